@@ -1,0 +1,1 @@
+"""Leaderless task allocation and flight for PX4 swarms."""

@@ -1,0 +1,1 @@
+"""Who does what, and when: bids, consensus, timetable and refinement. Internal."""

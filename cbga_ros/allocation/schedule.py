@@ -1,0 +1,36 @@
+"""The swarm's plan, and the state of affairs from which it is made again in flight."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cbga_ros.mission.model import AgentSpec, Task
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A task with its whole team, sorted by id, and their common start."""
+
+    task: str
+    team: tuple[str, ...]
+    start_s: float
+
+
+# Every path follows this one order, prerequisites first, so no wait can be circular.
+Schedule = tuple[Booking, ...]
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What is left of a mission, as one agent sees it. All times are mission time."""
+
+    # `position` is where the agent's remaining path begins. It still has to reach its `end`.
+    agents: tuple[AgentSpec, ...]
+    free_at_s: Mapping[str, float]
+    # Open tasks only; `after` names only other open tasks.
+    tasks: tuple[Task, ...]
+    # The plan being flown. A booking that is no longer feasible is dropped, with its dependants.
+    schedule: Schedule
+    # Out of contact: they take no new task, and their bookings keep their teams and their order.
+    absent: frozenset[str] = field(default_factory=frozenset)

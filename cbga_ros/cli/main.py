@@ -1,0 +1,58 @@
+"""Finds the command, runs it, and turns failures into a message and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from cbga_ros.mission.errors import InputError
+
+# Each module has `configure(parser)` and `run(arguments) -> int`. Only the chosen one is imported,
+# so a command that needs no ROS starts quickly and runs without it.
+COMMANDS = {
+    "check": ("check", "validate a mission, and name the tasks that no team could do"),
+    "plan": ("plan", "let the agents bid and agree from their start positions"),
+    "simulate": ("simulate", "fly a mission in virtual time, without ROS"),
+    "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
+    "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
+    "report": ("report", "turn a flight record into one HTML page"),
+    "doctor": ("doctor", "check a set-up, and say how to mend each fault"),
+    "status": ("status", "show who is where, doing what"),
+    "start": ("order", "let the swarm take off"),
+    "pause": ("order", "hold position"),
+    "resume": ("order", "carry on after a pause, or hand an aircraft back to its node"),
+    "return": ("order", "fly home and land"),
+    "land": ("order", "land on the spot"),
+    "add-task": ("add_task", "add tasks in flight"),
+    "cancel-task": ("cancel_task", "cancel a task in flight"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `cbga`. Returns 0 on success, 2 for bad input and 1 for anything else."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="cbga", description="Share out a mission among PX4 drones, with no leader."
+    )
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (module_name, summary) in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            module = importlib.import_module(f"cbga_ros.cli.{module_name}")
+            module.configure(subparser)
+    arguments = parser.parse_args(words)
+    try:
+        return int(module.run(arguments))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # Otherwise Python complains again when it flushes stdout on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

@@ -1,0 +1,1 @@
+"""Doing it: task execution, guidance, separation, safety and the PX4 handshake. Internal."""

@@ -1,0 +1,9 @@
+"""Errors that the user can mend."""
+
+
+class InputError(ValueError):
+    """Bad input. The text is for the user, one mistake a line."""
+
+
+class MissionError(InputError):
+    """A mission that cannot be read, or cannot be flown safely."""

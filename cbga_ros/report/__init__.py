@@ -1,0 +1,1 @@
+"""Plans and records as text, pictures and pages. Internal."""

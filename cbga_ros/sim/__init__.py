@@ -1,0 +1,1 @@
+"""Virtual time, the radio and the built-in vehicle. Internal."""
