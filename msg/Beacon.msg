@@ -1,11 +1,11 @@
 # For neighbours only: enough to keep apart and to work together. Internal.
 
 Envelope envelope
-uint32 counter
+Status status
 float64 mission_time_s   # negative until the mission starts
 float64 work_start_s
 float32[3] velocity_m_s
 float32[3] goal
 uint32 precedence        # the lower has the right to its goal
 uint32 job               # fingerprint of the task and team at hand
-uint8 phase              # see Status
+bool armed

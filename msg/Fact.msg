@@ -1,9 +1,9 @@
 # Something that has happened, and so stays true. Internal.
 
-uint8 DONE=0          # subject: the task
-uint8 CANCELLED=1     # subject: the task
+uint8 DONE=0          # subject: the task; detail: the job, its start and its end
+uint8 CANCELLED=1     # subject: the task; detail: why
 uint8 ADDED=2         # subject: the task; detail: its definition
-uint8 ORDER=3         # subject: the UAV, or empty for all; detail: the order
+uint8 ORDER=3         # subject: the UAV, or empty for all; detail: the order, then tokens
 uint8 ACKNOWLEDGED=4  # subject: the receipt of an operator's request
 
 uint8 kind

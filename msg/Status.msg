@@ -14,6 +14,7 @@ uint8 LANDED=10
 uint8 RELEASED=11
 
 uint32 counter
+uint32 token              # an order to fly names this, so an old order never arms an aircraft
 float32 age_s             # each relay adds the time that it held the status
 float32[3] position
 float32 free_at_s         # mission time when the work that it has begun will end

@@ -29,26 +29,11 @@ class Phase(enum.IntEnum):
 class FactKind(enum.IntEnum):
     """The things that stay true once they have happened."""
 
-    DONE = 0  # subject: the task
-    CANCELLED = 1  # subject: the task
+    DONE = 0  # subject: the task; detail: the job, its start and its end
+    CANCELLED = 1  # subject: the task; detail: why
     ADDED = 2  # subject: the task; detail: its definition
-    ORDER = 3  # subject: the UAV, or empty for all; detail: the order
+    ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
     ACKNOWLEDGED = 4  # subject: the receipt of an operator's request
-
-
-@dataclass(frozen=True, slots=True)
-class Beacon:
-    """For neighbours only, several times a second: enough to keep apart and to work together."""
-
-    envelope: Envelope
-    counter: int
-    mission_time_s: float  # negative until the mission starts
-    work_start_s: float
-    velocity_m_s: Point
-    goal: Point
-    precedence: int  # the lower has the right to its goal
-    job: int  # fingerprint of the task and team at hand
-    phase: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +41,7 @@ class Status:
     """One UAV's latest word about itself, relayed across the swarm."""
 
     counter: int
+    token: int  # an order to fly names this, so an old order never arms or takes an aircraft
     age_s: float  # needs no common clock: each relay adds the time that it held the status
     position: Point
     free_at_s: float  # when the work that it has begun will end
@@ -66,6 +52,21 @@ class Status:
     available: bool  # takes tasks
     uav: str
     task: str
+
+
+@dataclass(frozen=True, slots=True)
+class Beacon:
+    """For neighbours only, several times a second: enough to keep apart and to work together."""
+
+    envelope: Envelope
+    status: Status
+    mission_time_s: float  # negative until the mission starts
+    work_start_s: float
+    velocity_m_s: Point
+    goal: Point
+    precedence: int  # the lower has the right to its goal
+    job: int  # fingerprint of the task and team at hand
+    armed: bool
 
 
 @dataclass(frozen=True, slots=True)
