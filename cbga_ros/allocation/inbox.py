@@ -1,0 +1,70 @@
+"""Decides from its envelope whether a message is for us."""
+
+from __future__ import annotations
+
+import math
+
+from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.mission.model import Point
+
+_RANGE_TOLERANCE_M = 0.001  # positions travel as float32
+_MAX_REPORTED = 1000  # garbled sender names must not fill the memory or the log
+
+
+class Inbox:
+    """Counts what must be ignored, and reports each cause once for each sender.
+
+    Our own echo and messages from out of range are normal: they are dropped without a word.
+    """
+
+    def __init__(self, me: str, boot: int, fingerprint: int, range_m: float) -> None:
+        self.ignored = 0
+        self.conflict = ""  # why the swarm should not start; empty if nothing is known against it
+        self._me = me
+        self._boot = boot
+        self._fingerprint = fingerprint
+        self._range_m = range_m + _RANGE_TOLERANCE_M
+        self._reported: set[tuple[str, str]] = set()
+        self._warnings: list[str] = []
+
+    def admits(self, envelope: Envelope, own_position: Point) -> bool:
+        """Whether the message's content should be read."""
+        if envelope.sender == self._me and envelope.boot == self._boot:
+            return False
+        distance_m = math.dist(envelope.position, own_position)
+        if not envelope.sender or not math.isfinite(distance_m):
+            self.reject(envelope, "it has no sender or no position")
+            return False
+        if distance_m > self._range_m:
+            return False
+        if envelope.protocol != PROTOCOL_VERSION:
+            cause = f"speaks protocol {envelope.protocol}, and we speak {PROTOCOL_VERSION}"
+        elif envelope.mission != self._fingerprint:
+            cause = "has a different mission"
+        elif envelope.sender == self._me:
+            cause = "is also the id of another UAV"
+        else:
+            return True
+        self.conflict = f"{envelope.sender} {cause}"
+        self._ignore(envelope.sender, cause, f"ignoring messages: {self.conflict}")
+        return False
+
+    def reject(self, envelope: Envelope, why: str) -> None:
+        """Note a message whose content was malformed."""
+        warning = f"ignoring a malformed message from {envelope.sender or 'nobody'}: {why}"
+        self._ignore(envelope.sender, "malformed", warning)
+
+    def take_warnings(self) -> list[str]:
+        """The warnings that have not been taken yet."""
+        warnings, self._warnings = self._warnings, []
+        return warnings
+
+    def clear_conflict(self) -> None:
+        """Forget the conflict, until it is heard again."""
+        self.conflict = ""
+
+    def _ignore(self, sender: str, cause: str, warning: str) -> None:
+        self.ignored += 1
+        if (sender, cause) not in self._reported and len(self._reported) < _MAX_REPORTED:
+            self._reported.add((sender, cause))
+            self._warnings.append(warning)

@@ -1,0 +1,41 @@
+"""What can be chosen about the allocation. All UAVs of a swarm should choose alike."""
+
+from __future__ import annotations
+
+import enum
+import math
+from dataclasses import dataclass
+
+from cbga_ros.mission.errors import InputError
+
+
+class Algorithm(str, enum.Enum):
+    """The paper's auction, and the two that it extends. Those two are never refined."""
+
+    CBGA = "cbga"
+    CBBA = "cbba"  # no teams
+    CBAA = "cbaa"  # no teams, and one task for each agent
+
+
+@dataclass(frozen=True)
+class AllocationSettings:
+    """The defaults are what flies."""
+
+    algorithm: Algorithm = Algorithm.CBGA
+    quitting: bool = True  # leave a team that does not fill (the paper's Eq. 10)
+    team_rewards: bool = True  # prefer a task on which teammates are waiting
+    # Scales the work of refinement, which also grows with the mission. 0: the auction alone.
+    effort: float = 1.0
+    # How long to wait, with no news at all, for a UAV that was heard of and has not finished.
+    patience_s: float = 15.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.effort < math.inf:
+            raise InputError(f"effort must be 0 or more, not {self.effort}")
+        if not self.patience_s > 0:
+            raise InputError(f"patience_s must be more than 0, not {self.patience_s}")
+
+    @property
+    def refines(self) -> bool:
+        """Whether refinement follows the auction."""
+        return self.effort > 0 and self.algorithm == Algorithm.CBGA

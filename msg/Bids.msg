@@ -1,0 +1,7 @@
+# What a UAV says about the allocation: its own records, and those that it passes on. Internal.
+
+Envelope envelope
+uint32[] digest  # of all the records that the sender holds, by bucket
+Profile[] profiles
+Column[] columns
+Offer[] offers
