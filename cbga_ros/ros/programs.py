@@ -1,0 +1,111 @@
+"""Runs the programs of a flight, and sees that none of them outlives it. Imports no ROS."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import signal
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+GRACE_S = 8  # between the request to stop and the kill
+
+# Leads the process group of all the programs and their children, and waits for its input to close.
+# That happens however we end, even by SIGKILL.
+_GUARD = f"trap '' INT TERM HUP; read _; kill -s INT 0; sleep {GRACE_S}; kill -s KILL 0"
+
+
+@dataclass(frozen=True)
+class Program:
+    """A process to start. It must end on SIGINT."""
+
+    name: str  # for people, and for its log file
+    argv: Sequence[str]
+    env: Mapping[str, str] = field(default_factory=dict)  # on top of ours
+    cwd: Path | None = None
+
+
+@dataclass(frozen=True)
+class Death:
+    """A program that ended before it was asked to."""
+
+    name: str
+    status: int
+    log: Path
+
+    def __str__(self) -> str:
+        how = f"exit status {self.status}"
+        if self.status < 0:
+            how = f"signal {-self.status}: {signal.strsignal(-self.status)}"
+        lines = self.log.read_text(errors="replace").strip().splitlines()[-8:]
+        heading = f"{self.name} died ({how}). Its last lines, from {self.log}:"
+        return "\n    ".join([heading, *lines])
+
+
+class Programs:
+    """A context in which programs run, each with its output in a file of `log_folder`."""
+
+    def __init__(self, log_folder: Path) -> None:
+        self._log_folder = log_folder
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+        self._guard = subprocess.Popen(
+            ["sh", "-c", _GUARD],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=os.setpgrp,
+        )
+
+    def __enter__(self) -> Programs:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._signal(signal.SIGINT)
+        deadline_s = time.monotonic() + GRACE_S
+        for process in self._running.values():
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(max(deadline_s - time.monotonic(), 0))
+        self._signal(signal.SIGKILL)
+        for process in self._running.values():
+            process.wait()
+        self._guard.communicate()
+
+    def start(self, program: Program) -> None:
+        """Start it without waiting for it."""
+        with self._log(program.name).open("ab") as log:
+            self._running[program.name] = subprocess.Popen(
+                program.argv,
+                cwd=program.cwd,
+                env={**os.environ, **program.env},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+                preexec_fn=functools.partial(_join, self._guard.pid),
+            )
+
+    def pid(self, name: str) -> int:
+        """Of a running program."""
+        return self._running[name].pid
+
+    def deaths(self) -> list[Death]:
+        """The programs that have ended since the last call."""
+        ended = [name for name, process in self._running.items() if process.poll() is not None]
+        return [Death(name, self._running.pop(name).returncode, self._log(name)) for name in ended]
+
+    def _log(self, name: str) -> Path:
+        return self._log_folder / f"{name.replace(' ', '_').replace('/', '_')}.log"
+
+    def _signal(self, number: signal.Signals) -> None:
+        # The guard is not reaped until the end, so this id cannot have become another group's.
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self._guard.pid, number)
+
+
+def _join(group: int) -> None:
+    os.setpgid(0, group)
+    # A shell starts its background jobs with SIGINT ignored, which children would inherit.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
