@@ -1,0 +1,28 @@
+import os
+
+import pytest
+
+from cbga_ros.ros import domains
+
+
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path_factory, monkeypatch):
+    """Keeps records and journals out of the user's own folder."""
+    folder = tmp_path_factory.getbasetemp() / "state"
+    monkeypatch.setenv("XDG_STATE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def ros_domain(monkeypatch):
+    """A DDS domain for this test alone, on loopback, set in the environment."""
+    pytest.importorskip("rclpy")
+    monkeypatch.setenv("ROS_DOMAIN_ID", "1")  # leaves domain 0 to the user
+    with domains.simulation_domain() as domain:
+        confined = dict(os.environ)
+        domains.confine(confined, domain)
+        for name in os.environ.keys() - confined.keys():
+            monkeypatch.delenv(name)
+        for name, value in confined.items() - os.environ.items():
+            monkeypatch.setenv(name, value)
+        yield domain
