@@ -1,0 +1,57 @@
+"""Simulation time: how it advances, with no ROS."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+MAX_STEP_S = 0.1
+LATE_AFTER_S = 0.3  # without a heartbeat
+MAX_WAIT_WALL_S = 2.0
+MAX_LAG_S = 0.2
+
+
+class Pacer:
+    """The built-in vehicles' clock, which slows down on a busy machine.
+
+    It waits for a node that is starved of CPU, but not for long, so a dead one meets its failsafe.
+    """
+
+    def __init__(self, speed: float, wall_s: float) -> None:
+        self.time_s = 0.0
+        self._speed = speed
+        self._wall_s = self._advanced_wall_s = wall_s
+        self._heard_s: dict[Hashable, float] = {}
+
+    def hear(self, node: Hashable) -> None:
+        """Note a node's heartbeat."""
+        self._heard_s[node] = self.time_s
+
+    def advance(self, wall_s: float) -> bool:
+        """Move `time_s` on, or return False to wait."""
+        elapsed_wall_s, self._wall_s = wall_s - self._wall_s, wall_s
+        late = [node for node, at_s in self._heard_s.items() if self.time_s - at_s > LATE_AFTER_S]
+        if late and wall_s - self._advanced_wall_s < MAX_WAIT_WALL_S:
+            return False
+        for node in late:
+            del self._heard_s[node]
+        self._advanced_wall_s = wall_s
+        self.time_s += min(elapsed_wall_s * self._speed, MAX_STEP_S)
+        return True
+
+
+class SharedClock:
+    """One clock from the timestamps of several PX4s, which outlives any one of them.
+
+    In Gazebo they all read the same. SIH instances start apart and fall behind under load.
+    """
+
+    def __init__(self) -> None:
+        self.time_s = 0.0
+        self._offsets_s: dict[Hashable, float] = {}
+
+    def hear(self, source: Hashable, stamp_s: float) -> None:
+        """Follow whichever source is ahead."""
+        joining_s = self.time_s - stamp_s if self._offsets_s else 0.0
+        offset_s = max(self._offsets_s.get(source, joining_s), self.time_s - MAX_LAG_S - stamp_s)
+        self._offsets_s[source] = offset_s
+        self.time_s = max(self.time_s, stamp_s + offset_s)

@@ -1,0 +1,82 @@
+"""The built-in vehicles as a node, on PX4's own topics. A UAV node cannot tell them from PX4."""
+
+from __future__ import annotations
+
+import sys
+import time
+from pathlib import Path
+
+from rclpy.node import Node
+
+from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.reader import load_mission
+from cbga_ros.ros import names
+from cbga_ros.ros.px4 import releases
+from cbga_ros.ros.px4.clock import Pacer
+from cbga_ros.ros.px4.conversion import from_ros
+from cbga_ros.ros.px4.simulator_node import SimulatorNode, run
+from cbga_ros.ros.px4.topics import Publishers, subscribe
+from cbga_ros.sim.vehicle import Vehicle
+from cbga_ros.sim.vehicle_setup import vehicles_for
+
+STEP_S = 0.05  # of simulation time, when the machine keeps up
+
+
+class _Bridge:
+    """One vehicle and its topics."""
+
+    def __init__(self, node: Node, namespace: str, vehicle: Vehicle) -> None:
+        self._vehicle = vehicle
+        self._inlets = {kind: subscribe(node, namespace, kind) for kind in releases.IN}
+        self._publishers = Publishers(node, namespace, releases.OUT)
+
+    def take_inputs(self, pacer: Pacer) -> None:
+        for kind, inlet in self._inlets.items():
+            for message in inlet.take():
+                self._vehicle.receive(from_ros(kind, message), pacer.time_s)
+                if kind is px4.OffboardControlMode:
+                    pacer.hear(self)
+
+    def step(self, now_s: float) -> None:
+        for message in self._vehicle.step(now_s):
+            self._publishers.publish(message)
+
+
+class VehicleNode(SimulatorNode):
+    """All the vehicles in one process, because each Python node costs more than its physics."""
+
+    def __init__(self) -> None:
+        super().__init__("vehicles")
+        path = self.setting("mission", "", "The mission file, whose pads the vehicles stand on")
+        only = self.setting("uav", "", "Simulate only this UAV's vehicle; empty: all of them")
+        speed = self.setting("speed", 1.0, "Simulated seconds per second")
+        vehicles = vehicles_for(load_mission(Path(path)))
+        if only and only not in vehicles:
+            raise InputError(f"uav: {path} has no agent {only!r}")
+        if not speed > 0:
+            raise InputError(f"speed: must be above 0, not {speed}")
+        self._bridges = [
+            _Bridge(self, names.namespace(uav), vehicle)
+            for uav, vehicle in vehicles.items()
+            if only in ("", uav)
+        ]
+        self._pacer = Pacer(speed, time.monotonic())
+        self.every_wall_s(STEP_S / speed, self._tick)
+
+    def _tick(self) -> None:
+        for bridge in self._bridges:
+            bridge.take_inputs(self._pacer)
+        if self._pacer.advance(time.monotonic()):
+            for bridge in self._bridges:
+                bridge.step(self._pacer.time_s)
+        self.publish_time(self._pacer.time_s)  # last, so that a node wakes to fresh telemetry
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the node."""
+    return run(VehicleNode, argv)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
