@@ -11,6 +11,7 @@ from functools import cached_property
 Point = tuple[float, float, float]
 Polygon = tuple[tuple[float, float], ...]
 
+FORMAT_VERSION = 1
 MAX_ID_BYTES = 64  # ids travel as text, in messages that must fit one packet
 
 
@@ -115,7 +116,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Mission:
-    """A fleet, its tasks and the rules. Each agent is given only the tasks, the rules and itself."""
+    """A fleet, its tasks and the rules. An agent is given only the tasks, the rules and itself."""
 
     agents: tuple[AgentSpec, ...]
     tasks: tuple[Task, ...]

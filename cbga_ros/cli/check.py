@@ -1,0 +1,33 @@
+"""`cbga check`: validate a mission, and name the tasks that no team could do."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from cbga_ros.mission.checks import flight_hazards, impossible_tasks
+from cbga_ros.mission.mistakes import counted
+from cbga_ros.mission.reader import load_mission
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("mission", metavar="MISSION", help="a mission file, YAML or JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """A mission that can be read is valid, so warnings leave the exit status at 0."""
+    mission = load_mission(arguments.mission)
+    impossible = impossible_tasks(mission.agents, mission.tasks, mission.rules)
+    hazards = flight_hazards(mission)
+    size = f"{counted(len(mission.agents), 'agent')} and {counted(len(mission.tasks), 'task')}"
+    print(f"{arguments.mission}: a valid mission of {size}")
+    if impossible:
+        print(f"{counted(len(impossible), 'task')} can never be done:")
+    for task_id, reason in impossible.items():
+        print(f"  {task_id}: {reason}")
+    if hazards:
+        print("warning: it can be planned, but not simulated or flown:", file=sys.stderr)
+    for hazard in hazards:
+        print(f"{arguments.mission}: {hazard}", file=sys.stderr)
+    return 0

@@ -1,0 +1,154 @@
+"""Reads one agent or one task, and checks how the entries of a list relate."""
+
+from __future__ import annotations
+
+import graphlib
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from cbga_ros.mission import limits
+from cbga_ros.mission.fields import Bounds, Fields, is_blank, is_list, read_name, read_number
+from cbga_ros.mission.mistakes import Field, Mistakes, did_you_mean, field_name, shown
+from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.places import NOWHERE, Places
+
+AGENT_KEYS = ("id", "position", "speed", "equipment", "endurance", "end")
+TASK_KEYS = (
+    *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
+    *("after", "window", "route", "speed"),
+)
+SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
+POSITIVE_OR_UNLIMITED = Bounds(above_low=True, infinite=True)
+
+
+def read_agent(value: Any, field: Field, places: Places, mistakes: Mistakes) -> AgentSpec:
+    """One item of `agents`."""
+    fields = Fields(value, field, mistakes, AGENT_KEYS)
+    name, position = _id(fields, "uav1"), NOWHERE
+    if fields.require("position", "[0, 0, 0]"):
+        position = places.point(fields.values["position"], (*field, "position"), 0.0)
+    return AgentSpec(
+        id=name,
+        position=position,
+        end=_end(fields, places, position),
+        speed_m_s=fields.number("speed", AgentSpec.speed_m_s, SPEED),
+        equipment=frozenset(fields.names("equipment", limits.MAX_EQUIPMENT)),
+        endurance_s=fields.number("endurance", math.inf, POSITIVE_OR_UNLIMITED),
+    )
+
+
+def read_task(value: Any, field: Field, places: Places, mistakes: Mistakes) -> Task:
+    """One item of `tasks`. A route with no stated speed gets 0, for the caller to fill in."""
+    fields = Fields(value, field, mistakes, TASK_KEYS)
+    name, position = _id(fields, "photo"), NOWHERE
+    if fields.require("position", "[40, 20, 10]"):
+        position = places.point(fields.values["position"], (*field, "position"))
+    route = tuple(places.point(*item) for item in fields.items("route", limits.MAX_ROUTE_POINTS))
+    if "speed" in fields and not fields.values.get("route"):
+        fields.note("speed", "is the speed along a route; add a route, or set it on the agent")
+    equipment = fields.names("equipment", limits.MAX_EQUIPMENT)
+    earliest_s, latest_s = _window(fields)
+    return Task(
+        id=name,
+        position=position,
+        duration_s=fields.number("duration", Task.duration_s),
+        reward=fields.number("reward", Task.reward),
+        discount_per_s=fields.number("discount", Task.discount_per_s),
+        team_size=_team_size(fields, bool(route)),
+        equipment=equipment,
+        after=tuple(dict.fromkeys(fields.names("after", limits.MAX_TASKS))),
+        earliest_s=earliest_s,
+        latest_s=latest_s,
+        route=route,
+        route_speed_m_s=fields.number("speed", 0.0, SPEED),
+    )
+
+
+def note_repeated_ids(ids: Sequence[str], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """Each id once."""
+    first: dict[str, Field] = {}
+    for name, field in zip(ids, fields, strict=True):
+        if name and first.setdefault(name, field) != field:
+            cause = f"{shown(name)} is also the id of {field_name(first[name])}; rename one"
+            mistakes.add((*field, "id"), cause)
+
+
+def note_unknown_prerequisites(
+    task: Task, field: Field, known_ids: Collection[str], mistakes: Mistakes
+) -> None:
+    """Each prerequisite must be a task."""
+    for name in task.after:
+        if name not in known_ids:
+            advice = did_you_mean(name, (known for known in known_ids if known != task.id))
+            mistakes.add((*field, "after"), f"there is no task {shown(name)}{advice}")
+
+
+def note_circles(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """No task may wait for itself, however indirectly."""
+    waits_for = {task.id: task.after for task in tasks if task.after}
+    field_of = {task.id: field for task, field in zip(tasks, fields, strict=True)}
+    while True:
+        try:
+            graphlib.TopologicalSorter(waits_for).prepare()
+        except graphlib.CycleError as error:
+            circle = error.args[1][::-1]
+        else:
+            return
+        names = circle if len(circle) <= 10 else [*circle[:8], "...", circle[-1]]
+        cause = f"the prerequisites are circular ({' after '.join(names)}); remove one"
+        mistakes.add((*field_of[circle[0]], "after"), cause)
+        for name in circle[1:]:
+            del waits_for[name]
+
+
+def in_prerequisite_order(tasks: Sequence[Task]) -> list[Task]:
+    """Each task after those that it waits for."""
+    by_id = {task.id: task for task in tasks}
+    order = graphlib.TopologicalSorter({task.id: task.after for task in tasks}).static_order()
+    return [by_id[name] for name in order if name in by_id]
+
+
+def _id(fields: Fields, example: str) -> str:
+    value = fields.values.get("id")
+    if value is None:
+        fields.require("id", example)
+        return ""
+    return read_name(value, (*fields.field, "id"), fields.mistakes)
+
+
+def _end(fields: Fields, places: Places, home: Point) -> Point | None:
+    value = fields.values["end"] if "end" in fields else "home"
+    if not isinstance(value, str):
+        return places.point(value, (*fields.field, "end"), 0.0)
+    words = {"home": home, "anywhere": None}
+    if value.strip().lower() not in words:
+        cause = f"must be home, anywhere or a position, but is {shown(value)}"
+        fields.note("end", cause + did_you_mean(value, words))
+    return words.get(value.strip().lower())
+
+
+def _team_size(fields: Fields, has_route: bool) -> int | None:
+    size = fields.number("agents", math.nan, Bounds(1, limits.MAX_AGENTS))
+    if math.isnan(size):
+        return 1 if has_route else None
+    if not size.is_integer():
+        fields.note("agents", f"must be a whole number, but is {size:g}")
+    elif has_route and size > 1:
+        fields.note("agents", "a route is flown by one UAV; give each UAV a route of its own")
+    return int(size)
+
+
+def _window(fields: Fields) -> tuple[float, float]:
+    value = fields.values["window"] if "window" in fields else (None, None)
+    if not is_list(value) or len(value) != 2:
+        fields.note("window", f"must be [earliest, latest] in seconds, but is {shown(value)}")
+        return 0.0, math.inf
+    field, earliest_s, latest_s = (*fields.field, "window"), 0.0, math.inf
+    if not is_blank(value[0]):
+        earliest_s = read_number(value[0], (*field, 0), fields.mistakes)
+    if not is_blank(value[1]):
+        latest_s = read_number(value[1], (*field, 1), fields.mistakes, Bounds(infinite=True))
+    if latest_s < earliest_s:
+        fields.note("window", f"closes before it opens; write [{latest_s:g}, {earliest_s:g}]")
+    return earliest_s, latest_s

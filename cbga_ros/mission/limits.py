@@ -1,0 +1,16 @@
+"""What a mission may hold: well above real missions, yet cheap to refuse."""
+
+MAX_FILE_BYTES = 16 * 2**20
+MAX_DEPTH = 32
+MAX_VALUES = 500_000  # in YAML, with each alias counted as what it stands for
+MAX_AGENTS = 1_000
+MAX_TASKS = 10_000
+MAX_ROUTE_POINTS = 1_000
+MAX_EQUIPMENT = 32  # items on one agent or task
+MAX_FENCE_POINTS = 500
+MAX_DISTANCE_M = 100_000.0  # from the origin
+MAX_HEIGHT_M = 10_000.0
+MIN_SPEED_M_S = 0.01
+MAX_SPEED_M_S = 1_000.0
+MAX_NUMBER = 1e12  # so that no sum of rewards or times overflows
+MAX_MISTAKES = 100

@@ -1,0 +1,83 @@
+"""The one place where a file becomes text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import logging
+import os
+import re
+
+from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+
+
+def read_text(
+    path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES
+) -> str:
+    """The file's text, with plain line ends and no byte-order mark."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise MissionError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise MissionError(f"{path}: is over the limit of {max_bytes // 2**20} MiB")
+    if data.startswith(_ARCHIVES):
+        raise MissionError(f"{path}: is a workbook or an archive; save it as CSV, or unpack it")
+    text = _decode(data, str(path), encoding or _marked_encoding(data))
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")  # some DOS tools end a file with Ctrl-Z
+    if "\0" in text:
+        raise MissionError(f"{path}: is not a text file")
+    return re.sub(r"\r\r?\n|\r", "\n", text)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode(data: bytes, source: str, encoding: str | None) -> str:
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise MissionError(f"{source}: there is no encoding called {encoding}") from None
+    except UnicodeError:
+        if encoding:
+            raise MissionError(f"{source}: is not text in {encoding}") from None
+    return _decode_legacy(data, source)
+
+
+def _decode_legacy(data: bytes, source: str) -> str:
+    """Western text has an accent here and there. Other code pages cannot be told apart."""
+    lines = []
+    for line in data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
+        try:
+            lines.append(line.decode())  # rows pasted together may differ in encoding
+        except UnicodeError:
+            lines.append(line.decode("cp1252", errors="replace"))
+            if re.search(r"\ufffd|[^\0-\x7f]{4}", lines[-1]):
+                raise MissionError(
+                    f"{source}:{len(lines)}: is in an unknown encoding; save the file as UTF-8"
+                ) from None
+    text = "".join(lines)
+    example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
+    logging.getLogger(__name__).warning(
+        '%s: is not UTF-8, so it was read as Windows-1252; if "%s" is wrong, save it as UTF-8',
+        source,
+        example[0] if example else "",
+    )
+    return text

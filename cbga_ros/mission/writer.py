@@ -1,0 +1,99 @@
+"""A mission as the values of a mission file."""
+
+from __future__ import annotations
+
+import json
+import math
+import zlib
+from typing import Any
+
+from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Fence, Mission, Rules, Task
+
+Document = dict[str, Any]
+
+
+def mission_document(mission: Mission) -> Document:
+    """In metres, with every default spelt out. Only "no limit" is left out, as JSON lacks it."""
+    return {
+        "version": FORMAT_VERSION,
+        **_rules_document(mission.rules),
+        "agents": [_agent_document(agent) for agent in mission.agents],
+        "tasks": [task_document(task) for task in mission.tasks],
+    }
+
+
+def task_document(task: Task) -> Document:
+    """One item of `tasks`."""
+    latest_s = _limit(task.latest_s)
+    return _given(
+        id=task.id,
+        position=list(task.position),
+        duration=task.duration_s,
+        reward=task.reward,
+        discount=task.discount_per_s,
+        agents=task.team_size,
+        equipment=list(task.equipment),
+        after=list(task.after),
+        window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
+        route=[list(point) for point in task.route] or None,
+        speed=task.route_speed_m_s if task.route else None,
+    )
+
+
+def fingerprint(mission: Mission) -> int:
+    """32 bits that tell missions apart. The fleet plays no part, so that a UAV can join."""
+    # The speed of a route is left out because its default comes from the fleet.
+    tasks = [task_document(task) | {"speed": None} for task in mission.tasks]
+    return zlib.crc32(json.dumps(_rounded([_rules_document(mission.rules), tasks])).encode())
+
+
+def _rounded(value: Any) -> Any:
+    """Computers differ in the last digits of a projected position."""
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return round(value * 1e6) if isinstance(value, int | float) else value
+
+
+def _rules_document(rules: Rules) -> Document:
+    origin = rules.origin
+    return _given(
+        origin=origin and _given(lat=origin.lat_deg, lon=origin.lon_deg, alt=origin.alt_amsl_m),
+        comms=_given(range=_limit(rules.range_m)) or None,
+        score={
+            "distance_cost": rules.distance_cost_per_m,
+            "makespan_cost": rules.makespan_cost_per_s,
+        },
+        flight={"separation": rules.separation_m, "leg_margin": rules.leg_margin_s},
+        fence=_fence_document(rules.fence) or None,
+    )
+
+
+def _fence_document(fence: Fence) -> Document:
+    return _given(
+        boundary=[list(corner) for corner in fence.boundary] or None,
+        keep_out=[[list(corner) for corner in polygon] for polygon in fence.keep_out] or None,
+        floor=_limit(fence.floor_m),
+        ceiling=_limit(fence.ceiling_m),
+    )
+
+
+def _agent_document(agent: AgentSpec) -> Document:
+    end = "anywhere" if agent.end is None else list(agent.end)
+    return _given(
+        id=agent.id,
+        position=list(agent.position),
+        speed=agent.speed_m_s,
+        equipment=sorted(agent.equipment),
+        endurance=_limit(agent.endurance_s),
+        end="home" if agent.end == agent.position else end,
+    )
+
+
+def _limit(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _given(**values: Any) -> Document:
+    return {key: value for key, value in values.items() if value is not None}
