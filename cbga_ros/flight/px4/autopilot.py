@@ -13,6 +13,7 @@ from cbga_ros.mission.model import GeoPoint, Point
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
 BATTERY_STALE_AFTER_S = 10.0
+BOOT_S = 15.0  # for which failing arming checks are normal
 PRESTREAM_S = 1.0  # of heartbeat, before PX4 is asked for offboard
 RETRY_S = 1.0
 START_DEADLINE_S = 20.0
@@ -31,7 +32,7 @@ class Autopilot:
     def __init__(self, origin: GeoPoint | None, pad: Point) -> None:
         self._locator = Locator(origin, pad)
         self._status: px4.VehicleStatus | None = None
-        self._status_s = -math.inf
+        self._first_status_s, self._status_s = math.inf, -math.inf
         self._battery: px4.BatteryStatus | None = None
         self._battery_s = -math.inf
         self._blocked = ""
@@ -50,6 +51,7 @@ class Autopilot:
             self._locator.update(message, self._status.armed if self._status else None, now_s)
         elif isinstance(message, px4.VehicleStatus):
             before, self._status, self._status_s = self._status or message, message, now_s
+            self._first_status_s = min(self._first_status_s, now_s)
             self._follow_status(before, message)
         elif isinstance(message, px4.BatteryStatus):
             self._battery, self._battery_s = message, now_s
@@ -178,7 +180,7 @@ class Autopilot:
         if problem or status is None or status.pre_flight_checks_pass or status.armed:
             return problem
         problem = f"PX4's arming checks fail in {mode_name(status.nav_state)}"
-        if status.gcs_connection_lost:
+        if status.gcs_connection_lost and now_s - self._first_status_s > BOOT_S:
             problem += " (it has no ground station, which it needs unless NAV_DLL_ACT is 0)"
         return problem
 

@@ -37,7 +37,7 @@ class Px4Listener:
             kind: len(serialize_message(inlet.ros_type())) for kind, inlet in self._inlets.items()
         }
         self._fits: dict[type[Any], bool] = {}  # whether the last message had the right size
-        self._started_s = time.monotonic()
+        self._published, self._published_s = False, time.monotonic()  # and since when
         self._looked_s = -math.inf
         self._problem = ""
         self.mismatched = False  # whether the last `problem` was px4_msgs of another release
@@ -56,10 +56,10 @@ class Px4Listener:
         """Why this link must not arm a vehicle, and how to mend it; or ""."""
         now_s = time.monotonic()
         if now_s - self._looked_s >= LOOK_EVERY_S:
-            self._looked_s, self._problem = now_s, self._diagnose(now_s - self._started_s)
+            self._looked_s, self._problem = now_s, self._diagnose(now_s)
         return self._problem
 
-    def _diagnose(self, age_s: float) -> str:
+    def _diagnose(self, now_s: float) -> str:
         self.mismatched = False
         status_topic = self._inlets[px4.VehicleStatus].topic
         if (count := self._node.count_publishers(status_topic)) > 1:
@@ -78,7 +78,9 @@ class Px4Listener:
         if evidence := self._evidence_of_mismatch(published):
             self.mismatched = True
             return releases.mismatch(evidence, self._release, found.get(self._namespace, ""))
-        return self._explain_silence(found) if age_s > PATIENCE_S else ""
+        if self._published != (self._namespace in found):
+            self._published, self._published_s = not self._published, now_s
+        return self._explain_silence(found) if now_s - self._published_s > PATIENCE_S else ""
 
     def _evidence_of_mismatch(self, published: list[str]) -> str:
         for kind, inlet in self._inlets.items():
