@@ -1,0 +1,225 @@
+"""One agent's part in the paper's auction: bundle construction, release and task quitting."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbga_ros.allocation.board import Board
+from cbga_ros.allocation.messages import Column
+from cbga_ros.allocation.path import Gains, Path, Terms
+from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.allocation.table import HORIZON_S, Floats, TaskTable
+from cbga_ros.mission.model import AgentSpec
+
+QUIT_AFTER_TURNS = 3  # the paper's delta, for each member that the half team has
+# These limits are why the auction always ends: each agent can change its column only so often.
+_MOST_BIDS_ALONE = 100
+_MOST_BIDS_LINKED = 4
+_MOST_MOVES = 12  # of the time at which the agent is ready for a linked task, for each bid
+
+
+@dataclass
+class _Entry:
+    """A task in the bundle."""
+
+    task: int
+    value: float
+    # Tasks that the agent would rather have had, and what it could have bid for them.
+    rivals: NDArray[np.intp]
+    rival_values: Floats
+    moves: int = 0
+    waiting_with: tuple[str, ...] = ()
+    turns_waited: int = 0
+
+
+class Auction:
+    """Post the others' columns on `board`, then take a turn. It knows nothing of time or radios.
+
+    A task is linked if other agents count on its start: it has a team, prerequisites or dependants.
+    """
+
+    def __init__(self, agent: AgentSpec, table: TaskTable, settings: AllocationSettings) -> None:
+        count = len(table)
+        self.board = Board(table, agent.id, solo_only=settings.algorithm != Algorithm.CBGA)
+        self.column = Column(uav=agent.id, version=0, tasks=(), values=(), ready_s=())
+        self.is_idle = False  # further turns change nothing, until there is news
+        self._id = agent.id
+        self._table = table
+        self._settings = settings
+        self._capacity = 1 if settings.algorithm == Algorithm.CBAA else count
+        self._terms = Terms(*np.zeros((4, count)))
+        self._price, self._bonus = np.zeros((2, count))
+        self._path = Path(table, agent, self._terms)
+        self._bundle: list[_Entry] = []
+        self._gains: Gains | None = None
+        self._fleet_size = 1
+        self._linked: set[int] = set()
+        self._is_unlinked = np.ones(count, dtype=bool)
+        self._bids_made: Counter[int] = Counter()
+        self._left_with: dict[int, set[str]] = {}  # who else was bidding when the agent quit
+        self.enrol([agent])
+
+    def enrol(self, agents: Sequence[AgentSpec]) -> None:
+        """Set the roster. What failed with the old one gets another chance."""
+        table = self._table
+        self.board.enrol(agents)
+        self._fleet_size = len(agents)
+        self._bids_made.clear()
+        self._left_with.clear()
+        self._linked = {
+            task
+            for task, rule in enumerate(self.board.rules)
+            if not rule.is_solo or table.before[task] or table.dependants[task]
+        }
+        self._is_unlinked[:] = [task not in self._linked for task in range(len(table))]
+        self._terms.share[:] = [
+            task.reward / (1 if task.team_size or rule.is_solo else len(task.equipment))
+            for task, rule in zip(table.tasks, self.board.rules, strict=True)
+        ]
+        self._terms.release_s[:], self._terms.last_start_s[:] = table.opens_s, table.closes_s
+        self._terms.mates_ready_s[:] = self._bonus[:] = 0.0
+        self._gains = None
+
+    def turn(self, most_bids: int) -> bool:
+        """React to the board, and add up to that many tasks. True if `column` has changed."""
+        before = self.column
+        self._read_board()
+        self._release_outbid()
+        self._quit_half_teams()
+        self._keep_time()
+        self._publish()
+        self._build_bundle(most_bids)
+        self._publish()
+        changed = self.column is not before
+        self.is_idle = not changed and not any(entry.turns_waited for entry in self._bundle)
+        return changed
+
+    def _publish(self) -> None:
+        column = Column(
+            uav=self._id,
+            version=0,
+            tasks=tuple(self._table.tasks[entry.task].id for entry in self._bundle),
+            values=tuple(entry.value for entry in self._bundle),
+            ready_s=tuple(self._path.ready_s[entry.task] for entry in self._bundle),
+        )
+        if column != self.column:
+            self.column = column
+            self.board.post(column)
+            self._read_board()
+
+    def _read_board(self) -> None:
+        changed = self.board.settle()
+        for task in changed - self._linked:
+            is_spent = self._bids_made[task] >= _MOST_BIDS_ALONE
+            self._price[task] = math.inf if is_spent else self.board.standings[task].price
+        linked = changed & self._linked
+        for task in linked.union(*(self._table.dependants[task] for task in linked)):
+            self._read_linked(task)
+            self._gains = None
+
+    def _read_linked(self, task: int) -> None:
+        table, terms, standing = self._table, self._terms, self.board.standings[task]
+        release_s = table.opens_s[task]
+        for before in table.before[task]:
+            if self.board.standings[before].is_whole:
+                end_s = self.board.standings[before].start_s + table.work_s[before]
+                release_s = max(release_s, end_s)
+        terms.release_s[task] = min(release_s, HORIZON_S)
+        is_solo = self.board.rules[task].is_solo
+        terms.mates_ready_s[task] = 0.0 if is_solo else standing.others_ready_s
+        # Whoever takes a place in a whole team must not make it late.
+        terms.last_start_s[task] = standing.start_s if standing.is_whole else table.closes_s[task]
+        is_welcome = self._settings.team_rewards and standing.price == -math.inf
+        self._bonus[task] = terms.share[task] * len(standing.team) * is_welcome
+        is_shunned = task in self._left_with and self._left_with[task].issuperset(standing.team)
+        is_spent = self._bids_made[task] >= _MOST_BIDS_LINKED
+        is_closed = is_shunned or is_spent or not self._is_unlocked(task)
+        self._price[task] = math.inf if is_closed else standing.price
+
+    def _is_unlocked(self, task: int) -> bool:
+        """The paper's Eq. 5, corrected: every prerequisite has a whole team."""
+        return all(self.board.standings[before].is_whole for before in self._table.before[task])
+
+    def _release_outbid(self) -> None:
+        """Later bids were priced with the lost task in the path, so they go too, unless linked."""
+        lost, is_stale = [], False
+        for entry in self._bundle:
+            is_lost = self._id not in self.board.standings[entry.task].team
+            if entry.task not in self._linked and not is_lost:
+                is_lost = is_stale or bool((entry.rival_values > self._price[entry.rivals]).any())
+            if is_lost:
+                lost.append(entry.task)
+                is_stale = True
+        self._release(lost)
+
+    def _quit_half_teams(self) -> None:
+        """The paper's Eq. 10. A task whose prerequisite has lost its team is left likewise."""
+        quitting = []
+        for entry in self._bundle:
+            standing = self.board.standings[entry.task]
+            is_short = self._settings.quitting and not standing.is_whole
+            if not is_short and self._is_unlocked(entry.task):
+                entry.turns_waited = 0
+                continue
+            if set(standing.team) != set(entry.waiting_with):
+                entry.waiting_with, entry.turns_waited = standing.team, 0
+            entry.turns_waited += 1
+            # Half teams give up at different times, so that one can fill the other.
+            stagger = zlib.crc32(self._table.tasks[entry.task].id.encode()) % QUIT_AFTER_TURNS
+            if entry.turns_waited > QUIT_AFTER_TURNS * len(standing.team) + stagger:
+                quitting.append(entry.task)
+                if is_short:
+                    self._left_with[entry.task] = set(self.board.bids[entry.task])
+        self._release(quitting)
+
+    def _keep_time(self) -> None:
+        """Follow the starts that teammates and prerequisites need, and drop what then fails."""
+        path = self._path
+        announced = dict(path.ready_s)
+        path.follow_common_order()
+        while (late := path.retime()) is not None:
+            self._release([late])
+        restless = []
+        for entry in self._bundle:
+            if path.ready_s[entry.task] != announced[entry.task]:
+                self._gains = None
+                entry.moves += entry.task in self._linked
+                if entry.moves > _MOST_MOVES:
+                    restless.append(entry.task)
+        if restless:
+            self._release(restless)
+            self._keep_time()
+
+    def _release(self, tasks: Iterable[int]) -> None:
+        for task in tasks:
+            self._bundle = [entry for entry in self._bundle if entry.task != task]
+            self._path.tasks.remove(task)
+            del self._path.ready_s[task]
+            self._gains = None
+
+    def _build_bundle(self, most_bids: int) -> None:
+        """The paper's Fig. 1."""
+        for _ in range(min(most_bids, self._capacity - len(self._bundle))):
+            gains = self._gains = self._gains or self._path.gains(self._linked, self._fleet_size)
+            # Bid warping: no bid is above an earlier one, or bids could cycle for ever.
+            cap = min((entry.value for entry in self._bundle), default=math.inf)
+            values = np.minimum(gains.value, cap)
+            appeal = np.where(values > self._price, gains.value + self._bonus, -np.inf)
+            task = int(appeal.argmax())
+            if appeal[task] == -math.inf:
+                return
+            rivals = np.flatnonzero((gains.value > appeal[task]) & self._is_unlinked)
+            self._bundle.append(_Entry(task, float(values[task]), rivals, values[rivals]))
+            self._bids_made[task] += 1
+            self._left_with.pop(task, None)
+            self._path.tasks.insert(int(gains.place[task]), task)
+            self._gains = None
+            while (late := self._path.retime()) is not None:  # only by rounding
+                self._release([late])

@@ -1,0 +1,103 @@
+"""The paper's matrix X, and the teams that follow from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cbga_ros.allocation.messages import Column
+from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.allocation.table import TaskTable
+from cbga_ros.allocation.teams import TeamRule, team_rules
+from cbga_ros.mission.model import AgentSpec
+
+Bid = tuple[float, float]  # value, and when the bidder could start
+
+
+class Standing(NamedTuple):
+    """Who holds a task, and what it would take for the board's owner to be one of them."""
+
+    team: tuple[str, ...] = ()
+    is_whole: bool = False
+    start_s: float = 0.0  # when the last member is ready
+    others_ready_s: float = 0.0  # the same, without the owner
+    price: float = -math.inf  # a bid above this wins a place
+
+
+class Board:
+    """Only bids that exist are stored, so the matrix grows as agents become known.
+
+    Teams are a pure function of the roster and the columns, whatever order these came in.
+    """
+
+    def __init__(self, table: TaskTable, owner: str, *, solo_only: bool) -> None:
+        self.rules: list[TeamRule] = []
+        self.standings = [Standing()] * len(table)
+        self.bids: list[dict[str, Bid]] = [{} for _ in table.tasks]
+        self._table = table
+        self._owner = owner
+        self._solo_only = solo_only
+        self._number: dict[str, int] = {}
+        self._columns: dict[str, dict[str, Bid]] = {}
+        self._changed: set[int] = set()
+
+    def enrol(self, agents: Sequence[AgentSpec]) -> None:
+        """Set the roster, which includes the owner."""
+        self._number = {agent.id: number for number, agent in enumerate(agents)}
+        self.rules = team_rules(self._table.tasks, agents, solo_only=self._solo_only)
+        self._changed.update(range(len(self._table)))
+
+    def post(self, column: Column) -> None:
+        """Replace all of one agent's bids."""
+        old = self._columns.get(column.uav, {})
+        bids = zip(column.values, column.ready_s, strict=True)
+        new = self._columns[column.uav] = dict(zip(column.tasks, bids, strict=True))
+        for name, _ in old.items() ^ new.items():
+            task = self._table.number[name]
+            self._changed.add(task)
+            if name in new:
+                self.bids[task][column.uav] = new[name]
+            else:
+                del self.bids[task][column.uav]
+
+    def settle(self) -> set[int]:
+        """Bring `standings` up to date. Returns the tasks whose bids have changed."""
+        changed, self._changed = self._changed, set()
+        for task in changed:
+            self.standings[task] = self._standing(task)
+        return changed
+
+    def schedule(self) -> Schedule:
+        """The tasks that have whole teams, in order of their starts."""
+        won = sorted((s.start_s, task) for task, s in enumerate(self.standings) if s.is_whole)
+        return tuple(
+            Booking(self._table.tasks[task].id, tuple(sorted(self.standings[task].team)), start_s)
+            for start_s, task in won
+        )
+
+    def _standing(self, task: int) -> Standing:
+        """Admits bidders from the highest down, if a team can still be made with them (Eq. 9)."""
+        rule, bids, owner = self.rules[task], self.bids[task], self._owner
+        own_kit = rule.kit_of.get(self._number[owner])
+        price = math.inf if own_kit is None else -math.inf
+        crew, team, start_s, others_ready_s = rule.nobody, [], 0.0, 0.0
+        for value, bidder in sorted([(bid[0], name) for name, bid in bids.items()], reverse=True):
+            kit = rule.kit_of.get(self._number.get(bidder, -1))
+            larger = None if kit is None else crew.joined_by(kit)
+            if larger is None:
+                continue
+            crew = larger
+            team.append(bidder)
+            start_s = max(start_s, bids[bidder][1])
+            if bidder == owner:
+                own_kit = None
+            else:
+                others_ready_s = max(others_ready_s, bids[bidder][1])
+            if own_kit is not None and crew.joined_by(own_kit) is None:
+                # A tie goes to the highest id.
+                price = math.nextafter(value, -math.inf) if owner > bidder else value
+                own_kit = None
+            if crew.is_whole:
+                break
+        return Standing(tuple(team), crew.is_whole, start_s, others_ready_s, price)

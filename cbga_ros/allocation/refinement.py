@@ -1,0 +1,33 @@
+"""Rounds of refinement: all search from the best offer, and the best finder offers the next."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+
+from cbga_ros.allocation.messages import Profile
+
+_MOST_ROUNDS = int(os.environ.get("ROUNDS", 5))
+_STALLED_ROUNDS = 2
+
+
+def round_work(task_count: int, effort: float) -> float:
+    """What one agent may spend on one round, in the units of `search`."""
+    return effort * min(1_500 * task_count**1.55, 1_000_000, 3e8 / max(task_count, 1))
+
+
+def best_by_round(profiles: Iterable[Profile], rounds: int) -> list[tuple[float, str]]:
+    """For the auction and each round after it, the best score and who has it."""
+    best = [(-math.inf, "")] * rounds
+    for profile in profiles:
+        for number, score in enumerate(profile.scores[:rounds]):
+            best[number] = max(best[number], (score, profile.uav))
+    return best
+
+
+def is_worth_another_round(scores: Sequence[float]) -> bool:
+    """`scores` are the auction's and then the best of each round."""
+    if len(scores) > _MOST_ROUNDS:
+        return False
+    return len(scores) <= _STALLED_ROUNDS or scores[-1] > scores[-1 - _STALLED_ROUNDS]

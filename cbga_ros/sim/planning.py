@@ -1,0 +1,134 @@
+"""Lets a fleet of simulated agents agree on a plan from their start positions."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+
+from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.allocation.messages import Bids
+from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.writer import fingerprint
+from cbga_ros.sim.plan import Plan, Visit, score_of, why_undone
+from cbga_ros.sim.radio import Radio, RadioFaults
+
+STEP_S = 0.1
+_GIVE_UP_S = 120.0  # of virtual time in which no agent's state has changed
+
+
+class Swarm:
+    """Agents on their pads, each with its own allocator, joined only by a radio."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        *,
+        seed: int = 0,
+        faults: RadioFaults | None = None,
+        settings: AllocationSettings | None = None,
+    ) -> None:
+        self.now_s = 0.0
+        self.radio: Radio[Bids] = Radio(mission.rules.range_m, faults, seed=seed)
+        self.positions = {agent.id: agent.position for agent in mission.agents}
+        settings, code = settings or AllocationSettings(), fingerprint(mission)
+        self.allocators = {
+            agent.id: Allocator(agent, mission.tasks, mission.rules, seed=seed, settings=settings)
+            for agent in mission.agents
+        }
+        self._envelopes = {
+            agent.id: Envelope(PROTOCOL_VERSION, code, 0, agent.position, agent.id)
+            for agent in mission.agents
+        }
+
+    def step(self) -> None:
+        """Let one step of virtual time pass, for the agents in `positions`."""
+        self.now_s += STEP_S
+        for receiver, message in self.radio.deliver(self.now_s):
+            self.allocators[receiver].receive(message, self.now_s)
+        for name in self.positions:
+            for message in self.allocators[name].step(self._envelopes[name], self.now_s):
+                self.radio.broadcast(message, self.positions, self.now_s)
+
+    def groups(self) -> list[tuple[str, ...]]:
+        """The sets of agents within which each can reach all the others, by relay."""
+        hearers = {n: self.radio.hearers(n, at, self.positions) for n, at in self.positions.items()}
+        reach = {name: _reachable(name, hearers) for name in hearers}
+        groups = (tuple(o for o in hearers if o in reach[n] and n in reach[o]) for n in hearers)
+        return list(dict.fromkeys(groups))
+
+    def is_agreed(self, group: Sequence[str]) -> bool:
+        """Whether all of the group say that they have finished, and are right."""
+        members = [self.allocators[name] for name in group]
+        return all(member.agreed for member in members) and all(
+            member.schedule == members[0].schedule and member.roster.keys() >= set(group)
+            for member in members
+        )
+
+    def settle(self, progress: Callable[[str], None] | None = None) -> bool:
+        """Step until each group has agreed. False if one has not, and nothing changes any more."""
+        groups, allocators = self.groups(), self.allocators.values()
+        state, changed_at_s = None, self.now_s
+        while not all(map(self.is_agreed, groups)):
+            self.step()
+            if state != (state := [(a.version, a.score, a.rounds) for a in allocators]):
+                changed_at_s = self.now_s
+            if self.now_s > changed_at_s + _GIVE_UP_S:
+                return False
+            if progress:
+                rounds = max(allocator.rounds for allocator in allocators)
+                stage = f"refining, round {rounds}" if rounds else "bidding"
+                progress(f"{stage}: {self.radio.messages} messages")
+        return True
+
+
+def plan(
+    mission: Mission,
+    *,
+    seed: int = 0,
+    loss: float = 0.0,
+    refine: bool = True,
+    settings: AllocationSettings | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """Let the agents bid and agree. The same seed gives the same plan.
+
+    Each delivery is lost with probability `loss`. Without `refine`, the plan is the auction's.
+    `progress` is called now and then with a line for people.
+    """
+    settings = settings or AllocationSettings()
+    if not refine:
+        settings = dataclasses.replace(settings, effort=0.0)
+    swarm = Swarm(mission, seed=seed, faults=RadioFaults(loss=loss), settings=settings)
+    is_settled = swarm.settle(progress)
+    return read_plan(mission, swarm, settings, is_settled=is_settled)
+
+
+def read_plan(
+    mission: Mission, swarm: Swarm, settings: AllocationSettings, *, is_settled: bool
+) -> Plan:
+    """Copy out each agent's own path as it stands."""
+    paths = {
+        name: tuple(Visit(b.task, b.start_s) for b in allocator.schedule if name in b.team)
+        for name, allocator in swarm.allocators.items()
+    }
+    groups = tuple(swarm.groups())
+    return Plan(
+        converged=is_settled and len(groups) <= 1,
+        score=score_of(mission, paths),
+        messages=swarm.radio.messages,
+        bytes=swarm.radio.bytes,
+        paths=paths,
+        unassigned=why_undone(mission, paths, groups, settings),
+        groups=groups,
+        agreed_after_s=round(swarm.now_s, 1),
+    )
+
+
+def _reachable(origin: str, hearers: Mapping[str, Sequence[str]]) -> set[str]:
+    reached, front = {origin}, {origin}
+    while front := set(itertools.chain(*(hearers[name] for name in front))) - reached:
+        reached |= front
+    return reached
