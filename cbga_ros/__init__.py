@@ -1,1 +1,49 @@
-"""Leaderless task allocation and flight for PX4 swarms."""
+"""Leaderless task allocation and flight for PX4 swarms.
+
+The names in `__all__` are the public Python API, and need no ROS. All submodules are internal.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cbga_ros.mission.errors import InputError
+    from cbga_ros.mission.model import Mission
+    from cbga_ros.mission.reader import load_mission, parse_mission
+    from cbga_ros.sim.flying import simulate
+    from cbga_ros.sim.plan import Plan
+    from cbga_ros.sim.planning import plan
+    from cbga_ros.sim.record import FlightRecord
+
+__all__ = [
+    "FlightRecord",
+    "InputError",
+    "Mission",
+    "Plan",
+    "load_mission",
+    "parse_mission",
+    "plan",
+    "simulate",
+]
+__path__ = pkgutil.extend_path(__path__, __name__)  # generated messages may be built elsewhere
+
+_MODULES = {
+    "FlightRecord": "sim.record",
+    "InputError": "mission.errors",
+    "Mission": "mission.model",
+    "Plan": "sim.plan",
+    "load_mission": "mission.reader",
+    "parse_mission": "mission.reader",
+    "plan": "sim.planning",
+    "simulate": "sim.flying",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that importing a message or running a command stays quick."""
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbga_ros.allocation.envelope import Envelope
 from cbga_ros.mission.model import Point
@@ -33,7 +33,7 @@ class FactKind(enum.IntEnum):
     CANCELLED = 1  # subject: the task; detail: why
     ADDED = 2  # subject: the task; detail: its definition
     ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
-    ACKNOWLEDGED = 4  # subject: the receipt of an operator's request
+    ACKNOWLEDGED = 4  # detail: the receipts of the operator's requests
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +52,10 @@ class Status:
     available: bool  # takes tasks
     uav: str
     task: str
+
+    def aged(self, age_s: float) -> Status:
+        """The same status, as a relay passes it on."""
+        return replace(self, age_s=age_s)
 
 
 @dataclass(frozen=True, slots=True)

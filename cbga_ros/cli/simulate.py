@@ -1,0 +1,85 @@
+"""`cbga simulate`: the whole flight in virtual time."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import sys
+from pathlib import Path
+
+from cbga_ros.cli.options import add_run_options
+from cbga_ros.cli.progress import progress_line
+from cbga_ros.flight.events import Event
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.reader import load_mission
+from cbga_ros.sim.flying import Simulation, failing
+from cbga_ros.sim.narration import describe
+from cbga_ros.sim.radio import RadioFaults
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("mission", metavar="MISSION", help="a mission file, YAML or JSON")
+    add_run_options(parser)
+    parser.add_argument(
+        "--fail",
+        action="append",
+        default=[],
+        type=_failure,
+        metavar="ID@SECONDS",
+        help="that UAV dies then, without a word; may be repeated",
+    )
+    parser.add_argument("--record", type=Path, metavar="FILE", help="save the flight record here")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Fly, save the record, and print it or its summary."""
+    mission = load_mission(arguments.mission)
+    require_flyable(mission, arguments.mission)
+    if arguments.record and not arguments.record.parent.is_dir():
+        raise InputError(f"--record: there is no folder {arguments.record.parent}")
+    simulation = Simulation(
+        mission,
+        seed=arguments.seed,
+        faults=RadioFaults(loss=arguments.loss),
+        on_event=None if arguments.json else _narrate,
+    )
+    fail = failing(simulation, dict(sorted(arguments.fail, reverse=True)))
+    with progress_line() as show:
+
+        def before_step() -> None:
+            fail()
+            if show and arguments.json:  # otherwise the events show the progress
+                time_s = simulation.mission_time_s
+                show(f"flying: {time_s:.0f} s" if time_s >= 0 else "bidding")
+
+        try:
+            record = simulation.run(before_step)
+        except KeyboardInterrupt:
+            record = simulation.recorder.finish(interrupted=True)
+
+    print(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}", flush=True)
+    if arguments.json and record.failure:
+        print(record.failure, file=sys.stderr)
+    try:
+        print(f"record: {record.save(arguments.record)}", file=sys.stderr)
+    except InputError as error:
+        if arguments.record:
+            raise
+        print(error, file=sys.stderr)  # a read-only home is no reason to fail
+    return 0 if record.succeeded else 1
+
+
+def _narrate(event: Event) -> None:
+    if line := describe(event):
+        print(line)
+
+
+def _failure(text: str) -> tuple[str, float]:
+    name, _, seconds = text.rpartition("@")
+    with contextlib.suppress(ValueError):
+        if name:
+            return name, float(seconds)
+    raise argparse.ArgumentTypeError(f"expected ID@SECONDS, not {text!r}")

@@ -1,0 +1,131 @@
+"""Whether this UAV may fly: the checks before take-off, and the operator's consent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from cbga_ros.flight.events import EventKind
+from cbga_ros.flight.geometry import ground_distance_m
+from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.ledger import checksum
+from cbga_ros.flight.messages import Phase
+from cbga_ros.flight.orders import Order
+from cbga_ros.flight.vehicle import Control, VehicleState
+from cbga_ros.mission.model import AgentSpec, Point
+
+_CONFLICT_S = 5.0  # a conflict blocks the start until it has not been heard for this long
+_STRAGGLER_S = 10.0
+_GO = (None, Order.START, Order.RESUME)
+
+
+def fleet_in_reach(agents: Sequence[AgentSpec], me: AgentSpec, range_m: float) -> int:
+    """How many UAVs, `me` included, are linked to it by relay while all stand on their pads."""
+    linked, others = [me], [agent for agent in agents if agent.id != me.id]
+    for member in linked:
+        linked += [a for a in others if math.dist(a.position, member.position) <= range_m]
+        others = [a for a in others if a not in linked]
+    return len(linked)
+
+
+class Clearance:
+    """Takes a UAV from power-on through bidding to the start of the mission."""
+
+    def __init__(self, knowledge: Knowledge, boot: int, fleet_size: int, resumed: bool) -> None:
+        self._knowledge = knowledge
+        self._fleet_size = fleet_size
+        self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
+        self._mustered = False
+        self._agreed_at_s: float | None = None
+        self._conflict: tuple[str, float] = ("", -math.inf)
+        self.token = checksum(boot)
+        self.consented = knowledge.settings.auto_start and not resumed
+        self.problem = ""
+
+    @property
+    def may_bid(self) -> bool:
+        """Whether it knows where it stands, and has waited for the others."""
+        return self._mustered
+
+    @property
+    def phase(self) -> Phase:
+        """How far it has come, while it stands on its pad."""
+        if self.problem:
+            return Phase.PREPARING
+        ready = self._agreed_at_s is not None or self._knowledge.clock.running
+        return Phase.READY if ready else Phase.BIDDING
+
+    def withdraw(self) -> None:
+        """From now on only a new order lets it fly. Orders that are still on their way do not."""
+        self.consented = False
+        self.token = checksum(self.token)
+
+    def hear_conflict(self, conflict: str, now_s: float) -> None:
+        """Note a UAV with our id, or with another mission."""
+        self._conflict = (conflict, now_s)
+
+    def step(self, state: VehicleState, now_s: float) -> None:
+        """Check, muster, and start the mission clock when the time has come."""
+        knowledge = self._knowledge
+        self.problem = state.problem
+        if state.control is Control.READY and state.position is not None:
+            self.problem = self._survey(state.position, now_s) or self._live_conflict(now_s)
+            if not self.problem and self._surveyed_at_s is None:
+                knowledge.stand_at(state.position)
+                self._surveyed_at_s = now_s
+        if knowledge.clock.running:
+            self._mustered |= self._surveyed_at_s is not None or state.armed
+        elif self._surveyed_at_s is not None:
+            self._mustered = self._mustered or self._muster(now_s - self._surveyed_at_s, now_s)
+            if self._mustered and self._all_set(now_s):
+                knowledge.clock.advance_to(0.0, now_s)
+
+    def _survey(self, here: Point, now_s: float) -> str:
+        knowledge = self._knowledge
+        if knowledge.clock.running and self._surveyed_at_s is not None:
+            return ""
+        error_m = ground_distance_m(here, knowledge.me.position)
+        if error_m > knowledge.settings.max_pad_error_m:
+            return f"it stands {error_m:.0f} m from its pad: move it, or correct the mission"
+        if not knowledge.airspace.contains_ground(here):
+            return "it stands outside the fence"
+        separation_m = knowledge.rules.separation_m
+        for neighbour in knowledge.traffic.near(here, separation_m, now_s):
+            gap_m = ground_distance_m(here, neighbour.position)
+            if neighbour.parked and gap_m < separation_m:
+                return (
+                    f"it stands {gap_m:.1f} m from {neighbour.beacon.status.uav}: move them apart"
+                )
+        return ""
+
+    def _live_conflict(self, now_s: float) -> str:
+        conflict, heard_at_s = self._conflict
+        blocks = not self._knowledge.settings.auto_start and now_s - heard_at_s < _CONFLICT_S
+        return conflict if blocks else ""
+
+    def _muster(self, waited_s: float, now_s: float) -> bool:
+        knowledge = self._knowledge
+        heard = 1 + sum(s.phase != Phase.PREPARING for s in knowledge.peers.in_contact(now_s))
+        if heard >= self._fleet_size or waited_s < knowledge.settings.muster_timeout_s:
+            return heard >= self._fleet_size
+        if not knowledge.peers.by_id:  # with no radio it could not keep clear of the others
+            self.problem = "it hears no other UAV: mend the radio, or set fleet_size to 1"
+            return False
+        text = f"only {heard} of {self._fleet_size} UAVs are ready: bidding without the rest"
+        knowledge.report(now_s, EventKind.WARNING, text)
+        return True
+
+    def _all_set(self, now_s: float) -> bool:
+        knowledge = self._knowledge
+        if not knowledge.allocator.agreed:
+            self._agreed_at_s = None
+            return False
+        if self._agreed_at_s is None:
+            self._agreed_at_s = now_s
+        if self.problem or not self.consented or knowledge.ledger.order not in _GO:
+            self._agreed_at_s = now_s
+            return False
+        # Starting ends the bidding for all, so let the others finish theirs.
+        others = (s for s in knowledge.peers.in_contact(now_s) if s.phase != Phase.PREPARING)
+        all_ready = all(status.phase == Phase.READY and status.available for status in others)
+        return all_ready or now_s - self._agreed_at_s > _STRAGGLER_S

@@ -1,0 +1,211 @@
+"""Turns a place to go into a smooth setpoint that keeps clear of neighbours and the fence.
+
+Each UAV closes on another no faster than lets it stop within its own half of the gap. That is
+safe whatever the other intends, so long as the other does the same. Stepping aside and random
+escapes only change what the UAV wishes for, before the limits apply, so they cost no safety.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cbga_ros.flight.geometry import (
+    DOWN,
+    UP,
+    ZERO,
+    capped,
+    distance_to_segment_m,
+    dot,
+    heading,
+    minus,
+    moved,
+    nearest_on_segment,
+    scaled,
+)
+from cbga_ros.flight.limits import (
+    ACCELERATION_M_S2,
+    APPROACH_PER_S,
+    CLIMB_M_S,
+    DESCENT_M_S,
+    Limit,
+    deflected,
+    slowed,
+    stopping_distance_m,
+    stopping_speed_m_s,
+)
+from cbga_ros.flight.messages import Phase
+from cbga_ros.flight.traffic import Neighbour
+from cbga_ros.flight.vehicle import Setpoint, VehicleState
+from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.model import Point
+
+WALL_MARGIN_M = 1.0
+_LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags
+_VERTICAL_LEASH_M = 1.0
+_STUCK_S = 4.0
+_STUCK_ON_A_LINE_S = 30.0
+_ESCAPE_S = 3.0
+_YAW_RATE_RAD_S = 1.0
+_VERTICAL_LIMITS: tuple[Limit, Limit] = ((UP, CLIMB_M_S), (DOWN, DESCENT_M_S))
+
+
+@dataclass(slots=True)
+class Leg:
+    """Where to fly next, and how."""
+
+    target: Point
+    speed_m_s: float
+    floor_m: float = -math.inf
+    ceiling_m: float = math.inf
+    line_from: Point | None = None  # slow down rather than leave the line from here
+    carry_on_m: float = 0.0  # how far past the target it may plan to stop
+
+
+class Guidance:
+    """The setpoint generator of one UAV."""
+
+    def __init__(self, airspace: Airspace, rng: random.Random) -> None:
+        self._airspace = airspace
+        self._rng = rng
+        self._position: Point | None = None
+        self._velocity = ZERO
+        self._yaw_enu_rad: float | None = None
+        self._resets = 0
+        self._stepped_at_s = 0.0
+        self._progress: tuple[Point, float] = (ZERO, 0.0)  # where and when it last got on
+        self._escape: tuple[Point, float] = (ZERO, -math.inf)  # which way, and until when
+        self.pace = 1.0  # the share of its commanded speed that the aircraft achieves
+
+    def let_go(self) -> None:
+        """The next setpoint starts from wherever the aircraft is then."""
+        self._position = None
+
+    def step(
+        self, leg: Leg, state: VehicleState, neighbours: Sequence[Neighbour], now_s: float
+    ) -> Setpoint:
+        """The setpoint for this instant. The state must have a position."""
+        here = state.position
+        assert here is not None
+        if self._position is None:
+            self._position, self._velocity = here, state.velocity_m_s
+            self._stepped_at_s, self._progress = now_s, (here, now_s)
+        if state.resets != self._resets:
+            self._position, self._resets = here, state.resets
+        dt_s = min(now_s - self._stepped_at_s, 0.25)
+        self._stepped_at_s = now_s
+
+        wanted = self._choose_velocity(leg, here, neighbours, now_s)
+        change = capped(minus(wanted, self._velocity), ACCELERATION_M_S2 * dt_s)
+        self._velocity = moved(self._velocity, change, 1.0)
+        lead = minus(moved(self._position, self._velocity, dt_s), here)
+        east_m, north_m, _ = capped((lead[0], lead[1], 0.0), _LEASH_M)
+        up_m = min(max(lead[2], -_VERTICAL_LEASH_M), _VERTICAL_LEASH_M)
+        self._position = (here[0] + east_m, here[1] + north_m, here[2] + up_m)
+        self._measure_pace(leg, state, dt_s)
+        acceleration = scaled(change, 1 / dt_s) if dt_s > 0 else ZERO
+        return Setpoint(self._position, self._velocity, acceleration, self._turn(dt_s))
+
+    def _choose_velocity(
+        self, leg: Leg, here: Point, neighbours: Sequence[Neighbour], now_s: float
+    ) -> Point:
+        limits = self._fence_limits(leg, here)
+        traffic = [_limit_towards(neighbour, here) for neighbour in neighbours]
+        if leg.line_from is None:
+            wish = _towards(here, leg.target, leg)
+            for neighbour, limit in zip(neighbours, traffic, strict=True):
+                wish = _step_aside(wish, limit, neighbour, here, leg.target)
+        else:
+            on_line = nearest_on_segment(here, leg.line_from, leg.target)
+            along = slowed(_towards(on_line, leg.target, leg), traffic)
+            wish = moved(along, minus(on_line, here), APPROACH_PER_S)
+        if self._is_escaping(leg, here, bool(neighbours), now_s):
+            wish = self._escape[0]
+        speed_m_s = max(leg.speed_m_s, 1.0)
+        return capped(deflected(capped(wish, speed_m_s), limits + traffic), speed_m_s * 1.1)
+
+    def _fence_limits(self, leg: Leg, here: Point) -> list[Limit]:
+        above = stopping_speed_m_s(leg.ceiling_m - here[2])
+        below = stopping_speed_m_s(here[2] - leg.floor_m)
+        limits: list[Limit] = [
+            (UP, max(min(above, CLIMB_M_S), -DESCENT_M_S)),
+            (DOWN, max(min(below, DESCENT_M_S), -CLIMB_M_S)),
+        ]
+        reach_m = stopping_distance_m(leg.speed_m_s) + WALL_MARGIN_M
+        walls = self._airspace.walls_within(here, reach_m)
+        # Blown across a wall, the UAV must be free to cross back.
+        if walls and self._airspace.contains_ground(here):
+            margin_m = 0.0 if leg.line_from else WALL_MARGIN_M
+            for distance_m, east, north in walls:
+                limits.append(((east, north, 0.0), stopping_speed_m_s(distance_m - margin_m)))
+        return limits
+
+    def _is_escaping(self, leg: Leg, here: Point, in_traffic: bool, now_s: float) -> bool:
+        """Symmetry and walls of hovering UAVs defeat stepping aside; chance breaks them."""
+        place, since_s = self._progress
+        if not in_traffic or math.dist(here, place) > 1.5 or math.dist(here, leg.target) < 1.0:
+            self._progress = (here, now_s)
+        elif now_s - since_s > (_STUCK_ON_A_LINE_S if leg.line_from else _STUCK_S):
+            bearing_rad = self._rng.uniform(0, math.tau)
+            way = (math.cos(bearing_rad), math.sin(bearing_rad), self._rng.uniform(0.0, 1.5))
+            self._escape = (scaled(way, 2.0), now_s + _ESCAPE_S * self._rng.uniform(0.5, 1.5))
+            self._progress = (here, now_s)
+        return now_s < self._escape[1]
+
+    def _measure_pace(self, leg: Leg, state: VehicleState, dt_s: float) -> None:
+        commanded_m_s = math.hypot(self._velocity[0], self._velocity[1])
+        if commanded_m_s > 0.9 * leg.speed_m_s:
+            achieved = math.hypot(state.velocity_m_s[0], state.velocity_m_s[1]) / commanded_m_s
+            self.pace += (min(achieved, 1.0) - self.pace) * dt_s / 5.0
+
+    def _turn(self, dt_s: float) -> float | None:
+        """Face the way of travel, as cameras and onlookers expect."""
+        east_m_s, north_m_s, _ = self._velocity
+        if math.hypot(east_m_s, north_m_s) > 2.0:
+            course_rad = math.atan2(north_m_s, east_m_s)
+            if self._yaw_enu_rad is None:
+                self._yaw_enu_rad = course_rad
+            error_rad = math.remainder(course_rad - self._yaw_enu_rad, math.tau)
+            most_rad = _YAW_RATE_RAD_S * dt_s
+            self._yaw_enu_rad += min(max(error_rad, -most_rad), most_rad)
+        return self._yaw_enu_rad
+
+
+def _towards(here: Point, target: Point, leg: Leg) -> Point:
+    direction, distance_m = heading(here, target)
+    speed_m_s = min(leg.speed_m_s, stopping_speed_m_s(distance_m + leg.carry_on_m))
+    return slowed(scaled(direction, speed_m_s), _VERTICAL_LIMITS)
+
+
+def _limit_towards(neighbour: Neighbour, here: Point) -> Limit:
+    direction, distance_m = heading(here, neighbour.nearest_to(here))
+    gap_m = distance_m - neighbour.room_m
+    if gap_m < 0:
+        speed_m_s = max(APPROACH_PER_S * gap_m, -2.0)
+    else:
+        share = 1.0 if neighbour.parked else 0.5
+        speed_m_s = stopping_speed_m_s(share * max(gap_m - neighbour.doubt_m, 0.0))
+    if neighbour.beacon.status.phase == Phase.RELEASED:
+        speed_m_s += min(dot(neighbour.beacon.velocity_m_s, direction), 0.0)
+    return direction, speed_m_s
+
+
+def _step_aside(
+    wish: Point, limit: Limit, neighbour: Neighbour, here: Point, target: Point
+) -> Point:
+    """Turn the speed that a neighbour in the way forbids into speed around it."""
+    direction, most_m_s = limit
+    closing_m_s = dot(wish, direction)
+    if closing_m_s <= max(most_m_s, 0.0):
+        return wish
+    if distance_to_segment_m(neighbour.nearest_to(here), here, target) >= neighbour.room_m:
+        return wish
+    east, north, _ = direction
+    right, level = heading(ZERO, (north, -east, 0.0))
+    if level < 0.3:  # nearly straight above or below: any way out will do
+        right, _ = heading(ZERO, (-east, -north, 0.0))
+    # Head on, both keep right. Otherwise go round on the side to which the UAV already leans.
+    side = -1.0 if dot(wish, right) < -0.15 * closing_m_s else 1.0
+    return moved(wish, right, side * (closing_m_s - most_m_s))

@@ -1,0 +1,79 @@
+"""Finds the way to a goal: above the ground, around keep-outs, and aside for others' claims."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from cbga_ros.flight.geometry import at_height, ground_distance_m
+from cbga_ros.flight.guidance import Leg
+from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.mission.model import Point
+
+_REROUTE_S = 0.5
+_NEAR_M = 4.0  # only this near to a low goal does a UAV go below its transit height
+_CORNER_M = 1.5
+_SAG_M = 0.3
+
+
+class Navigator:
+    """Keeps the current route, and notices when the UAV gets no nearer to its goal."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._route: tuple[Point, ...] = ()
+        self._routed_at_s = -math.inf
+        self._aside: Point | None = None
+        self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
+        self.stalled_s = 0.0  # since it last got nearer
+
+    def give_way(self, wanted: Point, here: Point, is_claimed: Callable[[Point], bool]) -> Point:
+        """`wanted`, or a spot beside it for as long as another UAV has the right to it."""
+        if not is_claimed(wanted):
+            self._aside = None
+            return wanted
+        aside = self._aside
+        if aside is None or is_claimed(aside) or math.dist(aside, wanted) > 10 * _NEAR_M:
+            aside = self._knowledge.places.free_spot(wanted, here, is_claimed, level=False)
+        self._aside = aside
+        return aside
+
+    def towards(self, goal: Point, here: Point, now_s: float) -> Leg:
+        """The next straight part of the way."""
+        knowledge = self._knowledge
+        floor_m = knowledge.places.transit_height_m(knowledge.ground_m)
+        if ground_distance_m(here, goal) < _NEAR_M:
+            floor_m = min(floor_m, goal[2])
+        destination = at_height(goal, max(goal[2], floor_m))
+        if self._route[-1:] != (destination,) or now_s - self._routed_at_s > _REROUTE_S:
+            self._route = knowledge.airspace.route(here, destination) or (destination,)
+            self._routed_at_s = now_s
+            self._note_progress(goal, here, now_s)
+        while len(self._route) > 1 and ground_distance_m(here, self._route[0]) < _CORNER_M:
+            self._route = self._route[1:]
+        target = at_height(self._route[0], max(self._route[0][2], floor_m))
+        return Leg(
+            target,
+            knowledge.me.speed_m_s,
+            max(floor_m, knowledge.places.floor_m) - _SAG_M,
+            knowledge.places.ceiling_m + _SAG_M,
+            carry_on_m=2 * _CORNER_M if len(self._route) > 1 else 0.0,
+        )
+
+    def along(self, origin: Point, goal: Point, speed_m_s: float | None) -> Leg:
+        """A stretch of a task's own route, or holding station."""
+        places = self._knowledge.places
+        self.forget_progress()
+        speed_m_s = speed_m_s or self._knowledge.me.speed_m_s
+        return Leg(goal, speed_m_s, places.floor_m - _SAG_M, places.ceiling_m + _SAG_M, origin)
+
+    def forget_progress(self) -> None:
+        """Count `stalled_s` from now."""
+        self.stalled_s, self._best = 0.0, None
+
+    def _note_progress(self, goal: Point, here: Point, now_s: float) -> None:
+        left_m = sum(map(math.dist, (here, *self._route), self._route))
+        best = self._best
+        if best is None or best[0] != goal or left_m < max(best[1] - 1.0, 0.7):
+            self._best = best = (goal, left_m, now_s)
+        self.stalled_s = now_s - best[2]

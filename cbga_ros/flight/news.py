@@ -1,0 +1,107 @@
+"""Spreads statuses and facts: at once when they are new, and again to whoever lacks them."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterable
+from typing import TypeVar
+
+from cbga_ros.allocation.envelope import MAX_MESSAGE_BYTES, Envelope
+from cbga_ros.allocation.wire import wire_bytes
+from cbga_ros.flight.ledger import DIGEST_BUCKETS, Ledger
+from cbga_ros.flight.messages import Fact, News, Status
+from cbga_ros.flight.peers import Peers
+
+ROUND_S = 1.0
+_PUSH_S = 0.25
+_PUSHES = 2  # of each new fact, before it is left to the digests
+_PADDING_BYTES = 8  # alignment can add this to an item's own size
+
+_Item = TypeVar("_Item", bound="Status | Fact")
+
+
+class Newsroom:
+    """Decides what to broadcast, and takes in what others did."""
+
+    def __init__(self, ledger: Ledger, peers: Peers, rng: random.Random) -> None:
+        self._ledger = ledger
+        self._peers = peers
+        self._rng = rng
+        self._pushes_left: dict[Fact, int] = {}
+        self._disputed_buckets: set[int] = set()
+        self._round_at_s = -math.inf
+        self._push_at_s = -math.inf
+
+    def announce(self, fact: Fact) -> None:
+        """Pass on a fact that has just been learnt."""
+        self._pushes_left[fact] = _PUSHES
+
+    def receive(self, news: News, now_s: float) -> None:
+        """Raises ValueError if the message makes no sense."""
+        if len(news.digest) != DIGEST_BUCKETS:
+            raise ValueError("its digest has the wrong length")
+        for status in news.statuses:
+            self._peers.hear(status, now_s)
+        for fact in news.facts:
+            self._ledger.learn(fact)
+        ours = self._ledger.digest
+        if list(news.digest) != ours:
+            self._disputed_buckets.update(k for k, v in enumerate(news.digest) if v != ours[k])
+
+    def is_due(self, now_s: float) -> bool:
+        """Whether `publish` has anything to say."""
+        return now_s >= self._round_at_s or (bool(self._pushes_left) and now_s >= self._push_at_s)
+
+    def publish(self, envelope: Envelope, own: Status, now_s: float) -> list[News]:
+        """Every status once a round, and at most one packet of facts."""
+        statuses: list[Status] = []
+        # By kind, so that a finished task never queues behind a burst of new ones.
+        facts = sorted(self._pushes_left, key=lambda fact: fact.kind)
+        if now_s >= self._round_at_s:
+            self._round_at_s = now_s + ROUND_S
+            statuses = [own, *self._peers.statuses(now_s)]
+            facts += self._disputed_facts()
+        self._push_at_s = now_s + _PUSH_S
+
+        empty = News(envelope, tuple(self._ledger.digest), (), ())
+        room_bytes = MAX_MESSAGE_BYTES - wire_bytes(empty)
+        facts = next(iter(_packets(facts, room_bytes)), [])
+        for fact in facts:
+            if (left := self._pushes_left.pop(fact, 0)) > 1:
+                self._pushes_left[fact] = left - 1
+        items: list[Status | Fact] = [*statuses, *facts]
+        return [
+            News(
+                envelope,
+                empty.digest,
+                tuple(item for item in packet if isinstance(item, Status)),
+                tuple(item for item in packet if isinstance(item, Fact)),
+            )
+            for packet in _packets(items, room_bytes)
+        ]
+
+    def _disputed_facts(self) -> list[Fact]:
+        buckets, self._disputed_buckets = self._disputed_buckets, set()
+        if not buckets:
+            return []
+        facts = [
+            fact
+            for fact, bucket in self._ledger.facts.items()
+            if bucket in buckets and fact not in self._pushes_left
+        ]
+        self._rng.shuffle(facts)  # so that each gets its turn when they do not all fit
+        return facts
+
+
+def _packets(items: Iterable[_Item], room_bytes: int) -> list[list[_Item]]:
+    packets: list[list[_Item]] = []
+    free_bytes = 0
+    for item in items:
+        size_bytes = wire_bytes(item) + _PADDING_BYTES
+        if size_bytes > free_bytes:
+            packets.append([])
+            free_bytes = room_bytes
+        packets[-1].append(item)
+        free_bytes -= size_bytes
+    return packets

@@ -1,0 +1,236 @@
+"""Carries out errands: take-off, routes around the fence, giving way, and landing."""
+
+from __future__ import annotations
+
+import enum
+import math
+import random
+
+from cbga_ros.flight.errand import Errand, Right
+from cbga_ros.flight.events import EventKind
+from cbga_ros.flight.geometry import at_height, ground_distance_m, moved
+from cbga_ros.flight.guidance import Guidance, Leg
+from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.limits import ACCELERATION_M_S2, CLIMB_M_S, stopping_distance_m
+from cbga_ros.flight.messages import Phase
+from cbga_ros.flight.navigator import Navigator
+from cbga_ros.flight.traffic import Neighbour
+from cbga_ros.flight.vehicle import Action, Control, Setpoint, VehicleState
+from cbga_ros.mission.model import Point
+
+_HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
+_ANNOUNCE_S = 1.0  # neighbours get this long to hear of a take-off or a blind descent
+_OVER_SPOT_M = 0.6
+_SETTLED_M = 0.35
+_SETTLED_M_S = 0.5
+_LOOKOUT_M = 15.0
+
+
+class _Stage(enum.Enum):
+    GROUND = enum.auto()
+    CLIMB = enum.auto()
+    CRUISE = enum.auto()
+    DESCENT = enum.auto()
+    TOUCHDOWN = enum.auto()
+
+
+class Pilot:
+    """After each step, its attributes say what the UAV should tell its neighbours."""
+
+    def __init__(self, knowledge: Knowledge, rng: random.Random) -> None:
+        self._knowledge = knowledge
+        self._stage = _Stage.GROUND
+        self._stage_at_s = 0.0
+        self._asked_at_s = math.inf  # when it first wanted to take off
+        self._pad = knowledge.me.position
+        self._standstill: Point | None = None
+        self._spot = self._pad  # where it will land
+        self._touched_down = False
+        self._neighbours: list[Neighbour] = []
+        self.guidance = Guidance(knowledge.airspace, rng)
+        self.navigator = Navigator(knowledge)
+        self.phase = Phase.READY
+        self.goal = self.last_position = self._pad
+        self.precedence: int = Right.NONE
+
+    @property
+    def landing(self) -> bool:
+        """Whether it is on its way down to the ground."""
+        return self._stage in (_Stage.DESCENT, _Stage.TOUCHDOWN)
+
+    @property
+    def wants_to_fly(self) -> bool:
+        """Whether it is in the air, or is waiting for its turn to take off."""
+        return self._stage is not _Stage.GROUND or self._asked_at_s < math.inf
+
+    def take_touchdown(self) -> bool:
+        """Whether a landing has ended since the last call."""
+        touched_down, self._touched_down = self._touched_down, False
+        return touched_down
+
+    def step(
+        self, errand: Errand, state: VehicleState, now_s: float
+    ) -> tuple[Action, Setpoint | None]:
+        """The command for this instant."""
+        here = state.position
+        self.last_position = here or self.last_position
+        if (
+            self._stage is _Stage.TOUCHDOWN
+            and state.armed
+            and state.control is not Control.RELEASED
+        ):
+            return Action.LAND, None
+        if here is None or state.control is Control.RELEASED:
+            self._rest(here or self.goal, now_s, _Stage.CRUISE if state.armed else _Stage.GROUND)
+            return Action.STAND_BY, None
+        if not state.armed and self._stage not in (_Stage.GROUND, _Stage.CLIMB):
+            self._rest(here, now_s, _Stage.GROUND)
+            self._touched_down = True
+            return Action.STAND_BY, None
+        if self._stage is _Stage.GROUND and (
+            errand.goal is None or state.control is Control.NOT_READY
+        ):
+            self._rest(here, now_s, _Stage.GROUND)
+            return Action.STAND_BY, None
+
+        speed_m_s = self._knowledge.me.speed_m_s
+        reach_m = max(2 * stopping_distance_m(speed_m_s), _LOOKOUT_M)
+        self._neighbours = self._knowledge.traffic.near(here, reach_m, now_s)
+        if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
+            return Action.STAND_BY, None
+        leg = self._leg(errand, state, here, now_s)
+        if leg is None:
+            self._enter(_Stage.TOUCHDOWN, now_s)
+            self.phase, self.precedence = Phase.LANDING, Right.TOUCHING_DOWN
+            return Action.LAND, None
+        # Pads are known to be far enough apart, though perhaps by less than the usual margin.
+        over_pad = self._stage is not _Stage.CRUISE
+        avoided = [n for n in self._neighbours if not (over_pad and n.parked)]
+        return Action.FLY, self.guidance.step(leg, state, avoided, now_s)
+
+    def _leg(self, errand: Errand, state: VehicleState, here: Point, now_s: float) -> Leg | None:
+        """Where to fly; None to let PX4 land."""
+        if errand.goal is not None:
+            self._standstill = None
+        elif self._standstill is None:
+            coasting_s = math.hypot(*state.velocity_m_s) / ACCELERATION_M_S2
+            stop = at_height(moved(here, state.velocity_m_s, coasting_s), here[2])
+            self._standstill = stop if self._knowledge.airspace.contains_ground(stop, 2.0) else here
+        if self._stage is _Stage.CLIMB:
+            if errand.goal is None and (errand.land or not state.armed):
+                self.goal = self._pad
+                return None
+            if here[2] < self.goal[2] - 1.0 or not state.armed:
+                return Leg(self.goal, CLIMB_M_S, line_from=self._pad)
+            self._enter(_Stage.CRUISE, now_s)
+            self._standstill = self.goal
+            self._knowledge.report(now_s, EventKind.TOOK_OFF)
+        if errand.land:
+            return self._landing_leg(errand, state, here, now_s)
+        self._enter(_Stage.CRUISE, now_s)
+        self.phase, self.precedence = errand.phase, errand.precedence
+        wanted = errand.goal or self._standstill or here
+        if errand.line_from is not None:
+            self.goal = wanted
+            return self.navigator.along(errand.line_from, wanted, errand.speed_m_s)
+        return self._cruise_to(wanted, here, now_s)
+
+    def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
+        self.goal = self.navigator.give_way(wanted, here, self._is_claimed)
+        return self.navigator.towards(self.goal, here, now_s)
+
+    def _may_take_off(self, here: Point, now_s: float) -> bool:
+        knowledge = self._knowledge
+        self._pad = here
+        self.goal = at_height(here, knowledge.places.transit_height_m(here[2]))
+        self.phase, self.precedence = Phase.READY, Right.OVER_A_PAD
+        self._asked_at_s = min(self._asked_at_s, now_s)
+        close = [
+            n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
+        ]
+        if close and (
+            now_s - self._asked_at_s < _ANNOUNCE_S or self._column_is_used(here, self.goal)
+        ):
+            return False
+        self._enter(_Stage.CLIMB, now_s)
+        self.phase = Phase.TAKING_OFF
+        return True
+
+    def _landing_leg(
+        self, errand: Errand, state: VehicleState, here: Point, now_s: float
+    ) -> Leg | None:
+        """Known ground is approached under guidance. Elsewhere PX4 feels its way down."""
+        places = self._knowledge.places
+        if self._stage is _Stage.CRUISE:
+            self._spot = self._landing_spot(errand, here)
+        spot, blind = self._spot, self._spot != errand.goal
+        over_spot = at_height(spot, places.transit_height_m(spot[2]))
+        if errand.goal is None:
+            over_spot = at_height(spot, (self._standstill or here)[2])
+        self.precedence = Right.OVER_A_PAD
+        off_spot_m = ground_distance_m(here, spot)
+        if self._stage is _Stage.CRUISE:
+            self.phase = Phase.RETURNING
+            if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
+                self.precedence = Right.NONE
+                return self._cruise_to(over_spot, here, now_s)
+            self._enter(_Stage.DESCENT, now_s)
+        elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
+            self._enter(_Stage.CRUISE, now_s)
+        self.phase, self.goal = Phase.LANDING, spot
+        target = over_spot if blind else at_height(spot, spot[2] + _HAND_OVER_M)
+        settled = off_spot_m < _SETTLED_M and math.hypot(*state.velocity_m_s[:2]) < _SETTLED_M_S
+        waited_s = now_s - self._stage_at_s
+        low = blind or here[2] < target[2] + 0.7
+        # A gusty day must not keep it hovering: the longer it tries, the less exact it need be.
+        if low and waited_s > _ANNOUNCE_S and (settled or waited_s > 20.0):
+            return Leg(target, CLIMB_M_S) if self._column_is_used(spot, here) else None
+        return Leg(target, CLIMB_M_S, line_from=at_height(spot, max(here[2], target[2])))
+
+    def _landing_spot(self, errand: Errand, here: Point) -> Point:
+        """The errand's place, or one beside it if another UAV has that."""
+        knowledge = self._knowledge
+        wanted = errand.goal or at_height(self._standstill or here, knowledge.ground_m)
+        self.precedence = Right.OVER_A_PAD
+
+        def is_taken(spot: Point) -> bool:
+            least_m = knowledge.rules.separation_m + (0.1 if spot == errand.goal else 1.0)
+            parked = (n.position for n in self._neighbours if n.parked)
+            if any(ground_distance_m(spot, place) < least_m for place in parked):
+                return True
+            return spot != errand.goal and self._column_is_claimed(spot, here)
+
+        if not is_taken(wanted):
+            return wanted
+        beside = ground_distance_m(self._spot, wanted) < 2 * _LOOKOUT_M and self._spot != wanted
+        if beside and self._spot != self._pad and not is_taken(self._spot):
+            return self._spot
+        return knowledge.places.free_spot(wanted, here, is_taken, level=True)
+
+    def _is_claimed(self, point: Point) -> bool:
+        mine = (self.precedence, self._knowledge.me.id)
+        return any(neighbour.claims(point, mine) for neighbour in self._neighbours)
+
+    def _column_is_claimed(self, foot: Point, top: Point) -> bool:
+        heights_m = {min(max(n.position[2], foot[2]), top[2]) for n in self._neighbours}
+        return any(self._is_claimed(at_height(foot, up_m)) for up_m in heights_m)
+
+    def _column_is_used(self, foot: Point, top: Point) -> bool:
+        least_m = self._knowledge.rules.separation_m + 0.5
+        return self._column_is_claimed(foot, top) or any(
+            not n.parked
+            and ground_distance_m(n.position, foot) < least_m
+            and n.position[2] < top[2] + least_m
+            for n in self._neighbours
+        )
+
+    def _rest(self, here: Point, now_s: float, stage: _Stage) -> None:
+        self._enter(stage, now_s)
+        self.guidance.let_go()
+        self.navigator.forget_progress()
+        self._asked_at_s, self._standstill = math.inf, None
+        self.phase, self.goal, self.precedence = Phase.READY, here, Right.NONE
+
+    def _enter(self, stage: _Stage, now_s: float) -> None:
+        if stage is not self._stage:
+            self._stage, self._stage_at_s = stage, now_s

@@ -1,0 +1,115 @@
+"""Where to be: stations around a task, posts from which to listen, and free spots nearby."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator
+
+from cbga_ros.flight.geometry import at_height, ground_distance_m, heading, moved
+from cbga_ros.flight.guidance import WALL_MARGIN_M
+from cbga_ros.flight.traffic import MARGIN_M
+from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.model import AgentSpec, Point, Rules
+
+_STATION_SLACK_M = 0.5
+_HEADROOM_M = 0.7  # kept from the floor and the ceiling
+_LOWEST_HOVER_M = 1.2
+_LOWEST_TRANSIT_M = 4.0
+_POST_SHARE = 0.4  # of the range, from the rally point, so that all posts hear each other
+
+
+class Places:
+    """The geometry that all UAVs of a mission work out alike."""
+
+    def __init__(self, rules: Rules, airspace: Airspace) -> None:
+        self._rules = rules
+        self._airspace = airspace
+        self._spacing_m = rules.separation_m + MARGIN_M + _STATION_SLACK_M
+        self.floor_m = rules.fence.floor_m + _HEADROOM_M
+        self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
+
+    def reach_m(self, team_size: int) -> float:
+        """How far from its task a member of such a team is still on station."""
+        return 2.0 + (team_size * self._rules.separation_m / 2 if team_size > 1 else 0.0)
+
+    def transit_height_m(self, ground_m: float) -> float:
+        """The least height for travel: clear of people's heads and of parked UAVs."""
+        return self._within_heights(ground_m + max(_LOWEST_TRANSIT_M, self._spacing_m))
+
+    def hover_point(self, point: Point, ground_m: float) -> Point:
+        """The point, lifted off the ground and kept off the floor and the ceiling."""
+        on_the_ground = abs(point[2] - ground_m) < _LOWEST_HOVER_M
+        up_m = ground_m + _LOWEST_HOVER_M if on_the_ground else point[2]
+        return at_height(point, self._within_heights(up_m))
+
+    def stations(self, centre: Point, team_size: int) -> list[Point]:
+        """One place for each member, in the first formation that fits inside the fence."""
+        formations = list(self._formations(centre, team_size))
+        reach_m = self.reach_m(team_size) - 2 * _STATION_SLACK_M
+        for clearance_m in (WALL_MARGIN_M + _STATION_SLACK_M, WALL_MARGIN_M):
+            for formation in formations:
+                if all(
+                    math.dist(place, centre) <= reach_m + 1e-9
+                    and self._airspace.contains_ground(place, clearance_m)
+                    for place in formation
+                ):
+                    return formation
+        return formations[0]
+
+    def rally_point(self, roster: Collection[AgentSpec]) -> Point:
+        """Where news is to be had: the most central of the places where the UAVs end."""
+        ends = sorted(spec.end or spec.position for spec in roster)
+        east_m, north_m, up_m = (sum(axis) / len(ends) for axis in zip(*ends, strict=True))
+        return min(ends, key=lambda end: math.dist(end, (east_m, north_m, up_m)))
+
+    def hears_rally(self, point: Point, rally: Point) -> bool:
+        """Whether a UAV here hears every post."""
+        return ground_distance_m(point, rally) <= _POST_SHARE * self._rules.range_m
+
+    def post(self, preferred: Point, rally: Point) -> Point:
+        """The place nearest to `preferred` at which to wait for news."""
+        if self.hears_rally(preferred, rally):
+            return preferred
+        return self.within(_POST_SHARE * self._rules.range_m, rally, preferred)
+
+    def within(self, distance_m: float, centre: Point, preferred: Point) -> Point:
+        """A legal place no farther than `distance_m` from `centre`, on the side of `preferred`."""
+        direction, apart_m = heading(centre, preferred)
+        for share in (1.0, 0.75, 0.5, 0.25):
+            place = moved(centre, direction, share * min(distance_m, apart_m))
+            if self._airspace.contains_ground(place, 2 * WALL_MARGIN_M):
+                return place
+        return centre
+
+    def free_spot(
+        self, wanted: Point, here: Point, is_taken: Callable[[Point], bool], *, level: bool
+    ) -> Point:
+        """A legal spot near `wanted` that is not taken: beside it or, unless `level`, above it."""
+        for ring in range(1, 6):
+            radius_m = ring * (self._spacing_m + _STATION_SLACK_M)
+            heights_m = {wanted[2], self._within_heights(wanted[2] + (0 if level else radius_m))}
+            spots = [
+                spot
+                for up_m in sorted(heights_m)
+                for spot in _ring(at_height(wanted, up_m), radius_m, 8 * ring)
+            ]
+            for spot in sorted(spots, key=lambda spot: math.dist(spot, here)):
+                if not is_taken(spot) and self._airspace.contains_ground(spot, 2 * WALL_MARGIN_M):
+                    return spot
+        return here
+
+    def _within_heights(self, up_m: float) -> float:
+        return min(max(up_m, self.floor_m), self.ceiling_m)
+
+    def _formations(self, centre: Point, size: int) -> Iterator[list[Point]]:
+        radius_m = self._spacing_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
+        spare_m = max(self.reach_m(size) - 2 * _STATION_SLACK_M - radius_m, 0.0)
+        middles = [centre, *_ring(centre, spare_m / 2, 8), *_ring(centre, spare_m, 8)]
+        for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
+            yield _ring(middle, radius_m, size, eighths * math.tau / (8 * size))
+
+
+def _ring(centre: Point, radius_m: float, count: int, turn_rad: float = 0.0) -> list[Point]:
+    bearings_rad = (turn_rad + k * math.tau / count for k in range(count))
+    return [moved(centre, (math.cos(b), math.sin(b), 0.0), radius_m) for b in bearings_rad]

@@ -1,0 +1,132 @@
+"""The neighbours: where each is, how much room it gets, and which places it has claimed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from cbga_ros.flight.geometry import distance_to_segment_m, moved
+from cbga_ros.flight.messages import Beacon, Phase
+from cbga_ros.flight.peers import Peers
+from cbga_ros.mission.model import Point, Rules
+
+MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
+SILENT_S = 3.0
+_COAST_S = 1.0  # a beacon's velocity is trusted for this long
+_SWERVE_M_S2 = 2.0
+_DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
+_SINK_M_S = 0.7
+_DEEP_M = 1000.0
+_CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
+_ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
+
+
+@dataclass(slots=True)
+class Neighbour:
+    """Another aircraft, as it must be avoided now."""
+
+    beacon: Beacon
+    position: Point
+    bottom_m: float  # below its position if it is coming down, so that nobody passes beneath
+    room_m: float  # to stay out of
+    doubt_m: float  # not to fly into, because the last beacon is old
+    avoids_us: bool
+
+    @property
+    def parked(self) -> bool:
+        """Whether it stands on the ground."""
+        return not self.beacon.armed
+
+    def nearest_to(self, point: Point) -> Point:
+        """The part of its space that is nearest to `point`."""
+        east_m, north_m, up_m = self.position
+        return (east_m, north_m, min(max(point[2], self.bottom_m), up_m))
+
+    def claims(self, point: Point, precedence: tuple[int, str]) -> bool:
+        """Whether a UAV of this precedence must leave `point` free for it."""
+        beacon, clear_m = self.beacon, self.room_m + 0.25
+        if not self.avoids_us:
+            return math.dist(point, self.nearest_to(point)) < clear_m
+        if (beacon.precedence, beacon.status.uav) > precedence:
+            return False
+        if beacon.status.phase == Phase.LANDING:
+            return math.dist(point, self.nearest_to(point)) < clear_m
+        if beacon.status.phase in _ALONG_A_LINE:
+            wants_line = beacon.armed or beacon.goal != beacon.status.position
+            return wants_line and distance_to_segment_m(point, self.position, beacon.goal) < clear_m
+        return (
+            beacon.armed
+            and math.dist(point, beacon.goal) < clear_m
+            and math.dist(self.position, beacon.goal) < _CLAIM_M + self.room_m
+        )
+
+
+class Traffic:
+    """Keeps the newest beacon of each UAV that was heard directly."""
+
+    def __init__(self, rules: Rules, peers: Peers, ground_m: float) -> None:
+        self._range_m = rules.range_m
+        self._peers = peers
+        self._ground_m = ground_m
+        self._heard: dict[str, tuple[Beacon, float]] = {}
+        self._at_the_edge: set[str] = set()
+        self.room_m = rules.separation_m + MARGIN_M
+
+    def hear(self, beacon: Beacon, own_position: Point, own_speed_m_s: float, now_s: float) -> None:
+        """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd."""
+        status = beacon.status
+        known = self._heard.get(status.uav)
+        if known is not None and status.counter <= known[0].status.counter:
+            return
+        times_s = beacon.mission_time_s + beacon.work_start_s
+        if not math.isfinite(sum(beacon.velocity_m_s) + sum(beacon.goal) + times_s):
+            raise ValueError("it holds a number that is not finite")
+        self._peers.hear(status, now_s)
+        self._heard[status.uav] = (beacon, now_s)
+        parting_m = (own_speed_m_s + math.hypot(*beacon.velocity_m_s)) * _COAST_S + MARGIN_M
+        if math.dist(own_position, status.position) + parting_m > self._range_m:
+            self._at_the_edge.add(status.uav)
+        else:
+            self._at_the_edge.discard(status.uav)
+
+    def latest(self, uav: str) -> tuple[Beacon, float] | None:
+        """A UAV's newest beacon, and when it came."""
+        return self._heard.get(uav)
+
+    def near(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
+        """The neighbours that may be within `reach_m` of the vertical through `point`."""
+        neighbours = []
+        east_m, north_m, _ = point
+        for beacon, heard_at_s in self._heard.values():
+            position = beacon.status.position
+            slack_m = self.room_m + _DRIFT_M + beacon.status.speed_m_s * _COAST_S
+            if math.hypot(position[0] - east_m, position[1] - north_m) < reach_m + slack_m:
+                neighbour = self._neighbour(beacon, now_s - heard_at_s)
+                if neighbour is not None:
+                    neighbours.append(neighbour)
+        return neighbours
+
+    def _neighbour(self, beacon: Beacon, age_s: float) -> Neighbour | None:
+        status = beacon.status
+        if age_s > SILENT_S and not self._may_still_be_there(beacon, age_s):
+            return None
+        if not beacon.armed:
+            return Neighbour(beacon, status.position, status.position[2], self.room_m, 0.0, True)
+        position = moved(status.position, beacon.velocity_m_s, min(age_s, _COAST_S))
+        if age_s > SILENT_S:
+            return Neighbour(beacon, position, -_DEEP_M, self.room_m + _DRIFT_M, 0.0, False)
+        doubt_m = min(_SWERVE_M_S2 * age_s**2 / 2, _DRIFT_M)
+        if status.phase == Phase.RELEASED:
+            return Neighbour(beacon, position, -_DEEP_M, self.room_m + MARGIN_M, doubt_m, False)
+        bottom_m = -_DEEP_M if status.phase == Phase.LANDING else position[2]
+        return Neighbour(beacon, position, bottom_m, self.room_m, doubt_m, True)
+
+    def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
+        status = beacon.status
+        relayed = self._peers.by_id[status.uav].status
+        if math.dist(relayed.position, status.position) > _DRIFT_M:
+            return False
+        if not beacon.armed:
+            return True
+        sinking_s = (status.position[2] - self._ground_m) / _SINK_M_S
+        return status.uav not in self._at_the_edge and age_s < 2 * SILENT_S + sinking_s

@@ -1,0 +1,95 @@
+"""Decides when silence means loss. UAVs leave radio range on purpose, so it seldom does."""
+
+from __future__ import annotations
+
+import math
+
+from cbga_ros.flight.events import EventKind
+from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.outlook import Outlook
+from cbga_ros.flight.peers import Peer
+from cbga_ros.mission.model import Point
+
+_QUIET_S = 2.0
+_LISTENING_S = 3.0  # by ourselves, at five beacons a second
+_RELAYED_LISTENING_S = 7.0  # through others, at one message a second
+_RANGE_SHARE = 0.9
+_GRACE_S = 20.0
+_GRACE_SHARE = 0.25  # of the time for which the UAV has been flying unheard
+_UNHEARD_GRACES = 5  # before giving up on a UAV that nobody is near enough to hear
+_HOPE_S = 20.0
+
+
+class Watch:
+    """Presumes a UAV lost when it is silent where it should be heard. Hearing it undoes that."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._suspected_at_s: dict[str, float] = {}
+        self._hope_until_s: dict[str, float] = {}
+
+    def may_come_back(self, now_s: float) -> list[str]:
+        """Those presumed lost for whom it is still worth waiting."""
+        return [uav for uav, until_s in self._hope_until_s.items() if now_s < until_s]
+
+    def review(self, outlook: Outlook, here: Point, now_s: float) -> bool:
+        """Call about once a second. Returns whether anyone was newly presumed lost."""
+        peers = self._knowledge.peers
+        while peers.found:
+            uav = peers.found.pop()
+            self._hope_until_s.pop(uav, None)
+            self._knowledge.report(now_s, EventKind.PEER_FOUND, team=(uav,))
+        quiet = {uav for uav, peer in peers.by_id.items() if now_s - peer.heard_at_s >= _QUIET_S}
+        relays = [peer.status.position for uav, peer in peers.by_id.items() if uav not in quiet]
+        suspected, self._suspected_at_s = self._suspected_at_s, {}
+        lost_any = False
+        for uav in sorted(quiet & outlook.workers.keys()):
+            peer = peers.by_id[uav]
+            since_s = max(suspected.get(uav, now_s), peer.heard_at_s + _QUIET_S)
+            for listeners, needed_s in (([here], _LISTENING_S), (relays, _RELAYED_LISTENING_S)):
+                cannot_have_left = self._cannot_have_left(peer, listeners, now_s)
+                if cannot_have_left or self._is_overdue(peer, listeners, outlook, now_s):
+                    self._suspected_at_s[uav] = since_s
+                    if now_s - since_s >= needed_s:
+                        self._presume_lost(peer, cannot_have_left, outlook, now_s)
+                        lost_any = True
+                    break
+        return lost_any
+
+    def _cannot_have_left(self, peer: Peer, listeners: list[Point], now_s: float) -> bool:
+        top_speed_m_s = self._knowledge.allocator.roster[peer.status.uav].speed_m_s
+        flown_m = top_speed_m_s * (now_s - peer.heard_at_s)
+        return self._is_heard(peer.status.position, listeners, flown_m)
+
+    def _is_overdue(
+        self, peer: Peer, listeners: list[Point], outlook: Outlook, now_s: float
+    ) -> bool:
+        if peer.status.uav not in outlook.absent:
+            return False
+        if outlook.time_s > peer.status.deadline_s + _GRACE_S:
+            return True
+        stop = outlook.stop_at(peer.status.uav, outlook.time_s)
+        heard_s = self._knowledge.clock.at(peer.heard_at_s)
+        due_s = max(stop.due_s, heard_s)
+        graces = (outlook.time_s - due_s) / (_GRACE_S + _GRACE_SHARE * (due_s - heard_s))
+        if stop.leave_s == math.inf and graces > _UNHEARD_GRACES:
+            return True
+        return graces > 1 and self._is_heard(stop.position, listeners, 0.0)
+
+    def _is_heard(self, place: Point, listeners: list[Point], doubt_m: float) -> bool:
+        reach_m = _RANGE_SHARE * self._knowledge.rules.range_m - doubt_m
+        return any(math.dist(place, listener) < reach_m for listener in listeners)
+
+    def _presume_lost(self, peer: Peer, sure: bool, outlook: Outlook, now_s: float) -> None:
+        status = peer.status
+        peer.presumed_lost = True
+        hope_s = _HOPE_S
+        if not sure:  # it may have taken on other work: allow for all that is open
+            hope_s += sum(
+                2 * math.dist(outlook.rally, task.position) / status.speed_m_s
+                + task.work_s(outlook.rules.leg_margin_s)
+                for task in outlook.open.values()
+            )
+        self._hope_until_s[status.uav] = now_s + min(hope_s, status.deadline_s - outlook.time_s)
+        why = "fell silent within range" if sure else "is overdue"
+        self._knowledge.report(now_s, EventKind.PEER_LOST, why, team=(status.uav,))

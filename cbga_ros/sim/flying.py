@@ -1,0 +1,217 @@
+"""A whole flight in virtual time: the real agents, on built-in vehicles, over a simulated radio."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from cbga_ros.flight.events import Event
+from cbga_ros.flight.journal import Journal
+from cbga_ros.flight.settings import FlightSettings
+from cbga_ros.flight.uav import SwarmMessage, Uav
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.sim.radio import Radio, RadioFaults
+from cbga_ros.sim.record import FlightRecord, Recorder
+from cbga_ros.sim.vehicle import Vehicle
+from cbga_ros.sim.vehicle_setup import vehicles_for
+
+TICK_S = 0.1
+_START_LIMIT_S = 600.0
+_UNEVENTFUL_LIMIT_S = 1800.0  # beyond the longest wait or leg that the mission explains
+_SETTLE_S = 1.0
+
+
+@dataclass
+class Aircraft:
+    """A vehicle and its companion computer, whose clock has a zero of its own."""
+
+    spec: AgentSpec
+    vehicle: Vehicle
+    uav: Uav | None  # None while the node is down
+    clock_offset_s: float
+
+
+class Simulation:
+    """Steps everything in a fixed order. Tests reach in between steps to cause trouble."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        *,
+        seed: int = 0,
+        faults: RadioFaults | None = None,
+        settings: FlightSettings | None = None,
+        on_event: Callable[[Event], None] | None = None,
+    ) -> None:
+        self.mission = mission
+        self.radio: Radio[SwarmMessage] = Radio(mission.rules.range_m, faults, seed=seed)
+        self.recorder = Recorder(mission)
+        self.aircraft: dict[str, Aircraft] = {}
+        self._seed = seed
+        self._settings = settings
+        self._on_event = on_event
+        self._random = random.Random(f"flight {seed}")
+        self._ticks = 0
+        self._zero_s: float | None = None
+        self._eventful_s = 0.0
+        self._finished_since_s = math.inf
+        for spec, vehicle in zip(mission.agents, vehicles_for(mission, seed).values(), strict=True):
+            self.aircraft[spec.id] = Aircraft(spec, vehicle, None, 0.0)
+            self.start_node(spec.id)
+
+    @property
+    def now_s(self) -> float:
+        """Seconds since power-on."""
+        return self._ticks * TICK_S
+
+    @property
+    def mission_time_s(self) -> float:
+        """Seconds since the first UAV started; negative infinity until then."""
+        return -math.inf if self._zero_s is None else self.now_s - self._zero_s
+
+    @property
+    def finished(self) -> bool:
+        """Whether every vehicle is on the ground to stay."""
+        return self.now_s - self._finished_since_s >= _SETTLE_S
+
+    def start_node(self, uav_id: str, journal: Journal | None = None) -> Uav:
+        """Start, or restart, a UAV's node."""
+        aircraft = self.aircraft[uav_id]
+        aircraft.clock_offset_s = self._random.uniform(0.0, 3600.0)
+        aircraft.uav = Uav(
+            self.mission,
+            aircraft.spec,
+            settings=self._settings,
+            boot=self._random.getrandbits(32),
+            seed=self._seed,
+            journal=journal,
+        )
+        return aircraft.uav
+
+    def join(self, spec: AgentSpec) -> Uav:
+        """Switch on a UAV that the mission does not name."""
+        vehicle = vehicles_for(replace(self.mission, agents=(spec,)), self._seed)[spec.id]
+        self.aircraft[spec.id] = Aircraft(spec, vehicle, None, 0.0)
+        return self.start_node(spec.id)
+
+    def destroy(self, uav_id: str) -> None:
+        """The UAV dies without a word, and its track ends."""
+        del self.aircraft[uav_id]
+        self.recorder.mark_lost(uav_id, self.mission_time_s)
+
+    def step(self) -> None:
+        """Advance by one tick."""
+        self._ticks += 1
+        now_s = self.now_s
+        positions = {name: craft.vehicle.position for name, craft in self.aircraft.items()}
+        for aircraft in self.aircraft.values():
+            for message in self._step_aircraft(aircraft, now_s):
+                self.radio.broadcast(message, positions, now_s)
+        for name, message in self.radio.deliver(now_s):
+            receiver = self.aircraft.get(name)
+            if receiver is not None and receiver.uav is not None:
+                receiver.uav.receive(message, now_s + receiver.clock_offset_s)
+        if self._zero_s is not None:
+            for name, aircraft in self.aircraft.items():
+                self.recorder.add_position(name, now_s - self._zero_s, aircraft.vehicle.position)
+        if all(map(_is_down, self.aircraft.values())):
+            self._finished_since_s = min(self._finished_since_s, now_s)
+        else:
+            self._finished_since_s = math.inf
+
+    def run(self, before_step: Callable[[], None] | None = None) -> FlightRecord:
+        """Fly to the end, or until it is plain that there will be none."""
+        limit_s = _UNEVENTFUL_LIMIT_S + _longest_quiet_s(self.mission)
+        while not self.finished:
+            if self._zero_s is None and self.now_s > _START_LIMIT_S:
+                return self.recorder.finish(failure=f"the swarm never started: {self._holdup()}")
+            if self.now_s - self._eventful_s > limit_s:
+                return self.recorder.finish(failure=f"nothing happened for {limit_s:.0f} s")
+            if before_step is not None:
+                before_step()
+            self.step()
+        return self.recorder.finish()
+
+    def _step_aircraft(self, aircraft: Aircraft, now_s: float) -> list[SwarmMessage]:
+        vehicle, uav, local_s = aircraft.vehicle, aircraft.uav, now_s + aircraft.clock_offset_s
+        telemetry = vehicle.step(now_s)
+        if uav is None:
+            return []
+        for sample in telemetry:
+            uav.autopilot.receive(sample, local_s)
+        outputs = uav.step(local_s)
+        for command in outputs.px4:
+            vehicle.receive(command, now_s)
+        for event in outputs.events:
+            self._record(event, uav.mission_time_s(local_s))
+        return outputs.messages
+
+    def _record(self, event: Event, own_time_s: float | None) -> None:
+        if own_time_s is not None:
+            if self._zero_s is None:
+                self._zero_s = self.now_s - own_time_s
+            lag_s = self.mission_time_s - own_time_s  # of a group that started later, out of range
+            event = replace(event, time_s=self.mission_time_s)
+            if event.end_s:
+                event = replace(event, start_s=event.start_s + lag_s, end_s=event.end_s + lag_s)
+        if self.recorder.add_event(event):
+            self._eventful_s = self.now_s
+            if self._on_event is not None:
+                self._on_event(event)
+
+    def _holdup(self) -> str:
+        for name, aircraft in self.aircraft.items():
+            if aircraft.uav and (problem := aircraft.uav.snapshot(0.0).problem):
+                return f"{name}: {problem}"
+        return "the UAVs did not agree"
+
+
+def simulate(
+    mission: Mission,
+    *,
+    seed: int = 0,
+    loss: float = 0.0,
+    failures: Mapping[str, float] | None = None,
+) -> FlightRecord:
+    """Fly a mission in virtual time. The same seed gives the same record.
+
+    `loss` is the probability that a radio delivery is lost. `failures` gives, by UAV, the mission
+    time at which it dies. Raises InputError if the mission cannot be flown safely.
+    """
+    require_flyable(mission)
+    simulation = Simulation(mission, seed=seed, faults=RadioFaults(loss=loss))
+    return simulation.run(failing(simulation, failures or {}))
+
+
+def failing(simulation: Simulation, failures: Mapping[str, float]) -> Callable[[], None]:
+    """A hook for `Simulation.run` that destroys each UAV at its time."""
+    for name, time_s in failures.items():
+        if name not in simulation.aircraft:
+            raise InputError(f"cannot fail {name}: the UAVs are {', '.join(simulation.aircraft)}")
+        if not time_s >= 0:
+            raise InputError(f"cannot fail {name} at {time_s} s: mission time begins at 0")
+
+    def hook() -> None:
+        for name, time_s in failures.items():
+            if simulation.mission_time_s >= time_s - 1e-6 and name in simulation.aircraft:
+                simulation.destroy(name)
+
+    return hook
+
+
+def _is_down(aircraft: Aircraft) -> bool:
+    return not aircraft.vehicle.armed and (aircraft.uav is None or aircraft.uav.finished)
+
+
+def _longest_quiet_s(mission: Mission) -> float:
+    """A bound on how long a UAV may wait, fly and work between two events."""
+    slowest = min(mission.agents, key=lambda agent: agent.speed_m_s)
+    return max((t.earliest_s for t in mission.tasks), default=0.0) + sum(
+        task.work_s(mission.rules.leg_margin_s)
+        + 2 * math.dist(slowest.position, task.position) / slowest.speed_m_s
+        for task in mission.tasks
+    )

@@ -1,0 +1,192 @@
+"""The flight record: what each vehicle did, gathered by an observer whom no agent hears."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cbga_ros.flight.events import Event, EventKind
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.writer import mission_document
+
+RECORD_VERSION = 1
+_SAID_BY_ALL = (
+    EventKind.STARTED,
+    EventKind.TASK_ADDED,
+    EventKind.TASK_CANCELLED,
+    EventKind.TASK_SKIPPED,
+)
+_CHANGES_OF_CONTROL = (
+    EventKind.TOOK_OFF,
+    EventKind.TASK_STARTED,
+    EventKind.RELEASED,
+    EventKind.LANDED,
+)
+
+TrackRow = tuple[float, float, float, float]
+
+
+def state_folder() -> Path:
+    """Where records, logs and journals go unless the user names a place."""
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "cbga"
+
+
+@dataclass(frozen=True)
+class TaskOutcome:
+    """A task was done by `team` from `start_s` to `end_s`, or else skipped for `reason`."""
+
+    done: bool
+    team: tuple[str, ...] = ()
+    start_s: float = math.nan
+    end_s: float = math.nan
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class FlightRecord:
+    """The result of a flight. Tracks are rows of mission time, east, north and up."""
+
+    mission: Mission
+    tasks: Mapping[str, TaskOutcome]
+    tracks: Mapping[str, list[TrackRow]]
+    lost: tuple[str, ...]
+    failure: str  # why the flight did not run to its end; empty if it did
+    _events: tuple[Event, ...]
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether the flight ran to its end. Tasks may still have been skipped."""
+        return not self.failure
+
+    @property
+    def duration_s(self) -> float:
+        """Mission time at the end of the last track."""
+        return max((track[-1][0] for track in self.tracks.values()), default=0.0)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record in its file format."""
+        return {
+            "version": RECORD_VERSION,
+            "lost": list(self.lost),
+            **({"failure": self.failure} if self.failure else {}),
+            "tasks": {name: _outcome_document(outcome) for name, outcome in self.tasks.items()},
+            "events": [_event_document(event) for event in self._events],
+            "mission": mission_document(self.mission),
+            "tracks": {uav: [list(row) for row in track] for uav, track in self.tracks.items()},
+        }
+
+    def save(self, path: str | os.PathLike[str] | None = None) -> Path:
+        """Write the record, by default to a new file in the user's state folder."""
+        try:
+            if path is None:
+                folder = state_folder() / "records"
+                folder.mkdir(parents=True, exist_ok=True)
+                handle, path = tempfile.mkstemp(".json", time.strftime("%Y%m%d-%H%M%S-"), folder)
+                os.close(handle)
+            Path(path).write_text(json.dumps(self.to_dict()) + "\n", encoding="utf-8")
+        except OSError as error:
+            raise InputError(
+                f"{error.filename}: cannot save the record: {error.strerror}"
+            ) from error
+        return Path(path)
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        done = sum(outcome.done for outcome in self.tasks.values())
+        lines = [f"{done} of {len(self.tasks)} tasks done in {self.duration_s:.0f} s"]
+        lines += [f"  skipped {n}: {o.reason}" for n, o in self.tasks.items() if not o.done]
+        if self.lost:
+            lines.append(f"  lost: {', '.join(self.lost)}")
+        if self.failure:
+            lines.append(f"  {self.failure}")
+        return "\n".join(lines)
+
+
+class Recorder:
+    """Gathers positions and events, in any order and with repeats."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._tracks: dict[str, list[TrackRow]] = {agent.id: [] for agent in mission.agents}
+        self._events: dict[object, Event] = {}
+        self._lost: dict[str, float] = {}
+
+    def add_position(self, uav: str, mission_time_s: float, point: Point) -> None:
+        """Extend a track. A row that is not later than the last is dropped."""
+        track, time_s = self._tracks.setdefault(uav, []), round(mission_time_s, 2)
+        if not track or time_s > track[-1][0]:
+            track.append((time_s, round(point[0], 2), round(point[1], 2), round(point[2], 2)))
+
+    def add_event(self, event: Event) -> bool:
+        """Returns whether it is news, and not what another UAV has said already."""
+        key: object = (event.kind, event.task) if event.kind in _SAID_BY_ALL else event
+        return self._events.setdefault(key, event) is event
+
+    def mark_lost(self, uav: str, time_s: float) -> None:
+        """Note that a UAV died."""
+        self._lost.setdefault(uav, time_s)
+
+    def finish(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
+        """The record so far."""
+        events = sorted(self._events.values(), key=lambda event: event.time_s)
+        last = {e.uav: e for e in events if e.kind in _CHANGES_OF_CONTROL}
+        released = {uav for uav, event in last.items() if event.kind is EventKind.RELEASED}
+        if interrupted:
+            failure = "the flight was interrupted"
+        elif not failure and not any(event.kind is EventKind.STARTED for event in events):
+            failure = "the swarm never started"
+        elif not failure and self._tracks.keys() <= self._lost.keys() | released:
+            failure = "every UAV was lost or taken over"
+        pads = {agent.id: agent.position for agent in self._mission.agents}
+        tracks = {
+            uav: _to_touchdown(track or [(0.0, *pads[uav])], last.get(uav))
+            for uav, track in self._tracks.items()
+        }
+        outcomes = self._outcomes(events, failure)
+        return FlightRecord(self._mission, outcomes, tracks, tuple(self._lost), failure, (*events,))
+
+    def _outcomes(self, events: list[Event], failure: str) -> dict[str, TaskOutcome]:
+        orders = [e.text for e in events if e.kind is EventKind.ORDER]
+        unexplained = failure or "the UAVs that could do it were lost or had to turn back"
+        if not failure and orders and orders[-1] in ("return", "land"):
+            unexplained = f"the operator gave the order to {orders[-1]}"
+        names = [task.id for task in self._mission.tasks]
+        names += [event.task for event in events if event.kind is EventKind.TASK_ADDED]
+        outcomes = dict.fromkeys(names, TaskOutcome(False, reason=unexplained))
+        for kind in (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED):
+            outcomes |= {
+                e.task: TaskOutcome(False, reason=e.text) for e in events if e.kind is kind
+            }
+        finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
+        for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
+            outcomes[event.task] = TaskOutcome(True, event.team, event.start_s, event.end_s)
+        return outcomes
+
+
+def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:
+    if last_change is not None and last_change.kind is EventKind.LANDED:
+        track = [row for row in track if row[0] <= last_change.time_s] or track[:1]
+    return track if len(track) > 1 else [track[0], (track[0][0] + 0.1, *track[0][1:])]
+
+
+def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
+    if not outcome.done:
+        return {"status": "skipped", "reason": outcome.reason}
+    times = {"start": round(outcome.start_s, 2), "end": round(outcome.end_s, 2)}
+    return {"status": "done", "team": list(outcome.team), **times}
+
+
+def _event_document(event: Event) -> dict[str, Any]:
+    document = {"time": round(event.time_s, 2), "uav": event.uav, "kind": event.kind.value}
+    details = {"task": event.task, "team": list(event.team), "text": event.text}
+    if event.kind is EventKind.TASK_FINISHED:
+        document |= {"start": round(event.start_s, 2), "end": round(event.end_s, 2)}
+    return document | {key: value for key, value in details.items() if value}
