@@ -1,0 +1,49 @@
+import pytest
+
+from cbga_ros.ros.px4.clock import Pacer, SharedClock
+
+
+def run(pacer, from_s, to_s, heard=()):
+    for tick in range(round(from_s * 20) + 1, round(to_s * 20) + 1):
+        for node in heard:
+            pacer.hear(node)
+        pacer.advance(tick / 20)
+    return pacer.time_s
+
+
+def test_the_pacer_keeps_its_speed_and_skips_its_own_stalls():
+    pacer = Pacer(2.0, wall_s=0.0)
+    assert run(pacer, 0, 1, "a") == pytest.approx(2.0)
+    assert run(pacer, 6, 7, "a") == pytest.approx(4.0)
+
+
+def test_the_pacer_waits_for_a_starved_node():
+    pacer = Pacer(1.0, wall_s=0.0)
+    run(pacer, 0, 1, "ab")
+    assert run(pacer, 1, 3, "a") < 1.4
+    assert run(pacer, 3, 4, "ab") > 2.2
+
+
+def test_the_pacer_gives_up_on_a_dead_node_once():
+    pacer = Pacer(1.0, wall_s=0.0)
+    run(pacer, 0, 1, "ab")
+    assert run(pacer, 1, 10, "a") == pytest.approx(8, abs=0.1)
+
+
+def test_the_shared_clock_is_gazebos_own():
+    clock = SharedClock()
+    for stamp_s in (12.0, 12.5, 13.0):
+        clock.hear("a", stamp_s)
+        clock.hear("b", stamp_s)
+        assert clock.time_s == stamp_s
+
+
+def test_the_shared_clock_joins_clocks_that_start_apart_and_outlives_the_fastest():
+    clock = SharedClock()
+    for tick in range(101):
+        clock.hear("fast", tick / 10)
+        clock.hear("slow", 500 + tick / 20)
+    assert clock.time_s == pytest.approx(10)
+    for tick in range(101, 201):
+        clock.hear("slow", 500 + tick / 20)
+    assert clock.time_s == pytest.approx(14.8)
