@@ -19,7 +19,7 @@ install(
   PATTERN "__pycache__" EXCLUDE
 )
 install(PROGRAMS scripts/cbga DESTINATION bin)
-install(PROGRAMS scripts/cbga scripts/uav_node DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS scripts/cbga scripts/uav_node scripts/viewer_node DESTINATION lib/${PROJECT_NAME})
 install(
   DIRECTORY config launch
   DESTINATION share/${PROJECT_NAME}

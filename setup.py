@@ -16,6 +16,6 @@ setup(
     python_requires=">=3.10",
     install_requires=(ROOT / "requirements/base.txt").read_text().splitlines(),
     packages=find_packages(include=["cbga_ros", "cbga_ros.*"]),
-    package_data={"": ["py.typed", "*.css", "*.html", "*.js", "*.json"]},
+    package_data={"": ["py.typed", "page/*"]},
     entry_points={"console_scripts": ["cbga = cbga_ros.cli.main:main"]},
 )

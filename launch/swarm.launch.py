@@ -3,12 +3,12 @@
 import signal
 import sys
 
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from cbga_ros.ros.flight_options import LAUNCH_ARGUMENTS, command_line
+from cbga_ros.ros.flight_options import command_line, launch_arguments
 from cbga_ros.ros.programs import GRACE_S
+from launch import LaunchDescription
 
 
 def fail_with_the_flight(event, context):
@@ -18,7 +18,7 @@ def fail_with_the_flight(event, context):
 
 
 def fly(context):
-    values = {name: LaunchConfiguration(name).perform(context) for name in LAUNCH_ARGUMENTS}
+    values = {name: LaunchConfiguration(name).perform(context) for name in launch_arguments()}
     flight = ExecuteProcess(
         name="cbga",
         cmd=[sys.executable, "-u", "-m", "cbga_ros", "fly", *command_line(values)],
@@ -33,6 +33,6 @@ def fly(context):
 def generate_launch_description():
     arguments = [
         DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in LAUNCH_ARGUMENTS.items()
+        for name, (default, description) in launch_arguments().items()
     ]
     return LaunchDescription([*arguments, OpaqueFunction(function=fly)])

@@ -5,20 +5,19 @@ from __future__ import annotations
 import dataclasses
 import enum
 import functools
+import importlib
 import operator
 import typing
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from cbga_ros import msg as messages
-
 Message = TypeVar("Message")
 Converter = Callable[[Any], Any]
 
 
-def ros_type(kind: type) -> Any:
+def ros_type(kind: Any) -> Any:
     """The generated class that mirrors a dataclass."""
-    return getattr(messages, kind.__name__)
+    return getattr(importlib.import_module("cbga_ros.msg"), kind.__name__)
 
 
 def to_ros(message: object) -> Any:

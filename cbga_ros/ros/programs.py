@@ -34,7 +34,7 @@ class Program:
 class Death:
     """A program that ended before it was asked to."""
 
-    name: str
+    program: Program
     status: int
     log: Path
 
@@ -43,7 +43,7 @@ class Death:
         if self.status < 0:
             how = f"signal {-self.status}: {signal.strsignal(-self.status)}"
         lines = self.log.read_text(errors="replace").strip().splitlines()[-8:]
-        heading = f"{self.name} died ({how}). Its last lines, from {self.log}:"
+        heading = f"{self.program.name} died ({how}). Its last lines, from {self.log}:"
         return "\n    ".join([heading, *lines])
 
 
@@ -52,7 +52,7 @@ class Programs:
 
     def __init__(self, log_folder: Path) -> None:
         self._log_folder = log_folder
-        self._running: dict[str, subprocess.Popen[bytes]] = {}
+        self._running: dict[subprocess.Popen[bytes], Program] = {}
         self._guard = subprocess.Popen(
             ["sh", "-c", _GUARD],
             stdin=subprocess.PIPE,
@@ -67,18 +67,18 @@ class Programs:
     def __exit__(self, *_: object) -> None:
         self._signal(signal.SIGINT)
         deadline_s = time.monotonic() + GRACE_S
-        for process in self._running.values():
+        for process in self._running:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(max(deadline_s - time.monotonic(), 0))
         self._signal(signal.SIGKILL)
-        for process in self._running.values():
+        for process in self._running:
             process.wait()
         self._guard.communicate()
 
     def start(self, program: Program) -> None:
         """Start it without waiting for it."""
-        with self._log(program.name).open("ab") as log:
-            self._running[program.name] = subprocess.Popen(
+        with self._log(program).open("ab") as log:
+            process = subprocess.Popen(
                 program.argv,
                 cwd=program.cwd,
                 env={**os.environ, **program.env},
@@ -87,18 +87,15 @@ class Programs:
                 stderr=subprocess.STDOUT,
                 preexec_fn=functools.partial(_join, self._guard.pid),
             )
-
-    def pid(self, name: str) -> int:
-        """Of a running program."""
-        return self._running[name].pid
+        self._running[process] = program
 
     def deaths(self) -> list[Death]:
         """The programs that have ended since the last call."""
-        ended = [name for name, process in self._running.items() if process.poll() is not None]
-        return [Death(name, self._running.pop(name).returncode, self._log(name)) for name in ended]
+        ended = {p: self._running.pop(p) for p in list(self._running) if p.poll() is not None}
+        return [Death(program, p.returncode, self._log(program)) for p, program in ended.items()]
 
-    def _log(self, name: str) -> Path:
-        return self._log_folder / f"{name.replace(' ', '_').replace('/', '_')}.log"
+    def _log(self, program: Program) -> Path:
+        return self._log_folder / f"{program.name.replace(' ', '_').replace('/', '_')}.log"
 
     def _signal(self, number: signal.Signals) -> None:
         # The guard is not reaped until the end, so this id cannot have become another group's.

@@ -1,18 +1,18 @@
-"""What all our nodes do alike: start, take messages cheaply, and stop on a signal."""
+"""What all our nodes do alike: start, spin, and stop on a signal."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from typing import Any
+import sys
+from collections.abc import Callable, Iterator, Sequence
 
 import rclpy
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
+from cbga_ros.mission.errors import InputError
 from cbga_ros.ros.signals import Stop, stop_on_signals
 
 _STOP_LATENCY_S = 0.2
@@ -60,27 +60,12 @@ def spin(node: Node, stop: Stop) -> None:
     node.destroy_node()
 
 
-class Poller:
-    """A subscription that its owner reads when it suits.
-
-    Waking rclpy's executor costs ten times as much as taking the message.
-    """
-
-    def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile) -> None:
-        # The executor leaves out what belongs to a group that is busy, and this one always is.
-        busy = MutuallyExclusiveCallbackGroup()
-        self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=busy
-        )
-        busy.beginning_execution(self._subscription)
-        self._depth: int = qos.depth
-
-    def take(self) -> Iterator[Any]:
-        """The messages that are waiting, oldest first. A flood cannot keep the caller here."""
-        subscription = self._subscription
-        for _ in range(self._depth):
-            with subscription.handle:
-                taken = subscription.handle.take_message(subscription.msg_type, False)
-            if taken is None:
-                return
-            yield taken[0]
+def exit_status(serve: Callable[[Stop], None], argv: Sequence[str] | None) -> int:
+    """Run a node as a program. Bad input gets a message and status 2, as from `cbga`."""
+    try:
+        with running_ros(argv) as stop:
+            serve(stop)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0

@@ -1,0 +1,58 @@
+"""`cbga fly`: fly a mission on ROS 2, one node per UAV."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+import importlib
+import json
+import os
+import sys
+
+from cbga_ros.cli.on_ros import needs_ros
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.reader import load_mission
+from cbga_ros.ros.flight_options import add_flight_options, config_file, read_flight_options
+
+_notice = functools.partial(print, file=sys.stderr, flush=True)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    add_flight_options(parser)
+    parser.add_argument(
+        "--json", action="store_true", help="print the flight record alone, as JSON, on stdout"
+    )
+    parser.add_argument("--parent", type=int, help=argparse.SUPPRESS)  # end if it is killed
+
+
+@needs_ros
+def run(arguments: argparse.Namespace) -> int:
+    """Exit status 0 means that the flight ran to its end."""
+    options = read_flight_options(arguments)
+    path = options.mission or config_file("demo.yaml")
+    mission = load_mission(path)
+    require_flyable(mission, str(path))
+    if options.record and (
+        options.record.is_dir() or not os.access(options.record.parent, os.W_OK)
+    ):
+        raise InputError(f"{options.record}: cannot write the record there")
+
+    from cbga_ros.ros.flight import Audience, fly
+
+    importlib.import_module("px4_msgs")  # or every node would die for want of it
+
+    def progress(line: str) -> None:
+        if not arguments.json:
+            print(line, flush=True)
+        elif sys.stderr.isatty():
+            _notice(line)
+
+    audience = Audience(progress, _notice, lambda: arguments.parent not in (None, os.getppid()))
+    record, saved = fly(mission, options, audience)
+    print(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}", flush=True)
+    if arguments.json and record.failure:
+        _notice(record.failure)
+    _notice(f"record: {record.save(options.record) if options.record else saved}")
+    return 0 if record.succeeded else 1

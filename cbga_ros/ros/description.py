@@ -1,0 +1,101 @@
+"""The programs of one flight: all that `cbga fly` and `swarm.launch.py` start. Imports no ROS."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.writer import mission_document
+from cbga_ros.ros import names, simulators
+from cbga_ros.ros.flight_options import FlightOptions, config_file
+from cbga_ros.ros.programs import Program
+
+# NumPy would start a thread for each core in each node, and the arrays are too small to gain.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
+
+
+@dataclasses.dataclass(frozen=True)
+class Description:
+    """The nodes start first. The rest waits for them, so that simulated time finds them all up."""
+
+    nodes: Mapping[str, Program]  # by UAV
+    rest: list[Program]
+
+
+@contextlib.contextmanager
+def describe_flight(
+    mission: Mission,
+    options: FlightOptions,
+    folder: Path,
+    px4_namespaces: Mapping[str, str],
+) -> Iterator[Description]:
+    """Write the programs' files into `folder`. Raises InputError if a program is missing."""
+    mission_file = folder / "mission.json"
+    mission_file.write_text(json.dumps(mission_document(mission), indent=1))
+    common = {"mission": str(mission_file), "use_sim_time": options.follows_simulated_time}
+    nodes = {}
+    for agent in mission.agents:
+        name = names.ros_name(agent.id)
+        parameters = common | {
+            "id": agent.id,
+            "px4_namespace": px4_namespaces[agent.id],
+            "auto_start": options.auto_start,
+            "journal": str(folder / f"{name}.journal.json"),
+            "diagnostics": True,
+        }
+        nodes[agent.id] = _node(f"{name} node", "uav_node", parameters, folder)
+    windows = []
+    if options.rviz:
+        viewer = dataclasses.replace(_node("viewer", "viewer_node", common, folder), optional=True)
+        windows = [viewer, _rviz(options.follows_simulated_time)]
+    with _vehicles(mission, mission_file, options) as vehicles:
+        yield Description(nodes, [*vehicles, *windows])
+
+
+def _vehicles(
+    mission: Mission, mission_file: Path, options: FlightOptions
+) -> contextlib.AbstractContextManager[list[Program]]:
+    folder = mission_file.parent
+    if options.vehicle == "external":
+        return contextlib.nullcontext([])
+    if options.vehicle == "builtin":
+        parameters = {"mission": str(mission_file), "speed": options.speed}
+        return contextlib.nullcontext([_node("vehicles", "px4.vehicle_node", parameters, folder)])
+    choices = simulators.SimulatorOptions(
+        options.px4_dir, options.world, options.model, options.gui, options.speed
+    )
+    return simulators.prepare(options.vehicle, mission, folder, choices)
+
+
+def _node(name: str, module: str, parameters: Mapping[str, object], folder: Path) -> Program:
+    # A file, because on the command line an id such as 007 would become a number.
+    file = folder / f"{name.replace(' ', '_')}.yaml"
+    document = {"/**": {"ros__parameters": parameters}}
+    file.write_text(json.dumps(document, indent=1, ensure_ascii=False), encoding="utf-8")
+    argv = [
+        sys.executable,
+        "-m",
+        f"cbga_ros.ros.{module}",
+        "--ros-args",
+        "--params-file",
+        str(file),
+    ]
+    return Program(name, argv, {**_ONE_THREAD, "ROS_LOG_DIR": str(folder / "ros")})
+
+
+def _rviz(use_sim_time: bool) -> Program:
+    if not shutil.which("rviz2"):
+        raise InputError(
+            "rviz2 is not on PATH. It comes with a ROS 2 installation: "
+            "sudo apt install ros-$ROS_DISTRO-rviz2"
+        )
+    clock = f"use_sim_time:={str(use_sim_time).lower()}"
+    argv = ["rviz2", "-d", str(config_file("swarm.rviz")), "--ros-args", "-p", clock]
+    return Program("rviz", argv, optional=True)

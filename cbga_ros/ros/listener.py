@@ -1,0 +1,52 @@
+"""Follows the `state` and `events` of every UAV, also of one that joins later."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from cbga_ros.flight.events import Event
+from cbga_ros.msg import UavState
+from cbga_ros.ros import names
+from cbga_ros.ros.conversion import from_ros, ros_type
+from cbga_ros.ros.px4.polling import Polled
+from cbga_ros.ros.reporter import EVENTS_QOS
+
+_LOOK_EVERY_S = 1.0  # at the ROS graph, which is slow to ask
+
+
+class Listener:
+    """Needs no executor."""
+
+    def __init__(self, node: Node, uavs: Iterable[str], state_qos: QoSProfile) -> None:
+        self._node, self._state_qos = node, state_qos
+        self._states: dict[str, Polled] = {}  # by namespace
+        self._events: list[Polled] = []
+        self._looked_s = -math.inf
+        for uav in uavs:
+            self._follow(names.namespace(uav))
+
+    def states(self) -> list[Any]:
+        """The `UavState` messages that have come since the last call."""
+        if time.monotonic() - self._looked_s >= _LOOK_EVERY_S:
+            self._looked_s = time.monotonic()
+            for topic, types in self._node.get_topic_names_and_types():
+                if topic.endswith("/state") and "cbga_ros/msg/UavState" in types:
+                    self._follow(topic.removesuffix("/state"))
+        return [state for inlet in self._states.values() for state in inlet.take()]
+
+    def events(self) -> list[Event]:
+        """Those that have come since the last call, in order of mission time."""
+        events = [from_ros(Event, message) for inlet in self._events for message in inlet.take()]
+        return sorted(events, key=lambda event: event.time_s)
+
+    def _follow(self, namespace: str) -> None:
+        if namespace not in self._states:
+            node = self._node
+            self._states[namespace] = Polled(node, UavState, f"{namespace}/state", self._state_qos)
+            self._events.append(Polled(node, ros_type(Event), f"{namespace}/events", EVENTS_QOS))

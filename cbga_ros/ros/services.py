@@ -1,0 +1,80 @@
+"""The operator's services, which every UAV offers."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from cbga_ros.flight.events import PeerView
+from cbga_ros.flight.orders import Order
+from cbga_ros.flight.uav import Uav
+from cbga_ros.mission.errors import InputError
+from cbga_ros.msg import Peer
+from cbga_ros.ros import names
+from cbga_ros.ros.geometry import or_nan, to_ros_point
+from cbga_ros.srv import GetStatus, Request
+
+_TASK_STATES = ("open", "booked", "done", "cancelled")
+
+
+class Services:
+    """A call is answered at once, between two ticks; `status` tells how far a request has got."""
+
+    def __init__(
+        self,
+        node: Node,
+        uav: Uav,
+        uav_id: str,
+        now_s: Callable[[], float],
+        state: Callable[[], Any],
+    ) -> None:
+        self._node, self._uav, self._now_s, self._state = node, uav, now_s, state
+        requests: dict[str, Callable[[str], str]] = {
+            "add_task": uav.add_task,
+            "cancel_task": uav.cancel_task,
+            **{order.value: functools.partial(uav.order, order) for order in Order},
+        }
+        me = names.ros_name(uav_id)
+        for name, act in requests.items():
+            answer = functools.partial(self._answer_request, act)
+            node.create_service(Request, names.service(me, name), answer)
+        node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
+
+    def _answer_request(self, act: Callable[[str], str], request: Any, response: Any) -> Any:
+        try:
+            response.receipt = act(request.subject)
+            response.accepted = True
+        except InputError as refusal:
+            response.message = str(refusal)
+        except Exception as error:  # whatever the text was, it must not end a node in flight
+            self._node.get_logger().error(traceback.format_exc())
+            response.message = f"the request could not be handled: {error!r}"
+        return response
+
+    def _answer_status(self, request: Any, response: Any) -> Any:
+        response.state = self._state()
+        response.swarm = [_peer(view) for view in self._uav.swarm(self._now_s())]
+        states = self._uav.task_states()
+        for wanted in _TASK_STATES:
+            tasks = [task for task, state in states.items() if state == wanted]
+            setattr(response, f"{wanted}_tasks", tasks)
+        with contextlib.suppress(InputError):  # no receipt, or one that it does not know
+            response.acknowledged, response.pending = self._uav.acknowledged(request.receipt)
+        return response
+
+
+def _peer(view: PeerView) -> Any:
+    return Peer(
+        uav=view.uav,
+        phase=view.phase.name.lower(),
+        task=view.task,
+        position=to_ros_point(view.position),
+        battery_fraction=or_nan(view.battery_fraction),
+        heard_ago_s=float(view.heard_ago_s),
+        presumed_lost=bool(view.presumed_lost),
+    )

@@ -1,0 +1,129 @@
+"""One UAV on ROS 2: gives the agent its telemetry, messages and time, and sends what it answers."""
+
+from __future__ import annotations
+
+import dataclasses
+import gc
+import math
+import secrets
+import sys
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.node import Node
+
+from cbga_ros.flight.events import Snapshot
+from cbga_ros.flight.journal import Journal
+from cbga_ros.flight.px4.messages import Telemetry
+from cbga_ros.flight.uav import Uav
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.writer import fingerprint
+from cbga_ros.ros import domains, names
+from cbga_ros.ros.clock import FlightClock
+from cbga_ros.ros.parameters import Parameters, declare_parameters
+from cbga_ros.ros.px4.link import Px4Link
+from cbga_ros.ros.radio import Radio
+from cbga_ros.ros.reporter import Reporter
+from cbga_ros.ros.services import Services
+from cbga_ros.ros.session import exit_status, spin
+from cbga_ros.ros.signals import Stop
+
+NODE_NAME = "uav"
+TICK_S = 0.05
+_STATE_EVERY_S = 0.09  # every second tick, despite jitter
+
+
+class UavDriver:
+    """Everything runs on one thread, and no step of the agent takes long."""
+
+    def __init__(self, node: Node, parameters: Parameters) -> None:
+        mission = load_mission(parameters.mission)
+        spec, settings = parameters.spec(mission), parameters.settings()
+        require_flyable(mission, parameters.mission)
+        self.journal = Journal(parameters.journal_path(), fingerprint(mission), spec.id)
+        self._uav = Uav(
+            mission,
+            spec,
+            settings=settings,
+            boot=secrets.randbits(32),
+            seed=zlib.crc32(spec.id.encode()),
+            journal=self.journal,
+        )
+        self._clock = FlightClock(node)
+        self._now_s = 0.0
+        self._reported_s = -math.inf
+        self._overview_s = -math.inf
+        self._link = Px4Link(node, parameters.px4_namespace, self._on_telemetry)
+        self._radio = Radio(node)
+        self._reporter = Reporter(node, spec.id, parameters.diagnostics)
+        Services(node, self._uav, spec.id, lambda: self._now_s, self._state_message)
+        self._clock.every(TICK_S, self._tick)
+        self._clock.every_real(1.0, self._report_overview)
+        self._reporter.state(self._snapshot())
+
+    def _tick(self) -> None:
+        self._now_s = now_s = self._clock.now_s()
+        self._link.poll()
+        self._uav.autopilot.block(self._link.problem())
+        for heard in self._radio.receive():
+            self._uav.receive(heard, now_s)
+        outputs = self._uav.step(now_s)
+        for command in outputs.px4:
+            self._link.send(command)
+        for message in outputs.messages:
+            self._radio.send(message)
+        for event in outputs.events:
+            self._reporter.event(event)
+        if now_s - self._reported_s >= _STATE_EVERY_S:
+            self._reported_s = now_s
+            self._reporter.state(self._snapshot())
+
+    def _on_telemetry(self, message: Telemetry) -> None:
+        self._uav.autopilot.receive(message, self._now_s)
+
+    def _report_overview(self) -> None:
+        snapshot = self._snapshot()
+        if self._now_s == self._overview_s or not self._clock.is_running:
+            self._reporter.state(snapshot)  # time stands still, but the node is alive
+        self._overview_s = self._now_s
+        self._reporter.overview(snapshot, self._uav.swarm(self._now_s))
+
+    def _snapshot(self) -> Snapshot:
+        snapshot = self._uav.snapshot(self._now_s)
+        if self._clock.is_running:
+            return snapshot
+        return dataclasses.replace(snapshot, problem="waiting for the simulator to publish /clock")
+
+    def _state_message(self) -> Any:
+        return self._reporter.state_message(self._snapshot())
+
+
+def _own_namespace() -> str:
+    """It comes from a parameter, and only a node can read those."""
+    reader = Node(NODE_NAME, start_parameter_services=False, enable_rosout=False)
+    try:
+        return names.namespace(declare_parameters(reader).id)
+    finally:
+        reader.destroy_node()
+
+
+def _serve(stop: Stop) -> None:
+    with domains.keep_simulations_off(domains.current_domain()):
+        node = Node(NODE_NAME, namespace=_own_namespace())
+        driver = UavDriver(node, declare_parameters(node))
+        gc.freeze()  # or each full collection would walk all the imports, between two setpoints
+        try:
+            spin(node, stop)
+        finally:
+            driver.journal.flush()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the node until a signal ends it."""
+    return exit_status(_serve, argv)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
