@@ -65,6 +65,16 @@ def read_task(value: Any, field: Field, places: Places, mistakes: Mistakes) -> T
     )
 
 
+def note_relations(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """All that can be wrong between the tasks of a whole mission."""
+    ids = [task.id for task in tasks]
+    known_ids = set(ids)
+    note_repeated_ids(ids, fields, mistakes)
+    for task, field in zip(tasks, fields, strict=True):
+        note_unknown_prerequisites(task, field, known_ids, mistakes)
+    note_circles(tasks, fields, mistakes)
+
+
 def note_repeated_ids(ids: Sequence[str], fields: Sequence[Field], mistakes: Mistakes) -> None:
     """Each id once."""
     first: dict[str, Field] = {}

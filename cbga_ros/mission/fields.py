@@ -71,6 +71,11 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple)
 
 
+def is_true(value: object) -> bool:
+    """JSON's `true`, which is text if the file had to be read as YAML."""
+    return str(value).lower() == "true"
+
+
 def as_number(value: object) -> float:
     """NaN if it is none. Text is decimal: `010` is ten, and `1e3` a thousand."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):

@@ -11,6 +11,10 @@ from cbga_ros.mission.limits import MAX_MISTAKES
 Field = tuple[str | int, ...]  # keys and indices, from the top of a document
 
 
+class Line(int):
+    """Begins the field of a value in a table, where a line says more than an index."""
+
+
 class Mistakes:
     """The mistakes in one source, each as `file:line: field: cause`."""
 
@@ -26,14 +30,25 @@ class Mistakes:
         """Note a mistake. Raises once there are too many to be worth listing."""
         if len(self._found) == MAX_MISTAKES:
             raise MissionError(f"{self._text()}\n{self.source}: and more; mend these first")
-        line = line or self._line_of(field)
-        place = f"{self.source}:{line}" if line else self.source
-        self._found.append((line, ": ".join(filter(None, (place, field_name(field), cause)))))
+        found = self._located(field, cause, line)
+        if found not in self._found:
+            self._found.append(found)
+
+    def remark(self, field: Field, text: str) -> str:
+        """The text with its place, for what is no mistake."""
+        return self._located(field, text, 0)[1]
 
     def raise_any(self) -> None:
         """Raise `MissionError` if anything was noted."""
         if self._found:
             raise MissionError(self._text())
+
+    def _located(self, field: Field, text: str, line: int) -> tuple[int, str]:
+        if field and isinstance(field[0], Line):
+            line, field = field[0], field[1:]
+        line = line or self._line_of(field)
+        place = f"{self.source}:{line}" if line else self.source
+        return line, ": ".join(filter(None, (place, field_name(field), text)))
 
     def _text(self) -> str:
         return "\n".join(text for _, text in sorted(self._found, key=lambda found: found[0]))
@@ -41,6 +56,8 @@ class Mistakes:
 
 def field_name(field: Field) -> str:
     """Such as `tasks[2].window`."""
+    if field and isinstance(field[0], Line):
+        return f"line {field[0]}"
     parts = (f"[{part}]" if isinstance(part, int) else f".{_printable(part)}" for part in field)
     return "".join(parts).removeprefix(".")
 
@@ -59,10 +76,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     """The choice that `word` may be a misspelling of."""
     folded = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(word[:100].casefold(), folded, n=1)
+    matches = difflib.get_close_matches(word[:100].casefold(), folded, n=1, cutoff=likeness)
     return folded[matches[0]] if matches else None
 
 

@@ -108,7 +108,7 @@ def _read_mission(document: Any, mistakes: Mistakes) -> Mission:
         cause = f"is in degrees but {field_name(places.first_in_metres)} is in metres"
         mistakes.add(places.first_in_degrees, f"{cause}; add origin: {{lat, lon}} to relate them")
     entries.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
-    _note_relations(tasks, [field for _, field in task_items], mistakes)
+    entries.note_relations(tasks, [field for _, field in task_items], mistakes)
     mistakes.raise_any()
     slowest_m_s = min(agent.speed_m_s for agent in agents)
     return Mission(tuple(agents), tuple(_with_route_speed(t, slowest_m_s) for t in tasks), rules)
@@ -130,15 +130,6 @@ def _require_mission(document: Any, mistakes: Mistakes) -> None:
 
 def _needs_import(source: str) -> MissionError:
     return MissionError(f"{source}: is not a mission yet; make one of it with `cbga import`")
-
-
-def _note_relations(tasks: list[Task], fields: list[Field], mistakes: Mistakes) -> None:
-    ids = [task.id for task in tasks]
-    known_ids = set(ids)
-    entries.note_repeated_ids(ids, fields, mistakes)
-    for task, field in zip(tasks, fields, strict=True):
-        entries.note_unknown_prerequisites(task, field, known_ids, mistakes)
-    entries.note_circles(tasks, fields, mistakes)
 
 
 def _with_route_speed(task: Task, default_m_s: float) -> Task:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import zlib
 from typing import Any
 
 from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Fence, Mission, Rules, Task
 
 Document = dict[str, Any]
+
+_ZERO = (0.0, 0.0, 0.0)
+_YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
 def mission_document(mission: Mission) -> Document:
@@ -20,6 +24,23 @@ def mission_document(mission: Mission) -> Document:
         "agents": [_agent_document(agent) for agent in mission.agents],
         "tasks": [task_document(task) for task in mission.tasks],
     }
+
+
+def mission_yaml(mission: Mission) -> str:
+    """A file for people to edit: one entry a line, and no default that is not worth seeing."""
+    document = mission_document(mission)
+    plain = mission_document(Mission((AgentSpec("", _ZERO, _ZERO),), (Task("", _ZERO),)))
+    lines = []
+    for key, value in document.items():
+        if key in ("agents", "tasks"):
+            defaults = plain[key][0] | {"position": None, "speed": None}
+            terse = ({k: v for k, v in entry.items() if v != defaults.get(k)} for entry in value)
+            lines += [f"{key}:", *(f"  - {_flow(entry)}" for entry in terse)]
+        elif key == "fence":
+            lines += [f"{key}:", *(f"  {k}: {_flow(v)}" for k, v in value.items())]
+        elif key == "version" or value != plain.get(key):
+            lines.append(f"{key}: {_flow(value)}")
+    return "\n".join(lines)
 
 
 def task_document(task: Task) -> Document:
@@ -45,6 +66,18 @@ def fingerprint(mission: Mission) -> int:
     # The speed of a route is left out because its default comes from the fleet.
     tasks = [task_document(task) | {"speed": None} for task in mission.tasks]
     return zlib.crc32(json.dumps(_rounded([_rules_document(mission.rules), tasks])).encode())
+
+
+def _flow(value: Any) -> str:
+    """One line of YAML. Text is quoted unless no reader of YAML could take it for anything else."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    if not isinstance(value, str):
+        return repr(value + 0).removesuffix(".0")
+    is_plain = re.fullmatch(r"[A-Za-z][\w-]*", value) and value.lower() not in _YAML_WORDS
+    return value if is_plain else json.dumps(value, ensure_ascii=False)
 
 
 def _rounded(value: Any) -> Any:

@@ -1,0 +1,138 @@
+"""`cbga import`: print a mission made from a ground-station file or a spreadsheet."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable
+
+from cbga_ros.mission import limits
+from cbga_ros.mission.entries import POSITIVE_OR_UNLIMITED, SPEED
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.fields import LATITUDE, LONGITUDE, Bounds, as_number
+from cbga_ros.mission.importers.assembly import import_mission
+from cbga_ros.mission.importers.attributes import split_names
+from cbga_ros.mission.importers.options import ImportOptions
+from cbga_ros.mission.importers.siting import DEFAULT_ALTITUDE_M
+from cbga_ros.mission.mistakes import shown
+from cbga_ros.mission.places import HEIGHT
+from cbga_ros.mission.writer import mission_document, mission_yaml
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "file", metavar="FILE", help="a QGroundControl .plan, a waypoint file, GeoJSON or CSV"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of YAML")
+    parser.add_argument("--encoding", metavar="NAME", help="of a file that is not UTF: cp1251, say")
+    _add_fleet_options(parser.add_argument_group("the fleet"))
+    _add_site_options(parser.add_argument_group("the site"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """The mission goes to stdout, and what was left out or assumed to stderr."""
+    if arguments.home and (objection := LATITUDE.objection(arguments.home[0])):
+        raise InputError(f"--home: the latitude comes first, and {objection}")
+    options = ImportOptions(
+        agents=arguments.agents,
+        speed_m_s=arguments.speed,
+        equipment=None if arguments.equipment is None else tuple(split_names(arguments.equipment)),
+        endurance_s=arguments.endurance,
+        range_m=arguments.range,
+        separation_m=arguments.separation,
+        home_deg=arguments.home and tuple(arguments.home),
+        home_amsl_m=arguments.home_alt,
+        altitude_m=arguments.altitude,
+        heights=arguments.heights,
+        encoding=arguments.encoding,
+    )
+    mission, notes = import_mission(arguments.file, options)
+    for note in notes:
+        print(note, file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(mission_document(mission)))
+    else:
+        # A mission file is UTF-8, whatever the terminal's encoding.
+        sys.stdout.buffer.write(f"{mission_yaml(mission)}\n".encode())
+    return 0
+
+
+def _add_fleet_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--agents", type=_count, metavar="N", help="how many UAVs (default: 3, or the largest team)"
+    )
+    group.add_argument(
+        "--speed",
+        type=_number(SPEED),
+        metavar="M/S",
+        help="of each UAV (default: the file's, or 5)",
+    )
+    group.add_argument(
+        "--equipment", metavar="A,B", help="what each UAV carries (default: all that tasks need)"
+    )
+    group.add_argument(
+        "--endurance",
+        type=_number(POSITIVE_OR_UNLIMITED),
+        metavar="SECONDS",
+        help="of each UAV (default: no limit)",
+    )
+    group.add_argument(
+        "--range",
+        type=_number(POSITIVE_OR_UNLIMITED),
+        default=ImportOptions.range_m,
+        metavar="METRES",
+        help="of the radio (default: no limit)",
+    )
+    group.add_argument(
+        "--separation",
+        type=_number(Bounds(0, 1000)),
+        default=ImportOptions.separation_m,
+        metavar="METRES",
+        help="the least distance between UAVs (default: %(default)g)",
+    )
+
+
+def _add_site_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--home",
+        type=_number(LONGITUDE),
+        nargs=2,
+        metavar=("LAT", "LON"),
+        help="where the pads are (default: the file's home)",
+    )
+    group.add_argument(
+        "--home-alt", type=_number(HEIGHT), metavar="METRES", help="of home, above the sea"
+    )
+    group.add_argument(
+        "--altitude",
+        type=_number(Bounds(0, limits.MAX_HEIGHT_M, above_low=True)),
+        metavar="METRES",
+        help=f"above home, for a task with no height (default: {DEFAULT_ALTITUDE_M:g})",
+    )
+    group.add_argument(
+        "--heights",
+        choices=("home", "amsl", "ignore"),
+        help="take heights that cannot be placed as above home or above the sea, "
+        "or ignore every height and use --altitude",
+    )
+
+
+def _number(bounds: Bounds) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        number = as_number(text)
+        objection = "must be a number" if math.isnan(number) else bounds.objection(number)
+        if objection:
+            raise argparse.ArgumentTypeError(f"{objection}, but is {shown(text)}")
+        return number
+
+    return parse
+
+
+def _count(text: str) -> int:
+    number = _number(Bounds(1, limits.MAX_AGENTS))(text)
+    if not number.is_integer():
+        raise argparse.ArgumentTypeError(f"must be a whole number, but is {shown(text)}")
+    return int(number)

@@ -1,0 +1,117 @@
+"""Makes a mission that can be flown as it is from any file that `cbga import` reads."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cbga_ros.mission import entries, limits
+from cbga_ros.mission.checks import impossible_tasks, require_flyable
+from cbga_ros.mission.document import parse_document
+from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.fields import clean_name
+from cbga_ros.mission.importers import waypoint_file
+from cbga_ros.mission.importers.attributes import split_names
+from cbga_ros.mission.importers.drawing import Drawing, Entry
+from cbga_ros.mission.importers.fencing import make_fence
+from cbga_ros.mission.importers.fleet import agent_entries
+from cbga_ros.mission.importers.geojson import read_geojson
+from cbga_ros.mission.importers.options import ImportOptions
+from cbga_ros.mission.importers.qgc_plan import read_qgc_plan
+from cbga_ros.mission.importers.siting import Site
+from cbga_ros.mission.importers.table import read_table
+from cbga_ros.mission.model import Mission, Rules, Task
+from cbga_ros.mission.places import Places
+from cbga_ros.mission.text import read_text
+
+
+def import_mission(
+    path: str | os.PathLike[str], options: ImportOptions
+) -> tuple[Mission, list[str]]:
+    """The mission, and notes on what was left out or assumed. Raises `MissionError`."""
+    drawing = _read_drawing(read_text(path, options.encoding), str(path))
+    mistakes = drawing.mistakes
+    if not 0 < len(drawing.tasks) <= limits.MAX_TASKS:
+        mistakes.raise_any()
+        if drawing.tasks:
+            raise MissionError(f"{path}: is over the limit of {limits.MAX_TASKS:,} tasks")
+        raise MissionError("\n".join([*drawing.notes(), f"{path}: has no point or line to fly"]))
+
+    site, places = Site(drawing, options), Places(None, mistakes)
+    tasks = _tasks(drawing, site, places)
+    fence = make_fence(drawing, site, [p for task in tasks for p in (task.position, *task.route)])
+    mistakes.raise_any()
+    fleet = _named(agent_entries(drawing, site, fence, tasks, options), "uav")
+    agents = [entries.read_agent(entry.keys, entry.field, places, mistakes) for entry in fleet]
+    entries.note_repeated_ids([a.id for a in agents], [entry.field for entry in fleet], mistakes)
+    mistakes.raise_any()
+
+    speeds_m_s = [agent.speed_m_s for agent in agents]
+    tasks = [_with_route_speed(task, speeds_m_s, drawing) for task in tasks]
+    rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
+    mission = Mission(tuple(agents), tuple(tasks), rules)
+    require_flyable(mission, str(path))
+    for name, reason in impossible_tasks(agents, tasks, rules).items():
+        drawing.note((), f"{name} can never be done: {reason}")
+    return mission, drawing.notes()
+
+
+def _read_drawing(text: str, source: str) -> Drawing:
+    """The content tells the format, whatever the file is called."""
+    if not text.strip():
+        raise MissionError(f"{source}: is empty")
+    if header := waypoint_file.HEADER.search(text, 0, 1000):
+        return waypoint_file.read_waypoint_file(text, source, header)
+    if re.match(r"\s*<(\?xml|kml|gpx)", text):
+        raise MissionError(f"{source}: KML and GPX are not read; export GeoJSON or CSV")
+    if not re.match(r"\s*(\{|\[\s*[\[{\]])", text) and not re.search(r"^tasks:", text, re.M):
+        return read_table(text, source)
+    document, mistakes = parse_document(text, source)
+    keys = document.keys() if isinstance(document, Mapping) else set()
+    if keys & {"fileType", "mission"}:
+        return read_qgc_plan(document, mistakes)
+    if keys & {"features", "geometry", "coordinates", "geometries"}:
+        return read_geojson(document, mistakes)
+    if keys & {"agents", "tasks"}:
+        raise MissionError(f"{source}: is a mission already; try `cbga check`")
+    raise MissionError(f"{source}: is JSON, but neither a QGroundControl plan nor GeoJSON")
+
+
+def _tasks(drawing: Drawing, site: Site, places: Places) -> list[Task]:
+    named = _named(drawing.tasks, "task")
+    ids = {clean_name(str(entry.keys["id"])) for entry in named}
+    tasks = []
+    for entry in named:
+        position, *route = map(site.point, entry.spots)
+        keys: dict[str, Any] = entry.keys | {"position": position, "route": route}
+        if "after" in keys:
+            is_one_id = clean_name(str(keys["after"])) in ids
+            keys["after"] = [keys["after"]] if is_one_id else split_names(keys["after"])
+        tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
+    entries.note_relations(tasks, [entry.field for entry in named], drawing.mistakes)
+    return tasks
+
+
+def _named(given: Sequence[Entry], stem: str) -> list[Entry]:
+    """Gives an unused id to each entry that has none."""
+    taken = {str(entry.keys.get("id")) for entry in given}
+    free = (f"{stem}{n}" for n in itertools.count(1) if f"{stem}{n}" not in taken)
+    return [
+        entry
+        if "id" in entry.keys
+        else Entry(entry.field, entry.spots, entry.keys | {"id": next(free)})
+        for entry in given
+    ]
+
+
+def _with_route_speed(task: Task, speeds_m_s: Sequence[float], drawing: Drawing) -> Task:
+    if not task.route:
+        return task
+    if task.route_speed_m_s > max(speeds_m_s):
+        drawing.note((), "a route was slowed to the speed of the UAVs; see --speed")
+    speed_m_s = min(task.route_speed_m_s or min(speeds_m_s), max(speeds_m_s))
+    return dataclasses.replace(task, route_speed_m_s=speed_m_s)
