@@ -58,7 +58,7 @@ class Allocator:
         self._table = task_table(tuple(tasks), rules)
         self._task_ids = frozenset(self._table.number)
         self._auction = Auction(spec, self._table, settings)
-        self._gossip = Gossip(spec.id, rules.range_m, random.Random(f"gossip {seed} {spec.id}"))
+        self._gossip = Gossip(rules.range_m, random.Random(f"gossip {seed} {spec.id}"))
         self._roster: dict[str, AgentSpec] = {}
         self._profiles: dict[str, Profile] = {}
         self._columns: dict[str, Column] = {}
@@ -213,6 +213,8 @@ class Allocator:
             self._auction.enrol(list(self._roster.values()))
             self._is_enrolled = True
         self._post_columns()
+        hops = len(self._roster) / (1 + len(self._gossip.neighbours))  # a rough guess will do
+        self._auction.relay_turns = max(0, round(2 * (hops - 1)))
         if self._auction.turn(_BIDS_PER_TURN):
             self._publish(self._auction.column)
 
@@ -264,7 +266,7 @@ class Allocator:
         if self._settings.refines and is_worth_another_round(scores):
             rng = random.Random(f"refine {self._seed} {self._id} {stages}")
             work = round_work(len(self._table), self._settings.effort)
-            self._search = Search(self._timetable(self.schedule), rng, work=work)
+            self._search = Search(self._timetable(self.schedule), rng, work=work, fill=stages == 1)
         else:
             self.agreed = True
 

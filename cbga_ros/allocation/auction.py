@@ -18,10 +18,10 @@ from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.allocation.table import HORIZON_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
 
-QUIT_AFTER_TURNS = 3  # the paper's delta, for each member that the half team has
+_QUIT_AFTER_TURNS = 3  # the paper's delta, at its least
 # These limits are why the auction always ends: each agent can change its column only so often.
 _MOST_BIDS_ALONE = 100
-_MOST_BIDS_LINKED = 4
+_MOST_BIDS_LINKED = 3
 _MOST_MOVES = 12  # of the time at which the agent is ready for a linked task, for each bid
 
 
@@ -50,6 +50,7 @@ class Auction:
         self.board = Board(table, agent.id, solo_only=settings.algorithm != Algorithm.CBGA)
         self.column = Column(uav=agent.id, version=0, tasks=(), values=(), ready_s=())
         self.is_idle = False  # further turns change nothing, until there is news
+        self.relay_turns = 0  # what relays add to the time until a teammate's answer comes
         self._id = agent.id
         self._table = table
         self._settings = settings
@@ -63,6 +64,7 @@ class Auction:
         self._linked: set[int] = set()
         self._is_unlinked = np.ones(count, dtype=bool)
         self._bids_made: Counter[int] = Counter()
+        self._turns_for_teams = 0  # that are left
         self._left_with: dict[int, set[str]] = {}  # who else was bidding when the agent quit
         self.enrol([agent])
 
@@ -73,6 +75,10 @@ class Auction:
         self._fleet_size = len(agents)
         self._bids_made.clear()
         self._left_with.clear()
+        # The last teams form slowly, and refinement would form them sooner.
+        self._turns_for_teams = (12 + 4 * len(table) // len(agents)) * (
+            1 if self._settings.refines else 8
+        )
         self._linked = {
             task
             for task, rule in enumerate(self.board.rules)
@@ -91,6 +97,10 @@ class Auction:
         """React to the board, and add up to that many tasks. True if `column` has changed."""
         before = self.column
         self._read_board()
+        self._turns_for_teams -= 1
+        if self._turns_for_teams == 0:
+            for task in self._linked:
+                self._read_linked(task)
         self._release_outbid()
         self._quit_half_teams()
         self._keep_time()
@@ -140,6 +150,7 @@ class Auction:
         self._bonus[task] = terms.share[task] * len(standing.team) * is_welcome
         is_shunned = task in self._left_with and self._left_with[task].issuperset(standing.team)
         is_spent = self._bids_made[task] >= _MOST_BIDS_LINKED
+        is_spent |= not is_solo and self._turns_for_teams <= 0
         is_closed = is_shunned or is_spent or not self._is_unlocked(task)
         self._price[task] = math.inf if is_closed else standing.price
 
@@ -171,13 +182,17 @@ class Auction:
             if set(standing.team) != set(entry.waiting_with):
                 entry.waiting_with, entry.turns_waited = standing.team, 0
             entry.turns_waited += 1
-            # Half teams give up at different times, so that one can fill the other.
-            stagger = zlib.crc32(self._table.tasks[entry.task].id.encode()) % QUIT_AFTER_TURNS
-            if entry.turns_waited > QUIT_AFTER_TURNS * len(standing.team) + stagger:
+            if entry.turns_waited > self._patience_turns(entry.task):
                 quitting.append(entry.task)
                 if is_short:
                     self._left_with[entry.task] = set(self.board.bids[entry.task])
         self._release(quitting)
+
+    def _patience_turns(self, task: int) -> int:
+        """Half teams give up at different times, the smaller first, so that one fills another."""
+        stagger = zlib.crc32(self._table.tasks[task].id.encode()) % _QUIT_AFTER_TURNS
+        mates = len(self.board.standings[task].team) - 1
+        return _QUIT_AFTER_TURNS * self._bids_made[task] + self.relay_turns + mates + stagger
 
     def _keep_time(self) -> None:
         """Follow the starts that teammates and prerequisites need, and drop what then fails."""
@@ -204,10 +219,15 @@ class Auction:
             del self._path.ready_s[task]
             self._gains = None
 
+    def _fixed(self) -> set[int]:
+        """The tasks whose starts others count on."""
+        held = self._linked.intersection(self._path.tasks)
+        return {task for task in held if self.board.standings[task].is_whole}
+
     def _build_bundle(self, most_bids: int) -> None:
         """The paper's Fig. 1."""
         for _ in range(min(most_bids, self._capacity - len(self._bundle))):
-            gains = self._gains = self._gains or self._path.gains(self._linked, self._fleet_size)
+            gains = self._gains = self._gains or self._path.gains(self._fixed(), self._fleet_size)
             # Bid warping: no bid is above an earlier one, or bids could cycle for ever.
             cap = min((entry.value for entry in self._bundle), default=math.inf)
             values = np.minimum(gains.value, cap)
@@ -223,3 +243,5 @@ class Auction:
             self._gains = None
             while (late := self._path.retime()) is not None:  # only by rounding
                 self._release([late])
+            if task in self._linked:
+                self._publish()

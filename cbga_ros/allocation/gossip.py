@@ -58,11 +58,9 @@ class Gossip:
     in turn, for a listener that we cannot hear.
     """
 
-    def __init__(self, me: str, range_m: float, rng: random.Random) -> None:
+    def __init__(self, range_m: float, rng: random.Random) -> None:
         self.store = Store()
-        self.news_at_s = -math.inf  # when the store last changed
         self.neighbours: dict[str, tuple[Point, float]] = {}  # where and when each was heard
-        self._me = me
         self._range_m = range_m
         self._rng = rng
         self._own, self._news, self._repairs, self._turns = _Queue(), _Queue(), _Queue(), _Queue()
@@ -70,7 +68,7 @@ class Gossip:
         self._busy, self._calm = _Allowance(_BUSY_BYTES_PER_S), _Allowance(_CALM_BYTES_PER_S)
         self._changed_at_s = [-math.inf] * BUCKET_COUNT
         self._digests: dict[str, tuple[int, ...]] = {}
-        self._reaches_all: dict[str, bool] = {}
+        self._brought_by: dict[Key, str] = {}  # news since the last step
         self._sent_at_s = self._repaired_at_s = -math.inf
 
     @property
@@ -87,24 +85,18 @@ class Gossip:
     def pass_on(self, key: Key, record: Record, sender: str, now_s: float) -> None:
         """Hold a record that was heard."""
         self._hold(key, record, now_s)
-        if sender not in self._reaches_all:
-            origin = self.neighbours[sender][0]
-            self._reaches_all[sender] = self._range_m == math.inf or all(
-                math.dist(origin, at) <= self._range_m for at, _ in self.neighbours.values()
-            )
-        if not self._reaches_all[sender]:
-            self._news.next_page[key] = 0
+        self._brought_by[key] = sender
 
     def hear(self, message: Bids, now_s: float) -> None:
         """Note who is near, and what they hold."""
         sender = message.envelope.sender
-        if sender not in self.neighbours:
-            self._reaches_all.clear()
         self.neighbours[sender] = message.envelope.position, now_s
         self._digests[sender] = message.digest
 
     def messages(self, envelope: Envelope, now_s: float, *, calm: bool) -> list[Bids]:
         """What to broadcast now."""
+        if self._brought_by:
+            self._plan_relays()
         if now_s >= self._repaired_at_s + _REPAIR_PERIOD_S:
             self._plan_repairs(now_s)
         if not self._busy.allows(now_s):
@@ -136,17 +128,27 @@ class Gossip:
         return [message]
 
     def _hold(self, key: Key, record: Record, now_s: float) -> None:
-        self.news_at_s = self._changed_at_s[self.store.put(key, record)] = now_s
+        self._changed_at_s[self.store.put(key, record)] = now_s
         if self._pages.pop(key, None):
             for queue in self._own, self._news, self._repairs, self._turns:
                 queue.next_page.pop(key, None)
+
+    def _plan_relays(self) -> None:
+        brought_by, self._brought_by = self._brought_by, {}
+        if self._range_m == math.inf:
+            return
+        places = {name: position for name, (position, _) in self.neighbours.items()}
+        missed_some = {
+            sender
+            for sender in set(brought_by.values())
+            if any(math.dist(places[sender], place) > self._range_m for place in places.values())
+        }
+        self._news.add(key for key, sender in brought_by.items() if sender in missed_some)
 
     def _plan_repairs(self, now_s: float) -> None:
         self._repaired_at_s = now_s
         heard, self._digests = set(self._digests.values()), {}
         heard.discard(tuple(self.store.digest))
-        if self._range_m < math.inf:
-            self._reaches_all.clear()
         if not heard:
             return
         since_s = now_s - _NEIGHBOUR_MEMORY_S

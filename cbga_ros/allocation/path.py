@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 from cbga_ros.allocation.table import HORIZON_S, TOLERANCE_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
 
+# A task that opens a second later is bid for as if it lay this much further off. So paths fill up
+# from their beginnings, and teams form about the same tasks at the same time.
+_URGENCY_M_S = 2.0
+
 
 class Terms(NamedTuple):
     """What the rest of the swarm makes of each task. The auction keeps these up to date."""
@@ -70,7 +74,7 @@ class Path:
         return None
 
     def gains(self, fixed: Container[int], fleet_size: int) -> Gains:
-        """Tries every task (columns) at every place (rows). Tasks in `fixed` must not be delayed."""
+        """Tries every task (columns) at every place (rows), delaying no task in `fixed`."""
         table, terms, rules, tasks = self._table, self._terms, self._table.rules, self.tasks
         free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
         in_m = np.vstack([self._out_m, table.matrix_m[tasks]])
@@ -94,7 +98,8 @@ class Path:
         fits &= gain > rules.makespan_cost_per_s / fleet_size * longer_s
         value = np.where(fits, gain - rules.makespan_cost_per_s * (due_s[-1] + longer_s), -np.inf)
         value[:, tasks] = -np.inf
-        return Gains(value.max(axis=0), value.argmax(axis=0))
+        lateness = _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
+        return Gains(value.max(axis=0) - lateness, value.argmax(axis=0))
 
     def _home_s(self, task: int) -> float:
         return float(self._home_m[task]) * self._pace_s_m + self._home_margin_s

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterable, Sequence
 
 from cbga_ros.allocation.messages import Profile
 
-_MOST_ROUNDS = int(os.environ.get("ROUNDS", 5))
+_MOST_ROUNDS = 4
 _STALLED_ROUNDS = 2
 
 
 def round_work(task_count: int, effort: float) -> float:
     """What one agent may spend on one round, in the units of `search`."""
-    return effort * min(1_500 * task_count**1.55, 1_000_000, 3e8 / max(task_count, 1))
+    return effort * min(1_400 * task_count**1.4, 600_000, 2e8 / max(task_count, 1))
 
 
 def best_by_round(profiles: Iterable[Profile], rounds: int) -> list[tuple[float, str]]:

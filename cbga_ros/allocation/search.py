@@ -16,27 +16,27 @@ from cbga_ros.allocation.timetable import Timetable
 SLICE_WORK = 15_000
 _STEP_WORK = 60  # what each step costs beside its insertions
 _MOST_REMOVED = 10
-_MOST_NEWCOMERS = 12
-import os
-
-_K = lambda n, d: float(os.environ.get(n, d))
-HEAT, COLD, USED, THROUGH, BAL, RM, NEW = (
-    _K("HEAT", 0.3),
-    _K("COLD", 0.1),
-    _K("USED", 0.3),
-    _K("THROUGH", 0.3),
-    _K("BAL", 0.3),
-    _K("RM", 10),
-    _K("NEW", 12),
-)
+_MOST_NEWCOMERS = 24
+# A step that loses this share of what a task costs has one chance in three, at first.
+_STARTING_HEAT = 0.3
+_COOLING = 0.1  # of the heat, by the end
+_STEPS_PER_TASK = 8  # with fewer, there is no time to make good a loss, so the heat is lowered
+_BALANCE = 0.3  # weight of the mean finishing time, beside the makespan
 
 
 class Search:
     """One run of simulated annealing, in slices. `best` is always feasible."""
 
     def __init__(
-        self, start: Timetable, rng: random.Random, *, work: float, steps: float = math.inf
+        self,
+        start: Timetable,
+        rng: random.Random,
+        *,
+        work: float,
+        steps: float = math.inf,
+        fill: bool = True,
     ) -> None:
+        """It ends when either `work` or `steps` is spent. `fill` first tries every open task."""
         self.best = start
         self.best_score = start.score()
         self._fleet = start.fleet
@@ -46,7 +46,7 @@ class Search:
         self._steps = steps
         self._spent = 0
         self._possible = self._possible_tasks()
-        self._run = self._anneal()
+        self._run = self._anneal(fill)
 
     def advance(self) -> bool:
         """Do one slice of the work. True once it is all done."""
@@ -61,22 +61,26 @@ class Search:
                 possible.add(task)
         return sorted(possible)
 
-    def _anneal(self) -> Iterator[None]:
+    def _anneal(self, fill: bool) -> Iterator[None]:
         if not self._possible:
             return
         current = self.best.copy()
-        yield from self._fill(current, self._possible, Taste(), hopeful=False)
+        if fill:
+            tasks = self._by_reward(self._possible)
+            yield from self._fill(current, tasks, self._some_taste(blink=0.0), hopeful=False)
         energy = self._judge(current)
         heat, step = self._starting_heat(current), 0
         while self._spent < self._work and step < self._steps:
-            progress = max(self._spent / self._work, step / self._steps)
             step += 1
             trial = current.copy()
             yield from self._step(trial)
             if not trial.is_feasible():
                 continue
             trial_energy = self._judge(trial)
-            if trial_energy - energy >= heat * COLD**progress * math.log(1 - self._rng.random()):
+            progress = max(self._spent / self._work, step / self._steps)
+            leisure = min(1.0, step / progress / (_STEPS_PER_TASK * len(current.booked() or [0])))
+            tolerance = heat * leisure**2 * _COOLING**progress
+            if trial_energy - energy >= tolerance * math.log(1 - self._rng.random()):
                 current, energy = trial, trial_energy
 
     def _judge(self, plan: Timetable) -> float:
@@ -87,7 +91,7 @@ class Search:
         per_s = self._table.rules.makespan_cost_per_s
         if not per_s:
             return score
-        return score - BAL * per_s * sum(map(plan.finish_s, range(len(self._fleet)))) / len(
+        return score - _BALANCE * per_s * sum(map(plan.finish_s, range(len(self._fleet)))) / len(
             self._fleet
         )
 
@@ -102,17 +106,18 @@ class Search:
             costs += rewards - sum(
                 plan.reward_at(task, plan.start_s[task]) for task in plan.booked()
             )
-        return HEAT * (costs or rewards) / len(booked)
+        return _STARTING_HEAT * (costs or rewards) / len(booked)
 
     def _step(self, plan: Timetable) -> Iterator[None]:
         rng = self._rng
         near = self._around(rng.choice(self._possible))
         open_tasks = [task for task in near if not plan.teams[task]]
-        newcomers = [task for task in open_tasks[: 2 * int(NEW)] if rng.random() < 0.6]
+        newcomers = [task for task in open_tasks[:_MOST_NEWCOMERS] if rng.random() < 0.6]
         removed = plan.remove(self._victims(plan, near))
         self._spent += _STEP_WORK + len(near)
         tasks = self._in_some_order(removed, newcomers)
-        yield from self._fill(plan, tasks, self._some_taste(), hopeful=rng.random() < 0.2)
+        taste = self._some_taste(blink=0.2 * rng.random() ** 2)
+        yield from self._fill(plan, tasks, taste, hopeful=rng.random() < 0.2)
 
     def _around(self, centre: int) -> list[int]:
         """The possible tasks, nearest first."""
@@ -126,7 +131,7 @@ class Search:
         booked = [task for task in near if plan.teams[task]]
         if not booked:
             return []
-        count = rng.randint(1, min(int(RM), len(booked), 3 + len(booked) // 4))
+        count = rng.randint(1, min(_MOST_REMOVED, len(booked), 3 + len(booked) // 4))
         way = rng.random()
         if way < 0.2:
             return booked[:count]
@@ -162,7 +167,7 @@ class Search:
         if way < 0.35:
             rng.shuffle(tasks)
         elif way < 0.7:
-            tasks.sort(key=lambda task: -table.reward[task] * rng.uniform(0.6, 1.0))
+            tasks = self._by_reward(tasks)
         elif way < 0.8:
             rng.shuffle(tasks)
             tasks.sort(key=table.closes_s.__getitem__)
@@ -170,14 +175,17 @@ class Search:
             tasks.reverse()
         return tasks
 
-    def _some_taste(self) -> Taste:
+    def _by_reward(self, tasks: Sequence[int]) -> list[int]:
+        return sorted(tasks, key=lambda n: -self._table.reward[n] * self._rng.uniform(0.6, 1.0))
+
+    def _some_taste(self, blink: float) -> Taste:
         rules, chance = self._table.rules, self._rng.random
         per_s = rules.makespan_cost_per_s
         per_s_flown = rules.distance_cost_per_m / self._fleet.pace_s_m[0]
         return Taste(
-            per_s_used=1e-6 + USED * chance() ** 2 * (per_s_flown + per_s),
-            per_s_through=THROUGH * chance() * per_s,
-            blink=0.2 * chance() ** 2,
+            per_s_used=1e-6 + 0.3 * chance() ** 2 * (per_s_flown + per_s),
+            per_s_through=0.3 * chance() * per_s,
+            blink=blink,
         )
 
     def _fill(
@@ -195,10 +203,17 @@ class Search:
             plan.effort = 0
             yield
         if not hopeful:
-            dependants = self._table.dependants
-            if useless := [n for n in losers if not any(plan.teams[d] for d in dependants[n])]:
-                plan.remove(useless)
+            self._drop_unneeded(plan, losers)
         yield
+
+    def _drop_unneeded(self, plan: Timetable, losers: Sequence[int]) -> None:
+        """Takes out the prerequisites that lose score and have unlocked nothing."""
+        unneeded: list[int] = []
+        for task in reversed(losers):
+            if all(not plan.teams[n] or n in unneeded for n in self._table.dependants[task]):
+                unneeded.append(task)
+        if unneeded:
+            plan.remove(unneeded)
 
     def _after_prerequisites(self, plan: Timetable, tasks: Sequence[int]) -> list[int]:
         """The open tasks in the same order, but each after its open prerequisites."""

@@ -103,19 +103,25 @@ def why_undone(
         split = "it needs agents that are out of radio range of each other"
         reasons = dict.fromkeys(set.intersection(*beyond), split) | reasons
     return {
-        task.id: reasons.get(task.id) or _why_left_out(task, mission, done, settings.algorithm)
+        task.id: reasons.get(task.id) or _why_left_out(task, mission, done, settings)
         for task in undone
     }
 
 
-def _why_left_out(task: Task, mission: Mission, done: set[str], algorithm: Algorithm) -> str:
+def _why_left_out(
+    task: Task, mission: Mission, done: set[str], settings: AllocationSettings
+) -> str:
+    algorithm = settings.algorithm
     able = [agent for agent in mission.agents if task.admits(agent)]
-    if algorithm != Algorithm.CBGA and not any(task.is_team([agent]) for agent in able):
+    needs_team = not any(task.is_team([agent]) for agent in able)
+    if algorithm != Algorithm.CBGA and needs_team:
         return f"it needs a team, and {algorithm.name} forms none"
     if missing := [name for name in task.after if name not in done]:
         return f"its prerequisite {missing[0]} is not done"
     if algorithm == Algorithm.CBAA:
         return "CBAA gives each agent one task, and none chose this one"
+    if needs_team and not settings.refines:
+        return "the auction formed no whole team for it"
     if _is_cheap(task, able, mission):
         if task.latest_s < math.inf:
             return "the agents that could do it are needed elsewhere during its window"
