@@ -14,7 +14,7 @@ from cbga_ros.mission.model import GeoPoint, Point
 GNSS_ERROR_M = 0.15
 GNSS_ALTITUDE_ERROR_M = 3.0
 STANDING_HEIGHT_ERROR_M = 0.8
-VELOCITY_ERROR_M_S = 0.2
+VELOCITY_ERROR_M_S = 0.6
 
 
 class Estimator:
@@ -25,11 +25,13 @@ class Estimator:
             return rng.uniform(-limit, limit)
 
         self.valid = True
+        self.max_velocity_error_m_s = VELOCITY_ERROR_M_S
         self.frame = LocalFrame(pad)  # where the local frame truly lies
         self._fleet_origin = fleet_origin
         self._gnss_error_m = (within(GNSS_ERROR_M), within(GNSS_ERROR_M))
         self._zero_amsl_m = (fleet_origin.alt_amsl_m or 0.0) + within(GNSS_ALTITUDE_ERROR_M)
         self._wander_rad_s = [math.tau / rng.uniform(8.0, 16.0) for _ in range(3)]
+        self._swell_rad_s = math.tau / rng.uniform(40.0, 80.0)
         self._xy_resets, self._z_resets = rng.randrange(256), rng.randrange(256)
         self._place((pad[0], pad[1], pad[2] + within(STANDING_HEIGHT_ERROR_M)))
 
@@ -48,10 +50,11 @@ class Estimator:
     def velocity_error_m_s(self, uptime_s: float) -> Point:
         """A slow wander, because of which PX4 never hovers quite still."""
         east, north, up = self._wander_rad_s
+        size_m_s = self.max_velocity_error_m_s * math.sin(self._swell_rad_s * uptime_s)
         return (
-            VELOCITY_ERROR_M_S * math.sin(east * uptime_s),
-            VELOCITY_ERROR_M_S * math.sin(north * uptime_s),
-            VELOCITY_ERROR_M_S / 2 * math.sin(up * uptime_s),
+            size_m_s * math.sin(east * uptime_s),
+            size_m_s * math.sin(north * uptime_s),
+            size_m_s / 2 * math.sin(up * uptime_s),
         )
 
     def report(self, timestamp: int, position: Point, velocity_m_s: Point) -> VehicleLocalPosition:

@@ -1,13 +1,14 @@
 """The built-in vehicle moves like PX4, and each trap seen on PX4 catches a wrong node here too."""
 
 import math
+import statistics
 
 import pytest
-from support.bench import HEARTBEAT, ORIGIN, PAD, Bench
 
 from cbga_ros.flight.px4 import messages as px4
 from cbga_ros.flight.px4.messages import BatteryWarning, Command, Mode, Result
 from cbga_ros.mission.geo import to_local
+from support.bench import HEARTBEAT, ORIGIN, PAD, Bench
 
 
 def at(north_m=0.0, down_m=-10.0):
@@ -80,6 +81,14 @@ def test_each_vehicle_has_its_own_origin_and_altitude_error():
         assert math.dist(to_local(ORIGIN, estimate.ref_lat, estimate.ref_lon), PAD[:2]) < 0.3
     altitudes_m = [estimate.ref_alt - estimate.z for estimate in estimates]
     assert max(altitudes_m) - min(altitudes_m) > 2
+
+
+def test_the_velocity_estimate_is_as_poor_as_in_sih():
+    bench, errors_m_s = hovering(wanders=True), []
+    for _ in range(1200):
+        errors_m_s.append(bench.tick(HEARTBEAT)[-1].vy - bench.vehicle.motion.velocity_m_s[0])
+    assert 0.15 < statistics.pstdev(errors_m_s) < 0.35
+    assert 0.5 < max(errors_m_s) < 0.85
 
 
 def test_setpoints_after_the_land_command_keep_it_armed():

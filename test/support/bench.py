@@ -19,8 +19,10 @@ HEARTBEAT = px4.OffboardControlMode()
 class Bench:
     """Steps a vehicle, and keeps the latest of each kind of telemetry."""
 
-    def __init__(self, step_s=0.1, pad=PAD, seed=0, **options):
+    def __init__(self, step_s=0.1, pad=PAD, seed=0, wanders=False, **options):
         self.vehicle = Vehicle(pad, ORIGIN, system_id=SYSTEM_ID, seed=seed, **options)
+        if not wanders:
+            self.vehicle.estimator.max_velocity_error_m_s = 0.0
         self.now_s = 0.0
         self.step_s = step_s
         self.latest = {}

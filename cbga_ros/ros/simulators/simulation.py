@@ -9,7 +9,7 @@ import shlex
 import sys
 import uuid
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
@@ -112,12 +112,10 @@ class _Simulation:
         (self.run_dir / "gazebo.env").write_text(
             "".join(f"export {key}={gz_env[key]}\n" for key in ("GZ_IP", "GZ_PARTITION"))
         )
-        server = f"exec {shlex.join([installed.gz, 'sim', '-r', '-s', str(path)])}"
-        programs = [self._in_gz_env("gazebo", server, gz_env)]
+        programs = [self._gz("gazebo", ["-r", "-s", str(path)], gz_env)]
         if self._shows_gui():
-            # Closing the window must not end the flight.
-            window = f"{shlex.quote(installed.gz)} sim -g; while sleep 3600; do :; done"
-            programs.append(self._in_gz_env("gazebo window", window, gz_env))
+            window = self._gz("gazebo window", ["-g"], gz_env)
+            programs.append(replace(window, optional=True))
         # PX4's own wait gives up after 30 s, and 1.14 would start a second server.
         wait = f"until gz topic -l | grep -qx /world/{world.NAME}/clock; do sleep 1; done\n"
         for firmware in self.fleet:
@@ -134,8 +132,9 @@ class _Simulation:
             programs.append(firmware.program(installed, self.run_dir, self.agent_port, env, wait))
         return programs
 
-    def _in_gz_env(self, name: str, command: str, env: dict[str, str]) -> Program:
-        script = f". {shlex.quote(str(self.installed.gz_env))} && {command}"
+    def _gz(self, name: str, arguments: list[str], env: dict[str, str]) -> Program:
+        command = shlex.join([self.installed.gz, "sim", *arguments])
+        script = f". {shlex.quote(str(self.installed.gz_env))} && exec {command}"
         return Program(name, ["sh", "-c", script], env, self.run_dir)
 
     def _shows_gui(self) -> bool:
