@@ -20,6 +20,7 @@ from cbga_ros.ros.programs import Program
 from cbga_ros.ros.simulators import instances, world
 from cbga_ros.ros.simulators.firmware import Firmware
 from cbga_ros.ros.simulators.installed import Installed, find
+from cbga_ros.ros.simulators.loopback import node_environment
 from cbga_ros.sim.vehicle_setup import return_heights_m
 
 # What the user's shell may have set for PX4s of their own. PX4's scripts take "" for unset.
@@ -56,14 +57,15 @@ def prepare(
         yield [
             Program("xrce agent", [installed.agent, "udp4", "-p", str(port)]),
             *(simulation.gazebo() if kind == "gazebo" else simulation.sih()),
-            _clock(mission),
+            _clock(mission, run_dir),
         ]
 
 
-def _clock(mission: Mission) -> Program:
+def _clock(mission: Mission, run_dir: Path) -> Program:
     namespaces = json.dumps([names.namespace(agent.id) for agent in mission.agents])
     node = [sys.executable, "-m", "cbga_ros.ros.px4.clock_node"]
-    return Program("px4 clock", [*node, "--ros-args", "-p", f"namespaces:={namespaces}"])
+    argv = [*node, "--ros-args", "-p", f"namespaces:={namespaces}"]
+    return Program("px4 clock", argv, node_environment(run_dir))
 
 
 @dataclass(frozen=True)
