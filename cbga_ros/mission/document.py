@@ -22,13 +22,14 @@ class _RepeatedKey(Exception):
 
 def parse_document(text: str, source: str) -> tuple[Any, Mistakes]:
     """The values, and a list of mistakes that knows their lines. Raises on bad syntax."""
+    text = re.sub(r"(?m)^[ \t]*//.*", "", text) if "//" in text else text
     if not text.lstrip().startswith(("{", "[")):
         return _parse_yaml(text, source)
     try:
         return _parse_json(text, source)
     except json.JSONDecodeError as error:
         if text.startswith(("//", "/*"), error.pos):
-            cause = "JSON has no comments; remove this one, or write YAML"
+            cause = "a comment in JSON must have a line to itself, and begin with //"
             raise MissionError(f"{source}:{error.lineno}: {cause}") from None
         if not re.match(r'[\s\[]*\{\s*"', text):
             return _parse_yaml(text, source)

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]+")
 
 
 def read_text(
@@ -36,7 +37,9 @@ def read_text(
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # some DOS tools end a file with Ctrl-Z
     if "\0" in text:
         raise MissionError(f"{path}: is not a text file")
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    # As copied out of a chat or a README. The lines stay, so that their numbers do.
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -63,17 +66,13 @@ def _decode(data: bytes, source: str, encoding: str | None) -> str:
 
 def _decode_legacy(data: bytes, source: str) -> str:
     """Western text has an accent here and there. Other code pages cannot be told apart."""
-    lines = []
-    for line in data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
-        try:
-            lines.append(line.decode())  # rows pasted together may differ in encoding
-        except UnicodeError:
-            lines.append(line.decode("cp1252", errors="replace"))
-            if re.search(r"\ufffd|[^\0-\x7f]{4}", lines[-1]):
-                raise MissionError(
-                    f"{source}:{len(lines)}: is in an unknown encoding; save the file as UTF-8"
-                ) from None
-    text = "".join(lines)
+    # Rows pasted together may differ in encoding, so what is valid UTF-8 stays.
+    mixed = data.decode(errors="surrogateescape")
+    for run in re.finditer(r"[^\0-\x7f]+", mixed):
+        if _STRAY_BYTE.search(run[0]) and (len(run[0]) > 3 or "\ufffd" in _as_western(run[0])):
+            line = mixed.count("\n", 0, run.start()) + 1
+            raise MissionError(f"{source}:{line}: is in an unknown encoding; save it as UTF-8")
+    text = _as_western(mixed)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
     logging.getLogger(__name__).warning(
         '%s: is not UTF-8, so it was read as Windows-1252; if "%s" is wrong, save it as UTF-8',
@@ -81,3 +80,9 @@ def _decode_legacy(data: bytes, source: str) -> str:
         example[0] if example else "",
     )
     return text
+
+
+def _as_western(text: str) -> str:
+    return _STRAY_BYTE.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )

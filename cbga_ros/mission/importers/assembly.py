@@ -68,7 +68,9 @@ def _read_drawing(text: str, source: str) -> Drawing:
         return waypoint_file.read_waypoint_file(text, source, header)
     if re.match(r"\s*<(\?xml|kml|gpx)", text):
         raise MissionError(f"{source}: KML and GPX are not read; export GeoJSON or CSV")
-    if not re.match(r"\s*(\{|\[\s*[\[{\]])", text) and not re.search(r"^tasks:", text, re.M):
+    if not re.match(r"\s*(//.*\n\s*)*(\{|\[\s*[\[{\]])", text) and not re.search(
+        r"^tasks:", text, re.M
+    ):
         return read_table(text, source)
     document, mistakes = parse_document(text, source)
     keys = document.keys() if isinstance(document, Mapping) else set()

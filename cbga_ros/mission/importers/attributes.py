@@ -73,9 +73,11 @@ class Attributes:
         numbers = {key: self.number(key) for key in _NUMBER_KEYS if self.has(key)}
         keys: dict[str, Any] = {key: n for key, n in numbers.items() if not math.isnan(n)}
         if self.values.get("id") not in (None, ""):
-            keys["id"] = self.values["id"]
+            name = self.values["id"]
+            keys["id"] = re.sub(r"[\t\n]+", " ", name) if isinstance(name, str) else name
         if self.has("equipment"):
-            keys["equipment"] = split_names(self.values["equipment"])
+            names = split_names(self.values["equipment"])
+            keys["equipment"] = list(map(self.drawing.spelling, names)) if is_list(names) else names
         if self.values.get("after"):
             keys["after"] = self.values["after"]  # split once all ids are known
         if any(map(self.has, ("window", "earliest", "latest"))):

@@ -11,6 +11,8 @@ from cbga_ros.mission.importers.columns import Column, unit_scale, words
 from cbga_ros.mission.mistakes import Field, Mistakes, shown
 
 _BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null")
+# Full-width characters, and the typographic minus.
+_PLAIN_SIGNS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal, or thousands
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '\u2019.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z/]+)")
@@ -40,14 +42,16 @@ class Numbers:
 
     def read(self, value: object, column: Column, field: Field) -> float:
         """In metres, seconds or degrees; NaN after noting a mistake."""
-        text = " ".join(str(value).replace("\u2212", "-").split()).removeprefix("'")
+        text = " ".join(str(value).translate(_PLAIN_SIGNS).split()).removeprefix("'")
         if column.key in ("lat", "lon"):
             number = _degrees(text.upper(), "NS" if column.key == "lat" else "EW")
         else:
             scale, with_unit = column.scale, _WITH_UNIT.fullmatch(text)
             if with_unit and (own := unit_scale(column.key, "".join(words(with_unit[2])))):
                 text, scale = with_unit[1], own
-            if self._is_ambiguous(text):
+            if (either := _EITHER_WAY.fullmatch(text)) and self._groups_with(either[1]):
+                text = text.replace(either[1], "")
+            elif either and (self._decimal_marks or {"."}) != {either[1]}:
                 advice = "write it with no separator, or with more or fewer decimals"
                 self._mistakes.add(field, f"{shown(text)} may be a decimal or thousands; {advice}")
                 return math.nan
@@ -56,9 +60,8 @@ class Numbers:
             self._mistakes.add(field, f"must be a number, but is {shown(value)}")
         return number
 
-    def _is_ambiguous(self, text: str) -> bool:
-        match = _EITHER_WAY.fullmatch(text)
-        return match is not None and (self._decimal_marks or {"."}) != {match[1]}
+    def _groups_with(self, mark: str) -> bool:
+        return len(self._decimal_marks) == 1 and mark not in self._decimal_marks
 
 
 def _plain(text: str) -> float:

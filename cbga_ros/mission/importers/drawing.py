@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import enum
 import math
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,6 +68,7 @@ class Drawing:
     tasks: list[Entry] = dataclasses.field(default_factory=list)
     agents: list[Entry] = dataclasses.field(default_factory=list)
     zones: list[Zone] = dataclasses.field(default_factory=list)
+    _spellings: dict[str, object] = dataclasses.field(default_factory=dict)
     _notes: dict[str, list[Field]] = dataclasses.field(default_factory=dict)
 
     def spot(self, field: Field, lat: object, lon: object) -> Spot:
@@ -76,6 +78,11 @@ class Drawing:
             read_number(lat, (*field, "latitude"), self.mistakes, LATITUDE),
             read_number(lon, (*field, "longitude"), self.mistakes, LONGITUDE),
         )
+
+    def spelling(self, item: object) -> object:
+        """A piece of equipment as it was first spelt, since a spreadsheet's cells drift in case."""
+        folded = unicodedata.normalize("NFKC", str(item)).strip(" .").casefold()
+        return self._spellings.setdefault(folded, item)
 
     def note(self, field: Field, text: str) -> None:
         """Tell the user what was left out or assumed."""

@@ -13,8 +13,8 @@ from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.fields import ANY_NUMBER, LATITUDE, LONGITUDE, as_number, read_number
 from cbga_ros.mission.importers.attributes import Attributes
-from cbga_ros.mission.importers.cells import Numbers
-from cbga_ros.mission.importers.columns import Column, choose_columns, column
+from cbga_ros.mission.importers.cells import Numbers, is_empty
+from cbga_ros.mission.importers.columns import Column, choose_columns, column, unit_scale, words
 from cbga_ros.mission.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.mission.mistakes import Line, Mistakes, shown
 
@@ -30,6 +30,9 @@ def read_table(text: str, source: str) -> Drawing:
     """The header is the first row that names two coordinates."""
     drawing = Drawing(Mistakes(source))
     (header_line, headings), rows = _find_table(text, source)
+    if rows and _is_units(rows[0][1], headings):
+        units = itertools.zip_longest(headings, rows.pop(0)[1][: len(headings)], fillvalue="")
+        headings = [name if is_empty(unit) else f"{name} ({unit})" for name, unit in units]
     columns = choose_columns(headings, (header_line,), drawing)
     indices = {key: headings.index(column.heading) for key, column in columns.items()}
     body = [row for row in rows if _is_data(row, headings, drawing)]
@@ -82,6 +85,13 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     except csv.Error:
         cause = "has a cell that is too long; check its quotes"
         raise MissionError(f"{source}:{line}: {cause}") from None
+
+
+def _is_units(cells: list[str], headings: list[str]) -> bool:
+    """Whether the row under the header gives units, as in `deg, deg, ft`."""
+    pairs = zip(map(column, headings), cells, strict=False)
+    has_unit = any(c and unit_scale(c.key, "".join(words(cell))) for c, cell in pairs)
+    return has_unit and not any(re.match(r"[-+]?\d", cell) for cell in cells)
 
 
 def _is_data(row: Row, headings: list[str], drawing: Drawing) -> bool:
