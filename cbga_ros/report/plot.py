@@ -1,0 +1,176 @@
+"""Draws a plan: the routes from above, and the timetable."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import AgentSpec, Fence, Mission, Point, Task
+from cbga_ros.report.palette import uav_colour
+from cbga_ros.sim.plan import Plan
+
+_INK, _MUTED, _BAD, _WAIT = "#1c2433", "#7b8698", "#cf2f3f", "#d9a514"
+_MOST_LABELS = 60  # more would hide the picture
+_LETTERS_ACROSS = 105  # that fit across the timetable
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The way to a task and the work there, or the way to the agent's end."""
+
+    points: tuple[Point, ...]
+    depart_s: float
+    arrive_s: float
+    task: Task | None = None
+    start_s: float = 0.0
+    end_s: float = 0.0
+
+
+def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Save the picture. The file's suffix gives the format: PNG if it has none."""
+    figure, suffix = draw_plan(mission, plan), Path(path).suffix.lower()[1:] or "png"
+    if suffix not in figure.canvas.get_supported_filetypes():
+        raise InputError(f"{path}: cannot draw a .{suffix} file; use .png, .svg or .pdf")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # an id in a script that the font lacks
+            figure.savefig(Path(path), format=suffix, dpi=130)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def draw_plan(mission: Mission, plan: Plan) -> Figure:
+    """The picture, which needs no display."""
+    legs = [list(legs_of(mission, plan, agent)) for agent in mission.agents]
+    height_in = min(max(5.5, 0.2 * len(legs)), 20)
+    figure = Figure(figsize=(14, height_in), constrained_layout=True)
+    routes, timetable = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 6)})
+    _draw_fence(routes, mission.rules.fence)
+    _draw_routes(routes, mission, legs)
+    _draw_tasks(routes, mission, plan)
+    _draw_timetable(timetable, mission, legs)
+    for axes in (routes, timetable):
+        axes.tick_params(colors=_MUTED, labelcolor=_INK, labelsize=9)
+        for side, spine in axes.spines.items():
+            spine.set(visible=side in ("left", "bottom"), color=_MUTED)
+    booked = len(mission.tasks) - len(plan.unassigned)
+    title = f"{booked} of {len(mission.tasks)} tasks booked"
+    figure.suptitle(title + ("" if plan.converged else "; the agents did not agree"), color=_INK)
+    return figure
+
+
+def legs_of(mission: Mission, plan: Plan, agent: AgentSpec) -> Iterator[Leg]:
+    """One agent's path, around the fence."""
+    tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
+    here, free_s, margin_s = agent.position, 0.0, mission.rules.leg_margin_s
+
+    def way_to(goal: Point) -> tuple[tuple[Point, ...], float, float]:
+        flying_s = airspace.distance_m(here, goal) / agent.speed_m_s + margin_s
+        return (here, *(airspace.route(here, goal) or (goal,))), free_s, free_s + flying_s
+
+    for name, start_s in plan.paths[agent.id]:
+        task = tasks[name]
+        end_s = start_s + task.work_s(margin_s)
+        yield Leg(*way_to(task.position), task, start_s, end_s)
+        here, free_s = task.exit, end_s
+    if plan.paths[agent.id] and agent.end:
+        yield Leg(*way_to(agent.end))
+
+
+def _draw_fence(axes: Any, fence: Fence) -> None:
+    if fence.boundary:
+        axes.fill(*_ground(fence.boundary), fill=False, edgecolor=_MUTED, linestyle="--")
+    for polygon in fence.keep_out:
+        axes.fill(*_ground(polygon), facecolor=f"{_BAD}18", edgecolor=f"{_BAD}90", hatch="//")
+
+
+def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> None:
+    for index, (agent, own) in enumerate(zip(mission.agents, legs, strict=True)):
+        colour = uav_colour(index)
+        axes.plot(*agent.position[:2], "s", color=colour, markersize=7, zorder=3)
+        for leg in own:
+            style = "-" if leg.task else ":"
+            axes.plot(*_ground(leg.points), style, color=colour, linewidth=1.4)
+            if leg.task and leg.task.route:
+                route = (leg.task.position, *leg.task.route)
+                axes.plot(*_ground(route), color=colour, linewidth=4, alpha=0.75)
+    axes.set(xlabel="east (m)", ylabel="north (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.08)
+
+
+def _draw_tasks(axes: Any, mission: Mission, plan: Plan) -> None:
+    booked = [task.position for task in mission.tasks if task.id not in plan.unassigned]
+    left = [task.position for task in mission.tasks if task.id in plan.unassigned]
+    size = 7 if len(mission.tasks) <= _MOST_LABELS else 3
+    keys = [
+        Line2D([], [], marker="s", linestyle="", color=_MUTED, label="pad"),
+        Line2D([], [], linestyle=":", color=_MUTED, label="way back"),
+    ]
+    keys += axes.plot(*_ground(booked), "o", color=_INK, mfc="white", ms=size, label="task")
+    if left:
+        keys += axes.plot(*_ground(left), "x", color=_BAD, ms=size, label="left undone")
+    for task in mission.tasks if len(mission.tasks) <= _MOST_LABELS else ():
+        colour = _BAD if task.id in plan.unassigned else _INK
+        place = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
+        axes.annotate(_literal(task.id), task.position[:2], color=colour, fontsize=8, **place)
+    _add_legend(axes, keys)
+
+
+def _draw_timetable(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> None:
+    end_s = max((max(leg.arrive_s, leg.end_s) for own in legs for leg in own), default=0) or 1
+    members = Counter((leg.task.id, leg.start_s) for own in legs for leg in own if leg.task)
+    team_rows: dict[tuple[str, float], list[int]] = {}
+    for row, own in enumerate(legs):
+        colour, work = uav_colour(row), [leg for leg in own if leg.task]
+        flights = [(leg.depart_s, leg.arrive_s - leg.depart_s) for leg in own]
+        waits = [(leg.arrive_s, max(leg.start_s - leg.arrive_s, 0)) for leg in work]
+        bars = [(leg.start_s, max(leg.end_s - leg.start_s, end_s / 300)) for leg in work]
+        axes.broken_barh(flights, (row - 0.04, 0.08), facecolor=colour, alpha=0.45)
+        axes.broken_barh(waits, (row - 0.1, 0.2), facecolor=_WAIT)
+        axes.broken_barh(bars, (row - 0.2, 0.4), facecolor=colour)
+        free_s = -end_s
+        for name, start_s in ((leg.task.id, leg.start_s) for leg in own if leg.task):
+            if members[name, start_s] > 1:
+                team_rows.setdefault((name, start_s), []).append(row)
+            if start_s >= free_s and len(legs) <= _MOST_LABELS / 4:
+                axes.text(start_s, row - 0.23, _literal(name), color=_INK, fontsize=8, va="bottom")
+                free_s = start_s + (len(name) + 1) * end_s / _LETTERS_ACROSS
+    for (_, start_s), rows in team_rows.items():
+        axes.plot([start_s] * len(rows), rows, "o-", color=_INK, linewidth=1, markersize=3)
+    axes.set(xlabel="mission time (s)", xlim=(0, end_s * 1.02), ylim=(len(legs) - 0.4, -0.7))
+    axes.set_yticks(range(len(legs)))
+    axes.set_yticklabels([_literal(agent.id) for agent in mission.agents])
+    axes.grid(axis="x", color=_MUTED, alpha=0.15)
+    axes.set_axisbelow(True)
+    keys = [
+        Line2D([], [], color=_MUTED, linewidth=3, alpha=0.45, label="flying"),
+        Patch(color=_WAIT, label="waiting"),
+        Patch(color=_MUTED, label="working"),
+        Line2D([], [], marker="o", markersize=3, linewidth=1, color=_INK, label="team"),
+    ]
+    _add_legend(axes, keys)
+
+
+def _add_legend(axes: Any, keys: Sequence[object]) -> None:
+    axes.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncol=4, frameon=False)
+
+
+def _ground(points: Sequence[Sequence[float]]) -> tuple[list[float], list[float]]:
+    return [point[0] for point in points], [point[1] for point in points]
+
+
+def _literal(name: str) -> str:
+    """Matplotlib takes what stands between two dollar signs for a formula."""
+    return name.replace("$", r"\$")

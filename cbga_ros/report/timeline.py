@@ -1,0 +1,83 @@
+"""What each UAV was doing, and when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from cbga_ros.flight.events import Event, EventKind
+from cbga_ros.report.flown import Flown
+
+_MOVED_M = 0.5
+_LEFT_M = 8.0  # a UAV this far from where it began to wait has moved on
+_ENDS_WORK = (EventKind.TASK_FINISHED, EventKind.TASK_INTERRUPTED, EventKind.RELEASED)
+_ENDS_WAIT = (EventKind.WAITING, EventKind.TASK_STARTED, EventKind.RETURNING, EventKind.RELEASED)
+
+
+@dataclass(frozen=True)
+class Span:
+    """Flight underlies the other kinds, which do not overlap."""
+
+    kind: Literal["flight", "wait", "work", "broken"]
+    start_s: float
+    end_s: float
+    task: str = ""
+    team: tuple[str, ...] = ()
+    text: str = ""  # what it waited for, or why the work broke off
+
+
+def spans_of(flown: Flown, uav: str) -> list[Span]:
+    """In the order in which to draw them."""
+    events = [event for event in flown.events if event.uav == uav]
+    work = list(_work(flown, uav, events))
+    told = {span.task for span in work if span.kind == "work"}
+    untold = [
+        Span("work", outcome.start_s, outcome.end_s, name, outcome.team)
+        for name, outcome in flown.outcomes.items()
+        if uav in outcome.team and name not in told
+    ]
+    return [*_flights(flown, uav, events), *_waits(flown, uav, events), *work, *untold]
+
+
+def _until(
+    events: Sequence[Event], start: EventKind, ends: Sequence[EventKind]
+) -> Iterator[tuple[Event, Event | None]]:
+    """Each event of one kind, with the next one that ends it."""
+    for index, event in enumerate(events):
+        if event.kind is start:
+            yield event, next((e for e in events[index + 1 :] if e.kind in ends), None)
+
+
+def _flights(flown: Flown, uav: str, events: Sequence[Event]) -> list[Span]:
+    track = flown.tracks[uav]
+    flights = [
+        Span("flight", start.time_s, end.time_s if end else track[-1][0])
+        for start, end in _until(events, EventKind.TOOK_OFF, (EventKind.LANDED,))
+    ]
+    moved_s = (row[0] for row in track if math.dist(row[1:], track[0][1:]) > _MOVED_M)
+    if not flights and (start_s := next(moved_s, None)) is not None:
+        return [Span("flight", start_s, track[-1][0])]
+    return flights
+
+
+def _waits(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+    track = flown.tracks[uav]
+    for start, end in _until(events, EventKind.WAITING, _ENDS_WAIT):
+        end_s = end.time_s if end else track[-1][0]
+        if not end or end.task != start.task:  # a new plan ends a wait without a word
+            here = flown.position(uav, start.time_s)
+            away = (r for r in track if r[0] > start.time_s and math.dist(r[1:], here) > _LEFT_M)
+            end_s = min(end_s, next(away, track[-1])[0])
+        yield Span("wait", start.time_s, end_s, start.task, start.team, start.text)
+
+
+def _work(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+    for start, end in _until(events, EventKind.TASK_STARTED, _ENDS_WORK):
+        if end and end.kind is EventKind.TASK_FINISHED:
+            yield Span("work", end.start_s, end.end_s, start.task, start.team)
+        else:
+            end_s = end.time_s if end else flown.tracks[uav][-1][0]
+            why = end.text if end else "it was lost" if uav in flown.lost else "the record ends"
+            yield Span("broken", start.time_s, end_s, start.task, start.team, why)
