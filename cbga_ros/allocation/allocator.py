@@ -213,9 +213,7 @@ class Allocator:
             self._auction.enrol(list(self._roster.values()))
             self._is_enrolled = True
         self._post_columns()
-        hops = len(self._roster) / (1 + len(self._gossip.neighbours))  # a rough guess will do
-        self._auction.relay_turns = max(0, round(2 * (hops - 1)))
-        if self._auction.turn(_BIDS_PER_TURN):
+        if self._auction.turn(_BIDS_PER_TURN, len(self._gossip.neighbours)):
             self._publish(self._auction.column)
 
     def _post_columns(self) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from cbga_ros.allocation.board import Board
 from cbga_ros.allocation.messages import Column
 from cbga_ros.allocation.path import Gains, Path, Terms
+from cbga_ros.allocation.records import hash32
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.allocation.table import HORIZON_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
@@ -50,7 +50,6 @@ class Auction:
         self.board = Board(table, agent.id, solo_only=settings.algorithm != Algorithm.CBGA)
         self.column = Column(uav=agent.id, version=0, tasks=(), values=(), ready_s=())
         self.is_idle = False  # further turns change nothing, until there is news
-        self.relay_turns = 0  # what relays add to the time until a teammate's answer comes
         self._id = agent.id
         self._table = table
         self._settings = settings
@@ -93,7 +92,7 @@ class Auction:
         self._terms.mates_ready_s[:] = self._bonus[:] = 0.0
         self._gains = None
 
-    def turn(self, most_bids: int) -> bool:
+    def turn(self, most_bids: int, neighbour_count: int) -> bool:
         """React to the board, and add up to that many tasks. True if `column` has changed."""
         before = self.column
         self._read_board()
@@ -102,7 +101,7 @@ class Auction:
             for task in self._linked:
                 self._read_linked(task)
         self._release_outbid()
-        self._quit_half_teams()
+        self._quit_half_teams(neighbour_count)
         self._keep_time()
         self._publish()
         self._build_bundle(most_bids)
@@ -170,9 +169,10 @@ class Auction:
                 is_stale = True
         self._release(lost)
 
-    def _quit_half_teams(self) -> None:
+    def _quit_half_teams(self, neighbour_count: int) -> None:
         """The paper's Eq. 10. A task whose prerequisite has lost its team is left likewise."""
-        quitting = []
+        hops = self._fleet_size / (1 + neighbour_count)  # a rough guess at how far news must go
+        relay_turns, quitting = max(0, round(2 * (hops - 1))), []
         for entry in self._bundle:
             standing = self.board.standings[entry.task]
             is_short = self._settings.quitting and not standing.is_whole
@@ -182,7 +182,7 @@ class Auction:
             if set(standing.team) != set(entry.waiting_with):
                 entry.waiting_with, entry.turns_waited = standing.team, 0
             entry.turns_waited += 1
-            if entry.turns_waited > self._patience_turns(entry.task):
+            if entry.turns_waited > self._patience_turns(entry.task) + relay_turns:
                 quitting.append(entry.task)
                 if is_short:
                     self._left_with[entry.task] = set(self.board.bids[entry.task])
@@ -190,9 +190,9 @@ class Auction:
 
     def _patience_turns(self, task: int) -> int:
         """Half teams give up at different times, the smaller first, so that one fills another."""
-        stagger = zlib.crc32(self._table.tasks[task].id.encode()) % _QUIT_AFTER_TURNS
-        mates = len(self.board.standings[task].team) - 1
-        return _QUIT_AFTER_TURNS * self._bids_made[task] + self.relay_turns + mates + stagger
+        team, attempts = self.board.standings[task].team, self._bids_made[task]
+        stagger = hash32((task, team, attempts)) % _QUIT_AFTER_TURNS
+        return _QUIT_AFTER_TURNS * attempts + len(team) - 1 + stagger
 
     def _keep_time(self) -> None:
         """Follow the starts that teammates and prerequisites need, and drop what then fails."""

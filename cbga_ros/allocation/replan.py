@@ -12,7 +12,7 @@ from cbga_ros.allocation.table import TaskTable
 from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import Rules
 
-_MOST_WORK = 1_500_000
+_MOST_WORK = 1_100_000
 
 
 class Replanner:
@@ -30,7 +30,7 @@ class Replanner:
         kept = Timetable(fleet, situation.schedule)
         self.kept_schedule = kept.schedule()
         self.kept_score = kept.score()
-        work = min(170 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
+        work = min(140 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
         rng = random.Random(f"replan {seed}")
         self._search = Search(kept, rng, work=work, steps=math.inf if steps is None else steps)
 

@@ -1,0 +1,45 @@
+import random
+
+import pytest
+
+from cbga_ros.allocation.fleet import Fleet
+from cbga_ros.allocation.insertion import Taste, best_insertion
+from cbga_ros.allocation.schedule import Booking
+from cbga_ros.allocation.table import TaskTable
+from cbga_ros.allocation.timetable import Timetable
+from support.allocation import agent, rules, task
+from support.draws import draw_mission
+from support.plan_checker import faults_of, paths_of, score_of
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_insertions_and_removals_keep_the_plan_valid_and_its_bookkeeping_exact(seed):
+    rng = random.Random(seed)
+    case = draw_mission(rng, most_tasks=14)
+    fleet = Fleet(TaskTable(case.tasks, case.rules), case.agents)
+    plan = Timetable(fleet)
+    for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
+        if plan.teams[number]:
+            plan.remove([number])
+        elif found := best_insertion(plan, number, Taste(blink=0.3), rng):
+            plan.insert(number, found.places, found.start_s, found.detour_m)
+        paths, afresh = paths_of(plan.schedule()), Timetable(fleet, plan.schedule())
+        assert faults_of(case, paths) == []
+        assert plan.score() == pytest.approx(score_of(case, paths), abs=0.01)
+        for booked in plan.booked():
+            for times_s in "start_s", "latest_s", "tail_s":
+                assert getattr(plan, times_s)[booked] == pytest.approx(
+                    getattr(afresh, times_s)[booked]
+                )
+
+
+def test_a_booking_that_is_too_late_is_left_out_with_its_dependants():
+    tasks = [task("late", 100, latest_s=5.0), task("next", after=("late",)), task("fine", 10)]
+    fleet = Fleet(TaskTable(tasks, rules()), [agent("a")])
+    plan = Timetable(fleet, tuple(Booking(job.id, ("a",), 0.0) for job in tasks))
+    assert plan.schedule() == (Booking("fine", ("a",), 2.0),)
+
+
+def test_a_start_at_the_very_end_of_a_window_is_allowed():
+    fleet = Fleet(TaskTable([task("t", 0.3, latest_s=0.1)], rules()), [agent("a", speed_m_s=3.0)])
+    assert best_insertion(Timetable(fleet), 0, Taste(), random.Random(0))
