@@ -17,9 +17,6 @@ from cbga_ros.ros import names, simulators
 from cbga_ros.ros.flight_options import FlightOptions, config_file
 from cbga_ros.ros.programs import Program
 
-# NumPy would start a thread for each core in each node, and the arrays are too small to gain.
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
-
 
 @dataclasses.dataclass(frozen=True)
 class Description:
@@ -50,10 +47,12 @@ def describe_flight(
             "journal": str(folder / f"{name}.journal.json"),
             "diagnostics": True,
         }
-        nodes[agent.id] = _node(f"{name} node", "uav_node", parameters, folder)
+        nodes[agent.id] = _node(f"{name} node", "uav_node", parameters, options, folder)
     windows = []
     if options.rviz:
-        viewer = dataclasses.replace(_node("viewer", "viewer_node", common, folder), optional=True)
+        viewer = dataclasses.replace(
+            _node("viewer", "viewer_node", common, options, folder), optional=True
+        )
         windows = [viewer, _rviz(options.follows_simulated_time)]
     with _vehicles(mission, mission_file, options) as vehicles:
         yield Description(nodes, [*vehicles, *windows])
@@ -67,14 +66,18 @@ def _vehicles(
         return contextlib.nullcontext([])
     if options.vehicle == "builtin":
         parameters = {"mission": str(mission_file), "speed": options.speed}
-        return contextlib.nullcontext([_node("vehicles", "px4.vehicle_node", parameters, folder)])
+        return contextlib.nullcontext(
+            [_node("vehicles", "px4.vehicle_node", parameters, options, folder)]
+        )
     choices = simulators.SimulatorOptions(
         options.px4_dir, options.world, options.model, options.gui, options.speed
     )
     return simulators.prepare(options.vehicle, mission, folder, choices)
 
 
-def _node(name: str, module: str, parameters: Mapping[str, object], folder: Path) -> Program:
+def _node(
+    name: str, module: str, parameters: Mapping[str, object], options: FlightOptions, folder: Path
+) -> Program:
     # A file, because on the command line an id such as 007 would become a number.
     file = folder / f"{name.replace(' ', '_')}.yaml"
     document = {"/**": {"ros__parameters": parameters}}
@@ -87,7 +90,10 @@ def _node(name: str, module: str, parameters: Mapping[str, object], folder: Path
         "--params-file",
         str(file),
     ]
-    return Program(name, argv, {**_ONE_THREAD, "ROS_LOG_DIR": str(folder / "ros")})
+    env = {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(folder / "ros")}
+    if options.vehicle != "external":
+        env |= simulators.node_environment(folder)
+    return Program(name, argv, env)
 
 
 def _rviz(use_sim_time: bool) -> Program:

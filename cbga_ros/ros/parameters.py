@@ -113,7 +113,7 @@ def _checked(name: str, value: Any, kind: type, most: float) -> Any:
         value = float(value)
     if type(value) is not kind:
         raise InputError(f"parameter {name}: expected {_KINDS[kind]}, not {value!r}")
-    if kind in (int, float) and not 0 <= value <= most:
+    if isinstance(value, int | float) and not 0 <= value <= most:
         limits = "0 or more" if most == math.inf else f"0 to {most}"
         raise InputError(f"parameter {name}: expected {limits}, not {value}")
     return value
