@@ -4,7 +4,7 @@ uint8 DONE=0          # subject: the task; detail: the job, its start and its en
 uint8 CANCELLED=1     # subject: the task; detail: why
 uint8 ADDED=2         # subject: the task; detail: its definition
 uint8 ORDER=3         # subject: the UAV, or empty for all; detail: the order, then tokens
-uint8 ACKNOWLEDGED=4  # subject: the receipt of an operator's request
+uint8 ACKNOWLEDGED=4  # detail: the receipts of the operator's requests
 
 uint8 kind
 uint32 serial         # logical clock

@@ -15,7 +15,7 @@ from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reader import load_mission
 from cbga_ros.sim.flying import Simulation, failing
-from cbga_ros.sim.narration import describe
+from cbga_ros.sim.narration import describe, where_saved
 from cbga_ros.sim.radio import RadioFaults
 
 
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json and record.failure:
         print(record.failure, file=sys.stderr)
     try:
-        print(f"record: {record.save(arguments.record)}", file=sys.stderr)
+        print(where_saved(record.save(arguments.record)), file=sys.stderr)
     except InputError as error:
         if arguments.record:
             raise

@@ -40,7 +40,7 @@ class Clearance:
         self._conflict: tuple[str, float] = ("", -math.inf)
         self.token = checksum(boot)
         self.consented = knowledge.settings.auto_start and not resumed
-        self.problem = ""
+        self.problem = "its node has only just started"
 
     @property
     def may_bid(self) -> bool:
@@ -93,9 +93,7 @@ class Clearance:
         for neighbour in knowledge.traffic.near(here, separation_m, now_s):
             gap_m = ground_distance_m(here, neighbour.position)
             if neighbour.parked and gap_m < separation_m:
-                return (
-                    f"it stands {gap_m:.1f} m from {neighbour.beacon.status.uav}: move them apart"
-                )
+                return f"it stands {gap_m:.1f} m from {neighbour.uav}: move them apart"
         return ""
 
     def _live_conflict(self, now_s: float) -> str:

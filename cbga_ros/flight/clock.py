@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 _TOLERANCE_S = 0.02
+_MAX_DELAY_S = 2.0  # any more, and the sender's clock has not caught up yet
 
 
 class MissionClock:
@@ -25,6 +26,11 @@ class MissionClock:
         zero_at_s = now_s - mission_time_s
         if self._zero_at_s is None or zero_at_s < self._zero_at_s - _TOLERANCE_S:
             self._zero_at_s = zero_at_s
+
+    def delay_s(self, stamp_s: float, now_s: float) -> float:
+        """How long a message with this mission time was on its way, or 0 if that is unknown."""
+        delay_s = self.at(now_s) - stamp_s
+        return delay_s if stamp_s >= 0 and 0 < delay_s < _MAX_DELAY_S else 0.0
 
     def at(self, local_s: float) -> float:
         """The mission time of an instant on the local clock; 0 until the mission starts."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from cbga_ros.flight.events import EventKind
 from cbga_ros.flight.knowledge import Knowledge
-from cbga_ros.flight.ledger import receipt_of
+from cbga_ros.flight.ledger import MAX_DETAIL_BYTES, receipt_of
 from cbga_ros.flight.messages import Fact, FactKind, Phase, Status
 from cbga_ros.flight.orders import Order, read_order, write_order
 from cbga_ros.mission.checks import why_outside
@@ -16,7 +16,6 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reader import parse_task
 from cbga_ros.mission.writer import task_document
 
-_MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and two ids
 _RECEIPTS_PER_FACT = 60
 _ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact
 _ON_THE_GROUND = (Phase.BIDDING, Phase.READY, Phase.LANDED)
@@ -38,7 +37,9 @@ class Desk:
         if order is Order.START:
             tokens = [status.token for status in addressed if status.phase in _ON_THE_GROUND]
         elif order is Order.RESUME and target:
-            tokens = [status.token for status in addressed if status.phase == Phase.RELEASED]
+            # Before the mission has begun, only the order to start may arm an aircraft.
+            waiting = _ON_THE_GROUND if self._knowledge.clock.running else ()
+            tokens = [s.token for s in addressed if s.phase in (Phase.RELEASED, *waiting)]
         return self._request(FactKind.ORDER, target, write_order(order, tokens))
 
     def add_task(self, text: str) -> str:
@@ -105,9 +106,9 @@ class Desk:
             raise InputError(f"no UAV {target} has been heard of; there are {', '.join(known)}")
 
     def _request(self, kind: FactKind, subject: str, detail: str) -> str:
-        if len(detail.encode()) > _MAX_DETAIL_BYTES:
+        if len(detail.encode()) > MAX_DETAIL_BYTES:
             raise InputError(
                 f"{subject or 'the order'} does not fit one radio packet "
-                f"({_MAX_DETAIL_BYTES} bytes); split it"
+                f"({MAX_DETAIL_BYTES} bytes); split it"
             )
         return receipt_of(self._knowledge.ledger.state(kind, subject, detail))

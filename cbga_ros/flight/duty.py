@@ -18,7 +18,6 @@ from cbga_ros.flight.pilot import Pilot
 from cbga_ros.flight.vehicle import VehicleState
 from cbga_ros.mission.model import Point
 
-_STALLED_S = 90.0
 _AT_THE_GOAL_M = 15.0
 _MAX_ATTEMPTS = 5
 _OTHER_END_M = 2.0
@@ -55,6 +54,7 @@ class Duty:
         """Call with each new outlook."""
         here = state.position
         if here is None:
+            self.needed = False
             return
         if state.armed:
             self._check_reserves(here, deadline_s - outlook.time_s, now_s)
@@ -111,13 +111,13 @@ class Duty:
         end = knowledge.me.end or at_height(here, knowledge.ground_m)
         speed_m_s = knowledge.me.speed_m_s * max(self._pilot.guidance.pace, 0.2)
         over_end_m = max(here[2] - knowledge.places.transit_height_m(end[2]), 0.0)
-        way_s = max(knowledge.airspace.distance_m(here, end) / speed_m_s, over_end_m / DESCENT_M_S)
+        way_s = max(knowledge.distance_m(here, end) / speed_m_s, over_end_m / DESCENT_M_S)
         if way_s < math.inf and left_s <= way_s + LANDING_S:
             self._quit("its battery or endurance is running out", now_s)
 
     def _check_progress(self, here: Point, now_s: float) -> None:
         pilot = self._pilot
-        if pilot.navigator.stalled_s < _STALLED_S:
+        if not pilot.navigator.stalled:
             return
         pilot.navigator.forget_progress()
         if self.job is not None and math.dist(here, self.job.station) < _AT_THE_GOAL_M:

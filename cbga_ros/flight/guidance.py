@@ -36,7 +36,6 @@ from cbga_ros.flight.limits import (
     stopping_distance_m,
     stopping_speed_m_s,
 )
-from cbga_ros.flight.messages import Phase
 from cbga_ros.flight.traffic import Neighbour
 from cbga_ros.flight.vehicle import Setpoint, VehicleState
 from cbga_ros.mission.airspace import Airspace
@@ -48,7 +47,9 @@ _VERTICAL_LEASH_M = 1.0
 _STUCK_S = 4.0
 _STUCK_ON_A_LINE_S = 30.0
 _ESCAPE_S = 3.0
-_YAW_RATE_RAD_S = 1.0
+_RETREAT_PER_S = 1.2
+_DRIFT_S = 0.7
+_DRIFT_GAIN = 0.7
 _VERTICAL_LIMITS: tuple[Limit, Limit] = ((UP, CLIMB_M_S), (DOWN, DESCENT_M_S))
 
 
@@ -72,7 +73,8 @@ class Guidance:
         self._rng = rng
         self._position: Point | None = None
         self._velocity = ZERO
-        self._yaw_enu_rad: float | None = None
+        self._was_at = ZERO
+        self._drift_m_s = ZERO  # how the aircraft moves beyond what it is told: wind, drag, bias
         self._resets = 0
         self._stepped_at_s = 0.0
         self._progress: tuple[Point, float] = (ZERO, 0.0)  # where and when it last got on
@@ -92,12 +94,15 @@ class Guidance:
         if self._position is None:
             self._position, self._velocity = here, state.velocity_m_s
             self._stepped_at_s, self._progress = now_s, (here, now_s)
+            self._was_at, self._drift_m_s = here, ZERO
         if state.resets != self._resets:
-            self._position, self._resets = here, state.resets
+            self._position, self._was_at, self._resets = here, here, state.resets
+        self._measure_drift(here, now_s - self._stepped_at_s)
         dt_s = min(now_s - self._stepped_at_s, 0.25)
         self._stepped_at_s = now_s
 
-        wanted = self._choose_velocity(leg, here, neighbours, now_s)
+        wanted = self._choose_velocity(leg, here, minus(self._position, here), neighbours, now_s)
+        wanted = capped(moved(wanted, self._drift_m_s, -_DRIFT_GAIN), max(leg.speed_m_s, 1.5) * 1.1)
         change = capped(minus(wanted, self._velocity), ACCELERATION_M_S2 * dt_s)
         self._velocity = moved(self._velocity, change, 1.0)
         lead = minus(moved(self._position, self._velocity, dt_s), here)
@@ -106,13 +111,13 @@ class Guidance:
         self._position = (here[0] + east_m, here[1] + north_m, here[2] + up_m)
         self._measure_pace(leg, state, dt_s)
         acceleration = scaled(change, 1 / dt_s) if dt_s > 0 else ZERO
-        return Setpoint(self._position, self._velocity, acceleration, self._turn(dt_s))
+        return Setpoint(self._position, self._velocity, acceleration)
 
     def _choose_velocity(
-        self, leg: Leg, here: Point, neighbours: Sequence[Neighbour], now_s: float
+        self, leg: Leg, here: Point, lead: Point, neighbours: Sequence[Neighbour], now_s: float
     ) -> Point:
         limits = self._fence_limits(leg, here)
-        traffic = [_limit_towards(neighbour, here) for neighbour in neighbours]
+        traffic = [_limit_towards(neighbour, here, lead) for neighbour in neighbours]
         if leg.line_from is None:
             wish = _towards(here, leg.target, leg)
             for neighbour, limit in zip(neighbours, traffic, strict=True):
@@ -123,8 +128,7 @@ class Guidance:
             wish = moved(along, minus(on_line, here), APPROACH_PER_S)
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape[0]
-        speed_m_s = max(leg.speed_m_s, 1.0)
-        return capped(deflected(capped(wish, speed_m_s), limits + traffic), speed_m_s * 1.1)
+        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits + traffic)
 
     def _fence_limits(self, leg: Leg, here: Point) -> list[Limit]:
         above = stopping_speed_m_s(leg.ceiling_m - here[2])
@@ -154,23 +158,20 @@ class Guidance:
             self._progress = (here, now_s)
         return now_s < self._escape[1]
 
+    def _measure_drift(self, here: Point, elapsed_s: float) -> None:
+        """From positions, as PX4's velocity estimate can be off by 0.8 m/s for seconds on end."""
+        east_m, north_m, _ = moved(minus(here, self._was_at), self._velocity, -elapsed_s)
+        unexplained = moved((east_m, north_m, 0.0), self._drift_m_s, -elapsed_s)
+        self._drift_m_s = capped(
+            moved(self._drift_m_s, unexplained, 1 / (_DRIFT_S + elapsed_s)), 2.0
+        )
+        self._was_at = here
+
     def _measure_pace(self, leg: Leg, state: VehicleState, dt_s: float) -> None:
         commanded_m_s = math.hypot(self._velocity[0], self._velocity[1])
         if commanded_m_s > 0.9 * leg.speed_m_s:
             achieved = math.hypot(state.velocity_m_s[0], state.velocity_m_s[1]) / commanded_m_s
             self.pace += (min(achieved, 1.0) - self.pace) * dt_s / 5.0
-
-    def _turn(self, dt_s: float) -> float | None:
-        """Face the way of travel, as cameras and onlookers expect."""
-        east_m_s, north_m_s, _ = self._velocity
-        if math.hypot(east_m_s, north_m_s) > 2.0:
-            course_rad = math.atan2(north_m_s, east_m_s)
-            if self._yaw_enu_rad is None:
-                self._yaw_enu_rad = course_rad
-            error_rad = math.remainder(course_rad - self._yaw_enu_rad, math.tau)
-            most_rad = _YAW_RATE_RAD_S * dt_s
-            self._yaw_enu_rad += min(max(error_rad, -most_rad), most_rad)
-        return self._yaw_enu_rad
 
 
 def _towards(here: Point, target: Point, leg: Leg) -> Point:
@@ -179,17 +180,16 @@ def _towards(here: Point, target: Point, leg: Leg) -> Point:
     return slowed(scaled(direction, speed_m_s), _VERTICAL_LIMITS)
 
 
-def _limit_towards(neighbour: Neighbour, here: Point) -> Limit:
+def _limit_towards(neighbour: Neighbour, here: Point, lead: Point) -> Limit:
     direction, distance_m = heading(here, neighbour.nearest_to(here))
     gap_m = distance_m - neighbour.room_m
     if gap_m < 0:
-        speed_m_s = max(APPROACH_PER_S * gap_m, -2.0)
+        speed_m_s = max(_RETREAT_PER_S * gap_m, -2.0)
     else:
         share = 1.0 if neighbour.parked else 0.5
-        speed_m_s = stopping_speed_m_s(share * max(gap_m - neighbour.doubt_m, 0.0))
-    if neighbour.beacon.status.phase == Phase.RELEASED:
-        speed_m_s += min(dot(neighbour.beacon.velocity_m_s, direction), 0.0)
-    return direction, speed_m_s
+        doubt_m = neighbour.doubt_m + max(dot(lead, direction), 0.0)  # PX4 will fly the lead too
+        speed_m_s = stopping_speed_m_s(share * max(gap_m - doubt_m, 0.0))
+    return direction, speed_m_s + min(dot(neighbour.heedless_m_s, direction), 0.0)
 
 
 def _step_aside(

@@ -91,7 +91,7 @@ class Job:
         assert here is not None
         time_s = knowledge.clock.at(now_s)
         if not state.armed:
-            leg_s = knowledge.airspace.distance_m(here, self.station) / knowledge.me.speed_m_s
+            leg_s = knowledge.distance_m(here, self.station) / knowledge.me.speed_m_s
             if time_s + 1.3 * leg_s + _TAKE_OFF_LEAD_S < self.task.earliest_s:
                 return Errand(Phase.HOLDING)  # waiting is free on the ground
         missing = [name for name in self.task.after if name not in knowledge.ledger.done]

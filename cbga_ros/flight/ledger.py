@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from cbga_ros.mission.model import Rules, Task
 from cbga_ros.mission.reader import parse_task
 
 DIGEST_BUCKETS = 16
+MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Completion:
     def read(detail: str) -> Completion:
         """The reverse of `detail`. Raises ValueError."""
         job, start, end = detail.split(" ")
+        if not math.isfinite(float(start) + float(end)):
+            raise ValueError("a task was done at no time")
         return Completion(int(job, 16), float(start), float(end))
 
 
@@ -91,6 +95,8 @@ class Ledger:
         """Take in a fact. Raises ValueError, with nothing changed, if it makes no sense."""
         if fact in self.facts:
             return
+        if len(fact.detail.encode()) > MAX_DETAIL_BYTES:
+            raise ValueError("a fact is too long to pass on")
         self._apply(fact)
         code = _checksum_of(fact)
         bucket = code % DIGEST_BUCKETS

@@ -10,10 +10,12 @@ from cbga_ros.flight.guidance import Leg
 from cbga_ros.flight.knowledge import Knowledge
 from cbga_ros.mission.model import Point
 
-_REROUTE_S = 0.5
+_REROUTE_S = 1.0
 _NEAR_M = 4.0  # only this near to a low goal does a UAV go below its transit height
 _CORNER_M = 1.5
 _SAG_M = 0.3
+_STALLED_S = 90.0
+_BLOCKED_S = 240.0  # long enough for a failsafe to land from 120 m
 
 
 class Navigator:
@@ -25,7 +27,8 @@ class Navigator:
         self._routed_at_s = -math.inf
         self._aside: Point | None = None
         self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
-        self.stalled_s = 0.0  # since it last got nearer
+        self._blocked_at_s = math.inf
+        self.stalled = False  # it will not get to its goal
 
     def give_way(self, wanted: Point, here: Point, is_claimed: Callable[[Point], bool]) -> Point:
         """`wanted`, or a spot beside it for as long as another UAV has the right to it."""
@@ -68,12 +71,17 @@ class Navigator:
         return Leg(goal, speed_m_s, places.floor_m - _SAG_M, places.ceiling_m + _SAG_M, origin)
 
     def forget_progress(self) -> None:
-        """Count `stalled_s` from now."""
-        self.stalled_s, self._best = 0.0, None
+        """Give the UAV its full time again."""
+        self.stalled, self._best, self._blocked_at_s = False, None, math.inf
+
+    def note_blocked(self, blocked: bool, now_s: float) -> None:
+        """Whether its goal is taken by an aircraft that will not give way, and may never leave."""
+        self._blocked_at_s = min(self._blocked_at_s, now_s) if blocked else math.inf
+        self.stalled |= now_s - self._blocked_at_s > _BLOCKED_S
 
     def _note_progress(self, goal: Point, here: Point, now_s: float) -> None:
         left_m = sum(map(math.dist, (here, *self._route), self._route))
         best = self._best
         if best is None or best[0] != goal or left_m < max(best[1] - 1.0, 0.7):
             self._best = best = (goal, left_m, now_s)
-        self.stalled_s = now_s - best[2]
+        self.stalled |= now_s - best[2] > _STALLED_S

@@ -13,7 +13,7 @@ from cbga_ros.flight.ledger import DIGEST_BUCKETS, Ledger
 from cbga_ros.flight.messages import Fact, News, Status
 from cbga_ros.flight.peers import Peers
 
-ROUND_S = 1.0
+_ROUND_S = 1.1
 _PUSH_S = 0.25
 _PUSHES = 2  # of each new fact, before it is left to the digests
 _PADDING_BYTES = 8  # alignment can add this to an item's own size
@@ -53,14 +53,14 @@ class Newsroom:
         """Whether `publish` has anything to say."""
         return now_s >= self._round_at_s or (bool(self._pushes_left) and now_s >= self._push_at_s)
 
-    def publish(self, envelope: Envelope, own: Status, now_s: float) -> list[News]:
+    def publish(self, envelope: Envelope, own: Status | None, now_s: float) -> list[News]:
         """Every status once a round, and at most one packet of facts."""
         statuses: list[Status] = []
         # By kind, so that a finished task never queues behind a burst of new ones.
         facts = sorted(self._pushes_left, key=lambda fact: fact.kind)
         if now_s >= self._round_at_s:
-            self._round_at_s = now_s + ROUND_S
-            statuses = [own, *self._peers.statuses(now_s)]
+            self._round_at_s = now_s + _ROUND_S
+            statuses = self._peers.statuses(now_s) + ([own] if own else [])
             facts += self._disputed_facts()
         self._push_at_s = now_s + _PUSH_S
 
@@ -78,7 +78,7 @@ class Newsroom:
                 tuple(item for item in packet if isinstance(item, Status)),
                 tuple(item for item in packet if isinstance(item, Fact)),
             )
-            for packet in _packets(items, room_bytes)
+            for packet in _packets(items, room_bytes) or [[]]
         ]
 
     def _disputed_facts(self) -> list[Fact]:

@@ -192,7 +192,7 @@ class Outlook:
         self.stops[uav].append(Stop(post, cursor[1], due_s, math.inf))
 
     def _arrival_s(self, uav: str, cursor: tuple[Point, float], place: Point) -> float:
-        distance_m = self._knowledge.airspace.distance_m(cursor[0], place)
+        distance_m = self._knowledge.distance_m(cursor[0], place)
         return cursor[1] + distance_m / self.workers[uav].speed_m_s + self.rules.leg_margin_s
 
     def _spec_now(self, uav: str) -> AgentSpec:

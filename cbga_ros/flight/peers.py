@@ -57,7 +57,7 @@ class Peers:
             # After a restart with no journal, the swarm remembers how far we had counted.
             self._counter = max(self._counter, status.counter)
             return
-        _validate(status)
+        validate(status)
         heard_at_s = now_s - status.age_s
         if known is None:
             self.by_id[status.uav] = Peer(status, heard_at_s)
@@ -76,7 +76,8 @@ class Peers:
         return [peer.status.aged(now_s - peer.heard_at_s) for peer in self.by_id.values()]
 
 
-def _validate(status: Status) -> None:
+def validate(status: Status) -> None:
+    """Raises ValueError if no UAV could have sent this."""
     finite = sum(status.position) + status.age_s + status.free_at_s + status.battery_fraction
     sound = status.age_s >= 0 and 0 < status.speed_m_s < math.inf and status.deadline_s > -math.inf
     if not (math.isfinite(finite) and sound and status.phase in _PHASES and status.uav):

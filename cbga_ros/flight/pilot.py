@@ -23,6 +23,7 @@ _ANNOUNCE_S = 1.0  # neighbours get this long to hear of a take-off or a blind d
 _OVER_SPOT_M = 0.6
 _SETTLED_M = 0.35
 _SETTLED_M_S = 0.5
+_PATIENCE_S = 4.0  # in which what counts as settled doubles
 _LOOKOUT_M = 15.0
 
 
@@ -41,6 +42,7 @@ class Pilot:
         self._knowledge = knowledge
         self._stage = _Stage.GROUND
         self._stage_at_s = 0.0
+        self._low_at_s = 0.0  # when it came down to where PX4 takes over
         self._asked_at_s = math.inf  # when it first wanted to take off
         self._pad = knowledge.me.position
         self._standstill: Point | None = None
@@ -137,6 +139,9 @@ class Pilot:
 
     def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
         self.goal = self.navigator.give_way(wanted, here, self._is_claimed)
+        heedless = (n for n in self._neighbours if n.beacon is None)
+        blocked = self.goal != wanted and any(n.claims(wanted, (0, "")) for n in heedless)
+        self.navigator.note_blocked(blocked, now_s)
         return self.navigator.towards(self.goal, here, now_s)
 
     def _may_take_off(self, here: Point, now_s: float) -> bool:
@@ -179,11 +184,13 @@ class Pilot:
             self._enter(_Stage.CRUISE, now_s)
         self.phase, self.goal = Phase.LANDING, spot
         target = over_spot if blind else at_height(spot, spot[2] + _HAND_OVER_M)
-        settled = off_spot_m < _SETTLED_M and math.hypot(*state.velocity_m_s[:2]) < _SETTLED_M_S
-        waited_s = now_s - self._stage_at_s
-        low = blind or here[2] < target[2] + 0.7
+        if not (blind or here[2] < target[2] + 0.7):
+            self._low_at_s = now_s
         # A gusty day must not keep it hovering: the longer it tries, the less exact it need be.
-        if low and waited_s > _ANNOUNCE_S and (settled or waited_s > 20.0):
+        unrest = max(off_spot_m / _SETTLED_M, math.hypot(*state.velocity_m_s[:2]) / _SETTLED_M_S)
+        low_s = now_s - max(self._low_at_s, self._stage_at_s)
+        settled = low_s > 0 and unrest < 1 + low_s / _PATIENCE_S
+        if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
             return Leg(target, CLIMB_M_S) if self._column_is_used(spot, here) else None
         return Leg(target, CLIMB_M_S, line_from=at_height(spot, max(here[2], target[2])))
 

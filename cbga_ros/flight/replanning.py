@@ -70,9 +70,13 @@ class Replanning:
             return
         if allocator.schedule is not self._searched_from:
             self._search, self._tried_fleets = None, []  # overtaken: look at the new plan afresh
-        elif search.advance():
-            self._search = None
-            self._offer(search, outlook, now_s)
+            return
+        self._search = None  # for good, should the search fail
+        with self._knowledge.surviving("replanning", now_s):
+            if search.advance():
+                self._offer(search, outlook, now_s)
+            else:
+                self._search = search
 
     def _reason(self, outlook: Outlook, idle: bool, now_s: float) -> str:
         since_s = now_s - self._tried_at_s
@@ -114,7 +118,8 @@ class Replanning:
         self._searched_from = knowledge.allocator.schedule
         self._searches += 1
         seed = checksum(knowledge.seed, knowledge.me.id, self._searches)
-        self._search = Replanner(outlook.situation(), outlook.rules, seed=seed)
+        with knowledge.surviving("replanning", now_s):
+            self._search = Replanner(outlook.situation(), outlook.rules, seed=seed)
 
     def _offer(self, search: Replanner, outlook: Outlook, now_s: float) -> None:
         rules = outlook.rules

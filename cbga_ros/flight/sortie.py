@@ -152,14 +152,14 @@ class Sortie:
             or self._verdicts.may_be_needed(outlook, self._watch.may_come_back(now_s))
         )
         self.duty.review(outlook, state, own.deadline_s, needed, now_s)
-        if own.available and not self.duty.needed:
+        if own.available and not (self.duty.needed or outlook.unbooked <= self._skipped):
             self._report_skipped(self._verdicts.reasons(outlook, outlook.workers), now_s)
         elif own.available:
             self._report_skipped(outlook.hopeless, now_s)
         return outlook
 
     def _is_catching_up(self, now_s: float) -> bool:
-        """Replanning with half the picture would take tasks from UAVs that it has yet to hear of."""
+        """Replanning with half the picture would rob UAVs that it has yet to hear of."""
         knowledge = self._knowledge
         allocator = knowledge.allocator
         named = {uav for booking in allocator.schedule for uav in booking.team}

@@ -5,9 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from cbga_ros.flight.geometry import distance_to_segment_m, moved
+from cbga_ros.flight.geometry import (
+    ZERO,
+    at_height,
+    distance_to_segment_m,
+    ground_distance_m,
+    moved,
+)
 from cbga_ros.flight.messages import Beacon, Phase
-from cbga_ros.flight.peers import Peers
+from cbga_ros.flight.peers import Peers, validate
 from cbga_ros.mission.model import Point, Rules
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
@@ -17,6 +23,7 @@ _SWERVE_M_S2 = 2.0
 _DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
 _SINK_M_S = 0.7
 _DEEP_M = 1000.0
+_PAD_SLACK_M = 0.75  # so that the next pad can still be used
 _CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
 _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 
@@ -25,17 +32,14 @@ _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 class Neighbour:
     """Another aircraft, as it must be avoided now."""
 
-    beacon: Beacon
+    uav: str
     position: Point
     bottom_m: float  # below its position if it is coming down, so that nobody passes beneath
     room_m: float  # to stay out of
-    doubt_m: float  # not to fly into, because the last beacon is old
-    avoids_us: bool
-
-    @property
-    def parked(self) -> bool:
-        """Whether it stands on the ground."""
-        return not self.beacon.armed
+    doubt_m: float = 0.0  # not to fly into, because the last beacon is old
+    beacon: Beacon | None = None  # only if it avoids us as we avoid it
+    heedless_m_s: Point = ZERO  # its velocity, if it does not
+    parked: bool = False
 
     def nearest_to(self, point: Point) -> Point:
         """The part of its space that is nearest to `point`."""
@@ -45,8 +49,8 @@ class Neighbour:
     def claims(self, point: Point, precedence: tuple[int, str]) -> bool:
         """Whether a UAV of this precedence must leave `point` free for it."""
         beacon, clear_m = self.beacon, self.room_m + 0.25
-        if not self.avoids_us:
-            return math.dist(point, self.nearest_to(point)) < clear_m
+        if beacon is None:
+            return not self.parked and math.dist(point, self.nearest_to(point)) < clear_m
         if (beacon.precedence, beacon.status.uav) > precedence:
             return False
         if beacon.status.phase == Phase.LANDING:
@@ -69,33 +73,50 @@ class Traffic:
         self._peers = peers
         self._ground_m = ground_m
         self._heard: dict[str, tuple[Beacon, float]] = {}
+        self._pads_kept_free: dict[str, tuple[Neighbour, float]] = {}
         self._at_the_edge: set[str] = set()
         self.room_m = rules.separation_m + MARGIN_M
 
-    def hear(self, beacon: Beacon, own_position: Point, own_speed_m_s: float, now_s: float) -> None:
+    def hear(
+        self, beacon: Beacon, own_position: Point, own_speed_m_s: float, sent_at_s: float
+    ) -> None:
         """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd."""
         status = beacon.status
-        known = self._heard.get(status.uav)
-        if known is not None and status.counter <= known[0].status.counter:
-            return
         times_s = beacon.mission_time_s + beacon.work_start_s
         if not math.isfinite(sum(beacon.velocity_m_s) + sum(beacon.goal) + times_s):
             raise ValueError("it holds a number that is not finite")
-        self._peers.hear(status, now_s)
-        self._heard[status.uav] = (beacon, now_s)
+        if status.uav != beacon.envelope.sender:
+            raise ValueError("it speaks for another UAV")
+        validate(status)
+        known = self._heard.get(status.uav)
+        if known is not None and status.counter <= known[0].status.counter:
+            return
+        self._peers.hear(status, sent_at_s)
+        self._heard[status.uav] = (beacon, sent_at_s)
         parting_m = (own_speed_m_s + math.hypot(*beacon.velocity_m_s)) * _COAST_S + MARGIN_M
         if math.dist(own_position, status.position) + parting_m > self._range_m:
             self._at_the_edge.add(status.uav)
         else:
             self._at_the_edge.discard(status.uav)
 
+    def keep_pad_free(self, uav: str, pad: Point, until_s: float) -> None:
+        """PX4's Return may bring a UAV that has fallen silent down on its pad, unannounced."""
+        column = Neighbour(uav, at_height(pad, _DEEP_M), -_DEEP_M, self.room_m - _PAD_SLACK_M)
+        self._pads_kept_free[uav] = (column, until_s)
+
     def latest(self, uav: str) -> tuple[Beacon, float] | None:
-        """A UAV's newest beacon, and when it came."""
+        """A UAV's newest beacon, and when it was sent."""
         return self._heard.get(uav)
 
     def near(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
         """The neighbours that may be within `reach_m` of the vertical through `point`."""
-        neighbours = []
+        neighbours = [
+            column
+            for uav, (column, until_s) in self._pads_kept_free.items()
+            if now_s < until_s
+            and self._peers.by_id[uav].presumed_lost
+            and ground_distance_m(point, column.position) < reach_m
+        ]
         east_m, north_m, _ = point
         for beacon, heard_at_s in self._heard.values():
             position = beacon.status.position
@@ -107,19 +128,21 @@ class Traffic:
         return neighbours
 
     def _neighbour(self, beacon: Beacon, age_s: float) -> Neighbour | None:
-        status = beacon.status
+        status, uav = beacon.status, beacon.status.uav
         if age_s > SILENT_S and not self._may_still_be_there(beacon, age_s):
             return None
         if not beacon.armed:
-            return Neighbour(beacon, status.position, status.position[2], self.room_m, 0.0, True)
+            place, fresh = status.position, beacon if age_s <= SILENT_S else None
+            return Neighbour(uav, place, place[2], self.room_m, beacon=fresh, parked=True)
         position = moved(status.position, beacon.velocity_m_s, min(age_s, _COAST_S))
         if age_s > SILENT_S:
-            return Neighbour(beacon, position, -_DEEP_M, self.room_m + _DRIFT_M, 0.0, False)
+            return Neighbour(uav, position, -_DEEP_M, self.room_m + _DRIFT_M)
         doubt_m = min(_SWERVE_M_S2 * age_s**2 / 2, _DRIFT_M)
         if status.phase == Phase.RELEASED:
-            return Neighbour(beacon, position, -_DEEP_M, self.room_m + MARGIN_M, doubt_m, False)
+            room_m = self.room_m + MARGIN_M
+            return Neighbour(uav, position, -_DEEP_M, room_m, doubt_m, None, beacon.velocity_m_s)
         bottom_m = -_DEEP_M if status.phase == Phase.LANDING else position[2]
-        return Neighbour(beacon, position, bottom_m, self.room_m, doubt_m, True)
+        return Neighbour(uav, position, bottom_m, self.room_m, doubt_m, beacon)
 
     def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
         status = beacon.status

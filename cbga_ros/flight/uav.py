@@ -103,7 +103,9 @@ class Uav:
             return
         try:
             if isinstance(message, Beacon):
-                knowledge.traffic.hear(message, here, math.hypot(*self._state.velocity_m_s), now_s)
+                sent_at_s = now_s - knowledge.clock.delay_s(message.mission_time_s, now_s)
+                speed_m_s = math.hypot(*self._state.velocity_m_s)
+                knowledge.traffic.hear(message, here, speed_m_s, sent_at_s)
                 if message.mission_time_s >= 0:
                     knowledge.clock.advance_to(message.mission_time_s, now_s)
             elif isinstance(message, News):
@@ -235,7 +237,8 @@ class Uav:
         if not self._started and knowledge.clock.running and self._clearance.may_bid:
             self._started = True
             knowledge.allocator.close()
-            knowledge.report(now_s, EventKind.AGREED, ", ".join(display.path(knowledge, None)))
+            if knowledge.allocator.schedule:  # a latecomer has yet to hear the plan
+                knowledge.report(now_s, EventKind.AGREED, ", ".join(display.path(knowledge, None)))
             knowledge.report(now_s, EventKind.STARTED)
 
     def _speak(self, now_s: float) -> list[SwarmMessage]:
@@ -245,7 +248,8 @@ class Uav:
         )
         messages: list[SwarmMessage] = []
         if self._clearance.may_bid:
-            messages += knowledge.allocator.step(envelope, now_s)
+            with knowledge.surviving("bidding", now_s):
+                messages += knowledge.allocator.step(envelope, now_s)
         # With no position it sends no beacon, so that its neighbours give it a wide berth.
         beacon_due = now_s >= self._beacon_at_s and state.position is not None
         news_due = self._newsroom.is_due(now_s)
@@ -253,7 +257,7 @@ class Uav:
             return messages
         status = self._status(knowledge.peers.next_counter())
         if news_due:
-            messages += self._newsroom.publish(envelope, status, now_s)
+            messages += self._newsroom.publish(envelope, None if state.position else status, now_s)
         if beacon_due:
             self._beacon_at_s = now_s + _BEACON_S
             job, time_s = self._sortie.duty.job, self.mission_time_s(now_s)

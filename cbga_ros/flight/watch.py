@@ -6,6 +6,7 @@ import math
 
 from cbga_ros.flight.events import EventKind
 from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.messages import Phase
 from cbga_ros.flight.outlook import Outlook
 from cbga_ros.flight.peers import Peer
 from cbga_ros.mission.model import Point
@@ -18,6 +19,8 @@ _GRACE_S = 20.0
 _GRACE_SHARE = 0.25  # of the time for which the UAV has been flying unheard
 _UNHEARD_GRACES = 5  # before giving up on a UAV that nobody is near enough to hear
 _HOPE_S = 20.0
+_RETURN_S = 90.0  # PX4's Return: the climb and the descent
+_RETURN_M_S = 4.0
 
 
 class Watch:
@@ -83,6 +86,10 @@ class Watch:
     def _presume_lost(self, peer: Peer, sure: bool, outlook: Outlook, now_s: float) -> None:
         status = peer.status
         peer.presumed_lost = True
+        if status.phase > Phase.READY:
+            pad = self._knowledge.allocator.roster[status.uav].position
+            return_s = _RETURN_S + math.dist(status.position, pad) / _RETURN_M_S
+            self._knowledge.traffic.keep_pad_free(status.uav, pad, now_s + return_s)
         hope_s = _HOPE_S
         if not sure:  # it may have taken on other work: allow for all that is open
             hope_s += sum(

@@ -21,7 +21,7 @@ from cbga_ros.sim.vehicle_setup import vehicles_for
 
 TICK_S = 0.1
 _START_LIMIT_S = 600.0
-_UNEVENTFUL_LIMIT_S = 1800.0  # beyond the longest wait or leg that the mission explains
+_UNEVENTFUL_LIMIT_S = 600.0  # beyond the longest wait or leg that the mission explains
 _SETTLE_S = 1.0
 
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import shlex
+from pathlib import Path
+
 from cbga_ros.flight.events import Event, EventKind
 
 _LINES = {
@@ -27,11 +30,21 @@ _LINES = {
 _SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
 
 
-def describe(event: Event) -> str | None:
-    """One line, or None where a teammate's event says the same."""
+def sentence(event: Event) -> str | None:
+    """What happened, or None where a teammate's event says the same."""
     if event.kind in _SAID_BY_THE_TEAM and event.team[:1] != (event.uav,):
         return None
     text = event.text or "nothing, and stands by"
     team = " + ".join(event.team)
-    line = _LINES[event.kind].format(uav=event.uav, task=event.task, team=team, text=text)
-    return f"{event.time_s:6.1f} s  {line}"
+    return _LINES[event.kind].format(uav=event.uav, task=event.task, team=team, text=text)
+
+
+def describe(event: Event) -> str | None:
+    """The event's sentence, after its time."""
+    words = sentence(event)
+    return words and f"{event.time_s:6.1f} s  {words}"
+
+
+def where_saved(path: Path) -> str:
+    """Where a flight's record is, and how to look at it."""
+    return f"record: {path}\nsee it with: cbga report {shlex.quote(str(path))}"

@@ -1,0 +1,44 @@
+"""Fly seeded random missions through random faults, and count what went wrong.
+
+PYTHONPATH=.:test python benchmarks/mishaps.py FIRST_SEED COUNT
+With a COUNT of 1, it tells the story of that flight.
+"""
+
+import sys
+import time
+
+from cbga_ros.sim.narration import describe
+from support.flight_rules import closest_approach
+from support.mishaps import fly_through_trouble
+
+
+def narrate(event):
+    if line := describe(event):
+        print(line)
+
+
+def main(first, count):
+    failed = done = tasks = near_misses = with_unguided = 0
+    least_margin_m = float("inf")
+    for seed in range(first, first + count):
+        record, ordeal, faults = fly_through_trouble(seed, narrate if count == 1 else None)
+        separation_m = record.mission.rules.separation_m
+        least_margin_m = min(
+            least_margin_m, closest_approach(record, ordeal.unguided)[0] - separation_m
+        )
+        with_unguided += bool(ordeal.unguided)
+        near_misses += bool(ordeal.unguided) and closest_approach(record)[0] < separation_m
+        tasks += len(record.tasks)
+        done += sum(outcome.done for outcome in record.tasks.values())
+        failed += bool(faults)
+        if faults or count == 1:
+            print(f"seed {seed}: {faults} after {ordeal.log}", flush=True)
+    print(f"{count} flights, {failed} broke a rule; {done} of {tasks} tasks done")
+    print(f"guided UAVs stayed {least_margin_m:.2f} m beyond the separation at the least")
+    print(f"an unguided aircraft came within it in {near_misses} of {with_unguided} flights")
+    print(f"{time.process_time():.0f} s of CPU")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

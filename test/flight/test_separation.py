@@ -1,0 +1,87 @@
+"""Each flight here is held to the separation and the fence by `Flight.land`."""
+
+import math
+
+import pytest
+
+from cbga_ros.flight.px4.messages import Mode
+from support.flight_rules import closest_approach, positions
+from support.flights import Flight, all_done, task, uav
+
+
+def own_tasks(ways, **options):
+    """Each UAV flies from its pad to a task that only it can do."""
+    agents = [
+        uav(f"u{k}", *pad, speed=speed, equipment=[f"e{k}"])
+        for k, (pad, _, speed) in enumerate(ways)
+    ]
+    tasks = [
+        task(f"t{k}", *place, equipment=[f"e{k}"], duration=2)
+        for k, (_, place, _) in enumerate(ways)
+    ]
+    return Flight(agents, tasks, **options)
+
+
+def circle(count, radius_m):
+    turns = [math.tau * k / count for k in range(count)]
+    return [(radius_m * math.cos(turn), radius_m * math.sin(turn)) for turn in turns]
+
+
+ENCOUNTERS = {
+    "head on": [((0, 0), (60, 0), 10), ((60, 0), (0, 0), 10)],
+    "crossing": [((0, 0), (60, 0), 8), ((30, -30), (30, 30), 8)],
+    "overtaking": [((0, 0), (90, 0), 10), ((15, 0), (70, 0), 3)],
+    "through one point": [((e, n), (-e, -n), 6) for e, n in circle(6, 25)],
+    "to one point": [((e, n), (0, 0), 6) for e, n in circle(4, 20)],
+}
+
+
+@pytest.mark.parametrize("name", ENCOUNTERS)
+def test_encounters_on_a_bad_radio_keep_separation_without_gridlock(name):
+    record = own_tasks(ENCOUNTERS[name], loss=0.4).land()
+    assert all_done(record)
+    assert record.duration_s < 100
+
+
+def test_pads_barely_far_enough_apart_are_used_in_turn():
+    agents = [uav(f"u{k}", 3.8 * k) for k in range(3)]
+    record = Flight(agents, [task("t", 4, 15, agents=3)]).land()
+    for k in range(3):
+        assert math.dist(record.tracks[f"u{k}"][-1][1:], (3.8 * k, 0, 0)) < 1.5
+
+
+def test_two_teams_that_want_one_place_take_turns():
+    agents = [uav(f"u{k}", 6 * k, equipment=["ab"[k % 2]]) for k in range(4)]
+    tasks = [task(kit, 9, 20, equipment=[kit, kit], duration=4) for kit in "ab"]
+    assert all_done(Flight(agents, tasks).land())
+
+
+def test_a_neighbour_that_falls_silent_is_given_room_while_it_sinks():
+    flight = own_tasks([((0, 0), (0, 20), 8), ((6, 0), (0, 21), 3)])
+    first = flight.until("task_started").uav
+    flight.aircraft[first].uav = None
+    flight.vehicle(first).pilot_selects(Mode.LAND)
+    assert closest_approach(flight.land())[0] > 4
+
+
+def test_an_aircraft_in_px4s_return_finds_its_pad_free():
+    flight = Flight([uav("a", 0), uav("b", 6), uav("c", 12)], [task("t", 6, 30, agents=2)])
+    victim = flight.until("took_off").uav
+    flight.wait(3)
+    flight.aircraft[victim].uav = None
+    assert all_done(flight.land())
+
+
+def test_paths_go_around_a_keep_out_and_under_the_ceiling():
+    fence = {"keep_out": [[[-20, 15], [20, 15], [20, 25], [-20, 25]]], "floor": 5, "ceiling": 10}
+    agents = [uav("a", -3, speed=8), uav("b", 3, speed=8)]
+    record = Flight(agents, [task("t", 0, 28, 9.8, agents=2, duration=2)], fence=fence).land()
+    assert all_done(record)
+    assert abs(positions(record.tracks["a"], range(60))[:, 0]).max() > 20
+
+
+def test_with_no_radio_nobody_takes_off():
+    flight = Flight([uav("a", 0), uav("b", 6)], [task("t", 0, 20)], loss=1.0)
+    flight.wait(60)
+    assert not flight.seen("started")
+    assert "hears no other UAV" in flight.snapshot("a").problem

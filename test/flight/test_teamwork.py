@@ -1,0 +1,76 @@
+"""Teams, prerequisites, windows and routes, when nothing goes wrong."""
+
+import math
+
+import pytest
+
+from support.flights import Flight, all_done, task, uav
+
+
+@pytest.mark.parametrize("loss", [0.0, 0.5])
+def test_a_team_starts_and_finishes_together(loss):
+    agents = [uav("a", 0, speed=8), uav("b", 6, speed=4), uav("c", 12)]
+    flight = Flight(agents, [task("lift", 5, 30, agents=3, duration=5)], loss=loss)
+    record = flight.land()
+    assert record.tasks["lift"].team == ("a", "b", "c")
+    spans = {(event.start_s, event.end_s) for event in flight.seen("task_finished")}
+    assert len(flight.seen("task_started")) == len(flight.seen("task_finished")) == 3
+    assert max(spans)[0] - min(spans)[0] < 0.1
+
+
+def test_a_uav_flies_to_where_it_can_hear_of_its_prerequisite():
+    agents = [uav("a", 0, equipment=["camera"]), uav("b", 6, equipment=["winch"])]
+    tasks = [
+        task("find", -70, 30, equipment=["camera"], duration=5),
+        task("lift", 70, 30, equipment=["winch"], after=["find"]),
+    ]
+    flight = Flight(agents, tasks, radio_m=40)
+    assert all_done(flight.land())
+    assert flight.seen("waiting", uav="b", text="news of find")
+    assert not flight.seen("peer_lost")
+
+
+def test_a_late_window_is_awaited_on_the_ground():
+    flight = Flight([uav("a", 0)], [task("t", 0, 20, window=[60, 70])])
+    assert flight.land().tasks["t"].start_s == pytest.approx(60, abs=0.3)
+    assert flight.seen("took_off")[0].time_s > 30
+
+
+def test_a_route_is_flown_whole_at_its_own_speed():
+    survey = task("line", 0, 10, route=[[0, 40, 8], [10, 40, 8]], speed=2)
+    outcome = Flight([uav("a", 0)], [survey]).land().tasks["line"]
+    assert 20 <= outcome.end_s - outcome.start_s < 26
+
+
+def test_an_impossible_task_is_skipped_with_its_reason_and_its_dependants():
+    tasks = [task("probe", 0, 9, equipment=["sonar"]), task("mark", 0, 9, after=["probe"])]
+    record = Flight([uav("a", 0)], [*tasks, task("look", 0, 9)]).land()
+    assert record.tasks["probe"].reason == "no agent carries sonar"
+    assert "probe" in record.tasks["mark"].reason
+    assert record.tasks["look"].done
+
+
+def test_a_uav_with_no_task_stays_on_its_pad():
+    agents = [uav("a", 0, equipment=["camera"]), uav("idle", 6)]
+    flight = Flight(agents, [task("t", 0, 20, equipment=["camera"])])
+    assert {row[1:] for row in flight.land().tracks["idle"]} == {(6, 0, 0)}
+
+
+def test_each_uav_lands_at_its_end():
+    agents = [uav("a", 0, end=[20, 5, 0]), uav("b", 6, end="anywhere")]
+    tracks = Flight(agents, [task("t", 0, 30, agents=2)]).land().tracks
+    assert math.dist(tracks["a"][-1][1:], (20, 5, 0)) < 1.5
+    assert math.dist(tracks["b"][-1][1:], (0, 30, 0)) < 5
+
+
+def test_a_task_on_the_ground_is_done_from_a_low_hover():
+    assert all_done(Flight([uav("a", 0)], [task("t", 0, 20, 0, duration=3)]).land())
+
+
+def test_mission_time_is_common_although_the_clocks_differ_by_minutes():
+    flight = Flight([uav("a", 0), uav("b", 30), uav("c", 60)], [task("t", 30, 9)], radio_m=35)
+    flight.until("took_off")
+    offsets_s = [aircraft.clock_offset_s for aircraft in flight.aircraft.values()]
+    times_s = [flight.snapshot(name).mission_time_s for name in "abc"]
+    assert max(offsets_s) - min(offsets_s) > 120
+    assert max(times_s) - min(times_s) < 0.05

@@ -1,0 +1,96 @@
+"""Judges a flight from its tracks, with none of the agent's logic."""
+
+import itertools
+import math
+
+import numpy as np
+
+CLOCK_S = 1.0  # by which two UAVs' reports may differ
+
+
+def positions(track, times):
+    rows = np.array(track)
+    return np.column_stack([np.interp(times, rows[:, 0], rows[:, k]) for k in (1, 2, 3)])
+
+
+def closest_approach(record, ignoring=()):
+    """The least distance between two UAVs, with their names and the time."""
+    closest = (math.inf, "", "", 0.0)
+    tracks = {name: track for name, track in record.tracks.items() if name not in ignoring}
+    for (a, first), (b, second) in itertools.combinations(tracks.items(), 2):
+        times = np.arange(max(first[0][0], second[0][0]), min(first[-1][0], second[-1][0]), 0.1)
+        if len(times):
+            gaps = np.linalg.norm(positions(first, times) - positions(second, times), axis=1)
+            closest = min(closest, (gaps.min(), a, b, times[gaps.argmin()]))
+    return closest
+
+
+def inside(polygon, points):
+    result = np.zeros(len(points), dtype=bool)
+    east, north = points[:, 0], points[:, 1]
+    for (x0, y0), (x1, y1) in itertools.pairwise([*polygon, polygon[0]]):
+        if y0 != y1:
+            crossing = x0 + (north - y0) * (x1 - x0) / (y1 - y0)
+            result ^= ((y0 > north) != (y1 > north)) & (east < crossing)
+    return result
+
+
+def fence_faults(fence, name, track):
+    points = np.array(track)[:, 1:]
+    if fence.boundary and not inside(fence.boundary, points).all():
+        yield f"{name} leaves the boundary"
+    if any(inside(polygon, points).any() for polygon in fence.keep_out):
+        yield f"{name} enters a keep-out"
+    if points[:, 2].max() > fence.ceiling_m:
+        yield f"{name} breaks the ceiling"
+    from_ground = [np.linalg.norm(points[:, :2] - points[k, :2], axis=1) for k in (0, -1)]
+    if (points[np.minimum(*from_ground) > 4, 2] < fence.floor_m).any():
+        yield f"{name} breaks the floor"
+
+
+def task_faults(task, record, agents):
+    outcome, rules = record.tasks[task.id], record.mission.rules
+    if not outcome.done:
+        if not outcome.reason:
+            yield f"{task.id} is skipped with no reason"
+        return
+    team = [agents[name] for name in outcome.team]
+    carried = [item for member in team for item in member.equipment]
+    if any(carried.count(item) < task.equipment.count(item) for item in task.equipment):
+        yield f"{task.id} lacks equipment"
+    if task.team_size not in (None, len(team)):
+        yield f"{task.id} has the wrong team"
+    if outcome.end_s - outcome.start_s < task.duration_s - 0.01:
+        yield f"{task.id} is cut short"
+    if not task.earliest_s - CLOCK_S <= outcome.start_s <= task.latest_s + CLOCK_S:
+        yield f"{task.id} starts outside its window"
+    for before in task.after:
+        if not record.tasks[before].end_s <= outcome.start_s + CLOCK_S:
+            yield f"{task.id} starts before {before} is done"
+    reach_m = 2 + (rules.separation_m * len(team) / 2 if len(team) > 1 else 0)
+    held = np.arange(outcome.start_s, outcome.start_s + task.duration_s + 0.01, 0.1)
+    for name in outcome.team:
+        track = record.tracks[name]
+        if np.linalg.norm(positions(track, held) - task.position, axis=1).max() > reach_m:
+            yield f"{name} is off station at {task.id}"
+        flown = positions(track, np.arange(outcome.start_s, outcome.end_s + 0.1, 0.1))
+        for start, end in itertools.pairwise([task.position, *task.route]):
+            for point in np.linspace(start, end, 10):
+                if np.linalg.norm(flown - point, axis=1).min() > 3:
+                    yield f"{name} misses part of the route of {task.id}"
+
+
+def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
+    """Every broken rule. Those `unguided` were flown by a pilot or a failsafe, and keep none."""
+    mission = record.mission
+    agents = {agent.id: agent for agent in (*mission.agents, *added_agents)}
+    faults = []
+    for task in (*mission.tasks, *added_tasks):
+        faults += task_faults(task, record, agents)
+    for name, track in record.tracks.items():
+        if name not in unguided:
+            faults += fence_faults(mission.rules.fence, name, track)
+    gap_m, first, second, time_s = closest_approach(record, unguided)
+    if gap_m < mission.rules.separation_m:
+        faults.append(f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s")
+    return faults

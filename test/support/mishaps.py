@@ -1,0 +1,223 @@
+"""Random missions, flown through random trouble."""
+
+import json
+import math
+import random
+from dataclasses import dataclass, field
+
+from cbga_ros import InputError, parse_mission
+from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.flight.orders import Order
+from cbga_ros.flight.px4.messages import Mode
+from cbga_ros.flight.settings import FlightSettings
+from cbga_ros.mission.checks import impossible_tasks, require_flyable
+from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.sim.flying import Simulation
+from cbga_ros.sim.radio import RadioFaults
+from support.flight_rules import flight_faults
+
+QUICK = FlightSettings(allocation=AllocationSettings(effort=0.02))
+ITEMS = ["camera", "winch"]
+KEEP_OUT = [[-12, 38], [14, 36], [12, 52], [-10, 50]]
+BOUNDARY = [[-90, -30], [90, -30], [90, 110], [30, 110], [20, 80], [10, 110], [-90, 110]]
+
+
+def draw_agents(rng, separation):
+    count, spacing = rng.randint(2, 6), separation + rng.choice([1.5, 3, 3, 10])
+    anywhere = rng.random() < 0.15
+    return [
+        {
+            "id": f"uav{k}",
+            "position": [(k % 4 - 1.5) * spacing, -(k // 4) * spacing, 0],
+            "speed": rng.choice([4, 5, 6, 8]),
+            "equipment": rng.sample(ITEMS, rng.randint(1, 2)),
+            "end": "anywhere" if anywhere else "home",
+        }
+        | ({"endurance": rng.randint(70, 200)} if rng.random() < 0.1 else {})
+        for k in range(count)
+    ]
+
+
+def draw_place(rng):
+    return [rng.randint(-70, 70), rng.randint(10, 95), rng.choice([6, 10, 10, 15, 20])]
+
+
+def draw_task(rng, earlier):
+    task = {"id": f"t{len(earlier)}", "position": draw_place(rng), "duration": rng.randint(0, 8)}
+    if earlier and rng.random() < 0.25:  # crowd an earlier task, or share its very place
+        east, north, up = rng.choice(earlier)["position"]
+        task["position"] = [east + rng.choice([0, 2, 5]), north, up]
+    if rng.random() < 0.1:
+        east, north, up = task["position"]
+        task["route"] = [[east + 15, north, up], [east + 15, north + 10, up]]
+    elif rng.random() < 0.4:
+        task["agents"] = rng.choice([2, 2, 3])
+    if rng.random() < 0.3:
+        task["equipment"] = rng.sample(ITEMS, rng.randint(1, 2))
+    if earlier and rng.random() < 0.25:
+        task["after"] = [rng.choice(earlier)["id"]]
+    if rng.random() < 0.1:
+        opens = rng.randint(0, 50)
+        task["window"] = [opens, opens + rng.randint(20, 80)]
+    return task
+
+
+def draw_mission(rng):
+    separation, tasks = rng.choice([2, 3, 3, 4]), []
+    for _ in range(rng.randint(2, 8)):
+        tasks.append(draw_task(rng, tasks))
+    document = {
+        "flight": {"separation": separation},
+        "agents": draw_agents(rng, separation),
+        "tasks": tasks,
+    }
+    if rng.random() < 0.7:
+        document["comms"] = {"range": rng.choice([50, 60, 90])}
+    if rng.random() < 0.35:
+        fence = {"boundary": BOUNDARY, "keep_out": [KEEP_OUT], "floor": 3, "ceiling": 24}
+        document["fence"] = fence
+    return parse_mission(document)
+
+
+@dataclass
+class Ordeal:
+    """One flight, with what was done to it."""
+
+    simulation: Simulation
+    rng: random.Random
+    pending: list = field(default_factory=list)
+    log: list = field(default_factory=list)
+    added_tasks: list = field(default_factory=list)
+    added_agents: list = field(default_factory=list)
+    unguided: set = field(default_factory=set)
+    impaired: set = field(default_factory=set)
+    excused: set = field(default_factory=set)
+
+    def before_step(self):
+        time_s = self.simulation.mission_time_s
+        for due in [due for due in self.pending if due[0] <= time_s]:
+            self.pending.remove(due)
+            working = [c for c in self.simulation.aircraft.values() if c.uav and not c.uav.finished]
+            if working:
+                craft = self.rng.choice(working)
+                self.log.append(f"{time_s:.1f} s: {due[1].__name__} {craft.spec.id}")
+                due[1](self, craft)
+
+    def destroy(self, craft):
+        self.impaired.add(craft.spec.id)
+        self.simulation.destroy(craft.spec.id)
+
+    def kill_node(self, craft):
+        self.lose_guidance(craft)
+        craft.uav = None
+
+    def pilot_lands(self, craft):
+        self.lose_guidance(craft)
+        craft.vehicle.pilot_selects(Mode.LAND)
+
+    def lose_position(self, craft):
+        self.lose_guidance(craft)
+        craft.vehicle.estimator.valid = False
+
+    def lose_guidance(self, craft):
+        self.impaired.add(craft.spec.id)
+        self.unguided.add(craft.spec.id)
+
+    def slow_down(self, craft):
+        craft.vehicle.motion.max_speed_m_s = 2.0
+
+    def drain_battery(self, craft):
+        self.impaired.add(craft.spec.id)
+        craft.vehicle.battery_fraction = 0.19
+
+    def reset_estimate(self, craft):
+        craft.vehicle.reset_estimate((3.0, -2.0, 1.0))
+
+    def recall(self, craft):
+        self.impaired.add(craft.spec.id)
+        craft.uav.order(self.rng.choice([Order.RETURN, Order.LAND]), craft.spec.id)
+
+    def pause_one(self, craft):
+        craft.uav.order(Order.PAUSE, craft.spec.id)
+        self.impaired.add(craft.spec.id)
+
+        def resume(*_):
+            if craft.uav:
+                craft.uav.order(Order.RESUME, craft.spec.id)
+
+        self.pending.append((self.simulation.mission_time_s + 8, resume))
+
+    def add_task(self, craft):
+        task = Task(f"extra{len(self.added_tasks)}", tuple(draw_place(self.rng)), duration_s=2)
+        text = json.dumps({"id": task.id, "position": task.position, "duration": 2})
+        try:
+            craft.uav.add_task(text)
+        except InputError:  # outside the fence
+            return
+        self.added_tasks.append(task)
+        self.excused.add(task.id)  # the others may have landed, or its only witness may die
+
+    def cancel_task(self, craft):
+        name = self.rng.choice(self.simulation.mission.tasks).id
+        if craft.uav.task_states()[name] != "done":
+            craft.uav.cancel_task(name)
+            self.excused.add(name)
+
+    def join(self, _):
+        pad = (40.0 + 8 * len(self.added_agents), -10.0, 0.0)
+        spec = AgentSpec(f"late{len(self.added_agents)}", pad, pad, 5.0, frozenset(ITEMS))
+        self.added_agents.append(spec)
+        self.simulation.join(spec)
+
+    def dropped_tasks(self, record):
+        """Skipped, although the UAVs that nothing happened to could have done them."""
+        mission = self.simulation.mission
+        sound = [a for a in mission.agents if a.id not in self.impaired]
+        sound = [agent for agent in sound if agent.endurance_s == math.inf]
+        excused = self.excused | impossible_tasks(sound, mission.tasks, mission.rules).keys()
+        for task in mission.tasks:
+            if task.latest_s < math.inf or excused.intersection(task.after):
+                excused.add(task.id)
+            outcome = record.tasks[task.id]
+            if not outcome.done and task.id not in excused:
+                yield f"{task.id} is dropped: {outcome.reason}"
+
+
+MISHAPS = [
+    *[Ordeal.destroy] * 3,
+    Ordeal.kill_node,
+    Ordeal.pilot_lands,
+    Ordeal.lose_position,
+    Ordeal.slow_down,
+    Ordeal.drain_battery,
+    Ordeal.reset_estimate,
+    Ordeal.recall,
+    Ordeal.pause_one,
+    Ordeal.add_task,
+    Ordeal.cancel_task,
+    Ordeal.join,
+]
+
+
+def fly_through_trouble(seed, on_event=None):
+    """Returns the record, the ordeal, and every rule that the swarm broke."""
+    rng = random.Random(seed)
+    mission = draw_mission(rng)
+    require_flyable(mission)
+    radio = RadioFaults(rng.choice([0, 0.1, 0.3, 0.5]), rng.choice([0, 0.1]), rng.choice([0, 0.3]))
+    simulation = Simulation(mission, seed=seed, faults=radio, settings=QUICK, on_event=on_event)
+    ordeal = Ordeal(simulation, rng)
+    ordeal.pending = [(rng.uniform(0, 60), rng.choice(MISHAPS)) for _ in range(rng.randint(1, 3))]
+    record = simulation.run(ordeal.before_step)
+    faults = flight_faults(
+        record,
+        added_tasks=ordeal.added_tasks,
+        added_agents=ordeal.added_agents,
+        unguided=ordeal.unguided,
+    )
+    faults += ordeal.dropped_tasks(record)
+    events = record.to_dict()["events"]
+    faults += [e["text"] for e in events if e["kind"] == "warning" and "failed" in e["text"]]
+    if not simulation.finished:
+        faults.append(f"hang: {record.failure}")
+    return record, ordeal, faults
