@@ -48,4 +48,3 @@ class Setpoint:
     position: Point
     velocity_m_s: Point
     acceleration_m_s2: Point
-    yaw_enu_rad: float | None = None  # None: keep the heading

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.flight.px4.frames import yaw_to_ned_rad
 from cbga_ros.flight.px4.locator import Locator
 from cbga_ros.flight.px4.messages import BatteryWarning, Command, Mode, Result, mode_name
 from cbga_ros.flight.vehicle import Action, Control, Setpoint, VehicleState
@@ -234,12 +233,11 @@ class Autopilot:
             setpoint = self._hold = self._hold or Setpoint(self._locator.position, _STILL, _STILL)
         else:
             self._hold = None
-        frame, yaw_enu_rad = self._locator.frame, setpoint.yaw_enu_rad
+        frame = self._locator.frame
         return px4.TrajectorySetpoint(
             frame.point_to_ned(setpoint.position),
             frame.vector_to_ned(setpoint.velocity_m_s),
             frame.vector_to_ned(setpoint.acceleration_m_s2),
-            math.nan if yaw_enu_rad is None else yaw_to_ned_rad(yaw_enu_rad),
         )
 
 

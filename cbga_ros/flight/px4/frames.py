@@ -59,8 +59,3 @@ class LocalFrame:
         """A position, in PX4's frame."""
         east_m, north_m, up_m = self.origin
         return self.vector_to_ned((point[0] - east_m, point[1] - north_m, point[2] - up_m))
-
-
-def yaw_to_ned_rad(yaw_enu_rad: float) -> float:
-    """From anticlockwise of east to clockwise of north."""
-    return math.remainder(math.pi / 2 - yaw_enu_rad, math.tau)

@@ -3,12 +3,12 @@ import random
 from dataclasses import replace
 
 import pytest
-from support.bench import ALOFT, HEARTBEAT, ORIGIN, PAD, SYSTEM_ID, Flight
 
 from cbga_ros.flight.px4 import messages as px4
 from cbga_ros.flight.px4.autopilot import Autopilot
 from cbga_ros.flight.px4.messages import Command, Mode
 from cbga_ros.flight.vehicle import Action, Control
+from support.bench import ALOFT, HEARTBEAT, ORIGIN, PAD, SYSTEM_ID, Flight
 
 
 def commands(sent):

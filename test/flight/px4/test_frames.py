@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cbga_ros.flight.px4.frames import LocalFrame, yaw_to_ned_rad
+from cbga_ros.flight.px4.frames import LocalFrame
 from cbga_ros.mission.geo import to_geo, to_local
 from cbga_ros.mission.model import GeoPoint
 
@@ -20,8 +20,3 @@ def test_a_frame_matches_projecting_through_the_earth(origin):
     exact = (*to_local(origin, *to_geo(reference, ned[1], ned[0])), 27.0)
     assert math.dist(frame.point_to_fleet(ned), exact) < 0.01
     assert frame.point_to_ned(frame.point_to_fleet(ned)) == pytest.approx(ned)
-
-
-@pytest.mark.parametrize(("enu_deg", "ned_deg"), [(0, 90), (90, 0), (180, -90), (-135, -135)])
-def test_yaw(enu_deg, ned_deg):
-    assert math.degrees(yaw_to_ned_rad(math.radians(enu_deg))) == pytest.approx(ned_deg)
