@@ -55,16 +55,14 @@ class OwnModes:
         return Demand((spot[0], spot[1], math.nan), (0.0, 0.0, -descent_m_s))
 
     def _return(self, position: Point) -> Demand:
-        east_m, north_m = self.home[0] - position[0], self.home[1] - position[1]
-        away_m = math.hypot(east_m, north_m)
-        if away_m < 1.0:
-            self._climbed = True
-            return self._land_on(self.home, position)
-        # Near home it climbs only to a cone of 45 degrees: RTL_CONE_ANG.
-        cone_m = math.dist(self._stop[:2], self.home[:2])
-        level_m = max(self._stop[2], self.home[2] + min(self._return_height_m, cone_m))
+        """As with RTL_CONE_ANG 0: it climbs to its own level, however near home it is."""
+        level_m = max(self._stop[2], self.home[2] + self._return_height_m)
         self._climbed |= position[2] > level_m - 0.8
         if not self._climbed:
             return Demand((self._stop[0], self._stop[1], level_m))
+        east_m, north_m = self.home[0] - position[0], self.home[1] - position[1]
+        away_m = math.hypot(east_m, north_m)
+        if away_m < 1.0:
+            return self._land_on(self.home, position)
         per_s = min(RETURN_SPEED_M_S / away_m, 0.5)
         return Demand((math.nan, math.nan, level_m), (east_m * per_s, north_m * per_s, 0.0))

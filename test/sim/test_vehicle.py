@@ -151,9 +151,10 @@ def test_the_failsafe_can_hold_or_land(action, height_m):
     assert math.dist(bench.vehicle.position, (*PAD[:2], height_m)) < 1.2
 
 
-def test_return_climbs_to_its_height_and_lands_at_home():
+@pytest.mark.parametrize("away_m", [5, 60])
+def test_return_climbs_to_its_height_and_lands_at_home(away_m):
     bench = hovering(offboard_loss=Mode.RETURN, return_height_m=24.0)
-    bench.stream(20, HEARTBEAT, at(60))
+    bench.stream(20, HEARTBEAT, at(away_m))
     highest_m = max(bench.tick() and bench.vehicle.position[2] for _ in range(700))
     assert highest_m == pytest.approx(24, abs=1)
     assert math.dist(bench.vehicle.position, PAD) < 1

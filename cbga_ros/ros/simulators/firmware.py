@@ -29,14 +29,13 @@ _PARAMETERS = {
     "SDLOG_PROFILE": 1,  # without the high-rate topics for estimator replay
 }
 
-# 1.14 has neither parameter, but a flag for loopback.
 _DDS_ON_LOOPBACK_AND_SIMULATION_TIME = """\
-if param set UXRCE_DDS_PTCFG 1; then
-    param set UXRCE_DDS_SYNCT 0
-else
-    alias uxrce_dds_client=on_loopback
-    on_loopback() { px4-uxrce_dds_client --instance "$px4_instance" "$@" -l; }
-fi
+param set UXRCE_DDS_PTCFG 1
+param set UXRCE_DDS_SYNCT 0
+"""
+_DDS_ON_LOOPBACK_BEFORE_1_15 = """\
+alias uxrce_dds_client=on_loopback
+on_loopback() { px4-uxrce_dds_client --instance "$px4_instance" "$@" -l; }
 """
 
 
@@ -55,18 +54,18 @@ class Firmware:
         run_dir: Path,
         agent_port: int,
         env: Mapping[str, str],
-        wait: str = "",
+        prelude: str = "",
     ) -> Program:
-        """Write its working folder. `wait` is shell code that returns when its world is ready."""
+        """Write its working folder. `prelude` is shell code that runs before its simulator."""
         name = names.ros_name(self.agent.id)
         folder = run_dir / "px4" / name
         scripts = folder / "startup"
         scripts.mkdir(parents=True, exist_ok=True)
         settings = "".join(f"param set {key} {value:g}\n" for key, value in self._parameters())
         stock = '. "${R}etc/init.d-posix/px4-rc.simulator"\n'
-        (scripts / "px4-rc.simulator").write_text(
-            settings + _DDS_ON_LOOPBACK_AND_SIMULATION_TIME + wait + stock
-        )
+        old = installed.before_1_15
+        dds = _DDS_ON_LOOPBACK_BEFORE_1_15 if old else _DDS_ON_LOOPBACK_AND_SIMULATION_TIME
+        (scripts / "px4-rc.simulator").write_text(settings + dds + prelude + stock)
         # Only the link to a ground station on this machine: PX4's four others cost CPU.
         (scripts / "px4-rc.mavlink").write_text(
             f"mavlink start -x -u {MAVLINK_PORT_BASE + self.instance} -r 4000000 -f\n"

@@ -42,6 +42,12 @@ class Installed:
         """The script that tells Gazebo where those are."""
         return self.build / "rootfs" / "gz_env.sh"
 
+    @property
+    def before_1_15(self) -> bool:
+        """Then its timestamps follow the wall clock, and it ignores the origin of a world."""
+        parameters = self.build / "parameters.xml"
+        return parameters.is_file() and b'"UXRCE_DDS_SYNCT"' not in parameters.read_bytes()
+
     def airframes(self) -> dict[str, str]:
         """Each simulated airframe's name, such as gz_x500, and its SYS_AUTOSTART."""
         files = (path.name for path in (self.startup / "airframes").glob("[0-9]*_*"))

@@ -46,6 +46,8 @@ def prepare(
 ) -> Iterator[list[Program]]:
     """Write the working folders, and hold their ports. Raises InputError for what is missing."""
     installed = find(options.px4_dir, gazebo=kind == "gazebo")
+    if installed.before_1_15 and options.speed != 1:
+        raise InputError("speed: PX4 1.14 goes by the wall clock, so only 1 works with it")
     heights_m = return_heights_m(mission)
     with instances.claim(len(mission.agents)) as numbers:
         port = instances.AGENT_PORT_BASE + numbers[0]
@@ -119,7 +121,11 @@ class _Simulation:
             window = self._gz("gazebo window", ["-g"], gz_env)
             programs.append(replace(window, optional=True))
         # PX4's own wait gives up after 30 s, and 1.14 would start a second server.
-        wait = f"until gz topic -l | grep -qx /world/{world.NAME}/clock; do sleep 1; done\n"
+        prelude = f"until gz topic -l | grep -qx /world/{world.NAME}/clock; do sleep 1; done\n"
+        if installed.before_1_15:
+            origin = self.mission.rules.origin or DEFAULT_ORIGIN
+            home = {"LAT": origin.lat_deg, "LON": origin.lon_deg, "ALT": origin.alt_amsl_m or 0}
+            prelude += "".join(f"param set SIM_GZ_HOME_{key} {home[key]}\n" for key in home)
         for firmware in self.fleet:
             env = {
                 **_NOT_INHERITED,
@@ -131,7 +137,8 @@ class _Simulation:
                 "PX4_GZ_WORLD": world.NAME,
                 "PX4_GZ_MODEL_NAME": world.model_name(firmware.agent.id),
             }
-            programs.append(firmware.program(installed, self.run_dir, self.agent_port, env, wait))
+            px4 = firmware.program(installed, self.run_dir, self.agent_port, env, prelude)
+            programs.append(px4)
         return programs
 
     def _gz(self, name: str, arguments: list[str], env: dict[str, str]) -> Program:

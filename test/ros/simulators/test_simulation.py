@@ -37,6 +37,7 @@ def home(tmp_path, monkeypatch):
         "bin/gz": "",
         f"{BUILD}/bin/px4": "",
         f"{BUILD}/bin/px4-gz_bridge": "",
+        f"{BUILD}/parameters.xml": '<parameter name="UXRCE_DDS_SYNCT"/>',
         f"{BUILD}/rootfs/gz_env.sh": "",
         f"{BUILD}/etc/init.d-posix/px4-rc.sihsim": "",
         f"{BUILD}/etc/init.d-posix/px4-rc.simulator": "echo stock\n",
@@ -68,11 +69,12 @@ def programs(home):
         yield programs
 
 
-def start_up(program, home, unknown="none"):
+def start_up(program, home):
     """Run our start-up script as PX4 would, with its commands printed instead."""
     script = f"""
         R={home / BUILD}/ px4_instance=7
-        param() {{ [ "$2" != {unknown} ] && echo "$2=$3"; }}
+        param() {{ echo "$2=$3"; }}
+        alias gz=true grep=true
         alias px4-uxrce_dds_client=echo uxrce_dds_client=echo
         . px4-rc.simulator
         uxrce_dds_client start
@@ -108,9 +110,13 @@ def test_px4_is_set_to_fly_alone_on_loopback_and_return_at_its_own_height(progra
     assert first[-2:] == ["stock", "start"]
 
 
-def test_px4_1_14_is_kept_on_loopback_by_a_flag(programs, home):
-    output = start_up(programs("sih")["px4 uav1"], home, unknown="UXRCE_DDS_PTCFG")
+def test_px4_1_14_is_told_its_origin_and_kept_on_loopback_and_in_real_time(programs, home):
+    (home / BUILD / "parameters.xml").write_text("<parameters/>")
+    output = start_up(programs("gazebo")["px4 uav1"], home)
+    assert {"SIM_GZ_HOME_LAT=-33.9", "SIM_GZ_HOME_LON=151.2"} < set(output)
     assert output[-1] == "--instance 7 start -l"
+    with pytest.raises(InputError, match="only 1 works"):
+        programs("sih", speed=2.0)
 
 
 def test_gazebo_gets_a_world_with_the_origin_the_vehicles_and_the_tasks(programs, home):
