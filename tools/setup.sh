@@ -95,11 +95,13 @@ build() {
       fail "install CMake and make (sudo apt install cmake make)."
   fi
   # The generators leave the files of a removed message behind, and may trust half-written ones.
-  rm -rf "$folder" "$2"
+  rm -rf "$folder"
   quietly cmake -S "$1" -B "$folder" "${options[@]}" -DCMAKE_INSTALL_PREFIX="$2" \
     -DPython3_EXECUTABLE="$venv/bin/python" -DPYTHON_EXECUTABLE="$venv/bin/python" \
     -DPYTHON_INSTALL_DIR=python -DAMENT_CMAKE_SYMLINK_INSTALL=ON -DBUILD_TESTING=OFF
-  quietly cmake --build "$folder" --parallel "$(nproc)" --target install
+  quietly cmake --build "$folder" --parallel "$(nproc)"
+  rm -rf "$2"
+  quietly cmake --install "$folder"
 }
 
 step_px4_msgs() {
