@@ -35,6 +35,8 @@ def status_text(status: dict[str, Any]) -> str:
     time_s = status["mission_time"]
     lines = ["The mission has not started." if time_s is None else f"Mission time {time_s:.0f} s"]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if status["unheard"]:
+        lines.append(f"never heard: {', '.join(status['unheard'])}")
     for state in ("done", "booked", "open", "cancelled"):
         if tasks := [task for task, found in status["tasks"].items() if found == state]:
             lines.append(f"{state} ({len(tasks)}): {', '.join(tasks)}")

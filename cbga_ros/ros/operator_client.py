@@ -93,7 +93,7 @@ class Operator:
         receipt = self._request(first, order, addressee)
         deadline_s = time.monotonic() + _RELAY_S
         if self._via or addressee:
-            return self._follow(first, receipt, deadline_s)
+            return self._follow(first, receipt, deadline_s, is_for_all=not addressee)
         reachable = {answer.state.uav: name for name, answer in self._survey().items()}
         delivery = self._follow(first, receipt, 0.0)
         for uav, name in reachable.items():
@@ -115,11 +115,15 @@ class Operator:
             raise InputError(f"refused: {response.message}")
         return str(response.receipt)
 
-    def _follow(self, uav: str, receipt: str, deadline_s: float) -> Delivery:
+    def _follow(
+        self, uav: str, receipt: str, deadline_s: float, is_for_all: bool = True
+    ) -> Delivery:
         while True:
             answer = self._call(uav, "status", GetStatus.Request(receipt=receipt))
             if not answer.pending or time.monotonic() > deadline_s:
-                return Delivery(frozenset(answer.acknowledged), frozenset(answer.pending))
+                # One that was never heard of may be flying in a group of its own.
+                missed = {*answer.pending, *(answer.unheard if is_for_all else ())}
+                return Delivery(frozenset(answer.acknowledged), frozenset(missed))
             time.sleep(0.2)
 
     def _survey(self, is_enough: Callable[[dict[str, Any]], bool] | None = None) -> dict[str, Any]:
@@ -136,7 +140,7 @@ class Operator:
             if answers and (self._via or (is_enough and is_enough(answers))):
                 break
             has_settled = answers and time.monotonic() > deadline_s - _OTHERS_S + _SETTLE_S
-            if has_settled and found | _heard_of(answers) <= answers.keys():
+            if has_settled and found | _expected(answers) <= answers.keys():
                 break
             self._executor.spin_once(timeout_sec=0.05)
         if not answers:
@@ -175,9 +179,10 @@ class Operator:
         return None
 
 
-def _heard_of(answers: dict[str, Any]) -> set[str]:
+def _expected(answers: dict[str, Any]) -> set[str]:
     peers = [peer for answer in answers.values() for peer in answer.swarm]
-    return {names.ros_name(peer.uav) for peer in peers if not peer.presumed_lost}
+    unheard = [uav for answer in answers.values() for uav in answer.unheard]
+    return set(map(names.ros_name, [*unheard, *(p.uav for p in peers if not p.presumed_lost)]))
 
 
 def _merge(answers: list[Any]) -> dict[str, Any]:
@@ -199,6 +204,7 @@ def _merge(answers: list[Any]) -> dict[str, Any]:
         "version": 1,
         "mission_time": max((time_s for time_s in times_s if not math.isnan(time_s)), default=None),
         "uavs": dict(sorted(uavs.items())),
+        "unheard": sorted({uav for answer in answers for uav in answer.unheard} - uavs.keys()),
         "tasks": dict(sorted(tasks.items())),
     }
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Protocol
 
 from rclpy.node import Node
 
@@ -16,6 +16,16 @@ from cbga_ros.ros.session import best_effort
 
 TOPICS: dict[Any, str] = {Beacon: f"{SWARM}/beacon", News: f"{SWARM}/news", Bids: f"{SWARM}/bids"}
 _QUEUE = 128  # a tick's worth from a large swarm; it also bounds the time that a flood can take
+
+
+class Transceiver(Protocol):
+    """What carries the swarm's messages."""
+
+    def send(self, message: SwarmMessage) -> None:
+        """Broadcast it."""
+
+    def receive(self) -> list[SwarmMessage]:
+        """All that has come since the last call, echoes and those from out of range included."""
 
 
 class Radio:
@@ -36,7 +46,7 @@ class Radio:
         self._publishers[type(message)].publish(to_ros(message))
 
     def receive(self) -> list[SwarmMessage]:
-        """All that has come since the last call, echoes and those from out of range included."""
+        """All that has come since the last call."""
         return [
             from_ros(kind, message)
             for kind, inlet in self._inlets.items()

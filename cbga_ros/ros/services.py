@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.node import Node
@@ -19,6 +19,7 @@ from cbga_ros.ros import names
 from cbga_ros.ros.geometry import or_nan, to_ros_point
 from cbga_ros.srv import GetStatus, Request
 
+REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
 _TASK_STATES = ("open", "booked", "done", "cancelled")
 
 
@@ -30,18 +31,20 @@ class Services:
         node: Node,
         uav: Uav,
         uav_id: str,
+        fleet: Sequence[str],
         now_s: Callable[[], float],
         state: Callable[[], Any],
     ) -> None:
         self._node, self._uav, self._now_s, self._state = node, uav, now_s, state
+        self._fleet = fleet
         requests: dict[str, Callable[[str], str]] = {
             "add_task": uav.add_task,
             "cancel_task": uav.cancel_task,
             **{order.value: functools.partial(uav.order, order) for order in Order},
         }
         me = names.ros_name(uav_id)
-        for name, act in requests.items():
-            answer = functools.partial(self._answer_request, act)
+        for name in REQUESTS:
+            answer = functools.partial(self._answer_request, requests[name])
             node.create_service(Request, names.service(me, name), answer)
         node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
 
@@ -59,6 +62,8 @@ class Services:
     def _answer_status(self, request: Any, response: Any) -> Any:
         response.state = self._state()
         response.swarm = [_peer(view) for view in self._uav.swarm(self._now_s())]
+        heard = {peer.uav for peer in response.swarm}
+        response.unheard = [uav for uav in self._fleet if uav not in heard]
         states = self._uav.task_states()
         for wanted in _TASK_STATES:
             tasks = [task for task, state in states.items() if state == wanted]

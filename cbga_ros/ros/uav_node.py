@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import gc
 import math
 import secrets
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.node import Node
@@ -24,7 +25,7 @@ from cbga_ros.ros import domains, names
 from cbga_ros.ros.clock import FlightClock
 from cbga_ros.ros.parameters import Parameters, declare_parameters
 from cbga_ros.ros.px4.link import Px4Link
-from cbga_ros.ros.radio import Radio
+from cbga_ros.ros.radio import Radio, Transceiver
 from cbga_ros.ros.reporter import Reporter
 from cbga_ros.ros.services import Services
 from cbga_ros.ros.session import exit_status, spin
@@ -34,11 +35,13 @@ NODE_NAME = "uav"
 TICK_S = 0.05
 _STATE_EVERY_S = 0.09  # every second tick, despite jitter
 
+RadioMaker = Callable[[Node], Transceiver]
+
 
 class UavDriver:
     """Everything runs on one thread, and no step of the agent takes long."""
 
-    def __init__(self, node: Node, parameters: Parameters) -> None:
+    def __init__(self, node: Node, parameters: Parameters, radio: RadioMaker) -> None:
         mission = load_mission(parameters.mission)
         spec, settings = parameters.spec(mission), parameters.settings()
         require_flyable(mission, parameters.mission)
@@ -56,9 +59,10 @@ class UavDriver:
         self._reported_s = -math.inf
         self._overview_s = -math.inf
         self._link = Px4Link(node, parameters.px4_namespace, self._on_telemetry)
-        self._radio = Radio(node)
+        self._radio = radio(node)
         self._reporter = Reporter(node, spec.id, parameters.diagnostics)
-        Services(node, self._uav, spec.id, lambda: self._now_s, self._state_message)
+        fleet = [agent.id for agent in mission.agents]
+        Services(node, self._uav, spec.id, fleet, lambda: self._now_s, self._state_message)
         self._clock.every(TICK_S, self._tick)
         self._clock.every_real(1.0, self._report_overview)
         self._reporter.state(self._snapshot())
@@ -109,10 +113,10 @@ def _own_namespace() -> str:
         reader.destroy_node()
 
 
-def _serve(stop: Stop) -> None:
+def _serve(radio: RadioMaker, stop: Stop) -> None:
     with domains.keep_simulations_off(domains.current_domain()):
         node = Node(NODE_NAME, namespace=_own_namespace())
-        driver = UavDriver(node, declare_parameters(node))
+        driver = UavDriver(node, declare_parameters(node), radio)
         gc.freeze()  # or each full collection would walk all the imports, between two setpoints
         try:
             spin(node, stop)
@@ -120,9 +124,9 @@ def _serve(stop: Stop) -> None:
             driver.journal.flush()
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, radio: RadioMaker = Radio) -> int:
     """Run the node until a signal ends it."""
-    return exit_status(_serve, argv)
+    return exit_status(functools.partial(_serve, radio), argv)
 
 
 if __name__ == "__main__":
