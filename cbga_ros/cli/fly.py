@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import functools
+import contextlib
 import importlib
 import json
 import os
@@ -14,8 +14,17 @@ from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reader import load_mission
 from cbga_ros.ros.flight_options import add_flight_options, config_file, read_flight_options
+from cbga_ros.sim.narration import where_saved
 
-_notice = functools.partial(print, file=sys.stderr, flush=True)
+
+def _say(line: str) -> None:
+    with contextlib.suppress(OSError):  # a reader who has gone must not end the flight
+        print(line, flush=True)
+
+
+def _notice(line: str) -> None:
+    with contextlib.suppress(OSError):
+        print(line, file=sys.stderr, flush=True)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,14 +54,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     def progress(line: str) -> None:
         if not arguments.json:
-            print(line, flush=True)
+            _say(line)
         elif sys.stderr.isatty():
             _notice(line)
 
     audience = Audience(progress, _notice, lambda: arguments.parent not in (None, os.getppid()))
     record, saved = fly(mission, options, audience)
-    print(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}", flush=True)
+    _say(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}")
     if arguments.json and record.failure:
         _notice(record.failure)
-    _notice(f"record: {record.save(options.record) if options.record else saved}")
+    _notice(where_saved(record.save(options.record) if options.record else saved))
     return 0 if record.succeeded else 1

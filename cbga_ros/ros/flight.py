@@ -19,6 +19,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.mistakes import counted
 from cbga_ros.mission.model import Mission
 from cbga_ros.ros import domains, external, names
+from cbga_ros.ros.checkpoint import Checkpoint, save_safely
 from cbga_ros.ros.description import Description, describe_flight
 from cbga_ros.ros.errors import SwarmError
 from cbga_ros.ros.flight_options import FlightOptions
@@ -65,14 +66,15 @@ def fly(mission: Mission, options: FlightOptions, audience: Audience) -> tuple[F
             shutil.rmtree(folder)
             raise
         audience.notice(_announcement(len(uavs), options, folder, domain))
-        supervisor = _Supervisor(mission, options, node, audience)
+        path = folder / "record.json"
+        supervisor = _Supervisor(mission, options, node, audience, path)
         failure = "the recorder failed"
         try:
             with Programs(folder) as programs:
                 failure = supervisor.run(description, programs, stop)
         finally:
             record = supervisor.recorder.finish(stop.is_set(), failure)
-            path = record.save(folder / "record.json")
+            save_safely(record, path)
     return record, path
 
 
@@ -80,10 +82,11 @@ class _Supervisor:
     """Only listens: the swarm flies no differently without it."""
 
     def __init__(
-        self, mission: Mission, options: FlightOptions, node: Node, audience: Audience
+        self, mission: Mission, options: FlightOptions, node: Node, audience: Audience, path: Path
     ) -> None:
         uavs = [agent.id for agent in mission.agents]
         self.recorder = Recorder(mission)
+        self._checkpoint = Checkpoint(path, lambda: self.recorder.finish(interrupted=True))
         self._audience = audience
         self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
         self._roll = Roll(uavs, time.monotonic(), patient=not options.auto_start)
@@ -100,6 +103,7 @@ class _Supervisor:
             time.sleep(_TICK_S)
             deaths = programs.deaths()
             self._listen()
+            self._checkpoint.keep_up()
             for death in deaths:
                 if death.program.optional and death.status == 0:
                     continue
