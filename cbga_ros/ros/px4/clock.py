@@ -6,6 +6,7 @@ from collections.abc import Hashable
 
 MAX_STEP_S = 0.1
 LATE_AFTER_S = 0.3  # without a heartbeat
+REPORT_DUE_S = 0.1  # with one step more, a track still has five rows a second
 MAX_WAIT_WALL_S = 2.0
 MAX_LAG_S = 0.2
 
@@ -20,20 +21,24 @@ class Pacer:
         self.time_s = 0.0
         self._speed = speed
         self._wall_s = self._advanced_wall_s = wall_s
-        self._heard_s: dict[Hashable, float] = {}
+        self._due_s: dict[Hashable, float] = {}
 
     def hear(self, node: Hashable) -> None:
         """Note a node's heartbeat."""
-        self._heard_s[node] = self.time_s
+        self._due_s[node] = self.time_s + LATE_AFTER_S
+
+    def hear_report(self, node: Hashable, stamp_s: float) -> None:
+        """Note a node's state, which it also reports on the ground."""
+        self._due_s["report", node] = stamp_s + REPORT_DUE_S
 
     def advance(self, wall_s: float) -> bool:
         """Move `time_s` on, or return False to wait."""
         elapsed_wall_s, self._wall_s = wall_s - self._wall_s, wall_s
-        late = [node for node, at_s in self._heard_s.items() if self.time_s - at_s > LATE_AFTER_S]
+        late = [node for node, due_s in self._due_s.items() if self.time_s > due_s]
         if late and wall_s - self._advanced_wall_s < MAX_WAIT_WALL_S:
             return False
         for node in late:
-            del self._heard_s[node]
+            del self._due_s[node]
         self._advanced_wall_s = wall_s
         self.time_s += min(elapsed_wall_s * self._speed, MAX_STEP_S)
         return True

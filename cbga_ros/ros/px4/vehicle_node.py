@@ -11,12 +11,15 @@ from rclpy.node import Node
 from cbga_ros.flight.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reader import load_mission
+from cbga_ros.msg import UavState
 from cbga_ros.ros import names
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.clock import Pacer
 from cbga_ros.ros.px4.conversion import from_ros
+from cbga_ros.ros.px4.polling import Polled
 from cbga_ros.ros.px4.simulator_node import SimulatorNode, run
 from cbga_ros.ros.px4.topics import Publishers, subscribe
+from cbga_ros.ros.session import best_effort
 from cbga_ros.sim.vehicle import Vehicle
 from cbga_ros.sim.vehicle_setup import vehicles_for
 
@@ -30,6 +33,7 @@ class _Bridge:
         self._vehicle = vehicle
         self._inlets = {kind: subscribe(node, namespace, kind) for kind in releases.IN}
         self._publishers = Publishers(node, namespace, releases.OUT)
+        self._reports = Polled(node, UavState, f"{namespace}/state", best_effort(1))
 
     def take_inputs(self, pacer: Pacer) -> None:
         for kind, inlet in self._inlets.items():
@@ -37,6 +41,8 @@ class _Bridge:
                 self._vehicle.receive(from_ros(kind, message), pacer.time_s)
                 if kind is px4.OffboardControlMode:
                     pacer.hear(self)
+        for state in self._reports.take():
+            pacer.hear_report(self, state.header.stamp.sec + state.header.stamp.nanosec / 1e9)
 
     def step(self, now_s: float) -> None:
         for message in self._vehicle.step(now_s):

@@ -24,6 +24,12 @@ def test_the_pacer_waits_for_a_starved_node():
     assert run(pacer, 3, 4, "ab") > 2.2
 
 
+def test_the_pacer_waits_for_each_report_on_the_ground_too():
+    pacer = Pacer(8.0, wall_s=0.0)
+    pacer.hear_report("a", 0.0)
+    assert 0.1 <= run(pacer, 0, 1) <= 0.2
+
+
 def test_the_pacer_gives_up_on_a_dead_node_once():
     pacer = Pacer(1.0, wall_s=0.0)
     run(pacer, 0, 1, "ab")
