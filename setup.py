@@ -15,7 +15,8 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     install_requires=(ROOT / "requirements/base.txt").read_text().splitlines(),
-    packages=find_packages(include=["cbga_ros", "cbga_ros.*"]),
-    package_data={"": ["py.typed", "page/*"]},
+    packages=[*find_packages(include=["cbga_ros", "cbga_ros.*"]), "cbga_ros.config"],
+    package_dir={"cbga_ros.config": "config"},
+    package_data={"": ["py.typed", "page/*"], "cbga_ros.config": ["*", "*/*"]},
     entry_points={"console_scripts": ["cbga = cbga_ros.cli.main:main"]},
 )

@@ -115,10 +115,11 @@ def command_line(values: Mapping[str, str]) -> list[str]:
 
 
 def config_file(name: str) -> Path:
-    """A file of `config/`, in the source tree or where colcon has installed it."""
-    in_source = Path(__file__).resolve().parents[2] / "config" / name
-    if in_source.exists():
-        return in_source
+    """A file of `config/`: where pip has put it, in the source tree, or where colcon has."""
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package / "config", package.parent / "config"):
+        if (folder / name).exists():
+            return folder / name
     from ament_index_python import get_package_share_directory
 
     return Path(get_package_share_directory("cbga_ros"), "config", name)
