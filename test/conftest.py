@@ -18,6 +18,7 @@ def ros_domain(monkeypatch):
     """A DDS domain for this test alone, on loopback, set in the environment."""
     pytest.importorskip("rclpy")
     monkeypatch.setenv("ROS_DOMAIN_ID", "1")  # leaves domain 0 to the user
+    monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble always does
     with domains.simulation_domain() as domain:
         confined = dict(os.environ)
         domains.confine(confined, domain)

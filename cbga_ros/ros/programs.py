@@ -75,8 +75,8 @@ class Programs:
             process.wait()
         self._guard.communicate()
 
-    def start(self, program: Program) -> None:
-        """Start it without waiting for it."""
+    def start(self, program: Program) -> int:
+        """Start it without waiting for it. Returns its process id."""
         with self._log(program).open("ab") as log:
             process = subprocess.Popen(
                 program.argv,
@@ -88,6 +88,7 @@ class Programs:
                 preexec_fn=functools.partial(_join, self._guard.pid),
             )
         self._running[process] = program
+        return process.pid
 
     def deaths(self) -> list[Death]:
         """The programs that have ended since the last call."""

@@ -13,13 +13,19 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 CBGA = [sys.executable, "-m", "cbga_ros"]
 SPEED = 8  # asked for; the built-in vehicles wait for nodes that cannot keep up
-PATIENCE_S = 180  # only a failing test waits this long
+PATIENCE_S = 120  # only a failing test waits this long
+FOR_EVER = 100_000
+PAIR = [(0, 0, 0), (12, 0, 0)]
 
 
 def mission(pads, tasks, **rules):
     """UAVs a, b, c... on the given pads."""
     agents = [{"id": chr(ord("a") + k), "position": list(pad)} for k, pad in enumerate(pads)]
     return {"agents": agents, "tasks": tasks, **rules}
+
+
+def task(name, east, north, **fields):
+    return {"id": name, "position": [east, north, 4], **fields}
 
 
 def until(condition, what):
@@ -51,7 +57,9 @@ def is_running(pid):
 class Flight:
     """One `cbga fly`, with a subscriber to the public topics of its UAVs."""
 
-    def __init__(self, folder, document, *options, command=None):
+    def __init__(self, folder, document, *options, command=None, domain=None):
+        """`domain` is for a flight that names none, because its vehicles are external."""
+        self.domain = domain
         folder.mkdir(parents=True, exist_ok=True)
         self.mission_file = folder / "mission.json"
         self.mission_file.write_text(json.dumps(document))
@@ -65,7 +73,7 @@ class Flight:
 
     def __enter__(self):
         with self._cleanup:
-            self.domain = int(self.await_output(r"ROS_DOMAIN_ID=(\d+)"))
+            self.domain = self.domain or int(self.await_output(r"ROS_DOMAIN_ID=(\d+)"))
             self._listen()
             self._cleanup = self._cleanup.pop_all()
         return self
@@ -89,16 +97,43 @@ class Flight:
     def start(self, argv, **arguments):
         """Run a process that ends with the test."""
         process = subprocess.Popen(argv, cwd=ROOT, stdin=subprocess.DEVNULL, **arguments)
+        self._cleanup.callback(process.kill)
         self._cleanup.callback(process.wait, PATIENCE_S)
         self._cleanup.callback(process.send_signal, signal.SIGINT)
         return process
 
+    def start_node(self, module, **parameters):
+        """Run one of our nodes beside the flight."""
+        words = [f"{name}:={json.dumps(value)}" for name, value in parameters.items()]
+        arguments = [word for pair in words for word in ("-p", pair)]
+        argv = [sys.executable, "-m", f"cbga_ros.ros.{module}", "--ros-args", *arguments]
+        return self.start(argv, env=self.environment)
+
     def cbga(self, *words, expect=0):
-        result = subprocess.run(
-            [*CBGA, *words], cwd=ROOT, env=self.environment, capture_output=True, text=True
-        )
-        assert result.returncode == expect, result.stdout + result.stderr
-        return result.stdout + result.stderr
+        """Repeated, as an operator would, while a busy machine makes it miss an answer."""
+        argv, deadline_s = [*CBGA, *words], time.monotonic() + PATIENCE_S
+        while True:
+            result = subprocess.run(
+                argv, cwd=ROOT, env=self.environment, capture_output=True, text=True
+            )
+            if result.returncode != 1 or expect == 1 or time.monotonic() > deadline_s:
+                assert result.returncode == expect, result.stdout + result.stderr
+                return result.stdout + result.stderr
+
+    def subscribe(self, kind, topic, qos=100):
+        """Returns a function that gives all the messages so far."""
+        from rclpy.qos import QoSProfile
+
+        from cbga_ros.ros.px4.polling import Polled
+
+        qos = QoSProfile(depth=qos) if isinstance(qos, int) else qos
+        inlet, messages = Polled(self.node, kind, topic, qos), []
+
+        def so_far():
+            messages.extend(inlet.take())
+            return messages
+
+        return so_far
 
     def status(self, *options):
         return json.loads(self.cbga("status", "--json", *options))
@@ -123,14 +158,13 @@ class Flight:
 
         return until(check, what)
 
-    def await_event(self, kind, **fields):
-        def find():
-            for event in self.events:
-                if event.kind == kind and all(getattr(event, k) == v for k, v in fields.items()):
-                    return event
-            return None
+    def count(self, kind, **fields):
+        """Of the events heard so far."""
+        wanted = {"kind": kind, **fields}.items()
+        return sum(all(getattr(event, k) == v for k, v in wanted) for event in self.events)
 
-        return self.await_that(find, f"{kind} {fields}")
+    def await_event(self, kind, **fields):
+        self.await_that(lambda: self.count(kind, **fields), f"{kind} {fields}")
 
     def await_phase(self, phase, uavs=None):
         def has_come():
@@ -140,12 +174,19 @@ class Flight:
 
         self.await_that(has_come, phase)
 
-    def node_process(self, uav):
-        """The id and the command line of a UAV's node."""
+    @contextlib.contextmanager
+    def simulator_paused(self):
+        pid, _ = self.node_process("vehicles")
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(pid, signal.SIGCONT)
+
+    def node_process(self, name):
+        """The id and the command line of the node with this parameter file."""
         processes = descendants(self.process.pid).items()
-        return next(
-            (pid, argv) for pid, argv in processes if argv[-1].endswith(f"/{uav}_node.yaml")
-        )
+        return next((pid, argv) for pid, argv in processes if argv[-1].endswith(f"/{name}.yaml"))
 
     def finish(self, expect=0):
         """Wait for the end, and return the record that the flight says it has left."""

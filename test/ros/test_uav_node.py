@@ -1,0 +1,111 @@
+"""The node's public interface, as a payload, RViz or a stranger on the radio meets it."""
+
+import dataclasses
+import json
+import math
+import os
+import random
+import subprocess
+import sys
+
+import pytest
+
+from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.mission.reader import parse_mission
+from cbga_ros.mission.writer import fingerprint
+from cbga_ros.ros.conversion import ros_type, to_ros
+from support.messages import draw
+from support.swarm import FOR_EVER, PAIR, ROOT, Flight, mission, task
+
+pytest.importorskip("rclpy")
+pytestmark = pytest.mark.usefixtures("ros_domain")
+
+
+def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
+    from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+    from nav_msgs.msg import Path
+    from visualization_msgs.msg import MarkerArray
+
+    from cbga_ros.msg import Event
+    from cbga_ros.ros.session import latched
+
+    rviz = tmp_path / "rviz2"
+    rviz.write_text(f'#!/bin/sh\necho "$@" > {rviz}.arguments\n')  # a window closed at once
+    rviz.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    tasks = [task("look", 0, 10), task("watch", 6, 10, duration=FOR_EVER, after=["look"])]
+    document = mission(PAIR[:1], tasks, score={"makespan_cost": 0})
+    with Flight(tmp_path, document, "--no-auto-start", "--rviz") as flight:
+        told = flight.subscribe(Event, "/a/task")
+        paths = flight.subscribe(Path, "/a/path", latched(1))
+        pictures = flight.subscribe(MarkerArray, "/cbga/markers", 1)
+        diagnoses = flight.subscribe(DiagnosticArray, "/diagnostics")
+        flight.await_phase("ready")
+        flight.await_that(lambda: paths() and len(paths()[-1].poses) == 4, "the path")
+        ahead = [(pose.pose.position.x, pose.pose.position.y) for pose in paths()[-1].poses[1:3]]
+        assert (paths()[-1].header.frame_id, ahead) == ("map", [(0, 10), (6, 10)])
+
+        flight.cbga("start")
+        flight.await_that(lambda: len(told()) == 3, "the second task")
+        assert [(event.kind, event.task) for event in told()] == [
+            (Event.TASK_STARTED, "look"),
+            (Event.TASK_FINISHED, "look"),
+            (Event.TASK_STARTED, "watch"),
+        ]
+
+        def drawn(group):
+            return [m for array in pictures()[-1:] for m in array.markers if m.ns == group]
+
+        flight.await_that(lambda: [m.text for m in drawn("uav names")] == ["a:working"], "RViz")
+        at = drawn("uavs")[0].pose.position
+        assert math.dist((at.x, at.y, at.z), (6, 10, 4)) < 2
+
+        flight.await_that(lambda: diagnoses()[-1].status[0].message == "working", "a diagnosis")
+        diagnosis = diagnoses()[-1].status[0]
+        assert diagnosis.level == DiagnosticStatus.OK
+        assert {pair.key: pair.value for pair in diagnosis.values}["task"] == "watch"
+    assert f"-d {ROOT / 'config/swarm.rviz'}" in rviz.with_suffix(".arguments").read_text()
+
+
+def test_nonsense_on_the_radio_is_counted_and_ends_no_flight(tmp_path):
+    from diagnostic_msgs.msg import DiagnosticArray
+
+    from cbga_ros.ros.radio import TOPICS
+
+    document = mission(PAIR[:1], [task("watch", 0, 10, duration=FOR_EVER)])
+    document["score"] = {"makespan_cost": 0}
+    envelope = Envelope(PROTOCOL_VERSION, fingerprint(parse_mission(document)), 1, (50, 0, 0), "x")
+    rng = random.Random(3)
+    with Flight(tmp_path, document) as flight:
+        diagnoses = flight.subscribe(DiagnosticArray, "/diagnostics")
+        outlets = {k: flight.node.create_publisher(ros_type(k), t, 10) for k, t in TOPICS.items()}
+        flight.await_phase("working")
+
+        def babble():
+            for kind, outlet in outlets.items():
+                outlet.publish(b"\0\1\0\0" + rng.randbytes(rng.randrange(300)))
+                outlet.publish(to_ros(draw(kind, rng)))
+                outlet.publish(to_ros(dataclasses.replace(draw(kind, rng), envelope=envelope)))
+            values = [pair for array in diagnoses() for pair in array.status[0].values]
+            return any(p.key == "ignored messages" and int(p.value) > 100 for p in values)
+
+        flight.await_that(babble, "a hundred ignored messages")
+        assert flight.status()["uavs"]["a"]["phase"] == "working"
+    assert "died" not in flight.stderr
+
+
+@pytest.mark.parametrize(
+    ("parameter", "cause"),
+    [
+        ("id:=z", "has no agent 'z', only a"),
+        ("battery_reserve:=20", "parameter battery_reserve: expected 0 to 1, not 20.0"),
+        ("auto_start:=1", "parameter auto_start: expected true or false, not 1"),
+    ],
+)
+def test_a_bad_parameter_is_named(tmp_path, parameter, cause):
+    file = tmp_path / "mission.json"
+    file.write_text(json.dumps(mission(PAIR[:1], [task("look", 0, 10)])))
+    words = ["--ros-args", "-p", f"mission:={file}", "-p", "id:=a", "-p", parameter]
+    argv = [sys.executable, "-m", "cbga_ros.ros.uav_node", *words]
+    result = subprocess.run(argv, cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 2 and cause in result.stderr
