@@ -19,6 +19,8 @@ COMMANDS = {
     "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight record into one HTML page"),
+    "companion": ("companion", "run one real UAV, on its companion computer"),
+    "env": ("env", "print what puts a shell on a real swarm's radio"),
     "doctor": ("doctor", "check a set-up, and say how to mend each fault"),
     "status": ("status", "show who is where, doing what"),
     "start": ("order", "let the swarm take off"),
@@ -31,9 +33,8 @@ COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run `cbga`. Returns 0 on success, 2 for bad input and 1 for anything else."""
-    words = list(sys.argv[1:] if argv is None else argv)
+def parse(words: list[str]) -> argparse.Namespace:
+    """The command's arguments, with its function as `run`. Exits with 2 if they are wrong."""
     parser = argparse.ArgumentParser(
         prog="cbga", description="Share out a mission among PX4 drones, with no leader."
     )
@@ -43,9 +44,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] == [name]:
             module = importlib.import_module(f"cbga_ros.cli.{module_name}")
             module.configure(subparser)
-    arguments = parser.parse_args(words)
+            subparser.set_defaults(run=module.run)
+    return parser.parse_args(words)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `cbga`. Returns 0 on success, 2 for bad input and 1 for anything else."""
+    arguments = parse(list(sys.argv[1:] if argv is None else argv))
     try:
-        return int(module.run(arguments))
+        return int(arguments.run(arguments))
     except InputError as error:
         print(error, file=sys.stderr)
         return 2

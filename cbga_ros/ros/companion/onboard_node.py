@@ -1,0 +1,70 @@
+"""The UAV node, with its radio in another process."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message, serialize_message
+
+from cbga_ros.flight.uav import SwarmMessage
+from cbga_ros.ros import uav_node
+from cbga_ros.ros.companion import crossing
+from cbga_ros.ros.companion.channel import Channel
+from cbga_ros.ros.companion.wiring import Wiring
+from cbga_ros.ros.conversion import from_ros, ros_type, to_ros
+from cbga_ros.ros.px4.polling import Polled
+from cbga_ros.ros.radio import TOPICS
+
+_KINDS = {topic: kind for kind, topic in TOPICS.items()}
+
+
+class RemoteRadio:
+    """Stands where `Radio` does. Requests from the radio go to the node's own services."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._wiring = wiring = Wiring.inherited()
+        self._channel = Channel(wiring.channel, "node", "radio")
+        displays = crossing.displays(wiring.uav) if wiring.radio.displays else {}
+        self._displays = [
+            Polled(node, kind, topic, qos, raw=True) for topic, (kind, qos) in displays.items()
+        ]
+
+    def send(self, message: SwarmMessage) -> None:
+        """Broadcast it."""
+        self._channel.send(TOPICS[type(message)], serialize_message(to_ros(message)))
+
+    def receive(self) -> list[SwarmMessage]:
+        """All that has come since the last call."""
+        for display in self._displays:
+            for cdr in display.take():
+                self._channel.send(display.topic, cdr)
+        messages: list[SwarmMessage] = []
+        for label, cdr in self._channel.receive():
+            try:
+                if kind := _KINDS.get(label):
+                    messages.append(from_ros(kind, deserialize_message(cdr, ros_type(kind))))
+                else:
+                    self._answer(label, cdr)
+            except Exception as error:  # whatever the bytes were, they must not end a flight
+                text = f"ignoring what cannot be read on {label}: {error!r}"
+                self._node.get_logger().warning(text, throttle_duration_sec=10)
+        return messages
+
+    @functools.cached_property
+    def _services(self) -> dict[str, Any]:
+        offered = crossing.services(self._wiring.uav)
+        return {s.srv_name: s for s in self._node.services if s.srv_name in offered}
+
+    def _answer(self, label: str, cdr: bytes) -> None:
+        service = self._services[label.partition(" ")[0]]
+        request = deserialize_message(cdr, service.srv_type.Request)
+        response = service.callback(request, service.srv_type.Response())
+        self._channel.send(label, serialize_message(response))
+
+
+if __name__ == "__main__":
+    sys.exit(uav_node.main(radio=RemoteRadio))

@@ -1,0 +1,128 @@
+"""The one process of a companion that is on the radio. It knows nothing of PX4's topics."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import sys
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.serialization import deserialize_message, serialize_message
+
+from cbga_ros.ros import names
+from cbga_ros.ros.companion import crossing, profiles
+from cbga_ros.ros.companion.channel import Channel
+from cbga_ros.ros.companion.wiring import Wiring
+from cbga_ros.ros.conversion import ros_type
+from cbga_ros.ros.px4.polling import Polled
+from cbga_ros.ros.radio import TOPICS
+from cbga_ros.ros.session import best_effort, ros_context
+from cbga_ros.ros.signals import Stop, stop_on_signals
+
+_POLL_S = 0.02
+_ADDRESS_EVERY_S = 1.0
+_QUEUE = 128
+_MAX_UNANSWERED = 100
+
+
+class Relay:
+    """Passes messages on as bytes, and needs no executor."""
+
+    def __init__(self, node: Node, wiring: Wiring) -> None:
+        self._channel = Channel(wiring.channel, "radio", "node")
+        swarm = {topic: (ros_type(kind), best_effort(_QUEUE)) for kind, topic in TOPICS.items()}
+        outgoing = swarm | (crossing.displays(wiring.uav) if wiring.radio.displays else {})
+        self._publishers = {
+            topic: node.create_publisher(kind, topic, qos)
+            for topic, (kind, qos) in outgoing.items()
+        }
+        self._inlets = [
+            Polled(node, kind, topic, qos, raw=True) for topic, (kind, qos) in swarm.items()
+        ]
+        self._services = [
+            node.create_service(kind, name, lambda _, response: response)
+            for name, kind in crossing.services(wiring.uav).items()
+        ]
+        self._unanswered: dict[str, tuple[Any, Any]] = {}  # the service and the caller, by label
+        self._serials = itertools.count(time.monotonic_ns())  # none from before a restart
+
+    def step(self) -> None:
+        """Wait briefly for the node, then pass on what has come from either side."""
+        for label, cdr in self._channel.receive(_POLL_S):
+            if label in self._publishers:
+                self._publishers[label].publish(cdr)
+            elif label in self._unanswered:
+                service, caller = self._unanswered.pop(label)
+                response = deserialize_message(cdr, service.srv_type.Response)
+                with contextlib.suppress(RuntimeError):  # Humble's, when the caller has gone
+                    service.send_response(response, caller)
+        for inlet in self._inlets:
+            for cdr in inlet.take():
+                self._channel.send(inlet.topic, cdr)
+        for service in self._services:
+            self._pass_request(service)
+
+    def _pass_request(self, service: Any) -> None:
+        with service.handle:
+            request, caller = service.handle.service_take_request(service.srv_type.Request)
+        if request is None:
+            return
+        label = f"{service.srv_name} {next(self._serials)}"
+        self._unanswered[label] = service, caller
+        self._channel.send(label, serialize_message(request))
+        if len(self._unanswered) > _MAX_UNANSWERED:
+            del self._unanswered[next(iter(self._unanswered))]
+
+
+def _await_address(network: str, stop: Stop) -> str:
+    if not (address := profiles.own_address(network)):
+        print(f"waiting for the radio: this computer has no address in {network}")
+    while not (address or stop.is_set()):
+        time.sleep(_ADDRESS_EVERY_S)
+        address = profiles.own_address(network)
+    return address
+
+
+def _serve(wiring: Wiring, address: str, stop: Stop) -> None:
+    node = Node(
+        "radio",
+        namespace=names.namespace(wiring.uav),
+        # Each endpoint would have to be announced to every peer.
+        start_parameter_services=False,
+        enable_rosout=False,
+        parameter_overrides=[Parameter("start_type_description_service", value=False)],
+    )
+    relay = Relay(node, wiring)
+    print(f"on the radio as {address}, in ROS domain {wiring.radio.domain}")
+    # DDS binds to an address once. If that is only gone for a while, the sockets stay good.
+    while not stop.is_set() and profiles.own_address(wiring.radio.network) in ("", address):
+        look_again_s = time.monotonic() + _ADDRESS_EVERY_S
+        while not stop.is_set() and time.monotonic() < look_again_s:
+            relay.step()
+    node.destroy_node()
+
+
+def main() -> int:
+    """Run until a signal comes, or the radio's address changes."""
+    warnings.filterwarnings("ignore", "failed to send response")  # the caller asks again
+    wiring = Wiring.inherited()
+    with stop_on_signals() as stop:
+        if address := _await_address(wiring.radio.network, stop):
+            os.environ.update(
+                profiles.radio_environment(
+                    wiring.radio, address, Path(wiring.folder), visitor=False
+                )
+            )
+            with ros_context([]):
+                _serve(wiring, address, stop)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

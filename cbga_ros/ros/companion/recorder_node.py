@@ -1,0 +1,87 @@
+"""Records this UAV's own part of the flight, on board."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import sys
+import time
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from cbga_ros.flight.events import Event, EventKind
+from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.reader import load_mission
+from cbga_ros.ros.checkpoint import Checkpoint, save_safely
+from cbga_ros.ros.companion.wiring import Wiring
+from cbga_ros.ros.geometry import from_ros_point
+from cbga_ros.ros.listener import Listener
+from cbga_ros.ros.session import exit_status
+from cbga_ros.ros.signals import Stop
+from cbga_ros.sim.narration import where_saved
+from cbga_ros.sim.record import FlightRecord, Recorder
+
+_LISTEN_EVERY_S = 0.5
+
+
+class OwnPart:
+    """Its record holds only the tasks that this UAV began: it has not seen the others done."""
+
+    def __init__(self, mission: Mission, uav: str) -> None:
+        self._mission, self._uav = mission, uav
+        self.track: list[tuple[float, Point]] = []
+        self.events: list[Event] = []
+        self.finished = False
+
+    def listen(self, listener: Listener) -> None:
+        """Take in what has come. The track stops growing once the UAV has finished."""
+        for state in (state for state in listener.states() if state.uav == self._uav):
+            position, is_idle = from_ros_point(state.position), self.finished and state.finished
+            if position and not (is_idle or math.isnan(state.mission_time_s)):
+                self.track.append((state.mission_time_s, position))
+            self.finished = state.finished
+        self.events += [event for event in listener.events() if event.uav == self._uav]
+
+    def record(self) -> FlightRecord:
+        """So far."""
+        mission = self._mission
+        begun = {event.task for event in self.events if event.kind is EventKind.TASK_STARTED}
+        tasks = tuple(
+            dataclasses.replace(task, after=tuple(name for name in task.after if name in begun))
+            for task in mission.tasks
+            if task.id in begun
+        )
+        agents = tuple(agent for agent in mission.agents if agent.id == self._uav)
+        recorder = Recorder(dataclasses.replace(mission, agents=agents, tasks=tasks))
+        for time_s, position in self.track:
+            recorder.add_position(self._uav, time_s, position)
+        for event in self.events:
+            if not event.task or event.task in begun:
+                recorder.add_event(event)
+        return recorder.finish(interrupted=not self.finished)
+
+
+def _serve(stop: Stop) -> None:
+    wiring = Wiring.inherited()
+    folder = Path(wiring.folder)
+    part, path = OwnPart(load_mission(folder / "mission.json"), wiring.uav), folder / "record.json"
+    node = Node("recorder", namespace="/cbga", start_parameter_services=False, enable_rosout=False)
+    listener = Listener(node, [wiring.uav], QoSProfile(depth=200))
+    checkpoint = Checkpoint(path, part.record)  # a real flight ends with the battery being pulled
+    saved_rows, is_last = 0, False
+    while not is_last:
+        was_finished, is_last = part.finished, stop.is_set()
+        time.sleep(_LISTEN_EVERY_S)  # also lets the last events follow the last state
+        part.listen(listener)
+        if len(part.track) > saved_rows and (is_last or (was_finished and part.finished)):
+            saved_rows = len(part.track)
+            print(where_saved(save_safely(part.record(), path)))
+        elif len(part.track) > saved_rows:
+            checkpoint.keep_up()
+    node.destroy_node()
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status(_serve, []))

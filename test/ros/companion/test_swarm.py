@@ -1,0 +1,136 @@
+"""Companions as they are shipped, each in a network namespace with a built-in vehicle."""
+
+import json
+import os
+import re
+import signal
+
+import pytest
+
+from cbga_ros.cli.main import main
+from support.companions import ORIGIN, Computer
+from support.network import Network
+from support.swarm import descendants, is_running, mission, until
+
+pytest.importorskip("rclpy")
+
+PADS = [(0, 0, 0), (5, 0, 0), (10, 0, 0)]
+TASKS = [
+    {"id": "look", "position": [0, 0, 2]},
+    {"id": "lift", "position": [7.5, 0, 2], "agents": 2, "duration": 1, "after": ["look"]},
+]
+MISSION = mission(PADS, TASKS, origin=ORIGIN)
+READY = "waiting for the order to start"
+
+
+def aircraft(network, folder, uav, pad, document=MISSION, **settings):
+    computer = Computer(network.add_host(), folder, uav, document, **settings)
+    computer.start_vehicle(pad)
+    computer.start_companion()
+    return computer
+
+
+def finish(process):
+    return process.communicate()[0], process.returncode
+
+
+def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path, record_property):
+    radio = {"peers": ["10.77.0.11", "10.77.0.12", "10.77.0.13"]}
+    with Network(tmp_path, loss=0.3) as network:
+        swarm = [
+            aircraft(network, tmp_path / uav, uav, pad, radio=radio)
+            for uav, pad in zip("abc", PADS, strict=True)
+        ]
+        laptop = Computer(network.add_host(), tmp_path / "laptop", "a", MISSION, radio=radio)
+        for computer in swarm:
+            computer.await_output(READY)
+        until(lambda: laptop.cbga("start")[0] == 0, "all to acknowledge the start")
+        for computer in swarm:
+            computer.await_output("record: ")
+        frames = network.frames()
+        counters = [computer.host.shell("nft list table netdev air") for computer in swarm]
+
+    records = [computer.record() for computer in swarm]
+    assert not any("failure" in record for record in records)
+    done = [(task, len(o["team"])) for record in records for task, o in record["tasks"].items()]
+    assert sorted(done) == [("lift", 2), ("lift", 2), ("look", 1)]
+    for computer in swarm:
+        (record,) = computer.folder.glob("state/cbga/flights/*/record.json")
+        assert main(["report", str(record)]) == 0
+
+    for counter in counters:
+        arrived, dropped = map(int, re.findall(r"packets (\d+)", counter))
+        assert 0.22 < dropped / arrived < 0.38
+    # DDS sends data only on topics that it has announced, by name.
+    announced = {name for f in frames for name in re.findall(rb"\0r[tqr](/[\w/]+)\0", f.data)}
+    assert b"/swarm/beacon" in announced
+    assert {name.split(b"/")[1] for name in announced} <= {b"swarm", b"cbga", b"parameter_events"}
+    assert not any(b"/fmu/" in frame.data or b"px4_msgs" in frame.data for frame in frames)
+    assert not any(frame.is_multicast_udp or frame.is_fragment for frame in frames)
+    for computer in swarm:
+        sent = [frame for frame in frames if frame.source == computer.host.address]
+        rate = sum(len(frame.data) for frame in sent) / (sent[-1].time_s - sent[0].time_s)
+        record_property(f"{computer.uav}_bytes_per_s", round(rate))
+        print(f"{computer.uav} sent {rate:.0f} bytes a second, discovery and headers included")
+        assert rate < 30_000
+
+
+def test_each_mistake_in_a_set_up_blocks_the_start_and_the_doctor_names_it(tmp_path):
+    edited = mission(PADS, TASKS[:1], origin=ORIGIN)
+    apart = {"domain": 43}  # so that the two pairs do not meet
+    with Network(tmp_path) as network:
+        a = aircraft(network, tmp_path / "a", "a", PADS[0])
+        twin = aircraft(network, tmp_path / "twin", "a", (0, 50, 0))
+        b = aircraft(network, tmp_path / "b", "b", PADS[1], radio=apart)
+        c = aircraft(network, tmp_path / "c", "c", PADS[2], edited, radio=apart)
+        c.start_vehicle(PADS[2])
+        a.await_output("\na is also the id of another UAV")
+        twin.await_output("it stands 50 m from its pad")
+        b.await_output("\nc has a different mission")
+        c.await_output("2 autopilots publish /px4/fmu/out/vehicle_status")
+        starts = [a.begin("start"), b.begin("start", "--via=b"), b.begin("start", "--via=c")]
+        doctors = [computer.begin("doctor", computer.file) for computer in (twin, c)]
+        starts, doctors = list(map(finish, starts)), list(map(finish, doctors))
+        assert not any("obeys" in computer.output for computer in (a, twin, b, c))
+
+    reasons = ("also the id|from its pad", "different mission", "2 autopilots")
+    for (output, status), reason in zip(starts, reasons, strict=True):
+        assert status == 2 and re.search(f"cannot start: .*({reason})", output), output
+    faults = (
+        ["it stands (49|50).. m from its pad", "2 UAVs have the id a", "b is not heard"],
+        ["2 autopilots publish", "b runs a different mission"],
+    )
+    for (output, status), expected in zip(doctors, faults, strict=True):
+        assert status == 1, output
+        for fault in expected:
+            assert re.search(f"FAULT .*{fault}.*\n +-> .", output), output
+
+
+def test_a_companion_outlasts_a_late_radio_a_dead_node_and_a_dropped_terminal(tmp_path):
+    with Network(tmp_path) as network:
+        host = network.add_host(connected=False)
+        uav = Computer(host, tmp_path / "a", "a", MISSION, radio={"displays": True})
+        uav.start_companion()
+        uav.await_output("waiting for the radio")
+        status, output = uav.cbga("companion", uav.file)
+        assert status == 1 and f"(process {uav.process.pid}) already commands" in output
+
+        uav.process.send_signal(signal.SIGHUP)
+        for pid, argv in descendants(uav.process.pid).items():
+            if "cbga_ros.ros.companion.onboard_node" in argv:
+                os.kill(pid, signal.SIGKILL)
+        uav.await_output("node died (signal 9")
+        host.shell("ip address add 10.77.0.99/24 dev radio")
+        uav.await_output("on the radio as 10.77.0.99")
+        host.shell(f"ip address flush dev radio; ip address add {host.address}/24 dev radio")
+        uav.await_output(f"on the radio as {host.address}")
+
+        laptop = Computer(network.add_host(), tmp_path / "laptop", "a", MISSION)
+        status, output = laptop.cbga("status", "--json")
+        assert status == 0 and json.loads(output)["uavs"]["a"]["phase"] == "preparing"
+        assert any(b"rt/a/state" in frame.data for frame in network.frames())
+
+        programs = descendants(uav.process.pid)
+        uav.process.terminate()
+        assert uav.process.wait() == 0
+        assert not any(map(is_running, programs))

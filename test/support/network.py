@@ -1,0 +1,150 @@
+"""Several computers on one machine: network namespaces, joined by a lossy switch that is tapped.
+
+The namespaces have no names and no way out, and vanish with their processes.
+"""
+
+import contextlib
+import os
+import shutil
+import socket
+import struct
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+NETWORK = "10.77.0.0/24"
+_ROW = struct.Struct("dI")  # in the capture's file, before each frame: its time and its length
+
+
+@dataclass(frozen=True)
+class Frame:
+    """As it was sent, before any loss."""
+
+    time_s: float
+    data: bytes  # with the Ethernet header
+
+    @property
+    def source(self):
+        is_ip = self.data[12:14] == b"\x08\x00"
+        return socket.inet_ntoa(self.data[26:30] if is_ip else self.data[28:32])
+
+    @property
+    def is_multicast_udp(self):
+        return self.data[12:14] == b"\x08\x00" and self.data[23] == 17 and self.data[30] >= 224
+
+    @property
+    def is_fragment(self):
+        return self.data[12:14] == b"\x08\x00" and bool(self.data[20] & 0x3F or self.data[21])
+
+
+class Host:
+    def __init__(self, cleanup, processes, address=""):
+        self.address, self._cleanup, self._processes = address, cleanup, processes
+        holder = subprocess.Popen(
+            ["unshare", "--net", "sh", "-c", "echo && exec cat"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        cleanup.enter_context(holder)
+        assert holder.stdout.readline()
+        self.pid = holder.pid
+        self.shell("ip link set lo up; echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 || :")
+
+    def command(self, *argv):
+        return ["nsenter", f"--net=/proc/{self.pid}/ns/net", *map(str, argv)]
+
+    def shell(self, script):
+        argv = self.command("sh", "-ec", script)
+        return subprocess.run(argv, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def start(self, argv, log, env=None):
+        """Run a process that ends with the network."""
+        with Path(log).open("a") as file:
+            process = subprocess.Popen(
+                self.command(*argv),
+                env={**os.environ, **(env or {})},
+                stdin=subprocess.DEVNULL,
+                stdout=file,
+                stderr=subprocess.STDOUT,
+            )
+        self._cleanup.callback(process.wait, 60)
+        self._processes.append(process)
+        return process
+
+
+class Network:
+    """A context. Each host drops the share `loss` of the frames that reach it."""
+
+    def __init__(self, folder, loss=0.0):
+        for program in ("unshare", "nsenter", "ip", "nft"):
+            if not shutil.which(program):
+                pytest.skip(f"needs {program} on PATH")
+        if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+            pytest.skip("needs the right to make network namespaces")
+        self._capture_file, self._loss = folder / "capture", loss
+        self._cleanup = contextlib.ExitStack()
+        self._processes = []
+        self._hosts = 0
+
+    def __enter__(self):
+        self._switch = Host(self._cleanup, self._processes)
+        self._switch.shell("ip link add name air up type bridge mcast_snooping 0")
+        tap = [sys.executable, "-I", __file__, self._capture_file]
+        self._switch.start(tap, self._capture_file.with_suffix(".log"))
+        while not self._capture_file.exists():
+            assert self._processes[0].poll() is None
+            time.sleep(0.02)
+        return self
+
+    def __exit__(self, *_):
+        for process in self._processes:
+            process.terminate()
+        self._cleanup.close()
+
+    def add_host(self, connected=True):
+        """Its interface is `radio`, and its address 10.77.0.11 for the first, then counting up."""
+        self._hosts += 1
+        host = Host(self._cleanup, self._processes, f"10.77.0.{10 + self._hosts}")
+        port = f"port{self._hosts}"
+        self._switch.shell(
+            f"ip link add name {port} up master air type veth peer name radio netns {host.pid}"
+        )
+        if connected:
+            host.shell(f"ip address add {host.address}/24 dev radio")
+        host.shell("ip link set radio up")
+        if self._loss:
+            hook, percent = "type filter hook ingress device radio priority 0", self._loss * 100
+            host.shell(f"""
+                nft add table netdev air
+                nft 'add chain netdev air in {{ {hook}; }}'
+                nft add rule netdev air in counter
+                nft add rule netdev air in numgen random mod 100 lt {percent:.0f} counter drop
+            """)
+        return host
+
+    def frames(self):
+        """All that the hosts have sent so far."""
+        data, frames, at = self._capture_file.read_bytes(), [], 0
+        while at + _ROW.size <= len(data):
+            time_s, length = _ROW.unpack_from(data, at)
+            at += _ROW.size + length
+            frames.append(Frame(time_s, data[at - length : at]))
+        return frames
+
+
+def _tap(path):
+    tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(3))  # every protocol
+    tap.setsockopt(socket.SOL_SOCKET, 33, 1 << 24)  # SO_RCVBUFFORCE, so that it misses nothing
+    with open(path, "wb", buffering=0) as file:
+        while True:
+            frame, (interface, _, direction, *_) = tap.recvfrom(1 << 16)
+            if interface.startswith("port") and direction != socket.PACKET_OUTGOING:
+                file.write(_ROW.pack(time.monotonic(), len(frame)) + frame)
+
+
+if __name__ == "__main__":
+    _tap(sys.argv[1])
