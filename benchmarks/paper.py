@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TASKS = 20
-FLEETS = range(1, 11)
+FLEETS = (1, 2, 4, 5, 6, 8, 10)
 Need = tuple[int, tuple[str, ...]]
 ONE, TWO, FOUR = (1, ()), (2, ()), (4, ())
 A, B, AB, ABC = (1, ("A",)), (1, ("B",)), (2, ("A", "B")), (3, ("A", "B", "C"))

@@ -18,7 +18,7 @@ _CALM_BYTES_PER_S = 1200.0  # for repeats, once there is agreement
 _BUSY_HEARTBEAT_S = 0.3
 _CALM_HEARTBEAT_S = 1.0
 _REPAIR_PERIOD_S = 0.19
-_IN_FLIGHT_S = 0.29  # digests differ for this long after a change, with nothing lost
+_IN_FLIGHT_S = 0.29  # for each page of a bucket: how long digests may differ with nothing lost
 _REPAIRERS = 4  # about this many of its neighbours answer a digest that differs
 _NEIGHBOUR_MEMORY_S = 3.0
 _LONGEST_HEADER = Bids(Envelope(0, 0, 0, (0, 0, 0), "x" * MAX_ID_BYTES), (0,) * BUCKET_COUNT)
@@ -39,15 +39,12 @@ class _Allowance:
         self._even_at_s = max(self._even_at_s, now_s - 0.05) + size / self._bytes_per_s
 
 
-class _Queue:
-    """Records waiting to be sent, each once, and the page at which each has got."""
-
-    def __init__(self) -> None:
-        self.next_page: dict[Key, int] = {}
+class _Queue(dict[Key, int]):
+    """Records waiting to be sent, each once, with the number of the next page of each."""
 
     def add(self, keys: Iterable[Key]) -> None:
         for key in keys:
-            self.next_page.setdefault(key, 0)
+            self.setdefault(key, 0)
 
 
 class Gossip:
@@ -66,7 +63,7 @@ class Gossip:
         self._own, self._news, self._repairs, self._turns = _Queue(), _Queue(), _Queue(), _Queue()
         self._pages: dict[Key, list[tuple[Record, int]]] = {}
         self._busy, self._calm = _Allowance(_BUSY_BYTES_PER_S), _Allowance(_CALM_BYTES_PER_S)
-        self._changed_at_s = [-math.inf] * BUCKET_COUNT
+        self._stirred_at_s = [-math.inf] * BUCKET_COUNT  # when each changed, or was repeated
         self._digests: dict[str, tuple[int, ...]] = {}
         self._brought_by: dict[Key, str] = {}  # news since the last step
         self._sent_at_s = self._repaired_at_s = -math.inf
@@ -74,13 +71,13 @@ class Gossip:
     @property
     def has_backlog(self) -> bool:
         """Whether there is news that has not been sent yet."""
-        return bool(self._own.next_page or self._news.next_page)
+        return bool(self._own or self._news)
 
     def publish(self, key: Key, record: Record, now_s: float, *, quietly: bool = False) -> None:
         """Hold a record of our own. `quietly` is for one that everybody makes for themselves."""
         self._hold(key, record, now_s)
         if not quietly:
-            self._own.next_page[key] = 0
+            self._own[key] = 0
 
     def pass_on(self, key: Key, record: Record, sender: str, now_s: float) -> None:
         """Hold a record that was heard."""
@@ -110,7 +107,7 @@ class Gossip:
             heartbeat_s = _CALM_HEARTBEAT_S if calm else _BUSY_HEARTBEAT_S
             if not may_repeat or now_s < self._sent_at_s + heartbeat_s:
                 return []
-            if not self._turns.next_page:
+            if not self._turns:
                 self._turns.add(self.store.records)
             pages = self._take([self._turns], _PAGE_BYTES // 4)
         message = Bids(
@@ -128,10 +125,10 @@ class Gossip:
         return [message]
 
     def _hold(self, key: Key, record: Record, now_s: float) -> None:
-        self._changed_at_s[self.store.put(key, record)] = now_s
+        self._stirred_at_s[self.store.put(key, record)] = now_s
         if self._pages.pop(key, None):
             for queue in self._own, self._news, self._repairs, self._turns:
-                queue.next_page.pop(key, None)
+                queue.pop(key, None)
 
     def _plan_relays(self) -> None:
         brought_by, self._brought_by = self._brought_by, {}
@@ -156,26 +153,34 @@ class Gossip:
         if self._rng.random() * len(self.neighbours) > _REPAIRERS:
             return
         for bucket, own in enumerate(self.store.digest):
-            is_stable = now_s >= self._changed_at_s[bucket] + _IN_FLIGHT_S
-            if is_stable and any(digest[bucket] != own for digest in heard):
-                self._repairs.add(self.store.buckets[bucket])
+            keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
+            if (
+                calm_s >= _IN_FLIGHT_S * len(keys)
+                and any(digest[bucket] != own for digest in heard)
+                and calm_s >= _IN_FLIGHT_S * sum(len(self._pages_of(key)) for key in keys)
+            ):
+                self._repairs.add(keys)
+                self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
+
+    def _pages_of(self, key: Key) -> list[tuple[Record, int]]:
+        if key not in self._pages:
+            pages = paginate(self.store.records[key], _PAGE_BYTES)
+            self._pages[key] = [(page, page_bytes(page)) for page in pages]
+        return self._pages[key]
 
     def _take(self, queues: Iterable[_Queue], room: int) -> list[tuple[Record, int]]:
         """Pages from the fronts of the queues, with their sizes. The first need not fit."""
         taken: list[tuple[Record, int]] = []
         for queue in queues:
-            while queue.next_page:
-                key, number = next(iter(queue.next_page.items()))
-                if key not in self._pages:
-                    cut = paginate(self.store.records[key], _PAGE_BYTES)
-                    self._pages[key] = [(page, page_bytes(page)) for page in cut]
-                pages = self._pages[key]
+            while queue:
+                key, number = next(iter(queue.items()))
+                pages = self._pages_of(key)
                 if taken and pages[number][1] > room:
                     return taken
                 taken.append(pages[number])
                 room -= pages[number][1]
-                queue.next_page[key] += 1
+                queue[key] += 1
                 if number + 1 == len(pages):
-                    del queue.next_page[key]
-                    self._repairs.next_page.pop(key, None)
+                    del queue[key]
+                    self._repairs.pop(key, None)
         return taken

@@ -93,7 +93,7 @@ def paginate(record: R, most_bytes: int) -> list[R]:
     """Pages of at most that size. Each holds a stretch of the record's arrays, end to end."""
     if page_bytes(record) <= most_bytes:
         return [record]
-    arrays = [field for field in layout(type(record)) if field.is_sequence]
+    arrays = [field for field in layout(record) if field.is_sequence]
     blank: dict[str, Any] = {field.name: () for field in arrays}
     room = most_bytes - page_bytes(dataclasses.replace(record, **blank)) - 8 * len(arrays)
     contents, used = [dict(blank)], 0
@@ -115,7 +115,7 @@ def assemble(pages: Sequence[R]) -> R:
     """The record from all of its pages, in order."""
     arrays: dict[str, Any] = {
         field.name: tuple(item for page in pages for item in getattr(page, field.name))
-        for field in layout(type(pages[0]))
+        for field in layout(pages[0])
         if field.is_sequence
     }
     return dataclasses.replace(pages[0], page=0, pages=1, **arrays)

@@ -75,8 +75,8 @@ class TeamRule:
         carriers = {item: [kit for kit in left if item in self._kinds[kit]] for item in missing}
         if any(sum(left[kit] for kit in carriers[item]) < missing[item] for item in missing):
             return False
-        scarcest = sorted(min(carriers.values(), key=len))
-        return any(self.crew(tuple(sorted((*kits, kit)))) for kit in scarcest)
+        scarcest = min(carriers.values(), key=len)
+        return any(self.crew(tuple(sorted((*kits, kit)))) for kit in sorted(scarcest))
 
     def _carried(self, kits: tuple[int, ...]) -> Counter[str]:
         return Counter(item for kit in kits for item in self._kinds[kit])

@@ -48,9 +48,14 @@ def text_bytes(text: str) -> int:
     return _LENGTH_BYTES + len(text.encode()) + 4 & ~3
 
 
+def layout(message: object) -> tuple[Field, ...]:
+    """The fields of a message, in order."""
+    kind: Any = type(message)
+    return _layout_of(kind)
+
+
 @functools.cache
-def layout(kind: Any) -> tuple[Field, ...]:
-    """The fields of a message class, in order."""
+def _layout_of(kind: Any) -> tuple[Field, ...]:
     hints, widths = typing.get_type_hints(kind), _WIDTHS.get(kind.__name__, {})
     fields = []
     for field in dataclasses.fields(kind):
@@ -61,10 +66,9 @@ def layout(kind: Any) -> tuple[Field, ...]:
     return tuple(fields)
 
 
-def _end_of(message: Any, offset: int) -> int:
+def _end_of(message: object, offset: int) -> int:
     """Each number is aligned to its own width."""
-    kind: Any = type(message)
-    for name, is_text, width, is_tuple, is_sequence in layout(kind):
+    for name, is_text, width, is_tuple, is_sequence in layout(message):
         items = getattr(message, name) if is_tuple else (getattr(message, name),)
         if is_sequence:
             offset += -offset % 4 + _LENGTH_BYTES
