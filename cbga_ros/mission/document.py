@@ -68,7 +68,8 @@ def _parse_yaml(text: str, source: str) -> tuple[Any, Mistakes]:
     tree = YamlTree(text, source)
     mistakes = Mistakes(source, lambda field: _line_of(field, tree.lines))
     for field, line in tree.repeated_keys:
-        mistakes.add(field, f"is repeated from line {tree.lines[field]}; keep one", line)
+        advice = 'keep one, or begin a new item with "- "' if field[-1] == "id" else "keep one"
+        mistakes.add(field, f"is repeated from line {tree.lines[field]}; {advice}", line)
     return tree.values, mistakes
 
 

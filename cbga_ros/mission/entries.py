@@ -139,6 +139,9 @@ def _end(fields: Fields, places: Places, home: Point) -> Point | None:
 
 
 def _team_size(fields: Fields, has_route: bool) -> int | None:
+    if is_list(fields.values.get("agents")):
+        fields.note("agents", "is the size of the team; to choose its UAVs, ask for equipment")
+        return None
     size = fields.number("agents", math.nan, Bounds(1, limits.MAX_AGENTS))
     if math.isnan(size):
         return 1 if has_route else None

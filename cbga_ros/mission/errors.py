@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class MissionError(InputError):
     """A mission that cannot be read, or cannot be flown safely."""
+
+
+class UnknownEncoding(MissionError):
+    """A file in a code page that cannot be told from its bytes."""

@@ -25,7 +25,7 @@ _USUAL_WORDS = {
     "id": ("name",),
     "lat": ("latitude",),
     "lon": ("longitude", "lng"),
-    "position": ("pos", "location", "start", "home"),
+    "position": ("pos", "location", "start", "home", "lat", "lon", "alt", "x", "y", "z"),
     "reward": ("priority", "value"),
     "speed": ("velocity",),
     "tasks": ("waypoints", "targets", "jobs"),
@@ -44,11 +44,11 @@ class Bounds:
     low: float = 0.0
     high: float = MAX_NUMBER
     above_low: bool = False
-    infinite: bool = False
+    infinite: bool = False  # whatever is above `high` means "no limit"
 
     def objection(self, number: float) -> str:
         """Empty if the number is allowed."""
-        if number == math.inf and self.infinite:
+        if number > self.high and self.infinite:
             return ""
         if number < self.low or (self.above_low and number == self.low):
             return f"must be {'more than' if self.above_low else 'at least'} {self.low:g}"
@@ -85,7 +85,7 @@ def as_number(value: object) -> float:
     except OverflowError:
         return math.inf
     except ValueError:
-        spelt = str(value).replace("\u2212", "-").lower().replace(".inf", "inf")
+        spelt = re.sub("[\u2212\u2013]", "-", str(value)).lower().replace(".inf", "inf")
         return math.nan if spelt == value else as_number(spelt)
 
 
@@ -144,6 +144,9 @@ class Fields:
         elif isinstance(value, str) and "," in value:
             self.note(key, f"{shown(value)} may be one name or several; put it in [brackets]")
             items = []
+        elif isinstance(value, str) and re.match(r"-[^\W\d]", value):
+            self.note(key, f'{shown(value)} seems to be a list; put a space after each "-"')
+            items = []
         else:
             items = [(value, (*self.field, key))]
         return tuple(filter(None, (read_name(*item, self.mistakes) for item in items)))
@@ -154,7 +157,11 @@ class Fields:
         if meant:
             self._explained.add(meant)
         advice = f'did you mean "{meant}"?' if meant else f"the keys here are {', '.join(keys)}"
-        if key.isdigit():
+        if key.lower() in ("name", "description", "comment", "notes") and not meant:
+            advice = f'to keep it as a remark, call it "x-{key}"'
+        elif ":" in key:
+            advice = "put a space after the colon"
+        elif key.isdigit():
             advice = "write decimals with a point, not a comma"
         self.note(key, f"is not a known key; {advice}")
 
@@ -169,7 +176,7 @@ def read_number(
     elif objection := bounds.objection(number):
         mistakes.add(field, f"{objection}, but is {number:.10g}")
         return math.nan
-    return number
+    return math.inf if number > bounds.high else number
 
 
 def read_items(value: Any, field: Field, mistakes: Mistakes, limit: int) -> list[tuple[Any, Field]]:
@@ -193,7 +200,7 @@ def clean_name(text: str) -> str:
 
 def read_name(value: object, field: Field, mistakes: Mistakes) -> str:
     """An id or a piece of equipment, or "" after noting why not."""
-    is_text = isinstance(value, str | int) and not isinstance(value, bool)
+    is_text = isinstance(value, str | int | float) and not isinstance(value, bool)
     name = clean_name(str(value)) if is_text else ""
     if not name:
         mistakes.add(field, f"must be a name, but is {shown(value)}")

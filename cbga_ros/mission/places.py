@@ -54,7 +54,7 @@ class Places:
 
     def point(self, value: Any, field: Field, default_up_m: float | None = None) -> Point:
         """`[east, north, up]` or `{lat, lon, alt}`."""
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and value.keys().isdisjoint(("x", "y", "east", "north")):
             fields = Fields(value, field, self._mistakes, ("lat", "lon", "alt"))
             if default_up_m is None:
                 fields.require("alt", "20 (metres above the origin)")

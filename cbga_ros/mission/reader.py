@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import logging
 import math
 import os
 from collections.abc import Collection, Mapping
@@ -11,6 +12,7 @@ from typing import Any
 
 from cbga_ros.mission import entries, limits
 from cbga_ros.mission.document import parse_document
+from cbga_ros.mission.doubts import doubts
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.fields import ANY_NUMBER, Bounds, Fields, as_number, is_blank, read_items
 from cbga_ros.mission.mistakes import Field, Mistakes, field_name, shown
@@ -22,11 +24,15 @@ MISSION_KEYS = ("version", "origin", "comms", "score", "flight", "fence", "agent
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
-    """Read a YAML or JSON mission file."""
+    """Read a YAML or JSON mission file. What is valid but unlikely is logged as a warning."""
     text = read_text(path)
     if text.startswith("QGC WPL") or os.fspath(path).lower().endswith((".csv", ".tsv")):
         raise _needs_import(str(path))
-    return _read_mission(*parse_document(text, str(path)))
+    document, mistakes = parse_document(text, str(path))
+    mission = _read_mission(document, mistakes)
+    for field, doubt in doubts(mission):
+        logging.getLogger(__name__).warning("%s", mistakes.remark(field, f"warning: {doubt}"))
+    return mission
 
 
 def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Mission:
@@ -121,6 +127,9 @@ def _require_mission(document: Any, mistakes: Mistakes) -> None:
         raise MissionError(f"{mistakes.source}: {found}; a mission has the keys agents and tasks")
     if "fileType" in document or "features" in document:
         raise _needs_import(mistakes.source)
+    if "tracks" in document or "paths" in document:
+        found = "a flight record" if "tracks" in document else "a plan"
+        raise MissionError(f"{mistakes.source}: is {found}, not a mission")
     version = document.get("version")
     if not is_blank(version) and as_number(version) != FORMAT_VERSION:
         cause = f"is {shown(version)}, but this release reads version {FORMAT_VERSION}"
@@ -162,10 +171,11 @@ def _rules(top: Fields, origin: GeoPoint | None, fence: Fence) -> Rules:
 
 
 def _fence(fields: Fields, places: Places) -> Fence:
-    boundary = fields.values["boundary"] if "boundary" in fields else None
+    boundary = fields.values["boundary"] if "boundary" in fields else ()
+    is_open = boundary in ([], ())
     keep_outs = fields.items("keep_out", limits.MAX_FENCE_POINTS // 3)
     fence = Fence(
-        boundary=places.polygon(boundary, (*fields.field, "boundary")) if boundary else (),
+        boundary=() if is_open else places.polygon(boundary, (*fields.field, "boundary")),
         keep_out=tuple(places.polygon(*item) for item in keep_outs),
         floor_m=fields.number("floor", -math.inf, ANY_NUMBER),
         ceiling_m=fields.number("ceiling", math.inf, ANY_NUMBER),

@@ -7,7 +7,7 @@ import logging
 import os
 import re
 
-from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.errors import MissionError, UnknownEncoding
 from cbga_ros.mission.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -33,6 +33,8 @@ def read_text(
         raise MissionError(f"{path}: is over the limit of {max_bytes // 2**20} MiB")
     if data.startswith(_ARCHIVES):
         raise MissionError(f"{path}: is a workbook or an archive; save it as CSV, or unpack it")
+    if data.startswith(b"{\\rtf"):
+        raise MissionError(f"{path}: is rich text; save it as plain text")
     text = _decode(data, str(path), encoding or _marked_encoding(data))
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # some DOS tools end a file with Ctrl-Z
     if "\0" in text:
@@ -71,7 +73,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
     for run in re.finditer(r"[^\0-\x7f]+", mixed):
         if _STRAY_BYTE.search(run[0]) and (len(run[0]) > 3 or "\ufffd" in _as_western(run[0])):
             line = mixed.count("\n", 0, run.start()) + 1
-            raise MissionError(f"{source}:{line}: is in an unknown encoding; save it as UTF-8")
+            raise UnknownEncoding(f"{source}:{line}: is in an unknown encoding; save it as UTF-8")
     text = _as_western(mixed)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
     logging.getLogger(__name__).warning(

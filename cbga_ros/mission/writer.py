@@ -34,8 +34,7 @@ def mission_yaml(mission: Mission) -> str:
     for key, value in document.items():
         if key in ("agents", "tasks"):
             defaults = plain[key][0] | {"position": None, "speed": None}
-            terse = ({k: v for k, v in entry.items() if v != defaults.get(k)} for entry in value)
-            lines += [f"{key}:", *(f"  - {_flow(entry)}" for entry in terse)]
+            lines += [f"{key}:", *(f"  - {_flow(_terse(entry, defaults))}" for entry in value)]
         elif key == "fence":
             lines += [f"{key}:", *(f"  {k}: {_flow(v)}" for k, v in value.items())]
         elif key == "version" or value != plain.get(key):
@@ -68,12 +67,19 @@ def fingerprint(mission: Mission) -> int:
     return zlib.crc32(json.dumps(_rounded([_rules_document(mission.rules), tasks])).encode())
 
 
+def _terse(entry: Document, defaults: Document) -> Document:
+    implied = defaults | ({"agents": 1} if "route" in entry else {})
+    return {key: value for key, value in entry.items() if value != implied.get(key)}
+
+
 def _flow(value: Any) -> str:
     """One line of YAML. Text is quoted unless no reader of YAML could take it for anything else."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_flow, value)) + "]"
+    if value is None:
+        return "null"
     if not isinstance(value, str):
         return repr(value + 0).removesuffix(".0")
     is_plain = re.fullmatch(r"[A-Za-z][\w-]*", value) and value.lower() not in _YAML_WORDS

@@ -117,6 +117,8 @@ def _syntax_mistake(error: Exception, text: str, source: str) -> str:
     line = error.problem_mark.line + 1
     if re.match(r" *\t", "".join(text.split("\n")[line - 1 : line])):
         return f"{source}:{line}: is indented with a tab; YAML needs spaces"
+    if error.problem == "found unexpected ':'":
+        return f"{source}:{line}: is not valid YAML; put a space after each key's colon"
     begun = error.context_mark.line + 1 if error.context_mark else line
     where = f"from line {begun} on" if begun != line else "there"
     advice = f"check the indentation, brackets and quotes {where}"

@@ -12,8 +12,8 @@ from typing import Any
 from cbga_ros.mission import entries, limits
 from cbga_ros.mission.checks import impossible_tasks, require_flyable
 from cbga_ros.mission.document import parse_document
-from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.fields import clean_name
+from cbga_ros.mission.errors import MissionError, UnknownEncoding
+from cbga_ros.mission.fields import clean_name, is_list
 from cbga_ros.mission.importers import waypoint_file
 from cbga_ros.mission.importers.attributes import split_names
 from cbga_ros.mission.importers.drawing import Drawing, Entry
@@ -33,13 +33,18 @@ def import_mission(
     path: str | os.PathLike[str], options: ImportOptions
 ) -> tuple[Mission, list[str]]:
     """The mission, and notes on what was left out or assumed. Raises `MissionError`."""
-    drawing = _read_drawing(read_text(path, options.encoding), str(path))
+    try:
+        drawing = _read_drawing(read_text(path, options.encoding), str(path))
+    except UnknownEncoding as error:
+        raise MissionError(f"{error}, or name its code page, as in --encoding cp1251") from None
     mistakes = drawing.mistakes
     if not 0 < len(drawing.tasks) <= limits.MAX_TASKS:
         mistakes.raise_any()
         if drawing.tasks:
             raise MissionError(f"{path}: is over the limit of {limits.MAX_TASKS:,} tasks")
-        raise MissionError("\n".join([*drawing.notes(), f"{path}: has no point or line to fly"]))
+        advice = "; a polygon is a fence, so draw transects as lines" if drawing.zones else ""
+        cause = f"{path}: has no point or line to fly{advice}"
+        raise MissionError("\n".join([*drawing.notes(), cause]))
 
     site, places = Site(drawing, options), Places(None, mistakes)
     tasks = _tasks(drawing, site, places)
@@ -73,7 +78,8 @@ def _read_drawing(text: str, source: str) -> Drawing:
     ):
         return read_table(text, source)
     document, mistakes = parse_document(text, source)
-    keys = document.keys() if isinstance(document, Mapping) else set()
+    first = document[0] if document and is_list(document) else document
+    keys = first.keys() if isinstance(first, Mapping) else set()
     if keys & {"fileType", "mission"}:
         return read_qgc_plan(document, mistakes)
     if keys & {"features", "geometry", "coordinates", "geometries"}:
@@ -91,11 +97,18 @@ def _tasks(drawing: Drawing, site: Site, places: Places) -> list[Task]:
         position, *route = map(site.point, entry.spots)
         keys: dict[str, Any] = entry.keys | {"position": position, "route": route}
         if "after" in keys:
-            is_one_id = clean_name(str(keys["after"])) in ids
-            keys["after"] = [keys["after"]] if is_one_id else split_names(keys["after"])
+            keys["after"] = _prerequisites(keys["after"], ids)
         tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
     entries.note_relations(tasks, [entry.field for entry in named], drawing.mistakes)
     return tasks
+
+
+def _prerequisites(cell: Any, ids: set[str]) -> Any:
+    """An id may hold spaces and commas, so the ids that exist tell where to split."""
+    text = clean_name(str(cell))
+    if text in ids:
+        return [text]
+    return text.split() if ids.issuperset(text.split()) else split_names(cell)
 
 
 def _named(given: Sequence[Entry], stem: str) -> list[Entry]:

@@ -16,6 +16,7 @@ _PLAIN_SIGNS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal, or thousands
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '\u2019.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z/]+)")
+_CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*{_PART}(?:\s*[°º: ]\s*(?:{_PART}(?:\s*['\u2032\u2019: ]\s*"
@@ -45,10 +46,14 @@ class Numbers:
         text = " ".join(str(value).translate(_PLAIN_SIGNS).split()).removeprefix("'")
         if column.key in ("lat", "lon"):
             number = _degrees(text.upper(), "NS" if column.key == "lat" else "EW")
+            if column.scale < 0 and not text.upper().endswith(("N", "E")):
+                number = -abs(number)  # the heading says south or west
+        elif column.key in ("duration", "endurance") and (clock := _CLOCK.fullmatch(text)):
+            number = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
         else:
             scale, with_unit = column.scale, _WITH_UNIT.fullmatch(text)
             if with_unit and (own := unit_scale(column.key, "".join(words(with_unit[2])))):
-                text, scale = with_unit[1], own
+                text, scale = with_unit[1], math.copysign(own, scale)
             if (either := _EITHER_WAY.fullmatch(text)) and self._groups_with(either[1]):
                 text = text.replace(either[1], "")
             elif either and (self._decimal_marks or {"."}) != {either[1]}:
@@ -57,11 +62,17 @@ class Numbers:
                 return math.nan
             number = _plain(text) * scale
         if math.isnan(number):
-            self._mistakes.add(field, f"must be a number, but is {shown(value)}")
+            self._mistakes.add(field, f"must be a number, but is {shown(value)}{_advice(text)}")
         return number
 
     def _groups_with(self, mark: str) -> bool:
         return len(self._decimal_marks) == 1 and mark not in self._decimal_marks
+
+
+def _advice(text: str) -> str:
+    if re.fullmatch(r"-?\d+(\.\d{3}){2,}", text):
+        return "; a spreadsheet has taken its decimal point for thousands, so enter it again"
+    return "; write a time as plain seconds" if re.fullmatch(r"\d+(:\d\d)+", text) else ""
 
 
 def _plain(text: str) -> float:
@@ -72,7 +83,9 @@ def _plain(text: str) -> float:
 
 def _degrees(text: str, hemispheres: str) -> float:
     """Decimal, or with minutes and seconds, and with a sign or a hemisphere."""
-    match = _ANGLE.fullmatch(text)
+    match = _ANGLE.fullmatch(
+        re.sub(r"(?<=\b[NSEW])(ORTH|OUTH|AST|EST)$", "", text.replace("DEG", "°"))
+    )
     if not match:
         return as_number(text.replace(",", "."))
     before, *parts, after = match.groups()

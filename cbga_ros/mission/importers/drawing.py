@@ -68,7 +68,7 @@ class Drawing:
     tasks: list[Entry] = dataclasses.field(default_factory=list)
     agents: list[Entry] = dataclasses.field(default_factory=list)
     zones: list[Zone] = dataclasses.field(default_factory=list)
-    _spellings: dict[str, object] = dataclasses.field(default_factory=dict)
+    _spellings: dict[str, str] = dataclasses.field(default_factory=dict)
     _notes: dict[str, list[Field]] = dataclasses.field(default_factory=dict)
 
     def spot(self, field: Field, lat: object, lon: object) -> Spot:
@@ -81,8 +81,10 @@ class Drawing:
 
     def spelling(self, item: object) -> object:
         """A piece of equipment as it was first spelt, since a spreadsheet's cells drift in case."""
-        folded = unicodedata.normalize("NFKC", str(item)).strip(" .").casefold()
-        return self._spellings.setdefault(folded, item)
+        if not isinstance(item, str):
+            return item
+        plain = unicodedata.normalize("NFKC", item).strip().removesuffix(".")
+        return self._spellings.setdefault(plain.casefold(), plain)
 
     def note(self, field: Field, text: str) -> None:
         """Tell the user what was left out or assumed."""

@@ -37,7 +37,7 @@ def agent_entries(
     defaults = {"speed": drawing.speed_m_s or fastest_route_m_s, "equipment": needed}
     chosen = {
         "speed": options.speed_m_s,
-        "equipment": options.equipment,
+        "equipment": options.equipment and [drawing.spelling(item) for item in options.equipment],
         "endurance": options.endurance_s,
     }
     chosen = {key: value for key, value in chosen.items() if value is not None}

@@ -18,15 +18,14 @@ from cbga_ros.mission.places import HEIGHT
 
 _SHAPES = ("Point", "LineString", "Polygon")
 _TYPES = (*_SHAPES, *(f"Multi{shape}" for shape in _SHAPES), "GeometryCollection")
-_KEEP_OUT = re.compile(r"keepout|nofly|exclusion|obstacle|restricted|^nfz")
-_BOUNDARY = re.compile(r"boundary|fence|inclusion")
 _WGS84 = re.compile(r"CRS84h?$|\b(4326|4979)$")
 
 Part = tuple[str, Any, Field]  # one shape, its coordinates and their field
 
 
 def read_geojson(document: Any, mistakes: Mistakes) -> Drawing:
-    """A feature collection, one feature or one geometry."""
+    """A feature collection, a list of features, one feature or one geometry."""
+    document = {"features": document} if is_list(document) else document
     drawing, top = Drawing(mistakes), Fields(document, (), mistakes)
     system = top.section("crs").section("properties").values.get("name")
     if system and not _WGS84.search(str(system)):
@@ -50,20 +49,23 @@ def _read_feature(feature: Fields, geometry: Fields, drawing: Drawing) -> None:
     attributes = Attributes(
         properties.field, columns, values, Numbers((), drawing.mistakes), drawing
     )
-    parts = _parts(geometry)
     if not geometry.values:
         drawing.note(feature.field, "left out a feature that has no geometry")
+    add_geometry(geometry, attributes)
+
+
+def add_geometry(geometry: Fields, attributes: Attributes) -> None:
+    """Add each of its shapes to the drawing."""
+    parts, values, drawing = _parts(geometry), attributes.values, attributes.drawing
     for number, (shape, coordinates, field) in enumerate(parts, 1):
         if shape == "Polygon":
             _read_polygon(coordinates, field, attributes)
             continue
         named = attributes
-        if len(parts) > 1 and values["id"]:
-            named = dataclasses.replace(named, values=values | {"id": f"{values['id']}-{number}"})
+        if len(parts) > 1 and values.get("id"):
+            named = dataclasses.replace(named, values={**values, "id": f"{values['id']}-{number}"})
         if shape == "Point":
             named.add_to_drawing([_spot(coordinates, field, drawing)])
-        elif _is_allowed(attributes) is not None and attributes.has("role"):
-            _read_polygon([coordinates], field, attributes)  # a fence drawn as a line
         elif len(spots := _spots(coordinates, field, limits.MAX_ROUTE_POINTS, drawing)) > 1:
             named.add_to_drawing(spots)
         else:
@@ -90,15 +92,10 @@ def _parts(geometry: Fields) -> list[Part]:
     return [(shape.removeprefix("Multi"), *item) for item in items]
 
 
-def _is_allowed(attributes: Attributes) -> bool | None:
-    for label in (attributes.label("role"), attributes.label("id")):
-        if _KEEP_OUT.search(label) or _BOUNDARY.search(label):
-            return not _KEEP_OUT.search(label)
-    return None
-
-
 def _read_polygon(coordinates: Any, field: Field, attributes: Attributes) -> None:
-    drawing, allowed = attributes.drawing, _is_allowed(attributes)
+    drawing, allowed = attributes.drawing, attributes.is_allowed("role")
+    if allowed is None:
+        allowed = attributes.is_allowed("id")
     if re.search("survey|search|scan", attributes.label("role")):
         cause = "is an area to cover; draw its transects as lines, or as a survey in QGroundControl"
         drawing.mistakes.add(field, cause)

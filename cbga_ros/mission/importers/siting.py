@@ -6,6 +6,7 @@ import math
 import statistics
 
 from cbga_ros.mission import polygons
+from cbga_ros.mission.doubts import USUAL_HEIGHT_M
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.mission.importers.options import ImportOptions
@@ -13,9 +14,6 @@ from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.mission.places import too_far
 
 DEFAULT_ALTITUDE_M = 30.0
-# Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
-# A smaller one, taken as above home by mistake, errs away from the ground.
-USUAL_HEIGHT_M = 150.0
 _FLAT = "If the ground is flat, pass --heights home"
 
 
@@ -92,7 +90,7 @@ class Site:
         if datum is Datum.UNSTATED:
             datum = self._unstated_datum
         if datum is Datum.SEA and self._home_amsl_m is not None:
-            return height_m - self._home_amsl_m
+            return self._above_known_home_m(spot, height_m, self._home_amsl_m)
         if datum is Datum.HOME or choice == "home":
             return height_m
         if datum is Datum.TERRAIN:
@@ -102,12 +100,23 @@ class Site:
             cause = "its height seems to be above the sea, but that of home is not known"
             advice = "pass --home-alt METRES, or --heights home if it is above home"
             return self._refuse(spot, f"{cause}; {advice}")
+        # A small height, taken as above home by mistake, errs away from the ground.
         if datum is Datum.SEA:
             given = "heights above the sea were taken as above home, whose own is not known"
             self._drawing.note((), f"{given}; --home-alt gives it")
         else:
             self._drawing.note((), "heights were taken as above home; see --heights")
         return height_m
+
+    def _above_known_home_m(self, spot: Spot, amsl_m: float, home_amsl_m: float) -> float:
+        """A small figure that would be under home is likely in the wrong frame."""
+        if amsl_m > min(home_amsl_m, USUAL_HEIGHT_M) or self._options.heights == "amsl":
+            return amsl_m - home_amsl_m
+        if self._options.heights == "home":
+            return amsl_m
+        cause = f"its height is above the sea, and lower than home at {home_amsl_m:.0f} m"
+        advice = "pass --heights home if it is above home, or --heights amsl if the ground falls"
+        return self._refuse(spot, f"{cause}; {advice}")
 
     def _refuse(self, spot: Spot, cause: str) -> float:
         """Once for each cause, since one remedy mends them all."""
