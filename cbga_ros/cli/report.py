@@ -25,8 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Write the page, and print where it is."""
     # NumPy is slow to import, and --help does not need it.
-    from cbga_ros.report.webpage import report_html
     from cbga_ros.report.record_file import load_record
+    from cbga_ros.report.webpage import report_html
 
     record: Path = arguments.record
     if record.is_dir():

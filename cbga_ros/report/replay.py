@@ -11,7 +11,7 @@ from cbga_ros.mission.model import Point, Rules, Task
 from cbga_ros.report.flown import Flown
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.timeline import Span, spans_of
-from cbga_ros.sim.narration import describe
+from cbga_ros.sim.narration import sentence
 from cbga_ros.sim.record import TaskOutcome, TrackRow
 
 Json = dict[str, Any]
@@ -137,7 +137,7 @@ def _events(flown: Flown) -> list[Json]:
         for name, outcome in flown.outcomes.items()
         if outcome.done
     ]
-    lines = [(event.time_s, _LEVELS.get(event.kind, ""), _sentence(event)) for event in events]
+    lines = [(event.time_s, _LEVELS.get(event.kind, ""), sentence(event) or "") for event in events]
     lines += [
         (flown.tracks[u][-1][0], "bad", f"{u} was lost") for u in flown.lost if u in flown.tracks
     ]
@@ -149,8 +149,3 @@ def _events(flown: Flown) -> list[Json]:
     ]
     lines.sort(key=lambda line: line[0])
     return [{"time": time_s, "level": level, "text": text} for time_s, level, text in lines if text]
-
-
-def _sentence(event: Event) -> str:
-    """A line of progress without the time before it."""
-    return (describe(event) or "").partition(" s  ")[2]

@@ -1,0 +1,45 @@
+import pytest
+
+from cbga_ros import InputError, parse_mission, plan
+from cbga_ros.report.plot import draw_plan, legs_of, plot_plan
+
+MISSION = parse_mission(
+    {
+        "fence": {"keep_out": [[[-9, 20], [5, 20], [5, 30], [-9, 30]]]},
+        "agents": [{"id": "$a^$", "position": [0, 0, 0]}, {"id": "無人機", "position": [9, 0, 0]}],
+        "tasks": [
+            {"id": "$\\lift$", "position": [0, 50, 0], "agents": 2, "window": [60, 60]},
+            {"id": "probe", "position": [30, 30, 9], "equipment": ["sonar"]},
+        ],
+    }
+)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return plan(MISSION)
+
+
+def test_legs_go_around_the_fence_and_wait_for_the_start(result):
+    out, back = legs_of(MISSION, result, MISSION.agents[0])
+    assert [point[:2] for point in out.points] == [(0, 0), (8, 17), (8, 33), (0, 50)]
+    assert out.arrive_s == pytest.approx(53.577 / 5 + 6, abs=0.01)
+    assert (out.start_s, back.depart_s, back.points[-1]) == (60, 60, (0, 0, 0))
+
+
+def test_the_picture_names_tasks_agents_and_what_is_left(result):
+    routes, timetable = draw_plan(MISSION, result).axes
+    assert "probe" in [text.get_text() for text in routes.texts]
+    assert "left undone" in [text.get_text() for text in routes.get_legend().texts]
+    assert timetable.get_yticklabels()[1].get_text() == "無人機"
+
+
+@pytest.mark.parametrize(("name", "start"), [("p.PNG", b"\x89PNG"), ("p.svg", b"<?xml")])
+def test_the_suffix_chooses_the_format_and_any_id_can_be_drawn(result, tmp_path, name, start):
+    plot_plan(MISSION, result, tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_an_unknown_format_is_refused(result, tmp_path):
+    with pytest.raises(InputError, match="cannot draw a"):
+        plot_plan(MISSION, result, tmp_path / "p.doc")
