@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cbga_ros.flight.geometry import (
@@ -48,6 +48,8 @@ _STUCK_S = 4.0
 _STUCK_ON_A_LINE_S = 30.0
 _ESCAPE_S = 3.0
 _RETREAT_PER_S = 1.2
+_LOOK_AHEAD_S = 1.0
+_SAME_BEARING = math.cos(math.radians(5))
 _DRIFT_S = 0.7
 _DRIFT_GAIN = 0.7
 _VERTICAL_LIMITS: tuple[Limit, Limit] = ((UP, CLIMB_M_S), (DOWN, DESCENT_M_S))
@@ -118,17 +120,22 @@ class Guidance:
     ) -> Point:
         limits = self._fence_limits(leg, here)
         traffic = [_limit_towards(neighbour, here, lead) for neighbour in neighbours]
+        sides = [
+            limit
+            for neighbour in neighbours
+            for limit in _limits_to_keep_sides(neighbour, here, self._velocity, lead)
+        ]
         if leg.line_from is None:
             wish = _towards(here, leg.target, leg)
             for neighbour, limit in zip(neighbours, traffic, strict=True):
                 wish = _step_aside(wish, limit, neighbour, here, leg.target)
         else:
             on_line = nearest_on_segment(here, leg.line_from, leg.target)
-            along = slowed(_towards(on_line, leg.target, leg), traffic)
+            along = slowed(_towards(on_line, leg.target, leg), traffic + sides)
             wish = moved(along, minus(on_line, here), APPROACH_PER_S)
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape[0]
-        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits + traffic)
+        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits + traffic + sides)
 
     def _fence_limits(self, leg: Leg, here: Point) -> list[Limit]:
         above = stopping_speed_m_s(leg.ceiling_m - here[2])
@@ -186,10 +193,35 @@ def _limit_towards(neighbour: Neighbour, here: Point, lead: Point) -> Limit:
     if gap_m < 0:
         speed_m_s = max(_RETREAT_PER_S * gap_m, -2.0)
     else:
-        share = 1.0 if neighbour.parked else 0.5
-        doubt_m = neighbour.doubt_m + max(dot(lead, direction), 0.0)  # PX4 will fly the lead too
-        speed_m_s = stopping_speed_m_s(share * max(gap_m - doubt_m, 0.0))
-    return direction, speed_m_s + min(dot(neighbour.heedless_m_s, direction), 0.0)
+        speed_m_s = _closing_speed_m_s(neighbour, gap_m, dot(lead, direction))
+    if neighbour.beacon is None:  # it will not give way, so we must
+        speed_m_s += min(dot(neighbour.velocity_m_s, direction), 0.0)
+    return direction, speed_m_s
+
+
+def _limits_to_keep_sides(
+    neighbour: Neighbour, here: Point, velocity_m_s: Point, lead: Point
+) -> Iterator[Limit]:
+    """Limits along the bearings that a neighbour had when last heard, and will have soon.
+
+    Without them, a UAV cuts in on one that it takes to be behind and that is drawing level.
+    """
+    if neighbour.last_offset is None:
+        return
+    offset = minus(neighbour.nearest_to(here), here)
+    bearing, _ = heading(ZERO, offset)
+    soon = moved(offset, minus(neighbour.velocity_m_s, velocity_m_s), _LOOK_AHEAD_S)
+    for other in (neighbour.last_offset, soon):
+        direction, _ = heading(ZERO, other)
+        if dot(direction, bearing) < _SAME_BEARING:
+            gap_m = dot(offset, direction) - neighbour.room_m
+            yield direction, _closing_speed_m_s(neighbour, gap_m, dot(lead, direction))
+
+
+def _closing_speed_m_s(neighbour: Neighbour, gap_m: float, lead_m: float) -> float:
+    share = 1.0 if neighbour.parked else 0.5
+    doubt_m = neighbour.doubt_m + max(lead_m, 0.0)  # PX4 will fly the setpoint's lead too
+    return stopping_speed_m_s(share * max(gap_m - doubt_m, 0.0))
 
 
 def _step_aside(

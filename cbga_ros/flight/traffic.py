@@ -10,6 +10,7 @@ from cbga_ros.flight.geometry import (
     at_height,
     distance_to_segment_m,
     ground_distance_m,
+    minus,
     moved,
 )
 from cbga_ros.flight.messages import Beacon, Phase
@@ -38,8 +39,9 @@ class Neighbour:
     room_m: float  # to stay out of
     doubt_m: float = 0.0  # not to fly into, because the last beacon is old
     beacon: Beacon | None = None  # only if it avoids us as we avoid it
-    heedless_m_s: Point = ZERO  # its velocity, if it does not
     parked: bool = False
+    velocity_m_s: Point = ZERO
+    last_offset: Point | None = None  # from us to it, when it sent its last beacon
 
     def nearest_to(self, point: Point) -> Point:
         """The part of its space that is nearest to `point`."""
@@ -73,6 +75,7 @@ class Traffic:
         self._peers = peers
         self._ground_m = ground_m
         self._heard: dict[str, tuple[Beacon, float]] = {}
+        self._offsets: dict[str, Point] = {}
         self._pads_kept_free: dict[str, tuple[Neighbour, float]] = {}
         self._at_the_edge: set[str] = set()
         self.room_m = rules.separation_m + MARGIN_M
@@ -80,7 +83,10 @@ class Traffic:
     def hear(
         self, beacon: Beacon, own_position: Point, own_speed_m_s: float, sent_at_s: float
     ) -> None:
-        """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd."""
+        """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd.
+
+        `own_position` is where this UAV was when the beacon was sent.
+        """
         status = beacon.status
         times_s = beacon.mission_time_s + beacon.work_start_s
         if not math.isfinite(sum(beacon.velocity_m_s) + sum(beacon.goal) + times_s):
@@ -93,6 +99,7 @@ class Traffic:
             return
         self._peers.hear(status, sent_at_s)
         self._heard[status.uav] = (beacon, sent_at_s)
+        self._offsets[status.uav] = minus(status.position, own_position)
         parting_m = (own_speed_m_s + math.hypot(*beacon.velocity_m_s)) * _COAST_S + MARGIN_M
         if math.dist(own_position, status.position) + parting_m > self._range_m:
             self._at_the_edge.add(status.uav)
@@ -138,11 +145,14 @@ class Traffic:
         if age_s > SILENT_S:
             return Neighbour(uav, position, -_DEEP_M, self.room_m + _DRIFT_M)
         doubt_m = min(_SWERVE_M_S2 * age_s**2 / 2, _DRIFT_M)
+        neighbour = Neighbour(uav, position, position[2], self.room_m, doubt_m, beacon)
+        neighbour.velocity_m_s, neighbour.last_offset = beacon.velocity_m_s, self._offsets[uav]
+        if status.phase in (Phase.LANDING, Phase.RELEASED):
+            neighbour.bottom_m = -_DEEP_M
         if status.phase == Phase.RELEASED:
-            room_m = self.room_m + MARGIN_M
-            return Neighbour(uav, position, -_DEEP_M, room_m, doubt_m, None, beacon.velocity_m_s)
-        bottom_m = -_DEEP_M if status.phase == Phase.LANDING else position[2]
-        return Neighbour(uav, position, bottom_m, self.room_m, doubt_m, beacon)
+            neighbour.room_m += MARGIN_M
+            neighbour.beacon = None
+        return neighbour
 
     def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
         status = beacon.status

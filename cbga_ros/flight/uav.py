@@ -18,6 +18,7 @@ from cbga_ros.flight import display
 from cbga_ros.flight.clearance import Clearance, fleet_in_reach
 from cbga_ros.flight.desk import Desk
 from cbga_ros.flight.events import Event, EventKind, PeerView, Snapshot
+from cbga_ros.flight.geometry import moved
 from cbga_ros.flight.journal import Journal, Memory
 from cbga_ros.flight.knowledge import Knowledge
 from cbga_ros.flight.messages import Beacon, Fact, FactKind, News, Status
@@ -103,9 +104,10 @@ class Uav:
             return
         try:
             if isinstance(message, Beacon):
-                sent_at_s = now_s - knowledge.clock.delay_s(message.mission_time_s, now_s)
-                speed_m_s = math.hypot(*self._state.velocity_m_s)
-                knowledge.traffic.hear(message, here, speed_m_s, sent_at_s)
+                delay_s = knowledge.clock.delay_s(message.mission_time_s, now_s)
+                velocity_m_s = self._state.velocity_m_s
+                was_at = moved(here, velocity_m_s, -delay_s)
+                knowledge.traffic.hear(message, was_at, math.hypot(*velocity_m_s), now_s - delay_s)
                 if message.mission_time_s >= 0:
                     knowledge.clock.advance_to(message.mission_time_s, now_s)
             elif isinstance(message, News):

@@ -43,6 +43,12 @@ def test_encounters_on_a_bad_radio_keep_separation_without_gridlock(name):
     assert record.duration_s < 100
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_uavs_that_set_off_side_by_side_do_not_cut_in_on_each_other(seed):
+    ways = [((0, 0), (30, 50), 12), ((6, 0), (-20, 50), 8), ((12, 0), (0, 30), 12)]
+    assert closest_approach(own_tasks(ways, loss=0.5, seed=seed).land())[0] > 4
+
+
 def test_pads_barely_far_enough_apart_are_used_in_turn():
     agents = [uav(f"u{k}", 3.8 * k) for k in range(3)]
     record = Flight(agents, [task("t", 4, 15, agents=3)]).land()
