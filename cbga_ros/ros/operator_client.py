@@ -16,15 +16,16 @@ from rclpy.node import Node
 from cbga_ros.mission.errors import InputError
 from cbga_ros.ros import domains, names
 from cbga_ros.ros.errors import SwarmError
-from cbga_ros.ros.geometry import from_ros_point
-from cbga_ros.ros.session import ros_context
+from cbga_ros.ros.session import quiet_node, ros_context
+from cbga_ros.ros.swarm_status import merge_status
 from cbga_ros.srv import GetStatus, Request
 
-_PATIENCE_S = 10.0  # for the first answer
+_PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
 _OTHERS_S = 3.0  # for the answer of a UAV that is known to exist
 _SETTLE_S = 1.0  # for DDS to discover one that is not
 _RELAY_S = 4.0  # for acknowledgements
 _REPEAT_S = 1.0  # a reply is lost if the UAV has not yet discovered the caller
+_URGENT = ("pause", "return", "land")
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,7 @@ def operator(via: str) -> Iterator[Operator]:
     if domains.has_simulation(domain):
         domains.confine(os.environ, domain)
     with ros_context([]):
-        name = f"operator_{os.getpid()}"
-        node = Node(name, namespace="/cbga", start_parameter_services=False, enable_rosout=False)
+        node = quiet_node(f"operator_{os.getpid()}")
         try:
             yield Operator(node, via)
         finally:
@@ -68,11 +68,11 @@ class Operator:
 
     def status(self) -> dict[str, Any]:
         """What `cbga status --json` prints."""
-        return _merge(list(self._survey().values()))
+        return merge_status(list(self._survey().values()))
 
     def deliver(self, service: str, subjects: Iterable[str]) -> Iterator[Delivery]:
         """Make the requests through one UAV. Raises InputError at the first that is refused."""
-        first = min(self._survey(lambda _: True))
+        first = min(self._survey(lambda _: True, then=service))
         receipts, refusal = [], None
         try:
             for subject in subjects:
@@ -87,10 +87,13 @@ class Operator:
 
     def order(self, order: str, addressee: str) -> Delivery:
         """Give it at once through one UAV, then directly to those whom the relay has missed."""
-        wanted = names.ros_name(addressee) if addressee and not self._via else ""
-        answers = self._survey(lambda got: not wanted or wanted in got)
-        first = wanted if wanted in answers else min(answers)
-        receipt = self._request(first, order, addressee)
+        if order in _URGENT and not addressee:
+            first, receipt = self._order_anyone(order)
+        else:
+            wanted = names.ros_name(addressee) if addressee and not self._via else ""
+            answers = self._survey(lambda got: not wanted or wanted in got, then=order)
+            first = wanted if wanted in answers else min(answers)
+            receipt = self._request(first, order, addressee)
         deadline_s = time.monotonic() + _RELAY_S
         if self._via or addressee:
             return self._follow(first, receipt, deadline_s, is_for_all=not addressee)
@@ -101,6 +104,18 @@ class Operator:
                 delivery |= self._order_directly(uav, name, order)
         return delivery | self._follow(first, receipt, deadline_s if delivery.pending else 0.0)
 
+    def _order_anyone(self, order: str) -> tuple[str, str]:
+        """Asks all at once, since the same order twice does no harm. Returns who took it first."""
+        self._calls.clear()
+        deadline_s = time.monotonic() + _PATIENCE_S
+        while time.monotonic() < deadline_s:
+            for uav in sorted(self._discovered()):
+                self._client(uav, "status")
+                if response := self._attempt(uav, order, Request.Request()):
+                    return uav, _receipt(response)
+            self._executor.spin_once(timeout_sec=0.05)
+        raise SwarmError(_nobody_answers(self._via))
+
     def _order_directly(self, uav: str, name: str, order: str) -> Delivery:
         try:
             receipt = self._request(name, order, "")
@@ -110,10 +125,7 @@ class Operator:
 
     def _request(self, uav: str, service: str, subject: str) -> str:
         request = Request.Request(subject=subject.encode(errors="replace").decode())
-        response = self._call(uav, service, request)
-        if not response.accepted:
-            raise InputError(f"refused: {response.message}")
-        return str(response.receipt)
+        return _receipt(self._call(uav, service, request))
 
     def _follow(
         self, uav: str, receipt: str, deadline_s: float, is_for_all: bool = True
@@ -126,14 +138,20 @@ class Operator:
                 return Delivery(frozenset(answer.acknowledged), frozenset(missed))
             time.sleep(0.2)
 
-    def _survey(self, is_enough: Callable[[dict[str, Any]], bool] | None = None) -> dict[str, Any]:
-        """The status of one UAV or more, by name. By default, of all that can be reached."""
+    def _survey(
+        self, is_enough: Callable[[dict[str, Any]], bool] | None = None, then: str = "status"
+    ) -> dict[str, Any]:
+        """The status of one UAV or more, by name. By default, of all that can be reached.
+
+        DDS connects to the service `then` meanwhile, which saves seconds on a lossy radio.
+        """
         answers: dict[str, Any] = {}
         self._calls.clear()
         deadline_s = time.monotonic() + _PATIENCE_S
         while time.monotonic() < deadline_s:
             found = self._discovered()
             for uav in found - answers.keys():
+                self._client(uav, then)
                 if answer := self._attempt(uav, "status", GetStatus.Request()):
                     answers[uav] = answer
                     deadline_s = time.monotonic() + _OTHERS_S
@@ -165,11 +183,7 @@ class Operator:
 
     def _attempt(self, uav: str, service: str, request: Any) -> Any:
         """The response if it has come. Otherwise None, after sending the request if that is due."""
-        name = names.service(uav, service)
-        if name not in self._clients:
-            kind = GetStatus if service == "status" else Request
-            self._clients[name] = self._node.create_client(kind, name)
-        client = self._clients[name]
+        name, client = names.service(uav, service), self._client(uav, service)
         sent_s, futures = self._calls.get(name, (-math.inf, []))
         for future in futures:
             if future.done():
@@ -178,47 +192,24 @@ class Operator:
             self._calls[name] = time.monotonic(), [*futures, client.call_async(request)]
         return None
 
+    def _client(self, uav: str, service: str) -> Any:
+        name = names.service(uav, service)
+        if name not in self._clients:
+            kind = GetStatus if service == "status" else Request
+            self._clients[name] = self._node.create_client(kind, name)
+        return self._clients[name]
+
+
+def _receipt(response: Any) -> str:
+    if not response.accepted:
+        raise InputError(f"refused: {response.message}")
+    return str(response.receipt)
+
 
 def _expected(answers: dict[str, Any]) -> set[str]:
     peers = [peer for answer in answers.values() for peer in answer.swarm]
     unheard = [uav for answer in answers.values() for uav in answer.unheard]
     return set(map(names.ros_name, [*unheard, *(p.uav for p in peers if not p.presumed_lost)]))
-
-
-def _merge(answers: list[Any]) -> dict[str, Any]:
-    """Each UAV's own word if it gave one, or else the freshest that another has of it."""
-    uavs = {}
-    peers = [peer for answer in answers for peer in answer.swarm]
-    for peer in sorted(peers, key=lambda peer: -peer.heard_ago_s):
-        uavs[peer.uav] = _entry(peer, peer.heard_ago_s, peer.presumed_lost, "")
-    for answer in answers:
-        uavs[answer.state.uav] = _entry(answer.state, 0.0, False, answer.state.problem)
-    tasks = {
-        task: state
-        for state in ("open", "booked", "cancelled", "done")  # the later overrides the earlier
-        for answer in answers
-        for task in getattr(answer, f"{state}_tasks")
-    }
-    times_s = [answer.state.mission_time_s for answer in answers]
-    return {
-        "version": 1,
-        "mission_time": max((time_s for time_s in times_s if not math.isnan(time_s)), default=None),
-        "uavs": dict(sorted(uavs.items())),
-        "unheard": sorted({uav for answer in answers for uav in answer.unheard} - uavs.keys()),
-        "tasks": dict(sorted(tasks.items())),
-    }
-
-
-def _entry(word: Any, heard_ago_s: float, presumed_lost: bool, problem: str) -> dict[str, Any]:
-    return {
-        "phase": word.phase,
-        "task": word.task,
-        "position": from_ros_point(word.position),
-        "battery": None if math.isnan(word.battery_fraction) else round(word.battery_fraction, 3),
-        "heard_ago": round(heard_ago_s, 1),
-        "presumed_lost": presumed_lost,
-        "problem": problem,
-    }
 
 
 def _nobody_answers(via: str) -> str:

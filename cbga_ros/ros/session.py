@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
@@ -26,6 +27,17 @@ def best_effort(depth: int) -> QoSProfile:
 def latched(depth: int) -> QoSProfile:
     """Reliable, and kept for subscribers that come later."""
     return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def quiet_node(name: str, namespace: str = "/cbga") -> Node:
+    """Without the services that nobody would call: DDS must announce each to every peer."""
+    return Node(
+        name,
+        namespace=namespace,
+        start_parameter_services=False,
+        enable_rosout=False,
+        parameter_overrides=[Parameter("start_type_description_service", value=False)],
+    )
 
 
 @contextlib.contextmanager

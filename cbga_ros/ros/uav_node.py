@@ -28,7 +28,7 @@ from cbga_ros.ros.px4.link import Px4Link
 from cbga_ros.ros.radio import Radio, Transceiver
 from cbga_ros.ros.reporter import Reporter
 from cbga_ros.ros.services import Services
-from cbga_ros.ros.session import exit_status, spin
+from cbga_ros.ros.session import exit_status, quiet_node, spin
 from cbga_ros.ros.signals import Stop
 
 NODE_NAME = "uav"
@@ -106,7 +106,7 @@ class UavDriver:
 
 def _own_namespace() -> str:
     """It comes from a parameter, and only a node can read those."""
-    reader = Node(NODE_NAME, start_parameter_services=False, enable_rosout=False)
+    reader = quiet_node(NODE_NAME, "/")
     try:
         return names.namespace(declare_parameters(reader).id)
     finally:
