@@ -1,0 +1,34 @@
+"""The manual lists the whole ROS interface."""
+
+import dataclasses
+import re
+
+import pytest
+
+from cbga_ros.flight.messages import Phase
+from cbga_ros.ros.flight_options import launch_arguments
+from support.swarm import ROOT
+
+PAGE = (ROOT / "docs/ros-interface.md").read_text()
+
+
+def unlisted(names):
+    return [name for name in names if not re.search(rf"[`/]{name}`", PAGE)]
+
+
+def test_launch_arguments_phases_and_messages():
+    types = [file.stem for file in (*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv"))]
+    assert not unlisted([*launch_arguments(), *(phase.name.lower() for phase in Phase), *types])
+
+
+def test_parameters_services_and_the_radio():
+    pytest.importorskip("rclpy")
+    from cbga_ros.ros.parameters import Parameters
+    from cbga_ros.ros.radio import TOPICS
+    from cbga_ros.ros.services import REQUESTS
+
+    assert not unlisted([*REQUESTS, *TOPICS.values()])
+    for parameter in dataclasses.fields(Parameters):
+        default = re.search(rf"### Param.*?\| `{parameter.name}` \| (.*?) \|", PAGE, re.DOTALL)[1]
+        if parameter.default != "":
+            assert default.strip("`") == str(parameter.default).lower().removesuffix(".0")
