@@ -101,7 +101,7 @@ build() {
     -DPYTHON_INSTALL_DIR=python -DAMENT_CMAKE_SYMLINK_INSTALL=ON -DBUILD_TESTING=OFF
   quietly cmake --build "$folder" --parallel "$(nproc)"
   rm -rf "$2"
-  quietly cmake --install "$folder"
+  quietly cmake --build "$folder" --target install
 }
 
 step_px4_msgs() {
