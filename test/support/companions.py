@@ -11,6 +11,7 @@ from support.network import NETWORK
 from support.swarm import CBGA, until
 
 ORIGIN = {"lat": 47.4, "lon": 8.5}
+READY = "waiting for the order to start"
 
 
 class Computer:
@@ -37,8 +38,8 @@ class Computer:
         env = onboard_environment(Px4Config()) | {"ROS_LOG_DIR": str(self.folder)}
         return self.host.start(argv, self.folder / "vehicle.log", env)
 
-    def start_companion(self):
-        argv = [*CBGA, "companion", self.file]
+    def start_companion(self, argv=None):
+        argv = argv or [*CBGA, "companion", self.file]
         self.process = self.host.start(argv, self.folder / "output", self.environment)
 
     @property

@@ -6,6 +6,7 @@ The namespaces have no names and no way out, and vanish with their processes.
 import contextlib
 import os
 import shutil
+import signal
 import socket
 import struct
 import subprocess
@@ -70,6 +71,8 @@ class Host:
                 stdin=subprocess.DEVNULL,
                 stdout=file,
                 stderr=subprocess.STDOUT,
+                # A shell starts its background jobs with SIGINT ignored.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         self._cleanup.callback(process.wait, 60)
         self._processes.append(process)
@@ -102,7 +105,7 @@ class Network:
 
     def __exit__(self, *_):
         for process in self._processes:
-            process.terminate()
+            process.send_signal(signal.SIGINT)
         self._cleanup.close()
 
     def add_host(self, connected=True):

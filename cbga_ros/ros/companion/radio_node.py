@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
 
 from cbga_ros.ros import names
@@ -22,7 +21,7 @@ from cbga_ros.ros.companion.wiring import Wiring
 from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.px4.polling import Polled
 from cbga_ros.ros.radio import TOPICS
-from cbga_ros.ros.session import best_effort, ros_context
+from cbga_ros.ros.session import best_effort, quiet_node, ros_context
 from cbga_ros.ros.signals import Stop, stop_on_signals
 
 _POLL_S = 0.02
@@ -90,14 +89,7 @@ def _await_address(network: str, stop: Stop) -> str:
 
 
 def _serve(wiring: Wiring, address: str, stop: Stop) -> None:
-    node = Node(
-        "radio",
-        namespace=names.namespace(wiring.uav),
-        # Each endpoint would have to be announced to every peer.
-        start_parameter_services=False,
-        enable_rosout=False,
-        parameter_overrides=[Parameter("start_type_description_service", value=False)],
-    )
+    node = quiet_node("radio", names.namespace(wiring.uav))
     relay = Relay(node, wiring)
     print(f"on the radio as {address}, in ROS domain {wiring.radio.domain}")
     # DDS binds to an address once. If that is only gone for a while, the sockets stay good.

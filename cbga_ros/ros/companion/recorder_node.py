@@ -8,7 +8,6 @@ import sys
 import time
 from pathlib import Path
 
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from cbga_ros.flight.events import Event, EventKind
@@ -18,7 +17,7 @@ from cbga_ros.ros.checkpoint import Checkpoint, save_safely
 from cbga_ros.ros.companion.wiring import Wiring
 from cbga_ros.ros.geometry import from_ros_point
 from cbga_ros.ros.listener import Listener
-from cbga_ros.ros.session import exit_status
+from cbga_ros.ros.session import exit_status, quiet_node
 from cbga_ros.ros.signals import Stop
 from cbga_ros.sim.narration import where_saved
 from cbga_ros.sim.record import FlightRecord, Recorder
@@ -67,7 +66,7 @@ def _serve(stop: Stop) -> None:
     wiring = Wiring.inherited()
     folder = Path(wiring.folder)
     part, path = OwnPart(load_mission(folder / "mission.json"), wiring.uav), folder / "record.json"
-    node = Node("recorder", namespace="/cbga", start_parameter_services=False, enable_rosout=False)
+    node = quiet_node("recorder")
     listener = Listener(node, [wiring.uav], QoSProfile(depth=200))
     checkpoint = Checkpoint(path, part.record)  # a real flight ends with the battery being pulled
     saved_rows, is_last = 0, False

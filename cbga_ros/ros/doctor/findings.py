@@ -81,8 +81,12 @@ def swarm_findings(
         yield Finding("peers", f"heard here: {', '.join(sorted(heard))}")
     if afar := sorted(relayed - heard):
         yield Finding("peers", f"heard only through others: {', '.join(afar)}")
-    for uav in sorted({*expected} - heard - relayed):
+    known = {*expected}.union(*(report.knows for report in survey.uavs.values()))
+    for uav in sorted(known - heard - relayed):
         yield fault("peers", f"{uav} is not heard", _RADIO)
+    for uav in sorted(survey.unanswered):
+        mend = "the link is poor, or works one way only: check the antennas and its firewall"
+        yield fault("peers", f"{uav} is heard, but does not answer", mend)
     conflicts = list(_conflicts(survey, mission))
     yield from conflicts
     for uav, report in sorted(survey.uavs.items()):

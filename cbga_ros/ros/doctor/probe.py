@@ -24,11 +24,12 @@ from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.px4.polling import Polled
 from cbga_ros.ros.radio import TOPICS
-from cbga_ros.ros.session import best_effort, ros_context
+from cbga_ros.ros.session import best_effort, quiet_node, ros_context
 from cbga_ros.srv import GetStatus
 
 _LEAST_S = 3.0
-_MOST_S = 10.0
+_MOST_S = 10.0  # for what is not there
+_PATIENCE_S = 25.0  # for the answer of a UAV that is, over a bad radio
 _ROUND_S = 0.5
 
 
@@ -82,7 +83,7 @@ class _Probe:
 
     def run(self) -> Survey:
         started_s, round_s = time.monotonic(), -math.inf
-        while (now_s := time.monotonic()) - started_s < _MOST_S:
+        while (now_s := time.monotonic()) - started_s < self._limit_s():
             if now_s - round_s >= _ROUND_S:
                 round_s = now_s
                 if now_s - started_s >= _LEAST_S and self._is_complete():
@@ -119,12 +120,16 @@ class _Probe:
             answer = future.result()
             hears = frozenset(peer.uav for peer in answer.swarm if peer.heard_ago_s <= CONTACT_S)
             state = answer.state
-            self._survey.uavs[state.uav] = UavReport(state.phase, state.problem, hears)
+            known = frozenset([*answer.unheard, *(peer.uav for peer in answer.swarm)])
+            self._survey.uavs[state.uav] = UavReport(state.phase, state.problem, hears, known)
+
+    def _limit_s(self) -> float:
+        is_owed = self._clients.keys() - self._answered or self._survey.unanswered
+        return _PATIENCE_S if is_owed else _MOST_S
 
     def _is_complete(self) -> bool:
         query, survey = self._query, self._survey
-        expected = {*query.uavs, *(voice.uav for voice in survey.voices)}
-        expected.update(*(uav.hears for uav in survey.uavs.values()))
+        expected = {*query.uavs, *survey.unanswered}.union(*(u.knows for u in survey.uavs.values()))
         return (
             bool(self._autopilots or survey.uavs or not query.expects_something)
             and bool(self._autopilots or not query.px4_namespace)
@@ -138,8 +143,7 @@ def main() -> None:
     """Answer the query in the file that the command line names."""
     file = Path(sys.argv[1])
     with ros_context([]):
-        name = f"doctor_{os.getpid()}"
-        node = Node(name, namespace="/cbga", start_parameter_services=False, enable_rosout=False)
+        node = quiet_node(f"doctor_{os.getpid()}")
         file.write_bytes(pickle.dumps(_Probe(node, pickle.loads(file.read_bytes())).run()))
         node.destroy_node()
 

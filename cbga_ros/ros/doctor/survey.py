@@ -44,6 +44,7 @@ class UavReport:
     phase: str
     problem: str = ""
     hears: frozenset[str] = frozenset()
+    knows: frozenset[str] = frozenset()  # from its mission file, or heard at some time
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Survey:
     autopilots: dict[str, AutopilotReport] = field(default_factory=dict)  # by namespace
     uavs: dict[str, UavReport] = field(default_factory=dict)
     voices: set[Voice] = field(default_factory=set)
+
+    @property
+    def unanswered(self) -> set[str]:
+        """The UAVs that are heard, but have not answered."""
+        return {voice.uav for voice in self.voices} - self.uavs.keys()
 
 
 def survey(probes: Sequence[tuple[Mapping[str, str], Query]]) -> list[Survey]:

@@ -8,7 +8,7 @@ import signal
 import pytest
 
 from cbga_ros.cli.main import main
-from support.companions import ORIGIN, Computer
+from support.companions import ORIGIN, READY, Computer
 from support.network import Network
 from support.swarm import descendants, is_running, mission, until
 
@@ -20,7 +20,6 @@ TASKS = [
     {"id": "lift", "position": [7.5, 0, 2], "agents": 2, "duration": 1, "after": ["look"]},
 ]
 MISSION = mission(PADS, TASKS, origin=ORIGIN)
-READY = "waiting for the order to start"
 
 
 def aircraft(network, folder, uav, pad, document=MISSION, **settings):
@@ -30,11 +29,15 @@ def aircraft(network, folder, uav, pad, document=MISSION, **settings):
     return computer
 
 
+def bytes_per_s(frames, since_s):
+    return sum(len(f.data) for f in frames if f.time_s >= since_s) / (frames[-1].time_s - since_s)
+
+
 def finish(process):
     return process.communicate()[0], process.returncode
 
 
-def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path, record_property):
+def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path):
     radio = {"peers": ["10.77.0.11", "10.77.0.12", "10.77.0.13"]}
     with Network(tmp_path, loss=0.3) as network:
         swarm = [
@@ -69,10 +72,12 @@ def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path, rec
     assert not any(frame.is_multicast_udp or frame.is_fragment for frame in frames)
     for computer in swarm:
         sent = [frame for frame in frames if frame.source == computer.host.address]
-        rate = sum(len(frame.data) for frame in sent) / (sent[-1].time_s - sent[0].time_s)
-        record_property(f"{computer.uav}_bytes_per_s", round(rate))
-        print(f"{computer.uav} sent {rate:.0f} bytes a second, discovery and headers included")
-        assert rate < 30_000
+        overall, at_the_end = (
+            bytes_per_s(sent, sent[0].time_s),
+            bytes_per_s(sent, sent[-1].time_s - 10),
+        )
+        print(f"{computer.uav}: {overall:.0f} B/s in all, {at_the_end:.0f} B/s in the last 10 s")
+        assert overall < 30_000
 
 
 def test_each_mistake_in_a_set_up_blocks_the_start_and_the_doctor_names_it(tmp_path):
