@@ -57,12 +57,13 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
             exposed = profiles.exposure_environment(companion.px4, address, Path(name))
             probes += [(on_radio, Query(uavs=everyone)), (exposed, Query(expects_something=False))]
         onboard, *outside = survey(probes)
-    yield from px4_findings(companion, mission, onboard)
-    if companion.id in onboard.uavs:
-        yield uav_finding(companion.id, onboard.uavs[companion.id])
-    else:
+    on_px4 = list(px4_findings(companion, mission, onboard))
+    yield from on_px4
+    if companion.id not in onboard.uavs:
         mend = f"start it: cbga companion {companion.path}"
         yield fault(companion.id, "its node does not run on this computer", mend)
+    elif not any(finding.is_fault for finding in on_px4):  # which the node would only repeat
+        yield uav_finding(companion.id, onboard.uavs[companion.id])
     if not outside:
         mend = "connect the radio, or correct radio.network; `ip address` lists this computer's"
         yield fault("radio", f"this computer has no address in {radio.network}", mend)

@@ -13,7 +13,7 @@ _SAME_MISSION = "copy one mission file to every UAV, and restart them"
 _OWN_ID = "give each UAV its own id in its companion file, and restart them"
 _SAME_VERSION = "install one version of cbga_ros everywhere"
 _RADIO = (
-    "check that it runs and answers a ping, that radio.network and radio.domain are the same "
+    "check that each runs and answers a ping, that radio.network and radio.domain are the same "
     "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
     "UAV's address under radio.peers"
 )
@@ -82,8 +82,8 @@ def swarm_findings(
     if afar := sorted(relayed - heard):
         yield Finding("peers", f"heard only through others: {', '.join(afar)}")
     known = {*expected}.union(*(report.knows for report in survey.uavs.values()))
-    for uav in sorted(known - heard - relayed):
-        yield fault("peers", f"{uav} is not heard", _RADIO)
+    if missing := sorted(known - heard - relayed):
+        yield fault("peers", f"not heard: {', '.join(missing)}", _RADIO)
     for uav in sorted(survey.unanswered):
         mend = "the link is poor, or works one way only: check the antennas and its firewall"
         yield fault("peers", f"{uav} is heard, but does not answer", mend)

@@ -102,7 +102,7 @@ def test_each_mistake_in_a_set_up_blocks_the_start_and_the_doctor_names_it(tmp_p
     for (output, status), reason in zip(starts, reasons, strict=True):
         assert status == 2 and re.search(f"cannot start: .*({reason})", output), output
     faults = (
-        ["it stands (49|50).. m from its pad", "2 UAVs have the id a", "b is not heard"],
+        ["it stands (49|50).. m from its pad", "2 UAVs have the id a", "not heard: b, c"],
         ["2 autopilots publish", "b runs a different mission"],
     )
     for (output, status), expected in zip(doctors, faults, strict=True):

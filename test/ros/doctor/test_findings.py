@@ -71,14 +71,14 @@ def test_a_peer_that_is_heard_only_by_relay_is_no_fault():
 
 def test_peers_that_are_not_heard_are_named():
     missing, deaf = faults(swarm_findings(swarm(a="b", b=""), "abc", 7))
-    assert missing.startswith("c is not heard") and "radio.peers" in missing
+    assert missing.startswith("not heard: c") and "radio.peers" in missing
     assert deaf.startswith("b does not hear a")
 
 
 def test_with_no_file_the_uavs_tell_who_is_missing():
     found = Survey(uavs={"a": UavReport("bidding", knows=frozenset("ab"))})
     (missing,) = faults(swarm_findings(found))
-    assert missing.startswith("b is not heard")
+    assert missing.startswith("not heard: b")
 
 
 def test_with_no_file_the_odd_one_out_has_the_wrong_mission():
