@@ -4,15 +4,29 @@ from __future__ import annotations
 
 import contextlib
 import os
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.sim.record import FlightRecord
+from cbga_ros.ros.errors import SwarmError
+from cbga_ros.sim.record import FlightRecord, state_folder
 
 EVERY_S = 5.0
 _BUSY_SHARE = 0.02  # a long record is saved less often
+
+
+def new_flight_folder() -> Path:
+    """For the record and the logs of one flight."""
+    flights = state_folder() / "flights"
+    try:
+        flights.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=flights))
+    except OSError as error:
+        raise SwarmError(
+            f"cannot keep logs in {flights}: {error.strerror}. Set XDG_STATE_HOME to another place."
+        ) from error
 
 
 def save_safely(record: FlightRecord, path: Path) -> Path:

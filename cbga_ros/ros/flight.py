@@ -6,7 +6,6 @@ import contextlib
 import math
 import os
 import shutil
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.mistakes import counted
 from cbga_ros.mission.model import Mission
 from cbga_ros.ros import domains, external, names
-from cbga_ros.ros.checkpoint import Checkpoint, save_safely
+from cbga_ros.ros.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.ros.description import Description, describe_flight
 from cbga_ros.ros.errors import SwarmError
 from cbga_ros.ros.flight_options import FlightOptions
@@ -32,7 +31,7 @@ from cbga_ros.ros.session import quiet_node, ros_context
 from cbga_ros.ros.signals import Stop, stop_on_signals
 from cbga_ros.ros.timeline import Timeline
 from cbga_ros.sim.narration import describe
-from cbga_ros.sim.record import FlightRecord, Recorder, state_folder
+from cbga_ros.sim.record import FlightRecord, Recorder
 
 _TICK_S = 0.1
 _STATE_QUEUE = 500  # outlasts any stall of this process
@@ -57,7 +56,7 @@ def fly(mission: Mission, options: FlightOptions, audience: Audience) -> tuple[F
         node = quiet_node("recorder")
         stack.callback(node.destroy_node)
         px4_namespaces = _px4_namespaces(uavs, options, node, audience, stop)
-        folder = _new_folder()
+        folder = new_flight_folder()
         try:
             description = stack.enter_context(
                 describe_flight(mission, options, folder, px4_namespaces)
@@ -179,17 +178,6 @@ def _px4_namespaces(
     namespaces = external.await_namespaces(uavs, look, stop)
     audience.notice(", ".join(f"{uav} is the PX4 in {name}" for uav, name in namespaces.items()))
     return namespaces
-
-
-def _new_folder() -> Path:
-    flights = state_folder() / "flights"
-    try:
-        flights.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=flights))
-    except OSError as error:
-        raise SwarmError(
-            f"cannot keep logs in {flights}: {error.strerror}. Set XDG_STATE_HOME to another place."
-        ) from error
 
 
 def _announcement(count: int, options: FlightOptions, folder: Path, domain: int) -> str:
