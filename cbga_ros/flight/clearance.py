@@ -107,7 +107,8 @@ class Clearance:
         if heard >= self._fleet_size or waited_s < knowledge.settings.muster_timeout_s:
             return heard >= self._fleet_size
         if not knowledge.peers.by_id:  # with no radio it could not keep clear of the others
-            self.problem = "it hears no other UAV: mend the radio, or set fleet_size to 1"
+            alone = "it hears no other UAV: mend the radio, or set fleet_size to 1"
+            self.problem = self.problem or alone
             return False
         text = f"only {heard} of {self._fleet_size} UAVs are ready: bidding without the rest"
         knowledge.report(now_s, EventKind.WARNING, text)

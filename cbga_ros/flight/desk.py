@@ -18,6 +18,7 @@ from cbga_ros.mission.writer import task_document
 
 _RECEIPTS_PER_FACT = 60
 _ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact
+_SERIALS_PER_S = 100
 _ON_THE_GROUND = (Phase.BIDDING, Phase.READY, Phase.LANDED)
 
 
@@ -28,9 +29,11 @@ class Desk:
         self._knowledge = knowledge
         self._owed: list[str] = []
         self._answer_at_s = -math.inf
+        self._now_s = 0.0
 
     def order(self, order: Order, target: str, statuses: Iterable[Status]) -> str:
         """`statuses` are those of the UAVs in contact, this one included."""
+        knowledge = self._knowledge
         self._require_known(target)
         addressed = [status for status in statuses if target in ("", status.uav)]
         tokens = []
@@ -38,8 +41,11 @@ class Desk:
             tokens = [status.token for status in addressed if status.phase in _ON_THE_GROUND]
         elif order is Order.RESUME and target:
             # Before the mission has begun, only the order to start may arm an aircraft.
-            waiting = _ON_THE_GROUND if self._knowledge.clock.running else ()
+            waiting = _ON_THE_GROUND if knowledge.clock.running else ()
             tokens = [s.token for s in addressed if s.phase in (Phase.RELEASED, *waiting)]
+        before_start = not (knowledge.clock.running or knowledge.settings.auto_start)
+        if order is Order.RESUME and before_start and not tokens:
+            raise InputError("the mission has not begun: give the order to start")
         return self._request(FactKind.ORDER, target, write_order(order, tokens))
 
     def add_task(self, text: str) -> str:
@@ -94,7 +100,8 @@ class Desk:
         self._owed.append(receipt_of(fact))
 
     def answer(self, now_s: float) -> None:
-        """Acknowledge what has been noted."""
+        """Call each tick. Acknowledges what has been noted."""
+        self._now_s = now_s
         if self._owed and now_s >= self._answer_at_s:
             self._answer_at_s = now_s + _ACKNOWLEDGE_S
             batch, self._owed = self._owed[:_RECEIPTS_PER_FACT], self._owed[_RECEIPTS_PER_FACT:]
@@ -111,4 +118,6 @@ class Desk:
                 f"{subject or 'the order'} does not fit one radio packet "
                 f"({MAX_DETAIL_BYTES} bytes); split it"
             )
-        return receipt_of(self._knowledge.ledger.state(kind, subject, detail))
+        # Of two requests made on either side of a gap in the radio, the later must win.
+        least_serial = int(_SERIALS_PER_S * self._knowledge.clock.at(self._now_s))
+        return receipt_of(self._knowledge.ledger.state(kind, subject, detail, least_serial))

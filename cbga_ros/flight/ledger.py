@@ -69,6 +69,7 @@ class Ledger:
         self._order_rank = (-1, "", "")
         self.facts: dict[Fact, int] = {}  # to its bucket
         self.digest = [0] * DIGEST_BUCKETS
+        self.disputed_at_s = -math.inf  # when a neighbour's digest last differed
         self.tasks = {task.id: task for task in tasks}
         self.done: dict[str, Completion] = {}
         self.cancelled: dict[str, str] = {}  # to the reason
@@ -85,9 +86,9 @@ class Ledger:
         """The first fact of this kind that was learnt about the subject."""
         return next((f for f in self.facts if f.kind == kind and f.subject == subject), None)
 
-    def state(self, kind: FactKind, subject: str, detail: str = "") -> Fact:
+    def state(self, kind: FactKind, subject: str, detail: str = "", least_serial: int = 0) -> Fact:
         """Record a fact of this UAV's own."""
-        fact = Fact(int(kind), self._serial + 1, self._me, subject, detail)
+        fact = Fact(int(kind), max(self._serial + 1, least_serial), self._me, subject, detail)
         self.learn(fact)
         return fact
 

@@ -47,6 +47,7 @@ class Newsroom:
             self._ledger.learn(fact)
         ours = self._ledger.digest
         if list(news.digest) != ours:
+            self._ledger.disputed_at_s = now_s
             self._disputed_buckets.update(k for k, v in enumerate(news.digest) if v != ours[k])
 
     def is_due(self, now_s: float) -> bool:

@@ -14,6 +14,7 @@ from cbga_ros.flight.outlook import Outlook
 
 _BIDDERS = 2  # besides the idle; more would only repeat the same search
 _TURN_S = 1.5
+_NEWS_S = 1.5  # a little over one round of news
 _TURN_PER_TASK_S = 0.04
 _TROUBLE_RETRY_S = 20.0
 _IDLE_RETRY_S = 30.0
@@ -34,6 +35,8 @@ class Replanning:
         self._searched_from: Schedule = ()
         self._why = ""
         self._turn_at_s = math.inf
+        self._seen: tuple[Schedule, frozenset[str]] = ((), frozenset())
+        self._changed_at_s = -math.inf
         self._searches = 0
         self._tried_tasks: frozenset[str] = frozenset()
         self._tried_fleets: list[frozenset[str]] = []
@@ -49,6 +52,7 @@ class Replanning:
     def review(self, outlook: Outlook, now_s: float) -> None:
         """Call with each new outlook."""
         me = self._knowledge.me.id
+        in_step_at_s = self._in_step_at_s(outlook, now_s)
         if self._search is not None:
             return
         idle = not outlook.path(me)
@@ -60,7 +64,7 @@ class Replanning:
             return
         turn_s = _TURN_S + _TURN_PER_TASK_S * len(outlook.open)
         self._turn_at_s = min(self._turn_at_s, now_s + min(turn, _BIDDERS + 1) * turn_s)
-        if now_s >= self._turn_at_s:
+        if now_s >= min(max(self._turn_at_s, in_step_at_s), self._turn_at_s + 3 * _NEWS_S):
             self._begin(outlook, why, idle, now_s)
 
     def think(self, outlook: Outlook, now_s: float) -> None:
@@ -77,6 +81,14 @@ class Replanning:
                 self._offer(search, outlook, now_s)
             else:
                 self._search = search
+
+    def _in_step_at_s(self, outlook: Outlook, now_s: float) -> float:
+        """A plan or a UAV can be heard before the facts that explain it, so let those arrive."""
+        schedule, present = self._seen
+        self._seen = (self._knowledge.allocator.schedule, outlook.present)
+        if self._seen[0] is not schedule or outlook.present - present:
+            self._changed_at_s = now_s
+        return max(self._changed_at_s, self._knowledge.ledger.disputed_at_s) + _NEWS_S
 
     def _reason(self, outlook: Outlook, idle: bool, now_s: float) -> str:
         since_s = now_s - self._tried_at_s

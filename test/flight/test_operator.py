@@ -8,6 +8,7 @@ from cbga_ros import InputError
 from cbga_ros.flight.orders import Order
 from cbga_ros.flight.px4.messages import Mode
 from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.sim.radio import RadioFaults
 from support.flights import Flight, all_done, task, uav
 
 LINE = [uav("a", 0), uav("b", 30), uav("c", 60)]
@@ -107,15 +108,26 @@ def test_a_resume_arms_a_uav_that_has_landed_but_none_before_the_start():
     tasks = [task("t", 0, 20, duration=5)]
     flight = Flight([uav("a", 0)], tasks, settings={"auto_start": False})
     flight.wait(15)
-    flight["a"].order(Order.RESUME, "a")
-    flight.wait(5)
-    assert not flight.vehicle("a").armed
+    with pytest.raises(InputError, match="has not begun"):
+        flight["a"].order(Order.RESUME, "a")
     flight["a"].order(Order.START)
     flight.until("took_off")
     flight["a"].order(Order.LAND)
     flight.until("landed")
     flight["a"].order(Order.RESUME, "a")
     flight.until("task_finished")
+
+
+def test_when_groups_meet_the_later_order_wins():
+    flight = Flight(LINE[:2], [task("t", 0, 20, duration=30)])
+    flight.until("task_started")
+    flight.radio.faults = RadioFaults(loss=1.0)
+    for order in [Order.PAUSE, Order.RESUME] * 5:
+        flight["b"].order(order)
+    flight.wait(1)
+    flight["a"].order(Order.RETURN)
+    flight.radio.faults = RadioFaults()
+    assert flight.land().tasks["t"].reason == "the operator gave the order to return"
 
 
 def test_a_burst_of_tasks_is_added_and_one_cancelled_through_one_uav():

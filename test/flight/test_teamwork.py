@@ -1,9 +1,11 @@
 """Teams, prerequisites, windows and routes, when nothing goes wrong."""
 
 import math
+from pathlib import Path
 
 import pytest
 
+from cbga_ros import load_mission, simulate
 from support.flights import Flight, all_done, task, uav
 
 
@@ -16,6 +18,14 @@ def test_a_team_starts_and_finishes_together(loss):
     spans = {(event.start_s, event.end_s) for event in flight.seen("task_finished")}
     assert len(flight.seen("task_started")) == len(flight.seen("task_finished")) == 3
     assert max(spans)[0] - min(spans)[0] < 0.1
+
+
+def test_groups_that_meet_do_not_replan_on_news_that_is_still_arriving():
+    demo = load_mission(Path(__file__).parents[2] / "config/demo.yaml")
+    record = simulate(demo)
+    reasons = [e["text"] for e in record.to_dict()["events"] if e["kind"] == "replanned"]
+    assert all_done(record)
+    assert all(reason.endswith("was free") for reason in reasons), reasons
 
 
 def test_a_uav_flies_to_where_it_can_hear_of_its_prerequisite():
