@@ -14,6 +14,8 @@ from cbga_ros.mission.mistakes import did_you_mean
 from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task
 
 PAD_MARGIN_M = 0.5  # beyond the separation
+PAD_TO_WALL_M = 1.0
+STATION_MARGIN_M = 2.0  # between teammates, beyond the separation
 HEADROOM_M = 2.0  # between the ceiling and the floor or a pad
 REACTION_S = 1.0
 BRAKING_M_S2 = 2.5
@@ -27,6 +29,12 @@ def min_range_m(mission: Mission) -> float:
     return mission.rules.separation_m + 2 * stopping_m
 
 
+def team_width_m(task: Task, rules: Rules) -> float:
+    """Across the ring in which the task's smallest team stands; 0 for one UAV."""
+    size = task.least_team_size
+    return (rules.separation_m + STATION_MARGIN_M) / math.sin(math.pi / size) if size > 1 else 0.0
+
+
 def flight_hazards(mission: Mission) -> list[str]:
     """Why the mission cannot be flown safely, each as `field: cause`."""
     hazards = [*_crowding(mission), *_fence_hazards(mission)]
@@ -35,6 +43,8 @@ def flight_hazards(mission: Mission) -> list[str]:
             f"comms.range: at {mission.rules.range_m:g} m, UAVs hear each other too late to keep "
             f"apart; they need {math.ceil(min_range_m(mission))} m, or a lower speed"
         )
+    else:
+        hazards += _teams_out_of_range(mission)
     return hazards
 
 
@@ -201,6 +211,16 @@ def _crowding(mission: Mission) -> Iterator[str]:
                     break
 
 
+def _teams_out_of_range(mission: Mission) -> Iterator[str]:
+    for index, task in enumerate(mission.tasks):
+        width_m = team_width_m(task, mission.rules)
+        if width_m > mission.rules.range_m and task.least_team_size <= len(mission.agents):
+            yield (
+                f"tasks[{index}]: to keep apart, the team of {task.id} would stand {width_m:.0f} m "
+                "across and could not hear each other; raise comms.range, or lower the separation"
+            )
+
+
 def _fence_hazards(mission: Mission) -> Iterator[str]:
     fence, airspace = mission.rules.fence, Airspace(mission.rules.fence)
     ends = [stand for stand in _stands(mission, "end") if stand[2] != stand[1].position]
@@ -208,6 +228,8 @@ def _fence_hazards(mission: Mission) -> Iterator[str]:
     for field, agent, place in stands:
         if not airspace.contains_ground(place):
             yield f"{field}: {agent.id} would stand outside the fence; move it inside"
+        elif not airspace.contains_ground(place, PAD_TO_WALL_M):
+            yield f"{field}: {agent.id} would stand at the fence; move it {PAD_TO_WALL_M:g} m clear"
     lowest_m = max(fence.floor_m, *(place[2] for _, _, place in stands)) + HEADROOM_M
     if fence.ceiling_m < lowest_m:
         yield f"fence.ceiling: leaves no room to fly; raise it to {lowest_m:g} m or more"

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.checks import team_width_m
 from cbga_ros.mission.mistakes import Field, shown
 from cbga_ros.mission.model import Mission
 
@@ -16,7 +18,7 @@ Doubt = tuple[Field, str]
 
 def doubts(mission: Mission) -> list[Doubt]:
     """The first case of each kind, with its field."""
-    kinds = (_below_the_pads, _above_the_sea, _degrees_as_metres, _spelt_two_ways)
+    kinds = (_below_the_pads, _above_the_sea, _degrees_as_metres, _spelt_two_ways, _cramped_team)
     return [doubt for kind in kinds if (doubt := next(kind(mission), None))]
 
 
@@ -65,3 +67,12 @@ def _spelt_two_ways(mission: Mission) -> Iterator[Doubt]:
             if (first := spellings.setdefault(letters, item)) != item:
                 cause = f"{shown(item)} and {shown(first)} count as different equipment"
                 yield (key, index, "equipment"), f"{cause}; spell them alike"
+
+
+def _cramped_team(mission: Mission) -> Iterator[Doubt]:
+    airspace = Airspace(mission.rules.fence)
+    for index, task in enumerate(mission.tasks):
+        room_m = team_width_m(task, mission.rules) / 2
+        if room_m and airspace.walls_within(task.position, room_m):
+            advice = f"move it {math.ceil(room_m)} m clear"
+            yield ("tasks", index), f"its team may find no room so near the fence; {advice}"

@@ -58,6 +58,11 @@ class Task:
         """Where the work ends."""
         return self.route[-1] if self.route else self.position
 
+    @property
+    def least_team_size(self) -> int:
+        """No team of this task has fewer members."""
+        return self.team_size or max(map(self.equipment.count, self.equipment), default=1)
+
     @cached_property
     def route_length_m(self) -> float:
         """Metres flown during the work."""

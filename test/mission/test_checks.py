@@ -1,12 +1,23 @@
 import itertools
+import math
 import random
 
 import pytest
 
-from cbga_ros.mission.checks import flight_hazards, impossible_tasks, min_range_m, require_flyable
+from cbga_ros import simulate
+from cbga_ros.flight.places import Places
+from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.checks import (
+    flight_hazards,
+    impossible_tasks,
+    min_range_m,
+    require_flyable,
+    team_width_m,
+)
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.reader import parse_mission
+from support.flight_rules import flight_faults
 
 FENCE = {
     "boundary": [[-50, -50], [200, -50], [200, 200], [-50, 200]],
@@ -88,6 +99,7 @@ def second_agent(**keys):
         ({"agents": second_agent(end=[1, 0, 0])}, "agents[1].end: b ends 1.0 m from a"),
         ({"agents": second_agent(position=[30, 30, 0])}, "agents[1].position: b would stand out"),
         ({"agents": second_agent(end=[300, 0, 0])}, "agents[1].end: b would stand outside"),
+        ({"agents": second_agent(position=[19.5, 30, 0])}, "agents[1].position: b would stand at"),
         ({"fence": {"floor": 9, "ceiling": 10}}, "fence.ceiling: leaves no room to fly"),
         ({"comms": {"range": 21}}, "comms.range: at 21 m"),
     ],
@@ -104,3 +116,31 @@ def test_the_least_spacing_and_range_are_flyable():
     assert min_range_m(mission) == 22
     assert flight_hazards(mission) == []
     assert flight_hazards(mission_of(agents=FLEET[:1], comms={"range": 1})) == []
+
+
+def test_a_team_that_could_not_hear_itself_is_refused():
+    agents = [{"id": str(n), "position": [16 * n, 0, 0], "speed": 2} for n in range(5)]
+    keys = {"agents": agents, "flight": {"separation": 15}}
+    (hazard,) = flight_hazards(mission_of({"agents": 5}, comms={"range": 28}, **keys))
+    assert "t0 would stand 29 m across" in hazard
+    assert flight_hazards(mission_of({"agents": 5}, comms={"range": 29}, **keys)) == []
+
+
+@pytest.mark.parametrize("size", [2, 4, 10])
+def test_a_team_is_as_wide_as_it_flies(size):
+    rules, task = Rules(separation_m=3), Task("t", (0, 0, 9), team_size=size)
+    stations = Places(rules, Airspace(rules.fence)).stations(task.position, size)
+    width_m = max(itertools.starmap(math.dist, itertools.combinations(stations, 2)))
+    assert width_m == pytest.approx(team_width_m(task, rules))
+
+
+def test_at_the_least_range_two_uavs_that_meet_head_on_keep_apart():
+    agents, tasks = [], []
+    for name, east_m in (("a", -50), ("b", 50)):
+        agents.append(
+            {"id": name, "position": [east_m, 0, 0], "equipment": name, "end": "anywhere"}
+        )
+        tasks.append({"id": name, "position": [-1.2 * east_m, 0, 9], "equipment": name})
+    record = simulate(parse_mission({"agents": agents, "tasks": tasks, "comms": {"range": 22}}))
+    assert all(outcome.done for outcome in record.tasks.values())
+    assert flight_faults(record) == []

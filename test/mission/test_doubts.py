@@ -3,6 +3,7 @@ import pytest
 from cbga_ros import load_mission
 
 AGENT = "agents: [{id: a, position: [0, 0, 0], equipment: [gas-sensor]}]\n"
+FENCE = "fence: {boundary: [[-9, -9], [10, -9], [10, 10], [-9, 10]]}"
 ORIGIN = "origin: {lat: 47.4, lon: 8.5}\n"
 
 
@@ -24,6 +25,7 @@ def warnings(tmp_path, caplog):
         ("[47.401, 8.501, 9]", AGENT + ORIGIN, "write degrees as {lat, lon, alt}"),
         ("[8.501, 47.401, 9]", AGENT + ORIGIN, "write degrees as"),
         ("[47.401, 8.501, 9]", AGENT.replace("0, 0,", "47.4, 8.5,"), "write degrees as"),
+        ("[9, 9, 9], agents: 3", AGENT + FENCE, "no room so near the fence; move it 3 m clear"),
         ("[9, 9, 9], equipment: Gas sensor", AGENT, 'm:2: agents[0].equipment: warning: "gas-'),
     ],
 )
@@ -37,6 +39,7 @@ def test_a_likely_slip_is_told_with_its_line(warnings, task, rest, expected):
     [
         ("[9, 9, -10]", AGENT + "fence: {floor: -20}"),
         ("[9, 9, 520]", AGENT + "fence: {ceiling: 600}"),
+        ("[9, 9, 9]", AGENT + FENCE),
         ("[47, 8.5, 0]", AGENT + ORIGIN),
         ("[0.123, 0.456, 9], equipment: gas-sensor", AGENT),
     ],

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 
 from cbga_ros.mission import polygons
@@ -48,7 +47,7 @@ def _pads(
     drawing: Drawing, site: Site, fence: Fence, tasks: Sequence[Task], options: ImportOptions
 ) -> list[Point]:
     """Places around home, inside the fence, for a fleet that can do every task."""
-    teams = (task.team_size or max(Counter(task.equipment).values(), default=1) for task in tasks)
+    teams = (task.least_team_size for task in tasks)
     count = options.agents or max(min(DEFAULT_AGENTS, len(tasks)), *teams)
     airspace, home = Airspace(fence), site.home
     home_field = drawing.home.field if drawing.home and not options.home_deg else ()
