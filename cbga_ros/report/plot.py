@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import os
 import warnings
 from collections import Counter
@@ -13,6 +15,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from cbga_ros.mission.airspace import Airspace
 from cbga_ros.mission.errors import InputError
@@ -22,6 +25,7 @@ from cbga_ros.sim.plan import Plan
 
 _INK, _MUTED, _BAD, _WAIT = "#1c2433", "#7b8698", "#cf2f3f", "#d9a514"
 _MOST_LABELS = 60  # more would hide the picture
+_LABEL_SHARE = (0.14, 0.035)  # of the map's width and height, that a name takes up
 _LETTERS_ACROSS = 105  # that fit across the timetable
 
 
@@ -102,12 +106,25 @@ def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> 
         for leg in own:
             style = "-" if leg.task else ":"
             axes.plot(*_ground(leg.points), style, color=colour, linewidth=1.4)
+            if leg.task and len(mission.tasks) <= _MOST_LABELS:
+                _draw_arrow(axes, leg.points, colour)
             if leg.task and leg.task.route:
                 route = (leg.task.position, *leg.task.route)
                 axes.plot(*_ground(route), color=colour, linewidth=4, alpha=0.75)
     axes.set(xlabel="east (m)", ylabel="north (m)")
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.08)
+    axes.margins(0.12)
+
+
+def _draw_arrow(axes: Any, points: Sequence[Point], colour: str) -> None:
+    """Halfway along the longest stretch."""
+    a, b = max(itertools.pairwise(p[:2] for p in points), key=lambda ends: math.dist(*ends))
+    if math.dist(a, b) > 1:
+        tail, tip = (
+            [p + share * (q - p) for p, q in zip(a, b, strict=True)] for share in (0.5, 0.55)
+        )
+        look = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+        axes.annotate("", tip, tail, arrowprops=look)
 
 
 def _draw_tasks(axes: Any, mission: Mission, plan: Plan) -> None:
@@ -121,31 +138,49 @@ def _draw_tasks(axes: Any, mission: Mission, plan: Plan) -> None:
     keys += axes.plot(*_ground(booked), "o", color=_INK, mfc="white", ms=size, label="task")
     if left:
         keys += axes.plot(*_ground(left), "x", color=_BAD, ms=size, label="left undone")
-    for task in mission.tasks if len(mission.tasks) <= _MOST_LABELS else ():
-        colour = _BAD if task.id in plan.unassigned else _INK
-        place = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
-        axes.annotate(_literal(task.id), task.position[:2], color=colour, fontsize=8, **place)
+    if len(mission.tasks) <= _MOST_LABELS:
+        _name_tasks(axes, mission.tasks, plan)
     _add_legend(axes, keys)
+
+
+def _name_tasks(axes: Any, tasks: Sequence[Task], plan: Plan) -> None:
+    """Above each task, or a line further off where that place is taken."""
+    span_m = max(axes.dataLim.width, axes.dataLim.height, 1.0)
+    width_m, line_m = (share * span_m for share in _LABEL_SHARE)
+    look = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 8}
+    halo = [withStroke(linewidth=3, foreground="white")]
+    taken: list[tuple[float, float]] = []
+    for task in tasks:
+        east_m, north_m, _ = task.position
+        near = [n - north_m for e, n in taken if abs(e - east_m) < width_m]
+        free = (k for k in (1, -1, 2, -2) if all(abs(n - k * line_m) > 0.9 * line_m for n in near))
+        line = next(free, 1)
+        taken.append((east_m, north_m + line * line_m))
+        colour = _BAD if task.id in plan.unassigned else _INK
+        place = {"xy": (east_m, north_m), "xytext": (0, 10 * line)}
+        axes.annotate(_literal(task.id), color=colour, path_effects=halo, **place, **look)
 
 
 def _draw_timetable(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> None:
     end_s = max((max(leg.arrive_s, leg.end_s) for own in legs for leg in own), default=0) or 1
     members = Counter((leg.task.id, leg.start_s) for own in legs for leg in own if leg.task)
+    height = min(0.4, 0.07 * len(legs))  # of a bar, so that a few rows do not make slabs
     team_rows: dict[tuple[str, float], list[int]] = {}
     for row, own in enumerate(legs):
         colour, work = uav_colour(row), [leg for leg in own if leg.task]
         flights = [(leg.depart_s, leg.arrive_s - leg.depart_s) for leg in own]
         waits = [(leg.arrive_s, max(leg.start_s - leg.arrive_s, 0)) for leg in work]
         bars = [(leg.start_s, max(leg.end_s - leg.start_s, end_s / 300)) for leg in work]
-        axes.broken_barh(flights, (row - 0.04, 0.08), facecolor=colour, alpha=0.45)
-        axes.broken_barh(waits, (row - 0.1, 0.2), facecolor=_WAIT)
-        axes.broken_barh(bars, (row - 0.2, 0.4), facecolor=colour)
+        axes.broken_barh(flights, (row - height / 10, height / 5), facecolor=colour, alpha=0.45)
+        axes.broken_barh(waits, (row - height / 4, height / 2), facecolor=_WAIT)
+        axes.broken_barh(bars, (row - height / 2, height), facecolor=colour)
         free_s = -end_s
         for name, start_s in ((leg.task.id, leg.start_s) for leg in own if leg.task):
             if members[name, start_s] > 1:
                 team_rows.setdefault((name, start_s), []).append(row)
             if start_s >= free_s and len(legs) <= _MOST_LABELS / 4:
-                axes.text(start_s, row - 0.23, _literal(name), color=_INK, fontsize=8, va="bottom")
+                corner = (start_s + end_s / 250, row - 0.55 * height)
+                axes.text(*corner, _literal(name), color=_INK, fontsize=8, va="bottom")
                 free_s = start_s + (len(name) + 1) * end_s / _LETTERS_ACROSS
     for (_, start_s), rows in team_rows.items():
         axes.plot([start_s] * len(rows), rows, "o-", color=_INK, linewidth=1, markersize=3)

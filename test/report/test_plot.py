@@ -34,6 +34,13 @@ def test_the_picture_names_tasks_agents_and_what_is_left(result):
     assert timetable.get_yticklabels()[1].get_text() == "無人機"
 
 
+def test_tasks_at_one_place_have_their_names_apart():
+    tasks = [{"id": name, "position": [0, 30, up_m]} for name, up_m in (("look", 16), ("lift", 8))]
+    mission = parse_mission({"agents": [{"id": "a", "position": [0, 0, 0]}], "tasks": tasks})
+    routes, _ = draw_plan(mission, plan(mission)).axes
+    assert [text.xyann for text in routes.texts if text.get_text()] == [(0, 10), (0, -10)]
+
+
 @pytest.mark.parametrize(("name", "start"), [("p.PNG", b"\x89PNG"), ("p.svg", b"<?xml")])
 def test_the_suffix_chooses_the_format_and_any_id_can_be_drawn(result, tmp_path, name, start):
     plot_plan(MISSION, result, tmp_path / name)

@@ -123,6 +123,13 @@ def test_each_layer_is_drawn_and_fit_undoes_a_zoom(browser, show, record):
     assert browser.run(PICTURE) == pictures[-1]
 
 
+def test_the_pointer_names_what_is_under_it(browser, show):
+    done = {"status": "done", "team": ["a"], "start": 0, "end": 1}
+    show({"tasks": {"t": done}, "tracks": {"a": [[0, 0, 0, 0], [1, 0, 0, 0]]}})
+    browser.mouse("mouseMoved", "#map")
+    assert browser.run("document.querySelector('#map').title") == "a: on the ground\nt: a · 0:01"
+
+
 def test_the_required_keys_alone_give_a_page(browser, show, record):
     show({key: record[key] for key in ("version", "lost", "tasks", "tracks")})
     assert browser.run(STATES) == ["done", "skipped"]

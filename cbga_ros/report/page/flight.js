@@ -44,6 +44,11 @@ function taskState(task, time) {
   return task.active.some(([start, end]) => start <= time && time <= end) ? "active" : "open";
 }
 
+function taskDetail(task, state) {
+  if (state === "done") return `${task.team.join(" + ")} · ${clockText(task.settledAt, 0)}`;
+  return { skipped: task.reason, active: "under way", unborn: "not added yet", open: "" }[state];
+}
+
 function describeSpan(span, uav) {
   if (span.kind === "flight") return "flying";
   if (span.kind === "wait") return `waits for ${span.text}`;

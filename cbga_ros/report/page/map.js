@@ -1,6 +1,7 @@
 // The view from above, with north up.
 
 const MARGIN_PX = 56;
+const LINE_PX = 13;
 const RECENT_S = 8; // the part of a trail that is drawn boldly
 
 class MapView {
@@ -21,7 +22,26 @@ class MapView {
     this.canvas.addEventListener("wheel", (event) => this.zoom(event), { passive: false });
     this.canvas.addEventListener("pointermove", (event) => {
       if (event.buttons) this.pan(event.movementX, event.movementY);
+      else this.canvas.title = this.describeAt(event.offsetX, event.offsetY);
     });
+  }
+
+  /** What is under the pointer, since a crowded map has no room for every name. */
+  describeAt(x, y) {
+    const isNear = (point) => {
+      const [left, top] = this.pixel(point);
+      return Math.hypot(left - x, top - y) < 12;
+    };
+    const uavs = flight.uavs.filter((uav) => isNear(positionAt(uav, this.time)));
+    const tasks = this.shownTasks().filter((task) => isNear(task.points[0]));
+    return [
+      ...uavs.map((uav) => `${uav.id}: ${activityAt(uav, this.time)}`),
+      ...tasks.map((task) => `${task.id}: ${taskDetail(task, taskState(task, this.time)) || "open"}`),
+    ].join("\n");
+  }
+
+  shownTasks() {
+    return flight.tasks.filter((task) => task.points.length && taskState(task, this.time) !== "unborn");
   }
 
   fit() {
@@ -90,9 +110,10 @@ class MapView {
     [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.lineJoin = pen.lineCap = "round";
-    this.taken = [];
+    const bars = [...canvas.parentElement.querySelectorAll(".map-bar")];
+    this.taken = bars.map((bar) => [bar.offsetLeft, bar.offsetTop, bar.offsetWidth, bar.offsetHeight]);
 
-    const tasks = flight.tasks.filter((t) => t.points.length && taskState(t, time) !== "unborn");
+    const tasks = this.shownTasks();
     this.drawGrid();
     this.drawFence();
     tasks.forEach((task) => this.drawRoute(task));
@@ -196,7 +217,9 @@ class MapView {
     const isDown = isLost(uav, this.time);
     const look = { stroke: uav.colour, fill: this.colour("card"), width: 2.2 };
     const arms = { stroke: isDown ? this.colour("bad") : uav.colour, width: isDown ? 3.5 : 2.5 };
-    for (const side of [-6, 6]) this.paint([[x - 6, y - side], [x + 6, y + side]], arms);
+    for (const stroke of isDown ? [{ stroke: this.colour("card"), width: 7 }, arms] : [arms]) {
+      for (const side of [-6, 6]) this.paint([[x - 6, y - side], [x + 6, y + side]], stroke);
+    }
     if (isDown) return;
     for (const [east, north] of [[-1, -1], [-1, 1], [1, -1], [1, 1]]) {
       const rotor = [place[0] + (6 * east) / this.scale, place[1] + (6 * north) / this.scale];
@@ -214,10 +237,12 @@ class MapView {
   name(text, point, colour, weight) {
     const [x, y] = this.pixel(point);
     this.setFont(weight);
-    const [width, height] = [this.pen.measureText(text).width, 13];
+    const [width, height] = [this.pen.measureText(text).width, LINE_PX];
     const isFree = ([left, top]) =>
       left >= 0 &&
       left + width <= this.width &&
+      top >= 0 &&
+      top + height <= this.height &&
       this.taken.every(([l, t, w, h]) => left >= l + w || left + width <= l || top >= t + h || top + height <= t);
     const corner = [10, 15, 22]
       .flatMap((gap) => [
@@ -228,7 +253,6 @@ class MapView {
       ])
       .find(isFree);
     if (!corner) return;
-    this.taken.push([corner[0] - 2, corner[1], width + 4, height]);
     this.write(text, ...corner, colour, weight);
   }
 
@@ -243,5 +267,6 @@ class MapView {
     pen.setLineDash([]);
     pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
+    this.taken.push([x - 2, y, pen.measureText(text).width + 4, LINE_PX]);
   }
 }

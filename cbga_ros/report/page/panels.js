@@ -28,11 +28,6 @@ function buildHeader() {
   }
 }
 
-function taskDetail(task, state) {
-  if (state === "done") return `${task.team.join(" + ")} · ${clockText(task.settledAt, 0)}`;
-  return { skipped: task.reason, active: "under way", unborn: "not added yet", open: "" }[state];
-}
-
 function buildTasks(seek) {
   const rows = flight.tasks.map((task) => {
     const detail = element("span", "detail");
