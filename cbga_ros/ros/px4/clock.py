@@ -22,14 +22,20 @@ class Pacer:
         self._speed = speed
         self._wall_s = self._advanced_wall_s = wall_s
         self._due_s: dict[Hashable, float] = {}
+        self._in_real_time: set[Hashable] = set()
 
     def hear(self, node: Hashable) -> None:
         """Note a node's heartbeat."""
-        self._due_s[node] = self.time_s + LATE_AFTER_S
+        if node not in self._in_real_time:
+            self._due_s[node] = self.time_s + LATE_AFTER_S
 
     def hear_report(self, node: Hashable, stamp_s: float) -> None:
         """Note a node's state, which it also reports on the ground."""
-        self._due_s["report", node] = stamp_s + REPORT_DUE_S
+        if stamp_s > self.time_s + MAX_STEP_S:  # it does not follow us, so waiting would starve it
+            self._in_real_time.add(node)
+            self._due_s.pop(node, None)
+        else:
+            self._due_s["report", node] = stamp_s + REPORT_DUE_S
 
     def advance(self, wall_s: float) -> bool:
         """Move `time_s` on, or return False to wait."""

@@ -30,6 +30,13 @@ def test_the_pacer_waits_for_each_report_on_the_ground_too():
     assert 0.1 <= run(pacer, 0, 1) <= 0.2
 
 
+def test_the_pacer_never_waits_for_a_node_that_keeps_real_time():
+    pacer = Pacer(1.0, wall_s=0.0)
+    pacer.hear_report("a", 1.8e9)
+    run(pacer, 0, 1, "a")
+    assert run(pacer, 1, 3) == pytest.approx(3)
+
+
 def test_the_pacer_gives_up_on_a_dead_node_once():
     pacer = Pacer(1.0, wall_s=0.0)
     run(pacer, 0, 1, "ab")
