@@ -30,6 +30,10 @@ def job_key(booking: Booking) -> int:
     return checksum(booking.task, *booking.team)
 
 
+def _west_to_east(place: Point) -> tuple[float, float]:
+    return round(place[0], 3), place[1]  # rounded, as computers differ in a cosine's last digit
+
+
 class Job:
     """A team starts when each member has heard that all are on station.
 
@@ -44,8 +48,11 @@ class Job:
         self.task = task = knowledge.ledger.tasks[booking.task]
         places, ground_m = knowledge.places, knowledge.ground_m
         self._centre = places.hover_point(task.position, ground_m)
-        seat = booking.team.index(knowledge.me.id)
-        self.station = places.stations(self._centre, len(booking.team))[seat]
+        # West to east in the order of their pads, so that teammates seldom have to cross.
+        roster = knowledge.allocator.roster
+        seats = sorted(booking.team, key=lambda uav: (roster[uav].position, uav))
+        stations = sorted(places.stations(self._centre, len(seats)), key=_west_to_east)
+        self.station = stations[seats.index(knowledge.me.id)]
         self._route = [self.station, *(places.hover_point(p, ground_m) for p in task.route)]
         self._mates = [uav for uav in booking.team if uav != knowledge.me.id]
         self._seeking = False

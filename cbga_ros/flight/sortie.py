@@ -14,6 +14,7 @@ from cbga_ros.flight.knowledge import LANDING_S, Knowledge
 from cbga_ros.flight.messages import Phase, Status
 from cbga_ros.flight.orders import Order
 from cbga_ros.flight.outlook import Outlook
+from cbga_ros.flight.peers import CONTACT_S
 from cbga_ros.flight.pilot import Pilot
 from cbga_ros.flight.replanning import Replanning
 from cbga_ros.flight.vehicle import Action, Control, Setpoint, VehicleState
@@ -161,6 +162,8 @@ class Sortie:
     def _is_catching_up(self, now_s: float) -> bool:
         """Replanning with half the picture would rob UAVs that it has yet to hear of."""
         knowledge = self._knowledge
+        if knowledge.clock.at(now_s) < CONTACT_S:  # relayed statuses may predate the start
+            return True
         allocator = knowledge.allocator
         named = {uav for booking in allocator.schedule for uav in booking.team}
         known = allocator.roster.keys() & knowledge.peers.by_id.keys() | {knowledge.me.id}

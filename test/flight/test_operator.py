@@ -39,6 +39,16 @@ def test_on_hardware_nothing_arms_until_the_operator_says_start():
     assert all_done(flight.land())
 
 
+@pytest.mark.parametrize("wait_s", [15.0, 15.3, 15.6, 15.9])
+def test_the_agreed_plan_outlasts_the_spread_of_the_order_to_start(wait_s):
+    flight = line(settings={"auto_start": False}, loss=0.2)
+    flight.wait(wait_s)
+    flight["a"].order(Order.START)
+    flight.wait(8)
+    assert not flight.seen("replanned")
+    assert all(flight.vehicle(name).armed for name in "abc")
+
+
 def test_an_old_start_does_not_arm_a_uav_that_is_switched_on_later():
     tasks = [task("long", 0, 10, duration=60), task("probe", 9, 20, equipment=["sonar"])]
     flight = Flight([uav("a", 0)], tasks, settings={"auto_start": False})

@@ -20,6 +20,13 @@ def test_a_team_starts_and_finishes_together(loss):
     assert max(spans)[0] - min(spans)[0] < 0.1
 
 
+def test_teammates_take_stations_on_the_sides_of_their_pads():
+    flight = Flight([uav("a", 6), uav("b", 0), uav("c", 12)], [task("t", 6, 20, agents=3)])
+    flight.until("task_started")
+    assert flight.vehicle("c").position[0] > 8
+    assert flight.vehicle("b").position[1] < flight.vehicle("a").position[1]
+
+
 def test_groups_that_meet_do_not_replan_on_news_that_is_still_arriving():
     demo = load_mission(Path(__file__).parents[2] / "config/demo.yaml")
     record = simulate(demo)
