@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
 from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
 from cbga_ros.mission.model import Point
 
 _RANGE_TOLERANCE_M = 0.001  # positions travel as float32
 _MAX_REPORTED = 1000  # garbled sender names must not fill the memory or the log
+# A restart changes a UAV's boot once, and one late message changes it back. Twins go on doing so.
+_TWIN_RETURNS = 3
 
 
 class Inbox:
@@ -26,6 +29,7 @@ class Inbox:
         self._range_m = range_m + _RANGE_TOLERANCE_M
         self._reported: set[tuple[str, str]] = set()
         self._warnings: list[str] = []
+        self._boots: dict[str, deque[int]] = {}  # each sender's last few, without repeats in a row
 
     def admits(self, envelope: Envelope, own_position: Point) -> bool:
         """Whether the message's content should be read."""
@@ -44,6 +48,7 @@ class Inbox:
         elif envelope.sender == self._me:
             cause = "is also the id of another UAV"
         else:
+            self._look_for_twin(envelope)
             return True
         self.conflict = f"{envelope.sender} {cause}"
         self._ignore(envelope.sender, cause, f"ignoring messages: {self.conflict}")
@@ -63,8 +68,22 @@ class Inbox:
         """Forget the conflict, until it is heard again."""
         self.conflict = ""
 
+    def _look_for_twin(self, envelope: Envelope) -> None:
+        boots = self._boots.get(envelope.sender)
+        if boots is None:
+            if len(self._boots) < _MAX_REPORTED:
+                self._boots[envelope.sender] = deque([envelope.boot], maxlen=16)
+        elif boots[-1] != envelope.boot:
+            boots.append(envelope.boot)
+            if boots.count(envelope.boot) >= _TWIN_RETURNS:
+                self.conflict = f"two UAVs have the id {envelope.sender}"
+                self._warn_once(envelope.sender, "twin", self.conflict)
+
     def _ignore(self, sender: str, cause: str, warning: str) -> None:
         self.ignored += 1
+        self._warn_once(sender, cause, warning)
+
+    def _warn_once(self, sender: str, cause: str, warning: str) -> None:
         if (sender, cause) not in self._reported and len(self._reported) < _MAX_REPORTED:
             self._reported.add((sender, cause))
             self._warnings.append(warning)

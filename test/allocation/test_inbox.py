@@ -47,3 +47,15 @@ def test_malformed_messages_are_reported_once_for_each_sender_and_block_nothing(
     inbox.reject(envelope("a"), "a task is unknown")
     inbox.reject(envelope("b"), "a task is unknown")
     assert (inbox.ignored, len(inbox.take_warnings()), inbox.conflict) == (3, 2, "")
+
+
+def test_two_others_with_one_id_are_a_conflict(inbox):
+    for boot in 1, 2, 1, 2, 1, 2:
+        inbox.admits(envelope("b", boot=boot), HERE)
+    assert [inbox.conflict] == inbox.take_warnings() == ["two UAVs have the id b"]
+
+
+def test_restarts_are_no_conflict_even_with_a_late_message(inbox):
+    for boot in 1, 1, 2, 1, 2, 2, 3, 4, 5, 5:
+        assert inbox.admits(envelope("b", boot=boot), HERE)
+    assert (inbox.conflict, inbox.take_warnings()) == ("", [])
