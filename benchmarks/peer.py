@@ -11,17 +11,18 @@ from pathlib import Path
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
 import missions  # noqa: E402
-from support.plan_checker import score_of  # noqa: E402
 
 from cbga_ros.mission.model import Mission  # noqa: E402
 from cbga_ros.mission.reader import load_mission  # noqa: E402
 from cbga_ros.sim.planning import plan  # noqa: E402
+from support.plan_checker import score_of  # noqa: E402
 
 NEVER_S = 10**6
+IDLE_ROUNDS = 3  # it would idle for one round per agent, which is skipped and not timed
 
 
 def run_peer(mission: Mission, checkout: Path, depth: int) -> tuple[float, float]:
-    """Its score, and its CPU time up to its last bid. It then idles for a round per agent."""
+    """Its score, and its CPU time up to its last bid."""
     sys.path.insert(0, str(checkout / "lib"))
     solver_class, agent_class, task_class, world_class = (
         getattr(importlib.import_module(name), name)
@@ -38,11 +39,17 @@ def run_peer(mission: Mission, checkout: Path, depth: int) -> tuple[float, float
     window = {"START_TIME": 0, "END_TIME": NEVER_S, "DURATION": 0}
     kinds = {"AGENT_TYPES": ["quad", "car"], "TASK_TYPES": ["track", "rescue"]}
     solver = solver_class({**kinds, "TRACK_DEFAULT": window, "RESCUE_DEFAULT": window})
-    build_bundle, times_s = solver.bundle, [time.process_time()]
+    build_bundle, times_s, idle_turns = solver.bundle, [time.process_time()], 0
 
     def timed_bundle(agent: int) -> bool:
+        nonlocal idle_turns
+        if idle_turns > IDLE_ROUNDS * len(agents):
+            solver.communicate = lambda stamps, _: stamps
+            return False
+        idle_turns += 1
         if has_bid := bool(build_bundle(agent)):
             times_s.append(time.process_time())
+            idle_turns = 0
         return has_bid
 
     solver.bundle = timed_bundle

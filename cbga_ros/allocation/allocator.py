@@ -263,7 +263,7 @@ class Allocator:
         scores = [-math.inf, *(score for score, _ in best[1:])]
         if self._settings.refines and is_worth_another_round(scores):
             rng = random.Random(f"refine {self._seed} {self._id} {stages}")
-            work = round_work(len(self._table), self._settings.effort)
+            work = round_work(len(self._table), len(self._roster), self._settings.effort)
             self._search = Search(self._timetable(self.schedule), rng, work=work, fill=stages == 1)
         else:
             self.agreed = True

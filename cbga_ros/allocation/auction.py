@@ -40,10 +40,7 @@ class _Entry:
 
 
 class Auction:
-    """Post the others' columns on `board`, then take a turn. It knows nothing of time or radios.
-
-    A task is linked if other agents count on its start: it has a team, prerequisites or dependants.
-    """
+    """Post the others' columns on `board`, then take a turn. It knows no time and no radio."""
 
     def __init__(self, agent: AgentSpec, table: TaskTable, settings: AllocationSettings) -> None:
         count = len(table)
@@ -78,11 +75,7 @@ class Auction:
         self._turns_for_teams = (12 + 4 * len(table) // len(agents)) * (
             1 if self._settings.refines else 8
         )
-        self._linked = {
-            task
-            for task, rule in enumerate(self.board.rules)
-            if not rule.is_solo or table.before[task] or table.dependants[task]
-        }
+        self._linked = self.board.linked
         self._is_unlinked[:] = [task not in self._linked for task in range(len(table))]
         self._terms.share[:] = [
             task.reward / (1 if task.team_size or rule.is_solo else len(task.equipment))
@@ -239,7 +232,7 @@ class Auction:
             self._bundle.append(_Entry(task, float(values[task]), rivals, values[rivals]))
             self._bids_made[task] += 1
             self._left_with.pop(task, None)
-            self._path.tasks.insert(int(gains.place[task]), task)
+            self._path.tasks.insert(gains.best_place(task), task)
             self._gains = None
             while (late := self._path.retime()) is not None:  # only by rounding
                 self._release([late])

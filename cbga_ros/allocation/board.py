@@ -20,7 +20,7 @@ class Standing(NamedTuple):
 
     team: tuple[str, ...] = ()
     is_whole: bool = False
-    start_s: float = 0.0  # when the last member is ready
+    start_s: float = 0.0  # when the last member is ready; kept up only for a linked task
     others_ready_s: float = 0.0  # the same, without the owner
     price: float = -math.inf  # a bid above this wins a place
 
@@ -29,40 +29,53 @@ class Board:
     """Only bids that exist are stored, so the matrix grows as agents become known.
 
     Teams are a pure function of the roster and the columns, whatever order these came in.
+    A task is linked if other agents count on its start: it has a team, prerequisites or dependants.
     """
 
     def __init__(self, table: TaskTable, owner: str, *, solo_only: bool) -> None:
         self.rules: list[TeamRule] = []
+        self.linked: set[int] = set()
         self.standings = [Standing()] * len(table)
         self.bids: list[dict[str, Bid]] = [{} for _ in table.tasks]
         self._table = table
         self._owner = owner
         self._solo_only = solo_only
         self._number: dict[str, int] = {}
-        self._columns: dict[str, dict[str, Bid]] = {}
+        self._columns: dict[str, tuple[str, ...]] = {}
         self._changed: set[int] = set()
 
     def enrol(self, agents: Sequence[AgentSpec]) -> None:
         """Set the roster, which includes the owner."""
         self._number = {agent.id: number for number, agent in enumerate(agents)}
         self.rules = team_rules(self._table.tasks, agents, solo_only=self._solo_only)
+        self.linked = {
+            task
+            for task, rule in enumerate(self.rules)
+            if not rule.is_solo or self._table.before[task] or self._table.dependants[task]
+        }
         self._changed.update(range(len(self._table)))
 
     def post(self, column: Column) -> None:
         """Replace all of one agent's bids."""
-        old = self._columns.get(column.uav, {})
-        bids = zip(column.values, column.ready_s, strict=True)
-        new = self._columns[column.uav] = dict(zip(column.tasks, bids, strict=True))
-        for name, _ in old.items() ^ new.items():
-            task = self._table.number[name]
-            self._changed.add(task)
-            if name in new:
-                self.bids[task][column.uav] = new[name]
-            else:
-                del self.bids[task][column.uav]
+        bidder, number = column.uav, self._table.number
+        withdrawn = self._columns.get(bidder, ())
+        self._columns[bidder] = column.tasks
+        for name, value, ready_s in zip(column.tasks, column.values, column.ready_s, strict=True):
+            task = number[name]
+            old = self.bids[task].get(bidder)
+            if old is None or old[0] != value:
+                self._note_change(task, bidder, value)
+            elif old[1] == ready_s:
+                continue
+            elif task in self.linked:
+                self._changed.add(task)
+            self.bids[task][bidder] = value, ready_s
+        for name in set(withdrawn).difference(column.tasks):
+            self._note_change(number[name], bidder, -math.inf)
+            del self.bids[number[name]][bidder]
 
     def settle(self) -> set[int]:
-        """Bring `standings` up to date. Returns the tasks whose bids have changed."""
+        """Bring `standings` up to date. Returns the tasks for which it may have changed."""
         changed, self._changed = self._changed, set()
         for task in changed:
             self.standings[task] = self._standing(task)
@@ -70,11 +83,22 @@ class Board:
 
     def schedule(self) -> Schedule:
         """The tasks that have whole teams, in order of their starts."""
-        won = sorted((s.start_s, task) for task, s in enumerate(self.standings) if s.is_whole)
+        won = sorted(
+            (max([self.bids[task][name][1] for name in standing.team]), task)
+            for task, standing in enumerate(self.standings)
+            if standing.is_whole
+        )
         return tuple(
             Booking(self._table.tasks[task].id, tuple(sorted(self.standings[task].team)), start_s)
             for start_s, task in won
         )
+
+    def _note_change(self, task: int, bidder: str, value: float) -> None:
+        """Most bids for a task that is not linked are below its holder's, and change nothing."""
+        if task not in self._changed:
+            holder = None if task in self.linked else self.standings[task].team
+            if not holder or holder[0] == bidder or value >= self.bids[task][holder[0]][0]:
+                self._changed.add(task)
 
     def _standing(self, task: int) -> Standing:
         """Admits bidders from the highest down, if a team can still be made with them (Eq. 9)."""

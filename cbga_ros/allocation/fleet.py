@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 
 from cbga_ros.allocation.table import HORIZON_S, TOLERANCE_S, TaskTable, rows
-from cbga_ros.allocation.teams import team_rules
+from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
 
 
@@ -49,9 +49,19 @@ class Fleet:
             for rule in set(self.team_rules)
         }
         self.candidates = [numbered[rule] for rule in self.team_rules]  # (agent, kit) by task
+        self._teams: dict[tuple[TeamRule, tuple[str, ...]], tuple[int, ...]] = {}
 
     def __len__(self) -> int:
         return len(self.agents)
+
+    def team_for(self, task: int, names: tuple[str, ...]) -> tuple[int, ...]:
+        """The numbers of these agents, in order. Empty unless they are a team for the task."""
+        key = self.team_rules[task], names
+        if key not in self._teams:
+            members = [self.agents[self.number[name]] for name in set(names) & self.number.keys()]
+            is_team = len(members) == len(names) and self.table.tasks[task].is_team(members)
+            self._teams[key] = tuple(sorted(self.number[name] for name in names)) if is_team else ()
+        return self._teams[key]
 
     def _direct_m(self, agent: AgentSpec) -> float:
         if agent.end is None:

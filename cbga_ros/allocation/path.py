@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cbga_ros.allocation.table import HORIZON_S, TOLERANCE_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
@@ -26,10 +26,14 @@ class Terms(NamedTuple):
 
 
 class Gains(NamedTuple):
-    """For each task, its best place in the path. A task that does not fit or pay is -inf."""
+    """What each task would add to the path. A task that does not fit or pay is -inf."""
 
-    value: Floats
-    place: NDArray[np.intp]
+    value: Floats  # at its best place
+    by_place: Floats
+
+    def best_place(self, task: int) -> int:
+        """Where in the path the task adds most."""
+        return int(self.by_place[:, task].argmax())
 
 
 class Path:
@@ -77,8 +81,8 @@ class Path:
         """Tries every task (columns) at every place (rows), delaying no task in `fixed`."""
         table, terms, rules, tasks = self._table, self._terms, self._table.rules, self.tasks
         free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
-        in_m = np.vstack([self._out_m, table.matrix_m[tasks]])
-        out_m = np.vstack([table.matrix_m[:, tasks].T, self._home_m])
+        in_m = np.array([self._out_m, *(table.matrix_m[task] for task in tasks)])
+        out_m = np.array([*(table.into_m[task] for task in tasks), self._home_m])
         start_s = np.maximum(
             in_m * self._pace_s_m + (free_s + rules.leg_margin_s),
             np.maximum(terms.release_s, terms.mates_ready_s),
@@ -88,18 +92,24 @@ class Path:
         onward_s[-1] += self._home_margin_s
         fits = (start_s <= terms.last_start_s) & (onward_s <= limit_s)
         delay_s = np.maximum(onward_s - due_s, 0.0)
-        gain = terms.share - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
+        gain = terms.share
         if table.is_discounted:
-            gain += terms.share * np.expm1(self._discount_per_s * (self._opens_s - start_s))
-            gain += reward * np.expm1(-decay * delay_s)
-        # A task must pay for its share of the makespan. The bid bears all of the agent's own
-        # finishing time, so that work goes to those who have least.
-        longer_s = np.maximum(delay_s - slack_s, 0.0)
-        fits &= gain > rules.makespan_cost_per_s / fleet_size * longer_s
-        value = np.where(fits, gain - rules.makespan_cost_per_s * (due_s[-1] + longer_s), -np.inf)
+            gain = gain * np.exp(self._discount_per_s * (self._opens_s - start_s))
+            gain += reward * (np.exp(-decay * delay_s) - 1)
+        if rules.distance_cost_per_m:
+            gain = gain - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
+        if rules.makespan_cost_per_s:
+            # A task must pay for its share of the makespan. The bid bears all of the agent's own
+            # finishing time, so that work goes to those who have least.
+            longer_s = np.maximum(delay_s - slack_s, 0.0)
+            fits &= gain > rules.makespan_cost_per_s / fleet_size * longer_s
+            gain = gain - rules.makespan_cost_per_s * (due_s[-1] + longer_s)
+        else:
+            fits &= gain > 0
+        value = np.where(fits, gain, -np.inf)
         value[:, tasks] = -np.inf
         lateness = _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
-        return Gains(value.max(axis=0) - lateness, value.argmax(axis=0))
+        return Gains(value.max(axis=0) - lateness, value)
 
     def _home_s(self, task: int) -> float:
         return float(self._home_m[task]) * self._pace_s_m + self._home_margin_s
@@ -125,7 +135,7 @@ class Path:
             if task in fixed:
                 limit_s = start_s
             if rate := table.discount_per_s[task]:
-                worth = terms.share[task] * np.exp(rate * (table.opens_s[task] - start_s))
+                worth = terms.share[task] * math.exp(rate * (table.opens_s[task] - start_s))
                 reward, decay = reward + worth, decay + rate * worth
             due_s, leg_m = start_s, from_m[place][task]
             arrival_s = free_s[place] + leg_m * self._pace_s_m + table.rules.leg_margin_s

@@ -123,13 +123,16 @@ def assemble(pages: Sequence[R]) -> R:
 
 def check_page(page: Record) -> None:
     """Raise `MalformedMessage` unless the page can be ranked and filed."""
-    _require(0 <= page.page < page.pages, "a page is beyond the end of its record")
-    _require(page.version < _MAX_VERSION, "a version is out of range")
-    _require(len(page.uav.encode()) <= MAX_ID_BYTES, "an id is too long")
+    if not 0 <= page.page < page.pages:
+        raise MalformedMessage("a page is beyond the end of its record")
+    if page.version >= _MAX_VERSION:
+        raise MalformedMessage("a version is out of range")
+    if len(page.uav.encode()) > MAX_ID_BYTES:
+        raise MalformedMessage("an id is too long")
     if isinstance(page, Offer):
         _require(math.isfinite(page.score), "an offer has no score")
-    else:
-        _require(bool(page.uav), "a record has no author")
+    elif not page.uav:
+        raise MalformedMessage("a record has no author")
 
 
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
@@ -157,12 +160,15 @@ def _require_bookable(
     tasks: Sequence[str], known_tasks: frozenset[str] | None, *arrays: Sequence[float]
 ) -> None:
     distinct = set(tasks)
-    _require(len(distinct) == len(tasks), "a task is repeated")
-    if known_tasks is not None:
-        _require(distinct <= known_tasks, "a task is unknown")
+    if len(distinct) != len(tasks):
+        raise MalformedMessage("a task is repeated")
+    if known_tasks is not None and not distinct <= known_tasks:
+        raise MalformedMessage("a task is unknown")
     for numbers in arrays:
-        _require(len(numbers) == len(tasks), "its arrays differ in length")
-        _require(math.isfinite(sum(numbers)), "a number is not finite")
+        if len(numbers) != len(tasks):
+            raise MalformedMessage("its arrays differ in length")
+        if not math.isfinite(sum(numbers)):
+            raise MalformedMessage("a number is not finite")
 
 
 def _require_names(names: Sequence[str]) -> None:

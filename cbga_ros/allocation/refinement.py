@@ -9,11 +9,13 @@ from cbga_ros.allocation.messages import Profile
 
 _MOST_ROUNDS = 4
 _STALLED_ROUNDS = 2
+_FULL_FLEET = 6  # a smaller one makes fewer searches, so each is longer
 
 
-def round_work(task_count: int, effort: float) -> float:
+def round_work(task_count: int, fleet_size: int, effort: float) -> float:
     """What one agent may spend on one round, in the units of `search`."""
-    return effort * min(1_400 * task_count**1.4, 600_000, 2e8 / max(task_count, 1))
+    wanted: float = 1_400 * task_count**1.4 * max(1.0, _FULL_FLEET / fleet_size)
+    return effort * min(wanted, 600_000, 2e8 / max(task_count, 1))
 
 
 def best_by_round(profiles: Iterable[Profile], rounds: int) -> list[tuple[float, str]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 from cbga_ros.mission.errors import InputError
 
@@ -15,6 +16,14 @@ class Algorithm(str, enum.Enum):
     CBGA = "cbga"
     CBBA = "cbba"  # no teams
     CBAA = "cbaa"  # no teams, and one task for each agent
+
+    @classmethod
+    def named(cls, name: str) -> Algorithm:
+        """The algorithm of that name. Raises `InputError` if there is none."""
+        try:
+            return cls(name)
+        except ValueError:
+            raise InputError(f"algorithm must be cbga, cbba or cbaa, not {name!r}") from None
 
 
 @dataclass(frozen=True)
@@ -30,8 +39,8 @@ class AllocationSettings:
     patience_s: float = 15.0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.effort < math.inf:
-            raise InputError(f"effort must be 0 or more, not {self.effort}")
+        if not isinstance(self.effort, Real) or not 0 <= self.effort < math.inf:
+            raise InputError(f"effort must be a number, 0 or more, not {self.effort!r}")
         if not self.patience_s > 0:
             raise InputError(f"patience_s must be more than 0, not {self.patience_s}")
 

@@ -49,6 +49,7 @@ class TaskTable:
             for prerequisite in prerequisites:
                 self.dependants[prerequisite].append(number)
         self.matrix_m = self.from_points_m([task.exit for task in tasks])
+        self.into_m = np.ascontiguousarray(self.matrix_m.T)  # reading columns is slow
         self.between_m = rows(self.matrix_m)  # the same, for reading one number at a time
 
     def __len__(self) -> int:

@@ -124,17 +124,17 @@ class Timetable:
     def _append(self, booking: Booking) -> None:
         fleet, table = self.fleet, self.fleet.table
         task = table.number.get(booking.task)
-        if task is None or self.teams[task] or not fleet.number.keys() >= set(booking.team):
+        if task is None or self.teams[task] or not (team := fleet.team_for(task, booking.team)):
             return
-        team = tuple(sorted({fleet.number[name] for name in booking.team}))
-        if not table.tasks[task].is_team([fleet.agents[agent] for agent in team]):
-            return
-        start_s = max(self.release_s(task), *(self._arrival_s(agent, task) for agent in team))
+        start_s = self.release_s(task)
+        for agent in team:
+            start_s = max(start_s, self._arrival_s(agent, task))
         is_pinned = not fleet.absent.isdisjoint(team)
-        if start_s > (HORIZON_S if is_pinned else table.closes_s[task]) or any(
-            start_s + self._to_end_s(agent, task) > fleet.deadline_s[agent] for agent in team
-        ):
+        if start_s > (HORIZON_S if is_pinned else table.closes_s[task]):
             return
+        for agent in team:
+            if start_s + self._to_end_s(agent, task) > fleet.deadline_s[agent]:
+                return
         if is_pinned:
             self.pinned.add(task)
             self._closes_s[task] = max(self._closes_s[task], start_s + TOLERANCE_S)

@@ -55,11 +55,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.plot}: there is no folder {arguments.plot.parent}")
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
     from cbga_ros.report.plan_text import plan_text, why_not_converged
-    from cbga_ros.sim.planning import plan
+    from cbga_ros.sim.planning import plan_with
 
     with progress_line() as progress:
-        result = plan(
-            mission, seed=arguments.seed, loss=arguments.loss, settings=settings, progress=progress
+        result = plan_with(
+            mission, settings, seed=arguments.seed, loss=arguments.loss, progress=progress
         )
     print(json.dumps(result.to_dict()) if arguments.json else plan_text(mission, result))
     if not result.converged:

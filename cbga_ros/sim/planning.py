@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
 from cbga_ros.allocation.messages import Bids
-from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.sim.plan import Plan, Visit, score_of, why_undone
@@ -90,17 +90,29 @@ def plan(
     seed: int = 0,
     loss: float = 0.0,
     refine: bool = True,
-    settings: AllocationSettings | None = None,
-    progress: Callable[[str], None] | None = None,
+    algorithm: str = "cbga",
+    effort: float = 1.0,
 ) -> Plan:
     """Let the agents bid and agree. The same seed gives the same plan.
 
     Each delivery is lost with probability `loss`. Without `refine`, the plan is the auction's.
-    `progress` is called now and then with a line for people.
+    `algorithm` is "cbga", "cbba" or "cbaa", and `effort` scales the refinement.
     """
-    settings = settings or AllocationSettings()
+    settings = AllocationSettings(algorithm=Algorithm.named(algorithm), effort=effort)
     if not refine:
         settings = dataclasses.replace(settings, effort=0.0)
+    return plan_with(mission, settings, seed=seed, loss=loss)
+
+
+def plan_with(
+    mission: Mission,
+    settings: AllocationSettings,
+    *,
+    seed: int = 0,
+    loss: float = 0.0,
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """`plan`, with every setting. `progress` is called now and then with a line for people."""
     swarm = Swarm(mission, seed=seed, faults=RadioFaults(loss=loss), settings=settings)
     is_settled = swarm.settle(progress)
     return read_plan(mission, swarm, settings, is_settled=is_settled)

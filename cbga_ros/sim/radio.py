@@ -9,6 +9,7 @@ import random
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Generic, Protocol, TypeVar
 
 from cbga_ros.allocation.envelope import Envelope
@@ -38,8 +39,8 @@ class RadioFaults:
 
     def __post_init__(self) -> None:
         for name, probability in (("loss", self.loss), ("repeat", self.repeat)):
-            if not 0 <= probability <= 1:
-                raise InputError(f"{name} must be from 0 to 1, not {probability}")
+            if not isinstance(probability, Real) or not 0 <= probability <= 1:
+                raise InputError(f"{name} must be from 0 to 1, not {probability!r}")
 
 
 class Radio(Generic[Message]):

@@ -1,5 +1,6 @@
 """The auction in synchronous rounds, section by section of Hunt et al. (2014)."""
 
+import functools
 import itertools
 import math
 import random
@@ -36,6 +37,7 @@ def diminishing_mission(seed):
     return mission(agents, tasks, distance_cost_per_m=0.0)
 
 
+@functools.cache
 def sequential_greedy(some_mission, capacity=math.inf):
     """Again and again, makes the one insertion that gains most."""
 

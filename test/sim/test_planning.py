@@ -1,6 +1,6 @@
 import pytest
 
-from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Fence, Mission, Task
 from cbga_ros.sim.planning import plan
 from support.allocation import QUICK, agent, mission, task
@@ -11,7 +11,7 @@ NOW = {"earliest_s": 30.0, "latest_s": 30.0, "duration_s": 10.0}
 
 def planned(case, **options):
     """Each agent's tasks, in a plan that must be agreed and valid."""
-    result = plan(case, settings=QUICK, **options)
+    result = plan(case, effort=QUICK.effort, **options)
     assert result.converged
     assert faults_of(case, result.paths) == []
     return {name: [visit.task for visit in path] for name, path in result.paths.items()}
@@ -65,7 +65,7 @@ def test_a_route_goes_to_an_agent_that_is_fast_enough_and_is_left_at_its_far_end
     fleet = [agent("slow"), agent("fast", -40, speed_m_s=8.0)]
     case = mission(fleet, [transect, task("beyond", 210, reward=100.0)])
     assert planned(case, refine=refine) == {"slow": [], "fast": ["transect", "beyond"]}
-    assert plan(case, settings=QUICK, refine=refine).score == pytest.approx(1000 - 250)
+    assert plan(case, effort=QUICK.effort, refine=refine).score == pytest.approx(1000 - 250)
 
 
 def test_two_agents_out_of_range_both_book_the_one_task():
@@ -93,12 +93,21 @@ def test_a_mission_with_no_task_is_agreed():
     ],
 )
 def test_an_undone_task_comes_with_its_reason(tasks, reason):
-    result = plan(mission([agent("a", endurance_s=45.0)], tasks), settings=QUICK)
+    result = plan(mission([agent("a", endurance_s=45.0)], tasks), effort=QUICK.effort)
     assert reason in result.unassigned["t"]
 
 
 def test_a_team_that_cannot_form_says_why():
     fleet, tasks = [agent("a"), agent("b", 100)], [task("t", team_size=2)]
     assert "radio range" in plan(mission(fleet, tasks, range_m=60.0)).unassigned["t"]
-    cbba = AllocationSettings(algorithm=Algorithm.CBBA)
-    assert "CBBA" in plan(mission(fleet, tasks), settings=cbba).unassigned["t"]
+    assert "CBBA" in plan(mission(fleet, tasks), algorithm="cbba").unassigned["t"]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [{"algorithm": "best"}, {"effort": -1}, {"effort": "2"}, {"loss": 1.5}, {"loss": None}],
+    ids=str,
+)
+def test_a_bad_option_is_refused_by_name(bad):
+    with pytest.raises(InputError, match=next(iter(bad))):
+        plan(mission([agent("a")], []), **bad)
