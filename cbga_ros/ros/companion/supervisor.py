@@ -7,19 +7,18 @@ import os
 import signal
 import socket
 import struct
-import tempfile
 import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
+from cbga_ros.ros.checkpoint import new_flight_folder
 from cbga_ros.ros.companion.config import Companion
 from cbga_ros.ros.companion.description import agent_command, describe_companion
 from cbga_ros.ros.errors import SwarmError
 from cbga_ros.ros.programs import Program, Programs
 from cbga_ros.ros.signals import Stop, stop_on_signals
-from cbga_ros.sim.record import state_folder
 
 _TICK_S = 0.2
 _RESTART_EVERY_S = 5.0  # at most, for a program that keeps dying
@@ -33,7 +32,7 @@ def run_companion(companion: Companion) -> None:
     # An SSH session drops when the UAV flies out of range, and that must not end the flight.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     with _sole_claim(companion), stop_on_signals() as stop:
-        folder = _new_folder()
+        folder = new_flight_folder()
         description = describe_companion(companion, mission, folder)
         _say(f"Starting {companion.id}. Nothing arms until `cbga start`. Logs: {folder}")
         logs = _Logs(folder, [program.name for program in description if program.name != "agent"])
@@ -111,12 +110,3 @@ def _holder(probe: socket.socket, address: str) -> str:
         return ""
     pid, _, _ = struct.unpack("3i", probe.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
     return f" (process {pid})"
-
-
-def _new_folder() -> Path:
-    flights = state_folder() / "flights"
-    try:
-        flights.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=flights))
-    except OSError as error:
-        raise SwarmError(f"cannot keep logs in {flights}: {error.strerror}") from error
