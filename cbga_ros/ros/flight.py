@@ -27,7 +27,7 @@ from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.programs import Programs
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.roll import SILENCE_LIMIT_S, Roll
-from cbga_ros.ros.session import quiet_node, ros_context
+from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 from cbga_ros.ros.signals import Stop, stop_on_signals
 from cbga_ros.ros.timeline import Timeline
 from cbga_ros.sim.narration import describe
@@ -52,7 +52,7 @@ def fly(mission: Mission, options: FlightOptions, audience: Audience) -> tuple[F
     with contextlib.ExitStack() as stack:
         stop = stack.enter_context(stop_on_signals())
         domain = stack.enter_context(_domain(options))
-        stack.enter_context(ros_context([]))
+        stack.enter_context(ros_context(NO_LOG_FILE))
         node = quiet_node("recorder")
         stack.callback(node.destroy_node)
         px4_namespaces = _px4_namespaces(uavs, options, node, audience, stop)

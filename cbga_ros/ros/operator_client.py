@@ -16,7 +16,7 @@ from rclpy.node import Node
 from cbga_ros.mission.errors import InputError
 from cbga_ros.ros import domains, names
 from cbga_ros.ros.errors import SwarmError
-from cbga_ros.ros.session import quiet_node, ros_context
+from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 from cbga_ros.ros.swarm_status import merge_status
 from cbga_ros.srv import GetStatus, Request
 
@@ -48,7 +48,7 @@ def operator(via: str) -> Iterator[Operator]:
     domain = domains.current_domain()
     if domains.has_simulation(domain):
         domains.confine(os.environ, domain)
-    with ros_context([]):
+    with ros_context(NO_LOG_FILE):
         node = quiet_node(f"operator_{os.getpid()}")
         try:
             yield Operator(node, via)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import traceback
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,6 +16,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.msg import Peer
 from cbga_ros.ros import names
 from cbga_ros.ros.geometry import or_nan, to_ros_point
+from cbga_ros.ros.session import surviving
 from cbga_ros.srv import GetStatus, Request
 
 REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
@@ -49,17 +49,21 @@ class Services:
         node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
 
     def _answer_request(self, act: Callable[[str], str], request: Any, response: Any) -> Any:
-        try:
-            response.receipt = act(request.subject)
-            response.accepted = True
-        except InputError as refusal:
-            response.message = str(refusal)
-        except Exception as error:  # whatever the text was, it must not end a node in flight
-            self._node.get_logger().error(traceback.format_exc())
-            response.message = f"the request could not be handled: {error!r}"
+        response.message = "the request could not be handled: see the node's log"
+        with surviving(self._node):
+            try:
+                response.receipt = act(request.subject)
+                response.accepted, response.message = True, ""
+            except InputError as refusal:
+                response.message = str(refusal)
         return response
 
     def _answer_status(self, request: Any, response: Any) -> Any:
+        with surviving(self._node):
+            self._fill_status(request, response)
+        return response
+
+    def _fill_status(self, request: Any, response: Any) -> None:
         response.state = self._state()
         response.swarm = [_peer(view) for view in self._uav.swarm(self._now_s())]
         heard = {peer.uav for peer in response.swarm}
@@ -70,7 +74,6 @@ class Services:
             setattr(response, f"{wanted}_tasks", tasks)
         with contextlib.suppress(InputError):  # no receipt, or one that it does not know
             response.acknowledged, response.pending = self._uav.acknowledged(request.receipt)
-        return response
 
 
 def _peer(view: PeerView) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 
 import rclpy
@@ -16,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from cbga_ros.mission.errors import InputError
 from cbga_ros.ros.signals import Stop, stop_on_signals
 
+NO_LOG_FILE = ("--ros-args", "--disable-external-lib-logs")  # or each command would leave one
 _STOP_LATENCY_S = 0.2
 
 
@@ -56,6 +58,15 @@ def running_ros(argv: Sequence[str] | None = None) -> Iterator[Stop]:
     """For a node's `main`: a signal ends its loop between two callbacks, never inside one."""
     with stop_on_signals() as stop, ros_context(argv):
         yield stop
+
+
+@contextlib.contextmanager
+def surviving(node: Node) -> Iterator[None]:
+    """For all that an aircraft can fly without: a fault in it is logged, and ends no flight."""
+    try:
+        yield
+    except Exception:
+        node.get_logger().error(traceback.format_exc(), throttle_duration_sec=10)
 
 
 def spin(node: Node, stop: Stop) -> None:

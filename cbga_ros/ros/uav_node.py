@@ -14,7 +14,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from cbga_ros.flight.events import Snapshot
+from cbga_ros.flight.events import Event, Snapshot
 from cbga_ros.flight.journal import Journal
 from cbga_ros.flight.px4.messages import Telemetry
 from cbga_ros.flight.uav import Uav
@@ -28,7 +28,7 @@ from cbga_ros.ros.px4.link import Px4Link
 from cbga_ros.ros.radio import Radio, Transceiver
 from cbga_ros.ros.reporter import Reporter
 from cbga_ros.ros.services import Services
-from cbga_ros.ros.session import exit_status, quiet_node, spin
+from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.signals import Stop
 
 NODE_NAME = "uav"
@@ -54,6 +54,7 @@ class UavDriver:
             seed=zlib.crc32(spec.id.encode()),
             journal=self.journal,
         )
+        self._node = node
         self._clock = FlightClock(node)
         self._now_s = 0.0
         self._reported_s = -math.inf
@@ -71,28 +72,35 @@ class UavDriver:
         self._now_s = now_s = self._clock.now_s()
         self._link.poll()
         self._uav.autopilot.block(self._link.problem())
-        for heard in self._radio.receive():
-            self._uav.receive(heard, now_s)
+        with surviving(self._node):
+            for heard in self._radio.receive():
+                self._uav.receive(heard, now_s)
         outputs = self._uav.step(now_s)
         for command in outputs.px4:
             self._link.send(command)
         for message in outputs.messages:
-            self._radio.send(message)
-        for event in outputs.events:
+            with surviving(self._node):
+                self._radio.send(message)
+        with surviving(self._node):
+            self._report(outputs.events)
+
+    def _report(self, events: list[Event]) -> None:
+        for event in events:
             self._reporter.event(event)
-        if now_s - self._reported_s >= _STATE_EVERY_S:
-            self._reported_s = now_s
+        if self._now_s - self._reported_s >= _STATE_EVERY_S:
+            self._reported_s = self._now_s
             self._reporter.state(self._snapshot())
 
     def _on_telemetry(self, message: Telemetry) -> None:
         self._uav.autopilot.receive(message, self._now_s)
 
     def _report_overview(self) -> None:
-        snapshot = self._snapshot()
-        if self._now_s == self._overview_s or not self._clock.is_running:
-            self._reporter.state(snapshot)  # time stands still, but the node is alive
-        self._overview_s = self._now_s
-        self._reporter.overview(snapshot, self._uav.swarm(self._now_s))
+        with surviving(self._node):
+            snapshot = self._snapshot()
+            if self._now_s == self._overview_s or not self._clock.is_running:
+                self._reporter.state(snapshot)  # time stands still, but the node is alive
+            self._overview_s = self._now_s
+            self._reporter.overview(snapshot, self._uav.swarm(self._now_s))
 
     def _snapshot(self) -> Snapshot:
         snapshot = self._uav.snapshot(self._now_s)

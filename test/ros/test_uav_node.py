@@ -67,6 +67,19 @@ def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
     assert f"-d {ROOT / 'config/swarm.rviz'}" in rviz.with_suffix(".arguments").read_text()
 
 
+def test_the_viewer_gives_each_uav_a_frame(tmp_path):
+    tf2_msgs = pytest.importorskip("tf2_msgs.msg", reason="the ROS wheels have no tf2_msgs")
+    document = mission([(12, 5, 0)], [task("look", 0, 10)])
+    with Flight(tmp_path, document, "--no-auto-start") as flight:
+        flight.start_node("viewer_node", mission=str(flight.mission_file))
+        (frame,) = flight.await_that(flight.subscribe(tf2_msgs.TFMessage, "/tf"), "/tf")[
+            -1
+        ].transforms
+    at = frame.transform.translation
+    assert (frame.header.frame_id, frame.child_frame_id) == ("map", "a")
+    assert math.dist((at.x, at.y, at.z), (12, 5, 0)) < 1
+
+
 def test_nonsense_on_the_radio_is_counted_and_ends_no_flight(tmp_path):
     from diagnostic_msgs.msg import DiagnosticArray
 

@@ -78,9 +78,12 @@ class Flight:
             self._cleanup = self._cleanup.pop_all()
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, failure, *_):
         self._cleanup.close()
         print(self.stdout, self.stderr, sep="\n")  # pytest shows it if the test failed
+        if not failure and (named := re.search("Logs: (.*)", self.stdout + self.stderr)):
+            for log in Path(named[1]).glob("*_node.log"):  # a node survives many of its faults
+                assert "Traceback" not in log.read_text(), log.read_text()
 
     @property
     def stdout(self):
