@@ -11,7 +11,7 @@ from cbga_ros.flight.knowledge import Knowledge
 from cbga_ros.flight.ledger import MAX_DETAIL_BYTES, receipt_of
 from cbga_ros.flight.messages import Fact, FactKind, Phase, Status
 from cbga_ros.flight.orders import Order, read_order, write_order
-from cbga_ros.mission.checks import why_outside
+from cbga_ros.mission.checks import team_width_m, why_outside
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reader import parse_task
 from cbga_ros.mission.writer import task_document
@@ -60,6 +60,8 @@ class Desk:
             return receipt_of(earlier)
         if why := why_outside(task, knowledge.airspace):
             raise InputError(f"{task.id} cannot be flown: {why}")
+        if team_width_m(task, knowledge.rules) > knowledge.rules.range_m:
+            raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
         definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
         return self._request(FactKind.ADDED, task.id, definition)
 

@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -58,6 +59,14 @@ def test_losing_every_uav_is_a_failure(mission, capsys):
 def test_bad_options_are_refused_before_the_flight(mission, options, message, capsys):
     assert main(["simulate", mission, *options]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_an_id_that_the_locale_cannot_write_is_escaped(tmp_path, monkeypatch):
+    path, terminal = tmp_path / "alps.yaml", io.TextIOWrapper(io.BytesIO(), "ascii")
+    path.write_text(MISSION.replace("west", "Zürich"), "utf-8")
+    monkeypatch.setattr("sys.stdout", terminal)
+    assert main(["simulate", str(path)]) == 0
+    assert b"finished Z\\xfcrich" in terminal.buffer.getvalue()
 
 
 def test_pads_too_close_for_the_separation_are_refused(tmp_path, capsys):

@@ -169,6 +169,7 @@ def test_requests_are_safe_to_repeat():
         (lambda node: node.add_task("{id: t1, position: [1, 2, 9]}"), "used already"),
         (lambda node: node.add_task("{id: n, position: [1, 2, 9], after: [z]}"), "z"),
         (lambda node: node.add_task("{id: n, position: [1, 2, 99]}"), "ceiling"),
+        (lambda node: node.add_task("{id: n, position: [1, 2, 9], agents: 40}"), "hear each"),
         (lambda node: node.add_task("{id: n}"), "position"),
         (lambda node: node.acknowledged("z"), "receipt"),
     ],
