@@ -1,0 +1,67 @@
+"""A flight on real PX4 in Gazebo, which takes a few minutes."""
+
+import contextlib
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cbga_ros.mission.reader import parse_mission
+from cbga_ros.ros.simulators import world
+from support.flight_rules import positions
+from support.real_px4 import faults_in, finish, fly, needing, statuses, team_mission
+from support.swarm import descendants, is_running, until
+
+pytestmark = [needing("gazebo"), pytest.mark.usefixtures("ros_domain")]
+
+
+def test_a_team_mission_in_gazebo_matches_the_true_poses_through_a_pause(tmp_path):
+    with fly(tmp_path, team_mission(), "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
+        folder = Path(flight.await_output(r"Logs: (.*)"))
+        env = os.environ | dict(re.findall(r"(\w+)=(.*)", (folder / "gazebo.env").read_text()))
+        flight.await_phase("taking_off", "a")
+        topic = f"/world/{world.NAME}/dynamic_pose/info"
+        flight.start(["gz", "topic", "-e", "--json-output", "-t", topic], env=env, stdout=poses)
+        flight.await_event("task_started")
+        state = flight.states["a"]
+        zero_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9 - state.mission_time_s
+        processes = descendants(flight.process.pid)
+        with paused(env), contextlib.suppress(subprocess.TimeoutExpired):
+            flight.process.wait(15)
+        record = finish(flight)
+    assert (statuses(record), record["lost"], faults_in(record)) == ({"done"}, [], [])
+    frame = world.WorldFrame.of(parse_mission(record["mission"]))
+    for uav, track in record["tracks"].items():
+        truth = np.array(list(true_track(tmp_path / "poses", uav))) - (zero_s, 0, 0, 0)
+        rows = [row for row in track if row[0] > truth[0, 0]]
+        recorded = np.array([frame.to_world(row[1:]) for row in rows])
+        errors_m = np.linalg.norm(recorded - positions(truth, [row[0] for row in rows]), axis=1)
+        print(f"{uav}: {errors_m.mean():.2f} m from the truth, at most {errors_m.max():.2f} m")
+        assert errors_m.mean() < 0.75 and errors_m.max() < 2
+    until(lambda: not any(map(is_running, processes)), "every process to end")
+
+
+@contextlib.contextmanager
+def paused(env):
+    def control(request):
+        service = ["gz", "service", "-s", f"/world/{world.NAME}/control", "--timeout", "20000"]
+        types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+        assert b"true" in subprocess.check_output([*service, *types, "--req", request], env=env)
+
+    control("pause: true")
+    yield
+    control("pause: false")
+
+
+def true_track(path, uav):
+    for line in path.read_text().splitlines()[:-1]:  # the last may be cut short
+        if line.startswith("{"):
+            message = json.loads(line)
+            stamp = message["header"]["stamp"]
+            pose = next(p for p in message["pose"] if p["name"] == world.model_name(uav))
+            place = (pose["position"].get(axis, 0.0) for axis in "xyz")
+            yield (int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9, *place)

@@ -1,0 +1,127 @@
+"""Flights on real PX4 in SIH. Each takes a minute or two."""
+
+import math
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.flight.px4.messages import Command, Mode
+from cbga_ros.ros.programs import Program, Programs
+from cbga_ros.ros.simulators import installed, instances
+from support.real_px4 import (
+    PADS,
+    GroundStation,
+    faults_in,
+    finish,
+    fly,
+    needing,
+    one_task_each,
+    statuses,
+    team_mission,
+)
+from support.swarm import Flight, descendants, is_running
+
+pytestmark = [needing("sih"), pytest.mark.usefixtures("ros_domain")]
+
+
+@pytest.fixture
+def on_loopback(tmp_path, monkeypatch):
+    """So that the test's own node meets the agent."""
+    from cbga_ros.ros.simulators import node_environment
+
+    for name, value in node_environment(tmp_path).items():
+        monkeypatch.setenv(name, value)
+
+
+def test_a_team_mission_in_sih(tmp_path):
+    with fly(tmp_path, team_mission()) as flight:
+        flight.await_event("took_off")
+        processes = descendants(flight.process.pid)
+        record = finish(flight)
+        folder = Path(flight.await_output(r"Logs: (.*)"))
+    assert (statuses(record), faults_in(record)) == ({"done"}, [])
+    assert len(list(folder.glob("px4/*/log/*/*.ulg"))) == 3
+    assert not any(map(is_running, processes))
+
+
+@pytest.mark.usefixtures("on_loopback")
+def test_px4_brings_home_the_uav_of_a_killed_node_and_the_others_do_its_work(tmp_path):
+    with fly(tmp_path, one_task_each(25)) as flight:
+        station = GroundStation(flight, "a")
+        flight.await_event("task_started", uav="a")
+        os.kill(flight.node_process("a_node")[0], signal.SIGKILL)
+        station.await_that(lambda s: s.failsafe and s.nav_state == Mode.RETURN, "Return")
+        station.await_that(lambda _: station.estimate.z < -14, "its Return altitude")
+        station.await_that(lambda status: not status.armed, "its landing")
+        assert math.hypot(station.estimate.x, station.estimate.y) < 2
+        record = finish(flight)
+    assert (statuses(record), record["lost"]) == ({"done"}, ["a"])
+    assert faults_in(record, unguided=["a"]) == []
+
+
+@pytest.mark.usefixtures("on_loopback")
+def test_a_node_lets_go_on_a_mode_change_from_outside_and_stays_out(tmp_path):
+    from cbga_ros.ros.px4.topics import subscribe
+
+    with fly(tmp_path, one_task_each(8)) as flight:
+        station = GroundStation(flight, "a")
+        heartbeats = subscribe(flight.node, "a", px4.OffboardControlMode)
+        flight.await_event("task_started", uav="a")
+        flight.await_that(heartbeats.take, "a heartbeat")
+        hold = px4.VehicleCommand(Command.SET_MODE, 0, 0, 1, 4, 3)
+        station.await_that(lambda status: status.nav_state == Mode.HOLD, "Hold", sending=hold)
+        flight.await_phase("released", "a")
+        assert "took over in Hold mode" in flight.states["a"].problem
+        heartbeats.take()
+        flight.await_event("task_finished", uav="c")
+        station.link.poll()
+        assert (station.latest[px4.VehicleStatus].nav_state, heartbeats.take()) == (Mode.HOLD, [])
+        land = px4.VehicleCommand(Command.LAND, 0, 0)  # which frees the place of its task
+        station.await_that(lambda status: status.nav_state == Mode.LAND, "Land", sending=land)
+        record = finish(flight)
+    assert statuses(record) == {"done"}
+    assert not any("a" in task["team"] for task in record["tasks"].values())
+
+
+def test_an_ordered_return_keeps_separation(tmp_path):
+    document = one_task_each(600)
+    for agent, task in zip(document["agents"], reversed(document["tasks"]), strict=True):
+        agent["equipment"] = task["equipment"] = [f"for_{agent['id']}"]  # so that all ways cross
+    with fly(tmp_path, document) as flight:
+        flight.await_phase("working")
+        flight.cbga("return")
+        record = finish(flight)
+    assert (statuses(record), faults_in(record)) == ({"skipped"}, [])
+    for uav, pad in PADS.items():
+        assert math.dist(record["tracks"][uav][-1][1:], pad) < 2
+
+
+@pytest.mark.usefixtures("on_loopback")
+def test_stock_px4s_fly_as_external_and_their_quick_batteries_send_nobody_home(
+    tmp_path, ros_domain
+):
+    document = team_mission()
+    del document["origin"]
+    document["tasks"][0]["duration"] = 100  # outlasts the fall of the battery to one half
+    with instances.claim(3) as numbers, Programs(tmp_path) as programs:
+        for program in stock_px4s(tmp_path, numbers):
+            programs.start(program)
+        options = ("--vehicle=external", "--speed=1")
+        with Flight(tmp_path, document, *options, domain=ros_domain) as flight:
+            record = finish(flight)
+            assert f"c is the PX4 in /px4_{numbers[2]}" in flight.stderr
+    assert (statuses(record), faults_in(record)) == ({"done"}, [])
+    assert record["tasks"]["survey"]["start"] < 60
+
+
+def stock_px4s(folder, numbers):
+    found, port = installed.find(None, gazebo=False), str(instances.AGENT_PORT_BASE + numbers[0])
+    yield Program("agent", [found.agent, "udp4", "-p", port])
+    env = {"PX4_SYS_AUTOSTART": "10040", "PX4_SIM_MODEL": "sihsim_quadx"}
+    env |= {"PX4_UXRCE_DDS_PORT": port, "PX4_PARAM_UXRCE_DDS_PTCFG": "1"}
+    for number in numbers:
+        argv = [found.build / "bin/px4", "-d", "-i", number, "-w", folder / str(number)]
+        yield Program(f"px4 {number}", [*map(str, argv), str(found.build / "etc")], env)
