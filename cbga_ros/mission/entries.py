@@ -20,6 +20,7 @@ TASK_KEYS = (
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 POSITIVE_OR_UNLIMITED = Bounds(above_low=True, infinite=True)
+_MOST_COMPARISONS = 20_000  # of ids, in search of suggestions
 
 
 def read_agent(value: Any, field: Field, places: Places, mistakes: Mistakes) -> AgentSpec:
@@ -90,7 +91,9 @@ def note_unknown_prerequisites(
     """Each prerequisite must be a task."""
     for name in task.after:
         if name not in known_ids:
-            advice = did_you_mean(name, (known for known in known_ids if known != task.id))
+            is_affordable = len(mistakes) * len(known_ids) < _MOST_COMPARISONS
+            others = (known for known in known_ids if known != task.id)
+            advice = did_you_mean(name, others) if is_affordable else ""
             mistakes.add((*field, "after"), f"there is no task {shown(name)}{advice}")
 
 

@@ -16,21 +16,20 @@ _PARALLEL_RAD = math.radians(2)
 
 def survey_transects(spots: list[Spot]) -> list[list[Spot]]:
     """Each straight run, without the hops between them. An unfamiliar shape stays whole."""
-    points = _points(spots)
-    runs = [[0]]
-    for index in range(1, len(points)):
-        first, last, point = points[runs[-1][0]][:2], points[runs[-1][-1]][:2], points[index][:2]
-        if first == last or _is_between(first, last, point):
-            runs[-1].append(index)
-        else:
-            runs.append([index])
-    ends = [(points[run[0]], points[run[-1]]) for run in runs]
+    points, turns = [point[:2] for point in _points(spots)], [0]
+    for index in range(2, len(points)):
+        first, last = points[turns[-1]], points[index - 1]
+        if math.dist(first, last) > _STRAIGHT_M and not _is_between(first, last, points[index]):
+            turns.append(index - 1)
+    turns.append(len(points) - 1)
+    runs = list(zip(turns[::2], turns[1::2], strict=False))  # runs and hops take turns
+    ends = [(points[first], points[last]) for first, last in runs]
     headings = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in ends]
     # A survey may be flown again at right angles.
     skews = (math.remainder(heading - headings[0], math.pi / 2) for heading in headings)
-    if len(runs[-1]) == 1 or max(map(abs, skews)) > _PARALLEL_RAD:
+    if len(turns) % 2 or max(map(abs, skews)) > _PARALLEL_RAD:
         return [_corners(spots)]
-    return [_corners([spots[index] for index in run]) for run in runs]
+    return [_corners(spots[first : last + 1]) for first, last in runs]
 
 
 def corridor_passes(spots: list[Spot], spots_per_pass: int) -> list[list[Spot]]:

@@ -15,7 +15,6 @@ from cbga_ros.mission.importers.drawing import Datum, Drawing, Entry, Spot, Zone
 from cbga_ros.mission.mistakes import Field, Mistakes, shown
 from cbga_ros.mission.places import HEIGHT
 
-_MAX_ITEMS = 65_535  # as in MAVLink
 _ABOVE_TERRAIN, _TERRAIN_FRAME = 3, 4  # of QGroundControl's altitude modes
 _TERRAIN_FRAME_ID = 10
 _PATTERNS = {"survey": "survey", "corridorscan": "corridor", "structurescan": "structure"}
@@ -31,14 +30,14 @@ def read_qgc_plan(document: Any, mistakes: Mistakes) -> Drawing:
     if as_number(mission.values.get("hoverSpeed")) > 0:
         drawing.speed_m_s = mission.number("hoverSpeed", math.nan, SPEED)
     reader, counts = mavlink.ItemReader(drawing), Counter[str]()
-    for value, field in mission.items("items", _MAX_ITEMS):
+    for value, field in mission.items("items", limits.MAX_ITEMS):
         fields = Fields(value, field, mistakes)
         if "complexItemType" in fields:
             _read_pattern(fields, counts, reader, drawing)
         elif item := _item(fields, as_number(fields.values.get("AltitudeMode")), drawing):
             reader.read(item)
     _read_fence(top.section("geoFence"), drawing)
-    for _, field in top.section("rallyPoints").items("points", _MAX_ITEMS):
+    for _, field in top.section("rallyPoints").items("points", limits.MAX_ITEMS):
         drawing.note(field, "left out a rally point")
     return drawing
 
@@ -88,6 +87,8 @@ def _read_pattern(
     else:
         spots = _flown_spots(fields, f"{kind} {counts[kind]}", drawing)
         routes = _transects(kind, spots, fields) if len(drawing.mistakes) == before else []
+        if len(routes) == 1 and len(routes[0]) > 2:
+            drawing.note(fields.field, f"{name}-1 is the whole pattern, for one UAV to fly")
     for number, route in enumerate(routes, 1):
         keys = {"id": f"{name}-{number}"} | (reader.route_keys if len(route) > 1 else {})
         drawing.tasks.append(Entry(fields.field, route, keys))
@@ -102,7 +103,7 @@ def _flown_spots(fields: Fields, name: str, drawing: Drawing) -> list[Spot]:
     if is_true(style.values.get("HoverAndCapture")):
         drawing.note(style.field, "left out the stops for photos; each transect is flown through")
     spots = []
-    for value, field in style.items("Items", _MAX_ITEMS):
+    for value, field in style.items("Items", limits.MAX_ITEMS):
         item = _item(Fields(value, field, drawing.mistakes), mode, drawing)
         if item and item.command in (mavlink.WAYPOINT, mavlink.GATE):
             spots.append(mavlink.item_spot(item, drawing))
@@ -118,7 +119,9 @@ def _transects(kind: str, spots: list[Spot], fields: Fields) -> list[list[Spot]]
     if kind == "survey":
         return patterns.survey_transects(spots)
     turns = fields.section("TransectStyleComplexItem").number("TurnAroundDistance", 0) > 0
-    return patterns.corridor_passes(spots, len(fields.items("polyline", _MAX_ITEMS)) + 2 * turns)
+    return patterns.corridor_passes(
+        spots, len(fields.items("polyline", limits.MAX_ITEMS)) + 2 * turns
+    )
 
 
 def _structure_layers(fields: Fields, drawing: Drawing) -> list[list[Spot]]:

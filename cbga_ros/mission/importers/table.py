@@ -31,6 +31,8 @@ def read_table(text: str, source: str) -> Drawing:
     """The header is the first row that names the columns of a place."""
     drawing = Drawing(Mistakes(source))
     (header_line, headings), rows = _find_table(text, source)
+    if sum(map(bool, headings)) > limits.MAX_COLUMNS:
+        raise MissionError(f"{source}: is over the limit of {limits.MAX_COLUMNS:,} columns")
     if rows and _is_units(rows[0][1], headings):
         units = itertools.zip_longest(headings, rows.pop(0)[1][: len(headings)], fillvalue="")
         headings = [name if is_empty(unit) else f"{name} ({unit})" for name, unit in units]
@@ -68,7 +70,7 @@ def _find_table(text: str, source: str) -> tuple[Row, list[Row]]:
     for places, delimiter in itertools.product((_PLACES[:2], _PLACES[2:]), _DELIMITERS):
         rows = _rows(text, delimiter, source)
         for line, cells in itertools.islice(rows, _TITLE_ROWS):
-            keys = {meaning.key for cell in cells[:1000] if (meaning := column(cell))}
+            keys = {found.key for cell in cells[: limits.MAX_COLUMNS] if (found := column(cell))}
             if any(place <= keys for place in places):
                 body = list(itertools.islice(rows, _MAX_ROWS + 1))
                 if len(body) > _MAX_ROWS:
@@ -88,10 +90,10 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     line = 1
     try:
         for row in reader:
-            # Spreadsheets keep leading zeros by writing ="007".
-            cells = [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in row]
-            if not all(is_empty(cell.strip("-:")) for cell in cells):
-                yield Line(line), cells
+            # A sheet that was formatted to its end has a million empty rows.
+            if any(row) and not all(is_empty(cell.strip("-: ")) for cell in row):
+                # Spreadsheets keep leading zeros by writing ="007".
+                yield Line(line), [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in row]
             line = reader.line_num + 1
     except csv.Error:
         cause = "has a cell that is too long; check its quotes"

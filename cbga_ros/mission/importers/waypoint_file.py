@@ -9,6 +9,7 @@ from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.fields import as_number, read_number
 from cbga_ros.mission.importers import mavlink
 from cbga_ros.mission.importers.drawing import Datum, Drawing
+from cbga_ros.mission.limits import MAX_ITEMS
 from cbga_ros.mission.mistakes import Line, Mistakes
 
 HEADER = re.compile(r'^[ \t"]*QGC\s+WPL\s+(\d+).*', re.IGNORECASE | re.MULTILINE)
@@ -21,6 +22,8 @@ def read_waypoint_file(text: str, source: str, header: re.Match[str]) -> Drawing
     first_line = text.count("\n", 0, header.start()) + 1
     if header[1] not in ("110", "120"):
         raise MissionError(f"{source}:{first_line}: is version {header[1]}; save it as QGC WPL 110")
+    if text.count("\n") > 2 * MAX_ITEMS:  # with room for an empty line after each
+        raise MissionError(f"{source}: is over the limit of {MAX_ITEMS:,} items")
     drawing = Drawing(Mistakes(source))
     reader = mavlink.ItemReader(drawing)
     may_be_home = header[1] == "110"

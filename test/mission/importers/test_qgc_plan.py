@@ -92,11 +92,21 @@ def test_a_transect_keeps_its_hills(load):
     assert gs.routes(mission)["survey1-1"] == [(0, 9, 30), (40, 9, 40), (60, 9, 30)]
 
 
+def test_a_hill_between_two_transects_cuts_neither_short(load):
+    points = [(0, 9), (60, 9), (60, 19, 35), (60, 29), (0, 29), (0, 39, 35), (0, 49), (60, 49)]
+    routes = gs.routes(load(gs.pattern("survey", points))[0]).values()
+    assert [[point[:2] for point in route] for route in routes] == [
+        [(0, 9), (60, 9)],
+        [(60, 29), (0, 29)],
+        [(0, 49), (60, 49)],
+    ]
+
+
 def test_a_survey_of_an_unfamiliar_shape_is_flown_whole(load):
     zigzag = [(0, 9), (60, 19), (0, 29), (60, 49), (0, 50)]
-    assert list(gs.routes(load(gs.pattern("survey", zigzag))[0]).values()) == [
-        [(*point, 30) for point in zigzag]
-    ]
+    mission, notes = load(gs.pattern("survey", zigzag))
+    assert gs.routes(mission) == {"survey1-1": [(*point, 30) for point in zigzag]}
+    assert "survey1-1 is the whole pattern" in notes
 
 
 def test_a_corridor_gives_one_route_for_each_pass(load):

@@ -193,6 +193,8 @@ def test_heights(load, text, options, up_m):
         ("id,x,y\na,1,2\na,3,4", ':3: id: "a" is also the id of line 2'),
         ('id,lat,lon\n"a,47.4001,8.5\nb,47.4002,8.5', ":2: .*check its quotes"),
         ("47.4,8.5\n47.5,8.5", "Add a header"),
+        pytest.param("lat,lon" + ",c" * 999, "limit of 1,000 columns", id="wide"),
+        pytest.param("lat,lon" + "\n47,8" * 11_001, "limit of 11,000 rows", id="long"),
         ("PK\x03\x04", "save it as CSV"),
     ],
 )

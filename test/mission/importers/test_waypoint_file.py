@@ -74,3 +74,8 @@ def test_every_bad_row_is_named(tmp_path):
     rows = "3 0 3 16 0 0 0 0 147.4 8.5 30 1\n4 0 3 16 0 0\n5 0 10 16 0 0 0 0 47.4 8.5 30 1"
     with pytest.raises(MissionError, match=r"(?s):5: latitude: .*:6: has 6 values.*:7: .*terrain"):
         gs.imported(tmp_path, TWO_POINTS + rows)
+
+
+def test_a_file_beyond_mavlink_is_refused_unread(tmp_path):
+    with pytest.raises(MissionError, match="limit of 65,535 items"):
+        gs.imported(tmp_path, TWO_POINTS + "x\n" * 140_000)
