@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
+import re
 import signal
 import subprocess
 import time
@@ -13,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 GRACE_S = 8  # between the request to stop and the kill
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 # Leads the process group of all the programs and their children, and waits for its input to close.
 # That happens however we end, even by SIGKILL.
@@ -42,7 +44,7 @@ class Death:
         how = f"exit status {self.status}"
         if self.status < 0:
             how = f"signal {-self.status}: {signal.strsignal(-self.status)}"
-        lines = self.log.read_text(errors="replace").strip().splitlines()[-8:]
+        lines = _COLOUR.sub("", self.log.read_text(errors="replace")).strip().splitlines()[-8:]
         heading = f"{self.program.name} died ({how}). Its last lines, from {self.log}:"
         return "\n    ".join([heading, *lines])
 

@@ -8,7 +8,7 @@ from support.swarm import is_running, until
 
 def test_a_death_is_reported_once_with_its_name_and_last_lines(tmp_path):
     with Programs(tmp_path) as running:
-        running.start(Program("the agent", ["sh", "-c", "seq 20; exit 3"]))
+        running.start(Program("the agent", ["sh", "-c", r"seq 20; printf '\033[0m'; exit 3"]))
         (death,) = until(running.deaths, "its end")
         assert running.deaths() == []
     heading, *lines = str(death).splitlines()

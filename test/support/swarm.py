@@ -99,6 +99,8 @@ class Flight:
 
     def start(self, argv, **arguments):
         """Run a process that ends with the test."""
+        # A shell's background job ignores SIGINT, and its children would too.
+        arguments["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         process = subprocess.Popen(argv, cwd=ROOT, stdin=subprocess.DEVNULL, **arguments)
         self._cleanup.callback(process.kill)
         self._cleanup.callback(process.wait, PATIENCE_S)
