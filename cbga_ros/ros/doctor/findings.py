@@ -23,7 +23,8 @@ _MENDS = {
     "position": "wait for a GNSS fix under open sky; QGroundControl shows what the estimator lacks",
     "arming checks": "QGroundControl names the check, and so does `commander check` on PX4",
     "different mission": _SAME_MISSION,
-    "also the id": _OWN_ID,
+    "the id ": _OWN_ID,
+    "just started": "try again in a few seconds",
     "speaks protocol": _SAME_VERSION,
 }
 _ALL_IS_WELL = ("", "waiting for the order to start")

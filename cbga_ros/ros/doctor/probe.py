@@ -47,14 +47,13 @@ class _Autopilot:
         status, link_problem = self._status, self.listener.problem()
         if link_problem or status is None:
             return AutopilotReport(release, link_problem or "PX4 sends no status")
-        arming_problem = ""
+        position_problem, arming_problem = self._locator.problem(time.monotonic()), ""
         if not (status.pre_flight_checks_pass or status.armed):
             arming_problem = f"PX4's arming checks fail in {px4.mode_name(status.nav_state)}"
-            if status.gcs_connection_lost:
+            if status.gcs_connection_lost and not position_problem:
                 arming_problem += (
                     " (it has no ground station, which it needs unless NAV_DLL_ACT is 0)"
                 )
-        position_problem = self._locator.problem(time.monotonic())
         position = None if position_problem or status.armed else self._locator.position
         return AutopilotReport(release, "", position_problem, arming_problem, position)
 

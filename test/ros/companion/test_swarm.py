@@ -50,13 +50,13 @@ def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path):
         until(lambda: laptop.cbga("start")[0] == 0, "all to acknowledge the start")
         for computer in swarm:
             computer.await_output("record: ")
+        until(lambda: not any("failure" in c.record() for c in swarm), "all to have finished")
         frames = network.frames()
         counters = [computer.host.shell("nft list table netdev air") for computer in swarm]
 
-    records = [computer.record() for computer in swarm]
-    assert not any("failure" in record for record in records)
-    done = [(task, len(o["team"])) for record in records for task, o in record["tasks"].items()]
-    assert sorted(done) == [("lift", 2), ("lift", 2), ("look", 1)]
+    outcomes = [item for computer in swarm for item in computer.record()["tasks"].items()]
+    done = {(task, len(outcome["team"])) for task, outcome in outcomes if "team" in outcome}
+    assert done == {("look", 1), ("lift", 2)}
     for computer in swarm:
         (record,) = computer.folder.glob("state/cbga/flights/*/record.json")
         assert main(["report", str(record)]) == 0

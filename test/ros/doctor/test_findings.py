@@ -98,6 +98,7 @@ def test_with_no_file_the_odd_one_out_has_the_wrong_mission():
         ("ready", "waiting for the order to start", ""),
         ("preparing", "it stands 30 m from its pad: move it", "move it"),
         ("preparing", "PX4 sends no status", "uxrce_dds_client status"),
+        ("preparing", "two UAVs have the id b", "its own id"),
         ("preparing", "something new", "cbga doctor FILE"),
         ("released", "the pilot took over in Position mode", "cbga resume a"),
     ],
