@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import zlib
 from collections.abc import Sequence
 
@@ -22,7 +21,6 @@ def key_of(record: Record) -> Key:
     return OFFER if type(record) is Offer else (type(record), record.uav)
 
 
-@functools.lru_cache(maxsize=4096)
 def bucket_of(key: Key) -> int:
     """The part of the digest that covers the place."""
     buckets = _BUCKETS[key[0]]
