@@ -14,18 +14,19 @@ _MOVED_M = 0.5
 _LEFT_M = 8.0  # a UAV this far from where it began to wait has moved on
 _ENDS_WORK = (EventKind.TASK_FINISHED, EventKind.TASK_INTERRUPTED, EventKind.RELEASED)
 _ENDS_WAIT = (EventKind.WAITING, EventKind.TASK_STARTED, EventKind.RETURNING, EventKind.RELEASED)
+_ENDS_RELEASE = (EventKind.ORDER, EventKind.TOOK_OFF, EventKind.WAITING, EventKind.TASK_STARTED)
 
 
 @dataclass(frozen=True)
 class Span:
     """Flight underlies the other kinds, which do not overlap."""
 
-    kind: Literal["flight", "wait", "work", "broken"]
+    kind: Literal["flight", "wait", "work", "broken", "released"]
     start_s: float
     end_s: float
     task: str = ""
     team: tuple[str, ...] = ()
-    text: str = ""  # what it waited for, or why the work broke off
+    text: str = ""  # what it waited for, or why the work broke off or the node let go
 
 
 def spans_of(flown: Flown, uav: str) -> list[Span]:
@@ -38,7 +39,8 @@ def spans_of(flown: Flown, uav: str) -> list[Span]:
         for name, outcome in flown.outcomes.items()
         if uav in outcome.team and name not in told
     ]
-    return [*_flights(flown, uav, events), *_waits(flown, uav, events), *work, *untold]
+    pauses = [*_waits(flown, uav, events), *_releases(flown, uav, events)]
+    return [*_flights(flown, uav, events), *pauses, *work, *untold]
 
 
 def _until(
@@ -71,6 +73,14 @@ def _waits(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
             away = (r for r in track if r[0] > start.time_s and math.dist(r[1:], here) > _LEFT_M)
             end_s = min(end_s, next(away, track[-1])[0])
         yield Span("wait", start.time_s, end_s, start.task, start.team, start.text)
+
+
+def _releases(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+    """Of all orders, only `resume` hands an aircraft back."""
+    heeded = [e for e in events if e.kind is not EventKind.ORDER or e.text == "resume"]
+    for start, end in _until(heeded, EventKind.RELEASED, _ENDS_RELEASE):
+        end_s = end.time_s if end else flown.tracks[uav][-1][0]
+        yield Span("released", start.time_s, end_s, text=start.text)
 
 
 def _work(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:

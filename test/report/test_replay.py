@@ -49,6 +49,12 @@ def test_work_breaks_off_with_its_reason():
     )
 
 
+def test_an_aircraft_that_was_taken_over_is_released_until_it_is_handed_back():
+    taken, landing = (3, "released", {"text": "the pilot"}), (5, "order", {"text": "land"})
+    assert spans_of(flown(taken, landing), "a")[1] == Span("released", 3, 20, text="the pilot")
+    assert spans_of(flown(taken, (9, "order", {"text": "resume"})), "a")[1].end_s == 9
+
+
 def test_the_required_keys_alone_give_places_spans_events_and_figures():
     tasks = {"t": DONE, "u": {"status": "skipped", "reason": "no sonar"}}
     data = replay_data(flown(tasks=tasks, lost=["b"]))

@@ -51,6 +51,7 @@ function taskDetail(task, state) {
 
 function describeSpan(span, uav) {
   if (span.kind === "flight") return "flying";
+  if (span.kind === "released") return `let go: ${span.text}`;
   if (span.kind === "wait") return `waits for ${span.text}`;
   const mates = span.team.filter((id) => id !== uav.id);
   return mates.length ? `${span.task}, with ${mates.join(", ")}` : span.task;

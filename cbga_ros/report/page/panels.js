@@ -74,13 +74,13 @@ function spanBar(span, uav) {
   return bar;
 }
 
-/** The name of each task above its bar, as far as the next task. */
+/** The task, or why the node let go, above each bar and as far as the next. */
 function spanNames(uav) {
-  const work = uav.spans.filter(({ kind }) => kind === "work" || kind === "broken");
-  return work.sort((a, b) => a.start - b.start).map(({ task, start }, index) => {
-    const name = element("span", "", task);
+  const work = uav.spans.filter(({ kind }) => kind !== "flight" && kind !== "wait");
+  return work.sort((a, b) => a.start - b.start).map(({ task, text, start }, index) => {
+    const name = element("span", "", task || text);
     const until = work[index + 1]?.start ?? duration;
-    Object.assign(name.style, { left: percent(start), maxWidth: percent(until - start) });
+    Object.assign(name.style, { left: percent(start), maxWidth: `calc(${percent(until - start)} - 4px)` });
     return name;
   });
 }
