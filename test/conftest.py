@@ -1,8 +1,13 @@
 import os
+import sys
+from pathlib import Path
 
 import pytest
 
-from cbga_ros.ros import domains
+# Ubuntu 22.04's pytest has no `pythonpath` setting.
+sys.path[:0] = [str(folder) for folder in Path(__file__).resolve().parents[:2]]
+
+from cbga_ros.ros import domains  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
