@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -47,7 +48,9 @@ class Reporter:
         self._events.publish(message)
         if event.kind in _FOR_THE_PAYLOAD:
             self._task.publish(message)
-        if line := describe(event):
+        # Only a team's first member tells of its work, but this is each member's own log.
+        team = sorted(event.team, key=lambda uav: uav != self._uav)
+        if line := describe(replace(event, team=tuple(team))):
             # rclpy allows each line of code one severity.
             if event.kind in _WARNINGS:
                 self._node.get_logger().warning(line)
