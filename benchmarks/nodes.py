@@ -70,16 +70,16 @@ class Probe:
     setpoints: Any
     phase: str = ""
     sent_s: float = math.nan
-    gaps_s: list[float] = field(default_factory=list)
+    gaps_s: list[tuple[float, float]] = field(default_factory=list)  # and when each was seen
     samples: list[tuple[float, float, float]] = field(default_factory=list)  # time, CPU s, MB
 
-    def take_setpoints(self) -> None:
+    def take_setpoints(self, time_s: float) -> None:
         """By DDS's stamp of when each was published, so this program's own delays do not count."""
         with self.setpoints.handle:
             while taken := self.setpoints.handle.take_message(TrajectorySetpoint, True):
                 sent_s = taken[1]["source_timestamp"] / 1e9
                 if not math.isnan(self.sent_s):
-                    self.gaps_s.append(sent_s - self.sent_s)
+                    self.gaps_s.append((sent_s - self.sent_s, time_s))
                 self.sent_s = sent_s
         if self.phase not in STEERING:
             self.sent_s = math.nan
@@ -136,7 +136,7 @@ def fly(node: Node, probes: dict[str, Probe], seconds: float, rng: random.Random
             elif event.kind is EventKind.RELEASED:
                 sys.exit(f"{event.uav} let go at {event.time_s:.0f} s: {event.text}")
         for probe in living.values():
-            probe.take_setpoints()
+            probe.take_setpoints(time_s)
             probe.sample(time_s)
         if time_s >= KILL_S and len(living) == len(probes):
             os.kill(living.popitem()[1].pid, signal.SIGKILL)
@@ -162,7 +162,8 @@ def main() -> None:
         replans = fly(node, probes, seconds, rng)
     gaps_s = sorted(gap_s for probe in probes.values() for gap_s in probe.gaps_s)
     print(f"{replans} new plans offered; {len(gaps_s)} setpoints")
-    print(f"gap: longest {gaps_s[-1]:.3f} s, 99.9 % within {gaps_s[-len(gaps_s) // 1000]:.3f} s")
+    print(f"99.9 % of gaps are within {gaps_s[-len(gaps_s) // 1000][0]:.3f} s. The longest:")
+    print(", ".join(f"{gap_s:.3f} s at {time_s:.0f} s" for gap_s, time_s in gaps_s[:-6:-1]))
     for name, span in (("replanning", (TROUBLE_S[0], CRUISE_S)), ("cruise", (CRUISE_S, seconds))):
         shares, firsts, lasts = zip(
             *(p.between(*span) for p in [*probes.values()][:-1]), strict=True
