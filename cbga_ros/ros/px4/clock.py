@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 
 MAX_STEP_S = 0.1
 LATE_AFTER_S = 0.3  # without a heartbeat
-REPORT_DUE_S = 0.1  # with one step more, a track still has five rows a second
+REPORT_DUE_S = 0.15  # any sooner, and we could wait for a node whose timer waits for us
+MAX_OVERDUE_S = 0.05  # so that a track has five rows a second
 MAX_WAIT_WALL_S = 2.0
 MAX_LAG_S = 0.2
 
@@ -46,7 +48,8 @@ class Pacer:
         for node in late:
             del self._due_s[node]
         self._advanced_wall_s = wall_s
-        self.time_s += min(elapsed_wall_s * self._speed, MAX_STEP_S)
+        latest_s = min(self._due_s.values(), default=math.inf) + MAX_OVERDUE_S
+        self.time_s = min(self.time_s + min(elapsed_wall_s * self._speed, MAX_STEP_S), latest_s)
         return True
 
 

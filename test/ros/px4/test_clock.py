@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from cbga_ros.ros.px4.clock import Pacer, SharedClock
@@ -28,6 +30,18 @@ def test_the_pacer_waits_for_each_report_on_the_ground_too():
     pacer = Pacer(8.0, wall_s=0.0)
     pacer.hear_report("a", 0.0)
     assert 0.1 <= run(pacer, 0, 1) <= 0.2
+
+
+def test_the_pacer_never_waits_for_a_node_whose_timer_waits_for_it():
+    pacer, rng = Pacer(1.0, wall_s=0.0), random.Random(0)
+    ticks, reported_s = 0, 0.0
+    for step in range(1, 2000):
+        assert pacer.advance(step / 20 + rng.uniform(-0.02, 0.02))
+        has_ticked, ticks = pacer.time_s // 0.05 > ticks, pacer.time_s // 0.05
+        if has_ticked and pacer.time_s - reported_s >= 0.09:
+            assert pacer.time_s - reported_s < 0.201
+            reported_s = pacer.time_s
+            pacer.hear_report("a", reported_s)
 
 
 def test_the_pacer_never_waits_for_a_node_that_keeps_real_time():
