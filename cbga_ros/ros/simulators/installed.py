@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,8 @@ from cbga_ros.mission.errors import InputError
 PX4_GUIDE = "https://docs.px4.io/main/en/dev_setup/building_px4.html"
 AGENT_GUIDE = "https://docs.px4.io/main/en/middleware/uxrce_dds.html"
 GAZEBO_GUIDE = "https://gazebosim.org/docs/harmonic/install_ubuntu/"
+
+_MULTICOPTER = re.compile(rb"/(rc\.mc_defaults|\d+_gz_x500)")  # what its airframe file builds on
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,24 @@ class Installed:
         return self.build / "rootfs" / "gz_env.sh"
 
     @property
+    def gz_server_config(self) -> Path:
+        """The systems that Gazebo loads. Before 1.16, each world lists its own."""
+        return self.px4_dir / "src" / "modules" / "simulation" / "gz_bridge" / "server.config"
+
+    @property
     def before_1_15(self) -> bool:
         """Then its timestamps follow the wall clock, and it ignores the origin of a world."""
         parameters = self.build / "parameters.xml"
         return parameters.is_file() and b'"UXRCE_DDS_SYNCT"' not in parameters.read_bytes()
 
-    def airframes(self) -> dict[str, str]:
-        """Each simulated airframe's name, such as gz_x500, and its SYS_AUTOSTART."""
-        files = (path.name for path in (self.startup / "airframes").glob("[0-9]*_*"))
-        parts = (name.partition("_") for name in files if "." not in name)
-        return {name: number for number, _, name in parts}
+    def gz_multicopters(self) -> dict[str, str]:
+        """Each one's model, such as x500, and its SYS_AUTOSTART."""
+        models = {}
+        for airframe in (self.startup / "airframes").glob("[0-9]*_gz_*"):
+            number, _, model = airframe.name.partition("_gz_")
+            if "." not in model and _MULTICOPTER.search(airframe.read_bytes()):
+                models[model] = number
+        return models
 
 
 def find(px4_dir: Path | None, *, gazebo: bool) -> Installed:

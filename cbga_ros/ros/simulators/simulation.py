@@ -116,16 +116,17 @@ class _Simulation:
         (self.run_dir / "gazebo.env").write_text(
             "".join(f"export {key}={gz_env[key]}\n" for key in ("GZ_IP", "GZ_PARTITION"))
         )
-        programs = [self._gz("gazebo", ["-r", "-s", str(path)], gz_env)]
+        overrides = []
+        if installed.gz_server_config.is_file():
+            config = self.run_dir / "server.config"
+            world.write_server_config(installed.gz_server_config, config)
+            overrides = [f"GZ_SIM_SERVER_CONFIG_PATH={config}"]
+        server = ["env", *overrides, installed.gz, "sim", "-r", "-s", str(path)]
+        programs = [self._gz("gazebo", server, gz_env)]
         if self._shows_gui():
-            window = self._gz("gazebo window", ["-g"], gz_env)
+            window = self._gz("gazebo window", [installed.gz, "sim", "-g"], gz_env)
             programs.append(replace(window, optional=True))
-        # PX4's own wait gives up after 30 s, and 1.14 would start a second server.
-        prelude = f"until gz topic -l | grep -qx /world/{world.NAME}/clock; do sleep 1; done\n"
-        if installed.before_1_15:
-            origin = self.mission.rules.origin or DEFAULT_ORIGIN
-            home = {"LAT": origin.lat_deg, "LON": origin.lon_deg, "ALT": origin.alt_amsl_m or 0}
-            prelude += "".join(f"param set SIM_GZ_HOME_{key} {home[key]}\n" for key in home)
+        prelude = self._gz_prelude()
         for firmware in self.fleet:
             env = {
                 **_NOT_INHERITED,
@@ -141,9 +142,19 @@ class _Simulation:
             programs.append(px4)
         return programs
 
-    def _gz(self, name: str, arguments: list[str], env: dict[str, str]) -> Program:
-        command = shlex.join([self.installed.gz, "sim", *arguments])
-        script = f". {shlex.quote(str(self.installed.gz_env))} && exec {command}"
+    def _gz_prelude(self) -> str:
+        parameters: dict[str, float] = {"SENS_EN_MAGSIM": 1}  # in place of Gazebo's compass
+        if self.installed.before_1_15:
+            origin = self.mission.rules.origin or DEFAULT_ORIGIN
+            parameters["SIM_GZ_HOME_LAT"] = origin.lat_deg
+            parameters["SIM_GZ_HOME_LON"] = origin.lon_deg
+            parameters["SIM_GZ_HOME_ALT"] = origin.alt_amsl_m or 0.0
+        # PX4's own wait gives up after 30 s, and 1.14 would start a second server.
+        wait = f"until gz topic -l | grep -qx /world/{world.NAME}/clock; do sleep 1; done\n"
+        return "".join(f"param set {key} {value}\n" for key, value in parameters.items()) + wait
+
+    def _gz(self, name: str, argv: list[str], env: dict[str, str]) -> Program:
+        script = f". {shlex.quote(str(self.installed.gz_env))} && exec {shlex.join(argv)}"
         return Program(name, ["sh", "-c", script], env, self.run_dir)
 
     def _shows_gui(self) -> bool:
@@ -160,11 +171,8 @@ class _Simulation:
         raise InputError(f"world: {name!r} is neither a file nor one of PX4's: {known}")
 
     def _airframe(self, model: str) -> str:
-        models = {
-            name.removeprefix("gz_"): number
-            for name, number in self.installed.airframes().items()
-            if name.startswith("gz_")
-        }
+        models = self.installed.gz_multicopters()
         if model not in models:
-            raise InputError(f"model: {model!r} is not one of PX4's: {', '.join(sorted(models))}")
+            known = ", ".join(sorted(models))
+            raise InputError(f"model: {model!r} is not one of PX4's multicopters: {known}")
         return models[model]

@@ -47,6 +47,7 @@ def write_world(stock: Path, mission: Mission, model: str, speed: float, path: P
     if world is None:
         raise InputError(f"{stock}: there is no <world> in it")
     world.set("name", NAME)
+    _remove_compass(world)
     frame = WorldFrame.of(mission)
     _set_pace(world, speed)
     _set_origin(world, frame)
@@ -67,6 +68,14 @@ def write_world(stock: Path, mission: Mission, model: str, speed: float, path: P
     ET.ElementTree(sdf).write(path, encoding="utf-8", xml_declaration=True)
 
 
+def write_server_config(stock: Path, path: Path) -> None:
+    """The systems for a world that names none."""
+    config = _read(stock)
+    for plugins in config.iterfind("plugins"):
+        _remove_compass(plugins)
+    ET.ElementTree(config).write(path, encoding="utf-8", xml_declaration=True)
+
+
 def model_name(uav: str) -> str:
     """Of a UAV's vehicle in the world."""
     return f"vehicle_{names.ros_name(uav)}"
@@ -82,6 +91,13 @@ def _read(path: Path) -> ET.Element:
     except (OSError, expat.ExpatError) as error:
         raise InputError(f"{path}: cannot be read as a Gazebo world: {error}") from error
     return builder.close()
+
+
+def _remove_compass(parent: ET.Element) -> None:
+    """PX4 reads Gazebo's with the declination mirrored: 46 degrees off in Cape Town."""
+    for plugin in parent.findall("plugin"):
+        if plugin.get("name", "").endswith("systems::Magnetometer"):
+            parent.remove(plugin)
 
 
 def _set_pace(world: ET.Element, speed: float) -> None:

@@ -9,6 +9,7 @@ import pytest
 
 from cbga_ros.flight.px4 import messages as px4
 from cbga_ros.flight.px4.messages import Command, Mode
+from cbga_ros.ros import domains
 from cbga_ros.ros.programs import Program, Programs
 from cbga_ros.ros.simulators import installed, instances
 from support.real_px4 import (
@@ -101,8 +102,10 @@ def test_an_ordered_return_keeps_separation(tmp_path):
 
 @pytest.mark.usefixtures("on_loopback")
 def test_stock_px4s_fly_as_external_and_their_quick_batteries_send_nobody_home(
-    tmp_path, ros_domain
+    tmp_path, monkeypatch
 ):
+    with domains.simulation_domain() as domain:  # free, and unclaimed from here on
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
     document = team_mission()
     del document["origin"]
     document["tasks"][0]["duration"] = 100  # outlasts the fall of the battery to one half
@@ -110,7 +113,7 @@ def test_stock_px4s_fly_as_external_and_their_quick_batteries_send_nobody_home(
         for program in stock_px4s(tmp_path, numbers):
             programs.start(program)
         options = ("--vehicle=external", "--speed=1")
-        with Flight(tmp_path, document, *options, domain=ros_domain) as flight:
+        with Flight(tmp_path, document, *options, domain=domain) as flight:
             record = finish(flight)
             assert f"c is the PX4 in /px4_{numbers[2]}" in flight.stderr
     assert (statuses(record), faults_in(record)) == ({"done"}, [])

@@ -41,8 +41,9 @@ def home(tmp_path, monkeypatch):
         f"{BUILD}/rootfs/gz_env.sh": "",
         f"{BUILD}/etc/init.d-posix/px4-rc.sihsim": "",
         f"{BUILD}/etc/init.d-posix/px4-rc.simulator": "echo stock\n",
-        f"{BUILD}/etc/init.d-posix/airframes/4001_gz_x500": "",
-        f"{BUILD}/etc/init.d-posix/airframes/4002_gz_x500_depth": "",
+        f"{BUILD}/etc/init.d-posix/airframes/4001_gz_x500": ". init.d/rc.mc_defaults",
+        f"{BUILD}/etc/init.d-posix/airframes/4002_gz_x500_depth": ". airframes/4001_gz_x500",
+        f"{BUILD}/etc/init.d-posix/airframes/4003_gz_plane": ". init.d/rc.fw_defaults",
         "PX4-Autopilot/Tools/simulation/gz/worlds/default.sdf": WORLD,
     }
     for name, text in files.items():
@@ -136,6 +137,20 @@ def test_gazebo_gets_a_world_with_the_origin_the_vehicles_and_the_tasks(programs
     assert task.get("name").startswith("task_mast_1") and task.find("link/collision") is None
 
 
+def test_px4s_own_compass_replaces_gazebos(programs, home):
+    systems = "".join(f'<plugin name="gz::sim::systems::{s}"/>' for s in ("Imu", "Magnetometer"))
+    config = home / "PX4-Autopilot/src/modules/simulation/gz_bridge/server.config"
+    config.parent.mkdir(parents=True)
+    config.write_text(f"<server_config><plugins>{systems}</plugins></server_config>")
+    (home / "own.sdf").write_text(f"<sdf><world>{systems}</world></sdf>")
+    started = programs("gazebo", world=str(home / "own.sdf"))
+    for name in ("world.sdf", "server.config"):
+        text = (home / "run" / name).read_text()
+        assert "Imu" in text and "Magnetometer" not in text
+    assert f"GZ_SIM_SERVER_CONFIG_PATH={home}/run/server.config" in started["gazebo"].argv[-1]
+    assert "SENS_EN_MAGSIM=1" in start_up(started["px4 uav1"], home)
+
+
 @pytest.mark.parametrize(
     ("display", "gui", "shown"), [(":0", None, True), (":0", False, False), ("", True, True)]
 )
@@ -198,7 +213,7 @@ def test_the_argument_wins_over_the_variable_and_sih_needs_no_gazebo(programs, h
         ("bin/px4-gz_bridge", {}, "built without Gazebo"),
         (None, {"world": "moon"}, "'moon' is neither a file nor one of PX4's: default"),
         (None, {"world": __file__}, "cannot be read as a Gazebo world"),
-        (None, {"model": "blimp"}, "'blimp' is not one of PX4's: x500, x500_depth"),
+        (None, {"model": "plane"}, "'plane' is not one of PX4's multicopters: x500, x500_depth$"),
     ],
 )
 def test_a_bad_installation_or_choice_is_explained(programs, home, removed, options, says):
