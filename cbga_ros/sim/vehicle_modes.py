@@ -11,6 +11,7 @@ from cbga_ros.mission.model import Point
 STILL: Point = (0.0, 0.0, 0.0)
 LAND_SPEED_M_S = 0.7  # MPC_LAND_SPEED, below MPC_LAND_ALT2
 RETURN_SPEED_M_S = 5.0  # MPC_XY_CRUISE
+RETURN_CLIMB_PER_S = 0.3  # of the height still to gain, as in SIH
 BRAKING_S = 0.5  # a mode that begins in motion stops this far ahead
 UNPILOTED_DRIFT_M_S = 0.35
 
@@ -59,7 +60,8 @@ class OwnModes:
         level_m = max(self._stop[2], self.home[2] + self._return_height_m)
         self._climbed |= position[2] > level_m - 0.8
         if not self._climbed:
-            return Demand((self._stop[0], self._stop[1], level_m))
+            climb_m_s = RETURN_CLIMB_PER_S * (level_m - position[2])
+            return Demand((self._stop[0], self._stop[1], math.nan), (0.0, 0.0, climb_m_s))
         east_m, north_m = self.home[0] - position[0], self.home[1] - position[1]
         away_m = math.hypot(east_m, north_m)
         if away_m < 1.0:

@@ -161,6 +161,16 @@ def test_return_climbs_to_its_height_and_lands_at_home(away_m):
     assert not bench.vehicle.armed
 
 
+def test_return_takes_as_long_as_in_sih():
+    bench = hovering(offboard_loss=Mode.RETURN, return_height_m=16.0)
+    bench.stream(30, HEARTBEAT, at(26, -6))
+    bench.stream(5, until=lambda: bench.status.failsafe)
+    climb_s = bench.stream(60, until=lambda: bench.estimate.x < 25)
+    rest_s = bench.stream(60, until=lambda: not bench.status.armed)
+    assert climb_s == pytest.approx(9, abs=1.5)
+    assert climb_s + rest_s == pytest.approx(38, abs=3)
+
+
 def test_it_re_enters_offboard_by_itself_even_in_a_failsafe_landing():
     bench = hovering(offboard_loss=Mode.LAND)
     bench.stream(4)
