@@ -25,6 +25,7 @@ _OTHERS_S = 3.0  # for the answer of a UAV that is known to exist
 _SETTLE_S = 1.0  # for DDS to discover one that is not
 _RELAY_S = 4.0  # for acknowledgements
 _REPEAT_S = 1.0  # a reply is lost if the UAV has not yet discovered the caller
+_SLOW_S = 0.3
 _URGENT = ("pause", "return", "land")
 
 
@@ -105,12 +106,17 @@ class Operator:
         return delivery | self._follow(first, receipt, deadline_s if delivery.pending else 0.0)
 
     def _order_anyone(self, order: str) -> tuple[str, str]:
-        """Asks all at once, since the same order twice does no harm. Returns who took it first."""
+        """Asks one more UAV whenever an answer is slow. Returns who took it, and the receipt."""
         self._calls.clear()
-        deadline_s = time.monotonic() + _PATIENCE_S
-        while time.monotonic() < deadline_s:
-            for uav in sorted(self._discovered()):
+        asked: list[str] = []
+        deadline_s, next_s = time.monotonic() + _PATIENCE_S, 0.0
+        while (now_s := time.monotonic()) < deadline_s:
+            for uav in sorted(self._discovered().difference(asked)):
                 self._client(uav, "status")
+                if self._client(uav, order).service_is_ready() and now_s >= next_s:
+                    asked.append(uav)
+                    next_s = now_s + _SLOW_S
+            for uav in asked:
                 if response := self._attempt(uav, order, Request.Request()):
                     return uav, _receipt(response)
             self._executor.spin_once(timeout_sec=0.05)
