@@ -33,6 +33,8 @@ def main(first, count):
         failed += bool(faults)
         if faults or count == 1:
             print(f"seed {seed}: {faults} after {ordeal.log}", flush=True)
+        if sys.stderr.isatty():
+            print(f"seed {seed}", end="\r", file=sys.stderr)
     print(f"{count} flights, {failed} broke a rule; {done} of {tasks} tasks done")
     print(f"guided UAVs stayed {least_margin_m:.2f} m beyond the separation at the least")
     print(f"an unguided aircraft came within it in {near_misses} of {with_unguided} flights")

@@ -75,9 +75,16 @@ class Watch:
         heard_s = self._knowledge.clock.at(peer.heard_at_s)
         due_s = max(stop.due_s, heard_s)
         graces = (outlook.time_s - due_s) / (_GRACE_S + _GRACE_SHARE * (due_s - heard_s))
-        if stop.leave_s == math.inf and graces > _UNHEARD_GRACES:
+        if graces > 1 and self._is_heard(stop.position, listeners, 0.0):
             return True
-        return graces > 1 and self._is_heard(stop.position, listeners, 0.0)
+        long_gone = stop.leave_s == math.inf and graces > _UNHEARD_GRACES
+        return long_gone and self._is_kept_waiting_by(peer.status.uav, outlook)
+
+    def _is_kept_waiting_by(self, uav: str, outlook: Outlook) -> bool:
+        """A UAV that is out at work has no cause to doubt one that idles by the pads."""
+        own = outlook.workers.get(self._knowledge.me.id)
+        out_at_work = own is not None and (own.phase == Phase.RETURNING or outlook.path(own.uav))
+        return bool(outlook.path(uav)) or not out_at_work
 
     def _is_heard(self, place: Point, listeners: list[Point], doubt_m: float) -> bool:
         reach_m = _RANGE_SHARE * self._knowledge.rules.range_m - doubt_m

@@ -24,6 +24,7 @@ _SAID_BY_ALL = (
     EventKind.TASK_CANCELLED,
     EventKind.TASK_SKIPPED,
 )
+_VERDICTS_ON_A_PEER = (EventKind.PEER_LOST, EventKind.PEER_FOUND)
 _CHANGES_OF_CONTROL = (
     EventKind.TOOK_OFF,
     EventKind.TASK_STARTED,
@@ -117,6 +118,7 @@ class Recorder:
         self._mission = mission
         self._tracks: dict[str, list[TrackRow]] = {agent.id: [] for agent in mission.agents}
         self._events: dict[object, Event] = {}
+        self._verdicts: dict[tuple[str, ...], EventKind] = {}
         self._lost: dict[str, float] = {}
 
     def add_position(self, uav: str, mission_time_s: float, point: Point) -> None:
@@ -127,6 +129,10 @@ class Recorder:
 
     def add_event(self, event: Event) -> bool:
         """Returns whether it is news, and not what another UAV has said already."""
+        if event.kind in _VERDICTS_ON_A_PEER and event not in self._events:
+            if self._verdicts.get(event.team) is event.kind:
+                return False
+            self._verdicts[event.team] = event.kind
         key: object = (event.kind, event.task) if event.kind in _SAID_BY_ALL else event
         return self._events.setdefault(key, event) is event
 

@@ -102,3 +102,17 @@ def test_a_fault_in_the_planner_does_not_stop_the_flight_home(monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
+
+
+def test_a_uav_long_at_work_does_not_doubt_one_that_idles_out_of_range():
+    agents = [uav("a", 0, equipment=["camera"]), uav("b", 6)]
+    flight = Flight(agents, [task("t", 0, 70, equipment=["camera"], duration=170)], radio_m=40)
+    assert all_done(flight.land())
+    assert not flight.seen("peer_lost")
+
+
+def test_a_loss_is_told_once_however_many_notice_it():
+    flight = Flight([uav(name, 6 * k) for k, name in enumerate("abc")], [task("t", 0, 40)])
+    flight.destroy(flight.until("took_off").uav)
+    assert all_done(flight.land())
+    assert len(flight.seen("peer_lost")) == 1
