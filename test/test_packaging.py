@@ -33,3 +33,9 @@ def test_the_manifest_names_everything_that_is_imported():
     foreign = imported - sys.stdlib_module_names - {"cbga_ros"}
     assert {"rclpy", "numpy"} <= foreign
     assert not {name for name in foreign if not {name, f"python3-{name}"} & keys}
+
+
+def test_no_service_has_a_name_that_breaks_its_cpp():
+    """The wheels build no C++ messages, but colcon does, and gives each service these members."""
+    names = {file.stem for file in ROOT.glob("srv/*.srv")}
+    assert names and not names & {"Request", "Response", "Event"}

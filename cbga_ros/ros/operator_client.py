@@ -18,7 +18,7 @@ from cbga_ros.ros import domains, names
 from cbga_ros.ros.errors import SwarmError
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 from cbga_ros.ros.swarm_status import merge_status
-from cbga_ros.srv import GetStatus, Request
+from cbga_ros.srv import GetStatus, Submit
 
 _PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
 _OTHERS_S = 3.0  # for the answer of a UAV that is known to exist
@@ -117,7 +117,7 @@ class Operator:
                     asked.append(uav)
                     next_s = now_s + _SLOW_S
             for uav in asked:
-                if response := self._attempt(uav, order, Request.Request()):
+                if response := self._attempt(uav, order, Submit.Request()):
                     return uav, _receipt(response)
             self._executor.spin_once(timeout_sec=0.05)
         raise SwarmError(_nobody_answers(self._via))
@@ -130,7 +130,7 @@ class Operator:
             return Delivery(frozenset(), frozenset([uav]), (str(error),))
 
     def _request(self, uav: str, service: str, subject: str) -> str:
-        request = Request.Request(subject=subject.encode(errors="replace").decode())
+        request = Submit.Request(subject=subject.encode(errors="replace").decode())
         return _receipt(self._call(uav, service, request))
 
     def _follow(
@@ -201,7 +201,7 @@ class Operator:
     def _client(self, uav: str, service: str) -> Any:
         name = names.service(uav, service)
         if name not in self._clients:
-            kind = GetStatus if service == "status" else Request
+            kind = GetStatus if service == "status" else Submit
             self._clients[name] = self._node.create_client(kind, name)
         return self._clients[name]
 

@@ -17,7 +17,7 @@ from cbga_ros.msg import Peer
 from cbga_ros.ros import names
 from cbga_ros.ros.geometry import or_nan, to_ros_point
 from cbga_ros.ros.session import surviving
-from cbga_ros.srv import GetStatus, Request
+from cbga_ros.srv import GetStatus, Submit
 
 REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
 _TASK_STATES = ("open", "booked", "done", "cancelled")
@@ -45,7 +45,7 @@ class Services:
         me = names.ros_name(uav_id)
         for name in REQUESTS:
             answer = functools.partial(self._answer_request, requests[name])
-            node.create_service(Request, names.service(me, name), answer)
+            node.create_service(Submit, names.service(me, name), answer)
         node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
 
     def _answer_request(self, act: Callable[[str], str], request: Any, response: Any) -> Any:

@@ -13,12 +13,12 @@ from cbga_ros.ros import names
 from cbga_ros.ros.reporter import EVENTS_QOS
 from cbga_ros.ros.services import REQUESTS
 from cbga_ros.ros.session import latched
-from cbga_ros.srv import GetStatus, Request
+from cbga_ros.srv import GetStatus, Submit
 
 
 def services(uav: str) -> dict[str, Any]:
     """The type of each of the operator's services, by name."""
-    kinds = {"status": GetStatus} | dict.fromkeys(REQUESTS, Request)
+    kinds = {"status": GetStatus} | dict.fromkeys(REQUESTS, Submit)
     return {names.service(names.ros_name(uav), name): kind for name, kind in kinds.items()}
 
 
