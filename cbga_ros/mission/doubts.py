@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Iterator
 
 from cbga_ros.mission.airspace import Airspace
@@ -63,7 +64,8 @@ def _spelt_two_ways(mission: Mission) -> Iterator[Doubt]:
     spellings: dict[str, str] = {}
     for key, index, kit in kits:
         for item in kit:
-            letters = "".join(filter(str.isalnum, item.casefold())) or item
+            folded = unicodedata.normalize("NFKC", item).casefold()
+            letters = "".join(filter(str.isalnum, folded)) or item
             if (first := spellings.setdefault(letters, item)) != item:
                 cause = f"{shown(item)} and {shown(first)} count as different equipment"
                 yield (key, index, "equipment"), f"{cause}; spell them alike"

@@ -133,5 +133,5 @@ def _is_remark(filled: list[str], has_place: bool) -> bool:
     if filled[0].startswith("#"):
         return not re.match(r"#\d+$", filled[0])
     if filled[0].lower().rstrip(":") in ("total", "sum"):
-        return not has_place
+        return True  # even with a place, since coordinates get summed too
     return len(filled) == 1 and len(filled[0].split()) > 2 and not has_place

@@ -40,6 +40,7 @@ VARIANTS = {
     "a separator hint": "sep=;\n" + GERMAN,
     "a title and empty rows": "Survey, north field\n,,,\n\n" + CLEAN.replace("\n0", "\n,,,\n\n0"),
     "a footer": CLEAN + "Total,,,,1502\nExported from the office\n# end",
+    "a total of every column": CLEAN + "Total,94.801,17,50.5,1502.25",
     "a repeated header": CLEAN.replace("007", HEADER + "007"),
     "spaces": CLEAN.replace(",", " , "),
     "an empty first column": "," + CLEAN.replace("\n", "\n,"),
@@ -110,11 +111,11 @@ def test_a_hemisphere_counts_wherever_it_stands(load, text):
 
 
 def test_a_cell_may_list_several_names_or_hold_a_time(load):
-    text = "id,x,y,equipment,after,duration\na,1,1\nTotal,9,9\nc,5,5,camera+winch,a Total,0:01:30"
+    text = "id,x,y,equipment,after,duration\na,1,1\nb,9,9\nc,5,5,camera+winch,a b,0:01:30"
     task = load(text, equipment=("Camera", "Winch")).tasks[2]
     assert (task.equipment, task.after, task.duration_s) == (
         ("camera", "winch"),
-        ("a", "Total"),
+        ("a", "b"),
         90,
     )
 
