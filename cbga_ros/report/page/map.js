@@ -190,7 +190,7 @@ class MapView {
       this.paintGround(trail, { stroke: uav.colour, width: 1.8, alpha: 0.55 });
       this.paintGround(trail.slice(recent), { stroke: uav.colour, width: 2.8 });
     }
-    this.paintMarker(uav.track[0].slice(1), 9, 4, pad, Math.PI / 4);
+    this.paintMarker(uav.track[0].slice(1), flight.uavs.length > 12 ? 5 : 9, 4, pad, Math.PI / 4);
   }
 
   stateColour(task) {
