@@ -116,6 +116,7 @@ def numbers_sent(runs: list[Run], *, only_new: bool) -> np.ndarray:
 
 def print_table(results: Results) -> None:
     print("| Experiment | Agents | Score | Rounds | CPU | Numbers sent: all bids, new bids |")
+    print("|---" * 6 + "|")
     for (name, fleet), runs in results.items():
         if fleet in (5, 10):
             scores, rounds = [r.outcome.score for r in runs], [r.outcome.rounds for r in runs]
@@ -126,6 +127,15 @@ def print_table(results: Results) -> None:
                 f"| {np.mean(rounds):.0f} ± {np.std(rounds):.0f} "
                 f"| {1000 * np.mean([r.cpu_s for r in runs]):.0f} ms | {held:.0f}, {new:.0f} |"
             )
+
+
+def print_gains(results: Results) -> None:
+    """Figure 7, seed against seed, with a 95 % interval."""
+    scores = {name: np.array([r.outcome.score for r in results[name, 10]]) for name in FIGURE_7}
+    base = scores.pop("neither")
+    for name, own in scores.items():
+        gains = (own - base) / base.mean()
+        print(f"{name}: {gains.mean():+.1%} ± {2 * gains.std() / math.sqrt(len(gains)):.1%}")
 
 
 def draw_traffic(axes: Axes, results: Results) -> None:
@@ -199,6 +209,7 @@ def main() -> None:
     experiments, seeds = EXPERIMENTS | FIGURE_7, range(arguments.seeds)
     results = {(name, n): [run(experiments[name], n, seed) for seed in seeds] for name, n in cases}
     print_table(results)
+    print_gains(results)
     draw(results, arguments.out)
 
 
