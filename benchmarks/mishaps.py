@@ -11,6 +11,8 @@ from cbga_ros.sim.narration import describe
 from support.flight_rules import closest_approach
 from support.mishaps import fly_through_trouble
 
+NOTEWORTHY_M = 0.8  # beyond the separation
+
 
 def narrate(event):
     if line := describe(event):
@@ -26,8 +28,12 @@ def main(first, count):
         least_margin_m = min(
             least_margin_m, closest_approach(record, ordeal.unguided)[0] - separation_m
         )
+        gap_m, first_uav, second_uav, time_s = closest_approach(record)
+        if gap_m < separation_m + NOTEWORTHY_M:
+            encounter = f"{first_uav} and {second_uav} come within {gap_m:.1f} m at {time_s:.0f} s"
+            print(f"seed {seed}: {encounter}, after {ordeal.log}", flush=True)
         with_unguided += bool(ordeal.unguided)
-        near_misses += bool(ordeal.unguided) and closest_approach(record)[0] < separation_m
+        near_misses += bool(ordeal.unguided) and gap_m < separation_m
         tasks += len(record.tasks)
         done += sum(outcome.done for outcome in record.tasks.values())
         failed += bool(faults)

@@ -95,7 +95,8 @@ class Replanning:
         tried = self._tried_troubles if since_s < _TROUBLE_RETRY_S else set()
         if outlook.troubles - tried:
             return min(outlook.troubles - tried)
-        if not outlook.unbooked <= self._tried_tasks:
+        self._tried_tasks &= outlook.unbooked  # the rest found a team, and might again
+        if outlook.unbooked != self._tried_tasks:
             self._tried_fleets = []
         if outlook.unbooked and not any(outlook.present <= fleet for fleet in self._tried_fleets):
             if doable := self._doable(outlook):

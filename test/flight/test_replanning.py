@@ -99,7 +99,7 @@ def test_a_fault_in_the_planner_does_not_stop_the_flight_home(monkeypatch):
     assert "replanning failed" in flight.seen("warning")[0].text
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 402])  # in 402 one UAV must replan a task twice
 def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
 
@@ -116,3 +116,13 @@ def test_a_loss_is_told_once_however_many_notice_it():
     flight.destroy(flight.until("took_off").uav)
     assert all_done(flight.land())
     assert len(flight.seen("peer_lost")) == 1
+
+
+def test_a_task_that_loses_its_team_twice_is_replanned_twice():
+    flight = Flight([uav(name, 6 * k) for k, name in enumerate("abc")], [task("t", 6, 60)])
+    for turn in range(2):
+        while len(flight.seen("took_off")) <= turn:
+            flight.wait(1)
+            assert flight.now_s < 100
+        flight.destroy(flight.seen("took_off")[turn].uav)
+    assert all_done(flight.land())
