@@ -66,7 +66,7 @@ class Gossip:
         self._stirred_at_s = [-math.inf] * BUCKET_COUNT  # when each changed, or was repeated
         self._digests: dict[str, tuple[int, ...]] = {}
         self._brought_by: dict[Key, str] = {}  # news since the last step
-        self._sent_at_s = self._repaired_at_s = -math.inf
+        self._sent_at_s = self._repaired_at_s = self._turned_at_s = -math.inf
 
     @property
     def has_backlog(self) -> bool:
@@ -100,13 +100,16 @@ class Gossip:
             return []
         queues = [self._own, self._news]
         may_repeat = not calm or self._calm.allows(now_s)
-        if may_repeat:
+        # Repairs for a neighbour that cannot hear us never end, so they must give way.
+        is_turn_due = bool(self._repairs) and now_s >= self._turned_at_s + _CALM_HEARTBEAT_S
+        if may_repeat and not is_turn_due:
             queues.append(self._repairs)
         pages = self._take(queues, _PAGE_BYTES)
         if not pages:
             heartbeat_s = _CALM_HEARTBEAT_S if calm else _BUSY_HEARTBEAT_S
-            if not may_repeat or now_s < self._sent_at_s + heartbeat_s:
+            if not may_repeat or not (is_turn_due or now_s >= self._sent_at_s + heartbeat_s):
                 return []
+            self._turned_at_s = now_s
             if not self._turns:
                 self._turns.add(self.store.records)
             pages = self._take([self._turns], _PAGE_BYTES // 4)

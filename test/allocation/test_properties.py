@@ -12,6 +12,11 @@ def test_a_random_swarm_agrees_on_a_valid_plan(seed):
     assert faults_of_draw(seed) == []
 
 
+@pytest.mark.parametrize("seed", [1695, 3846])
+def test_endless_repairs_behind_a_one_way_link_do_not_starve_other_records(seed):
+    assert faults_of_draw(seed) == []
+
+
 @pytest.mark.parametrize(
     ("paths", "fault"),
     [

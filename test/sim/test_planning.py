@@ -1,11 +1,16 @@
+import csv
+from pathlib import Path
+
 import pytest
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Fence, Mission, Task
+from cbga_ros.mission.reader import load_mission
 from cbga_ros.sim.planning import plan
 from support.allocation import QUICK, agent, mission, task
-from support.plan_checker import faults_of
+from support.plan_checker import faults_of, score_of
 
+TRAPS = Path(__file__).parents[2] / "benchmarks/cases/traps"
 NOW = {"earliest_s": 30.0, "latest_s": 30.0, "duration_s": 10.0}
 
 
@@ -111,3 +116,15 @@ def test_a_team_that_cannot_form_says_why():
 def test_a_bad_option_is_refused_by_name(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         plan(mission([agent("a")], []), **bad)
+
+
+@pytest.mark.parametrize(
+    "best",
+    list(csv.DictReader((TRAPS / "best.csv").read_text().splitlines())),
+    ids=lambda best: best["case"],
+)
+def test_each_trap_is_planned_optimally(best):
+    case = load_mission(TRAPS / f"{best['case']}.json")
+    result = plan(case)
+    assert (result.converged, faults_of(case, result.paths)) == (True, [])
+    assert score_of(case, result.paths) == pytest.approx(float(best["score"]), abs=0.02)
