@@ -202,8 +202,8 @@ class Pilot:
 
         def is_taken(spot: Point) -> bool:
             least_m = knowledge.rules.separation_m + (0.1 if spot == errand.goal else 1.0)
-            parked = (n.position for n in self._neighbours if n.parked)
-            if any(ground_distance_m(spot, place) < least_m for place in parked):
+            parked = (n for n in self._neighbours if n.parked)
+            if any(ground_distance_m(spot, n.position) < least_m + n.stray_m for n in parked):
                 return True
             return spot != errand.goal and self._column_is_claimed(spot, here)
 

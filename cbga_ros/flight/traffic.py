@@ -13,7 +13,7 @@ from cbga_ros.flight.geometry import (
     minus,
     moved,
 )
-from cbga_ros.flight.messages import Beacon, Phase
+from cbga_ros.flight.messages import Beacon, Phase, Status
 from cbga_ros.flight.peers import Peers, validate
 from cbga_ros.mission.model import Point, Rules
 
@@ -40,6 +40,7 @@ class Neighbour:
     doubt_m: float = 0.0  # not to fly into, because the last beacon is old
     beacon: Beacon | None = None  # only if it avoids us as we avoid it
     parked: bool = False
+    stray_m: float = 0.0  # how far from `position` a parked one may really stand
     velocity_m_s: Point = ZERO
     last_offset: Point | None = None  # from us to it, when it sent its last beacon
 
@@ -137,7 +138,7 @@ class Traffic:
     def _neighbour(self, beacon: Beacon, age_s: float) -> Neighbour | None:
         status, uav = beacon.status, beacon.status.uav
         if age_s > SILENT_S and not self._may_still_be_there(beacon, age_s):
-            return None
+            return self._come_down_blind(status)
         if not beacon.armed:
             place, fresh = status.position, beacon if age_s <= SILENT_S else None
             return Neighbour(uav, place, place[2], self.room_m, beacon=fresh, parked=True)
@@ -153,6 +154,15 @@ class Traffic:
             neighbour.room_m += MARGIN_M
             neighbour.beacon = None
         return neighbour
+
+    def _come_down_blind(self, last_seen: Status) -> Neighbour | None:
+        """With no position a UAV sends news but no beacons, and PX4 lands it wherever it drifts."""
+        relayed = self._peers.by_id[last_seen.uav].status
+        moved_m = math.dist(relayed.position, last_seen.position)
+        if relayed.phase != Phase.RELEASED or moved_m > _DRIFT_M:
+            return None
+        place = at_height(relayed.position, self._ground_m)
+        return Neighbour(relayed.uav, place, place[2], self.room_m, parked=True, stray_m=_DRIFT_M)
 
     def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
         status = beacon.status

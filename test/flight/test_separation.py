@@ -70,6 +70,15 @@ def test_a_neighbour_that_falls_silent_is_given_room_while_it_sinks():
     assert closest_approach(flight.land())[0] > 4
 
 
+def test_nobody_lands_beside_an_aircraft_that_came_down_with_no_position():
+    flight = own_tasks([((0, 0), (8, 0), 5), ((8, 0), (8, 70), 3)])
+    flight.until("task_started", uav="u0")
+    flight.vehicle("u0").estimator.valid = False
+    tracks = flight.land().tracks
+    assert math.dist(tracks["u0"][-1][1:], tracks["u1"][-1][1:]) > 3
+    assert math.dist(tracks["u1"][-1][1:], (8, 0, 0)) > 6
+
+
 def test_an_aircraft_in_px4s_return_finds_its_pad_free():
     flight = Flight([uav("a", 0), uav("b", 6), uav("c", 12)], [task("t", 6, 30, agents=2)])
     victim = flight.until("took_off").uav
