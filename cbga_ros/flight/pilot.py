@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import math
 import random
+from dataclasses import replace
 
 from cbga_ros.flight.errand import Errand, Right
 from cbga_ros.flight.events import EventKind
@@ -108,6 +109,9 @@ class Pilot:
         # Pads are known to be far enough apart, though perhaps by less than the usual margin.
         over_pad = self._stage is not _Stage.CRUISE
         avoided = [n for n in self._neighbours if not (over_pad and n.parked)]
+        if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
+            room_m = self._knowledge.traffic.room_m
+            avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
         return Action.FLY, self.guidance.step(leg, state, avoided, now_s)
 
     def _leg(self, errand: Errand, state: VehicleState, here: Point, now_s: float) -> Leg | None:

@@ -70,6 +70,15 @@ def test_a_neighbour_that_falls_silent_is_given_room_while_it_sinks():
     assert closest_approach(flight.land())[0] > 4
 
 
+def test_a_neighbour_lost_at_take_off_does_not_push_a_uav_along_the_ground():
+    flight = own_tasks([((0, 0), (0, 30), 5), ((5, 0), (5, 30), 5)])
+    flight.until("started")
+    flight.wait(0.8)
+    flight.destroy("u1")
+    low = [row for row in flight.land().tracks["u0"] if row[0] < 15 and row[3] < 2.5]
+    assert max(math.hypot(row[1], row[2]) for row in low) < 0.6
+
+
 def test_nobody_lands_beside_an_aircraft_that_came_down_with_no_position():
     flight = own_tasks([((0, 0), (8, 0), 5), ((8, 0), (8, 70), 3)])
     flight.until("task_started", uav="u0")
