@@ -1,15 +1,18 @@
 """Fly seeded random missions through random faults, and count what went wrong.
 
-PYTHONPATH=.:test python benchmarks/mishaps.py FIRST_SEED COUNT
+./run exec python benchmarks/mishaps.py FIRST_SEED COUNT
 With a COUNT of 1, it tells the story of that flight.
 """
 
 import sys
 import time
+from pathlib import Path
 
-from cbga_ros.sim.narration import describe
-from support.flight_rules import closest_approach
-from support.mishaps import fly_through_trouble
+sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
+
+from cbga_ros.sim.narration import describe  # noqa: E402
+from support.flight_rules import closest_approach  # noqa: E402
+from support.mishaps import fly_through_trouble  # noqa: E402
 
 NOTEWORTHY_M = 0.8  # beyond the separation
 

@@ -1,7 +1,7 @@
 """Fly missions in virtual time, and hold each flight to every rule.
 
-PYTHONPATH=.:test python benchmarks/sorties.py          each sortie, with each single loss
-PYTHONPATH=.:test python benchmarks/sorties.py large    30 UAVs and 150 tasks
+./run exec python benchmarks/sorties.py          each sortie, with each single loss
+./run exec python benchmarks/sorties.py large    30 UAVs and 150 tasks
 """
 
 import itertools
@@ -10,8 +10,10 @@ import sys
 import time
 from pathlib import Path
 
-from cbga_ros import load_mission, parse_mission, simulate
-from support.flight_rules import closest_approach, flight_faults
+sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
+
+from cbga_ros import load_mission, parse_mission, simulate  # noqa: E402
+from support.flight_rules import closest_approach, flight_faults  # noqa: E402
 
 SORTIES = sorted((Path(__file__).parent / "cases/sortie").glob("*.json"))
 KITS = [["camera"], ["winch"], ["camera", "winch"]]
