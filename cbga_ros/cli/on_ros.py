@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cbga_ros.ros.errors import SwarmError
 
 if TYPE_CHECKING:
-    from cbga_ros.ros.operator_client import Delivery
+    from cbga_ros.ros.delivery import Delivery
 
 Command = Callable[[argparse.Namespace], int]
 _ADVICE = {

@@ -136,7 +136,7 @@ def test_a_uav_that_the_mission_does_not_name_joins_external_vehicles(tmp_path, 
         assert not flight.count("took_off", uav="b")
         flight.cbga("start", "b")
         flight.await_event("task_finished", task="lift")
-        flight.cbga("land")
+        flight.end_with("land")
         record = flight.finish()
     assert record["tasks"]["lift"]["team"] == ["b"]
     assert math.dist(record["tracks"]["a"][-1][1:], (0, 10, 0)) < 2
@@ -163,7 +163,7 @@ def test_the_operator_starts_adds_cancels_pauses_and_orders_a_return(tmp_path):
         flight.await_event("task_interrupted", task="east")
         flight.cbga("resume", "--via", "a")
         flight.await_that(lambda: flight.count("task_started", task="east") == 2, "east again")
-        flight.cbga("return", "--via", "a")
+        flight.end_with("return", "--via", "a")
         record = flight.finish()
     assert record["lost"] == []
     statuses = {name: entry["status"] for name, entry in record["tasks"].items()}

@@ -116,14 +116,22 @@ class Flight:
 
     def cbga(self, *words, expect=0):
         """Repeated, as an operator would, while a busy machine makes it miss an answer."""
-        argv, deadline_s = [*CBGA, *words], time.monotonic() + PATIENCE_S
+        deadline_s = time.monotonic() + PATIENCE_S
         while True:
-            result = subprocess.run(
-                argv, cwd=ROOT, env=self.environment, capture_output=True, text=True
-            )
+            result = self._command(words)
             if result.returncode != 1 or expect == 1 or time.monotonic() > deadline_s:
                 assert result.returncode == expect, result.stdout + result.stderr
                 return result.stdout + result.stderr
+
+    def end_with(self, *words):
+        """Give an order that ends the flight, perhaps before the command has heard of it."""
+
+        def has_gone_out():
+            result = self._command(words)
+            assert result.returncode in (0, 1), result.stdout + result.stderr
+            return result.returncode == 0 or self.process.poll() is not None
+
+        until(has_gone_out, "the order to be taken")
 
     def subscribe(self, kind, topic, qos=100):
         """Returns a function that gives all the messages so far."""
@@ -197,6 +205,10 @@ class Flight:
         """Wait for the end, and return the record that the flight says it has left."""
         assert self.process.wait(PATIENCE_S) == expect, self.stdout + self.stderr
         return json.loads(Path(self.await_output(r"record: (.*)")).read_text())
+
+    def _command(self, words):
+        argv = [*CBGA, *words]
+        return subprocess.run(argv, cwd=ROOT, env=self.environment, capture_output=True, text=True)
 
     def _listen(self):
         import rclpy

@@ -93,7 +93,7 @@ def test_an_ordered_return_keeps_separation(tmp_path):
         agent["equipment"] = task["equipment"] = [f"for_{agent['id']}"]  # so that all ways cross
     with fly(tmp_path, document) as flight:
         flight.await_phase("working")
-        flight.cbga("return")
+        flight.end_with("return")
         record = finish(flight)
     assert (statuses(record), faults_in(record)) == ({"skipped"}, [])
     for uav, pad in PADS.items():
