@@ -12,6 +12,7 @@ from cbga_ros.flight.events import EventKind
 from cbga_ros.flight.geometry import at_height, ground_distance_m, moved
 from cbga_ros.flight.guidance import Guidance, Leg
 from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.landing_site import LandingSite
 from cbga_ros.flight.limits import ACCELERATION_M_S2, CLIMB_M_S, stopping_distance_m
 from cbga_ros.flight.messages import Phase
 from cbga_ros.flight.navigator import Navigator
@@ -47,7 +48,7 @@ class Pilot:
         self._asked_at_s = math.inf  # when it first wanted to take off
         self._pad = knowledge.me.position
         self._standstill: Point | None = None
-        self._spot = self._pad  # where it will land
+        self._site = LandingSite(knowledge)
         self._touched_down = False
         self._neighbours: list[Neighbour] = []
         self.guidance = Guidance(knowledge.airspace, rng)
@@ -169,14 +170,20 @@ class Pilot:
         self, errand: Errand, state: VehicleState, here: Point, now_s: float
     ) -> Leg | None:
         """Known ground is approached under guidance. Elsewhere PX4 feels its way down."""
-        places = self._knowledge.places
+        places, site = self._knowledge.places, self._site
+        self.precedence = Right.OVER_A_PAD
         if self._stage is _Stage.CRUISE:
-            self._spot = self._landing_spot(errand, here)
-        spot, blind = self._spot, self._spot != errand.goal
+            site.choose(
+                errand.goal or at_height(self._standstill or here, self._knowledge.ground_m),
+                here,
+                self._neighbours,
+                lambda spot: self._column_is_claimed(spot, here),
+                is_pad=errand.goal is not None,
+            )
+        spot, blind = site.spot, not site.is_pad
         over_spot = at_height(spot, places.transit_height_m(spot[2]))
         if errand.goal is None:
             over_spot = at_height(spot, (self._standstill or here)[2])
-        self.precedence = Right.OVER_A_PAD
         off_spot_m = ground_distance_m(here, spot)
         if self._stage is _Stage.CRUISE:
             self.phase = Phase.RETURNING
@@ -197,26 +204,6 @@ class Pilot:
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
             return Leg(target, CLIMB_M_S) if self._column_is_used(spot, here) else None
         return Leg(target, CLIMB_M_S, line_from=at_height(spot, max(here[2], target[2])))
-
-    def _landing_spot(self, errand: Errand, here: Point) -> Point:
-        """The errand's place, or one beside it if another UAV has that."""
-        knowledge = self._knowledge
-        wanted = errand.goal or at_height(self._standstill or here, knowledge.ground_m)
-        self.precedence = Right.OVER_A_PAD
-
-        def is_taken(spot: Point) -> bool:
-            least_m = knowledge.rules.separation_m + (0.1 if spot == errand.goal else 1.0)
-            parked = (n for n in self._neighbours if n.parked)
-            if any(ground_distance_m(spot, n.position) < least_m + n.stray_m for n in parked):
-                return True
-            return spot != errand.goal and self._column_is_claimed(spot, here)
-
-        if not is_taken(wanted):
-            return wanted
-        beside = ground_distance_m(self._spot, wanted) < 2 * _LOOKOUT_M and self._spot != wanted
-        if beside and self._spot != self._pad and not is_taken(self._spot):
-            return self._spot
-        return knowledge.places.free_spot(wanted, here, is_taken, level=True)
 
     def _is_claimed(self, point: Point) -> bool:
         mine = (self.precedence, self._knowledge.me.id)

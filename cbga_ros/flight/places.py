@@ -86,13 +86,13 @@ class Places:
         self, wanted: Point, here: Point, is_taken: Callable[[Point], bool], *, level: bool
     ) -> Point:
         """A legal spot near `wanted` that is not taken: beside it or, unless `level`, above it."""
-        for ring in range(1, 6):
-            radius_m = ring * (self._spacing_m + _STATION_SLACK_M)
+        for step in range(1, 6):
+            radius_m = step * (self._spacing_m + _STATION_SLACK_M)
             heights_m = {wanted[2], self._within_heights(wanted[2] + (0 if level else radius_m))}
             spots = [
                 spot
                 for up_m in sorted(heights_m)
-                for spot in _ring(at_height(wanted, up_m), radius_m, 8 * ring)
+                for spot in ring(at_height(wanted, up_m), radius_m, 8 * step)
             ]
             for spot in sorted(spots, key=lambda spot: math.dist(spot, here)):
                 if not is_taken(spot) and self._airspace.contains_ground(spot, 2 * WALL_MARGIN_M):
@@ -105,11 +105,12 @@ class Places:
     def _formations(self, centre: Point, size: int) -> Iterator[list[Point]]:
         radius_m = self._spacing_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
         spare_m = max(self.reach_m(size) - 2 * _STATION_SLACK_M - radius_m, 0.0)
-        middles = [centre, *_ring(centre, spare_m / 2, 8), *_ring(centre, spare_m, 8)]
+        middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
         for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
-            yield _ring(middle, radius_m, size, eighths * math.tau / (8 * size))
+            yield ring(middle, radius_m, size, eighths * math.tau / (8 * size))
 
 
-def _ring(centre: Point, radius_m: float, count: int, turn_rad: float = 0.0) -> list[Point]:
+def ring(centre: Point, radius_m: float, count: int, turn_rad: float = 0.0) -> list[Point]:
+    """Evenly spaced points on a level circle."""
     bearings_rad = (turn_rad + k * math.tau / count for k in range(count))
     return [moved(centre, (math.cos(b), math.sin(b), 0.0), radius_m) for b in bearings_rad]

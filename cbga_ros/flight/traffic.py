@@ -21,7 +21,7 @@ MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimat
 SILENT_S = 3.0
 _COAST_S = 1.0  # a beacon's velocity is trusted for this long
 _SWERVE_M_S2 = 2.0
-_DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
+DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
 _SINK_M_S = 0.7
 _DEEP_M = 1000.0
 _PAD_SLACK_M = 0.75  # so that the next pad can still be used
@@ -116,6 +116,10 @@ class Traffic:
         """A UAV's newest beacon, and when it was sent."""
         return self._heard.get(uav)
 
+    def last_seen_of_the_lost(self) -> list[Point]:
+        """Where each UAV that is presumed lost last said it was."""
+        return [peer.status.position for peer in self._peers.by_id.values() if peer.presumed_lost]
+
     def near(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
         """The neighbours that may be within `reach_m` of the vertical through `point`."""
         neighbours = [
@@ -128,7 +132,7 @@ class Traffic:
         east_m, north_m, _ = point
         for beacon, heard_at_s in self._heard.values():
             position = beacon.status.position
-            slack_m = self.room_m + _DRIFT_M + beacon.status.speed_m_s * _COAST_S
+            slack_m = self.room_m + DRIFT_M + beacon.status.speed_m_s * _COAST_S
             if math.hypot(position[0] - east_m, position[1] - north_m) < reach_m + slack_m:
                 neighbour = self._neighbour(beacon, now_s - heard_at_s)
                 if neighbour is not None:
@@ -143,9 +147,9 @@ class Traffic:
             place, fresh = status.position, beacon if age_s <= SILENT_S else None
             return Neighbour(uav, place, place[2], self.room_m, beacon=fresh, parked=True)
         position = moved(status.position, beacon.velocity_m_s, min(age_s, _COAST_S))
-        if age_s > SILENT_S:
-            return Neighbour(uav, position, -_DEEP_M, self.room_m + _DRIFT_M)
-        doubt_m = min(_SWERVE_M_S2 * age_s**2 / 2, _DRIFT_M)
+        if age_s > SILENT_S or self._has_lost_its_position(status, age_s):
+            return Neighbour(uav, position, -_DEEP_M, self.room_m + DRIFT_M)
+        doubt_m = min(_SWERVE_M_S2 * age_s**2 / 2, DRIFT_M)
         neighbour = Neighbour(uav, position, position[2], self.room_m, doubt_m, beacon)
         neighbour.velocity_m_s, neighbour.last_offset = beacon.velocity_m_s, self._offsets[uav]
         if status.phase in (Phase.LANDING, Phase.RELEASED):
@@ -155,19 +159,24 @@ class Traffic:
             neighbour.beacon = None
         return neighbour
 
+    def _has_lost_its_position(self, last_seen: Status, age_s: float) -> bool:
+        """Its news says so sooner than the silence of its beacons."""
+        relayed = self._peers.by_id[last_seen.uav].status
+        return relayed.phase == Phase.RELEASED and age_s > _COAST_S
+
     def _come_down_blind(self, last_seen: Status) -> Neighbour | None:
         """With no position a UAV sends news but no beacons, and PX4 lands it wherever it drifts."""
         relayed = self._peers.by_id[last_seen.uav].status
         moved_m = math.dist(relayed.position, last_seen.position)
-        if relayed.phase != Phase.RELEASED or moved_m > _DRIFT_M:
+        if relayed.phase != Phase.RELEASED or moved_m > DRIFT_M:
             return None
         place = at_height(relayed.position, self._ground_m)
-        return Neighbour(relayed.uav, place, place[2], self.room_m, parked=True, stray_m=_DRIFT_M)
+        return Neighbour(relayed.uav, place, place[2], self.room_m, parked=True, stray_m=DRIFT_M)
 
     def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
         status = beacon.status
         relayed = self._peers.by_id[status.uav].status
-        if math.dist(relayed.position, status.position) > _DRIFT_M:
+        if math.dist(relayed.position, status.position) > DRIFT_M:
             return False
         if not beacon.armed:
             return True

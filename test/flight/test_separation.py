@@ -49,11 +49,22 @@ def test_uavs_that_set_off_side_by_side_do_not_cut_in_on_each_other(seed):
     assert closest_approach(own_tasks(ways, loss=0.5, seed=seed).land())[0] > 4
 
 
-def test_pads_barely_far_enough_apart_are_used_in_turn():
-    agents = [uav(f"u{k}", 3.8 * k) for k in range(3)]
-    record = Flight(agents, [task("t", 4, 15, agents=3)]).land()
-    for k in range(3):
-        assert math.dist(record.tracks[f"u{k}"][-1][1:], (3.8 * k, 0, 0)) < 1.5
+@pytest.mark.parametrize("seed", range(3))
+def test_pads_barely_far_enough_apart_are_used_in_turn_and_leave_room_to_drift(seed):
+    pads = [(3.5 * (k % 3), -3.5 * (k // 3)) for k in range(6)]
+    record = own_tasks([(pad, (8 * k, 20), 5) for k, pad in enumerate(pads)], seed=seed).land()
+    for k, pad in enumerate(pads):
+        assert math.dist(record.tracks[f"u{k}"][-1][1:3], pad) < 3
+
+
+def test_a_uav_with_no_pad_does_not_land_where_another_fell_silent():
+    agents = [uav(name, east, end="anywhere") for name, east in (("a", 0), ("b", 10))]
+    flight = Flight(agents, [task("t", 0, 20, duration=5)])
+    victim = flight.until("task_started").uav
+    flight.aircraft[victim].uav = None
+    flight.vehicle(victim).pilot_selects(Mode.LAND)
+    first, second = (track[-1][1:] for track in flight.land().tracks.values())
+    assert math.dist(first, second) > 6
 
 
 def test_two_teams_that_want_one_place_take_turns():
