@@ -18,6 +18,7 @@ from cbga_ros.mission.model import Point
 
 _ARRIVED_M = 0.8
 _ARRIVED_M_S = 0.8
+_DRIFT_M = 0.25  # of an aircraft that holds its place
 _CORNER_M = 1.0
 _OFF_ROUTE_M = 3.0
 _FRESH_S = 1.0
@@ -53,6 +54,9 @@ class Job:
         seats = sorted(booking.team, key=lambda uav: (roster[uav].position, uav))
         stations = sorted(places.stations(self._centre, len(seats)), key=_west_to_east)
         self.station = stations[seats.index(knowledge.me.id)]
+        # A station that the ground or the fence has moved leaves less room for error.
+        spare_m = places.reach_m(len(seats)) - math.dist(self.station, task.position)
+        self._arrived_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), _ARRIVED_M)
         self._route = [self.station, *(places.hover_point(p, ground_m) for p in task.route)]
         self._mates = [uav for uav in booking.team if uav != knowledge.me.id]
         self._seeking = False
@@ -107,7 +111,7 @@ class Job:
             self._wait_for(f"news of {missing[0]}", now_s)
             return Errand(Phase.HOLDING, post)
         precedence = Right.BOUND_FOR_A_TASK + outlook.place_in_order[self.task.id]
-        arrived = math.dist(here, self.station) < _ARRIVED_M
+        arrived = math.dist(here, self.station) < self._arrived_m
         if not arrived or math.hypot(*state.velocity_m_s) > _ARRIVED_M_S:
             return Errand(Phase.EN_ROUTE, self.station, precedence)
         if missing or time_s < self.task.earliest_s:

@@ -45,11 +45,7 @@ class LandingSite:
             return min(gaps_m, default=math.inf) - knowledge.rules.separation_m
 
         def is_taken(spot: Point) -> bool:
-            # A failsafe, or a crash, may have brought an aircraft down where it fell silent.
-            wrecks = knowledge.traffic.last_seen_of_the_lost()
-            clear_m = knowledge.rules.separation_m + DRIFT_M
-            near_a_wreck = any(ground_distance_m(spot, wreck) < clear_m for wreck in wrecks)
-            return margin_m(spot) < _LAND_DRIFT_M or near_a_wreck or is_claimed(spot)
+            return margin_m(spot) < _LAND_DRIFT_M or self._is_spoken_for(spot) or is_claimed(spot)
 
         if is_pad and margin_m(spot := self._roomiest_part_of(wanted, parked)) > 0.1:
             self.spot, self.is_pad, self._beside = spot, True, None
@@ -62,19 +58,27 @@ class LandingSite:
             beside = knowledge.places.free_spot(wanted, here, is_taken, level=True)
         self.spot, self.is_pad, self._beside = beside, False, beside
 
+    def _is_spoken_for(self, spot: Point) -> bool:
+        """Near another UAV's pad, or where a failsafe or a crash may have brought one down."""
+        if ground_distance_m(spot, self._knowledge.me.position) < _SHIFTS_M[-1]:
+            return False
+        wrecks = self._knowledge.traffic.last_seen_of_the_lost()
+        claims = [(wreck, DRIFT_M) for wreck in wrecks]
+        claims += [(pad, 2 * _LAND_DRIFT_M) for pad in self._others_pads().values()]
+        separation_m = self._knowledge.rules.separation_m
+        return any(ground_distance_m(spot, at) < separation_m + more_m for at, more_m in claims)
+
+    def _others_pads(self) -> dict[str, Point]:
+        roster, me = self._knowledge.allocator.roster, self._knowledge.me.id
+        return {uav: spec.end for uav, spec in roster.items() if spec.end and uav != me}
+
     def _roomiest_part_of(self, pad: Point, parked: Sequence[Neighbour]) -> Point:
         """Its middle, unless the pads are so close that a drift would break the separation."""
         knowledge = self._knowledge
         enough_m = knowledge.rules.separation_m + _LAND_DRIFT_M
-        places = {uav: spec.end for uav, spec in knowledge.allocator.roster.items()}
-        places |= {neighbour.uav: neighbour.position for neighbour in parked}
-        others = [
-            place
-            for uav, place in places.items()
-            if place
-            and uav != knowledge.me.id
-            and ground_distance_m(place, pad) < enough_m + _SHIFTS_M[-1]
-        ]
+        places = self._others_pads() | {neighbour.uav: neighbour.position for neighbour in parked}
+        reach_m = enough_m + _SHIFTS_M[-1]
+        others = [place for place in places.values() if ground_distance_m(place, pad) < reach_m]
 
         def room_m(spot: Point) -> float:
             return min([enough_m, *(ground_distance_m(spot, other) for other in others)])

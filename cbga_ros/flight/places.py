@@ -40,7 +40,7 @@ class Places:
     def hover_point(self, point: Point, ground_m: float) -> Point:
         """The point, lifted off the ground and kept off the floor and the ceiling."""
         on_the_ground = abs(point[2] - ground_m) < _LOWEST_HOVER_M
-        up_m = ground_m + _LOWEST_HOVER_M if on_the_ground else point[2]
+        up_m = min(ground_m, point[2]) + _LOWEST_HOVER_M if on_the_ground else point[2]
         return at_height(point, self._within_heights(up_m))
 
     def stations(self, centre: Point, team_size: int) -> list[Point]:

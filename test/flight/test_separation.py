@@ -67,6 +67,12 @@ def test_a_uav_with_no_pad_does_not_land_where_another_fell_silent():
     assert math.dist(first, second) > 6
 
 
+def test_a_uav_with_no_pad_does_not_land_on_anothers():
+    agents = [uav("a", 0, end="anywhere", equipment=["x"]), uav("b", 10, equipment=["y"])]
+    tasks = [task("over", 10, 0, equipment=["x"]), task("far", 10, 80, equipment=["y"])]
+    assert math.dist(Flight(agents, tasks).land().tracks["b"][-1][1:], (10, 0, 0)) < 1.5
+
+
 def test_two_teams_that_want_one_place_take_turns():
     agents = [uav(f"u{k}", 6 * k, equipment=["ab"[k % 2]]) for k in range(4)]
     tasks = [task(kit, 9, 20, equipment=[kit, kit], duration=4) for kit in "ab"]

@@ -91,3 +91,9 @@ def test_mission_time_is_common_although_the_clocks_differ_by_minutes():
     times_s = [flight.snapshot(name).mission_time_s for name in "abc"]
     assert max(offsets_s) - min(offsets_s) > 120
     assert max(times_s) - min(times_s) < 0.05
+
+
+@pytest.mark.parametrize("up", [8.9, 10, 11.1])
+def test_a_task_near_the_height_of_the_pad_is_done_at_the_first_attempt(up):
+    flight = Flight([{"id": "a", "position": [0, 0, 10]}], [task("t", 0, 30, up, duration=5)])
+    assert all_done(flight.land()) and not flight.seen("task_interrupted")
