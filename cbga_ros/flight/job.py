@@ -24,6 +24,7 @@ _OFF_ROUTE_M = 3.0
 _FRESH_S = 1.0
 _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 20.0
+_READY_LEAD_S = 2.0
 
 
 def job_key(booking: Booking) -> int:
@@ -56,7 +57,8 @@ class Job:
         self.station = stations[seats.index(knowledge.me.id)]
         # A station that the ground or the fence has moved leaves less room for error.
         spare_m = places.reach_m(len(seats)) - math.dist(self.station, task.position)
-        self._arrived_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), _ARRIVED_M)
+        self._leeway_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), 2 * _ARRIVED_M)
+        self._arrived = False
         self._route = [self.station, *(places.hover_point(p, ground_m) for p in task.route)]
         self._mates = [uav for uav in booking.team if uav != knowledge.me.id]
         self._seeking = False
@@ -111,13 +113,20 @@ class Job:
             self._wait_for(f"news of {missing[0]}", now_s)
             return Errand(Phase.HOLDING, post)
         precedence = Right.BOUND_FOR_A_TASK + outlook.place_in_order[self.task.id]
-        arrived = math.dist(here, self.station) < self._arrived_m
-        if not arrived or math.hypot(*state.velocity_m_s) > _ARRIVED_M_S:
+        if not self._is_on_station(here, state.velocity_m_s):
             return Errand(Phase.EN_ROUTE, self.station, precedence)
-        if missing or time_s < self.task.earliest_s:
+        # Teammates must hear each other ready before the window opens, as it may be short.
+        if missing or time_s < self.task.earliest_s - _READY_LEAD_S:
             self._wait_for(missing[0] if missing else "its window", now_s)
             return Errand(Phase.HOLDING, self.station, precedence)
         return Errand(Phase.WAITING, self.station, precedence)
+
+    def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
+        """Once it has settled, a gust must not cost it a short window."""
+        off_m = math.dist(here, self.station)
+        settled = off_m < _ARRIVED_M and math.hypot(*velocity_m_s) <= _ARRIVED_M_S
+        self._arrived = (self._arrived or settled) and off_m < self._leeway_m
+        return self._arrived
 
     def _listening_post(self, missing: list[str], outlook: Outlook) -> Point | None:
         """Where to hear that the prerequisites are done, if the station is too far for that."""
@@ -150,8 +159,8 @@ class Job:
                 late.append(uav)
         if late:
             self._wait_for("its team", now_s)
-        latest_s = self.task.latest_s + (2 * WINDOW_SLACK_S if joining else 0.0)
-        return not late and knowledge.clock.at(now_s) <= latest_s
+        latest_s = self.task.latest_s + (2 if joining else 1) * WINDOW_SLACK_S
+        return not late and self.task.earliest_s <= knowledge.clock.at(now_s) <= latest_s
 
     def _work(self, here: Point, now_s: float) -> Errand:
         knowledge = self._knowledge

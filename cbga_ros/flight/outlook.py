@@ -14,7 +14,9 @@ from cbga_ros.mission.model import AgentSpec, Point, Task
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
 _LEAST_LEG_MARGIN_S = 4.0  # what accelerating, braking and settling really cost
 _TAKE_OFF_S = 3.0
+_TOLERANCE_S = 1e-3
 _FORECAST_SLACK_S = 1.0
+_MARGIN_SPENT_EN_ROUTE = 0.6  # the rest is for braking
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +103,7 @@ class Outlook:
         return Situation(
             agents=tuple(self._spec_now(uav) for uav in sorted(self.workers)),
             free_at_s={uav: free_s for uav, (_, free_s) in self._departures.items()},
-            tasks=tuple(self._released(task, tasks) for task in tasks.values()),
+            tasks=tuple(self._released(self._in_time(task), tasks) for task in tasks.values()),
             schedule=tuple(booking for booking in self.bookings if booking.task in tasks),
             absent=frozenset(self.absent),
         )
@@ -139,8 +141,15 @@ class Outlook:
             return self.open[status.task].exit, max(status.free_at_s, since_s)
         if status.phase <= Phase.READY:
             return status.position, since_s + _TAKE_OFF_S
-        spent = {Phase.WAITING: 1.0, Phase.EN_ROUTE: 0.6}.get(Phase(status.phase), 0.0)
+        if task := self.open.get(status.task):
+            away_m = math.dist(status.position, task.position)
+            if status.phase == Phase.WAITING or away_m < self._reach_m(task):
+                return task.position, since_s - self.rules.leg_margin_s
+        spent = _MARGIN_SPENT_EN_ROUTE if status.phase == Phase.EN_ROUTE else 0.0
         return status.position, since_s - spent * self.rules.leg_margin_s
+
+    def _reach_m(self, task: Task) -> float:
+        return self._knowledge.places.reach_m(task.least_team_size)
 
     def _forecast(self, manned: list[Booking]) -> None:
         done = self._knowledge.ledger.done
@@ -203,6 +212,13 @@ class Outlook:
             speed_m_s=status.speed_m_s,
             endurance_s=status.deadline_s - LANDING_S - SPARE_S,
         )
+
+    def _in_time(self, task: Task) -> Task:
+        """A booking that is late by less than the forecast's error is not to be given up."""
+        start_s = self.end_s.get(task.id, 0.0) - task.work_s(self.rules.leg_margin_s)
+        if task.latest_s < start_s <= task.latest_s + _FORECAST_SLACK_S:
+            return replace(task, latest_s=start_s + _TOLERANCE_S)
+        return task
 
     def _released(self, task: Task, planned: dict[str, Task]) -> Task:
         """The task, waiting only for other planned tasks, and for begun work by its window."""

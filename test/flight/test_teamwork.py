@@ -97,3 +97,15 @@ def test_mission_time_is_common_although_the_clocks_differ_by_minutes():
 def test_a_task_near_the_height_of_the_pad_is_done_at_the_first_attempt(up):
     flight = Flight([{"id": "a", "position": [0, 0, 10]}], [task("t", 0, 30, up, duration=5)])
     assert all_done(flight.land()) and not flight.seen("task_interrupted")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_windows_of_no_width_are_met_by_uavs_that_are_there_in_time(seed):
+    agents = [uav("a", 0), uav("b", 6), uav("c", 12)]
+    tasks = [
+        task("solo", -20, 30, window=[30, 30]),
+        task("pair", 20, 30, agents=2, window=[35, 35]),
+        task("all", 0, 40, agents=3, window=[65, 65]),
+    ]
+    flight = Flight(agents, tasks, loss=0.3, seed=seed)
+    assert all_done(flight.land()) and not flight.seen("replanned")
