@@ -67,6 +67,18 @@ def constrained(agent_count: int, task_count: int, seed: int = 0) -> Mission:
     return Mission(tuple(agents), tuple(tasks), rules)
 
 
+def redrawn(mission: Mission, seed: int) -> Mission:
+    """The same fleet and rules, with each task moved to a random place in the same field."""
+    rng, axes = random.Random(seed), list(zip(*(t.position for t in mission.tasks), strict=True))
+
+    def somewhere() -> Point:
+        east_m, north_m, up_m = (rng.uniform(min(axis), max(axis)) for axis in axes)
+        return east_m, north_m, up_m
+
+    tasks = (dataclasses.replace(task, position=somewhere()) for task in mission.tasks)
+    return dataclasses.replace(mission, tasks=tuple(tasks))
+
+
 def minimal(agent_count: int, task_count: int, seed: int = 0) -> Mission:
     """Only ids and positions, with the pads in a row beside the field."""
     rng, side_m = random.Random(seed), 40 * math.sqrt(task_count)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import random
 import resource
 import sys
 import time
@@ -15,7 +16,11 @@ sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in 
 
 import missions  # noqa: E402
 
+from cbga_ros.allocation.fleet import Fleet  # noqa: E402
+from cbga_ros.allocation.search import Search  # noqa: E402
 from cbga_ros.allocation.settings import AllocationSettings  # noqa: E402
+from cbga_ros.allocation.table import TaskTable  # noqa: E402
+from cbga_ros.allocation.timetable import Timetable  # noqa: E402
 from cbga_ros.mission.model import Mission  # noqa: E402
 from cbga_ros.mission.reader import load_mission  # noqa: E402
 from cbga_ros.sim.plan import Plan  # noqa: E402
@@ -25,6 +30,7 @@ from support.plan_checker import faults_of, score_of  # noqa: E402
 
 SIZES = ((10, 100), (20, 200), (50, 500), (100, 1000))
 IDLE_S = 10.0
+LONG_WORK_PER_TASK = 250_000  # some fifty times what an agent spends on a round
 
 
 @dataclass(frozen=True)
@@ -90,6 +96,26 @@ def quality(arguments: argparse.Namespace) -> None:
         )
 
 
+def long_search_score(mission: Mission) -> float:
+    """The better of two central searches, each from an empty plan."""
+    fleet = Fleet(TaskTable(mission.tasks, mission.rules), mission.agents)
+    work = LONG_WORK_PER_TASK * len(mission.tasks)
+    searches = [Search(Timetable(fleet), random.Random(seed), work=work) for seed in range(2)]
+    for search in searches:
+        while not search.advance():
+            pass
+    return max(search.best_score for search in searches)
+
+
+def unseen(arguments: argparse.Namespace) -> None:
+    row("Set", "Cases", "Mean", "Worst")
+    for folder in arguments.folders:
+        paths = sorted(folder.glob("*.json")) * arguments.draws
+        drawn = [missions.redrawn(load_mission(path), seed) for seed, path in enumerate(paths)]
+        shares = [share(m, measure(m, arguments).plan, long_search_score(m)) for m in drawn]
+        row(folder.name, len(shares), f"{mean(shares):.1%}", f"{min(shares):.1%}")
+
+
 def scaling(arguments: argparse.Namespace) -> None:
     row("Size", "Done", "CPU per agent", "Memory", "Agreed after", "Sent per agent", "Longest")
     given = [load_mission(path) for path in arguments.missions]
@@ -116,6 +142,10 @@ def main() -> None:
     command = commands.add_parser("quality", help="compare with each folder's best.csv")
     command.add_argument("folders", type=Path, nargs="+")
     command.set_defaults(run=quality)
+    command = commands.add_parser("unseen", help="move the tasks, and compare with a long search")
+    command.add_argument("folders", type=Path, nargs="+")
+    command.add_argument("--draws", type=int, default=2, help="of each case")
+    command.set_defaults(run=unseen)
     command = commands.add_parser("scaling", help="time, memory and traffic, by size")
     command.add_argument("missions", type=Path, nargs="*", help="default: generated ones")
     command.add_argument("--most-agents", type=int, default=100)
