@@ -80,7 +80,8 @@ class Outlook:
 
     def stop_at(self, uav: str, time_s: float) -> Stop:
         """The stop at which a UAV should be, or to which it should be flying."""
-        return next(stop for stop in self.stops[uav] if time_s < stop.leave_s)
+        # A task of no duration that awaits a teammate is always forecast to end just now.
+        return next(stop for stop in self.stops[uav] if time_s <= stop.leave_s)
 
     def position_at(self, uav: str, time_s: float) -> Point:
         """Where a UAV should be."""
@@ -157,6 +158,9 @@ class Outlook:
         for booking in self.begun:
             task = self.open[booking.task]
             end_s = max(cursors[uav][1] for uav in booking.team)
+            # If it could lie in the past, a dead teammate would for ever seem to have just left.
+            if not self.absent.issuperset(booking.team):
+                end_s = max(end_s, self.time_s)
             self._book(booking, end_s)
             for uav in booking.team:
                 self.stops[uav].append(Stop(task.exit, -math.inf, self._heard_s[uav], end_s))

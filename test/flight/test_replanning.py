@@ -126,3 +126,23 @@ def test_a_task_that_loses_its_team_twice_is_replanned_twice():
             assert flight.now_s < 100
         flight.destroy(flight.seen("took_off")[turn].uav)
     assert all_done(flight.land())
+
+
+@pytest.mark.parametrize(
+    ("duration_s", "last_seen"), [(0, "waiting"), (2, "waiting"), (2, "task_started")]
+)
+def test_a_teammate_that_dies_where_it_could_have_flown_off_is_not_awaited_for_ever(
+    duration_s, last_seen
+):
+    agents = [uav("a", 0, speed=8), uav("b", 6, speed=3)]
+    tasks = [
+        task("lift", 0, 60, agents=2, duration=duration_s),
+        task("next", 0, 70, agents=2, after=["lift"]),
+    ]
+    flight = Flight(agents, tasks, radio_m=45)
+    flight.until(last_seen, uav="a")
+    flight.wait(0.5)
+    flight.destroy("a")
+    record = flight.land()
+    assert flight.seen("peer_lost", uav="b")
+    assert not any(outcome.done for outcome in record.tasks.values())
