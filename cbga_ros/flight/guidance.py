@@ -17,7 +17,6 @@ from cbga_ros.flight.geometry import (
     UP,
     ZERO,
     capped,
-    distance_to_segment_m,
     dot,
     heading,
     minus,
@@ -31,17 +30,20 @@ from cbga_ros.flight.limits import (
     CLIMB_M_S,
     DESCENT_M_S,
     Limit,
+    braking_first,
     deflected,
     slowed,
     stopping_distance_m,
     stopping_speed_m_s,
 )
+from cbga_ros.flight.passing import round_a_group, step_aside
 from cbga_ros.flight.traffic import Neighbour
 from cbga_ros.flight.vehicle import Setpoint, VehicleState
 from cbga_ros.mission.airspace import Airspace
 from cbga_ros.mission.model import Point
 
 WALL_MARGIN_M = 1.0
+_WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed
 _LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags
 _VERTICAL_LEASH_M = 1.0
 _STUCK_S = 4.0
@@ -103,9 +105,11 @@ class Guidance:
         dt_s = min(now_s - self._stepped_at_s, 0.25)
         self._stepped_at_s = now_s
 
-        wanted = self._choose_velocity(leg, here, minus(self._position, here), neighbours, now_s)
+        wanted, limits = self._choose(leg, here, minus(self._position, here), neighbours, now_s)
         wanted = capped(moved(wanted, self._drift_m_s, -_DRIFT_GAIN), max(leg.speed_m_s, 1.5) * 1.1)
-        change = capped(minus(wanted, self._velocity), ACCELERATION_M_S2 * dt_s)
+        over_ground = moved(self._velocity, self._drift_m_s, _DRIFT_GAIN)
+        braking = minus(deflected(over_ground, limits), over_ground)
+        change = braking_first(braking, minus(wanted, self._velocity), ACCELERATION_M_S2 * dt_s)
         self._velocity = moved(self._velocity, change, 1.0)
         lead = minus(moved(self._position, self._velocity, dt_s), here)
         east_m, north_m, _ = capped((lead[0], lead[1], 0.0), _LEASH_M)
@@ -115,10 +119,10 @@ class Guidance:
         acceleration = scaled(change, 1 / dt_s) if dt_s > 0 else ZERO
         return Setpoint(self._position, self._velocity, acceleration)
 
-    def _choose_velocity(
+    def _choose(
         self, leg: Leg, here: Point, lead: Point, neighbours: Sequence[Neighbour], now_s: float
-    ) -> Point:
-        limits = self._fence_limits(leg, here)
+    ) -> tuple[Point, list[Limit]]:
+        """The velocity to fly, and the limits that it obeys."""
         traffic = [_limit_towards(neighbour, here, lead) for neighbour in neighbours]
         sides = [
             limit
@@ -127,30 +131,38 @@ class Guidance:
         ]
         if leg.line_from is None:
             wish = _towards(here, leg.target, leg)
-            for neighbour, limit in zip(neighbours, traffic, strict=True):
-                wish = _step_aside(wish, limit, neighbour, here, leg.target)
+            if way_round := round_a_group(wish, here, leg.target, neighbours, self._airspace):
+                wish = way_round
+            else:
+                for neighbour, limit in zip(neighbours, traffic, strict=True):
+                    wish = step_aside(wish, limit, neighbour, here, leg.target)
         else:
             on_line = nearest_on_segment(here, leg.line_from, leg.target)
             along = slowed(_towards(on_line, leg.target, leg), traffic + sides)
             wish = moved(along, minus(on_line, here), APPROACH_PER_S)
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape[0]
-        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits + traffic + sides)
+        # The fence has the least margin, so it comes last, where `deflected` is exact.
+        limits = traffic + sides + self._fence_limits(leg, here, lead)
+        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits), limits
 
-    def _fence_limits(self, leg: Leg, here: Point) -> list[Limit]:
-        above = stopping_speed_m_s(leg.ceiling_m - here[2])
-        below = stopping_speed_m_s(here[2] - leg.floor_m)
+    def _fence_limits(self, leg: Leg, here: Point, lead: Point) -> list[Limit]:
+        above = stopping_speed_m_s(leg.ceiling_m - here[2] - max(lead[2], 0.0))
+        below = stopping_speed_m_s(here[2] + min(lead[2], 0.0) - leg.floor_m)
         limits: list[Limit] = [
             (UP, max(min(above, CLIMB_M_S), -DESCENT_M_S)),
             (DOWN, max(min(below, DESCENT_M_S), -CLIMB_M_S)),
         ]
-        reach_m = stopping_distance_m(leg.speed_m_s) + WALL_MARGIN_M
+        speed_m_s = max(leg.speed_m_s, math.hypot(*self._velocity))
+        reach_m = stopping_distance_m(speed_m_s) / _WALL_SHARE + WALL_MARGIN_M + _LEASH_M
         walls = self._airspace.walls_within(here, reach_m)
         # Blown across a wall, the UAV must be free to cross back.
         if walls and self._airspace.contains_ground(here):
             margin_m = 0.0 if leg.line_from else WALL_MARGIN_M
             for distance_m, east, north in walls:
-                limits.append(((east, north, 0.0), stopping_speed_m_s(distance_m - margin_m)))
+                direction = (east, north, 0.0)
+                gap_m = distance_m - margin_m - max(dot(lead, direction), 0.0)
+                limits.append((direction, stopping_speed_m_s(min(gap_m, _WALL_SHARE * gap_m))))
         return limits
 
     def _is_escaping(self, leg: Leg, here: Point, in_traffic: bool, now_s: float) -> bool:
@@ -222,22 +234,3 @@ def _closing_speed_m_s(neighbour: Neighbour, gap_m: float, lead_m: float) -> flo
     share = 1.0 if neighbour.parked else 0.5
     doubt_m = neighbour.doubt_m + max(lead_m, 0.0)  # PX4 will fly the setpoint's lead too
     return stopping_speed_m_s(share * max(gap_m - doubt_m, 0.0))
-
-
-def _step_aside(
-    wish: Point, limit: Limit, neighbour: Neighbour, here: Point, target: Point
-) -> Point:
-    """Turn the speed that a neighbour in the way forbids into speed around it."""
-    direction, most_m_s = limit
-    closing_m_s = dot(wish, direction)
-    if closing_m_s <= max(most_m_s, 0.0):
-        return wish
-    if distance_to_segment_m(neighbour.nearest_to(here), here, target) >= neighbour.room_m:
-        return wish
-    east, north, _ = direction
-    right, level = heading(ZERO, (north, -east, 0.0))
-    if level < 0.3:  # nearly straight above or below: any way out will do
-        right, _ = heading(ZERO, (-east, -north, 0.0))
-    # Head on, both keep right. Otherwise go round on the side to which the UAV already leans.
-    side = -1.0 if dot(wish, right) < -0.15 * closing_m_s else 1.0
-    return moved(wish, right, side * (closing_m_s - most_m_s))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from cbga_ros.flight.geometry import dot, moved, scaled
+from cbga_ros.flight.geometry import capped, dot, heading, moved, scaled
 from cbga_ros.mission.model import Point
 
 CLIMB_M_S = 2.5  # PX4's own limits are 3 and 1.5
@@ -57,3 +57,17 @@ def deflected(velocity: Point, limits: Sequence[Limit]) -> Point:
         if settled:
             return velocity
     return slowed(velocity, limits)
+
+
+def braking_first(braking: Point, wanted: Point, most_m_s: float) -> Point:
+    """A change of velocity of at most `most_m_s`: the braking, then what it can of the rest.
+
+    Heading straight for the wanted velocity would spend a hard turn's acceleration on the turn,
+    and leave too little to stop at a wall, a ceiling or a neighbour.
+    """
+    spare = most_m_s**2 - dot(braking, braking)
+    if spare <= 0:
+        return capped(braking, most_m_s)
+    direction, rest_m_s = heading(braking, wanted)
+    along_m_s = dot(braking, direction)
+    return moved(braking, direction, min(math.sqrt(along_m_s**2 + spare) - along_m_s, rest_m_s))

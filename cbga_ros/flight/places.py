@@ -13,6 +13,7 @@ from cbga_ros.mission.airspace import Airspace
 from cbga_ros.mission.model import AgentSpec, Point, Rules
 
 _STATION_SLACK_M = 0.5
+_SLACKS_M = ((0.5, 1.0), (0.0, 1.0), (0.0, 0.5))  # from walls and within reach, the best first
 _HEADROOM_M = 0.7  # kept from the floor and the ceiling
 _LOWEST_HOVER_M = 1.2
 _LOWEST_TRANSIT_M = 4.0
@@ -45,17 +46,17 @@ class Places:
 
     def stations(self, centre: Point, team_size: int) -> list[Point]:
         """One place for each member, in the first formation that fits inside the fence."""
-        formations = list(self._formations(centre, team_size))
-        reach_m = self.reach_m(team_size) - 2 * _STATION_SLACK_M
-        for clearance_m in (WALL_MARGIN_M + _STATION_SLACK_M, WALL_MARGIN_M):
-            for formation in formations:
+        for wall_slack_m, reach_slack_m in _SLACKS_M:
+            clearance_m = WALL_MARGIN_M + wall_slack_m
+            reach_m = self.reach_m(team_size) - reach_slack_m
+            for formation in self._formations(centre, team_size, reach_m):
                 if all(
                     math.dist(place, centre) <= reach_m + 1e-9
                     and self._airspace.contains_ground(place, clearance_m)
                     for place in formation
                 ):
                     return formation
-        return formations[0]
+        return next(self._formations(centre, team_size, reach_m))
 
     def rally_point(self, roster: Collection[AgentSpec]) -> Point:
         """Where news is to be had: the most central of the places where the UAVs end."""
@@ -102,9 +103,9 @@ class Places:
     def _within_heights(self, up_m: float) -> float:
         return min(max(up_m, self.floor_m), self.ceiling_m)
 
-    def _formations(self, centre: Point, size: int) -> Iterator[list[Point]]:
+    def _formations(self, centre: Point, size: int, reach_m: float) -> Iterator[list[Point]]:
         radius_m = self._spacing_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
-        spare_m = max(self.reach_m(size) - 2 * _STATION_SLACK_M - radius_m, 0.0)
+        spare_m = max(reach_m - radius_m, 0.0)
         middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
         for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
             yield ring(middle, radius_m, size, eighths * math.tau / (8 * size))

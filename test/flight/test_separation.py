@@ -4,9 +4,11 @@ import math
 
 import pytest
 
+from cbga_ros.flight.limits import braking_first
 from cbga_ros.flight.px4.messages import Mode
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
+from support.tight_fences import fly_by_the_fence
 
 
 def own_tasks(ways, **options):
@@ -126,3 +128,15 @@ def test_with_no_radio_nobody_takes_off():
     flight.wait(60)
     assert not flight.seen("started")
     assert "hears no other UAV" in flight.snapshot("a").problem
+
+
+@pytest.mark.parametrize("seed", [4, 8, 14, 51, 100, 116])
+def test_fast_uavs_that_turn_hard_by_the_fence_stay_inside_and_reach_their_stations(seed):
+    assert fly_by_the_fence(seed)[1] == []
+
+
+def test_braking_for_a_limit_is_not_starved_by_a_turn():
+    braking, turn = (0.0, 0.0, -0.3), (-20.0, 0.0, -0.3)
+    assert braking_first(braking, turn, 0.5) == pytest.approx((-0.4, 0, -0.3))
+    assert braking_first(braking, turn, 0.2) == pytest.approx((0, 0, -0.2))
+    assert braking_first(braking, turn, 50) == pytest.approx(turn)
