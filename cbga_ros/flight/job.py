@@ -25,6 +25,7 @@ _FRESH_S = 1.0
 _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 20.0
 _READY_LEAD_S = 2.0
+_NEWS_S = 15.0  # for word of the end to come through a poor radio
 
 
 def job_key(booking: Booking) -> int:
@@ -165,9 +166,10 @@ class Job:
     def _work(self, here: Point, now_s: float) -> Errand:
         knowledge = self._knowledge
         time_s = knowledge.clock.at(now_s)
-        self._listen_to_mates(time_s)
+        self._listen_to_mates()
         start_s = max([self.own_start_s, *(start for start, _ in self._mates_seen.values())])
         held_until_s = start_s + self.task.duration_s
+        self._check_for_dropouts(held_until_s, now_s)
         if start_s > self.task.latest_s + 2 * WINDOW_SLACK_S and self._mates:
             self.failure = "its window closed"
         if self._stretch == 0:
@@ -192,13 +194,19 @@ class Job:
         speed_m_s = self.task.route_speed_m_s or None
         return Errand(Phase.WORKING, goal, Right.WORKING, line_from=origin, speed_m_s=speed_m_s)
 
-    def _listen_to_mates(self, time_s: float) -> None:
+    def _listen_to_mates(self) -> None:
         for uav in self._mates:
             beacon, _ = self._knowledge.traffic.latest(uav) or (None, 0.0)
             if beacon and beacon.job == self.key and beacon.status.phase == Phase.WORKING:
                 self._mates_seen[uav] = (beacon.work_start_s, beacon.mission_time_s)
-            _, seen_s = self._mates_seen.get(uav, (0.0, 0.0))
-            if time_s - max(seen_s, self.own_start_s) > SILENT_S:
+
+    def _check_for_dropouts(self, held_until_s: float, now_s: float) -> None:
+        """A mate that flies on at about the end has most likely seen the task done."""
+        for uav in self._mates:
+            seen_s = max(self._mates_seen.get(uav, (0.0, 0.0))[1], self.own_start_s)
+            _, heard_at_s = self._knowledge.traffic.latest(uav) or (None, -math.inf)
+            flew_on = seen_s > held_until_s - SILENT_S and now_s - heard_at_s < SILENT_S
+            if self._knowledge.clock.at(now_s) - seen_s > (_NEWS_S if flew_on else SILENT_S):
                 self.failure = f"{uav} dropped out"
 
     def _off_route_m(self, here: Point) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from cbga_ros import load_mission, simulate
+from cbga_ros.flight.messages import News
 from support.flights import Flight, all_done, task, uav
 
 
@@ -109,3 +110,27 @@ def test_windows_of_no_width_are_met_by_uavs_that_are_there_in_time(seed):
     ]
     flight = Flight(agents, tasks, loss=0.3, seed=seed)
     assert all_done(flight.land()) and not flight.seen("replanned")
+
+
+@pytest.mark.parametrize("bearing_deg", range(0, 360, 60))
+def test_the_last_of_a_team_flies_round_the_others_to_its_station(bearing_deg):
+    agents = [uav(f"u{k}", 6 * k, speed=3 if k == 2 else 8) for k in range(5)]
+    bearing_rad = math.radians(bearing_deg)
+    place = 12 + 45 * math.cos(bearing_rad), 45 * math.sin(bearing_rad)
+    flight = Flight(agents, [task("lift", *place, agents=5)])
+    assert flight.until("task_started").time_s < 45
+
+
+def test_a_team_that_is_slow_to_hear_of_the_end_still_reports_it_finished():
+    flight = Flight([uav("a", 0), uav("b", 6)], [task("lift", 3, 20, agents=2, duration=4)])
+    flight.until("task_started", uav="a")
+    flight.wait(3)
+    receive, deaf_until_s = flight["a"].receive, flight.now_s + 2.5
+
+    def receive_badly(message, now_s):
+        if flight.now_s > deaf_until_s + (5 if isinstance(message, News) else 0):
+            receive(message, now_s)
+
+    flight["a"].receive = receive_badly
+    flight.land()
+    assert flight.seen("task_finished", uav="a") and not flight.seen("task_interrupted")
