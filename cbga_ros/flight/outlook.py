@@ -27,6 +27,7 @@ class Stop:
     set_out_s: float
     due_s: float  # it has no reason to be anywhere else from then on
     leave_s: float
+    arrival_s: float = math.inf  # at a task; it may then await a window or news
 
 
 class Outlook:
@@ -171,19 +172,18 @@ class Outlook:
             if booking.task in self.end_s or booking.task in self.hopeless or None in ends_s:
                 continue
             ready_s = max([task.earliest_s, *filter(None, ends_s)])
-            due_s = {
-                uav: max(ready_s, self._arrival_s(uav, cursors[uav], task.position))
-                for uav in booking.team
-            }
-            start_s = max(due_s.values())
+            arrivals_s = {u: self._arrival_s(u, cursors[u], task.position) for u in booking.team}
+            start_s = max(ready_s, *arrivals_s.values())
             if not self.absent.issuperset(booking.team):
                 start_s = max(start_s, self.time_s)
                 if start_s > task.latest_s + _FORECAST_SLACK_S:
                     self.troubles.add(f"{task.id} would miss its window")
             end_s = start_s + task.work_s(self.rules.leg_margin_s)
             self._book(booking, end_s)
-            for uav in booking.team:
-                self.stops[uav].append(Stop(task.position, cursors[uav][1], due_s[uav], end_s))
+            for uav, arrival_s in arrivals_s.items():
+                due_s = max(ready_s, arrival_s)
+                stop = Stop(task.position, cursors[uav][1], due_s, end_s, arrival_s)
+                self.stops[uav].append(stop)
                 cursors[uav] = (task.exit, end_s)
         for uav, cursor in cursors.items():
             self._forecast_way_home(uav, cursor)

@@ -30,6 +30,7 @@ class Watch:
         self._knowledge = knowledge
         self._suspected_at_s: dict[str, float] = {}
         self._hope_until_s: dict[str, float] = {}
+        self._news_due_s: dict[str, float] = {}
 
     def may_come_back(self, now_s: float) -> list[str]:
         """Those presumed lost for whom it is still worth waiting."""
@@ -57,7 +58,29 @@ class Watch:
                         self._presume_lost(peer, cannot_have_left, outlook, now_s)
                         lost_any = True
                     break
+        for uav in self._too_long_without_news(outlook, here, now_s):
+            if not peers.by_id[uav].presumed_lost:
+                self._presume_lost(peers.by_id[uav], False, outlook, now_s)
+                lost_any = True
         return lost_any
+
+    def _too_long_without_news(self, outlook: Outlook, here: Point, now_s: float) -> list[str]:
+        """Those that should have done what this UAV waits for, and now seem to be waiting too.
+
+        They may be waiting for this very UAV, and then no forecast would ever make them overdue.
+        """
+        me = self._knowledge.me
+        awaited = {name for own in outlook.path(me.id)[:1] for name in outlook.open[own.task].after}
+        due_s, self._news_due_s = self._news_due_s, {}
+        for booking in outlook.bookings:
+            if booking.task in awaited and outlook.absent.issuperset(booking.team):
+                for uav in booking.team:
+                    stop = outlook.stop_at(uav, outlook.time_s)
+                    if stop.arrival_s < outlook.time_s < stop.due_s:
+                        search_s = 2 * math.dist(here, stop.position) / me.speed_m_s
+                        patience_s = _UNHEARD_GRACES * _GRACE_S + search_s
+                        self._news_due_s[uav] = due_s.get(uav, now_s + patience_s)
+        return [uav for uav, at_s in self._news_due_s.items() if now_s > at_s]
 
     def _cannot_have_left(self, peer: Peer, listeners: list[Point], now_s: float) -> bool:
         top_speed_m_s = self._knowledge.allocator.roster[peer.status.uav].speed_m_s

@@ -146,3 +146,18 @@ def test_a_teammate_that_dies_where_it_could_have_flown_off_is_not_awaited_for_e
     record = flight.land()
     assert flight.seen("peer_lost", uav="b")
     assert not any(outcome.done for outcome in record.tasks.values())
+
+
+def test_nobody_waits_for_ever_for_news_from_a_dead_uav_whose_next_task_waits_for_theirs():
+    agents = [uav("a", 0, speed=8, equipment=["camera"]), uav("b", 6, speed=8, equipment=["winch"])]
+    tasks = [
+        task("find", -60, 40, equipment=["camera"]),
+        task("lift", 60, 40, equipment=["winch"], after=["find"]),
+        task("film", -60, 60, equipment=["camera"], after=["lift"]),
+    ]
+    flight = Flight(agents, tasks, radio_m=45)
+    while math.dist(flight.vehicle("a").position, flight.vehicle("b").position) < 40:
+        flight.step()
+    flight.destroy("a")
+    record = flight.land()
+    assert flight.seen("peer_lost", uav="b") and record.duration_s < 600
