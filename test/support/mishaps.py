@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from cbga_ros import InputError, parse_mission
 from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.flight.messages import Phase
 from cbga_ros.flight.orders import Order
 from cbga_ros.flight.px4.messages import Mode
 from cbga_ros.flight.settings import FlightSettings
@@ -89,12 +90,19 @@ class Ordeal:
     log: list = field(default_factory=list)
     added_tasks: list = field(default_factory=list)
     added_agents: list = field(default_factory=list)
+    joining: dict = field(default_factory=dict)
     unguided: set = field(default_factory=set)
     impaired: set = field(default_factory=set)
     excused: set = field(default_factory=set)
 
     def before_step(self):
         time_s = self.simulation.mission_time_s
+        for name, give_up_s in self.joining.items():
+            craft = self.simulation.aircraft[name]
+            if time_s > give_up_s and craft.uav and not craft.vehicle.commander.armed:
+                now_s = self.simulation.now_s + craft.clock_offset_s
+                if craft.uav.snapshot(now_s).phase is Phase.PREPARING:
+                    craft.uav = None  # it rightly stays down, so its operator switches it off
         for due in [due for due in self.pending if due[0] <= time_s]:
             self.pending.remove(due)
             working = [c for c in self.simulation.aircraft.values() if c.uav and not c.uav.finished]
@@ -167,6 +175,7 @@ class Ordeal:
         pad = (40.0 + 8 * len(self.added_agents), -10.0, 0.0)
         spec = AgentSpec(f"late{len(self.added_agents)}", pad, pad, 5.0, frozenset(ITEMS))
         self.added_agents.append(spec)
+        self.joining[spec.id] = self.simulation.mission_time_s + 400
         self.simulation.join(spec)
 
     def dropped_tasks(self, record):
