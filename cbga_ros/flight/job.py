@@ -67,6 +67,7 @@ class Job:
         self._stretch = 0
         self._started_at_s: float | None = None  # local time, as mission time may step forward
         self._mates_seen: dict[str, tuple[float, float]] = {}  # start, and last time at work
+        self._closed = False
         self.failure = ""  # why the work was broken off
 
     @property
@@ -91,9 +92,10 @@ class Job:
         return self._work(state.position, now_s)
 
     def close(self, why: str, now_s: float) -> None:
-        """Tell the payload how work that had begun has ended."""
-        if not self.working:
+        """Tell the payload, once, how work that had begun has ended."""
+        if not self.working or self._closed:
             return
+        self._closed = True
         completion = self._knowledge.ledger.done.get(self.task.id)
         if completion is not None and completion.job == self.key:
             self._report(now_s, EventKind.TASK_FINISHED, "", (completion.start_s, completion.end_s))
@@ -190,6 +192,7 @@ class Job:
                     self.key, start_s, time_s if self.task.route else held_until_s
                 )
                 knowledge.ledger.state(FactKind.DONE, self.task.id, completion.detail())
+                self.close("", now_s)  # with the news, in case this tick is its last
         origin, goal = self._route[max(self._stretch - 1, 0)], self._route[self._stretch]
         speed_m_s = self.task.route_speed_m_s or None
         return Errand(Phase.WORKING, goal, Right.WORKING, line_from=origin, speed_m_s=speed_m_s)

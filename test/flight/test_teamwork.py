@@ -134,3 +134,13 @@ def test_a_team_that_is_slow_to_hear_of_the_end_still_reports_it_finished():
     flight["a"].receive = receive_badly
     flight.land()
     assert flight.seen("task_finished", uav="a") and not flight.seen("task_interrupted")
+
+
+def test_a_task_that_the_swarm_hears_is_done_is_reported_finished_in_the_same_instant():
+    flight = Flight([uav("a", 0), uav("b", 6)], [task("t", -10, 20, duration=2)])
+    flight.until("task_started", uav="a")
+    while flight["a"].task_states()["t"] != "done":
+        flight.step()
+    flight.destroy("a")
+    assert flight.land().tasks["t"].done
+    assert len(flight.seen("task_finished")) == 1
