@@ -149,6 +149,8 @@ class Replanning:
         schedule = (*outlook.begun, *rest)
         if _paths(schedule) != _paths(outlook.bookings):
             self._knowledge.allocator.offer(schedule, score)
+            # A rival offer may undo these bookings before any outlook has seen them.
+            self._tried_tasks -= {booking.task for booking in schedule}
             self._knowledge.report(now_s, EventKind.REPLANNED, self._why)
 
 

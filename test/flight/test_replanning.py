@@ -161,3 +161,14 @@ def test_nobody_waits_for_ever_for_news_from_a_dead_uav_whose_next_task_waits_fo
     flight.destroy("a")
     record = flight.land()
     assert flight.seen("peer_lost", uav="b") and record.duration_s < 600
+
+
+def test_a_rescue_that_is_outbid_at_once_by_a_plan_with_the_dead_uav_is_offered_again():
+    flight = Flight(PAIR, [task("west", -40, 20, duration=9), task("east", 46, 20, duration=9)])
+    flight.until("took_off", uav="a")
+    allocator = flight["b"]._knowledge.allocator
+    with_the_dead = allocator.schedule
+    flight.destroy("a")
+    flight.until("replanned", uav="b")
+    allocator.offer(with_the_dead, 0.0)  # as from a UAV that has yet to miss it
+    assert all_done(flight.land())
