@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from cbga_ros.flight.geometry import at_height, ground_distance_m
 from cbga_ros.flight.guidance import Leg
 from cbga_ros.flight.knowledge import Knowledge
+from cbga_ros.flight.passing import clear_height_m
+from cbga_ros.flight.traffic import Neighbour
 from cbga_ros.mission.model import Point
 
 _REROUTE_S = 1.0
 _NEAR_M = 4.0  # only this near to a low goal does a UAV go below its transit height
 _CORNER_M = 1.5
 _SAG_M = 0.3
+_HELD_UP_S = 8.0  # with no headway for this long, it tries another height
+_OVERPASS_S = 20.0
 _STALLED_S = 90.0
 _BLOCKED_S = 240.0  # long enough for a failsafe to land from 120 m
 
@@ -27,6 +31,8 @@ class Navigator:
         self._routed_at_s = -math.inf
         self._aside: Point | None = None
         self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
+        self._overpass: tuple[float, float] | None = None  # its height, and when it was chosen
+        self._overpass_ended_s = -math.inf
         self._blocked_at_s = math.inf
         self.stalled = False  # it will not get to its goal
 
@@ -41,7 +47,9 @@ class Navigator:
         self._aside = aside
         return aside
 
-    def towards(self, goal: Point, here: Point, now_s: float) -> Leg:
+    def towards(
+        self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
+    ) -> Leg:
         """The next straight part of the way."""
         knowledge = self._knowledge
         floor_m = knowledge.places.transit_height_m(knowledge.ground_m)
@@ -55,6 +63,8 @@ class Navigator:
         while len(self._route) > 1 and ground_distance_m(here, self._route[0]) < _CORNER_M:
             self._route = self._route[1:]
         target = at_height(self._route[0], max(self._route[0][2], floor_m))
+        if (up_m := self._overpass_m(goal, here, neighbours, now_s)) is not None:
+            target = at_height(target if abs(here[2] - up_m) < _CORNER_M else here, up_m)
         return Leg(
             target,
             knowledge.me.speed_m_s,
@@ -73,11 +83,27 @@ class Navigator:
     def forget_progress(self) -> None:
         """Give the UAV its full time again."""
         self.stalled, self._best, self._blocked_at_s = False, None, math.inf
+        self._overpass = None
 
     def note_blocked(self, blocked: bool, now_s: float) -> None:
         """Whether its goal is taken by an aircraft that will not give way, and may never leave."""
         self._blocked_at_s = min(self._blocked_at_s, now_s) if blocked else math.inf
         self.stalled |= now_s - self._blocked_at_s > _BLOCKED_S
+
+    def _overpass_m(
+        self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
+    ) -> float | None:
+        """The height at which to cross hovering UAVs, once walls have left no way round them."""
+        places, off_goal_m = self._knowledge.places, ground_distance_m(here, goal)
+        if self._overpass is not None:
+            if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
+                self._overpass, self._overpass_ended_s = None, now_s
+        elif self._best is not None and off_goal_m > _CORNER_M:
+            if now_s - max(self._best[2], self._overpass_ended_s) > _HELD_UP_S:
+                floor_m = places.transit_height_m(self._knowledge.ground_m)
+                up_m = clear_height_m(here, neighbours, floor_m, places.ceiling_m)
+                self._overpass = None if up_m is None else (up_m, now_s)
+        return None if self._overpass is None else self._overpass[0]
 
     def _note_progress(self, goal: Point, here: Point, now_s: float) -> None:
         left_m = sum(map(math.dist, (here, *self._route), self._route))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from cbga_ros.flight.geometry import (
     ZERO,
+    at_height,
     distance_to_segment_m,
     dot,
     ground_distance_m,
@@ -68,6 +69,27 @@ def step_aside(
     return moved(wish, right, side * (closing_m_s - most_m_s))
 
 
+def clear_height_m(
+    here: Point, neighbours: Sequence[Neighbour], floor_m: float, ceiling_m: float
+) -> float | None:
+    """The nearest height at which to pass all hovering UAVs: above them, or else below."""
+    if any(n.beacon is None and not n.parked for n in neighbours):
+        return None  # a failsafe may climb or sink at any moment
+    hovering = list(filter(_hovers, neighbours))
+    above_m = sorted(n.position[2] + n.room_m + _BERTH_M for n in hovering)
+    below_m = sorted((n.bottom_m - n.room_m - _BERTH_M for n in hovering), reverse=True)
+    for up_m in (*above_m, *below_m):
+        place = at_height(here, up_m)
+        clear = all(abs(n.nearest_to(place)[2] - up_m) > n.room_m for n in hovering)
+        if clear and floor_m <= up_m <= ceiling_m:
+            return up_m
+    return None
+
+
+def _hovers(neighbour: Neighbour) -> bool:
+    return not neighbour.parked and math.hypot(*neighbour.velocity_m_s) < _HOVERING_M_S
+
+
 def _group_in_the_way(
     here: Point, target: Point, neighbours: Sequence[Neighbour]
 ) -> list[Neighbour]:
@@ -75,8 +97,7 @@ def _group_in_the_way(
     ahead_m = ground_distance_m(here, target)
     group, others = list[Neighbour](), list[Neighbour]()
     for neighbour in neighbours:
-        hovers = not neighbour.parked and math.hypot(*neighbour.velocity_m_s) < _HOVERING_M_S
-        if hovers and ground_distance_m(here, neighbour.position) < ahead_m:
+        if _hovers(neighbour) and ground_distance_m(here, neighbour.position) < ahead_m:
             place = neighbour.nearest_to(here)
             ends_m = min(math.dist(place, here), math.dist(place, target))
             clear_m = min(neighbour.room_m, ends_m - _GRAZE_M)

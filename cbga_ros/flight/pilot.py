@@ -147,7 +147,7 @@ class Pilot:
         heedless = (n for n in self._neighbours if n.beacon is None)
         blocked = self.goal != wanted and any(n.claims(wanted, (0, "")) for n in heedless)
         self.navigator.note_blocked(blocked, now_s)
-        return self.navigator.towards(self.goal, here, now_s)
+        return self.navigator.towards(self.goal, here, self._neighbours, now_s)
 
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         knowledge = self._knowledge
