@@ -1,4 +1,4 @@
-"""Fly fast UAVs to tasks beside walls, the floor and the ceiling, and count the breaches.
+"""Fly fast UAVs and large teams beside the fence, and count breaches and dropped tasks.
 
 ./run exec python benchmarks/fences.py FIRST_SEED COUNT
 """
@@ -8,17 +8,17 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from support.tight_fences import fly_by_the_fence  # noqa: E402
+from support.tight_fences import fly_by_the_fence, gather_by_a_wall  # noqa: E402
 
 
 def main(first, count):
     failed = 0
     for seed in range(first, first + count):
-        _, faults = fly_by_the_fence(seed)
-        if faults:
-            failed += 1
-            print(f"seed {seed}: {faults}", flush=True)
-    print(f"{count} flights, {failed} broke a rule or dropped a task")
+        for fly in (fly_by_the_fence, gather_by_a_wall):
+            if faults := fly(seed):
+                failed += 1
+                print(f"{fly.__name__}, seed {seed}: {faults}", flush=True)
+    print(f"{2 * count} flights, {failed} broke a rule or dropped a task")
     return 1 if failed else 0
 
 

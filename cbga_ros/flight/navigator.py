@@ -95,14 +95,14 @@ class Navigator:
     ) -> float | None:
         """The height at which to cross hovering UAVs, once walls have left no way round them."""
         places, off_goal_m = self._knowledge.places, ground_distance_m(here, goal)
+        gained_at_s = max(self._best[2] if self._best else now_s, self._overpass_ended_s)
         if self._overpass is not None:
             if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
                 self._overpass, self._overpass_ended_s = None, now_s
-        elif self._best is not None and off_goal_m > _CORNER_M:
-            if now_s - max(self._best[2], self._overpass_ended_s) > _HELD_UP_S:
-                floor_m = places.transit_height_m(self._knowledge.ground_m)
-                up_m = clear_height_m(here, neighbours, floor_m, places.ceiling_m)
-                self._overpass = None if up_m is None else (up_m, now_s)
+        elif off_goal_m > _CORNER_M and now_s - gained_at_s > _HELD_UP_S:
+            floor_m = places.transit_height_m(self._knowledge.ground_m)
+            up_m = clear_height_m(here, neighbours, floor_m, places.ceiling_m)
+            self._overpass = None if up_m is None else (up_m, now_s)
         return None if self._overpass is None else self._overpass[0]
 
     def _note_progress(self, goal: Point, here: Point, now_s: float) -> None:

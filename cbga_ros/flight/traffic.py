@@ -58,7 +58,12 @@ class Neighbour:
             return False
         if beacon.status.phase == Phase.LANDING:
             return math.dist(point, self.nearest_to(point)) < clear_m
-        if beacon.status.phase in _ALONG_A_LINE:
+        # One that is over or under its station may have no other way in.
+        drops_in = (
+            beacon.status.phase == Phase.EN_ROUTE
+            and ground_distance_m(self.position, beacon.goal) < self.room_m
+        )
+        if drops_in or beacon.status.phase in _ALONG_A_LINE:
             wants_line = beacon.armed or beacon.goal != beacon.status.position
             return wants_line and distance_to_segment_m(point, self.position, beacon.goal) < clear_m
         return (

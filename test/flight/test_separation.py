@@ -8,8 +8,7 @@ from cbga_ros.flight.limits import braking_first
 from cbga_ros.flight.px4.messages import Mode
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
-from support.mishaps import BOUNDARY, KEEP_OUT
-from support.tight_fences import fly_by_the_fence
+from support.tight_fences import fly_by_the_fence, gather_by_a_wall
 
 
 def own_tasks(ways, **options):
@@ -133,16 +132,12 @@ def test_with_no_radio_nobody_takes_off():
 
 @pytest.mark.parametrize("seed", [4, 8, 14, 51, 100, 116])
 def test_fast_uavs_that_turn_hard_by_the_fence_stay_inside_and_reach_their_stations(seed):
-    assert fly_by_the_fence(seed)[1] == []
+    assert fly_by_the_fence(seed) == []
 
 
-@pytest.mark.parametrize(("place", "size"), [((-16, 50, 6), 5), ((-17, 46, 21), 4)])
-def test_the_last_of_a_team_crosses_over_or_under_when_a_wall_leaves_no_way_round(place, size):
-    agents = [uav(f"u{k}", 6 * k - 12, speed=3 if k == size - 1 else 8) for k in range(size)]
-    fence = {"boundary": BOUNDARY, "keep_out": [KEEP_OUT], "floor": 3, "ceiling": 24}
-    flight = Flight(agents, [task("lift", *place, agents=size)], fence=fence)
-    assert flight.until("task_started").time_s < 65
-    assert all_done(flight.land())
+@pytest.mark.parametrize("seed", [32, 114, 195], ids=["over", "under", "past a waiting UAV"])
+def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
+    assert gather_by_a_wall(seed) == []
 
 
 def test_braking_for_a_limit_is_not_starved_by_a_turn():

@@ -1,8 +1,9 @@
-"""Random missions in which fast UAVs turn hard beside walls, the floor and the ceiling."""
+"""Random missions that are flown beside walls, the floor and the ceiling."""
 
 import random
 
 from cbga_ros.mission.checks import require_flyable
+from support import mishaps
 from support.flight_rules import flight_faults
 from support.flights import Flight, task, uav
 
@@ -31,7 +32,7 @@ def draw_place(rng, fence):
 
 
 def fly_by_the_fence(seed):
-    """Returns the record, and every rule that the swarm broke."""
+    """Fast UAVs turn hard. Returns every rule that they broke."""
     rng = random.Random(seed)
     fence = {
         "boundary": BOUNDARY,
@@ -55,6 +56,39 @@ def fly_by_the_fence(seed):
         cancelled = rng.choice(tasks)["id"]
         if flight["uav0"].task_states()[cancelled] != "done":
             flight["uav0"].cancel_task(cancelled)
+    return faults_of(flight, cancelled)
+
+
+def gather_by_a_wall(seed):
+    """A team fills the room by a wall, and one more UAV may wait there for its turn."""
+    rng = random.Random(seed)
+    size, separation = rng.choice([3, 3, 4, 5]), rng.choice([2, 3, 3, 4])
+    agents = [
+        uav(f"u{k}", (k - 2) * (separation + 3), speed=rng.choice([3, 5, 8]))
+        | {"equipment": ["x" if k < size else "y"]}
+        for k in range(size + rng.choice([0, 1, 1]))
+    ]
+    grounds = [
+        (14 + rng.uniform(3, 9), rng.uniform(32, 54)),
+        (-12 - rng.uniform(3, 9), rng.uniform(32, 54)),
+        (rng.uniform(-14, 16), 36 - rng.uniform(3, 9)),
+        (rng.uniform(-12, 14), 52 + rng.uniform(3, 9)),
+        (90 - rng.uniform(3, 9), rng.uniform(0, 30)),
+    ]
+    place = *rng.choice(grounds), rng.choice([6, 10, 15, 21])
+    tasks = [task("t", *place, equipment=["x"] * size, agents=size, duration=1)]
+    if len(agents) > size:
+        tasks.append(task("w", *place, equipment=["y"], after=["t"]))
+    loss, ceiling = rng.choice([0, 0.3]), rng.choice([24, 24, 60])
+    walls = {"boundary": mishaps.BOUNDARY, "keep_out": [mishaps.KEEP_OUT]}
+    rules = {
+        "flight": {"separation": separation},
+        "fence": walls | {"floor": 3, "ceiling": ceiling},
+    }
+    return faults_of(Flight(agents, tasks, seed=seed, loss=loss, **rules))
+
+
+def faults_of(flight, cancelled=None):
     record = flight.run()
     faults = flight_faults(record)
     faults += [
@@ -62,4 +96,4 @@ def fly_by_the_fence(seed):
         for key, outcome in record.tasks.items()
         if not outcome.done and key != cancelled
     ]
-    return record, faults if flight.finished else [*faults, "hang"]
+    return faults if flight.finished else [*faults, "hang"]
