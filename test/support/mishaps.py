@@ -113,6 +113,7 @@ class Ordeal:
 
     def destroy(self, craft):
         self.impaired.add(craft.spec.id)
+        self.joining.pop(craft.spec.id, None)
         self.simulation.destroy(craft.spec.id)
 
     def kill_node(self, craft):
