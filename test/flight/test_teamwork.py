@@ -140,6 +140,7 @@ def test_a_task_that_the_swarm_hears_is_done_is_reported_finished_in_the_same_in
     flight = Flight([uav("a", 0), uav("b", 6)], [task("t", -10, 20, duration=2)])
     flight.until("task_started", uav="a")
     while flight["a"].task_states()["t"] != "done":
+        assert flight.mission_time_s < 60
         flight.step()
     flight.destroy("a")
     assert flight.land().tasks["t"].done
