@@ -8,7 +8,7 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from support.tight_fences import fly_by_the_fence, gather_by_a_wall  # noqa: E402
+from support.tight_fences import fly_by_the_fence, gather_by_a_wall
 
 
 def main(first, count):

@@ -10,9 +10,9 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from cbga_ros.sim.narration import describe  # noqa: E402
-from support.flight_rules import closest_approach  # noqa: E402
-from support.mishaps import fly_through_trouble  # noqa: E402
+from cbga_ros.results.narration import describe
+from support.flight_rules import closest_approach
+from support.mishaps import fly_through_trouble
 
 NOTEWORTHY_M = 0.8  # beyond the separation
 

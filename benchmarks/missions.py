@@ -8,6 +8,7 @@ import random
 from collections.abc import Sequence
 
 from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task
+from cbga_ros.mission.tasks.hover import Hover
 
 _KITS = ({"camera"}, {"winch"}, {"camera", "radio"}, {"winch", "radio"})
 _NEEDS = (
@@ -51,7 +52,7 @@ def constrained(agent_count: int, task_count: int, seed: int = 0) -> Mission:
         size, equipment = rng.choice(_NEEDS)
         done_by_then = [task.id for task in tasks if task.latest_s < opens_s]
         after = rng.sample(done_by_then, min(len(done_by_then), rng.choice([0] * 6 + [1, 2])))
-        task = Task(f"t{number + 1}", place(rng, side_m, 20.0), rng.uniform(5, 15))
+        task = Hover(f"t{number + 1}", place(rng, side_m, 20.0), rng.uniform(5, 15))
         tasks.append(
             dataclasses.replace(
                 task,
@@ -85,7 +86,7 @@ def minimal(agent_count: int, task_count: int, seed: int = 0) -> Mission:
     pads = [(5.0 * number, 0.0, 0.0) for number in range(agent_count)]
     return Mission(
         tuple(AgentSpec(f"uav{number + 1}", pad, pad) for number, pad in enumerate(pads)),
-        tuple(Task(f"t{number + 1}", place(rng, side_m, 20.0)) for number in range(task_count)),
+        tuple(Hover(f"t{number + 1}", place(rng, side_m, 20.0)) for number in range(task_count)),
     )
 
 
@@ -95,7 +96,7 @@ def classic(agent_count: int, task_count: int, seed: int = 0) -> Mission:
     return Mission(
         tuple(AgentSpec(f"uav{n + 1}", place(rng, 100, 0), None, 1.0) for n in range(agent_count)),
         tuple(
-            Task(f"t{n + 1}", place(rng, 100, 0), reward=100.0, discount_per_s=0.01)
+            Hover(f"t{n + 1}", place(rng, 100, 0), reward=100.0, discount_per_s=0.01)
             for n in range(task_count)
         ),
         Rules(distance_cost_per_m=0.0, makespan_cost_per_s=0.0, leg_margin_s=0.0),

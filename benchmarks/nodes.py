@@ -25,17 +25,17 @@ from px4_msgs.msg import TrajectorySetpoint
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from cbga_ros.flight.events import EventKind
-from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.mission.reader import parse_mission
-from cbga_ros.ros import domains, names
-from cbga_ros.ros.description import describe_flight
-from cbga_ros.ros.flight_options import FlightOptions
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.processes import domains, names
+from cbga_ros.processes.flight_options import FlightOptions
+from cbga_ros.processes.flight_programs import flight_programs
+from cbga_ros.processes.programs import Programs
 from cbga_ros.ros.listener import Listener
-from cbga_ros.ros.operator_client import Operator
-from cbga_ros.ros.programs import Programs
+from cbga_ros.ros.operator.client import Operator
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.session import best_effort, quiet_node, ros_context
+from cbga_ros.swarm.events import EventKind
 
 STEERING = {"taking_off", "en_route", "waiting", "working", "holding", "returning"}
 TROUBLE_S = range(20, 120, 10)  # a task is added at each of these mission times
@@ -103,7 +103,7 @@ def swarm(document: dict[str, Any], folder: Path) -> Iterator[tuple[Node, dict[s
         domains.confine(os.environ, stack.enter_context(domains.simulation_domain()))
         stack.enter_context(ros_context([]))
         node = quiet_node("benchmark")
-        description = stack.enter_context(describe_flight(mission, FlightOptions(), folder, spaces))
+        description = stack.enter_context(flight_programs(mission, FlightOptions(), folder, spaces))
         programs = stack.enter_context(Programs(folder))
         probes = {}
         for uav, program in description.nodes.items():

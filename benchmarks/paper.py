@@ -14,13 +14,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from cbga_ros.mission.tasks.hover import Hover
+
+sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
 from missions import connecting_range_m
 
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task
-from cbga_ros.sim.rounds import Outcome, run_rounds
+from cbga_ros.mission.model import AgentSpec, Mission, Rules
+from support.rounds import Outcome, run_rounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +81,7 @@ def draw_mission(experiment: Experiment, fleet: int, seed: int) -> Mission:
             rng.uniform(30, 70),
             rng.uniform(5, 15),
         )
-        task = Task(f"t{number}", position, duration_s, 300.0, 0.0, size, equipment)
+        task = Hover(f"t{number}", position, duration_s, 300.0, 0.0, size, equipment)
         is_follow_up = bool(experiment.follow_ups) and number >= TASKS // 2
         if is_follow_up:
             task = dataclasses.replace(task, after=(f"t{number - 5}",))

@@ -10,12 +10,12 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-import missions  # noqa: E402
+import missions
 
-from cbga_ros.mission.model import Mission  # noqa: E402
-from cbga_ros.mission.reader import load_mission  # noqa: E402
-from cbga_ros.sim.planning import plan  # noqa: E402
-from support.plan_checker import score_of  # noqa: E402
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.sim.planning import plan
+from support.plan_checker import score_of
 
 NEVER_S = 10**6
 IDLE_ROUNDS = 3  # it would idle for one round per agent, which is skipped and not timed

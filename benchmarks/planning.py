@@ -14,19 +14,23 @@ from statistics import mean
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-import missions  # noqa: E402
+import missions
 
-from cbga_ros.allocation.fleet import Fleet  # noqa: E402
-from cbga_ros.allocation.search import Search  # noqa: E402
-from cbga_ros.allocation.settings import AllocationSettings  # noqa: E402
-from cbga_ros.allocation.table import TaskTable  # noqa: E402
-from cbga_ros.allocation.timetable import Timetable  # noqa: E402
-from cbga_ros.mission.model import Mission  # noqa: E402
-from cbga_ros.mission.reader import load_mission  # noqa: E402
-from cbga_ros.sim.plan import Plan  # noqa: E402
-from cbga_ros.sim.planning import STEP_S, Swarm, read_plan  # noqa: E402
-from cbga_ros.sim.radio import RadioFaults  # noqa: E402
-from support.plan_checker import faults_of, score_of  # noqa: E402
+from cbga_ros.allocation.fleet import Fleet
+from cbga_ros.allocation.refinement.search import Search
+from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.allocation.task_table import TaskTable
+from cbga_ros.allocation.timetable import Timetable
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.results.plan import Plan
+from cbga_ros.sim.planning import (
+    STEP_S,
+    Swarm,
+    read_plan,
+)
+from cbga_ros.sim.radio import RadioFaults
+from support.plan_checker import faults_of, score_of
 
 SIZES = ((10, 100), (20, 200), (50, 500), (100, 1000))
 IDLE_S = 10.0

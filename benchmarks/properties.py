@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from support.draws import faults_of_draw  # noqa: E402
+from support.draws import faults_of_draw
 
 
 def main() -> int:

@@ -12,8 +12,12 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from cbga_ros import load_mission, parse_mission, simulate  # noqa: E402
-from support.flight_rules import closest_approach, flight_faults  # noqa: E402
+from cbga_ros import (
+    load_mission,
+    parse_mission,
+    simulate,
+)
+from support.flight_rules import closest_approach, flight_faults
 
 SORTIES = sorted((Path(__file__).parent / "cases/sortie").glob("*.json"))
 KITS = [["camera"], ["winch"], ["camera", "winch"]]

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cbga_ros.mission.errors import InputError
     from cbga_ros.mission.model import Mission
-    from cbga_ros.mission.reader import load_mission, parse_mission
+    from cbga_ros.mission.reading.reader import load_mission, parse_mission
+    from cbga_ros.results.plan import Plan
+    from cbga_ros.results.record import FlightRecord
     from cbga_ros.sim.flying import simulate
-    from cbga_ros.sim.plan import Plan
     from cbga_ros.sim.planning import plan
-    from cbga_ros.sim.record import FlightRecord
 
 __all__ = [
     "FlightRecord",
@@ -31,12 +31,12 @@ __all__ = [
 __path__ = pkgutil.extend_path(__path__, __name__)  # generated messages may be built elsewhere
 
 _MODULES = {
-    "FlightRecord": "sim.record",
+    "FlightRecord": "results.record",
     "InputError": "mission.errors",
     "Mission": "mission.model",
-    "Plan": "sim.plan",
-    "load_mission": "mission.reader",
-    "parse_mission": "mission.reader",
+    "Plan": "results.plan",
+    "load_mission": "mission.reading.reader",
+    "parse_mission": "mission.reading.reader",
     "plan": "sim.planning",
     "simulate": "sim.flying",
 }

@@ -6,7 +6,7 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from cbga_ros.ros.flight_options import config_file
+from cbga_ros.processes.flight_options import config_file
 from cbga_ros.ros.launching import run_cbga
 
 

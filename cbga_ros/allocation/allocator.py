@@ -1,24 +1,29 @@
 """One UAV's whole part in the allocation, as a state machine with no I/O."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from cbga_ros.allocation.auction import Auction
-from cbga_ros.allocation.envelope import Envelope
+from cbga_ros.allocation.auction.bidder import Bidder
+from cbga_ros.allocation.consensus.envelope import Envelope
+from cbga_ros.allocation.consensus.gossip import Gossip
+from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.records import (
+    agent_of,
+    hash32,
+    offer_of,
+    profile_of,
+    schedule_of,
+    sealed,
+)
+from cbga_ros.allocation.consensus.store import OFFER, key_of
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.gossip import Gossip
-from cbga_ros.allocation.messages import Bids, Column, Offer, Profile, Record
-from cbga_ros.allocation.records import agent_of, hash32, offer_of, profile_of, schedule_of, sealed
-from cbga_ros.allocation.refinement import best_by_round, is_worth_another_round, round_work
+from cbga_ros.allocation.refinement.rounds import best_by_round, is_worth_another_round, round_work
+from cbga_ros.allocation.refinement.search import Search
 from cbga_ros.allocation.schedule import Schedule
-from cbga_ros.allocation.search import Search
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.allocation.store import OFFER, key_of
-from cbga_ros.allocation.table import task_table
+from cbga_ros.allocation.task_table import task_table
 from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 
@@ -50,16 +55,21 @@ class Allocator:
         first_version: int = 0,
     ) -> None:
         self.version = first_version  # the highest counter used
-        self.schedule: Schedule = ()  # the best known, for the whole swarm
-        self.agreed = False  # bidding and refinement have ended, among those in reach
         self._id = spec.id
         self._seed = seed
         self._settings = settings
         self._table = task_table(tuple(tasks), rules)
         self._task_ids = frozenset(self._table.number)
-        self._auction = Auction(spec, self._table, settings)
-        self._gossip = Gossip(rules.range_m, random.Random(f"gossip {seed} {spec.id}"))
-        self._roster: dict[str, AgentSpec] = {}
+        self.restart(spec)
+
+    def restart(self, spec: AgentSpec) -> None:
+        """Forget all bids and plans, and begin again with a corrected `spec`."""
+        self.schedule: Schedule = ()  # the best known, for the whole swarm
+        self.agreed = False  # bidding and refinement have ended, among those in reach
+        self._bidder = Bidder(spec, self._table, self._settings)
+        rng = random.Random(f"gossip {self._seed} {spec.id}")
+        self._gossip = Gossip(self._table.rules.range_m, rng)
+        self.roster: dict[str, AgentSpec] = {}  # every UAV that has been heard of, and this one
         self._profiles: dict[str, Profile] = {}
         self._columns: dict[str, Column] = {}
         self._unposted: set[str] = set()
@@ -73,12 +83,7 @@ class Allocator:
         self._now_s = self._turn_at_s = self._bid_at_s = self._news_at_s = -math.inf
         self._roster_at_s: float | None = None
         self._publish(profile_of(spec))
-        self._publish(self._auction.column)
-
-    @property
-    def roster(self) -> Mapping[str, AgentSpec]:
-        """Every UAV that has been heard of, and this one."""
-        return self._roster
+        self._publish(self._bidder.column)
 
     @property
     def revision(self) -> int:
@@ -167,8 +172,8 @@ class Allocator:
         elif isinstance(record, Profile):
             self._profiles[record.uav] = record
             self._given_up_on.discard(record.uav)
-            if (agent := agent_of(record)) != self._roster.get(record.uav):
-                self._roster[record.uav] = agent
+            if (agent := agent_of(record)) != self.roster.get(record.uav):
+                self.roster[record.uav] = agent
                 self._fleet, self._is_enrolled, self._roster_at_s = None, False, None
                 self._reopen()
             if record.closed:
@@ -184,14 +189,14 @@ class Allocator:
         if not self._profile.closed:
             self._bid_at_s, self._basis = self._now_s, None
             self._search = self._found = None
-            self.agreed = self._auction.is_idle = False
+            self.agreed = self._bidder.is_idle = False
 
     def _think(self) -> None:
         if self._roster_at_s is None:
             self._roster_at_s = self._news_at_s = self._now_s
-        if self._now_s < self._roster_at_s + (_LISTEN_S if len(self._roster) > 1 else _ALONE_S):
+        if self._now_s < self._roster_at_s + (_LISTEN_S if len(self.roster) > 1 else _ALONE_S):
             return
-        if not self._auction.is_idle:
+        if not self._bidder.is_idle:
             self._bid()
         elif self._basis is None:
             if self._now_s >= self._bid_at_s + _QUIET_S:
@@ -210,19 +215,19 @@ class Allocator:
             return
         self._turn_at_s = self._now_s
         if not self._is_enrolled:
-            self._auction.enrol(list(self._roster.values()))
+            self._bidder.enrol(list(self.roster.values()))
             self._is_enrolled = True
         self._post_columns()
-        if self._auction.turn(_BIDS_PER_TURN, len(self._gossip.neighbours)):
-            self._publish(self._auction.column)
+        if self._bidder.turn(_BIDS_PER_TURN, len(self._gossip.neighbours)):
+            self._publish(self._bidder.column)
 
     def _post_columns(self) -> None:
         for name in self._unposted - {self._id}:
-            self._auction.board.post(self._columns[name])
+            self._bidder.matrix.post(self._columns[name])
         self._unposted.clear()
 
     def _end_bidding(self) -> None:
-        profiles = [profile_of(self._roster[name]) for name in sorted(self._roster)]
+        profiles = [profile_of(self.roster[name]) for name in sorted(self.roster)]
         self._basis = hash32((profiles, sorted(c.checksum for c in self._columns.values())))
         self._report(self._basis, (0.0,))
 
@@ -247,7 +252,7 @@ class Allocator:
     def _end_stage(self) -> None:
         """Get hold of the stage's best plan, and then begin another round or agree."""
         # Later auctions have more agents, or else later columns.
-        epoch = (len(self._roster) << 48) + sum(c.version for c in self._columns.values())
+        epoch = (len(self.roster) << 48) + sum(c.version for c in self._columns.values())
         stages = len(self._profile.scores)
         peers = [profile for profile in self._profiles.values() if profile.basis == self._basis]
         best = best_by_round(peers, stages)
@@ -263,15 +268,15 @@ class Allocator:
         scores = [-math.inf, *(score for score, _ in best[1:])]
         if self._settings.refines and is_worth_another_round(scores):
             rng = random.Random(f"refine {self._seed} {self._id} {stages}")
-            work = round_work(len(self._table), len(self._roster), self._settings.effort)
+            work = round_work(len(self._table), len(self.roster), self._settings.effort)
             self._search = Search(self._timetable(self.schedule), rng, work=work, fill=stages == 1)
         else:
             self.agreed = True
 
     def _auction_result(self) -> Timetable:
-        self._auction.board.settle()
-        return self._timetable(self._auction.board.schedule())
+        self._bidder.matrix.settle()
+        return self._timetable(self._bidder.matrix.schedule())
 
     def _timetable(self, schedule: Schedule) -> Timetable:
-        self._fleet = self._fleet or Fleet(self._table, self._roster.values())
+        self._fleet = self._fleet or Fleet(self._table, self.roster.values())
         return Timetable(self._fleet, schedule)

@@ -1,17 +1,15 @@
 """The agents as numbered arrays, beside the tasks that they may do."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable, Mapping
 
-from cbga_ros.allocation.table import HORIZON_S, TOLERANCE_S, TaskTable, rows
+from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S, TaskTable, rows
 from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
 
 
 class Fleet:
-    """Agents are numbered in the order of their ids.
+    """The agents of a plan, numbered in the order of their ids.
 
     With `free_at_s` they are in the air, and fly to their ends even if they have no task.
     """

@@ -1,9 +1,8 @@
 """The swarm's plan, and the state of affairs from which it is made again in flight."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from cbga_ros.mission.model import AgentSpec, Task
 
@@ -19,6 +18,22 @@ class Booking:
 
 # Every path follows this one order, prerequisites first, so no wait can be circular.
 Schedule = tuple[Booking, ...]
+
+
+class SharedPlan(Protocol):
+    """The result of the allocation, for those that only read it."""
+
+    @property
+    def roster(self) -> Mapping[str, AgentSpec]:
+        """Every UAV that has been heard of, and this one."""
+
+    @property
+    def schedule(self) -> Schedule:
+        """The best plan known, for the whole swarm."""
+
+    @property
+    def agreed(self) -> bool:
+        """Whether bidding and refinement have ended, among those in reach."""
 
 
 @dataclass(frozen=True)

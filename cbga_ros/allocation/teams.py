@@ -10,19 +10,19 @@ from cbga_ros.mission.model import AgentSpec, Task
 Kit = frozenset[str]  # what one agent carries of a task's equipment
 
 
-class Crew:
+class PartialTeam:
     """Part of a team that the fleet could complete, known only by its members' kits."""
 
     def __init__(self, rule: TeamRule, kits: tuple[int, ...]) -> None:
         self.is_whole = rule.is_whole(kits)
         self._rule = rule
         self._kits = kits
-        self._grown: dict[int, Crew | None] = {}
+        self._grown: dict[int, PartialTeam | None] = {}
 
-    def joined_by(self, kit: int) -> Crew | None:
-        """The crew with one more member, or None if no team could hold them all."""
+    def joined_by(self, kit: int) -> PartialTeam | None:
+        """The partial team with one more member, or None if no team could hold them all."""
         if kit not in self._grown:
-            self._grown[kit] = self._rule.crew(tuple(sorted((*self._kits, kit))))
+            self._grown[kit] = self._rule.partial_team(tuple(sorted((*self._kits, kit))))
         return self._grown[kit]
 
 
@@ -40,23 +40,25 @@ class TeamRule:
         self._kinds: list[Kit] = sorted(set(carried.values()), key=lambda k: (-len(k), sorted(k)))
         kit_of = {number: self._kinds.index(kit) for number, kit in carried.items()}
         self._stock = Counter(kit_of.values())
-        self._crews: dict[tuple[int, ...], Crew | None] = {}
-        self.nobody = Crew(self, ())
+        self._partial_teams: dict[tuple[int, ...], PartialTeam | None] = {}
+        self.nobody = PartialTeam(self, ())
         # By agent number, for those that some team includes.
         self.kit_of = {n: kit for n, kit in kit_of.items() if self.nobody.joined_by(kit)}
         self.is_solo = all(self.is_whole((kit,)) for kit in self.kit_of.values())
 
     def is_whole(self, kits: tuple[int, ...]) -> bool:
-        """Whether a crew with these kits needs no more members."""
+        """Whether a partial team with these kits needs no more members."""
         if self._size is not None:
             return len(kits) == self._size
         return bool(kits) and not self._missing(kits)
 
-    def crew(self, kits: tuple[int, ...]) -> Crew | None:
-        """The crew with these sorted kits, if the rest of the fleet can make it a team."""
-        if kits not in self._crews:
-            self._crews[kits] = Crew(self, kits) if self._can_complete(kits) else None
-        return self._crews[kits]
+    def partial_team(self, kits: tuple[int, ...]) -> PartialTeam | None:
+        """The partial team with these sorted kits, if the rest of the fleet can make it a team."""
+        if kits not in self._partial_teams:
+            self._partial_teams[kits] = (
+                PartialTeam(self, kits) if self._can_complete(kits) else None
+            )
+        return self._partial_teams[kits]
 
     def _can_complete(self, kits: tuple[int, ...]) -> bool:
         if Counter(kits) - self._stock:
@@ -76,7 +78,7 @@ class TeamRule:
         if any(sum(left[kit] for kit in carriers[item]) < missing[item] for item in missing):
             return False
         scarcest = min(carriers.values(), key=len)
-        return any(self.crew(tuple(sorted((*kits, kit)))) for kit in sorted(scarcest))
+        return any(self.partial_team(tuple(sorted((*kits, kit)))) for kit in sorted(scarcest))
 
     def _carried(self, kits: tuple[int, ...]) -> Counter[str]:
         return Counter(item for kit in kits for item in self._kinds[kit])
@@ -96,7 +98,7 @@ def team_rules(
     shared: dict[object, TeamRule] = {}
     rules = []
     for task in tasks:
-        needs = task.team_size, task.equipment, task.route_speed_m_s
+        needs = task.team_size, task.equipment, task.least_speed_m_s
         if needs not in shared:
             shared[needs] = TeamRule(task, agents, solo_only=solo_only)
         rules.append(shared[needs])

@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.schedule import Booking, Schedule
-from cbga_ros.allocation.table import HORIZON_S, TOLERANCE_S
+from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S
 
 
 class Timetable:

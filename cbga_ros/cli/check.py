@@ -1,13 +1,11 @@
 """`cbga check`: validate a mission, and name the tasks that no team could do."""
 
-from __future__ import annotations
-
 import argparse
 import sys
 
 from cbga_ros.mission.checks import flight_hazards, impossible_tasks
-from cbga_ros.mission.mistakes import counted
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.reading.mistakes import counted
+from cbga_ros.mission.reading.reader import load_mission
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,5 @@
 """`cbga fly`: fly a mission on ROS 2, one node per UAV."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import importlib
@@ -12,9 +10,9 @@ import sys
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reader import load_mission
-from cbga_ros.ros.flight_options import add_flight_options, config_file, read_flight_options
-from cbga_ros.sim.narration import where_saved
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.processes.flight_options import add_flight_options, config_file, read_flight_options
+from cbga_ros.results.narration import where_saved
 
 
 def _say(line: str) -> None:
@@ -48,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         raise InputError(f"{options.record}: cannot write the record there")
 
-    from cbga_ros.ros.flight import Audience, fly
+    from cbga_ros.ros.supervisor import Console, fly
 
     importlib.import_module("px4_msgs")  # or every node would die for want of it
 
@@ -58,8 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         elif sys.stderr.isatty():
             _notice(line)
 
-    audience = Audience(progress, _notice, lambda: arguments.parent not in (None, os.getppid()))
-    record, saved = fly(mission, options, audience)
+    console = Console(progress, _notice, lambda: arguments.parent not in (None, os.getppid()))
+    record, saved = fly(mission, options, console)
     _say(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}")
     if arguments.json and record.failure:
         _notice(record.failure)

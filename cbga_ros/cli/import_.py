@@ -1,7 +1,5 @@
 """`cbga import`: print a mission made from a ground-station file or a spreadsheet."""
 
-from __future__ import annotations
-
 import argparse
 import json
 import math
@@ -9,15 +7,15 @@ import sys
 from collections.abc import Callable
 
 from cbga_ros.mission import limits
-from cbga_ros.mission.entries import POSITIVE_OR_UNLIMITED, SPEED
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.fields import LATITUDE, LONGITUDE, Bounds, as_number
 from cbga_ros.mission.importers.assembly import import_mission
-from cbga_ros.mission.importers.attributes import split_names
+from cbga_ros.mission.importers.formats.attributes import split_names
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.importers.siting import DEFAULT_ALTITUDE_M
-from cbga_ros.mission.mistakes import shown
-from cbga_ros.mission.places import HEIGHT
+from cbga_ros.mission.reading.entries import POSITIVE_OR_UNLIMITED, SPEED
+from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds, as_number
+from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.mission.reading.positions import HEIGHT
 from cbga_ros.mission.writer import mission_document, mission_yaml
 
 

@@ -1,7 +1,5 @@
 """Finds the command, runs it, and turns failures into a message and an exit status."""
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import io
@@ -20,17 +18,17 @@ COMMANDS = {
     "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight record into one HTML page"),
-    "companion": ("companion", "run one real UAV, on its companion computer"),
-    "env": ("env", "print what puts a shell on a real swarm's radio"),
-    "doctor": ("doctor", "check a set-up, and say how to mend each fault"),
-    "status": ("status", "show who is where, doing what"),
-    "start": ("order", "let the swarm take off"),
-    "pause": ("order", "hold position"),
-    "resume": ("order", "carry on after a pause, or hand an aircraft back to its node"),
-    "return": ("order", "fly home and land"),
-    "land": ("order", "land on the spot"),
-    "add-task": ("add_task", "add tasks in flight"),
-    "cancel-task": ("cancel_task", "cancel a task in flight"),
+    "companion": ("aircraft.companion", "run one real UAV, on its companion computer"),
+    "env": ("aircraft.env", "print what puts a shell on a real swarm's radio"),
+    "doctor": ("aircraft.doctor", "check a set-up, and say how to mend each fault"),
+    "status": ("operator.status", "show who is where, doing what"),
+    "start": ("operator.order", "let the swarm take off"),
+    "pause": ("operator.order", "hold position"),
+    "resume": ("operator.order", "carry on after a pause, or hand an aircraft back to its node"),
+    "return": ("operator.order", "fly home and land"),
+    "land": ("operator.order", "land on the spot"),
+    "add-task": ("operator.add_task", "add tasks in flight"),
+    "cancel-task": ("operator.cancel_task", "cancel a task in flight"),
 }
 
 

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from cbga_ros.ros.errors import SwarmError
+from cbga_ros.processes.errors import SwarmError
 
 if TYPE_CHECKING:
-    from cbga_ros.ros.delivery import Delivery
+    from cbga_ros.ros.operator.delivery import Delivery
 
 Command = Callable[[argparse.Namespace], int]
 _ADVICE = {
@@ -47,7 +47,7 @@ def add_via(parser: argparse.ArgumentParser) -> None:
 
 def deliver(service: str, subjects: dict[str, str], via: str) -> int:
     """Make each request, which people know by its key, and say who has acknowledged it."""
-    from cbga_ros.ros.operator_client import operator
+    from cbga_ros.ros.operator.client import operator
 
     with operator(via) as swarm:
         return tell(zip(subjects, swarm.deliver(service, subjects.values()), strict=True))

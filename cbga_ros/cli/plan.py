@@ -1,7 +1,5 @@
 """`cbga plan`: the agents bid and agree from their start positions."""
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import json
@@ -12,7 +10,7 @@ from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.cli.options import add_run_options
 from cbga_ros.cli.progress import progress_line
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.reading.reader import load_mission
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

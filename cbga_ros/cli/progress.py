@@ -1,7 +1,5 @@
 """One line that shows how long work is getting on."""
 
-from __future__ import annotations
-
 import contextlib
 import sys
 import time

@@ -1,7 +1,5 @@
 """`cbga report`: turn a flight record into one HTML page."""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
@@ -25,8 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Write the page, and print where it is."""
     # NumPy is slow to import, and --help does not need it.
-    from cbga_ros.report.record_file import load_record
     from cbga_ros.report.webpage import report_html
+    from cbga_ros.results.record import load_record
 
     record: Path = arguments.record
     if record.is_dir():

@@ -1,7 +1,5 @@
 """`cbga simulate`: the whole flight in virtual time."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import json
@@ -10,13 +8,13 @@ from pathlib import Path
 
 from cbga_ros.cli.options import add_run_options
 from cbga_ros.cli.progress import progress_line
-from cbga_ros.flight.events import Event
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.results.narration import describe, where_saved
 from cbga_ros.sim.flying import Simulation, failing
-from cbga_ros.sim.narration import describe, where_saved
 from cbga_ros.sim.radio import RadioFaults
+from cbga_ros.swarm.events import Event
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

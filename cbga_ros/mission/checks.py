@@ -1,17 +1,14 @@
 """What can be said of a mission before anyone bids: is it safe to fly, and what cannot be done."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from cbga_ros.mission.airspace import Airspace
-from cbga_ros.mission.entries import in_prerequisite_order
+from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.mistakes import did_you_mean
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.reading.mistakes import did_you_mean
 
 PAD_MARGIN_M = 0.5  # beyond the separation
 PAD_TO_WALL_M = 1.0
@@ -33,6 +30,11 @@ def team_width_m(task: Task, rules: Rules) -> float:
     """Across the ring in which the task's smallest team stands; 0 for one UAV."""
     size = task.least_team_size
     return (rules.separation_m + STATION_MARGIN_M) / math.sin(math.pi / size) if size > 1 else 0.0
+
+
+def is_team_out_of_range(task: Task, rules: Rules) -> bool:
+    """Whether its members would stand too far apart to hear each other."""
+    return team_width_m(task, rules) > rules.range_m
 
 
 def flight_hazards(mission: Mission) -> list[str]:
@@ -57,15 +59,15 @@ def require_flyable(mission: Mission, source: str = "") -> None:
 
 def why_outside(task: Task, airspace: Airspace) -> str:
     """How the task breaks the fence; empty if it does not."""
-    points, fence = (task.position, *task.route), airspace.fence
-    subject = "its route goes" if task.route else "it is"
+    points, fence = task.points, airspace.fence
+    subject = "its route goes" if len(points) > 1 else "it is"
     if max(up for _, _, up in points) > fence.ceiling_m:
         return f"{subject} above the fence's ceiling of {fence.ceiling_m:g} m"
     if min(up for _, _, up in points) < fence.floor_m:
         return f"{subject} below the fence's floor of {fence.floor_m:g} m"
     if not airspace.contains_ground(task.position):
         return "it is outside the fence"
-    if not all(map(airspace.allows_line, points, task.route)):
+    if not all(map(airspace.allows_line, points, points[1:])):
         return "its route crosses the fence"
     return ""
 
@@ -117,8 +119,8 @@ def _why_no_team(task: Task, agents: Sequence[AgentSpec]) -> str:
     if _has_team(task, admitted):
         return ""
     equipment = " and ".join(task.equipment)
-    if task.route and _has_team(task, agents):
-        return f"no agent that could take it flies at its speed of {task.route_speed_m_s:g} m/s"
+    if task.least_speed_m_s and _has_team(task, agents):
+        return f"no agent that could take it flies at its speed of {task.least_speed_m_s:g} m/s"
     if size > (useful := len(admitted)) > 0:
         return f"it needs {size} agents that carry some of its equipment, but has {useful}"
     return f"no {f'team of {size}' if size > 1 else 'single agent'} carries {equipment}"
@@ -213,8 +215,10 @@ def _crowding(mission: Mission) -> Iterator[str]:
 
 def _teams_out_of_range(mission: Mission) -> Iterator[str]:
     for index, task in enumerate(mission.tasks):
-        width_m = team_width_m(task, mission.rules)
-        if width_m > mission.rules.range_m and task.least_team_size <= len(mission.agents):
+        if is_team_out_of_range(task, mission.rules) and task.least_team_size <= len(
+            mission.agents
+        ):
+            width_m = team_width_m(task, mission.rules)
             yield (
                 f"tasks[{index}]: to keep apart, the team of {task.id} would stand {width_m:.0f} m "
                 "across and could not hear each other; raise comms.range, or lower the separation"

@@ -1,7 +1,5 @@
 """Latitude and longitude to metres and back, in PX4's projection: azimuthal equidistant."""
 
-from __future__ import annotations
-
 import math
 
 from cbga_ros.mission.model import GeoPoint

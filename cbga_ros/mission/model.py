@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import abc
+import graphlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Protocol
 
 Point = tuple[float, float, float]
 Polygon = tuple[tuple[float, float], ...]
@@ -37,8 +40,26 @@ class AgentSpec:
 
 
 @dataclass(frozen=True)
-class Task:
-    """Work at a point, or along a route that begins at that point."""
+class Progress:
+    """What a UAV at work flies now, the straight line from `origin` to `goal`, or how it ended."""
+
+    origin: Point
+    goal: Point
+    speed_m_s: float | None = None  # None: the UAV's own
+    end_s: float | None = None  # set once the work is done
+    failure: str = ""
+
+
+class Work(Protocol):
+    """One UAV's part in a task that has begun."""
+
+    def step(self, here: Point, start_s: float, time_s: float) -> Progress:
+        """The team began at `start_s`, and all of it is known to have worked until `time_s`."""
+
+
+@dataclass(frozen=True)
+class Task(abc.ABC):
+    """What every kind of task has, and what each must answer. The kinds are in `tasks/`."""
 
     id: str
     position: Point
@@ -50,13 +71,40 @@ class Task:
     after: tuple[str, ...] = ()
     earliest_s: float = 0.0
     latest_s: float = math.inf
-    route: tuple[Point, ...] = ()  # flown by one UAV, in order, after `duration_s` at `position`
-    route_speed_m_s: float = 0.0  # slower UAVs cannot take the task
+
+    @property
+    @abc.abstractmethod
+    def points(self) -> tuple[Point, ...]:
+        """The places that the work passes through, in order. The first is `position`."""
+
+    @property
+    def least_speed_m_s(self) -> float:
+        """A slower UAV cannot take the task."""
+        return 0.0
+
+    @abc.abstractmethod
+    def work_s(self, leg_margin_s: float) -> float:
+        """Seconds from start to finish."""
+
+    @abc.abstractmethod
+    def begin(self, station: Point, reach_m: float, flyable: Callable[[Point], Point]) -> Work:
+        """Start work on `station`, which must stay within `reach_m` of `position`.
+
+        `flyable` moves a point off the ground and off the fence's floor and ceiling.
+        """
+
+    def own_keys(self) -> dict[str, Any]:
+        """The keys of a mission file that only this kind has."""
+        return {}
+
+    def for_fleet(self, slowest_m_s: float) -> Task:
+        """The task, with the defaults that depend on the fleet's speed."""
+        return self
 
     @property
     def exit(self) -> Point:
         """Where the work ends."""
-        return self.route[-1] if self.route else self.position
+        return self.points[-1]
 
     @property
     def least_team_size(self) -> int:
@@ -64,21 +112,14 @@ class Task:
         return self.team_size or max(map(self.equipment.count, self.equipment), default=1)
 
     @cached_property
-    def route_length_m(self) -> float:
+    def length_m(self) -> float:
         """Metres flown during the work."""
-        return sum(itertools.starmap(math.dist, itertools.pairwise((self.position, *self.route))))
-
-    def work_s(self, leg_margin_s: float) -> float:
-        """Seconds from start to finish. Each stretch of a route counts as a leg."""
-        if not self.route:
-            return self.duration_s
-        flying_s = self.route_length_m / self.route_speed_m_s
-        return self.duration_s + flying_s + leg_margin_s * len(self.route)
+        return sum(itertools.starmap(math.dist, itertools.pairwise(self.points)))
 
     def admits(self, agent: AgentSpec) -> bool:
         """Whether the agent could be a member of this task's team."""
         useful = not self.equipment or not agent.equipment.isdisjoint(self.equipment)
-        return useful and agent.speed_m_s >= self.route_speed_m_s
+        return useful and agent.speed_m_s >= self.least_speed_m_s
 
     def is_team(self, members: Sequence[AgentSpec]) -> bool:
         """Whether exactly these agents may do the task."""
@@ -126,3 +167,10 @@ class Mission:
     agents: tuple[AgentSpec, ...]
     tasks: tuple[Task, ...]
     rules: Rules = Rules()
+
+
+def in_prerequisite_order(tasks: Sequence[Task]) -> list[Task]:
+    """Each task after those that it waits for."""
+    by_id = {task.id: task for task in tasks}
+    order = graphlib.TopologicalSorter({task.id: task.after for task in tasks}).static_order()
+    return [by_id[name] for name in order if name in by_id]

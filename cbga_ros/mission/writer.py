@@ -1,7 +1,5 @@
 """A mission as the values of a mission file."""
 
-from __future__ import annotations
-
 import json
 import math
 import re
@@ -9,6 +7,7 @@ import zlib
 from typing import Any
 
 from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Fence, Mission, Rules, Task
+from cbga_ros.mission.tasks.hover import Hover
 
 Document = dict[str, Any]
 
@@ -29,7 +28,7 @@ def mission_document(mission: Mission) -> Document:
 def mission_yaml(mission: Mission) -> str:
     """A file for people to edit: one entry a line, and no default that is not worth seeing."""
     document = mission_document(mission)
-    plain = mission_document(Mission((AgentSpec("", _ZERO, _ZERO),), (Task("", _ZERO),)))
+    plain = mission_document(Mission((AgentSpec("", _ZERO, _ZERO),), (Hover("", _ZERO),)))
     lines = []
     for key, value in document.items():
         if key in ("agents", "tasks"):
@@ -55,8 +54,7 @@ def task_document(task: Task) -> Document:
         equipment=list(task.equipment),
         after=list(task.after),
         window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
-        route=[list(point) for point in task.route] or None,
-        speed=task.route_speed_m_s if task.route else None,
+        **task.own_keys(),
     )
 
 

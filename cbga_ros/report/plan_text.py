@@ -1,11 +1,11 @@
 """A plan as text for people."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 from cbga_ros.mission.model import Mission
-from cbga_ros.sim.plan import Plan, flights
+from cbga_ros.mission.reading.mistakes import counted
+from cbga_ros.results.legs import flights
+from cbga_ros.results.plan import Plan
 
 
 def plan_text(mission: Mission, plan: Plan) -> str:
@@ -15,7 +15,7 @@ def plan_text(mission: Mission, plan: Plan) -> str:
     lines = []
     for agent, path in plan.paths.items():
         metres, finish_s = flown[agent]
-        summary = f"{_count(len(path), 'task')}, {metres:.0f} m, done at {finish_s:.1f} s"
+        summary = f"{counted(len(path), 'task')}, {metres:.0f} m, done at {finish_s:.1f} s"
         lines.append(f"{agent}: {summary if path else 'no task'}")
         for task, start_s in path:
             mates = [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]
@@ -30,10 +30,10 @@ def plan_text(mission: Mission, plan: Plan) -> str:
         [
             *lines,
             "",
-            f"{len(teams)} of {_count(len(mission.tasks), 'task')} in {makespan_s:.1f} s, "
+            f"{len(teams)} of {counted(len(mission.tasks), 'task')} in {makespan_s:.1f} s, "
             f"{sum(metres for metres, _ in flown.values()):.0f} m flown, score {plan.score:.1f}",
             f"{outcome} after {plan.agreed_after_s:.1f} s of radio time: "
-            f"{_count(plan.messages, 'message')}, {plan.bytes / 1000:.1f} kB",
+            f"{counted(plan.messages, 'message')}, {plan.bytes / 1000:.1f} kB",
         ]
     )
 
@@ -63,7 +63,3 @@ def _teams(plan: Plan) -> dict[str, dict[int, list[str]]]:
 
 def _group_of(plan: Plan, agent: str) -> int:
     return next(number for number, group in enumerate(plan.groups) if agent in group)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

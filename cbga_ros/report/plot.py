@@ -1,14 +1,11 @@
 """Draws a plan: the routes from above, and the timetable."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,28 +14,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from cbga_ros.mission.airspace import Airspace
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Fence, Mission, Point, Task
+from cbga_ros.mission.model import Fence, Mission, Point, Task
 from cbga_ros.report.palette import uav_colour
-from cbga_ros.sim.plan import Plan
+from cbga_ros.results.legs import PlannedLeg, planned_legs
+from cbga_ros.results.plan import Plan
 
 _INK, _MUTED, _BAD, _WAIT = "#1c2433", "#7b8698", "#cf2f3f", "#d9a514"
 _MOST_LABELS = 60  # more would hide the picture
 _LABEL_SHARE = (0.14, 0.035)  # of the map's width and height, that a name takes up
 _LETTERS_ACROSS = 105  # that fit across the timetable
-
-
-@dataclass(frozen=True)
-class Leg:
-    """The way to a task and the work there, or the way to the agent's end."""
-
-    points: tuple[Point, ...]
-    depart_s: float
-    arrive_s: float
-    task: Task | None = None
-    start_s: float = 0.0
-    end_s: float = 0.0
 
 
 def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> None:
@@ -56,7 +41,7 @@ def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
 
 def draw_plan(mission: Mission, plan: Plan) -> Figure:
     """The picture, which needs no display."""
-    legs = [list(legs_of(mission, plan, agent)) for agent in mission.agents]
+    legs = list(planned_legs(mission, plan.paths).values())
     height_in = min(max(5.5, 0.2 * len(legs)), 20)
     figure = Figure(figsize=(14, height_in), constrained_layout=True)
     routes, timetable = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 6)})
@@ -74,24 +59,6 @@ def draw_plan(mission: Mission, plan: Plan) -> Figure:
     return figure
 
 
-def legs_of(mission: Mission, plan: Plan, agent: AgentSpec) -> Iterator[Leg]:
-    """One agent's path, around the fence."""
-    tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
-    here, free_s, margin_s = agent.position, 0.0, mission.rules.leg_margin_s
-
-    def way_to(goal: Point) -> tuple[tuple[Point, ...], float, float]:
-        flying_s = airspace.distance_m(here, goal) / agent.speed_m_s + margin_s
-        return (here, *(airspace.route(here, goal) or (goal,))), free_s, free_s + flying_s
-
-    for name, start_s in plan.paths[agent.id]:
-        task = tasks[name]
-        end_s = start_s + task.work_s(margin_s)
-        yield Leg(*way_to(task.position), task, start_s, end_s)
-        here, free_s = task.exit, end_s
-    if plan.paths[agent.id] and agent.end:
-        yield Leg(*way_to(agent.end))
-
-
 def _draw_fence(axes: Any, fence: Fence) -> None:
     if fence.boundary:
         axes.fill(*_ground(fence.boundary), fill=False, edgecolor=_MUTED, linestyle="--")
@@ -99,7 +66,7 @@ def _draw_fence(axes: Any, fence: Fence) -> None:
         axes.fill(*_ground(polygon), facecolor=f"{_BAD}18", edgecolor=f"{_BAD}90", hatch="//")
 
 
-def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> None:
+def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[PlannedLeg]]) -> None:
     for index, (agent, own) in enumerate(zip(mission.agents, legs, strict=True)):
         colour = uav_colour(index)
         axes.plot(*agent.position[:2], "s", color=colour, markersize=7, zorder=3)
@@ -108,9 +75,8 @@ def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> 
             axes.plot(*_ground(leg.points), style, color=colour, linewidth=1.4)
             if leg.task and len(mission.tasks) <= _MOST_LABELS:
                 _draw_arrow(axes, leg.points, colour)
-            if leg.task and leg.task.route:
-                route = (leg.task.position, *leg.task.route)
-                axes.plot(*_ground(route), color=colour, linewidth=4, alpha=0.75)
+            if leg.task and leg.task.length_m:
+                axes.plot(*_ground(leg.task.points), color=colour, linewidth=4, alpha=0.75)
     axes.set(xlabel="east (m)", ylabel="north (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.12)
@@ -161,7 +127,7 @@ def _name_tasks(axes: Any, tasks: Sequence[Task], plan: Plan) -> None:
         axes.annotate(_literal(task.id), color=colour, path_effects=halo, **place, **look)
 
 
-def _draw_timetable(axes: Any, mission: Mission, legs: Sequence[Sequence[Leg]]) -> None:
+def _draw_timetable(axes: Any, mission: Mission, legs: Sequence[Sequence[PlannedLeg]]) -> None:
     end_s = max((max(leg.arrive_s, leg.end_s) for own in legs for leg in own), default=0) or 1
     members = Counter((leg.task.id, leg.start_s) for own in legs for leg in own if leg.task)
     height = min(0.4, 0.07 * len(legs))  # of a bar, so that a few rows do not make slabs

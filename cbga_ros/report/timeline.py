@@ -1,14 +1,13 @@
 """What each UAV was doing, and when."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from cbga_ros.flight.events import Event, EventKind
-from cbga_ros.report.flown import Flown
+from cbga_ros.results.measures import position_at
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.swarm.events import Event, EventKind
 
 _MOVED_M = 0.5
 _LEFT_M = 8.0  # a UAV this far from where it began to wait has moved on
@@ -19,7 +18,7 @@ _ENDS_RELEASE = (EventKind.ORDER, EventKind.TOOK_OFF, EventKind.WAITING, EventKi
 
 @dataclass(frozen=True)
 class Span:
-    """Flight underlies the other kinds, which do not overlap."""
+    """A stretch of time in one lane. Flight underlies the other kinds, which do not overlap."""
 
     kind: Literal["flight", "wait", "work", "broken", "released"]
     start_s: float
@@ -29,18 +28,18 @@ class Span:
     text: str = ""  # what it waited for, or why the work broke off or the node let go
 
 
-def spans_of(flown: Flown, uav: str) -> list[Span]:
+def spans_of(record: FlightRecord, uav: str) -> list[Span]:
     """In the order in which to draw them."""
-    events = [event for event in flown.events if event.uav == uav]
-    work = list(_work(flown, uav, events))
+    events = [event for event in record.events if event.uav == uav]
+    work = list(_work(record, uav, events))
     told = {span.task for span in work if span.kind == "work"}
     untold = [
         Span("work", outcome.start_s, outcome.end_s, name, outcome.team)
-        for name, outcome in flown.outcomes.items()
+        for name, outcome in record.tasks.items()
         if uav in outcome.team and name not in told
     ]
-    pauses = [*_waits(flown, uav, events), *_releases(flown, uav, events)]
-    return [*_flights(flown, uav, events), *pauses, *work, *untold]
+    pauses = [*_waits(record, uav, events), *_releases(record, uav, events)]
+    return [*_flights(record, uav, events), *pauses, *work, *untold]
 
 
 def _until(
@@ -52,8 +51,8 @@ def _until(
             yield event, next((e for e in events[index + 1 :] if e.kind in ends), None)
 
 
-def _flights(flown: Flown, uav: str, events: Sequence[Event]) -> list[Span]:
-    track = flown.tracks[uav]
+def _flights(record: FlightRecord, uav: str, events: Sequence[Event]) -> list[Span]:
+    track = record.tracks[uav]
     flights = [
         Span("flight", start.time_s, end.time_s if end else track[-1][0])
         for start, end in _until(events, EventKind.TOOK_OFF, (EventKind.LANDED,))
@@ -64,30 +63,30 @@ def _flights(flown: Flown, uav: str, events: Sequence[Event]) -> list[Span]:
     return flights
 
 
-def _waits(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
-    track = flown.tracks[uav]
+def _waits(record: FlightRecord, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+    track = record.tracks[uav]
     for start, end in _until(events, EventKind.WAITING, _ENDS_WAIT):
         end_s = end.time_s if end else track[-1][0]
         if not end or end.task != start.task:  # a new plan ends a wait without a word
-            here = flown.position(uav, start.time_s)
+            here = position_at(record, uav, start.time_s)
             away = (r for r in track if r[0] > start.time_s and math.dist(r[1:], here) > _LEFT_M)
             end_s = min(end_s, next(away, track[-1])[0])
         yield Span("wait", start.time_s, end_s, start.task, start.team, start.text)
 
 
-def _releases(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+def _releases(record: FlightRecord, uav: str, events: Sequence[Event]) -> Iterator[Span]:
     """Of all orders, only `resume` hands an aircraft back."""
     heeded = [e for e in events if e.kind is not EventKind.ORDER or e.text == "resume"]
     for start, end in _until(heeded, EventKind.RELEASED, _ENDS_RELEASE):
-        end_s = end.time_s if end else flown.tracks[uav][-1][0]
+        end_s = end.time_s if end else record.tracks[uav][-1][0]
         yield Span("released", start.time_s, end_s, text=start.text)
 
 
-def _work(flown: Flown, uav: str, events: Sequence[Event]) -> Iterator[Span]:
+def _work(record: FlightRecord, uav: str, events: Sequence[Event]) -> Iterator[Span]:
     for start, end in _until(events, EventKind.TASK_STARTED, _ENDS_WORK):
         if end and end.kind is EventKind.TASK_FINISHED:
             yield Span("work", end.start_s, end.end_s, start.task, start.team)
         else:
-            end_s = end.time_s if end else flown.tracks[uav][-1][0]
-            why = end.text if end else "it was lost" if uav in flown.lost else "the record ends"
+            end_s = end.time_s if end else record.tracks[uav][-1][0]
+            why = end.text if end else "it was lost" if uav in record.lost else "the record ends"
             yield Span("broken", start.time_s, end_s, start.task, start.team, why)

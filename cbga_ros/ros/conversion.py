@@ -1,7 +1,5 @@
 """Converts between a message dataclass and the ROS message of the same name and fields."""
 
-from __future__ import annotations
-
 import dataclasses
 import enum
 import functools

@@ -1,14 +1,12 @@
 """Runs a `cbga` command under `ros2 launch`, which is all that the launch files do."""
 
-from __future__ import annotations
-
 import signal
 import sys
 from typing import Any
 
 from launch.actions import ExecuteProcess
 
-from cbga_ros.ros.programs import GRACE_S
+from cbga_ros.processes.programs import GRACE_S
 
 
 def run_cbga(*words: str) -> Any:

@@ -1,7 +1,5 @@
 """Follows the `state` and `events` of every UAV, also of one that joins later."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterable
@@ -10,18 +8,18 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from cbga_ros.flight.events import Event
 from cbga_ros.msg import UavState
-from cbga_ros.ros import names
+from cbga_ros.processes import names
 from cbga_ros.ros.conversion import from_ros, ros_type
-from cbga_ros.ros.px4.polling import Polled
-from cbga_ros.ros.reporter import EVENTS_QOS
+from cbga_ros.ros.polling import Polled
+from cbga_ros.ros.uav.reporter import EVENTS_QOS
+from cbga_ros.swarm.events import Event
 
 _LOOK_EVERY_S = 1.0  # at the ROS graph, which is slow to ask
 
 
 class Listener:
-    """Needs no executor."""
+    """Subscribes to each UAV, and is polled without an executor."""
 
     def __init__(self, node: Node, uavs: Iterable[str], state_qos: QoSProfile) -> None:
         self._node, self._state_qos = node, state_qos

@@ -1,7 +1,5 @@
 """A flight as RViz markers."""
 
-from __future__ import annotations
-
 import colorsys
 import itertools
 import math
@@ -13,12 +11,12 @@ from geometry_msgs.msg import Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cbga_ros.flight.events import Event, EventKind
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission, Point
-from cbga_ros.mission.reader import parse_task
-from cbga_ros.ros.geometry import from_ros_point, to_ros_point
-from cbga_ros.ros.names import FRAME
+from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.processes.names import FRAME
+from cbga_ros.ros.points import from_ros_point, to_ros_point
+from cbga_ros.swarm.events import Event, EventKind
 
 Colour = tuple[float, float, float, float]
 
@@ -40,7 +38,7 @@ _TRAIL_STEP_M = 1.0
 
 
 class Scene:
-    """Each namespace of markers is one thing that RViz can hide."""
+    """Collects what the UAVs report, and draws it in namespaces that RViz can hide."""
 
     def __init__(self, mission: Mission) -> None:
         self._rules = mission.rules
@@ -99,8 +97,8 @@ class Scene:
             colour = self._colours.get(task.id, OPEN)
             yield _shape("tasks", Marker.CUBE, task.position, 1.5, colour)
             yield _label("task names", task.position, task.id)
-            if task.route:
-                yield _line("routes", (task.position, *task.route), colour)
+            if task.length_m:
+                yield _line("routes", task.points, colour)
 
     def _uav_markers(self) -> Iterator[Any]:
         for index, (uav, position) in enumerate(self.positions.items()):

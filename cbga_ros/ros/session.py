@@ -1,7 +1,5 @@
 """What all our nodes do alike: start, spin, and stop on a signal."""
 
-from __future__ import annotations
-
 import contextlib
 import sys
 import traceback
@@ -15,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.ros.signals import Stop, stop_on_signals
+from cbga_ros.processes.signals import Stop, stop_on_signals
 
 NO_LOG_FILE = ("--ros-args", "--disable-external-lib-logs")  # or each command would leave one
 _STOP_LATENCY_S = 0.2

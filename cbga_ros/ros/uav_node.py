@@ -1,7 +1,5 @@
 """One UAV on ROS 2: gives the agent its telemetry, messages and time, and sends what it answers."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import gc
@@ -14,22 +12,24 @@ from typing import Any
 
 from rclpy.node import Node
 
-from cbga_ros.flight.events import Event, Snapshot
-from cbga_ros.flight.journal import Journal
-from cbga_ros.flight.px4.messages import Telemetry
-from cbga_ros.flight.uav import Uav
+from cbga_ros.agent import Agent
+from cbga_ros.autopilot.px4.messages import Telemetry
+from cbga_ros.autopilot.px4.offboard import Px4Autopilot
+from cbga_ros.execution.snapshot import Snapshot
 from cbga_ros.mission.checks import require_flyable
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.ros import domains, names
-from cbga_ros.ros.clock import FlightClock
-from cbga_ros.ros.parameters import Parameters, declare_parameters
+from cbga_ros.processes import domains, names
+from cbga_ros.processes.signals import Stop
 from cbga_ros.ros.px4.link import Px4Link
-from cbga_ros.ros.radio import Radio, Transceiver
-from cbga_ros.ros.reporter import Reporter
-from cbga_ros.ros.services import Services
 from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
-from cbga_ros.ros.signals import Stop
+from cbga_ros.ros.uav.clock import FlightClock
+from cbga_ros.ros.uav.parameters import Parameters, declare_parameters
+from cbga_ros.ros.uav.radio import Radio, Transceiver
+from cbga_ros.ros.uav.reporter import Reporter
+from cbga_ros.ros.uav.services import Services
+from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.journal import Journal
 
 NODE_NAME = "uav"
 TICK_S = 0.05
@@ -39,16 +39,18 @@ RadioMaker = Callable[[Node], Transceiver]
 
 
 class UavDriver:
-    """Everything runs on one thread, and no step of the agent takes long."""
+    """Connects the agent to ROS. It runs on one thread, as no step of the agent takes long."""
 
     def __init__(self, node: Node, parameters: Parameters, radio: RadioMaker) -> None:
         mission = load_mission(parameters.mission)
         spec, settings = parameters.spec(mission), parameters.settings()
         require_flyable(mission, parameters.mission)
         self.journal = Journal(parameters.journal_path(), fingerprint(mission), spec.id)
-        self._uav = Uav(
+        self._autopilot = Px4Autopilot(mission.rules.origin, spec.position)
+        self._agent = Agent(
             mission,
             spec,
+            self._autopilot,
             settings=settings,
             boot=secrets.randbits(32),
             seed=zlib.crc32(spec.id.encode()),
@@ -63,7 +65,7 @@ class UavDriver:
         self._radio = radio(node)
         self._reporter = Reporter(node, spec.id, parameters.diagnostics)
         fleet = [agent.id for agent in mission.agents]
-        Services(node, self._uav, spec.id, fleet, lambda: self._now_s, self._state_message)
+        Services(node, self._agent, spec.id, fleet, lambda: self._now_s, self._state_message)
         self._clock.every(TICK_S, self._tick)
         self._clock.every_real(1.0, self._report_overview)
         self._reporter.state(self._snapshot())
@@ -71,12 +73,12 @@ class UavDriver:
     def _tick(self) -> None:
         self._now_s = now_s = self._clock.now_s()
         self._link.poll()
-        self._uav.autopilot.block(self._link.problem())
+        self._autopilot.block(self._link.problem())
         with surviving(self._node):
             for heard in self._radio.receive():
-                self._uav.receive(heard, now_s)
-        outputs = self._uav.step(now_s)
-        for command in outputs.px4:
+                self._agent.receive(heard, now_s)
+        outputs = self._agent.step(now_s)
+        for command in outputs.autopilot:
             self._link.send(command)
         for message in outputs.messages:
             with surviving(self._node):
@@ -92,7 +94,7 @@ class UavDriver:
             self._reporter.state(self._snapshot())
 
     def _on_telemetry(self, message: Telemetry) -> None:
-        self._uav.autopilot.receive(message, self._now_s)
+        self._autopilot.receive(message, self._now_s)
 
     def _report_overview(self) -> None:
         with surviving(self._node):
@@ -100,10 +102,10 @@ class UavDriver:
             if self._now_s == self._overview_s or not self._clock.is_running:
                 self._reporter.state(snapshot)  # time stands still, but the node is alive
             self._overview_s = self._now_s
-            self._reporter.overview(snapshot, self._uav.swarm(self._now_s))
+            self._reporter.overview(snapshot, self._agent.swarm(self._now_s))
 
     def _snapshot(self) -> Snapshot:
-        snapshot = self._uav.snapshot(self._now_s)
+        snapshot = self._agent.snapshot(self._now_s)
         if self._clock.is_running:
             return snapshot
         return dataclasses.replace(snapshot, problem="waiting for the simulator to publish /clock")

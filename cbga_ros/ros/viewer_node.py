@@ -1,7 +1,5 @@
 """Draws the swarm for RViz or Foxglove. It runs beside them, so no UAV pays for the pictures."""
 
-from __future__ import annotations
-
 import importlib.util
 import sys
 from collections.abc import Sequence
@@ -15,14 +13,14 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reader import load_mission
-from cbga_ros.ros import names
-from cbga_ros.ros.clock import FlightClock
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.processes import names
+from cbga_ros.processes.signals import Stop
 from cbga_ros.ros.listener import Listener
-from cbga_ros.ros.px4.polling import Polled
+from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.scene import Scene
 from cbga_ros.ros.session import best_effort, exit_status, latched, spin
-from cbga_ros.ros.signals import Stop
+from cbga_ros.ros.uav.clock import FlightClock
 
 _FRAME_S = 0.2
 

@@ -1,23 +1,24 @@
 """A whole flight in virtual time: the real agents, on built-in vehicles, over a simulated radio."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from cbga_ros.flight.events import Event
-from cbga_ros.flight.journal import Journal
-from cbga_ros.flight.settings import FlightSettings
-from cbga_ros.flight.uav import SwarmMessage, Uav
+from cbga_ros.agent import Agent, SwarmMessage
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.offboard import Px4Autopilot
+from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.recorder import Recorder
 from cbga_ros.sim.radio import Radio, RadioFaults
-from cbga_ros.sim.record import FlightRecord, Recorder
-from cbga_ros.sim.vehicle import Vehicle
-from cbga_ros.sim.vehicle_setup import vehicles_for
+from cbga_ros.sim.vehicle.quadcopter import Vehicle
+from cbga_ros.sim.vehicle.setup import vehicles_for
+from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.journal import Journal
 
 TICK_S = 0.1
 _START_LIMIT_S = 600.0
@@ -31,8 +32,9 @@ class Aircraft:
 
     spec: AgentSpec
     vehicle: Vehicle
-    uav: Uav | None  # None while the node is down
-    clock_offset_s: float
+    autopilot: Px4Autopilot | None = None
+    uav: Agent[px4.Input] | None = None  # None while the node is down
+    clock_offset_s: float = 0.0
 
 
 class Simulation:
@@ -60,7 +62,7 @@ class Simulation:
         self._eventful_s = 0.0
         self._finished_since_s = math.inf
         for spec, vehicle in zip(mission.agents, vehicles_for(mission, seed).values(), strict=True):
-            self.aircraft[spec.id] = Aircraft(spec, vehicle, None, 0.0)
+            self.aircraft[spec.id] = Aircraft(spec, vehicle)
             self.start_node(spec.id)
 
     @property
@@ -78,13 +80,15 @@ class Simulation:
         """Whether every vehicle is on the ground to stay."""
         return self.now_s - self._finished_since_s >= _SETTLE_S
 
-    def start_node(self, uav_id: str, journal: Journal | None = None) -> Uav:
+    def start_node(self, uav_id: str, journal: Journal | None = None) -> Agent[px4.Input]:
         """Start, or restart, a UAV's node."""
         aircraft = self.aircraft[uav_id]
         aircraft.clock_offset_s = self._random.uniform(0.0, 3600.0)
-        aircraft.uav = Uav(
+        aircraft.autopilot = Px4Autopilot(self.mission.rules.origin, aircraft.spec.position)
+        aircraft.uav = Agent(
             self.mission,
             aircraft.spec,
+            aircraft.autopilot,
             settings=self._settings,
             boot=self._random.getrandbits(32),
             seed=self._seed,
@@ -92,10 +96,10 @@ class Simulation:
         )
         return aircraft.uav
 
-    def join(self, spec: AgentSpec) -> Uav:
+    def join(self, spec: AgentSpec) -> Agent[px4.Input]:
         """Switch on a UAV that the mission does not name."""
         vehicle = vehicles_for(replace(self.mission, agents=(spec,)), self._seed)[spec.id]
-        self.aircraft[spec.id] = Aircraft(spec, vehicle, None, 0.0)
+        self.aircraft[spec.id] = Aircraft(spec, vehicle)
         return self.start_node(spec.id)
 
     def destroy(self, uav_id: str) -> None:
@@ -139,12 +143,12 @@ class Simulation:
     def _step_aircraft(self, aircraft: Aircraft, now_s: float) -> list[SwarmMessage]:
         vehicle, uav, local_s = aircraft.vehicle, aircraft.uav, now_s + aircraft.clock_offset_s
         telemetry = vehicle.step(now_s)
-        if uav is None:
+        if uav is None or aircraft.autopilot is None:
             return []
         for sample in telemetry:
-            uav.autopilot.receive(sample, local_s)
+            aircraft.autopilot.receive(sample, local_s)
         outputs = uav.step(local_s)
-        for command in outputs.px4:
+        for command in outputs.autopilot:
             vehicle.receive(command, now_s)
         for event in outputs.events:
             self._record(event, uav.mission_time_s(local_s))

@@ -1,18 +1,18 @@
 """Lets a fleet of simulated agents agree on a plan from their start positions."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 
 from cbga_ros.allocation.allocator import Allocator
-from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
-from cbga_ros.allocation.messages import Bids
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.allocation.consensus.messages import Bids
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.sim.plan import Plan, Visit, score_of, why_undone
+from cbga_ros.results.legs import score_of
+from cbga_ros.results.plan import Plan, Visit
+from cbga_ros.results.unassigned import why_undone
 from cbga_ros.sim.radio import Radio, RadioFaults
 
 STEP_S = 0.1

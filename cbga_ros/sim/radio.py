@@ -1,7 +1,5 @@
 """A seeded broadcast radio that loses, delays, repeats and reorders."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math
@@ -12,8 +10,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Generic, Protocol, TypeVar
 
-from cbga_ros.allocation.envelope import Envelope
-from cbga_ros.allocation.wire import wire_bytes
+from cbga_ros.allocation.consensus.envelope import Envelope
+from cbga_ros.allocation.consensus.wire import wire_bytes
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Point
 

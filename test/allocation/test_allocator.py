@@ -4,7 +4,7 @@ import random
 import pytest
 
 from cbga_ros.allocation.allocator import Allocator
-from cbga_ros.allocation.envelope import MAX_MESSAGE_BYTES
+from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.mission.errors import InputError

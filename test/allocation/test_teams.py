@@ -7,10 +7,12 @@ from support.plan_checker import is_team
 
 
 def crew_of(rule, numbers):
-    crew = rule.nobody
+    partial_team = rule.nobody
     for number in numbers:
-        crew = crew and number in rule.kit_of and crew.joined_by(rule.kit_of[number])
-    return crew
+        partial_team = (
+            partial_team and number in rule.kit_of and partial_team.joined_by(rule.kit_of[number])
+        )
+    return partial_team
 
 
 def test_a_crew_exists_exactly_when_some_team_holds_its_members():
@@ -23,9 +25,9 @@ def test_a_crew_exists_exactly_when_some_team_holds_its_members():
         whole = [set(s) for s in subsets if is_team(job, [fleet[n] for n in s])]
         rule = TeamRule(job, fleet, solo_only=False)
         for subset in subsets:
-            crew = crew_of(rule, subset)
-            assert bool(crew) == any(team >= set(subset) for team in whole)
-            assert bool(crew and crew.is_whole) == (set(subset) in whole)
+            partial_team = crew_of(rule, subset)
+            assert bool(partial_team) == any(team >= set(subset) for team in whole)
+            assert bool(partial_team and partial_team.is_whole) == (set(subset) in whole)
 
 
 def test_a_team_of_forty_is_formed_without_trying_subsets():

@@ -3,9 +3,9 @@ import random
 import pytest
 
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.insertion import Taste, best_insertion
+from cbga_ros.allocation.refinement.insertion import InsertionWeights, best_insertion
 from cbga_ros.allocation.schedule import Booking
-from cbga_ros.allocation.table import TaskTable
+from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.timetable import Timetable
 from support.allocation import agent, rules, task
 from support.draws import draw_mission
@@ -21,7 +21,7 @@ def test_insertions_and_removals_keep_the_plan_valid_and_its_bookkeeping_exact(s
     for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
         if plan.teams[number]:
             plan.remove([number])
-        elif found := best_insertion(plan, number, Taste(blink=0.3), rng):
+        elif found := best_insertion(plan, number, InsertionWeights(skip_rate=0.3), rng):
             plan.insert(number, found.places, found.start_s, found.detour_m)
         paths, afresh = paths_of(plan.schedule()), Timetable(fleet, plan.schedule())
         assert faults_of(case, paths) == []
@@ -42,4 +42,4 @@ def test_a_booking_that_is_too_late_is_left_out_with_its_dependants():
 
 def test_a_start_at_the_very_end_of_a_window_is_allowed():
     fleet = Fleet(TaskTable([task("t", 0.3, latest_s=0.1)], rules()), [agent("a", speed_m_s=3.0)])
-    assert best_insertion(Timetable(fleet), 0, Taste(), random.Random(0))
+    assert best_insertion(Timetable(fleet), 0, InsertionWeights(), random.Random(0))

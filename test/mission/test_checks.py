@@ -5,8 +5,8 @@ import random
 import pytest
 
 from cbga_ros import simulate
-from cbga_ros.flight.places import Places
-from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import (
     flight_hazards,
     impossible_tasks,
@@ -15,8 +15,9 @@ from cbga_ros.mission.checks import (
     team_width_m,
 )
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.model import AgentSpec, Rules, Task
-from cbga_ros.mission.reader import parse_mission
+from cbga_ros.mission.model import AgentSpec, Rules
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.mission.tasks.hover import Hover
 from support.flight_rules import flight_faults
 
 FENCE = {
@@ -83,7 +84,7 @@ def test_teams_agree_with_trying_every_subset():
         kits = [frozenset(draw.sample(items, draw.randint(0, 3))) for _ in range(5)]
         agents = [AgentSpec(str(n), here, None, equipment=kit) for n, kit in enumerate(kits)]
         needs = tuple(draw.choices(items, k=draw.randint(0, 5)))
-        task = Task("t", here, team_size=draw.choice([None, 1, 2, 3, 4]), equipment=needs)
+        task = Hover("t", here, team_size=draw.choice([None, 1, 2, 3, 4]), equipment=needs)
         teams = (team for n in range(1, 6) for team in itertools.combinations(agents, n))
         assert any(map(task.is_team, teams)) == (not impossible_tasks(agents, [task], Rules()))
 
@@ -128,8 +129,8 @@ def test_a_team_that_could_not_hear_itself_is_refused():
 
 @pytest.mark.parametrize("size", [2, 4, 10])
 def test_a_team_is_as_wide_as_it_flies(size):
-    rules, task = Rules(separation_m=3), Task("t", (0, 0, 9), team_size=size)
-    stations = Places(rules, Airspace(rules.fence)).stations(task.position, size)
+    rules, task = Rules(separation_m=3), Hover("t", (0, 0, 9), team_size=size)
+    stations = Places(rules).stations(task.position, size)
     width_m = max(itertools.starmap(math.dist, itertools.combinations(stations, 2)))
     assert width_m == pytest.approx(team_width_m(task, rules))
 

@@ -3,7 +3,7 @@ import json
 
 import yaml
 
-from cbga_ros.mission.reader import load_mission, parse_mission
+from cbga_ros.mission.reading.reader import load_mission, parse_mission
 from cbga_ros.mission.writer import fingerprint, mission_document, mission_yaml
 
 AWKWARD_IDS = ["no", "007", "1e3", "null", "a: b", "#1", "x, y", "Zürich", '"', "🚁", "- [", "Off"]

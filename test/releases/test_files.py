@@ -8,13 +8,14 @@ import pytest
 
 from cbga_ros import load_mission, plan, simulate
 from cbga_ros.cli.main import main
-from cbga_ros.flight.events import EventKind
-from cbga_ros.flight.journal import Journal
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.report.record_file import load_record
+from cbga_ros.processes.companion.config import load_companion
 from cbga_ros.report.replay import replay_data
-from cbga_ros.ros.companion.config import load_companion
+from cbga_ros.results.plan import parse_plan
+from cbga_ros.results.record import load_record
 from cbga_ros.sim.flying import Simulation
+from cbga_ros.swarm.events import EventKind
+from cbga_ros.swarm.journal import Journal
 
 RELEASE = Path(__file__).parent / "0.1.0"
 FILES = RELEASE / "short"
@@ -88,6 +89,15 @@ def test_the_companion_file_means_what_it_meant():
         "algorithm": "cbga",
         "effort": 0.5,
     }
+
+
+@each_mission
+def test_plans_and_records_are_written_as_they_were_read(files):
+    old_plan, old_record = (
+        json.loads((files / f"{n}.json").read_text()) for n in ("plan", "record")
+    )
+    assert parse_plan(old_plan).to_dict() == old_plan
+    assert load_record(files / "record.json").to_dict() == old_record
 
 
 def test_the_record_opens_whole(tmp_path):

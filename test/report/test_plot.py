@@ -1,7 +1,8 @@
 import pytest
 
 from cbga_ros import InputError, parse_mission, plan
-from cbga_ros.report.plot import draw_plan, legs_of, plot_plan
+from cbga_ros.report.plot import draw_plan, plot_plan
+from cbga_ros.results.legs import planned_legs
 
 MISSION = parse_mission(
     {
@@ -21,7 +22,7 @@ def result():
 
 
 def test_legs_go_around_the_fence_and_wait_for_the_start(result):
-    out, back = legs_of(MISSION, result, MISSION.agents[0])
+    out, back = planned_legs(MISSION, result.paths)["$a^$"]
     assert [point[:2] for point in out.points] == [(0, 0), (8, 17), (8, 33), (0, 50)]
     assert out.arrive_s == pytest.approx(53.577 / 5 + 6, abs=0.01)
     assert (out.start_s, back.depart_s, back.points[-1]) == (60, 60, (0, 0, 0))

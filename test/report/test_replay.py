@@ -1,8 +1,8 @@
 import json
 
-from cbga_ros.report.record_file import parse_record
 from cbga_ros.report.replay import replay_data
 from cbga_ros.report.timeline import Span, spans_of
+from cbga_ros.results.record import parse_record
 
 # One UAV hovers until 10 s and then flies east. The other stands 5 m to its north.
 TRACKS = {

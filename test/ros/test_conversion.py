@@ -3,14 +3,15 @@ import random
 import pytest
 
 from cbga_ros.allocation.allocator import Allocator
-from cbga_ros.allocation.envelope import MAX_MESSAGE_BYTES, Envelope
-from cbga_ros.allocation.messages import Bids
+from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES, Envelope
+from cbga_ros.allocation.consensus.messages import Bids
+from cbga_ros.allocation.consensus.wire import wire_bytes
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.allocation.wire import wire_bytes
-from cbga_ros.flight.events import Event
-from cbga_ros.flight.messages import Beacon, News
-from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Rules, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Rules
+from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.ros.conversion import from_ros, ros_type, to_ros
+from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.messages import Beacon, News
 from support.messages import draw
 
 serialization = pytest.importorskip("rclpy.serialization")
@@ -47,7 +48,7 @@ def test_wire_bytes_is_the_real_size(kind):
 
 
 def test_the_bids_of_a_large_mission_fill_packets_but_never_overflow():
-    tasks = [Task(f"{k:0{MAX_ID_BYTES}}", (k, 0, 5)) for k in range(40)]
+    tasks = [Hover(f"{k:0{MAX_ID_BYTES}}", (k, 0, 5)) for k in range(40)]
     spec = AgentSpec("u" * MAX_ID_BYTES, (0, 0, 0), None)
     allocator = Allocator(spec, tasks, Rules(), seed=0, settings=AllocationSettings(effort=0))
     envelope = Envelope(1, 0, 0, spec.position, spec.id)

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from cbga_ros.flight.messages import Phase
-from cbga_ros.ros.flight_options import launch_arguments
+from cbga_ros.processes.flight_options import launch_arguments
+from cbga_ros.swarm.messages import Phase
 from support.swarm import ROOT
 
 PAGE = (ROOT / "docs/ros-interface.md").read_text()
@@ -23,9 +23,9 @@ def test_launch_arguments_phases_and_messages():
 
 def test_parameters_services_and_the_radio():
     pytest.importorskip("rclpy")
-    from cbga_ros.ros.parameters import Parameters
-    from cbga_ros.ros.radio import TOPICS
-    from cbga_ros.ros.services import REQUESTS
+    from cbga_ros.ros.uav.parameters import Parameters
+    from cbga_ros.ros.uav.radio import TOPICS
+    from cbga_ros.ros.uav.services import REQUESTS
 
     assert not unlisted([*REQUESTS, *TOPICS.values()])
     for parameter in dataclasses.fields(Parameters):

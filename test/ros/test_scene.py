@@ -1,7 +1,7 @@
 import pytest
 
-from cbga_ros.flight.events import Event, EventKind
-from cbga_ros.mission.reader import parse_mission
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.swarm.events import Event, EventKind
 from support.swarm import mission, task
 
 pytest.importorskip("visualization_msgs")

@@ -10,8 +10,8 @@ import sys
 
 import pytest
 
-from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
-from cbga_ros.mission.reader import parse_mission
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.ros.conversion import ros_type, to_ros
 from support.messages import draw
@@ -83,7 +83,7 @@ def test_the_viewer_gives_each_uav_a_frame(tmp_path):
 def test_nonsense_on_the_radio_is_counted_and_ends_no_flight(tmp_path):
     from diagnostic_msgs.msg import DiagnosticArray
 
-    from cbga_ros.ros.radio import TOPICS
+    from cbga_ros.ros.uav.radio import TOPICS
 
     document = mission(PAIR[:1], [task("watch", 0, 10, duration=FOR_EVER)])
     document["score"] = {"makespan_cost": 0}

@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Fence, Mission, Task
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.model import AgentSpec, Fence, Mission
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.planning import plan
 from support.allocation import QUICK, agent, mission, task
 from support.plan_checker import faults_of, score_of
@@ -26,7 +27,7 @@ def planned(case, **options):
 def test_a_minimal_mission_is_done_whole_by_the_whole_fleet(refine):
     pads = [(5.0 * n, 0.0, 0.0) for n in range(4)]
     fleet = tuple(AgentSpec(f"u{n}", pad, pad) for n, pad in enumerate(pads))
-    tasks = tuple(Task(f"t{n}", (n % 4 * 30.0, 50.0 + n // 4 * 30, 10.0)) for n in range(12))
+    tasks = tuple(Hover(f"t{n}", (n % 4 * 30.0, 50.0 + n // 4 * 30, 10.0)) for n in range(12))
     paths = planned(Mission(fleet, tasks), refine=refine).values()
     assert sum(map(len, paths)) == 12
     assert all(paths)
@@ -66,7 +67,7 @@ def test_bids_price_the_way_round_a_keep_out(refine):
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_a_route_goes_to_an_agent_that_is_fast_enough_and_is_left_at_its_far_end(refine):
-    transect = task("transect", reward=900.0, route=((200.0, 0.0, 0.0),), route_speed_m_s=8.0)
+    transect = task("transect", reward=900.0, route=((200.0, 0.0, 0.0),), speed_m_s=8.0)
     fleet = [agent("slow"), agent("fast", -40, speed_m_s=8.0)]
     case = mission(fleet, [transect, task("beyond", 210, reward=100.0)])
     assert planned(case, refine=refine) == {"slow": [], "fast": ["transect", "beyond"]}

@@ -1,7 +1,7 @@
 import pytest
 
-from cbga_ros.allocation.messages import Bids
-from cbga_ros.allocation.wire import wire_bytes
+from cbga_ros.allocation.consensus.messages import Bids
+from cbga_ros.allocation.consensus.wire import wire_bytes
 from cbga_ros.mission.errors import InputError
 from cbga_ros.sim.radio import Radio, RadioFaults
 from support.allocation import envelope

@@ -1,8 +1,10 @@
 """Tiny missions for the allocation's tests."""
 
-from cbga_ros.allocation.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Rules
+from cbga_ros.mission.tasks.hover import Hover
+from cbga_ros.mission.tasks.route import Route
 from cbga_ros.sim.planning import Swarm
 
 QUICK = AllocationSettings(effort=0.1)
@@ -18,7 +20,8 @@ def agent(name, east=0.0, north=0.0, *, carries=(), home=False, **fields):
 
 def task(name, east=0.0, north=0.0, *, reward=300.0, **fields):
     """A task on the ground, so that distances are round."""
-    return Task(name, (float(east), float(north), 0.0), reward=reward, **fields)
+    kind = Route if "route" in fields else Hover
+    return kind(name, (float(east), float(north), 0.0), reward=reward, **fields)
 
 
 def rules(**fields):

@@ -2,11 +2,11 @@
 
 import math
 
-from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.flight.px4.autopilot import Autopilot
-from cbga_ros.flight.vehicle import Action, Control, Setpoint
+from cbga_ros.autopilot.interface import Action, Control, Setpoint
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.offboard import Px4Autopilot
 from cbga_ros.mission.model import GeoPoint
-from cbga_ros.sim.vehicle import Vehicle
+from cbga_ros.sim.vehicle.quadcopter import Vehicle
 
 ORIGIN = GeoPoint(47.4, 8.5, 490.0)
 PAD = (30.0, -20.0, 0.0)
@@ -61,7 +61,7 @@ class Flight(Bench):
 
     def __init__(self, origin=ORIGIN, pad=PAD, lose=lambda message: False, **options):
         super().__init__(pad=pad, **options)
-        self.autopilot = Autopilot(origin, pad)
+        self.autopilot = Px4Autopilot(origin, pad)
         self.lose = lose
 
     @property

@@ -4,9 +4,11 @@ import itertools
 import math
 import random
 
-from cbga_ros.allocation.envelope import MAX_MESSAGE_BYTES
+from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Rules
+from cbga_ros.mission.tasks.hover import Hover
+from cbga_ros.mission.tasks.route import Route
 from cbga_ros.sim.planning import Swarm, read_plan
 from cbga_ros.sim.radio import RadioFaults
 from support.plan_checker import faults_of, score_of
@@ -49,7 +51,7 @@ def draw_mission(rng, most_agents=6, most_tasks=9):
 def _draw_task(rng, name, earlier, point):
     opens_s = rng.choice([0.0, 0.0, rng.uniform(0, 60)])
     is_route = rng.random() < 0.1
-    return Task(
+    task = Hover(
         name,
         point(),
         duration_s=rng.choice([0.0, 5.0, 20.0]),
@@ -60,9 +62,8 @@ def _draw_task(rng, name, earlier, point):
         after=tuple(rng.sample(earlier, min(len(earlier), rng.choice([0, 0, 0, 1, 2])))),
         earliest_s=opens_s,
         latest_s=opens_s + rng.choice([math.inf, math.inf, 0.0, 40.0]),
-        route=(point(), point()) if is_route else (),
-        route_speed_m_s=5.0 if is_route else 0.0,
     )
+    return Route(**vars(task), route=(point(), point()), speed_m_s=5.0) if is_route else task
 
 
 def links_of(shape, names):

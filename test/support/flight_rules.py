@@ -74,7 +74,7 @@ def task_faults(task, record, agents):
         if np.linalg.norm(positions(track, held) - task.position, axis=1).max() > reach_m:
             yield f"{name} is off station at {task.id}"
         flown = positions(track, np.arange(outcome.start_s, outcome.end_s + 0.1, 0.1))
-        for start, end in itertools.pairwise([task.position, *task.route]):
+        for start, end in itertools.pairwise(list(task.points)):
             for point in np.linspace(start, end, 10):
                 if np.linalg.norm(flown - point, axis=1).min() > 3:
                     yield f"{name} misses part of the route of {task.id}"

@@ -71,4 +71,4 @@ def imported(folder, content, **options):
 
 def routes(mission):
     """Each task's points, by id."""
-    return {task.id: [task.position, *task.route] for task in mission.tasks}
+    return {task.id: list(task.points) for task in mission.tasks}

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 
 from cbga_ros import InputError, parse_mission
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.flight.messages import Phase
-from cbga_ros.flight.orders import Order
-from cbga_ros.flight.px4.messages import Mode
-from cbga_ros.flight.settings import FlightSettings
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import impossible_tasks, require_flyable
-from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.flying import Simulation
 from cbga_ros.sim.radio import RadioFaults
+from cbga_ros.swarm.messages import Phase
+from cbga_ros.swarm.orders import Order
 from support.flight_rules import flight_faults
 
 QUICK = FlightSettings(allocation=AllocationSettings(effort=0.02))
@@ -157,7 +158,7 @@ class Ordeal:
         self.pending.append((self.simulation.mission_time_s + 8, resume))
 
     def add_task(self, craft):
-        task = Task(f"extra{len(self.added_tasks)}", tuple(draw_place(self.rng)), duration_s=2)
+        task = Hover(f"extra{len(self.added_tasks)}", tuple(draw_place(self.rng)), duration_s=2)
         text = json.dumps({"id": task.id, "position": task.position, "duration": 2})
         try:
             craft.uav.add_task(text)

@@ -72,7 +72,7 @@ def is_team(task, team):
     def carry_enough(some):
         return all(sum(item in a.equipment for a in some) >= n for item, n in needed.items())
 
-    if not carry_enough(team) or any(a.speed_m_s < task.route_speed_m_s for a in team):
+    if not carry_enough(team) or any(a.speed_m_s < task.least_speed_m_s for a in team):
         return False
     if needed and any(not a.equipment & set(needed) for a in team):
         return False
@@ -84,13 +84,13 @@ def is_team(task, team):
 
 
 def _route_m(task):
-    points = [task.position, *task.route]
+    points = list(task.points)
     return sum(map(math.dist, points, points[1:]))
 
 
 def _work_s(task, margin_s):
-    flying_s = _route_m(task) / task.route_speed_m_s if task.route else 0.0
-    return task.duration_s + flying_s + margin_s * len(task.route)
+    flying_s = _route_m(task) / task.least_speed_m_s if task.points[1:] else 0.0
+    return task.duration_s + flying_s + margin_s * len(task.points[1:])
 
 
 def _fly(agent, visits, margin_s):
@@ -99,7 +99,7 @@ def _fly(agent, visits, margin_s):
         leg_m = math.dist(here, task.position)
         if start_s < free_s + leg_m / agent.speed_m_s + margin_s - TOLERANCE_S:
             faults.append(f"{agent.id} cannot reach {task.id} in time")
-        here, free_s = (task.position, *task.route)[-1], start_s + _work_s(task, margin_s)
+        here, free_s = task.points[-1], start_s + _work_s(task, margin_s)
         metres += leg_m + _route_m(task)
     if visits and agent.end is not None:
         metres += math.dist(here, agent.end)

@@ -137,7 +137,7 @@ class Flight:
         """Returns a function that gives all the messages so far."""
         from rclpy.qos import QoSProfile
 
-        from cbga_ros.ros.px4.polling import Polled
+        from cbga_ros.ros.polling import Polled
 
         qos = QoSProfile(depth=qos) if isinstance(qos, int) else qos
         inlet, messages = Polled(self.node, kind, topic, qos), []

@@ -1,7 +1,5 @@
 """Makes a mission that can be flown as it is from any file that `cbga import` reads."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 import os
@@ -9,24 +7,26 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cbga_ros.mission import entries, limits
+from cbga_ros.mission import limits
 from cbga_ros.mission.checks import impossible_tasks, require_flyable
-from cbga_ros.mission.document import parse_document
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
-from cbga_ros.mission.fields import clean_name, is_list
-from cbga_ros.mission.importers import waypoint_file
-from cbga_ros.mission.importers.attributes import split_names
 from cbga_ros.mission.importers.drawing import Drawing, Entry
 from cbga_ros.mission.importers.fencing import make_fence
 from cbga_ros.mission.importers.fleet import agent_entries
-from cbga_ros.mission.importers.geojson import read_geojson
+from cbga_ros.mission.importers.formats import waypoint_file
+from cbga_ros.mission.importers.formats.attributes import split_names
+from cbga_ros.mission.importers.formats.geojson import read_geojson
+from cbga_ros.mission.importers.formats.qgc_plan import read_qgc_plan
+from cbga_ros.mission.importers.formats.table import read_table
 from cbga_ros.mission.importers.options import ImportOptions
-from cbga_ros.mission.importers.qgc_plan import read_qgc_plan
 from cbga_ros.mission.importers.siting import Site
-from cbga_ros.mission.importers.table import read_table
 from cbga_ros.mission.model import Mission, Rules, Task
-from cbga_ros.mission.places import Places
-from cbga_ros.mission.text import read_text
+from cbga_ros.mission.reading import entries
+from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.fields import clean_name, is_list
+from cbga_ros.mission.reading.positions import PositionReader
+from cbga_ros.mission.reading.text import read_text
+from cbga_ros.mission.tasks.route import Route
 
 
 def import_mission(
@@ -46,9 +46,9 @@ def import_mission(
         cause = f"{path}: has no point or line to fly{advice}"
         raise MissionError("\n".join([*drawing.notes(), cause]))
 
-    site, places = Site(drawing, options), Places(None, mistakes)
+    site, places = Site(drawing, options), PositionReader(None, mistakes)
     tasks = _tasks(drawing, site, places)
-    fence = make_fence(drawing, site, [p for task in tasks for p in (task.position, *task.route)])
+    fence = make_fence(drawing, site, [p for task in tasks for p in task.points])
     mistakes.raise_any()
     fleet = _named(agent_entries(drawing, site, fence, tasks, options), "uav")
     agents = [entries.read_agent(entry.keys, entry.field, places, mistakes) for entry in fleet]
@@ -89,7 +89,7 @@ def _read_drawing(text: str, source: str) -> Drawing:
     raise MissionError(f"{source}: is JSON, but neither a QGroundControl plan nor GeoJSON")
 
 
-def _tasks(drawing: Drawing, site: Site, places: Places) -> list[Task]:
+def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
     named = _named(drawing.tasks, "task")
     ids = {clean_name(str(entry.keys["id"])) for entry in named}
     tasks = []
@@ -124,9 +124,9 @@ def _named(given: Sequence[Entry], stem: str) -> list[Entry]:
 
 
 def _with_route_speed(task: Task, speeds_m_s: Sequence[float], drawing: Drawing) -> Task:
-    if not task.route:
+    if not isinstance(task, Route):
         return task
-    if task.route_speed_m_s > max(speeds_m_s):
+    if task.speed_m_s > max(speeds_m_s):
         drawing.note((), "a route was slowed to the speed of the UAVs; see --speed")
-    speed_m_s = min(task.route_speed_m_s or min(speeds_m_s), max(speeds_m_s))
-    return dataclasses.replace(task, route_speed_m_s=speed_m_s)
+    speed_m_s = min(task.speed_m_s or min(speeds_m_s), max(speeds_m_s))
+    return dataclasses.replace(task, speed_m_s=speed_m_s)

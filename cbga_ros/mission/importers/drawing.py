@@ -1,7 +1,5 @@
 """What a file holds, before it has an origin, true heights or a fleet."""
 
-from __future__ import annotations
-
 import dataclasses
 import enum
 import math
@@ -9,8 +7,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
-from cbga_ros.mission.fields import LATITUDE, LONGITUDE, read_number
-from cbga_ros.mission.mistakes import Field, Mistakes
+from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, read_number
+from cbga_ros.mission.reading.mistakes import Field, Mistakes
 
 
 class Datum(enum.Enum):

@@ -1,11 +1,10 @@
 """Makes one fence of a drawing's zones."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
-from cbga_ros.mission import limits, polygons
-from cbga_ros.mission.airspace import Airspace
+from cbga_ros.mission import limits
+from cbga_ros.mission.airspace import polygons
+from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.importers import shapes
 from cbga_ros.mission.importers.drawing import Drawing, Zone
 from cbga_ros.mission.importers.siting import Site, to_centimetres

@@ -1,13 +1,11 @@
 """Gives an imported mission its UAVs."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence
 
-from cbga_ros.mission import polygons
-from cbga_ros.mission.airspace import CLEARANCE_M, Airspace
+from cbga_ros.mission.airspace import polygons
+from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
 from cbga_ros.mission.importers.drawing import Drawing, Entry
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.importers.siting import Site, to_centimetres
@@ -32,7 +30,7 @@ def agent_entries(
     needed = sorted({item for task in tasks for item in task.equipment})
     if needed and options.equipment is None and any("equipment" not in g[1] for g in given):
         drawing.note((), f"the UAVs were given {', '.join(needed)}; see --equipment")
-    fastest_route_m_s = max(AgentSpec.speed_m_s, *(task.route_speed_m_s for task in tasks))
+    fastest_route_m_s = max(AgentSpec.speed_m_s, *(task.least_speed_m_s for task in tasks))
     defaults = {"speed": drawing.speed_m_s or fastest_route_m_s, "equipment": needed}
     chosen = {
         "speed": options.speed_m_s,

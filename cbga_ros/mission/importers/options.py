@@ -1,7 +1,5 @@
 """What the user adds to a file."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from cbga_ros.mission.model import Rules

@@ -1,14 +1,12 @@
 """Areas made from other areas. Shapely is slow to import, and most files do not need it."""
 
-from __future__ import annotations
-
 import functools
 import importlib
 import math
 from collections.abc import Sequence
 from typing import Any
 
-from cbga_ros.mission import polygons
+from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.model import Polygon
 
 _CIRCLE_ERROR_M = 1.0

@@ -1,17 +1,15 @@
 """Puts a drawing's spots into the fleet frame: an origin, and heights above home."""
 
-from __future__ import annotations
-
 import math
 import statistics
 
-from cbga_ros.mission import polygons
-from cbga_ros.mission.doubts import USUAL_HEIGHT_M
+from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.model import GeoPoint, Point
-from cbga_ros.mission.places import too_far
+from cbga_ros.mission.reading.positions import too_far
+from cbga_ros.mission.reading.warnings import USUAL_HEIGHT_M
 
 DEFAULT_ALTITUDE_M = 30.0
 _FLAT = "If the ground is flat, pass --heights home"

@@ -1,5 +1,1 @@
-"""One UAV on its companion computer.
-
-PX4's agent and the UAV node keep to loopback. Fast DDS reads one profile for each process, so
-another process is the only one on the radio, and passes the swarm's messages in and out.
-"""
+"""The nodes that a companion computer runs: the UAV node, the radio and the recorder."""

@@ -1,7 +1,5 @@
 """The UAV node, with its radio in another process."""
 
-from __future__ import annotations
-
 import functools
 import sys
 from typing import Any
@@ -9,26 +7,26 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbga_ros.flight.uav import SwarmMessage
+from cbga_ros.agent import SwarmMessage
+from cbga_ros.processes.companion.channel import Channel
+from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.ros import uav_node
-from cbga_ros.ros.companion import crossing
-from cbga_ros.ros.companion.channel import Channel
-from cbga_ros.ros.companion.wiring import Wiring
+from cbga_ros.ros.companion import relayed as relayed
 from cbga_ros.ros.conversion import from_ros, ros_type, to_ros
-from cbga_ros.ros.px4.polling import Polled
-from cbga_ros.ros.radio import TOPICS
+from cbga_ros.ros.polling import Polled
+from cbga_ros.ros.uav.radio import TOPICS
 
 _KINDS = {topic: kind for kind, topic in TOPICS.items()}
 
 
 class RemoteRadio:
-    """Stands where `Radio` does. Requests from the radio go to the node's own services."""
+    """A `Transceiver` that talks to the radio process, and answers the requests that it relays."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._wiring = wiring = Wiring.inherited()
-        self._channel = Channel(wiring.channel, "node", "radio")
-        displays = crossing.displays(wiring.uav) if wiring.radio.displays else {}
+        self._inherited = inherited = CompanionEnvironment.inherited()
+        self._channel = Channel(inherited.channel, "node", "radio")
+        displays = relayed.displays(inherited.uav) if inherited.radio.displays else {}
         self._displays = [
             Polled(node, kind, topic, qos, raw=True) for topic, (kind, qos) in displays.items()
         ]
@@ -56,7 +54,7 @@ class RemoteRadio:
 
     @functools.cached_property
     def _services(self) -> dict[str, Any]:
-        offered = crossing.services(self._wiring.uav)
+        offered = relayed.services(self._inherited.uav)
         return {s.srv_name: s for s in self._node.services if s.srv_name in offered}
 
     def _answer(self, label: str, cdr: bytes) -> None:

@@ -1,7 +1,5 @@
 """The one process of a companion that is on the radio. It knows nothing of PX4's topics."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import os
@@ -14,15 +12,16 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbga_ros.ros import names
-from cbga_ros.ros.companion import crossing, profiles
-from cbga_ros.ros.companion.channel import Channel
-from cbga_ros.ros.companion.wiring import Wiring
+from cbga_ros.processes import names
+from cbga_ros.processes.companion import profiles
+from cbga_ros.processes.companion.channel import Channel
+from cbga_ros.processes.companion.environment import CompanionEnvironment
+from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.ros.companion import relayed as relayed
 from cbga_ros.ros.conversion import ros_type
-from cbga_ros.ros.px4.polling import Polled
-from cbga_ros.ros.radio import TOPICS
+from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.session import best_effort, quiet_node, ros_context
-from cbga_ros.ros.signals import Stop, stop_on_signals
+from cbga_ros.ros.uav.radio import TOPICS
 
 _POLL_S = 0.02
 _ADDRESS_EVERY_S = 1.0
@@ -33,10 +32,10 @@ _MAX_UNANSWERED = 100
 class Relay:
     """Passes messages on as bytes, and needs no executor."""
 
-    def __init__(self, node: Node, wiring: Wiring) -> None:
-        self._channel = Channel(wiring.channel, "radio", "node")
+    def __init__(self, node: Node, inherited: CompanionEnvironment) -> None:
+        self._channel = Channel(inherited.channel, "radio", "node")
         swarm = {topic: (ros_type(kind), best_effort(_QUEUE)) for kind, topic in TOPICS.items()}
-        outgoing = swarm | (crossing.displays(wiring.uav) if wiring.radio.displays else {})
+        outgoing = swarm | (relayed.displays(inherited.uav) if inherited.radio.displays else {})
         self._publishers = {
             topic: node.create_publisher(kind, topic, qos)
             for topic, (kind, qos) in outgoing.items()
@@ -46,7 +45,7 @@ class Relay:
         ]
         self._services = [
             node.create_service(kind, name, lambda _, response: response)
-            for name, kind in crossing.services(wiring.uav).items()
+            for name, kind in relayed.services(inherited.uav).items()
         ]
         self._unanswered: dict[str, tuple[Any, Any]] = {}  # the service and the caller, by label
         self._serials = itertools.count(time.monotonic_ns())  # none from before a restart
@@ -88,12 +87,12 @@ def _await_address(network: str, stop: Stop) -> str:
     return address
 
 
-def _serve(wiring: Wiring, address: str, stop: Stop) -> None:
-    node = quiet_node("radio", names.namespace(wiring.uav))
-    relay = Relay(node, wiring)
-    print(f"on the radio as {address}, in ROS domain {wiring.radio.domain}")
+def _serve(inherited: CompanionEnvironment, address: str, stop: Stop) -> None:
+    node = quiet_node("radio", names.namespace(inherited.uav))
+    relay = Relay(node, inherited)
+    print(f"on the radio as {address}, in ROS domain {inherited.radio.domain}")
     # DDS binds to an address once. If that is only gone for a while, the sockets stay good.
-    while not stop.is_set() and profiles.own_address(wiring.radio.network) in ("", address):
+    while not stop.is_set() and profiles.own_address(inherited.radio.network) in ("", address):
         look_again_s = time.monotonic() + _ADDRESS_EVERY_S
         while not stop.is_set() and time.monotonic() < look_again_s:
             relay.step()
@@ -103,16 +102,16 @@ def _serve(wiring: Wiring, address: str, stop: Stop) -> None:
 def main() -> int:
     """Run until a signal comes, or the radio's address changes."""
     warnings.filterwarnings("ignore", "failed to send response")  # the caller asks again
-    wiring = Wiring.inherited()
+    inherited = CompanionEnvironment.inherited()
     with stop_on_signals() as stop:
-        if address := _await_address(wiring.radio.network, stop):
+        if address := _await_address(inherited.radio.network, stop):
             os.environ.update(
                 profiles.radio_environment(
-                    wiring.radio, address, Path(wiring.folder), visitor=False
+                    inherited.radio, address, Path(inherited.folder), visitor=False
                 )
             )
             with ros_context([]):
-                _serve(wiring, address, stop)
+                _serve(inherited, address, stop)
     return 0
 
 

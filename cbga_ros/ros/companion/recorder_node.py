@@ -1,7 +1,5 @@
 """Records this UAV's own part of the flight, on board."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import sys
@@ -10,23 +8,24 @@ from pathlib import Path
 
 from rclpy.qos import QoSProfile
 
-from cbga_ros.flight.events import Event, EventKind
 from cbga_ros.mission.model import Mission, Point
-from cbga_ros.mission.reader import load_mission
-from cbga_ros.ros.checkpoint import Checkpoint, save_safely
-from cbga_ros.ros.companion.wiring import Wiring
-from cbga_ros.ros.geometry import from_ros_point
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.processes.checkpoint import Checkpoint, save_safely
+from cbga_ros.processes.companion.environment import CompanionEnvironment
+from cbga_ros.processes.signals import Stop
+from cbga_ros.results.narration import where_saved
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.recorder import Recorder
 from cbga_ros.ros.listener import Listener
+from cbga_ros.ros.points import from_ros_point
 from cbga_ros.ros.session import exit_status, quiet_node
-from cbga_ros.ros.signals import Stop
-from cbga_ros.sim.narration import where_saved
-from cbga_ros.sim.record import FlightRecord, Recorder
+from cbga_ros.swarm.events import Event, EventKind
 
 _LISTEN_EVERY_S = 0.5
 
 
 class OwnPart:
-    """Its record holds only the tasks that this UAV began: it has not seen the others done."""
+    """Collects one UAV's track and events. Its record holds only the tasks that it began."""
 
     def __init__(self, mission: Mission, uav: str) -> None:
         self._mission, self._uav = mission, uav
@@ -63,11 +62,14 @@ class OwnPart:
 
 
 def _serve(stop: Stop) -> None:
-    wiring = Wiring.inherited()
-    folder = Path(wiring.folder)
-    part, path = OwnPart(load_mission(folder / "mission.json"), wiring.uav), folder / "record.json"
+    inherited = CompanionEnvironment.inherited()
+    folder = Path(inherited.folder)
+    part, path = (
+        OwnPart(load_mission(folder / "mission.json"), inherited.uav),
+        folder / "record.json",
+    )
     node = quiet_node("recorder")
-    listener = Listener(node, [wiring.uav], QoSProfile(depth=200))
+    listener = Listener(node, [inherited.uav], QoSProfile(depth=200))
     checkpoint = Checkpoint(path, part.record)  # a real flight ends with the battery being pulled
     saved_rows, is_last = 0, False
     while not is_last:

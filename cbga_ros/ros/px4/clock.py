@@ -1,7 +1,5 @@
 """Simulation time: how it advances, with no ROS."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable
 

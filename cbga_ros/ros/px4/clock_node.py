@@ -1,16 +1,15 @@
 """Publishes /clock from simulated PX4s' timestamps, so that no Gazebo bridge is needed."""
 
-from __future__ import annotations
-
 import functools
 import sys
 import time
 
-from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.ros.px4.clock import SharedClock
 from cbga_ros.ros.px4.link import Px4Listener
-from cbga_ros.ros.px4.simulator_node import SimulatorNode, run
+from cbga_ros.ros.px4.simulator_node import SimulatorNode
+from cbga_ros.ros.session import exit_status, spin
 
 PERIOD_S = 0.025
 START_DEADLINE_S = 300.0  # of wall time, for a large world on a slow machine
@@ -49,10 +48,5 @@ class ClockNode(SimulatorNode):
             self.publish_time(self._shared.time_s)
 
 
-def main(argv: list[str] | None = None) -> int:
-    """Run the node."""
-    return run(ClockNode, argv)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(lambda stop: spin(ClockNode(), stop), None))

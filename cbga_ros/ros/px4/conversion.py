@@ -3,8 +3,6 @@
 We use only fields that have the same name in every release, so one copy by name serves them all.
 """
 
-from __future__ import annotations
-
 from typing import Any, TypeVar
 
 Kind = TypeVar("Kind")

@@ -1,7 +1,5 @@
 """A UAV node's link to its PX4, for whichever px4_msgs is installed."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable
@@ -11,7 +9,7 @@ from px4_msgs import msg as px4_msgs
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.conversion import from_ros
 from cbga_ros.ros.px4.topics import Publishers, subscribe
@@ -22,7 +20,7 @@ _PADDING_BYTES = 3  # DDS may round a message up to whole words
 
 
 class Px4Listener:
-    """Call `poll` at the start of each tick: it gives `on_message` the newest telemetry."""
+    """Listens to one PX4. Each call of `poll` gives `on_message` the newest telemetry."""
 
     def __init__(
         self, node: Node, namespace: str, on_message: Callable[[px4.Telemetry], None]

@@ -1,12 +1,10 @@
 """How PX4's topics differ between releases. Imports no ROS: message classes are passed in."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import Any
 
-from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.autopilot.px4 import messages as px4
 
 OUT: dict[type[Any], str] = {
     px4.VehicleStatus: "out/vehicle_status",  # first, so that a position meets a fresh status

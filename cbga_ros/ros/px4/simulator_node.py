@@ -1,20 +1,12 @@
 """What the nodes that stand in for the world share: they keep wall time, and publish /clock."""
 
-from __future__ import annotations
-
-import contextlib
-import sys
 from collections.abc import Callable
 from typing import Any
 
-import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rosgraph_msgs import msg as rosgraph_msgs
-
-from cbga_ros.mission.errors import InputError
 
 
 class SimulatorNode(Node):  # type: ignore[misc]
@@ -38,20 +30,3 @@ class SimulatorNode(Node):  # type: ignore[misc]
         """Tell the nodes that have `use_sim_time`."""
         self._time.clock.sec, self._time.clock.nanosec = divmod(round(time_s * 1e9), 10**9)
         self._time_publisher.publish(self._time)
-
-
-def run(make_node: Callable[[], Node], argv: list[str] | None) -> int:
-    """Spin until interrupted, and return the exit status."""
-    rclpy.init(args=argv)
-    try:
-        with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-            rclpy.spin(make_node())
-    except InputError as error:
-        print(error, file=sys.stderr)
-        return 2
-    except Exception:
-        if rclpy.ok():  # else a signal closed the context under a callback
-            raise
-    finally:
-        rclpy.try_shutdown()
-    return 0

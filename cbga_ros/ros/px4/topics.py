@@ -1,7 +1,5 @@
 """One vehicle's topics, from either end, with PX4's own names and quality of service."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,10 +7,10 @@ from px4_msgs import msg as px4_msgs
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.conversion import fill
-from cbga_ros.ros.px4.polling import Polled
 
 # Of the others, only the newest matters.
 _DEPTHS = {px4.VehicleStatus: 4, px4.VehicleCommand: 4, px4.VehicleCommandAck: 4}

@@ -1,27 +1,25 @@
 """The built-in vehicles as a node, on PX4's own topics. A UAV node cannot tell them from PX4."""
 
-from __future__ import annotations
-
 import sys
 import time
 from pathlib import Path
 
 from rclpy.node import Node
 
-from cbga_ros.flight.px4 import messages as px4
+from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reader import load_mission
+from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.msg import UavState
-from cbga_ros.ros import names
+from cbga_ros.processes import names
+from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.clock import Pacer
 from cbga_ros.ros.px4.conversion import from_ros
-from cbga_ros.ros.px4.polling import Polled
-from cbga_ros.ros.px4.simulator_node import SimulatorNode, run
+from cbga_ros.ros.px4.simulator_node import SimulatorNode
 from cbga_ros.ros.px4.topics import Publishers, subscribe
-from cbga_ros.ros.session import best_effort
-from cbga_ros.sim.vehicle import Vehicle
-from cbga_ros.sim.vehicle_setup import vehicles_for
+from cbga_ros.ros.session import best_effort, exit_status, spin
+from cbga_ros.sim.vehicle.quadcopter import Vehicle
+from cbga_ros.sim.vehicle.setup import vehicles_for
 
 STEP_S = 0.05  # of simulation time, when the machine keeps up
 
@@ -79,10 +77,5 @@ class VehicleNode(SimulatorNode):
         self.publish_time(self._pacer.time_s)  # last, so that a node wakes to fresh telemetry
 
 
-def main(argv: list[str] | None = None) -> int:
-    """Run the node."""
-    return run(VehicleNode, argv)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(lambda stop: spin(VehicleNode(), stop), None))

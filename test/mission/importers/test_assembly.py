@@ -8,7 +8,7 @@ import pytest
 
 from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.reader import parse_mission
+from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.writer import mission_document
 from support import ground_station as gs
 

@@ -8,8 +8,8 @@ import signal
 import pytest
 
 from cbga_ros.cli.main import main
-from support.companions import ORIGIN, READY, Computer
-from support.network import Network
+from support.ros.companions import ORIGIN, READY, Computer
+from support.ros.network import Network
 from support.swarm import descendants, is_running, mission, until
 
 pytest.importorskip("rclpy")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cbga_ros.ros.px4 import releases
-from support import px4_layouts
+from support.ros import px4_layouts
 
 FALLBACK = Path(__file__).parents[3] / "fallback"
 TYPE_HASHES = {

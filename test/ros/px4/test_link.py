@@ -5,21 +5,25 @@ import time
 
 import pytest
 
-from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.flight.px4.autopilot import Autopilot
-from cbga_ros.flight.vehicle import Action, Control, Setpoint
+from cbga_ros.autopilot.interface import Action, Control, Setpoint
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.offboard import Px4Autopilot
 from cbga_ros.mission.errors import InputError
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.conversion import fill
-from support import px4_layouts
 from support.bench import STILL, Bench
+from support.ros import px4_layouts
 
 rclpy = pytest.importorskip("rclpy")
 px4_msgs = pytest.importorskip("px4_msgs.msg")
 
-from rclpy.qos import qos_profile_sensor_data  # noqa: E402
+from rclpy.qos import qos_profile_sensor_data
 
-from cbga_ros.ros.px4 import clock_node, link, vehicle_node  # noqa: E402
+from cbga_ros.ros.px4 import (
+    clock_node,
+    link,
+    vehicle_node,
+)
 
 INSTALLED = releases.messages_release(px4_msgs)
 MISSION = """
@@ -124,7 +128,7 @@ def test_the_clock_node_ends_on_a_mismatch_that_nodes_without_time_could_not_rep
 def test_the_link_flies_a_built_in_vehicle_on_its_clock(node):
     node.set_parameters([rclpy.Parameter("use_sim_time", value=True)])
     vehicles = vehicle_node.VehicleNode()
-    autopilot = Autopilot(None, (10.0, 5.0, 0.0))
+    autopilot = Px4Autopilot(None, (10.0, 5.0, 0.0))
     target = Setpoint((13.0, 9.0, 4.0), STILL, STILL)
 
     def now_s():

@@ -3,13 +3,13 @@ import math
 
 import pytest
 
-from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.flight.vehicle import Action, Control
+from cbga_ros.autopilot.interface import Action, Control
+from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.conversion import fill, from_ros
-from support import px4_layouts
 from support.bench import ALOFT, Flight
-from support.px4_layouts import RELEASES
+from support.ros import px4_layouts
+from support.ros.px4_layouts import RELEASES
 
 UNBRIDGED = {"1.14": (px4.VehicleCommandAck, px4.BatteryStatus)}
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cbga_ros.mission.reader import parse_mission
-from cbga_ros.ros.simulators import world
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.processes.simulators import world
 from support.flight_rules import positions
-from support.real_px4 import faults_in, finish, fly, needing, statuses, team_mission
+from support.ros.real_px4 import faults_in, finish, fly, needing, statuses, team_mission
 from support.swarm import descendants, is_running, until
 
 pytestmark = [needing("gazebo"), pytest.mark.usefixtures("ros_domain")]

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from cbga_ros.flight.px4 import messages as px4
-from cbga_ros.flight.px4.messages import Command, Mode
-from cbga_ros.ros import domains
-from cbga_ros.ros.programs import Program, Programs
-from cbga_ros.ros.simulators import installed, instances
-from support.real_px4 import (
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.messages import Command, Mode
+from cbga_ros.processes import domains
+from cbga_ros.processes.programs import Program, Programs
+from cbga_ros.processes.simulators import installed, instances
+from support.ros.real_px4 import (
     PADS,
     GroundStation,
     faults_in,
@@ -31,7 +31,7 @@ pytestmark = [needing("sih"), pytest.mark.usefixtures("ros_domain")]
 @pytest.fixture
 def on_loopback(tmp_path, monkeypatch):
     """So that the test's own node meets the agent."""
-    from cbga_ros.ros.simulators import node_environment
+    from cbga_ros.processes.simulators import node_environment
 
     for name, value in node_environment(tmp_path).items():
         monkeypatch.setenv(name, value)

@@ -1,0 +1,348 @@
+"""The whole agent of one UAV, as a state machine with no I/O.
+
+Time, telemetry and messages go in; messages and the autopilot's inputs come out. The simulator and
+the ROS node are two drivers of this one object. `now_s` is any clock that never steps.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.allocation.consensus.inbox import Inbox
+from cbga_ros.allocation.consensus.messages import Bids
+from cbga_ros.allocation.schedule import Booking
+from cbga_ros.autopilot.interface import Autopilot, Control
+from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.execution.executor import Executor
+from cbga_ros.execution.forecast import LANDING_S, SPARE_S
+from cbga_ros.execution.preflight import Preflight, fleet_in_reach
+from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
+from cbga_ros.execution.traffic import Traffic
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.guidance.pilot import Pilot
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.geometry import moved
+from cbga_ros.mission.model import AgentSpec, Mission, Point
+from cbga_ros.mission.writer import fingerprint
+from cbga_ros.swarm.clock import MissionClock
+from cbga_ros.swarm.events import Event, EventKind, EventLog
+from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.journal import Journal, JournalState
+from cbga_ros.swarm.messages import Beacon, Fact, FactKind, News, Status
+from cbga_ros.swarm.news import NewsExchange
+from cbga_ros.swarm.orders import Order, read_order
+from cbga_ros.swarm.peers import HeardBeacon, Peer, Peers
+from cbga_ros.swarm.requests import OperatorRequests
+
+SwarmMessage = Bids | Beacon | News
+
+_BEACON_S = 0.19  # five a second, whatever the jitter of a 10 Hz or 20 Hz tick
+_JOURNAL_S = 5.0
+_COUNTER_LEAP = 1000  # more than can have been used since the journal was last written
+
+
+Output = TypeVar("Output")
+
+
+@dataclass(frozen=True)
+class Outputs(Generic[Output]):
+    """What one step produces."""
+
+    messages: list[SwarmMessage]
+    autopilot: Sequence[Output]
+    events: list[Event]
+
+
+class Agent(Generic[Output]):
+    """Builds the parts of one UAV's software, and steps them in order.
+
+    Of the mission's other agents it reads only the pads, to know how many to wait for.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        spec: AgentSpec,
+        autopilot: Autopilot[Output],
+        *,
+        settings: FlightSettings | None = None,
+        boot: int,
+        seed: int = 0,
+        journal: Journal | None = None,
+    ) -> None:
+        settings, rules = settings or FlightSettings(), mission.rules
+        stored = journal.recovered if journal else JournalState()
+        leap = _COUNTER_LEAP if stored.status_counter else 0
+        resumed, rng = stored.mission_time_s is not None, random.Random(f"{seed}/{spec.id}")
+        self._autopilot, self._journal = autopilot, journal
+        self._boot, self._fingerprint = boot, fingerprint(mission)
+        self._own = own = Ownship(spec)
+        self._places = places = Places(rules)
+        self._inbox = Inbox(spec.id, boot, self._fingerprint, rules.range_m)
+        self._allocator = allocator = Allocator(
+            _for_bidding(spec),
+            mission.tasks,
+            rules,
+            seed=seed,
+            settings=settings.allocation,
+            first_version=stored.bid_version + leap,
+        )
+        self._clock = clock = MissionClock()
+        self._facts = facts = FactLog(spec.id, mission.tasks, rules)
+        self._peers = peers = Peers(spec.id, stored.status_counter + leap)
+        self._events = events = EventLog(spec.id, clock)
+        self._news = NewsExchange(facts, peers, rng)
+        self._requests = OperatorRequests(
+            spec.id, rules, clock, facts, peers, events, auto_start=settings.auto_start
+        )
+        traffic = Traffic(spec, places, peers, allocator)
+        self._pilot = Pilot(own, places, traffic, rng)
+        size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
+        self._preflight = Preflight(
+            own,
+            places,
+            settings,
+            clock,
+            peers,
+            traffic,
+            events,
+            boot=boot,
+            fleet_size=size,
+            resumed=resumed,
+        )
+        self._executor = Executor(
+            *(own, places, clock, facts, peers, events),
+            allocator=allocator,
+            traffic=traffic,
+            preflight=self._preflight,
+            pilot=self._pilot,
+            battery=BatteryGauge(settings.battery_reserve),
+            seed=seed,
+        )
+        self._state = autopilot.state(0.0)
+        self._now_s = 0.0
+        self._started = False
+        self._resume_at_s = stored.mission_time_s
+        self._beacon_at_s = self._journal_at_s = -math.inf
+        if resumed and stored.pad:
+            self._stand_at(stored.pad)
+        for fact in stored.facts:
+            facts.learn(fact)
+        facts.take_new()
+
+    def receive(self, message: SwarmMessage, now_s: float) -> None:
+        """Take a message from the radio. What is foreign or malformed is counted and ignored."""
+        here = self._pilot.last_position
+        if not self._inbox.admits(message.envelope, here):
+            return
+        try:
+            if isinstance(message, Beacon):
+                delay_s = self._clock.delay_s(message.mission_time_s, now_s)
+                velocity_m_s = self._state.velocity_m_s
+                was_at = moved(here, velocity_m_s, -delay_s)
+                heard = HeardBeacon(message, now_s - delay_s, was_at, math.hypot(*velocity_m_s))
+                self._peers.hear_beacon(heard)
+                if message.mission_time_s >= 0:
+                    self._clock.advance_to(message.mission_time_s, now_s)
+            elif isinstance(message, News):
+                self._news.receive(message, now_s)
+            elif self._preflight.may_bid:
+                self._allocator.receive(message, now_s)
+        except ValueError as error:
+            self._inbox.reject(message.envelope, str(error))
+
+    def step(self, now_s: float) -> Outputs[Output]:
+        """Think and steer. Call 10 to 20 times a second; each call does a bounded amount."""
+        self._now_s = now_s
+        self._follow_facts(now_s)
+        self._follow_inbox(now_s)
+        self._state = state = self._autopilot.state(now_s)
+        self._follow_start(now_s)
+        action, setpoint = self._executor.step(state, self._news.disputed_at_s, now_s)
+        inputs = self._autopilot.step(action, setpoint, now_s)
+        self._follow_facts(now_s)
+        messages = self._messages(now_s)
+        events = self._events.take()
+        if self._journal is not None and (now_s >= self._journal_at_s or events):
+            self._journal_at_s = now_s + _JOURNAL_S
+            self._journal.save(self._journal_state(now_s))
+        return Outputs(messages, inputs, events)
+
+    def order(self, order: Order, target: str = "") -> str:
+        """Give an order to one UAV or to all. Returns a receipt; raises InputError to refuse."""
+        if order is Order.START and self._preflight.problem and target in ("", self._own.spec.id):
+            raise InputError(f"{self._own.spec.id} cannot start: {self._preflight.problem}")
+        return self._requests.order(order, target, self._status(), self._now_s)
+
+    def add_task(self, text: str) -> str:
+        """Add one task, given as YAML or JSON. Returns a receipt; raises InputError to refuse."""
+        slowest_m_s = min(spec.speed_m_s for spec in self._allocator.roster.values())
+        return self._requests.add_task(text, slowest_m_s, self._now_s)
+
+    def cancel_task(self, task_id: str) -> str:
+        """Cancel a task. Returns a receipt; raises InputError to refuse."""
+        return self._requests.cancel_task(task_id, self._now_s)
+
+    def acknowledged(self, receipt: str) -> tuple[list[str], list[str]]:
+        """Who has acknowledged a request, and who has not yet."""
+        return self._requests.acknowledged(receipt)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it will not fly again unless something new happens."""
+        return self._executor.is_finished(self._state)
+
+    def task_states(self) -> dict[str, str]:
+        """For each task: open, booked, done or cancelled."""
+        states = {booking.task: "booked" for booking in self._bookings()}
+        states |= dict.fromkeys(self._facts.cancelled, "cancelled")
+        states |= dict.fromkeys(self._facts.done, "done")
+        return {name: states.get(name, "open") for name in self._facts.tasks}
+
+    def mission_time_s(self, now_s: float) -> float | None:
+        """Seconds since the mission started, or None before that."""
+        clock = self._clock
+        return clock.at(now_s) if clock.running else None
+
+    def swarm(self, now_s: float) -> list[PeerView]:
+        """What it knows of each UAV, itself included."""
+        peers = [Peer(self._status(), now_s), *self._peers.by_id.values()]
+        return sorted((peer_view(peer, now_s) for peer in peers), key=lambda view: view.uav)
+
+    def snapshot(self, now_s: float) -> Snapshot:
+        """Its own state, for display."""
+        state, executor, preflight = self._state, self._executor, self._preflight
+        path = self._path()
+        tasks = (self._facts.tasks[name] for name in path)
+        waiting = "" if preflight.consented or self.finished else "waiting for the order to start"
+        return Snapshot(
+            phase=executor.phase(state),
+            mission_time_s=self.mission_time_s(now_s),
+            position=state.position,
+            task=executor.active.task.id if executor.active else "",
+            path=path,
+            waypoints=waypoints(
+                self._pilot.last_position, tasks, self._own.spec.end, self._places.airspace
+            ),
+            battery_fraction=state.battery_fraction,
+            problem=preflight.problem or waiting,
+            finished=self.finished,
+            ignored_messages=self._inbox.ignored,
+        )
+
+    def _bookings(self) -> Sequence[Booking]:
+        forecast = self._executor.forecast
+        return forecast.bookings if forecast else self._allocator.schedule
+
+    def _path(self) -> tuple[str, ...]:
+        mine = (booking.task for booking in self._bookings() if self._own.spec.id in booking.team)
+        return tuple(filter(self._facts.is_open, mine))
+
+    def _stand_at(self, pad: Point) -> None:
+        """Plan from where the aircraft really is."""
+        me = self._own.spec
+        self._own.spec = replace(me, position=pad, end=pad if me.end == me.position else me.end)
+        self._allocator.restart(_for_bidding(self._own.spec))
+
+    def _status(self, counter: int = 0) -> Status:
+        return self._executor.status(self._state, counter, self._now_s)
+
+    def _follow_facts(self, now_s: float) -> None:
+        for fact in self._facts.take_new():
+            self._news.announce(fact)
+            if fact.kind != FactKind.ORDER or self._take_order(fact):
+                self._requests.note(fact, now_s)
+        self._requests.answer(now_s)
+
+    def _take_order(self, fact: Fact) -> bool:
+        """Act on the consent that an order may carry. Returns whether to acknowledge it."""
+        preflight = self._preflight
+        if fact.subject not in ("", self._own.spec.id):
+            return False
+        order, tokens = read_order(fact)
+        if preflight.token in tokens and not preflight.consented:
+            if order is Order.RESUME:
+                self._autopilot.take_back()
+            preflight.consent()
+            self._executor.begin_again()
+        return preflight.consented or order not in (Order.START, Order.RESUME)
+
+    def _follow_inbox(self, now_s: float) -> None:
+        for warning in self._inbox.take_warnings():
+            self._events.report(now_s, EventKind.WARNING, warning)
+        if self._inbox.conflict:
+            self._preflight.hear_conflict(self._inbox.conflict, now_s)
+            self._inbox.clear_conflict()
+
+    def _follow_start(self, now_s: float) -> None:
+        if self._resume_at_s is not None:
+            self._clock.advance_to(self._resume_at_s, now_s)
+            self._resume_at_s = None
+            text = "its journal holds an unfinished mission, so it waits for the operator"
+            self._events.report(now_s, EventKind.WARNING, text)
+        if pad := self._preflight.check(self._state, now_s):
+            self._stand_at(pad)
+        if self._preflight.may_start(
+            self._state.armed, self._allocator.agreed, self._facts.order, now_s
+        ):
+            self._clock.advance_to(0.0, now_s)
+        if not self._started and self._clock.running and self._preflight.may_bid:
+            self._started = True
+            self._allocator.close()
+            if self._allocator.schedule:  # a latecomer has yet to hear the plan
+                self._events.report(now_s, EventKind.AGREED, ", ".join(self._path()))
+            self._events.report(now_s, EventKind.STARTED)
+
+    def _messages(self, now_s: float) -> list[SwarmMessage]:
+        state, pilot = self._state, self._pilot
+        envelope = Envelope(
+            PROTOCOL_VERSION, self._fingerprint, self._boot, pilot.last_position, self._own.spec.id
+        )
+        messages: list[SwarmMessage] = []
+        if self._preflight.may_bid:
+            with self._events.surviving("bidding", now_s):
+                messages += self._allocator.step(envelope, now_s)
+        # With no position it sends no beacon, so that its neighbours give it a wide berth.
+        beacon_due = now_s >= self._beacon_at_s and state.position is not None
+        news_due = self._news.is_due(now_s)
+        if not (beacon_due or news_due):
+            return messages
+        status = self._status(self._peers.next_counter())
+        if news_due:
+            messages += self._news.publish(envelope, None if state.position else status, now_s)
+        if beacon_due:
+            self._beacon_at_s = now_s + _BEACON_S
+            active, time_s = self._executor.active, self.mission_time_s(now_s)
+            beacon = Beacon(
+                envelope,
+                status,
+                mission_time_s=-1.0 if time_s is None else time_s,
+                work_start_s=active.own_start_s if active else 0.0,
+                velocity_m_s=state.velocity_m_s,
+                goal=pilot.target,
+                precedence=int(pilot.precedence),
+                job=active.job if active else 0,
+                armed=state.armed,
+            )
+            messages.append(beacon)
+        return messages
+
+    def _journal_state(self, now_s: float) -> JournalState:
+        return JournalState(
+            self._peers.counter,
+            self._allocator.version,
+            self.mission_time_s(now_s),
+            self._own.spec.position,
+            tuple(self._facts.buckets),
+            finished=self.finished and self._state.control is not Control.RELEASED,
+        )
+
+
+def _for_bidding(spec: AgentSpec) -> AgentSpec:
+    return replace(spec, endurance_s=max(spec.endurance_s - LANDING_S - SPARE_S, 0.0))

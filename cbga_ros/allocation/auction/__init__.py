@@ -1,0 +1,1 @@
+"""The paper's auction: bundles, the bid matrix and teams."""

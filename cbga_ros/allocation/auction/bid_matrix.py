@@ -1,0 +1,125 @@
+"""The paper's matrix X, and the teams that follow from it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cbga_ros.allocation.consensus.messages import Column
+from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.allocation.task_table import TaskTable
+from cbga_ros.allocation.teams import TeamRule, team_rules
+from cbga_ros.mission.model import AgentSpec
+
+Bid = tuple[float, float]  # value, and when the bidder could start
+
+
+class Standing(NamedTuple):
+    """Who holds a task, and what it would take for the matrix's owner to be one of them."""
+
+    team: tuple[str, ...] = ()
+    is_whole: bool = False
+    start_s: float = 0.0  # when the last member is ready; kept up only for a linked task
+    others_ready_s: float = 0.0  # the same, without the owner
+    price: float = -math.inf  # a bid above this wins a place
+
+
+class BidMatrix:
+    """All bids by task and agent. It is sparse, and grows as agents become known.
+
+    Teams are a pure function of the roster and the columns, whatever order these came in.
+    A task is linked if other agents count on its start: it has a team, prerequisites or dependants.
+    """
+
+    def __init__(self, table: TaskTable, owner: str, *, solo_only: bool) -> None:
+        self.rules: list[TeamRule] = []
+        self.linked: set[int] = set()
+        self.standings = [Standing()] * len(table)
+        self.bids: list[dict[str, Bid]] = [{} for _ in table.tasks]
+        self._table = table
+        self._owner = owner
+        self._solo_only = solo_only
+        self._number: dict[str, int] = {}
+        self._columns: dict[str, tuple[str, ...]] = {}
+        self._changed: set[int] = set()
+
+    def enrol(self, agents: Sequence[AgentSpec]) -> None:
+        """Set the roster, which includes the owner."""
+        self._number = {agent.id: number for number, agent in enumerate(agents)}
+        self.rules = team_rules(self._table.tasks, agents, solo_only=self._solo_only)
+        self.linked = {
+            task
+            for task, rule in enumerate(self.rules)
+            if not rule.is_solo or self._table.before[task] or self._table.dependants[task]
+        }
+        self._changed.update(range(len(self._table)))
+
+    def post(self, column: Column) -> None:
+        """Replace all of one agent's bids."""
+        bidder, number = column.uav, self._table.number
+        withdrawn = self._columns.get(bidder, ())
+        self._columns[bidder] = column.tasks
+        for name, value, ready_s in zip(column.tasks, column.values, column.ready_s, strict=True):
+            task = number[name]
+            old = self.bids[task].get(bidder)
+            if old is None or old[0] != value:
+                self._note_change(task, bidder, value)
+            elif old[1] == ready_s:
+                continue
+            elif task in self.linked:
+                self._changed.add(task)
+            self.bids[task][bidder] = value, ready_s
+        for name in set(withdrawn).difference(column.tasks):
+            self._note_change(number[name], bidder, -math.inf)
+            del self.bids[number[name]][bidder]
+
+    def settle(self) -> set[int]:
+        """Bring `standings` up to date. Returns the tasks for which it may have changed."""
+        changed, self._changed = self._changed, set()
+        for task in changed:
+            self.standings[task] = self._standing(task)
+        return changed
+
+    def schedule(self) -> Schedule:
+        """The tasks that have whole teams, in order of their starts."""
+        won = sorted(
+            (max([self.bids[task][name][1] for name in standing.team]), task)
+            for task, standing in enumerate(self.standings)
+            if standing.is_whole
+        )
+        return tuple(
+            Booking(self._table.tasks[task].id, tuple(sorted(self.standings[task].team)), start_s)
+            for start_s, task in won
+        )
+
+    def _note_change(self, task: int, bidder: str, value: float) -> None:
+        """Most bids for a task that is not linked are below its holder's, and change nothing."""
+        if task not in self._changed:
+            holder = None if task in self.linked else self.standings[task].team
+            if not holder or holder[0] == bidder or value >= self.bids[task][holder[0]][0]:
+                self._changed.add(task)
+
+    def _standing(self, task: int) -> Standing:
+        """Admits bidders from the highest down, if a team can still be made with them (Eq. 9)."""
+        rule, bids, owner = self.rules[task], self.bids[task], self._owner
+        own_kit = rule.kit_of.get(self._number[owner])
+        price = math.inf if own_kit is None else -math.inf
+        partial_team, team, start_s, others_ready_s = rule.nobody, [], 0.0, 0.0
+        for value, bidder in sorted([(bid[0], name) for name, bid in bids.items()], reverse=True):
+            kit = rule.kit_of.get(self._number.get(bidder, -1))
+            larger = None if kit is None else partial_team.joined_by(kit)
+            if larger is None:
+                continue
+            partial_team = larger
+            team.append(bidder)
+            start_s = max(start_s, bids[bidder][1])
+            if bidder == owner:
+                own_kit = None
+            else:
+                others_ready_s = max(others_ready_s, bids[bidder][1])
+            if own_kit is not None and partial_team.joined_by(own_kit) is None:
+                # A tie goes to the highest id.
+                price = math.nextafter(value, -math.inf) if owner > bidder else value
+                own_kit = None
+            if partial_team.is_whole:
+                break
+        return Standing(tuple(team), partial_team.is_whole, start_s, others_ready_s, price)

@@ -1,0 +1,1 @@
+"""How bids and plans reach every UAV over a lossy radio."""

@@ -1,0 +1,187 @@
+"""Decides what to broadcast, so that every record reaches everyone within a budget of bytes."""
+
+import math
+import random
+from collections.abc import Iterable
+
+from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES, Envelope
+from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.records import page_bytes, paginate
+from cbga_ros.allocation.consensus.store import BUCKET_COUNT, Key, Store
+from cbga_ros.allocation.consensus.wire import wire_bytes
+from cbga_ros.mission.model import MAX_ID_BYTES, Point
+
+_BUSY_BYTES_PER_S = 8000.0
+_CALM_BYTES_PER_S = 1200.0  # for repeats, once there is agreement
+_BUSY_HEARTBEAT_S = 0.3
+_CALM_HEARTBEAT_S = 1.0
+_REPAIR_PERIOD_S = 0.19
+_IN_FLIGHT_S = 0.29  # for each page of a bucket: how long digests may differ with nothing lost
+_REPAIRERS = 4  # about this many of its neighbours answer a digest that differs
+_NEIGHBOUR_MEMORY_S = 3.0
+_LONGEST_HEADER = Bids(Envelope(0, 0, 0, (0, 0, 0), "x" * MAX_ID_BYTES), (0,) * BUCKET_COUNT)
+_PAGE_BYTES = MAX_MESSAGE_BYTES - wire_bytes(_LONGEST_HEADER)
+
+
+class _Allowance:
+    """A token bucket that holds one full message."""
+
+    def __init__(self, bytes_per_s: float) -> None:
+        self._bytes_per_s = bytes_per_s
+        self._even_at_s = -math.inf
+
+    def allows(self, now_s: float) -> bool:
+        return now_s >= self._even_at_s
+
+    def spend(self, size: int, now_s: float) -> None:
+        self._even_at_s = max(self._even_at_s, now_s - 0.05) + size / self._bytes_per_s
+
+
+class _Queue(dict[Key, int]):
+    """Records waiting to be sent, each once, with the number of the next page of each."""
+
+    def add(self, keys: Iterable[Key]) -> None:
+        for key in keys:
+            self.setdefault(key, 0)
+
+
+class Gossip:
+    """Queues records for broadcast in three ways, in order of urgency.
+
+    News goes out once, unless all the neighbours were in range of whoever brought it. A bucket is
+    repeated while a neighbour's digest of it differs. And each heartbeat carries the next records
+    in turn, for a listener that we cannot hear.
+    """
+
+    def __init__(self, range_m: float, rng: random.Random) -> None:
+        self.store = Store()
+        self.neighbours: dict[str, tuple[Point, float]] = {}  # where and when each was heard
+        self._range_m = range_m
+        self._rng = rng
+        self._own, self._news, self._repairs, self._turns = _Queue(), _Queue(), _Queue(), _Queue()
+        self._pages: dict[Key, list[tuple[Record, int]]] = {}
+        self._busy, self._calm = _Allowance(_BUSY_BYTES_PER_S), _Allowance(_CALM_BYTES_PER_S)
+        self._stirred_at_s = [-math.inf] * BUCKET_COUNT  # when each changed, or was repeated
+        self._digests: dict[str, tuple[int, ...]] = {}
+        self._brought_by: dict[Key, str] = {}  # news since the last step
+        self._sent_at_s = self._repaired_at_s = self._turned_at_s = -math.inf
+
+    @property
+    def has_backlog(self) -> bool:
+        """Whether there is news that has not been sent yet."""
+        return bool(self._own or self._news)
+
+    def publish(self, key: Key, record: Record, now_s: float, *, quietly: bool = False) -> None:
+        """Hold a record of our own. `quietly` is for one that everybody makes for themselves."""
+        self._hold(key, record, now_s)
+        if not quietly:
+            self._own[key] = 0
+
+    def pass_on(self, key: Key, record: Record, sender: str, now_s: float) -> None:
+        """Hold a record that was heard."""
+        self._hold(key, record, now_s)
+        self._brought_by[key] = sender
+
+    def hear(self, message: Bids, now_s: float) -> None:
+        """Note who is near, and what they hold."""
+        sender = message.envelope.sender
+        self.neighbours[sender] = message.envelope.position, now_s
+        self._digests[sender] = message.digest
+
+    def messages(self, envelope: Envelope, now_s: float, *, calm: bool) -> list[Bids]:
+        """What to broadcast now."""
+        if self._brought_by:
+            self._plan_relays()
+        if now_s >= self._repaired_at_s + _REPAIR_PERIOD_S:
+            self._plan_repairs(now_s)
+        if not self._busy.allows(now_s):
+            return []
+        queues = [self._own, self._news]
+        may_repeat = not calm or self._calm.allows(now_s)
+        # Repairs for a neighbour that cannot hear us never end, so they must give way.
+        is_turn_due = bool(self._repairs) and now_s >= self._turned_at_s + _CALM_HEARTBEAT_S
+        if may_repeat and not is_turn_due:
+            queues.append(self._repairs)
+        pages = self._take(queues, _PAGE_BYTES)
+        if not pages:
+            heartbeat_s = _CALM_HEARTBEAT_S if calm else _BUSY_HEARTBEAT_S
+            if not may_repeat or not (is_turn_due or now_s >= self._sent_at_s + heartbeat_s):
+                return []
+            self._turned_at_s = now_s
+            if not self._turns:
+                self._turns.add(self.store.records)
+            pages = self._take([self._turns], _PAGE_BYTES // 4)
+        message = Bids(
+            envelope,
+            tuple(self.store.digest),
+            tuple(page for page, _ in pages if isinstance(page, Profile)),
+            tuple(page for page, _ in pages if isinstance(page, Column)),
+            tuple(page for page, _ in pages if isinstance(page, Offer)),
+        )
+        size = MAX_MESSAGE_BYTES - _PAGE_BYTES + sum(size for _, size in pages)
+        self._busy.spend(size, now_s)
+        if calm and may_repeat:
+            self._calm.spend(size, now_s)
+        self._sent_at_s = now_s
+        return [message]
+
+    def _hold(self, key: Key, record: Record, now_s: float) -> None:
+        self._stirred_at_s[self.store.put(key, record)] = now_s
+        if self._pages.pop(key, None):
+            for queue in self._own, self._news, self._repairs, self._turns:
+                queue.pop(key, None)
+
+    def _plan_relays(self) -> None:
+        brought_by, self._brought_by = self._brought_by, {}
+        if self._range_m == math.inf:
+            return
+        places = {name: position for name, (position, _) in self.neighbours.items()}
+        missed_some = {
+            sender
+            for sender in set(brought_by.values())
+            if any(math.dist(places[sender], place) > self._range_m for place in places.values())
+        }
+        self._news.add(key for key, sender in brought_by.items() if sender in missed_some)
+
+    def _plan_repairs(self, now_s: float) -> None:
+        self._repaired_at_s = now_s
+        heard, self._digests = set(self._digests.values()), {}
+        heard.discard(tuple(self.store.digest))
+        if not heard:
+            return
+        since_s = now_s - _NEIGHBOUR_MEMORY_S
+        self.neighbours = {name: at for name, at in self.neighbours.items() if at[1] >= since_s}
+        if self._rng.random() * len(self.neighbours) > _REPAIRERS:
+            return
+        for bucket, own in enumerate(self.store.digest):
+            keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
+            if (
+                calm_s >= _IN_FLIGHT_S * len(keys)
+                and any(digest[bucket] != own for digest in heard)
+                and calm_s >= _IN_FLIGHT_S * sum(len(self._pages_of(key)) for key in keys)
+            ):
+                self._repairs.add(keys)
+                self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
+
+    def _pages_of(self, key: Key) -> list[tuple[Record, int]]:
+        if key not in self._pages:
+            pages = paginate(self.store.records[key], _PAGE_BYTES)
+            self._pages[key] = [(page, page_bytes(page)) for page in pages]
+        return self._pages[key]
+
+    def _take(self, queues: Iterable[_Queue], room: int) -> list[tuple[Record, int]]:
+        """Pages from the fronts of the queues, with their sizes. The first need not fit."""
+        taken: list[tuple[Record, int]] = []
+        for queue in queues:
+            while queue:
+                key, number = next(iter(queue.items()))
+                pages = self._pages_of(key)
+                if taken and pages[number][1] > room:
+                    return taken
+                taken.append(pages[number])
+                room -= pages[number][1]
+                queue[key] += 1
+                if number + 1 == len(pages):
+                    del queue[key]
+                    self._repairs.pop(key, None)
+        return taken

@@ -1,0 +1,77 @@
+"""What UAVs tell each other about the allocation. Each class mirrors its file in `msg/`.
+
+Profiles, columns and offers are records: each has one author, and a newer one replaces an older
+one whole. So the order in which they arrive does not matter.
+"""
+
+from dataclasses import dataclass
+
+from cbga_ros.allocation.consensus.envelope import Envelope
+from cbga_ros.mission.model import Point
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Record:
+    """The fields with which every record begins."""
+
+    uav: str
+    version: int
+    checksum: int = 0  # of the whole record
+    page: int = 0  # a long record is cut into pages, whose arrays join end to end
+    pages: int = 1
+
+    def rank(self) -> tuple[object, ...]:
+        """Of two records that compete for one place, the greater stays."""
+        return self.version, self.checksum
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Profile(Record):
+    """What one UAV is, and how far it has got with the allocation."""
+
+    closed: bool  # its flight has begun
+    ends_anywhere: bool
+    basis: int  # digest of the profiles and bids to which it has nothing to add
+    position: Point
+    end: Point
+    speed_m_s: float
+    endurance_s: float
+    scores: tuple[float, ...]  # the auction's, then its best in each round of refinement
+    equipment: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Column(Record):
+    """One UAV's bids: its column of the matrix X, without the zeros."""
+
+    tasks: tuple[str, ...]
+    values: tuple[float, ...]
+    ready_s: tuple[float, ...]  # when it could start each task
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Offer(Record):
+    """A schedule for the whole swarm. `version` is its revision."""
+
+    epoch: int  # grows when the auction is reopened
+    score: float
+    uavs: tuple[str, ...]
+    tasks: tuple[str, ...]  # in the order that every path follows
+    starts_s: tuple[float, ...]
+    team_sizes: tuple[int, ...]
+    members: tuple[int, ...]  # places in `uavs`, team after team
+
+    def rank(self) -> tuple[object, ...]:
+        """All offers compete for one place."""
+        return self.version, self.epoch, self.score, self.uav, self.checksum
+
+
+@dataclass(frozen=True, slots=True)
+class Bids:
+    """One packet: pages of the sender's own records, and of those that it passes on."""
+
+    envelope: Envelope
+    digest: tuple[int, ...]  # of all the records that the sender holds, by bucket
+    profiles: tuple[Profile, ...] = ()
+    columns: tuple[Column, ...] = ()
+    offers: tuple[Offer, ...] = ()

@@ -1,0 +1,178 @@
+"""Makes records, cuts them into pages that fit a packet, and checks those that arrive."""
+
+import dataclasses
+import hashlib
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from cbga_ros.allocation.consensus.messages import Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.wire import MalformedMessage, layout, text_bytes, wire_bytes
+from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
+
+R = TypeVar("R", bound=Record)
+
+_MAX_VERSION = 2**32 - 2**20  # leaves room to count on from any version that is accepted
+
+
+def hash32(value: object) -> int:
+    """The same in every process, for a value made of text, numbers and tuples."""
+    return int.from_bytes(hashlib.blake2s(repr(value).encode(), digest_size=4).digest(), "big")
+
+
+def sealed(record: R, version: int) -> R:
+    """The record with its version and its checksum."""
+    record = dataclasses.replace(record, version=version, checksum=0)
+    return dataclasses.replace(record, checksum=hash32(record))
+
+
+def profile_of(agent: AgentSpec) -> Profile:
+    """The profile of an agent that has not begun to bid."""
+    east, north, up = map(float, agent.position)
+    end_east, end_north, end_up = map(float, agent.end or (0, 0, 0))
+    return Profile(
+        uav=agent.id,
+        version=0,
+        closed=False,
+        ends_anywhere=agent.end is None,
+        basis=0,
+        position=(east, north, up),
+        end=(end_east, end_north, end_up),
+        speed_m_s=float(agent.speed_m_s),
+        endurance_s=float(agent.endurance_s),
+        scores=(),
+        equipment=tuple(sorted(agent.equipment)),
+    )
+
+
+def agent_of(profile: Profile) -> AgentSpec:
+    """The agent that the profile describes."""
+    end, equipment = None if profile.ends_anywhere else profile.end, frozenset(profile.equipment)
+    return AgentSpec(
+        profile.uav, profile.position, end, profile.speed_m_s, equipment, profile.endurance_s
+    )
+
+
+def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch: int) -> Offer:
+    """The schedule as a sealed record."""
+    uavs = sorted({uav for booking in schedule for uav in booking.team})
+    number = {uav: place for place, uav in enumerate(uavs)}
+    offer = Offer(
+        uav=author,
+        version=revision,
+        epoch=epoch,
+        score=float(score),
+        uavs=tuple(uavs),
+        tasks=tuple(booking.task for booking in schedule),
+        starts_s=tuple(float(booking.start_s) for booking in schedule),
+        team_sizes=tuple(len(booking.team) for booking in schedule),
+        members=tuple(number[uav] for booking in schedule for uav in booking.team),
+    )
+    return sealed(offer, revision)
+
+
+def schedule_of(offer: Offer) -> Schedule:
+    """The schedule that the offer holds."""
+    members = (offer.uavs[place] for place in offer.members)
+    return tuple(
+        Booking(task, tuple(itertools.islice(members, size)), start_s)
+        for task, size, start_s in zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True)
+    )
+
+
+def page_bytes(page: Record) -> int:
+    """The most that the page adds to a message, wherever in it the page stands."""
+    return (wire_bytes(page) + 3 & ~3) + 4
+
+
+def paginate(record: R, most_bytes: int) -> list[R]:
+    """Pages of at most that size. Each holds a stretch of the record's arrays, end to end."""
+    if page_bytes(record) <= most_bytes:
+        return [record]
+    arrays = [field for field in layout(record) if field.is_sequence]
+    blank: dict[str, Any] = {field.name: () for field in arrays}
+    room = most_bytes - page_bytes(dataclasses.replace(record, **blank)) - 8 * len(arrays)
+    contents, used = [dict(blank)], 0
+    for field in arrays:
+        for item in getattr(record, field.name):
+            size = text_bytes(item) if field.is_text else field.width
+            if used + size > room:
+                contents.append(dict(blank))
+                used = 0
+            contents[-1][field.name] += (item,)
+            used += size
+    return [
+        dataclasses.replace(record, page=number, pages=len(contents), **content)
+        for number, content in enumerate(contents)
+    ]
+
+
+def assemble(pages: Sequence[R]) -> R:
+    """The record from all of its pages, in order."""
+    arrays: dict[str, Any] = {
+        field.name: tuple(item for page in pages for item in getattr(page, field.name))
+        for field in layout(pages[0])
+        if field.is_sequence
+    }
+    return dataclasses.replace(pages[0], page=0, pages=1, **arrays)
+
+
+def check_page(page: Record) -> None:
+    """Raise `MalformedMessage` unless the page can be ranked and filed."""
+    if not 0 <= page.page < page.pages:
+        raise MalformedMessage("a page is beyond the end of its record")
+    if page.version >= _MAX_VERSION:
+        raise MalformedMessage("a version is out of range")
+    if len(page.uav.encode()) > MAX_ID_BYTES:
+        raise MalformedMessage("an id is too long")
+    if isinstance(page, Offer):
+        _require(math.isfinite(page.score), "an offer has no score")
+    elif not page.uav:
+        raise MalformedMessage("a record has no author")
+
+
+def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
+    """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
+    if isinstance(record, Profile):
+        numbers = *record.position, *record.end, record.speed_m_s, *record.scores
+        _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
+        _require(record.speed_m_s > 0, "a profile has no speed")
+        _require(not math.isnan(record.endurance_s), "a profile has no endurance")
+        _require_names(record.equipment)
+    elif isinstance(record, Column):
+        _require_bookable(record.tasks, known_tasks, record.values, record.ready_s)
+    elif isinstance(record, Offer):
+        known_tasks = None if record.version else known_tasks
+        _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)
+        _require_names(record.uavs + record.tasks)
+        is_whole = sum(record.team_sizes) == len(record.members) and all(record.team_sizes)
+        are_named = all(0 <= place < len(record.uavs) for place in record.members)
+        _require(is_whole and are_named, "an offer's teams do not add up")
+        teams = (booking.team for booking in schedule_of(record))
+        _require(all(len(set(team)) == len(team) for team in teams), "a team repeats a member")
+
+
+def _require_bookable(
+    tasks: Sequence[str], known_tasks: frozenset[str] | None, *arrays: Sequence[float]
+) -> None:
+    distinct = set(tasks)
+    if len(distinct) != len(tasks):
+        raise MalformedMessage("a task is repeated")
+    if known_tasks is not None and not distinct <= known_tasks:
+        raise MalformedMessage("a task is unknown")
+    for numbers in arrays:
+        if len(numbers) != len(tasks):
+            raise MalformedMessage("its arrays differ in length")
+        if not math.isfinite(sum(numbers)):
+            raise MalformedMessage("a number is not finite")
+
+
+def _require_names(names: Sequence[str]) -> None:
+    _require(all(0 < len(n.encode()) <= MAX_ID_BYTES for n in names), "a name is empty or too long")
+
+
+def _require(condition: bool, why: str) -> None:
+    if not condition:
+        raise MalformedMessage(why)

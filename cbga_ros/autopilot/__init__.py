@@ -1,0 +1,1 @@
+"""One aircraft behind one small interface, which `px4` implements. Internal."""

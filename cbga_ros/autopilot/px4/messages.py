@@ -1,0 +1,174 @@
+"""The PX4 messages that we use, cut to the fields that we use, under PX4's own names.
+
+Vectors are north, east, down about the vehicle's own origin. Timestamps are microseconds.
+"""
+
+import enum
+import math
+from dataclasses import dataclass
+
+Ned = tuple[float, float, float]
+
+UNCONTROLLED: Ned = (math.nan, math.nan, math.nan)
+ARMING_STATE_DISARMED = 1
+ARMING_STATE_ARMED = 2
+STAMP_ON_ARRIVAL = 0  # any other timestamp makes a lagging clock look like a stale stream
+CUSTOM_MODE = 1.0  # param1 of SET_MODE
+CUSTOM_MODE_OFFBOARD = 6.0  # param2 of SET_MODE, which numbers modes unlike `nav_state`
+COMPANION_COMPONENT = 191  # MAVLink's id for an onboard computer
+
+
+class Mode(enum.IntEnum):
+    """Values of `nav_state`."""
+
+    MANUAL = 0
+    ALTITUDE = 1
+    POSITION = 2
+    MISSION = 3
+    HOLD = 4
+    RETURN = 5
+    ACRO = 10
+    DESCEND = 12
+    TERMINATION = 13
+    OFFBOARD = 14
+    STABILIZED = 15
+    TAKEOFF = 17
+    LAND = 18
+
+
+class Command(enum.IntEnum):
+    """Values of `VehicleCommand.command`."""
+
+    RETURN = 20
+    LAND = 21
+    SET_MODE = 176
+    ARM_DISARM = 400
+
+
+class Result(enum.IntEnum):
+    """Values of `VehicleCommandAck.result`."""
+
+    ACCEPTED = 0
+    TEMPORARILY_REJECTED = 1
+    DENIED = 2
+    UNSUPPORTED = 3
+    FAILED = 4
+
+
+class BatteryWarning(enum.IntEnum):
+    """Values of `BatteryStatus.warning`. Higher ones are states, such as charging."""
+
+    NONE = 0
+    LOW = 1
+    CRITICAL = 2
+    EMERGENCY = 3
+    FAILED = 4
+
+
+def mode_name(nav_state: int) -> str:
+    """A mode as a ground station shows it."""
+    try:
+        return f"{Mode(nav_state).name.capitalize()} mode"
+    except ValueError:
+        return f"mode {nav_state}"
+
+
+@dataclass(slots=True)
+class VehicleStatus:
+    """Sent at 2 Hz and on change."""
+
+    timestamp: int
+    arming_state: int
+    nav_state: int
+    nav_state_user_intention: int  # the mode last asked for, which a failsafe leaves alone
+    nav_state_timestamp: int
+    failsafe: bool
+    pre_flight_checks_pass: bool  # for the current mode
+    gcs_connection_lost: bool
+    system_id: int
+    component_id: int
+
+    @property
+    def armed(self) -> bool:
+        """Whether the motors may turn."""
+        return self.arming_state == ARMING_STATE_ARMED
+
+
+@dataclass(slots=True)
+class VehicleLocalPosition:
+    """The estimate, and where its origin is on the Earth."""
+
+    timestamp: int
+    x: float
+    y: float
+    z: float
+    vx: float
+    vy: float
+    vz: float
+    xy_valid: bool
+    z_valid: bool
+    xy_global: bool
+    ref_lat: float
+    ref_lon: float
+    ref_alt: float
+    xy_reset_counter: int
+    z_reset_counter: int
+
+
+@dataclass(slots=True)
+class BatteryStatus:
+    """Not bridged by PX4 1.14."""
+
+    timestamp: int
+    connected: bool
+    remaining: float  # 0 to 1, or -1 if unknown
+    warning: int
+
+
+@dataclass(slots=True)
+class VehicleCommandAck:
+    """Not bridged by PX4 1.14, and easily lost: it only ever explains a failure."""
+
+    timestamp: int
+    command: int
+    result: int
+
+
+@dataclass(slots=True)
+class OffboardControlMode:
+    """The heartbeat."""
+
+    position: bool = True
+    timestamp: int = STAMP_ON_ARRIVAL
+
+
+@dataclass(slots=True)
+class TrajectorySetpoint:
+    """NaN leaves a value uncontrolled. Beside a position, the others are feed-forward."""
+
+    position: Ned = UNCONTROLLED
+    velocity: Ned = UNCONTROLLED
+    acceleration: Ned = UNCONTROLLED
+    yaw: float = math.nan
+    yawspeed: float = math.nan
+    timestamp: int = STAMP_ON_ARRIVAL
+
+
+@dataclass(slots=True)
+class VehicleCommand:
+    """PX4 drops a command for another system without a word."""
+
+    command: int
+    target_system: int
+    target_component: int
+    param1: float = math.nan
+    param2: float = math.nan
+    param3: float = math.nan
+    source_system: int = 0
+    source_component: int = COMPANION_COMPONENT
+    from_external: bool = True  # false would skip the arming checks
+    timestamp: int = STAMP_ON_ARRIVAL
+
+
+Telemetry = VehicleStatus | VehicleLocalPosition | BatteryStatus | VehicleCommandAck
+Input = OffboardControlMode | TrajectorySetpoint | VehicleCommand

@@ -1,0 +1,29 @@
+"""`cbga companion`: run one real UAV, on its companion computer."""
+
+import argparse
+import importlib
+from pathlib import Path
+
+from cbga_ros.cli.on_ros import needs_ros
+from cbga_ros.processes.companion.config import load_companion
+from cbga_ros.processes.companion.supervisor import run_companion
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("file", type=Path, metavar="FILE", help="this UAV's companion file")
+
+
+@needs_ros
+def run(arguments: argparse.Namespace) -> int:
+    """Runs until it is stopped, also after the landing."""
+    companion = load_companion(arguments.file)
+    require_node_modules()
+    run_companion(companion)
+    return 0
+
+
+def require_node_modules() -> None:
+    """Import them here, where `needs_ros` can explain one that is missing."""
+    for module in ("rclpy", "cbga_ros.msg", "px4_msgs"):
+        importlib.import_module(module)

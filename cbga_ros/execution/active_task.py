@@ -1,0 +1,184 @@
+"""One booking being flown: get there, wait for what it needs, work, and see it finished."""
+
+import functools
+import math
+from collections.abc import Mapping
+
+from cbga_ros.allocation.schedule import Booking
+from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
+from cbga_ros.execution.team import Teammates
+from cbga_ros.guidance.goal import Goal, RightOfWay
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import at_height
+from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.swarm.clock import MissionClock
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import Completion, FactLog, checksum
+from cbga_ros.swarm.messages import FactKind, Phase
+from cbga_ros.swarm.peers import Peers
+
+_ARRIVED_M = 0.8
+_ARRIVED_M_S = 0.8
+_DRIFT_M = 0.25  # of an aircraft that holds its place
+_LISTENING_SHARE = 0.6  # of the range
+_TAKE_OFF_LEAD_S = 20.0
+_READY_LEAD_S = 2.0
+
+
+Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes for that
+
+
+def _west_to_east(place: Point) -> tuple[float, float]:
+    return round(place[0], 3), place[1]  # rounded, as computers differ in a cosine's last digit
+
+
+class ActiveTask:
+    """This UAV's part in one booking. The kind of the task decides what the work is."""
+
+    def __init__(
+        self,
+        booking: Booking,
+        own: Ownship,
+        roster: Mapping[str, AgentSpec],
+        places: Places,
+        clock: MissionClock,
+        facts: FactLog,
+        peers: Peers,
+        events: EventLog,
+    ) -> None:
+        self._own, self._places, self._clock = own, places, clock
+        self._facts, self._events = facts, events
+        self.booking, me = booking, own.spec.id
+        self.job = checksum(booking.task, *booking.team)  # equal only for the same task and team
+        self.task = task = facts.tasks[booking.task]
+        flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
+        # West to east in the order of their pads, so that teammates seldom have to cross.
+        seats = sorted(booking.team, key=lambda uav: (roster[uav].position, uav))
+        stations = sorted(places.stations(flyable(task.position), len(seats)), key=_west_to_east)
+        self.station = stations[seats.index(me)]
+        # A station that the ground or the fence has moved leaves less room for error.
+        spare_m = places.reach_m(len(seats)) - math.dist(self.station, task.position)
+        self._leeway_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), 2 * _ARRIVED_M)
+        self._arrived = False
+        self._work = task.begin(self.station, places.reach_m(len(seats)), flyable)
+        self._mates = Teammates([uav for uav in booking.team if uav != me], self.job, peers.beacons)
+        self._seeking = False
+        self._waiting_for = ""
+        self._started_at_s: float | None = None  # local time, as mission time may step forward
+        self._closed = False
+        self.failure = ""  # why the work was broken off
+
+    @property
+    def working(self) -> bool:
+        """Whether the work has begun."""
+        return self._started_at_s is not None
+
+    @property
+    def own_start_s(self) -> float:
+        """When this UAV began to work, in mission time."""
+        return self._clock.at(self._started_at_s) if self._started_at_s is not None else 0
+
+    def step(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
+        """What to do now. Afterwards the task may be done, or `failure` may be set."""
+        assert state.position is not None
+        if not self.working:
+            phase, goal = self._approach(state, forecast, now_s)
+            if phase is not Phase.WAITING or not self._team_is_ready(now_s):
+                return phase, goal
+            self._started_at_s = now_s
+            self._report(now_s, EventKind.TASK_STARTED)
+        return self._go_on_working(state.position, now_s)
+
+    def close(self, why: str, now_s: float) -> None:
+        """Tell the payload, once, how work that had begun has ended."""
+        if not self.working or self._closed:
+            return
+        self._closed = True
+        completion = self._facts.done.get(self.task.id)
+        if completion is not None and completion.job == self.job:
+            self._report(
+                now_s, EventKind.TASK_FINISHED, start_s=completion.start_s, end_s=completion.end_s
+            )
+        else:
+            self._report(now_s, EventKind.TASK_INTERRUPTED, why)
+
+    def _approach(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
+        here = state.position
+        assert here is not None
+        time_s = self._clock.at(now_s)
+        if not state.armed:
+            leg_s = self._places.distance_m(here, self.station) / self._own.spec.speed_m_s
+            if time_s + 1.3 * leg_s + _TAKE_OFF_LEAD_S < self.task.earliest_s:
+                return Phase.HOLDING, Goal()  # waiting is free on the ground
+        missing = [name for name in self.task.after if name not in self._facts.done]
+        place = self._place_for_news(missing, forecast) if missing else None
+        if place is not None:
+            self._wait_for(f"news of {missing[0]}", now_s)
+            return Phase.HOLDING, Goal(place)
+        precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
+        if not self._is_on_station(here, state.velocity_m_s):
+            return Phase.EN_ROUTE, Goal(self.station, precedence)
+        # Teammates must hear each other ready before the window opens, as it may be short.
+        if missing or time_s < self.task.earliest_s - _READY_LEAD_S:
+            self._wait_for(missing[0] if missing else "its window", now_s)
+            return Phase.HOLDING, Goal(self.station, precedence)
+        return Phase.WAITING, Goal(self.station, precedence)
+
+    def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
+        """Once it has settled, a gust must not cost it a short window."""
+        off_m = math.dist(here, self.station)
+        settled = off_m < _ARRIVED_M and math.hypot(*velocity_m_s) <= _ARRIVED_M_S
+        self._arrived = (self._arrived or settled) and off_m < self._leeway_m
+        return self._arrived
+
+    def _place_for_news(self, missing: list[str], forecast: Forecast) -> Point | None:
+        """Where to hear that the prerequisites are done, if the station is too far for that."""
+        bookings = [booking for booking in forecast.bookings if booking.task in missing]
+        unheard = [booking for booking in bookings if forecast.absent.issuperset(booking.team)]
+        self._seeking |= bool(unheard)  # or it would turn back each time it made contact
+        if not self._seeking or not bookings:
+            return None
+        booking = (unheard or bookings)[0]
+        time_s = max(forecast.time_s, forecast.end_s[booking.task])
+        witnesses = (forecast.position_at(uav, time_s) for uav in booking.team)
+        witness = min(witnesses, key=lambda place: math.dist(place, self.station))
+        in_range_m = _LISTENING_SHARE * self._places.rules.range_m
+        if math.dist(witness, self.station) <= in_range_m:
+            return None
+        places = self._places
+        place = places.within(in_range_m, witness, self.station)
+        return at_height(place, max(place[2], places.transit_height_m(self._own.ground_m)))
+
+    def _team_is_ready(self, now_s: float) -> bool:
+        phases = self._mates.phases(now_s)
+        if not all(phase in (Phase.WAITING, Phase.WORKING) for phase in phases):
+            self._wait_for("its team", now_s)
+            return False
+        latest_s = self.task.latest_s + (2 if Phase.WORKING in phases else 1) * WINDOW_SLACK_S
+        return self.task.earliest_s <= self._clock.at(now_s) <= latest_s
+
+    def _go_on_working(self, here: Point, now_s: float) -> Activity:
+        task, mates, time_s = self.task, self._mates, self._clock.at(now_s)
+        start_s, worked_until_s = mates.span_s(self.own_start_s, time_s)
+        if uav := mates.dropout(self.own_start_s, start_s + task.duration_s, time_s, now_s):
+            self.failure = f"{uav} dropped out"
+        if start_s > task.latest_s + 2 * WINDOW_SLACK_S and mates.uavs:
+            self.failure = "its window closed"
+        progress = self._work.step(here, start_s, worked_until_s)
+        self.failure = progress.failure or self.failure
+        if progress.end_s is not None and not self.failure:
+            completion = Completion(self.job, start_s, progress.end_s)
+            self._facts.add(FactKind.DONE, task.id, completion.detail())
+            self.close("", now_s)  # with the news, in case this tick is its last
+        goal = Goal(progress.goal, RightOfWay.WORKING, False, progress.origin, progress.speed_m_s)
+        return Phase.WORKING, goal
+
+    def _wait_for(self, what: str, now_s: float) -> None:
+        if what != self._waiting_for:
+            self._waiting_for = what
+            self._report(now_s, EventKind.WAITING, what)
+
+    def _report(self, now_s: float, kind: EventKind, text: str = "", **span_s: float) -> None:
+        self._events.report(now_s, kind, text, task=self.task.id, team=self.booking.team, **span_s)

@@ -1,0 +1,230 @@
+"""One UAV's part in a mission under way: look ahead, watch the others, bid again, and fly."""
+
+import math
+
+from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.schedule import Booking, SharedPlan
+from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
+from cbga_ros.execution.active_task import ActiveTask
+from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.execution.forecast import LANDING_S, Forecast
+from cbga_ros.execution.goal_selector import GoalSelector
+from cbga_ros.execution.loss_detector import LossDetector
+from cbga_ros.execution.preflight import Preflight
+from cbga_ros.execution.replanning import Replanning
+from cbga_ros.execution.traffic import Traffic
+from cbga_ros.execution.unbooked import UnbookedTasks
+from cbga_ros.guidance.goal import Goal
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.guidance.pilot import Manoeuvre, Pilot
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.swarm.clock import MissionClock
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.messages import Phase, Status
+from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.peers import CONTACT_S, Peers
+
+_REVIEW_S = 1.0
+_CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
+_SLOW_PACE = 0.8
+_STAY = Phase.READY, Goal()
+_PHASES = {
+    Manoeuvre.NONE: Phase.READY,
+    Manoeuvre.TAKE_OFF: Phase.TAKING_OFF,
+    Manoeuvre.APPROACH: Phase.RETURNING,
+    Manoeuvre.LANDING: Phase.LANDING,
+}
+
+
+class Executor:
+    """Steps the parts that fly the mission, and sums them up as this UAV's status."""
+
+    def __init__(
+        self,
+        own: Ownship,
+        places: Places,
+        clock: MissionClock,
+        facts: FactLog,
+        peers: Peers,
+        events: EventLog,
+        *,
+        allocator: Allocator,
+        traffic: Traffic,
+        preflight: Preflight,
+        pilot: Pilot,
+        battery: BatteryGauge,
+        seed: int,
+    ) -> None:
+        self._own, self._places, self._clock = own, places, clock
+        self._facts, self._peers, self._events = facts, peers, events
+        self._plan: SharedPlan = allocator
+        self._preflight, self._pilot, self._battery = preflight, pilot, battery
+        self._losses = LossDetector(own.spec, clock, peers, traffic, events)
+        self._replanning = Replanning(own.spec.id, allocator, events, seed)
+        self._unbooked = UnbookedTasks(own.spec, places.rules, allocator, facts)
+        self._goals = GoalSelector(own, places, facts, events, self._activate)
+        self._review_at_s = -math.inf
+        self._reviewed: tuple[object, ...] = ()
+        self._behind_since_s = math.inf
+        self._skipped: set[str] = set()
+        self._released = False
+        self._stood_down = False
+        self._goal_phase = Phase.READY
+        self.forecast: Forecast | None = None
+
+    @property
+    def active(self) -> ActiveTask | None:
+        """The task at hand."""
+        return self._goals.active
+
+    def begin_again(self) -> None:
+        """The operator has let it fly anew."""
+        self._stood_down = False
+        self._goals.begin_again()
+
+    def step(
+        self, state: VehicleState, disputed_at_s: float, now_s: float
+    ) -> tuple[Action, Setpoint | None]:
+        """The flight command for this instant. `disputed_at_s` is that of the news."""
+        pilot, preflight = self._pilot, self._preflight
+        self._follow_control(state, now_s)
+        tick = now_s >= self._review_at_s
+        if tick:
+            self._review_at_s = now_s + _REVIEW_S
+            self._battery.sample(state, now_s)
+        if not (self._clock.running and preflight.may_bid):
+            return pilot.step(Goal(), state, now_s)
+
+        seen = (self._plan.schedule, len(self._facts.buckets), self.active is None)
+        if self.forecast is None or tick or seen != self._reviewed:
+            self.forecast = self._review(state, tick, disputed_at_s, now_s)
+            self._reviewed = (*seen[:2], self.active is None)
+        self._replanning.think(self.forecast, now_s)
+        may_fly = preflight.consented and (state.armed or not preflight.problem)
+        self._goal_phase, goal = (
+            self._goals.choose(self.forecast, state, now_s) if may_fly else _STAY
+        )
+        command = pilot.step(goal, state, now_s)
+        if pilot.took_off:
+            self._events.report(now_s, EventKind.TOOK_OFF)
+        if pilot.landing:
+            self._goals.note_landing()
+        if pilot.touched_down:
+            self._stood_down = True
+            preflight.withdraw()
+            self._events.report(now_s, EventKind.LANDED)
+        return command
+
+    def phase(self, state: VehicleState) -> Phase:
+        """What it is doing."""
+        if state.control is Control.RELEASED:
+            return Phase.RELEASED
+        if state.armed or state.control is Control.STARTING:
+            return _PHASES.get(self._pilot.manoeuvre, self._goal_phase)
+        return Phase.LANDED if self._stood_down else self._preflight.phase
+
+    def is_finished(self, state: VehicleState) -> bool:
+        """Whether it will not fly again unless something new happens."""
+        if state.control is Control.RELEASED or self._stood_down:
+            return True
+        if state.armed or self._pilot.wants_to_fly:
+            return False
+        if self._facts.order in (Order.RETURN, Order.LAND):
+            return True
+        return self.forecast is not None and not self._goals.needed
+
+    def status(self, state: VehicleState, counter: int, now_s: float) -> Status:
+        """What it tells the swarm about itself."""
+        active = self.active
+        time_s, pace = self._clock.at(now_s), self._pilot.setpoints.pace
+        deadline_s = self._deadline_s(time_s)
+        free_at_s = time_s
+        if active is not None and active.working:
+            free_at_s = max(
+                active.own_start_s + active.task.work_s(self._places.rules.leg_margin_s), time_s
+            )
+        available = (
+            self._preflight.consented
+            and not (self._preflight.problem or self._goals.quit_because)
+            and not self._goals.obeys_an_order_to_stop()
+            and deadline_s > time_s + LANDING_S
+        )
+        return Status(
+            counter=counter,
+            token=self._preflight.token,
+            age_s=0.0,
+            position=state.position or self._pilot.last_position,
+            free_at_s=free_at_s,
+            deadline_s=deadline_s,
+            speed_m_s=self._own.spec.speed_m_s * (max(pace, 0.1) if pace < _SLOW_PACE else 1.0),
+            battery_fraction=-1.0 if state.battery_fraction is None else state.battery_fraction,
+            phase=int(self.phase(state)),
+            available=available,
+            uav=self._own.spec.id,
+            task=active.task.id if active else "",
+        )
+
+    def _deadline_s(self, time_s: float) -> float:
+        return min(self._own.spec.endurance_s, time_s + self._battery.seconds_left)
+
+    def _follow_control(self, state: VehicleState, now_s: float) -> None:
+        released = state.control is Control.RELEASED
+        if released and not self._released:
+            self._preflight.withdraw()
+            self._goals.drop_task(state.problem, now_s)
+            self._events.report(now_s, EventKind.RELEASED, state.problem)
+        self._released = released
+
+    def _review(
+        self, state: VehicleState, tick: bool, disputed_at_s: float, now_s: float
+    ) -> Forecast:
+        own = self.status(state, 0, now_s)
+        forecast = self._forecast(own, now_s)
+        if tick and self._losses.review(forecast, own.position, now_s):
+            forecast = self._forecast(own, now_s)
+        catching_up = self._is_catching_up(now_s)
+        if self._facts.order is not Order.PAUSE and not catching_up:
+            self._replanning.review(forecast, disputed_at_s, now_s)
+        needed = (
+            catching_up
+            or self._replanning.busy
+            or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
+        )
+        if state.armed and (here := state.position):
+            left_s, navigator = own.deadline_s - forecast.time_s, self._pilot.navigator
+            self._goals.check_reserves(here, left_s, self._pilot.setpoints.pace, now_s)
+            if navigator.stalled:
+                navigator.forget_progress()
+                self._goals.note_stall(here, now_s)
+        self._goals.review(forecast, state, needed)
+        if own.available and not (self._goals.needed or forecast.unbooked <= self._skipped):
+            self._report_skipped(self._unbooked.reasons(forecast, forecast.workers), now_s)
+        elif own.available:
+            self._report_skipped(forecast.ruled_out, now_s)
+        return forecast
+
+    def _forecast(self, own: Status, now_s: float) -> Forecast:
+        return Forecast(own, self._plan, self._places, self._clock, self._facts, self._peers, now_s)
+
+    def _activate(self, booking: Booking) -> ActiveTask:
+        swarm = self._clock, self._facts, self._peers, self._events
+        return ActiveTask(booking, self._own, self._plan.roster, self._places, *swarm)
+
+    def _is_catching_up(self, now_s: float) -> bool:
+        """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""
+        if self._clock.at(now_s) < CONTACT_S:  # relayed statuses may predate the start
+            return True
+        named = {uav for booking in self._plan.schedule for uav in booking.team}
+        known = self._plan.roster.keys() & self._peers.by_id.keys() | {self._own.spec.id}
+        if named <= known and (named or not self._facts.tasks):
+            self._behind_since_s = math.inf
+            return False
+        self._behind_since_s = min(self._behind_since_s, now_s)
+        return now_s - self._behind_since_s < _CATCH_UP_S
+
+    def _report_skipped(self, reasons: dict[str, str], now_s: float) -> None:
+        for task_id, reason in reasons.items():
+            if task_id not in self._skipped:
+                self._skipped.add(task_id)
+                self._events.report(now_s, EventKind.TASK_SKIPPED, reason, task=task_id)

@@ -1,0 +1,163 @@
+"""Chooses what the UAV does next: obey, save its battery, work, listen for news, or land."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+from cbga_ros.allocation.schedule import Booking
+from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.active_task import ActiveTask, Activity
+from cbga_ros.execution.forecast import LANDING_S, Forecast
+from cbga_ros.guidance.goal import Goal
+from cbga_ros.guidance.limits import DESCENT_M_S
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import at_height, ground_distance_m
+from cbga_ros.mission.model import Point
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.messages import FactKind, Phase
+from cbga_ros.swarm.orders import Order
+
+_AT_THE_GOAL_M = 15.0
+_MAX_ATTEMPTS = 5
+_OTHER_END_M = 2.0
+_HOLD = Phase.HOLDING, Goal()
+
+
+class GoalSelector:
+    """Holds the task at hand, and ranks it against orders and reserves: see `choose`."""
+
+    def __init__(
+        self,
+        own: Ownship,
+        places: Places,
+        facts: FactLog,
+        events: EventLog,
+        activate: Callable[[Booking], ActiveTask],
+    ) -> None:
+        self._own, self._places, self._facts, self._events = own, places, facts, events
+        self._activate = activate
+        self._attempts: Counter[str] = Counter()
+        self._when_idle: Activity = _HOLD
+        self._stranded = False
+        self.active: ActiveTask | None = None
+        self.quit_because = ""  # it takes no more tasks on this flight
+        self.needed = True
+
+    def begin_again(self) -> None:
+        """For a new flight."""
+        self.quit_because, self._stranded, self.needed = "", False, True
+
+    def note_landing(self) -> None:
+        """A landing that the operator did not order ends its work."""
+        if not self.obeys_an_order_to_stop():
+            self.quit_because = self.quit_because or "it is landing"
+
+    def obeys_an_order_to_stop(self) -> bool:
+        """Whether the operator has taken it off the mission. A paused swarm keeps its plan."""
+        facts = self._facts
+        paused_alone = facts.order is Order.PAUSE and facts.order_is_mine_alone
+        return paused_alone or facts.order in (Order.RETURN, Order.LAND)
+
+    def check_reserves(self, here: Point, left_s: float, pace: float, now_s: float) -> None:
+        """Turn for home once the time that is left is needed for that."""
+        end = self._own.spec.end or at_height(here, self._own.ground_m)
+        speed_m_s = self._own.spec.speed_m_s * max(pace, 0.2)
+        over_end_m = max(here[2] - self._places.transit_height_m(end[2]), 0.0)
+        way_s = max(self._places.distance_m(here, end) / speed_m_s, over_end_m / DESCENT_M_S)
+        if way_s < math.inf and left_s <= way_s + LANDING_S:
+            self._quit("its battery or endurance is running out", now_s)
+
+    def note_stall(self, here: Point, now_s: float) -> None:
+        """Guidance cannot reach the goal, so give up the task, or else the flight."""
+        if self.active is not None and math.dist(here, self.active.station) < _AT_THE_GOAL_M:
+            self._abandon(self.active, "its station could not be reached")
+        else:
+            self._stranded = bool(self.quit_because)  # it cannot even get home
+            self._quit("it makes no headway", now_s)
+
+    def review(self, forecast: Forecast, state: VehicleState, needed: bool) -> None:
+        """Call with each new forecast. `needed`: a task could still fall to this UAV."""
+        here = state.position
+        if here is None:
+            self.needed = False
+            return
+        path = forecast.path(self._own.spec.id)
+        booking = path[0] if path else None
+        active = self.active
+        if active is None or not active.working:
+            if booking is None:
+                self.active = None
+            elif active is None or (active.task.id, active.booking.team) != (
+                booking.task,
+                booking.team,
+            ):
+                self.active = self._activate(booking)
+        # Others wait for its news at the rally point, and would not hear it from its end.
+        places, end = self._places, self._own.spec.end or here
+        awaited = bool(forecast.absent) and not places.hears_rally(end, forecast.rally)
+        self.needed = needed or awaited or bool(path)
+        self._when_idle = self._idle_activity(forecast, state, here, awaited)
+
+    def choose(self, forecast: Forecast, state: VehicleState, now_s: float) -> Activity:
+        """What to do now. The most urgent reason comes first."""
+        order = self._facts.order
+        if order is Order.LAND or self._stranded:
+            self.drop_task("it was ordered to land", now_s)
+            return Phase.LANDING, Goal(land=True)
+        if order is Order.RETURN or self.quit_because:
+            self.drop_task(self.quit_because or "it was ordered to return", now_s)
+            return self._go_to_end(ordered=order is Order.RETURN) if state.armed else _HOLD
+        if order is Order.PAUSE:
+            self.drop_task("it was ordered to pause", now_s)
+            return _HOLD
+        active = self.active
+        if active is None or state.position is None:
+            return self._when_idle
+        if not self._facts.is_open(active.task.id):
+            done = active.task.id in self._facts.done
+            self.drop_task("others did it" if done else "it was cancelled", now_s)
+            return _HOLD
+        activity = active.step(state, forecast, now_s)
+        if active.failure:
+            self._attempts[active.task.id] += 1
+            if self._attempts[active.task.id] >= _MAX_ATTEMPTS:
+                self._abandon(active, f"broken off {_MAX_ATTEMPTS} times: {active.failure}")
+            self.drop_task(active.failure, now_s)
+        return activity
+
+    def drop_task(self, why: str, now_s: float) -> None:
+        """Leave the task at hand. Work that is broken off is done again whole."""
+        if self.active is not None:
+            self.active.close(why, now_s)
+            self.active, self._when_idle = None, _HOLD
+
+    def _quit(self, why: str, now_s: float) -> None:
+        if not self.quit_because:
+            self.quit_because = why
+            self._events.report(now_s, EventKind.RETURNING, why)
+
+    def _abandon(self, active: ActiveTask, why: str) -> None:
+        self._facts.add(FactKind.CANCELLED, active.task.id, why)
+
+    def _idle_activity(
+        self, forecast: Forecast, state: VehicleState, here: Point, awaited: bool
+    ) -> Activity:
+        me, places = self._own.spec, self._places
+        if not self.needed:
+            elsewhere = me.end is not None and ground_distance_m(here, me.end) > _OTHER_END_M
+            return self._go_to_end(ordered=False) if state.armed or elsewhere else _HOLD
+        if not state.armed and not (awaited and not places.hears_rally(here, forecast.rally)):
+            return _HOLD
+        if me.end is None and places.hears_rally(here, forecast.rally):
+            return _HOLD
+        place = places.waiting_place(me.end or me.position, forecast.rally)
+        place = at_height(place, places.transit_height_m((me.end or me.position)[2]))
+        far = ground_distance_m(here, place) > _AT_THE_GOAL_M
+        return Phase.RETURNING if far else Phase.HOLDING, Goal(place)
+
+    def _go_to_end(self, *, ordered: bool) -> Activity:
+        me = self._own.spec
+        end = me.end or (me.position if ordered else None)
+        return Phase.RETURNING, Goal(end, land=True)

@@ -1,0 +1,146 @@
+"""Whether this UAV may fly: the checks before take-off, and the operator's consent."""
+
+import math
+from collections.abc import Sequence
+
+from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.guidance.neighbours import Surroundings
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import ground_distance_m
+from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.swarm.clock import MissionClock
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import checksum
+from cbga_ros.swarm.messages import Phase
+from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.peers import Peers
+
+_CONFLICT_S = 5.0  # a conflict blocks the start until it has not been heard for this long
+_STRAGGLER_S = 10.0
+_GO = (None, Order.START, Order.RESUME)
+
+
+def fleet_in_reach(agents: Sequence[AgentSpec], me: AgentSpec, range_m: float) -> int:
+    """How many UAVs, `me` included, are linked to it by relay while all stand on their pads."""
+    linked, others = [me], [agent for agent in agents if agent.id != me.id]
+    for member in linked:
+        linked += [a for a in others if math.dist(a.position, member.position) <= range_m]
+        others = [a for a in others if a not in linked]
+    return len(linked)
+
+
+class Preflight:
+    """Takes a UAV from power-on through bidding to the start of the mission."""
+
+    def __init__(
+        self,
+        own: Ownship,
+        places: Places,
+        settings: FlightSettings,
+        clock: MissionClock,
+        peers: Peers,
+        traffic: Surroundings,
+        events: EventLog,
+        *,
+        boot: int,
+        fleet_size: int,
+        resumed: bool,
+    ) -> None:
+        self._own, self._places, self._settings = own, places, settings
+        self._clock, self._peers, self._traffic, self._events = clock, peers, traffic, events
+        self._fleet_size = fleet_size
+        self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
+        self.may_bid = False  # it knows where it stands, and has waited for the others
+        self._agreed_at_s: float | None = None
+        self._conflict: tuple[str, float] = ("", -math.inf)
+        self.token = checksum(boot)
+        self.consented = self._settings.auto_start and not resumed
+        self.problem = "its node has only just started"
+
+    @property
+    def phase(self) -> Phase:
+        """How far it has come, while it stands on its pad."""
+        if self.problem:
+            return Phase.PREPARING
+        ready = self._agreed_at_s is not None or self._clock.running
+        return Phase.READY if ready else Phase.BIDDING
+
+    def withdraw(self) -> None:
+        """From now on only a new order lets it fly. Orders that are still on their way do not."""
+        self.consented = False
+        self.token = checksum(self.token)
+
+    def hear_conflict(self, conflict: str, now_s: float) -> None:
+        """Note a UAV with our id, or with another mission."""
+        self._conflict = (conflict, now_s)
+
+    def consent(self) -> None:
+        """The operator has given the order to fly."""
+        self.consented = True
+
+    def check(self, state: VehicleState, now_s: float) -> Point | None:
+        """Run the checks. Returns where the UAV stands, the first time that they pass."""
+        self.problem = state.problem
+        if state.control is Control.READY and state.position is not None:
+            self.problem = self._survey(state.position, now_s) or self._live_conflict(now_s)
+            if not self.problem and self._surveyed_at_s is None:
+                self._surveyed_at_s = now_s
+                return state.position
+        return None
+
+    def may_start(self, armed: bool, agreed: bool, order: Order | None, now_s: float) -> bool:
+        """Wait for the others and for the plan. True when mission time should begin."""
+        if self._clock.running:
+            self.may_bid |= self._surveyed_at_s is not None or armed
+        elif self._surveyed_at_s is not None:
+            self.may_bid = self.may_bid or self._muster(now_s - self._surveyed_at_s, now_s)
+            return self.may_bid and self._all_set(agreed, order, now_s)
+        return False
+
+    def _survey(self, here: Point, now_s: float) -> str:
+        if self._clock.running and self._surveyed_at_s is not None:
+            return ""
+        error_m = ground_distance_m(here, self._own.spec.position)
+        if error_m > self._settings.max_pad_error_m:
+            return f"it stands {error_m:.0f} m from its pad: move it, or correct the mission"
+        if not self._places.airspace.contains_ground(here):
+            return "it stands outside the fence"
+        separation_m = self._places.rules.separation_m
+        for neighbour in self._traffic.near(here, separation_m, now_s):
+            gap_m = ground_distance_m(here, neighbour.position)
+            if neighbour.parked and gap_m < separation_m:
+                return f"it stands {gap_m:.1f} m from {neighbour.uav}: move them apart"
+        return ""
+
+    def _live_conflict(self, now_s: float) -> str:
+        conflict, heard_at_s = self._conflict
+        blocks = not self._settings.auto_start and now_s - heard_at_s < _CONFLICT_S
+        return conflict if blocks else ""
+
+    def _muster(self, waited_s: float, now_s: float) -> bool:
+        heard = 1 + sum(s.phase != Phase.PREPARING for s in self._peers.in_contact(now_s))
+        if heard >= self._fleet_size or waited_s < self._settings.muster_timeout_s:
+            return heard >= self._fleet_size
+        if not self._peers.by_id:  # with no radio it could not keep clear of the others
+            alone = "it hears no other UAV: mend the radio, or set fleet_size to 1"
+            self.problem = self.problem or alone
+            return False
+        text = f"only {heard} of {self._fleet_size} UAVs are ready: bidding without the rest"
+        self._events.report(now_s, EventKind.WARNING, text)
+        return True
+
+    def _all_set(self, agreed: bool, order: Order | None, now_s: float) -> bool:
+        if not agreed:
+            self._agreed_at_s = None
+            return False
+        if self._agreed_at_s is None:
+            self._agreed_at_s = now_s
+        if self.problem or not self.consented or order not in _GO:
+            self._agreed_at_s = now_s
+            return False
+        # Starting ends the bidding for all, so let the others finish theirs.
+        others = (s for s in self._peers.in_contact(now_s) if s.phase != Phase.PREPARING)
+        all_ready = all(status.phase == Phase.READY and status.available for status in others)
+        return all_ready or now_s - self._agreed_at_s > _STRAGGLER_S

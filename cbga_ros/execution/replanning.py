@@ -1,0 +1,158 @@
+"""Bidding again in the air: when to search for a better plan, and whether to offer it."""
+
+import math
+from collections.abc import Sequence
+
+from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.refinement.replan import Replanner
+from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.execution.forecast import Forecast
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import checksum
+
+_BIDDERS = 2  # besides the idle; more would only repeat the same search
+_TURN_S = 1.5
+_NEWS_S = 1.5  # a little over one round of news
+_TURN_PER_TASK_S = 0.04
+_TROUBLE_RETRY_S = 20.0
+_IDLE_RETRY_S = 30.0
+_WORTH_M = 30.0  # a change must save about this much flying, or this much time
+_WORTH_S = 8.0
+
+
+class Replanning:
+    """Decides when this UAV searches for a new plan, and offers what it finds.
+
+    Those who see the same trouble take turns, in an order that depends on the trouble, so that
+    one search usually serves them all and no UAV is needed for it.
+    """
+
+    def __init__(self, me: str, allocator: Allocator, events: EventLog, seed: int) -> None:
+        self._me, self._allocator, self._events, self._seed = me, allocator, events, seed
+        self._search: Replanner | None = None
+        self._searched_from: Schedule = ()
+        self._why = ""
+        self._turn_at_s = math.inf
+        self._seen: tuple[Schedule, frozenset[str]] = ((), frozenset())
+        self._changed_at_s = -math.inf
+        self._searches = 0
+        self._tried_tasks: frozenset[str] = frozenset()
+        self._tried_fleets: list[frozenset[str]] = []
+        self._tried_at_s = -math.inf
+        self._tried_troubles: set[str] = set()
+        self._tried_while_idle = False
+
+    @property
+    def busy(self) -> bool:
+        """Whether a search is running or awaits its turn."""
+        return self._search is not None or self._turn_at_s < math.inf
+
+    def review(self, forecast: Forecast, disputed_at_s: float, now_s: float) -> None:
+        """Call with each new forecast. A neighbour last knew other facts at `disputed_at_s`."""
+        me = self._me
+        in_step_at_s = max(self._last_change_s(forecast, now_s), disputed_at_s) + _NEWS_S
+        if self._search is not None:
+            return
+        idle = not forecast.path(me)
+        self._tried_while_idle &= idle
+        why = self._reason(forecast, idle, now_s) if me in forecast.present else ""
+        turn = sorted(forecast.present, key=lambda uav: checksum(uav, why)).index(me) if why else 0
+        if not why or (turn >= _BIDDERS and not idle):
+            self._turn_at_s = math.inf
+            return
+        turn_s = _TURN_S + _TURN_PER_TASK_S * len(forecast.open)
+        self._turn_at_s = min(self._turn_at_s, now_s + min(turn, _BIDDERS + 1) * turn_s)
+        if now_s >= min(max(self._turn_at_s, in_step_at_s), self._turn_at_s + 3 * _NEWS_S):
+            self._begin(forecast, why, idle, now_s)
+
+    def think(self, forecast: Forecast, now_s: float) -> None:
+        """Call each tick. Does one bounded slice of the search, so that setpoints keep flowing."""
+        search, allocator = self._search, self._allocator
+        if search is None:
+            return
+        if allocator.schedule is not self._searched_from:
+            self._search, self._tried_fleets = None, []  # overtaken: look at the new plan afresh
+            return
+        self._search = None  # for good, should the search fail
+        with self._events.surviving("replanning", now_s):
+            if search.advance():
+                self._offer(search, forecast, now_s)
+            else:
+                self._search = search
+
+    def _last_change_s(self, forecast: Forecast, now_s: float) -> float:
+        """A plan or a UAV can be heard before the facts that explain it, so let those arrive."""
+        schedule, present = self._seen
+        self._seen = (self._allocator.schedule, forecast.present)
+        if self._seen[0] is not schedule or forecast.present - present:
+            self._changed_at_s = now_s
+        return self._changed_at_s
+
+    def _reason(self, forecast: Forecast, idle: bool, now_s: float) -> str:
+        since_s = now_s - self._tried_at_s
+        tried = self._tried_troubles if since_s < _TROUBLE_RETRY_S else set()
+        if forecast.troubles - tried:
+            return min(forecast.troubles - tried)
+        self._tried_tasks &= forecast.unbooked  # the rest found a team, and might again
+        if forecast.unbooked != self._tried_tasks:
+            self._tried_fleets = []
+        if forecast.unbooked and not any(forecast.present <= fleet for fleet in self._tried_fleets):
+            if doable := self._doable(forecast):
+                return f"nobody had {', '.join(doable[:3])}{' and more' * (len(doable) > 3)}"
+            self._note_attempt(forecast)
+        if idle and (not self._tried_while_idle or since_s > _IDLE_RETRY_S):
+            waiting = (b for b in forecast.bookings if b not in forecast.begun)
+            if any(forecast.present.issuperset(booking.team) for booking in waiting):
+                return f"{self._me} was free"
+        return ""
+
+    def _doable(self, forecast: Forecast) -> list[str]:
+        fleet = [self._allocator.roster[uav] for uav in sorted(forecast.present)]
+        return [
+            name
+            for name in sorted(forecast.unbooked)
+            if any(map(forecast.open[name].admits, fleet))
+            and (forecast.open[name].team_size or 1) <= len(fleet)
+        ]
+
+    def _note_attempt(self, forecast: Forecast) -> None:
+        self._tried_tasks = forecast.unbooked
+        self._tried_fleets = [*self._tried_fleets[-7:], forecast.present]
+
+    def _begin(self, forecast: Forecast, why: str, idle: bool, now_s: float) -> None:
+        self._note_attempt(forecast)
+        self._tried_troubles, self._tried_at_s = forecast.troubles, now_s
+        self._tried_while_idle = idle
+        self._why, self._turn_at_s = why, math.inf
+        self._searched_from = self._allocator.schedule
+        self._searches += 1
+        seed = checksum(self._seed, self._me, self._searches)
+        with self._events.surviving("replanning", now_s):
+            self._search = Replanner(forecast.situation(), forecast.rules, seed=seed)
+
+    def _offer(self, search: Replanner, forecast: Forecast, now_s: float) -> None:
+        rules = forecast.rules
+        worth = rules.distance_cost_per_m * _WORTH_M + rules.makespan_cost_per_s * _WORTH_S
+        gain = search.score - search.kept_score
+        more_tasks = len(search.schedule) > len(search.kept_schedule)
+        if gain > worth + 1e-6 or (more_tasks and gain > 0):
+            chosen, score = search.schedule, search.score
+        else:
+            chosen, score = search.kept_schedule, search.kept_score
+        # Work that has begun is never moved, even if it began during the search.
+        begun = {booking.task for booking in forecast.begun}
+        rest = [b for b in chosen if b.task in forecast.open and b.task not in begun]
+        schedule = (*forecast.begun, *rest)
+        if _paths(schedule) != _paths(forecast.bookings):
+            self._allocator.offer(schedule, score)
+            # A rival offer may undo these bookings before any forecast has seen them.
+            self._tried_tasks -= {booking.task for booking in schedule}
+            self._events.report(now_s, EventKind.REPLANNED, self._why)
+
+
+def _paths(bookings: Sequence[Booking]) -> dict[str, list[str]]:
+    paths: dict[str, list[str]] = {}
+    for booking in bookings:
+        for uav in booking.team:
+            paths.setdefault(uav, []).append(booking.task)
+    return paths

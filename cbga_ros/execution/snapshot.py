@@ -1,0 +1,64 @@
+"""An agent's state, arranged for people and tools."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.model import Point, Task
+from cbga_ros.swarm.messages import Phase
+from cbga_ros.swarm.peers import Peer
+
+
+@dataclass(frozen=True, slots=True)
+class PeerView:
+    """What an agent knows of one UAV, itself included."""
+
+    uav: str
+    phase: Phase
+    task: str
+    position: Point
+    battery_fraction: float | None
+    heard_ago_s: float
+    presumed_lost: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """An agent's state, for display."""
+
+    phase: Phase
+    mission_time_s: float | None  # None until the mission starts
+    position: Point | None
+    task: str
+    path: tuple[str, ...]  # its remaining tasks
+    waypoints: tuple[Point, ...]  # from here to its end, detours included
+    battery_fraction: float | None
+    problem: str  # what keeps it from starting, or why it was released
+    finished: bool  # it will not fly again without the operator
+    ignored_messages: int  # malformed, or of another mission or protocol
+
+
+def waypoints(
+    here: Point, tasks: Iterable[Task], end: Point | None, airspace: Airspace
+) -> tuple[Point, ...]:
+    """The way from here through those tasks to the end, around the keep-outs."""
+    places = [place for task in tasks for place in task.points]
+    points = [here]
+    for place in [*places, end] if end else places:
+        points += airspace.route(points[-1], place) or [place]
+    return tuple(points)
+
+
+def peer_view(peer: Peer, now_s: float) -> PeerView:
+    """The last word of one UAV."""
+    status, age_s = peer.status, now_s - peer.heard_at_s
+    battery = status.battery_fraction if status.battery_fraction >= 0 else None
+    return PeerView(
+        status.uav,
+        Phase(status.phase),
+        status.task,
+        status.position,
+        battery,
+        age_s,
+        peer.presumed_lost,
+    )

@@ -1,0 +1,66 @@
+"""Whether a UAV with nothing booked may stand down, and why tasks are left undone."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from cbga_ros.allocation.schedule import SharedPlan
+from cbga_ros.execution.forecast import Forecast
+from cbga_ros.mission.checks import impossible_tasks
+from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.swarm.facts import FactLog
+
+
+class UnbookedTasks:
+    """Compares the tasks that nobody has booked with what the fleet can do."""
+
+    def __init__(self, me: AgentSpec, rules: Rules, plan: SharedPlan, facts: FactLog) -> None:
+        self._me, self._rules, self._plan, self._facts = me, rules, plan, facts
+        self._judged: tuple[frozenset[str], int] = (frozenset(), 0)
+        self._impossible: dict[str, str] = {}
+
+    def may_be_needed(self, forecast: Forecast, may_come_back: Iterable[str]) -> bool:
+        """Whether a task could still fall to this UAV: by a loss, or with a UAV yet to return."""
+        me = self._me
+        if any(forecast.open[booking.task].admits(me) for booking in forecast.bookings):
+            return True
+        awaited = forecast.absent.union(may_come_back)
+        if not awaited or not forecast.unbooked:
+            return False
+        impossible = self._impossible_for(awaited | forecast.present)
+        return any(forecast.open[name].admits(me) for name in forecast.unbooked - impossible.keys())
+
+    def reasons(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
+        """Why `fleet` leaves each task undone that nobody has booked."""
+        roster = self._plan.roster
+        impossible = self._impossible_for(fleet) if forecast.unbooked else {}
+        gone = ", ".join(sorted(roster.keys() - set(fleet)))
+        ever = self._impossible_for(roster) if impossible else {}
+        reasons = dict(forecast.ruled_out)
+        for name in sorted(forecast.unbooked):
+            blocked = [
+                before for before in forecast.open[name].after if before in forecast.unbooked
+            ]
+            if name in ever:
+                reasons[name] = ever[name]
+            elif blocked:
+                reasons[name] = f"its prerequisite {blocked[0]} is not done"
+            elif name in impossible:
+                reasons[name] = f"without {gone}, {impossible[name]}"
+            else:
+                reasons[name] = "no team had the time or battery, or it cost more than its reward"
+        return reasons
+
+    def _impossible_for(self, fleet: Collection[str]) -> dict[str, str]:
+        facts, roster = self._facts, self._plan.roster
+        key = (frozenset(fleet) & roster.keys(), len(facts.tasks) + len(facts.done))
+        if key != self._judged:
+            specs = [roster[uav] for uav in sorted(key[0])]
+            tasks = [self._still_after(t) for t in facts.tasks.values() if t.id not in facts.done]
+            self._judged = (frozenset(key[0]), key[1])
+            self._impossible = impossible_tasks(specs, tasks, self._rules)
+        return self._impossible
+
+    def _still_after(self, task: Task) -> Task:
+        facts = self._facts
+        after = (name for name in task.after if name in facts.tasks and name not in facts.done)
+        return replace(task, after=tuple(after)) if task.after else task

@@ -1,0 +1,28 @@
+"""What guidance is asked to do at one instant."""
+
+import enum
+from dataclasses import dataclass
+
+from cbga_ros.mission.model import Point
+
+
+class RightOfWay(enum.IntEnum):
+    """Decides who gets a place that two UAVs want. The lower value wins."""
+
+    TOUCHING_DOWN = 0  # PX4 is landing it, and it cannot give way
+    WORKING = 1 << 16
+    OVER_A_PAD = 2 << 16
+    # Plus the task's place in the common order, so that giving way cannot deadlock either.
+    BOUND_FOR_A_TASK = 3 << 16
+    NONE = 4 << 16
+
+
+@dataclass(frozen=True, slots=True)
+class Goal:
+    """A place to be. With no position, a UAV holds or lands where it is, or stays down."""
+
+    position: Point | None = None
+    precedence: int = RightOfWay.NONE
+    land: bool = False
+    line_from: Point | None = None  # keep to the straight line from here to `position`
+    speed_m_s: float | None = None  # None: the UAV's own

@@ -1,0 +1,17 @@
+"""This UAV itself."""
+
+from dataclasses import dataclass
+
+from cbga_ros.mission.model import AgentSpec
+
+
+@dataclass
+class Ownship:
+    """Its entry in the mission. The agent corrects the pad once, to where the aircraft stands."""
+
+    spec: AgentSpec
+
+    @property
+    def ground_m(self) -> float:
+        """The height of its pad, which is all that it knows of the terrain."""
+        return self.spec.position[2]

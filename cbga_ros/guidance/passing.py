@@ -1,0 +1,114 @@
+"""Which way to go round neighbours. These are only wishes: the limits keep UAVs apart."""
+
+import math
+from collections.abc import Sequence
+
+from cbga_ros.guidance.limits import Limit
+from cbga_ros.guidance.neighbours import Neighbour
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.geometry import (
+    ZERO,
+    at_height,
+    distance_to_segment_m,
+    dot,
+    ground_distance_m,
+    heading,
+    moved,
+)
+from cbga_ros.mission.model import Point
+
+_HOVERING_M_S = 1.0
+_BERTH_M = 1.0  # beyond a neighbour's room, as the limits allow little speed at its edge
+_GRAZE_M = 0.3
+
+
+def round_a_group(
+    wish: Point, here: Point, target: Point, neighbours: Sequence[Neighbour], airspace: Airspace
+) -> Point | None:
+    """The wish, turned to pass outside hovering UAVs that leave no gap; None if none are ahead.
+
+    Stepping aside for each in turn would lead into the pocket between two of them, as when the
+    last of a team has the station on the far side.
+    """
+    group = _group_in_the_way(here, target, neighbours)
+    if len(group) < 2:
+        return None
+    bearing_rad = _bearing_rad(here, target)
+    edges = []  # the turn that passes a member on either side, and the distance to it
+    for member in group:
+        distance_m = ground_distance_m(here, member.position)
+        turn_rad = math.remainder(_bearing_rad(here, member.position) - bearing_rad, math.tau)
+        berth_m = member.room_m + _BERTH_M
+        width_rad = math.asin(berth_m / max(distance_m, berth_m))
+        edges += [(turn_rad - width_rad, distance_m), (turn_rad + width_rad, distance_m)]
+    for turn_rad, distance_m in sorted((min(edges), max(edges)), key=lambda edge: abs(edge[0])):
+        way = (math.cos(bearing_rad + turn_rad), math.sin(bearing_rad + turn_rad), 0.0)
+        if airspace.contains_ground(moved(here, way, distance_m)):
+            return moved((0.0, 0.0, wish[2]), way, math.hypot(wish[0], wish[1]))
+    return None
+
+
+def step_aside(
+    wish: Point, limit: Limit, neighbour: Neighbour, here: Point, target: Point
+) -> Point:
+    """Turn the speed that a neighbour in the way forbids into speed around it."""
+    direction, most_m_s = limit
+    closing_m_s = dot(wish, direction)
+    if closing_m_s <= max(most_m_s, 0.0):
+        return wish
+    if distance_to_segment_m(neighbour.nearest_to(here), here, target) >= neighbour.room_m:
+        return wish
+    east, north, _ = direction
+    right, level = heading(ZERO, (north, -east, 0.0))
+    if level < 0.3:  # nearly straight above or below: any way out will do
+        right, _ = heading(ZERO, (-east, -north, 0.0))
+    # Head on, both keep right. Otherwise go round on the side to which the UAV already leans.
+    side = -1.0 if dot(wish, right) < -0.15 * closing_m_s else 1.0
+    return moved(wish, right, side * (closing_m_s - most_m_s))
+
+
+def clear_height_m(
+    here: Point, neighbours: Sequence[Neighbour], floor_m: float, ceiling_m: float
+) -> float | None:
+    """The nearest height at which to pass all hovering UAVs: above them, or else below."""
+    if any(not (n.gives_way or n.parked) for n in neighbours):
+        return None  # a failsafe may climb or sink at any moment
+    hovering = list(filter(_hovers, neighbours))
+    above_m = sorted(n.position[2] + n.room_m + _BERTH_M for n in hovering)
+    below_m = sorted((n.bottom_m - n.room_m - _BERTH_M for n in hovering), reverse=True)
+    for up_m in (*above_m, *below_m):
+        place = at_height(here, up_m)
+        clear = all(abs(n.nearest_to(place)[2] - up_m) > n.room_m for n in hovering)
+        if clear and floor_m <= up_m <= ceiling_m:
+            return up_m
+    return None
+
+
+def _hovers(neighbour: Neighbour) -> bool:
+    return not neighbour.parked and math.hypot(*neighbour.velocity_m_s) < _HOVERING_M_S
+
+
+def _group_in_the_way(
+    here: Point, target: Point, neighbours: Sequence[Neighbour]
+) -> list[Neighbour]:
+    """The hovering UAVs that block the straight way, and all that stand too near them to pass."""
+    ahead_m = ground_distance_m(here, target)
+    group, others = list[Neighbour](), list[Neighbour]()
+    for neighbour in neighbours:
+        if _hovers(neighbour) and ground_distance_m(here, neighbour.position) < ahead_m:
+            place = neighbour.nearest_to(here)
+            ends_m = min(math.dist(place, here), math.dist(place, target))
+            clear_m = min(neighbour.room_m, ends_m - _GRAZE_M)
+            blocks = distance_to_segment_m(place, here, target) < clear_m
+            (group if blocks else others).append(neighbour)
+    for member in group:  # which grows meanwhile
+        for other in list(others):
+            gap_m = math.dist(member.nearest_to(here), other.nearest_to(here))
+            if gap_m < member.room_m + other.room_m + _BERTH_M:
+                others.remove(other)
+                group.append(other)
+    return group
+
+
+def _bearing_rad(start: Point, end: Point) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])

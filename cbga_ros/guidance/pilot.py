@@ -1,0 +1,235 @@
+"""Flies to goals: take-off, ways around the fence, giving way, and landing."""
+
+import enum
+import math
+import random
+from dataclasses import replace
+
+from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
+from cbga_ros.guidance.goal import Goal, RightOfWay
+from cbga_ros.guidance.landing_site import LandingSite
+from cbga_ros.guidance.limits import ACCELERATION_M_S2, CLIMB_M_S, stopping_distance_m
+from cbga_ros.guidance.navigator import Navigator
+from cbga_ros.guidance.neighbours import Neighbour, Surroundings
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import at_height, ground_distance_m, moved
+from cbga_ros.mission.model import Point
+
+_HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
+_ANNOUNCE_S = 1.0  # neighbours get this long to hear of a take-off or a blind descent
+_OVER_SPOT_M = 0.6
+_SETTLED_M = 0.35
+_SETTLED_M_S = 0.5
+_PATIENCE_S = 4.0  # in which what counts as settled doubles
+_LOOKOUT_M = 15.0
+
+
+class Manoeuvre(enum.Enum):
+    """What the pilot did in its last step."""
+
+    NONE = enum.auto()
+    TAKE_OFF = enum.auto()
+    CRUISE = enum.auto()
+    APPROACH = enum.auto()
+    LANDING = enum.auto()
+
+
+class _Stage(enum.Enum):
+    GROUND = enum.auto()
+    CLIMB = enum.auto()
+    CRUISE = enum.auto()
+    DESCENT = enum.auto()
+    TOUCHDOWN = enum.auto()
+
+
+class Pilot:
+    """Turns a goal into a command. Its public attributes describe the last step."""
+
+    def __init__(
+        self, own: Ownship, places: Places, traffic: Surroundings, rng: random.Random
+    ) -> None:
+        self._own, self._places, self._traffic = own, places, traffic
+        self._stage = _Stage.GROUND
+        self._stage_at_s = 0.0
+        self._low_at_s = 0.0  # when it came down to where PX4 takes over
+        self._asked_at_s = math.inf  # when it first wanted to take off
+        self._pad = self._own.spec.position
+        self._standstill: Point | None = None
+        self._site = LandingSite(own, places, traffic)
+        self.took_off = self.touched_down = False
+        self._neighbours: list[Neighbour] = []
+        self.setpoints = SetpointGenerator(self._places.airspace, rng)
+        self.navigator = Navigator(own, places)
+        self.manoeuvre = Manoeuvre.NONE
+        self.target = self.last_position = self._pad
+        self.precedence: int = RightOfWay.NONE
+
+    @property
+    def landing(self) -> bool:
+        """Whether it is on its way down to the ground."""
+        return self._stage in (_Stage.DESCENT, _Stage.TOUCHDOWN)
+
+    @property
+    def wants_to_fly(self) -> bool:
+        """Whether it is in the air, or is waiting for its turn to take off."""
+        return self._stage is not _Stage.GROUND or self._asked_at_s < math.inf
+
+    def step(self, goal: Goal, state: VehicleState, now_s: float) -> tuple[Action, Setpoint | None]:
+        """The command for this instant."""
+        here, self.took_off, self.touched_down = state.position, False, False
+        self.last_position = here or self.last_position
+        if (
+            self._stage is _Stage.TOUCHDOWN
+            and state.armed
+            and state.control is not Control.RELEASED
+        ):
+            return Action.LAND, None
+        if here is None or state.control is Control.RELEASED:
+            self._rest(here or self.target, now_s, _Stage.CRUISE if state.armed else _Stage.GROUND)
+            return Action.STAND_BY, None
+        if not state.armed and self._stage not in (_Stage.GROUND, _Stage.CLIMB):
+            self._rest(here, now_s, _Stage.GROUND)
+            self.touched_down = True
+            return Action.STAND_BY, None
+        if self._stage is _Stage.GROUND and (
+            goal.position is None or state.control is Control.NOT_READY
+        ):
+            self._rest(here, now_s, _Stage.GROUND)
+            return Action.STAND_BY, None
+
+        speed_m_s = self._own.spec.speed_m_s
+        reach_m = max(2 * stopping_distance_m(speed_m_s), _LOOKOUT_M)
+        self._neighbours = self._traffic.near(here, reach_m, now_s)
+        if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
+            return Action.STAND_BY, None
+        leg = self._leg(goal, state, here, now_s)
+        if leg is None:
+            self._enter(_Stage.TOUCHDOWN, now_s)
+            self.manoeuvre, self.precedence = Manoeuvre.LANDING, RightOfWay.TOUCHING_DOWN
+            return Action.LAND, None
+        # Pads are known to be far enough apart, though perhaps by less than the usual margin.
+        over_pad = self._stage is not _Stage.CRUISE
+        avoided = [n for n in self._neighbours if not (over_pad and n.parked)]
+        if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
+            room_m = self._places.room_m
+            avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
+        return Action.FLY, self.setpoints.step(leg, state, avoided, now_s)
+
+    def _leg(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> Leg | None:
+        """Where to fly; None to let PX4 land."""
+        if goal.position is not None:
+            self._standstill = None
+        elif self._standstill is None:
+            coasting_s = math.hypot(*state.velocity_m_s) / ACCELERATION_M_S2
+            stop = at_height(moved(here, state.velocity_m_s, coasting_s), here[2])
+            self._standstill = stop if self._places.airspace.contains_ground(stop, 2.0) else here
+        if self._stage is _Stage.CLIMB:
+            if goal.position is None and (goal.land or not state.armed):
+                self.target = self._pad
+                return None
+            if here[2] < self.target[2] - 1.0 or not state.armed:
+                return Leg(self.target, CLIMB_M_S, line_from=self._pad)
+            self._enter(_Stage.CRUISE, now_s)
+            self._standstill = self.target
+            self.took_off = True
+        if goal.land:
+            return self._landing_leg(goal, state, here, now_s)
+        self._enter(_Stage.CRUISE, now_s)
+        self.manoeuvre, self.precedence = Manoeuvre.CRUISE, goal.precedence
+        wanted = goal.position or self._standstill or here
+        if goal.line_from is not None:
+            self.target = wanted
+            return self.navigator.along(goal.line_from, wanted, goal.speed_m_s)
+        return self._cruise_to(wanted, here, now_s)
+
+    def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
+        self.target = self.navigator.give_way(wanted, here, self._is_claimed)
+        unguided = (n for n in self._neighbours if not n.gives_way)
+        blocked = self.target != wanted and any(n.claims(wanted, (0, "")) for n in unguided)
+        self.navigator.note_blocked(blocked, now_s)
+        return self.navigator.towards(self.target, here, self._neighbours, now_s)
+
+    def _may_take_off(self, here: Point, now_s: float) -> bool:
+        self._pad = here
+        self.target = at_height(here, self._places.transit_height_m(here[2]))
+        self.manoeuvre, self.precedence = Manoeuvre.NONE, RightOfWay.OVER_A_PAD
+        self._asked_at_s = min(self._asked_at_s, now_s)
+        close = [
+            n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
+        ]
+        if close and (
+            now_s - self._asked_at_s < _ANNOUNCE_S or self._column_is_used(here, self.target)
+        ):
+            return False
+        self._enter(_Stage.CLIMB, now_s)
+        self.manoeuvre = Manoeuvre.TAKE_OFF
+        return True
+
+    def _landing_leg(
+        self, goal: Goal, state: VehicleState, here: Point, now_s: float
+    ) -> Leg | None:
+        """Known ground is approached under guidance. Elsewhere PX4 flies the whole descent."""
+        places, site = self._places, self._site
+        self.precedence = RightOfWay.OVER_A_PAD
+        if self._stage is _Stage.CRUISE:
+            site.choose(
+                goal.position or at_height(self._standstill or here, self._own.ground_m),
+                here,
+                self._neighbours,
+                lambda spot: self._column_is_claimed(spot, here),
+                is_pad=goal.position is not None,
+            )
+        spot, blind = site.spot, not site.is_pad
+        over_spot = at_height(spot, places.transit_height_m(spot[2]))
+        if goal.position is None:
+            over_spot = at_height(spot, (self._standstill or here)[2])
+        off_spot_m = ground_distance_m(here, spot)
+        if self._stage is _Stage.CRUISE:
+            self.manoeuvre = Manoeuvre.APPROACH
+            if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
+                self.precedence = RightOfWay.NONE
+                return self._cruise_to(over_spot, here, now_s)
+            self._enter(_Stage.DESCENT, now_s)
+        elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
+            self._enter(_Stage.CRUISE, now_s)
+        self.manoeuvre, self.target = Manoeuvre.LANDING, spot
+        target = over_spot if blind else at_height(spot, spot[2] + _HAND_OVER_M)
+        if not (blind or here[2] < target[2] + 0.7):
+            self._low_at_s = now_s
+        # A gusty day must not keep it hovering: the longer it tries, the less exact it need be.
+        error = max(off_spot_m / _SETTLED_M, math.hypot(*state.velocity_m_s[:2]) / _SETTLED_M_S)
+        low_s = now_s - max(self._low_at_s, self._stage_at_s)
+        settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
+        if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
+            return Leg(target, CLIMB_M_S) if self._column_is_used(spot, here) else None
+        return Leg(target, CLIMB_M_S, line_from=at_height(spot, max(here[2], target[2])))
+
+    def _is_claimed(self, point: Point) -> bool:
+        mine = (self.precedence, self._own.spec.id)
+        return any(neighbour.claims(point, mine) for neighbour in self._neighbours)
+
+    def _column_is_claimed(self, foot: Point, top: Point) -> bool:
+        heights_m = {min(max(n.position[2], foot[2]), top[2]) for n in self._neighbours}
+        return any(self._is_claimed(at_height(foot, up_m)) for up_m in heights_m)
+
+    def _column_is_used(self, foot: Point, top: Point) -> bool:
+        least_m = self._places.rules.separation_m + 0.5
+        return self._column_is_claimed(foot, top) or any(
+            not n.parked
+            and ground_distance_m(n.position, foot) < least_m
+            and n.position[2] < top[2] + least_m
+            for n in self._neighbours
+        )
+
+    def _rest(self, here: Point, now_s: float, stage: _Stage) -> None:
+        self._enter(stage, now_s)
+        self.setpoints.reset()
+        self.navigator.forget_progress()
+        self._asked_at_s, self._standstill = math.inf, None
+        self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE
+
+    def _enter(self, stage: _Stage, now_s: float) -> None:
+        if stage is not self._stage:
+            self._stage, self._stage_at_s = stage, now_s

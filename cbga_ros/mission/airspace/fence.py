@@ -1,0 +1,148 @@
+"""Where a UAV may fly, and the shortest way between two places."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cbga_ros.mission.airspace import polygons
+from cbga_ros.mission.model import Fence, Point, Polygon
+
+if TYPE_CHECKING:
+    from cbga_ros.mission.airspace.detours import Array, Detours
+
+CLEARANCE_M = 3.0
+_ON_THE_WALL_M = 1e-6  # counts as outside
+_WAY_IN_DEPTHS_M = (CLEARANCE_M, 1.0, 0.1)
+
+
+class Airspace:
+    """The inside of a fence. Walls are vertical, and ways heed neither floor nor ceiling."""
+
+    def __init__(self, fence: Fence) -> None:
+        self.fence = fence
+        # Every polygon runs so that the allowed side is on the left of each edge.
+        rings = [_oriented(polygon, anticlockwise=False) for polygon in fence.keep_out]
+        if fence.boundary:
+            rings.append(_oriented(fence.boundary, anticlockwise=True))
+        self._rings = tuple(rings)
+        self._walls = [(_box(edge), edge) for ring in rings for edge in polygons.edges(ring)]
+
+    def contains(self, point: Point, clearance_m: float = 0.0) -> bool:
+        """Whether the point is at least that far inside the walls, the floor and the ceiling."""
+        between = self.fence.floor_m + clearance_m <= point[2] <= self.fence.ceiling_m - clearance_m
+        return between and self.contains_ground(point, clearance_m)
+
+    def contains_ground(self, point: Sequence[float], clearance_m: float = 0.0) -> bool:
+        """Whether the point is at least that far inside the walls, at any height."""
+        if self.fence.boundary and not polygons.encloses(self.fence.boundary, point):
+            return False
+        if any(polygons.encloses(polygon, point) for polygon in self.fence.keep_out):
+            return False
+        return not self.walls_within(point, max(clearance_m, _ON_THE_WALL_M))
+
+    def walls_within(
+        self, point: Sequence[float], reach_m: float
+    ) -> list[tuple[float, float, float]]:
+        """For each wall nearer than `reach_m`: its distance, and the unit vector towards it."""
+        west, east = point[0] - reach_m, point[0] + reach_m
+        south, north = point[1] - reach_m, point[1] + reach_m
+        found = []
+        for box, edge in self._walls:
+            if box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south:
+                offset = polygons.offset_to(edge, point)
+                if (distance_m := math.hypot(*offset)) < reach_m:
+                    found.append((distance_m, *(_unit(*offset) if distance_m else _outward(edge))))
+        return found
+
+    def allows_line(self, a: Point, b: Point) -> bool:
+        """Whether the straight line stays inside the walls, however narrowly."""
+        if not (self.contains_ground(a) and self.contains_ground(b)):
+            return False
+        line = (a[:2], b[:2])
+        return a[:2] == b[:2] or not any(
+            polygons.cross(line, edge)
+            or math.hypot(*polygons.offset_to(line, edge[0])) < _ON_THE_WALL_M
+            for _, edge in self._walls
+        )
+
+    def route(self, a: Point, b: Point) -> tuple[Point, ...] | None:
+        """The points after `a` on the shortest way to `b`, which climbs evenly; None if none.
+
+        It keeps `CLEARANCE_M` from each wall, or as much as its ends do. From a start that has
+        strayed outside, it first goes back in.
+        """
+        if not self._rings:
+            return (b,)
+        entry = self._way_in(a)
+        if entry is None or not self.contains_ground(b):
+            return None
+        corners = self._detours().corners_between(entry, b[:2])
+        if corners is None:
+            return None
+        ground = [a[:2], *([entry] if entry != a[:2] else []), *corners, b[:2]]
+        *flown_m, total_m = itertools.accumulate(map(math.dist, ground, ground[1:]))
+        heights = (a[2] + (b[2] - a[2]) * metres / total_m for metres in flown_m)
+        return *((*corner, up) for corner, up in zip(ground[1:-1], heights, strict=True)), b
+
+    def distance_m(self, a: Point, b: Point) -> float:
+        """The length of `route(a, b)`, or infinity."""
+        if not self._rings:
+            return math.dist(a, b)
+        route = self.route(a, b)
+        return math.inf if route is None else sum(map(math.dist, (a, *route), route))
+
+    def distances_m(self, sources: Sequence[Point], targets: Sequence[Point]) -> Array:
+        """`distance_m` from each source (rows) to each target (columns)."""
+        import numpy as np
+
+        starts = np.array(sources, dtype=float).reshape(-1, 3)
+        ends = np.array(targets, dtype=float).reshape(-1, 3)
+        east, north, up = (starts[:, None, axis] - ends[None, :, axis] for axis in range(3))
+        if not self._rings or not up.size:
+            return np.asarray(np.sqrt(east * east + north * north + up * up))
+        ways_in = [self._way_in(source) for source in sources]
+        entries = np.array([way or s[:2] for way, s in zip(ways_in, sources, strict=True)], float)
+        ground_m = self._detours().lengths_m(entries, ends[:, :2])
+        ground_m += np.linalg.norm(entries - starts[:, :2], axis=1)[:, None]
+        ground_m[[way is None for way in ways_in]] = math.inf
+        ground_m[:, [not self.contains_ground(target) for target in targets]] = math.inf
+        return np.asarray(np.hypot(ground_m, up))
+
+    def _detours(self) -> Detours:
+        from cbga_ros.mission.airspace.detours import detours_around
+
+        return detours_around(self._rings, CLEARANCE_M)
+
+    def _way_in(self, point: Point) -> polygons.Ground | None:
+        """The point itself if it is inside, else a place just beyond the nearest wall."""
+        if self.contains_ground(point):
+            return point[0], point[1]
+        for distance_m, east, north in sorted(self.walls_within(point, math.inf)):
+            for depth_m in _WAY_IN_DEPTHS_M:
+                step_m = distance_m + depth_m if distance_m > _ON_THE_WALL_M else -depth_m
+                entry = point[0] + east * step_m, point[1] + north * step_m
+                if self.contains_ground(entry):
+                    return entry
+        return None
+
+
+def _oriented(polygon: Polygon, anticlockwise: bool) -> Polygon:
+    return polygon if (polygons.signed_area_m2(polygon) > 0) == anticlockwise else polygon[::-1]
+
+
+def _box(edge: polygons.Edge) -> tuple[float, float, float, float]:
+    easts, norths = zip(*edge, strict=True)
+    return min(easts), max(easts), min(norths), max(norths)
+
+
+def _unit(east: float, north: float) -> polygons.Ground:
+    length = math.hypot(east, north)
+    return east / length, north / length
+
+
+def _outward(edge: polygons.Edge) -> polygons.Ground:
+    a, b = edge
+    return _unit(b[1] - a[1], a[0] - b[0])

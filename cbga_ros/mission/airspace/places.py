@@ -1,0 +1,126 @@
+"""Where to be: stations around a task, places at which to wait for news, and free spots."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
+from cbga_ros.mission.model import AgentSpec, Point, Rules
+
+MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
+WALL_MARGIN_M = 1.0
+_STATION_SLACK_M = 0.5
+_SLACKS_M = ((0.5, 1.0), (0.0, 1.0), (0.0, 0.5))  # from walls and within reach, the best first
+_HEADROOM_M = 0.7  # kept from the floor and the ceiling
+_LOWEST_HOVER_M = 1.2
+_LOWEST_TRANSIT_M = 4.0
+_RALLY_SHARE = 0.4  # of the range, from the rally point, so that all who wait hear each other
+_GRID_M = 3.0  # ways from the same cell are worked out once
+
+
+class Places:
+    """The geometry that all UAVs of a mission work out alike."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self.airspace = Airspace(rules.fence)
+        self._way_m = functools.lru_cache(maxsize=4096)(self.airspace.distance_m)
+        self.room_m = rules.separation_m + MARGIN_M  # that guidance keeps between UAVs
+        self._spacing_m = self.room_m + _STATION_SLACK_M
+        self.floor_m = rules.fence.floor_m + _HEADROOM_M
+        self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
+
+    def distance_m(self, start: Point, goal: Point) -> float:
+        """The length of the way, to within a few metres where the fence forces a detour."""
+        if not (self.rules.fence.boundary or self.rules.fence.keep_out):
+            return math.dist(start, goal)
+        east_m, north_m, up_m = (_GRID_M * round(axis / _GRID_M) for axis in start)
+        return self._way_m((east_m, north_m, up_m), goal)
+
+    def reach_m(self, team_size: int) -> float:
+        """How far from its task a member of such a team is still on station."""
+        return 2.0 + (team_size * self.rules.separation_m / 2 if team_size > 1 else 0.0)
+
+    def transit_height_m(self, ground_m: float) -> float:
+        """The least height for travel: clear of people's heads and of parked UAVs."""
+        return self._within_heights(ground_m + max(_LOWEST_TRANSIT_M, self._spacing_m))
+
+    def hover_point(self, point: Point, ground_m: float) -> Point:
+        """The point, lifted off the ground and kept off the floor and the ceiling."""
+        on_the_ground = abs(point[2] - ground_m) < _LOWEST_HOVER_M
+        up_m = min(ground_m, point[2]) + _LOWEST_HOVER_M if on_the_ground else point[2]
+        return at_height(point, self._within_heights(up_m))
+
+    def stations(self, centre: Point, team_size: int) -> list[Point]:
+        """One place for each member, in the first formation that fits inside the fence."""
+        for wall_slack_m, reach_slack_m in _SLACKS_M:
+            clearance_m = WALL_MARGIN_M + wall_slack_m
+            reach_m = self.reach_m(team_size) - reach_slack_m
+            for formation in self._formations(centre, team_size, reach_m):
+                if all(
+                    math.dist(place, centre) <= reach_m + 1e-9
+                    and self.airspace.contains_ground(place, clearance_m)
+                    for place in formation
+                ):
+                    return formation
+        return next(self._formations(centre, team_size, reach_m))
+
+    def rally_point(self, roster: Collection[AgentSpec]) -> Point:
+        """The most central of the places where the UAVs end. Idle UAVs wait for news near it."""
+        ends = sorted(spec.end or spec.position for spec in roster)
+        east_m, north_m, up_m = (sum(axis) / len(ends) for axis in zip(*ends, strict=True))
+        return min(ends, key=lambda end: math.dist(end, (east_m, north_m, up_m)))
+
+    def hears_rally(self, point: Point, rally: Point) -> bool:
+        """Whether a UAV here is in radio range of all that wait near the rally point."""
+        return ground_distance_m(point, rally) <= _RALLY_SHARE * self.rules.range_m
+
+    def waiting_place(self, preferred: Point, rally: Point) -> Point:
+        """The place nearest to `preferred` at which to wait for news."""
+        if self.hears_rally(preferred, rally):
+            return preferred
+        return self.within(_RALLY_SHARE * self.rules.range_m, rally, preferred)
+
+    def within(self, distance_m: float, centre: Point, preferred: Point) -> Point:
+        """A legal place no farther than `distance_m` from `centre`, on the side of `preferred`."""
+        direction, apart_m = heading(centre, preferred)
+        for share in (1.0, 0.75, 0.5, 0.25):
+            place = moved(centre, direction, share * min(distance_m, apart_m))
+            if self.airspace.contains_ground(place, 2 * WALL_MARGIN_M):
+                return place
+        return centre
+
+    def free_spot(
+        self, wanted: Point, here: Point, is_taken: Callable[[Point], bool], *, level: bool
+    ) -> Point:
+        """A legal spot near `wanted` that is not taken: beside it or, unless `level`, above it."""
+        for step in range(1, 6):
+            radius_m = step * (self._spacing_m + _STATION_SLACK_M)
+            heights_m = {wanted[2], self._within_heights(wanted[2] + (0 if level else radius_m))}
+            spots = [
+                spot
+                for up_m in sorted(heights_m)
+                for spot in ring(at_height(wanted, up_m), radius_m, 8 * step)
+            ]
+            for spot in sorted(spots, key=lambda spot: math.dist(spot, here)):
+                if not is_taken(spot) and self.airspace.contains_ground(spot, 2 * WALL_MARGIN_M):
+                    return spot
+        return here
+
+    def _within_heights(self, up_m: float) -> float:
+        return min(max(up_m, self.floor_m), self.ceiling_m)
+
+    def _formations(self, centre: Point, size: int, reach_m: float) -> Iterator[list[Point]]:
+        radius_m = self._spacing_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
+        spare_m = max(reach_m - radius_m, 0.0)
+        middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
+        for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
+            yield ring(middle, radius_m, size, eighths * math.tau / (8 * size))
+
+
+def ring(centre: Point, radius_m: float, count: int, turn_rad: float = 0.0) -> list[Point]:
+    """Evenly spaced points on a level circle."""
+    bearings_rad = (turn_rad + k * math.tau / count for k in range(count))
+    return [moved(centre, (math.cos(b), math.sin(b), 0.0), radius_m) for b in bearings_rad]

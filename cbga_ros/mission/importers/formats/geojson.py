@@ -1,0 +1,124 @@
+"""Reads GeoJSON: points are tasks, lines are routes, and polygons make the fence."""
+
+import dataclasses
+import math
+import re
+from typing import Any
+
+from cbga_ros.mission import limits
+from cbga_ros.mission.importers.drawing import Drawing, Spot, Zone
+from cbga_ros.mission.importers.formats.attributes import Attributes
+from cbga_ros.mission.importers.formats.cells import Numbers
+from cbga_ros.mission.importers.formats.columns import choose_columns
+from cbga_ros.mission.reading.fields import Fields, is_list, read_items, read_number
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, did_you_mean, shown
+from cbga_ros.mission.reading.positions import HEIGHT
+
+_SHAPES = ("Point", "LineString", "Polygon")
+_TYPES = (*_SHAPES, *(f"Multi{shape}" for shape in _SHAPES), "GeometryCollection")
+_WGS84 = re.compile(r"CRS84h?$|\b(4326|4979)$")
+
+Part = tuple[str, Any, Field]  # one shape, its coordinates and their field
+
+
+def read_geojson(document: Any, mistakes: Mistakes) -> Drawing:
+    """A feature collection, a list of features, one feature or one geometry."""
+    document = {"features": document} if is_list(document) else document
+    drawing, top = Drawing(mistakes), Fields(document, (), mistakes)
+    system = top.section("crs").section("properties").values.get("name")
+    if system and not _WGS84.search(str(system)):
+        top.note("crs", f"is {shown(system)}; export the layer in WGS 84 (EPSG:4326)")
+        mistakes.raise_any()
+    if "features" in top.values:
+        for value, field in top.items("features", limits.MAX_TASKS):
+            feature = Fields(value, field, mistakes)
+            _read_feature(feature, feature.section("geometry"), drawing)
+    else:
+        _read_feature(top, top.section("geometry") if "geometry" in top.values else top, drawing)
+    return drawing
+
+
+def _read_feature(feature: Fields, geometry: Fields, drawing: Drawing) -> None:
+    properties = feature.section("properties")
+    given = (name for name, value in properties.values.items() if value not in (None, ""))
+    columns = choose_columns(given, properties.field, drawing)
+    values = {key: properties.values[column.heading] for key, column in columns.items()}
+    values.setdefault("id", feature.values.get("id"))
+    attributes = Attributes(
+        properties.field, columns, values, Numbers((), drawing.mistakes), drawing
+    )
+    if not geometry.values:
+        drawing.note(feature.field, "left out a feature that has no geometry")
+    add_geometry(geometry, attributes)
+
+
+def add_geometry(geometry: Fields, attributes: Attributes) -> None:
+    """Add each of its shapes to the drawing."""
+    parts, values, drawing = _parts(geometry), attributes.values, attributes.drawing
+    for number, (shape, coordinates, field) in enumerate(parts, 1):
+        if shape == "Polygon":
+            _read_polygon(coordinates, field, attributes)
+            continue
+        named = attributes
+        if len(parts) > 1 and values.get("id"):
+            named = dataclasses.replace(named, values={**values, "id": f"{values['id']}-{number}"})
+        if shape == "Point":
+            named.add_to_drawing([_spot(coordinates, field, drawing)])
+        elif len(spots := _spots(coordinates, field, limits.MAX_ROUTE_POINTS, drawing)) > 1:
+            named.add_to_drawing(spots)
+        else:
+            drawing.mistakes.add(field, "a line needs at least two positions")
+
+
+def _parts(geometry: Fields) -> list[Part]:
+    if not geometry.values:
+        return []
+    kind = str(geometry.values.get("type"))
+    shape = next((t for t in _TYPES if t.lower() == kind.lower()), None)
+    if shape is None:
+        geometry.note("type", f"{shown(kind)} is not a geometry{did_you_mean(kind, _TYPES)}")
+        return []
+    if shape == "GeometryCollection":
+        if len(geometry.field) > limits.MAX_DEPTH:
+            geometry.note("geometries", f"is nested deeper than the limit of {limits.MAX_DEPTH}")
+            return []
+        members = geometry.items("geometries", limits.MAX_TASKS)
+        return [part for item in members for part in _parts(Fields(*item, geometry.mistakes))]
+    if shape in _SHAPES:
+        return [(shape, geometry.values.get("coordinates"), (*geometry.field, "coordinates"))]
+    items = geometry.items("coordinates", limits.MAX_TASKS)
+    return [(shape.removeprefix("Multi"), *item) for item in items]
+
+
+def _read_polygon(coordinates: Any, field: Field, attributes: Attributes) -> None:
+    drawing, allowed = attributes.drawing, attributes.is_allowed("role")
+    if allowed is None:
+        allowed = attributes.is_allowed("id")
+    if re.search("survey|search|scan", attributes.label("role")):
+        cause = "is an area to cover; draw its transects as lines, or as a survey in QGroundControl"
+        drawing.mistakes.add(field, cause)
+        return
+    if attributes.has("height"):
+        drawing.note(field, "left out the height of a polygon, whose walls have no top")
+    rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_FENCE_POINTS)
+    for index, ring in enumerate(rings[:1] if allowed is False else rings):
+        spots = _spots(*ring, limits.MAX_FENCE_POINTS, drawing)
+        drawing.zones.append(Zone(ring[1], spots, allowed if index == 0 else False))
+    if allowed is False and len(rings) > 1:
+        drawing.note(field, "left out the holes of a keep-out")
+
+
+def _spots(coordinates: Any, field: Field, limit: int, drawing: Drawing) -> list[Spot]:
+    items = read_items(coordinates, field, drawing.mistakes, limit)
+    return [_spot(*item, drawing) for item in items]
+
+
+def _spot(value: Any, field: Field, drawing: Drawing) -> Spot:
+    if not is_list(value) or len(value) < 2:
+        drawing.mistakes.add(field, f"must be [longitude, latitude], but is {shown(value)}")
+        return Spot(field, math.nan, math.nan)
+    spot = drawing.spot(field, value[1], value[0])
+    if len(value) == 2 or value[2] is None:
+        return spot
+    height_m = read_number(value[2], (*field, 2), drawing.mistakes, HEIGHT)
+    return dataclasses.replace(spot, height_m=height_m)

@@ -1,0 +1,1 @@
+"""Reads mission files, and says what is wrong with them."""

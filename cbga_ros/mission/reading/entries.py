@@ -1,0 +1,170 @@
+"""Reads one agent or one task, and checks how the entries of a list relate."""
+
+import graphlib
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from cbga_ros.mission import limits
+from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.reading.fields import (
+    Bounds,
+    Fields,
+    is_blank,
+    is_list,
+    read_name,
+    read_number,
+)
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, did_you_mean, field_name, shown
+from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
+from cbga_ros.mission.tasks.hover import Hover
+from cbga_ros.mission.tasks.route import Route
+
+AGENT_KEYS = ("id", "position", "speed", "equipment", "endurance", "end")
+TASK_KEYS = (
+    *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
+    *("after", "window", "route", "speed"),
+)
+SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
+POSITIVE_OR_UNLIMITED = Bounds(above_low=True, infinite=True)
+_MOST_COMPARISONS = 20_000  # of ids, in search of suggestions
+
+
+def read_agent(value: Any, field: Field, places: PositionReader, mistakes: Mistakes) -> AgentSpec:
+    """One item of `agents`."""
+    fields = Fields(value, field, mistakes, AGENT_KEYS)
+    name, position = _id(fields, "uav1"), NOWHERE
+    if fields.require("position", "[0, 0, 0]"):
+        position = places.point(fields.values["position"], (*field, "position"), 0.0)
+    return AgentSpec(
+        id=name,
+        position=position,
+        end=_end(fields, places, position),
+        speed_m_s=fields.number("speed", AgentSpec.speed_m_s, SPEED),
+        equipment=frozenset(fields.names("equipment", limits.MAX_EQUIPMENT)),
+        endurance_s=fields.number("endurance", math.inf, POSITIVE_OR_UNLIMITED),
+    )
+
+
+def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistakes) -> Task:
+    """One item of `tasks`. Its keys decide its kind. The caller applies `Task.for_fleet`."""
+    fields = Fields(value, field, mistakes, TASK_KEYS)
+    name, position = _id(fields, "photo"), NOWHERE
+    if fields.require("position", "[40, 20, 10]"):
+        position = places.point(fields.values["position"], (*field, "position"))
+    route = tuple(places.point(*item) for item in fields.items("route", limits.MAX_ROUTE_POINTS))
+    if "speed" in fields and not fields.values.get("route"):
+        fields.note("speed", "is the speed along a route; add a route, or set it on the agent")
+    equipment = fields.names("equipment", limits.MAX_EQUIPMENT)
+    earliest_s, latest_s = _window(fields)
+    task = Hover(
+        id=name,
+        position=position,
+        duration_s=fields.number("duration", Task.duration_s),
+        reward=fields.number("reward", Task.reward),
+        discount_per_s=fields.number("discount", Task.discount_per_s),
+        team_size=_team_size(fields, bool(route)),
+        equipment=equipment,
+        after=tuple(dict.fromkeys(fields.names("after", limits.MAX_TASKS))),
+        earliest_s=earliest_s,
+        latest_s=latest_s,
+    )
+    speed_m_s = fields.number("speed", 0.0, SPEED)
+    return Route(**vars(task), route=route, speed_m_s=speed_m_s) if route else task
+
+
+def note_relations(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """All that can be wrong between the tasks of a whole mission."""
+    ids = [task.id for task in tasks]
+    known_ids = set(ids)
+    note_repeated_ids(ids, fields, mistakes)
+    for task, field in zip(tasks, fields, strict=True):
+        note_unknown_prerequisites(task, field, known_ids, mistakes)
+    note_circles(tasks, fields, mistakes)
+
+
+def note_repeated_ids(ids: Sequence[str], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """Each id once."""
+    first: dict[str, Field] = {}
+    for name, field in zip(ids, fields, strict=True):
+        if name and first.setdefault(name, field) != field:
+            cause = f"{shown(name)} is also the id of {field_name(first[name])}; rename one"
+            mistakes.add((*field, "id"), cause)
+
+
+def note_unknown_prerequisites(
+    task: Task, field: Field, known_ids: Collection[str], mistakes: Mistakes
+) -> None:
+    """Each prerequisite must be a task."""
+    for name in task.after:
+        if name not in known_ids:
+            is_affordable = len(mistakes) * len(known_ids) < _MOST_COMPARISONS
+            others = (known for known in known_ids if known != task.id)
+            advice = did_you_mean(name, others) if is_affordable else ""
+            mistakes.add((*field, "after"), f"there is no task {shown(name)}{advice}")
+
+
+def note_circles(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
+    """No task may wait for itself, however indirectly."""
+    waits_for = {task.id: task.after for task in tasks if task.after}
+    field_of = {task.id: field for task, field in zip(tasks, fields, strict=True)}
+    while True:
+        try:
+            graphlib.TopologicalSorter(waits_for).prepare()
+        except graphlib.CycleError as error:
+            circle = error.args[1][::-1]
+        else:
+            return
+        names = circle if len(circle) <= 10 else [*circle[:8], "...", circle[-1]]
+        cause = f"the prerequisites are circular ({' after '.join(names)}); remove one"
+        mistakes.add((*field_of[circle[0]], "after"), cause)
+        for name in circle[1:]:
+            del waits_for[name]
+
+
+def _id(fields: Fields, example: str) -> str:
+    value = fields.values.get("id")
+    if value is None:
+        fields.require("id", example)
+        return ""
+    return read_name(value, (*fields.field, "id"), fields.mistakes)
+
+
+def _end(fields: Fields, places: PositionReader, home: Point) -> Point | None:
+    value = fields.values["end"] if "end" in fields else "home"
+    if not isinstance(value, str):
+        return places.point(value, (*fields.field, "end"), 0.0)
+    words = {"home": home, "anywhere": None}
+    if value.strip().lower() not in words:
+        cause = f"must be home, anywhere or a position, but is {shown(value)}"
+        fields.note("end", cause + did_you_mean(value, words))
+    return words.get(value.strip().lower())
+
+
+def _team_size(fields: Fields, has_route: bool) -> int | None:
+    if is_list(fields.values.get("agents")):
+        fields.note("agents", "is the size of the team; to choose its UAVs, ask for equipment")
+        return None
+    size = fields.number("agents", math.nan, Bounds(1, limits.MAX_AGENTS))
+    if math.isnan(size):
+        return 1 if has_route else None
+    if not size.is_integer():
+        fields.note("agents", f"must be a whole number, but is {size:g}")
+    elif has_route and size > 1:
+        fields.note("agents", "a route is flown by one UAV; give each UAV a route of its own")
+    return int(size)
+
+
+def _window(fields: Fields) -> tuple[float, float]:
+    value = fields.values["window"] if "window" in fields else (None, None)
+    if not is_list(value) or len(value) != 2:
+        fields.note("window", f"must be [earliest, latest] in seconds, but is {shown(value)}")
+        return 0.0, math.inf
+    field, earliest_s, latest_s = (*fields.field, "window"), 0.0, math.inf
+    if not is_blank(value[0]):
+        earliest_s = read_number(value[0], (*field, 0), fields.mistakes)
+    if not is_blank(value[1]):
+        latest_s = read_number(value[1], (*field, 1), fields.mistakes, Bounds(infinite=True))
+    if latest_s < earliest_s:
+        fields.note("window", f"closes before it opens; write [{latest_s:g}, {earliest_s:g}]")
+    return earliest_s, latest_s

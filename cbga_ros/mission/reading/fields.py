@@ -1,0 +1,227 @@
+"""Reads typed values out of a document, noting each mistake and carrying on."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cbga_ros.mission.limits import MAX_NUMBER
+from cbga_ros.mission.model import MAX_ID_BYTES
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, nearest, shown
+
+# What people write for a key that is spelt quite differently.
+_USUAL_WORDS = {
+    "agents": ("uavs", "drones", "vehicles", "fleet", "team", "team_size"),
+    "after": ("depends", "depends_on", "prerequisites", "requires", "needs"),
+    "alt": ("altitude", "height"),
+    "endurance": ("battery", "flight_time"),
+    "equipment": ("payload", "sensors", "capabilities"),
+    "fence": ("geofence",),
+    "id": ("name",),
+    "lat": ("latitude",),
+    "lon": ("longitude", "lng"),
+    "position": ("pos", "location", "start", "home", "lat", "lon", "alt", "x", "y", "z"),
+    "reward": ("priority", "value"),
+    "speed": ("velocity",),
+    "tasks": ("waypoints", "targets", "jobs"),
+    "window": ("deadline",),
+}
+
+
+class NullWord(str):
+    """YAML's `null`, which is still a name where a name is wanted."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What a number may be."""
+
+    low: float = 0.0
+    high: float = MAX_NUMBER
+    above_low: bool = False
+    infinite: bool = False  # whatever is above `high` means "no limit"
+
+    def objection(self, number: float) -> str:
+        """Empty if the number is allowed."""
+        if number > self.high and self.infinite:
+            return ""
+        if number < self.low or (self.above_low and number == self.low):
+            return f"must be {'more than' if self.above_low else 'at least'} {self.low:g}"
+        return f"must be at most {self.high:g}" if number > self.high else ""
+
+
+NOT_NEGATIVE = Bounds()
+ANY_NUMBER = Bounds(-MAX_NUMBER)
+LATITUDE = Bounds(-90, 90)
+LONGITUDE = Bounds(-180, 180)
+
+
+def is_blank(value: object) -> bool:
+    """Whether a value stands for "not given"."""
+    return value is None or isinstance(value, NullWord)
+
+
+def is_list(value: object) -> bool:
+    """Lists come from files, and tuples from Python too."""
+    return isinstance(value, list | tuple)
+
+
+def is_true(value: object) -> bool:
+    """JSON's `true`, which is text if the file had to be read as YAML."""
+    return str(value).lower() == "true"
+
+
+def as_number(value: object) -> float:
+    """NaN if it is none. Text is decimal: `010` is ten, and `1e3` a thousand."""
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+    except ValueError:
+        spelt = re.sub("[\u2212\u2013]", "-", str(value)).lower().replace(".inf", "inf")
+        return math.nan if spelt == value else as_number(spelt)
+
+
+class Fields:
+    """The keys of one mapping. A bad value is noted, and read as NaN or as empty."""
+
+    def __init__(
+        self, value: object, field: Field, mistakes: Mistakes, keys: Collection[str] | None = None
+    ) -> None:
+        """With `keys`, any other key is a mistake."""
+        self.field = field
+        self.mistakes = mistakes
+        self.values: Mapping[str, Any] = value if isinstance(value, Mapping) else {}
+        self._explained: set[str] = set()  # missing keys whose cause has been named
+        if not is_blank(value) and not isinstance(value, Mapping):
+            wanted = f"the keys {', '.join(keys)}" if keys else "keys and values"
+            mistakes.add(field, f"must have {wanted}, but is {shown(value)}")
+            self._explained.update(keys or ())
+        elif keys is not None:
+            for key in self.values:
+                if key not in keys and not str(key).startswith(("x-", "$schema")):
+                    self._note_unknown(str(key), keys)
+
+    def __contains__(self, key: str) -> bool:
+        return not is_blank(self.values.get(key))
+
+    def note(self, key: str, cause: str) -> None:
+        """Note a mistake in one key."""
+        self.mistakes.add((*self.field, key), cause)
+
+    def require(self, key: str, example: str) -> bool:
+        """Whether the key is given; if not, that is a mistake."""
+        if key not in self and key not in self._explained:
+            self.note(key, f"is missing; add it, such as {key}: {example}")
+        return key in self
+
+    def section(self, key: str, keys: Collection[str] | None = None) -> Fields:
+        """The mapping under a key."""
+        return Fields(self.values.get(key), (*self.field, key), self.mistakes, keys)
+
+    def number(self, key: str, default: float, bounds: Bounds = NOT_NEGATIVE) -> float:
+        """The number under a key."""
+        if key not in self:
+            return default
+        return read_number(self.values[key], (*self.field, key), self.mistakes, bounds)
+
+    def items(self, key: str, limit: int) -> list[tuple[Any, Field]]:
+        """The list under a key, with the field of each item."""
+        return read_items(self.values.get(key), (*self.field, key), self.mistakes, limit)
+
+    def names(self, key: str, limit: int) -> tuple[str, ...]:
+        """A list of names, or one name."""
+        value = self.values.get(key)
+        if is_blank(value) or is_list(value):
+            items = self.items(key, limit)
+        elif isinstance(value, str) and "," in value:
+            self.note(key, f"{shown(value)} may be one name or several; put it in [brackets]")
+            items = []
+        elif isinstance(value, str) and re.match(r"-[^\W\d]", value):
+            self.note(key, f'{shown(value)} seems to be a list; put a space after each "-"')
+            items = []
+        else:
+            items = [(value, (*self.field, key))]
+        return tuple(filter(None, (read_name(*item, self.mistakes) for item in items)))
+
+    def _note_unknown(self, key: str, keys: Collection[str]) -> None:
+        usual = (known for known in keys if key.lower() in _USUAL_WORDS.get(known, ()))
+        meant = next(usual, None) or nearest(key, keys)
+        if meant:
+            self._explained.add(meant)
+        advice = f'did you mean "{meant}"?' if meant else f"the keys here are {', '.join(keys)}"
+        if key.lower() in ("name", "description", "comment", "notes") and not meant:
+            advice = f'to keep it as a remark, call it "x-{key}"'
+        elif ":" in key:
+            advice = "put a space after the colon"
+        elif key.isdigit():
+            advice = "write decimals with a point, not a comma"
+        self.note(key, f"is not a known key; {advice}")
+
+
+def read_number(
+    value: object, field: Field, mistakes: Mistakes, bounds: Bounds = NOT_NEGATIVE
+) -> float:
+    """A number within bounds, or NaN after noting why not."""
+    number = as_number(value)
+    if math.isnan(number):
+        mistakes.add(field, f"must be a number, but is {shown(value)}{_number_advice(value)}")
+    elif objection := bounds.objection(number):
+        mistakes.add(field, f"{objection}, but is {number:.10g}")
+        return math.nan
+    return math.inf if number > bounds.high else number
+
+
+def read_items(value: Any, field: Field, mistakes: Mistakes, limit: int) -> list[tuple[Any, Field]]:
+    """The items of a list, each with its field."""
+    items: Sequence[Any] = ()
+    if not is_list(value):
+        if not is_blank(value):
+            advice = 'put it in [brackets], or begin each item with "- "'
+            mistakes.add(field, f"must be a list, but is {shown(value)}; {advice}")
+    elif len(value) > limit:
+        mistakes.add(field, f"has {len(value):,} items, over the limit of {limit:,}")
+    else:
+        items = value
+    return [(item, (*field, index)) for index, item in enumerate(items)]
+
+
+def clean_name(text: str) -> str:
+    """One spelling for names that look the same."""
+    return text.strip() if text.isascii() else _clean_unicode(text)
+
+
+def read_name(value: object, field: Field, mistakes: Mistakes) -> str:
+    """An id or a piece of equipment, or "" after noting why not."""
+    is_text = isinstance(value, str | int | float) and not isinstance(value, bool)
+    name = clean_name(str(value)) if is_text else ""
+    if not name:
+        mistakes.add(field, f"must be a name, but is {shown(value)}")
+    elif re.search(r"[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", name):
+        mistakes.add(field, f"{shown(name)} has a control character; remove it")
+    elif len(name.encode()) > MAX_ID_BYTES:
+        mistakes.add(field, f"{shown(name)} is over the limit of {MAX_ID_BYTES} bytes; shorten it")
+    else:
+        return name
+    return ""
+
+
+def _clean_unicode(text: str) -> str:
+    visible = re.sub(r"[\u200b\ufeff]", "", text).replace("\u00a0", " ")
+    return unicodedata.normalize("NFC", visible).strip()
+
+
+def _number_advice(value: object) -> str:
+    text = value if isinstance(value, str) else ""
+    if re.fullmatch(r"[-+]?\d[\d.]*,[\d,.]+", text):
+        return "; write decimals with a point, and thousands with no separator"
+    if re.match(r"[-+]?\d", text):
+        return "; write a plain number of metres, seconds or degrees, with no unit"
+    return ""

@@ -1,0 +1,109 @@
+"""Reads positions and polygons, in metres or in degrees, into the fleet frame."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from cbga_ros.mission.airspace import polygons
+from cbga_ros.mission.geo import to_local
+from cbga_ros.mission.limits import MAX_DISTANCE_M, MAX_FENCE_POINTS, MAX_HEIGHT_M
+from cbga_ros.mission.model import GeoPoint, Point, Polygon
+from cbga_ros.mission.reading.fields import (
+    ANY_NUMBER,
+    LATITUDE,
+    LONGITUDE,
+    Bounds,
+    Fields,
+    is_list,
+    read_items,
+    read_number,
+)
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
+
+HEIGHT = Bounds(-MAX_HEIGHT_M, MAX_HEIGHT_M)
+NOWHERE = (math.nan, math.nan, math.nan)
+
+
+def read_degrees(fields: Fields) -> tuple[float, float]:
+    """The `lat` and `lon` of a mapping."""
+    fields.require("lat", "47.3977")
+    fields.require("lon", "8.5456")
+    return fields.number("lat", math.nan, LATITUDE), fields.number("lon", math.nan, LONGITUDE)
+
+
+def too_far(origin: GeoPoint, lat_deg: float, lon_deg: float) -> str:
+    """Why no flight from the origin reaches a place; empty if one might."""
+    distance_m = math.hypot(*to_local(origin, lat_deg, lon_deg))
+    if not distance_m > MAX_DISTANCE_M:
+        return ""
+    if math.hypot(*to_local(origin, lon_deg, lat_deg)) <= MAX_DISTANCE_M:
+        return f"{_beyond(distance_m)}; latitude and longitude seem to be swapped"
+    return f"{_beyond(distance_m)}; check the signs and digits of its latitude and longitude"
+
+
+class PositionReader:
+    """The positions of one document. With no origin, the first one in degrees becomes it."""
+
+    def __init__(self, origin: GeoPoint | None, mistakes: Mistakes) -> None:
+        self.origin = origin
+        self.first_in_metres: Field | None = None
+        self.first_in_degrees: Field | None = None
+        self._mistakes = mistakes
+
+    def point(self, value: Any, field: Field, default_up_m: float | None = None) -> Point:
+        """`[east, north, up]` or `{lat, lon, alt}`."""
+        if isinstance(value, Mapping) and value.keys().isdisjoint(("x", "y", "east", "north")):
+            fields = Fields(value, field, self._mistakes, ("lat", "lon", "alt"))
+            if default_up_m is None:
+                fields.require("alt", "20 (metres above the origin)")
+            return *self._from_degrees(fields), fields.number("alt", default_up_m or 0.0, HEIGHT)
+        if is_list(value) and len(value) == 3:
+            up_m = read_number(value[2], (*field, 2), self._mistakes, HEIGHT)
+            return *self._from_metres(value, field), up_m
+        self._note_shape(value, field, "[east, north, up] in metres or {lat, lon, alt}")
+        return NOWHERE
+
+    def polygon(self, value: Any, field: Field) -> Polygon:
+        """A list of `[east, north]` or `{lat, lon}`."""
+        before = len(self._mistakes)
+        items = read_items(value, field, self._mistakes, MAX_FENCE_POINTS)
+        polygon = polygons.without_repeats([self._corner(*item) for item in items])
+        if len(self._mistakes) == before and (flaw := polygons.flaw(polygon)):
+            self._mistakes.add(field, flaw)
+        return polygon
+
+    def _corner(self, value: Any, field: Field) -> polygons.Ground:
+        if isinstance(value, Mapping):
+            return self._from_degrees(Fields(value, field, self._mistakes, ("lat", "lon")))
+        if is_list(value) and len(value) == 2:
+            return self._from_metres(value, field)
+        self._note_shape(value, field, "a corner, [east, north] in metres or {lat, lon}")
+        return NOWHERE[:2]
+
+    def _from_metres(self, value: Any, field: Field) -> polygons.Ground:
+        self.first_in_metres = self.first_in_metres or field
+        east_m = read_number(value[0], (*field, 0), self._mistakes, ANY_NUMBER)
+        north_m = read_number(value[1], (*field, 1), self._mistakes, ANY_NUMBER)
+        if (distance_m := math.hypot(east_m, north_m)) > MAX_DISTANCE_M:
+            advice = "give metres from the origin and not a map grid, or {lat, lon}"
+            self._mistakes.add(field, f"{_beyond(distance_m)}; {advice}")
+        return east_m, north_m
+
+    def _from_degrees(self, fields: Fields) -> polygons.Ground:
+        lat_deg, lon_deg = read_degrees(fields)
+        if math.isnan(lat_deg + lon_deg):
+            return NOWHERE[:2]
+        self.first_in_degrees = self.first_in_degrees or fields.field
+        self.origin = self.origin or GeoPoint(lat_deg, lon_deg)
+        if cause := too_far(self.origin, lat_deg, lon_deg):
+            self._mistakes.add(fields.field, cause)
+        return to_local(self.origin, lat_deg, lon_deg)
+
+    def _note_shape(self, value: Any, field: Field, wanted: str) -> None:
+        advice = "; write decimals with a point" if is_list(value) and len(value) > 3 else ""
+        self._mistakes.add(field, f"must be {wanted}, but is {shown(value)}{advice}")
+
+
+def _beyond(distance_m: float) -> str:
+    limit_km = MAX_DISTANCE_M / 1000
+    return f"is {distance_m / 1000:,.0f} km from the origin, over the limit of {limit_km:.0f} km"

@@ -1,0 +1,196 @@
+"""Reads missions and tasks. Every function raises `MissionError` with all the mistakes found."""
+
+import json
+import logging
+import math
+import os
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from cbga_ros.mission import limits
+from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.model import (
+    FORMAT_VERSION,
+    Fence,
+    GeoPoint,
+    Mission,
+    Rules,
+    Task,
+    in_prerequisite_order,
+)
+from cbga_ros.mission.reading import entries
+from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.fields import (
+    ANY_NUMBER,
+    Bounds,
+    Fields,
+    as_number,
+    is_blank,
+    read_items,
+)
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, field_name, shown
+from cbga_ros.mission.reading.positions import HEIGHT, PositionReader, read_degrees
+from cbga_ros.mission.reading.text import read_text
+from cbga_ros.mission.reading.warnings import likely_slips
+
+MISSION_KEYS = ("version", "origin", "comms", "score", "flight", "fence", "agents", "tasks")
+
+
+def load_mission(path: str | os.PathLike[str]) -> Mission:
+    """Read a YAML or JSON mission file. What is valid but unlikely is logged as a warning."""
+    text = read_text(path)
+    if text.startswith("QGC WPL") or os.fspath(path).lower().endswith((".csv", ".tsv")):
+        raise _needs_import(str(path))
+    document, mistakes = parse_document(text, str(path))
+    mission = _read_mission(document, mistakes)
+    for field, slip in likely_slips(mission):
+        logging.getLogger(__name__).warning("%s", mistakes.remark(field, f"warning: {slip}"))
+    return mission
+
+
+def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Mission:
+    """Read a mission from the values that a mission file would hold."""
+    return _read_mission(document, Mistakes(source))
+
+
+def parse_task(
+    text: str, rules: Rules, known_task_ids: Collection[str], slowest_m_s: float
+) -> Task:
+    """Read one task, as YAML or JSON, for a mission under way. Its id may be a known one."""
+    value, mistakes = parse_document(text, "task")
+    places = PositionReader(rules.origin, mistakes)
+    task = entries.read_task(value, (), places, mistakes)
+    if places.first_in_degrees and not rules.origin:
+        mistakes.add(places.first_in_degrees, "the mission has no origin; give [east, north, up]")
+    entries.note_unknown_prerequisites(task, (), {task.id, *known_task_ids}, mistakes)
+    entries.note_circles([task], [()], mistakes)
+    mistakes.raise_any()
+    return task.for_fleet(slowest_m_s)
+
+
+def load_tasks(path_or_text: str | os.PathLike[str]) -> dict[str, str]:
+    """Split one task, a list of tasks or a mission into texts for `parse_task`.
+
+    Returns them by id, prerequisites first. What needs the mission is left to `parse_task`.
+    """
+    given = os.fspath(path_or_text)
+    if os.path.exists(given) or not any(sign in given for sign in ":{["):
+        value, mistakes = parse_document(read_text(given), given)
+    else:
+        value, mistakes = parse_document(given, "task")
+    items = _task_items(value, mistakes)
+    places, fields = PositionReader(None, mistakes), [field for _, field in items]
+    tasks = [entries.read_task(*item, places, mistakes) for item in items]
+    entries.note_repeated_ids([task.id for task in tasks], fields, mistakes)
+    entries.note_circles(tasks, fields, mistakes)
+    if not tasks and not mistakes:
+        mistakes.add((), "has no task")
+    mistakes.raise_any()
+    texts = {task.id: _task_text(item) for task, (item, _) in zip(tasks, items, strict=True)}
+    return {task.id: texts[task.id] for task in in_prerequisite_order(tasks)}
+
+
+def _task_items(value: Any, mistakes: Mistakes) -> list[tuple[Any, Field]]:
+    if not isinstance(value, Mapping):
+        return read_items(value, (), mistakes, limits.MAX_TASKS)
+    if "tasks" in value:
+        return Fields(value, (), mistakes).items("tasks", limits.MAX_TASKS)
+    return [(value, ())]
+
+
+def _task_text(item: Mapping[str, Any]) -> str:
+    given = {key: item[key] for key in entries.TASK_KEYS if not is_blank(item.get(key))}
+    if "window" in given:
+        given["window"] = [None if is_blank(time) else time for time in given["window"]]
+    return json.dumps(given | {"id": item["id"]}, ensure_ascii=False)
+
+
+def _read_mission(document: Any, mistakes: Mistakes) -> Mission:
+    _require_mission(document, mistakes)
+    top = Fields(document, (), mistakes, MISSION_KEYS)
+    top.require("agents", "[{id: uav1, position: [0, 0, 0]}]")
+    if "tasks" not in top.values:
+        top.require("tasks", "[{id: photo, position: [40, 20, 10]}]")
+    if top.values.get("agents") in ([], ()):
+        top.note("agents", "is empty; a mission needs at least one UAV")
+
+    # Agents come last, so that one more of them does not move an origin that is not stated.
+    places = PositionReader(_origin(top), mistakes)
+    task_items = top.items("tasks", limits.MAX_TASKS)
+    tasks = [entries.read_task(*item, places, mistakes) for item in task_items]
+    fence = _fence(top.section("fence", ("boundary", "keep_out", "floor", "ceiling")), places)
+    agent_items = top.items("agents", limits.MAX_AGENTS)
+    agents = [entries.read_agent(*item, places, mistakes) for item in agent_items]
+    rules = _rules(top, places.origin, fence)
+
+    if "origin" not in top and places.first_in_degrees and places.first_in_metres:
+        cause = f"is in degrees but {field_name(places.first_in_metres)} is in metres"
+        mistakes.add(places.first_in_degrees, f"{cause}; add origin: {{lat, lon}} to relate them")
+    entries.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
+    entries.note_relations(tasks, [field for _, field in task_items], mistakes)
+    mistakes.raise_any()
+    slowest_m_s = min(agent.speed_m_s for agent in agents)
+    return Mission(tuple(agents), tuple(t.for_fleet(slowest_m_s) for t in tasks), rules)
+
+
+def _require_mission(document: Any, mistakes: Mistakes) -> None:
+    """Refuse at once what is not a mission of this version: its other mistakes are noise."""
+    if not isinstance(document, Mapping):
+        found = "is empty" if document is None else "is not a mission"
+        raise MissionError(f"{mistakes.source}: {found}; a mission has the keys agents and tasks")
+    if "fileType" in document or "features" in document:
+        raise _needs_import(mistakes.source)
+    if "tracks" in document or "paths" in document:
+        found = "a flight record" if "tracks" in document else "a plan"
+        raise MissionError(f"{mistakes.source}: is {found}, not a mission")
+    version = document.get("version")
+    if not is_blank(version) and as_number(version) != FORMAT_VERSION:
+        cause = f"is {shown(version)}, but this release reads version {FORMAT_VERSION}"
+        mistakes.add(("version",), cause)
+        mistakes.raise_any()
+
+
+def _needs_import(source: str) -> MissionError:
+    return MissionError(f"{source}: is not a mission yet; make one of it with `cbga import`")
+
+
+def _origin(top: Fields) -> GeoPoint | None:
+    if "origin" not in top:
+        return None
+    fields = top.section("origin", ("lat", "lon", "alt"))
+    alt_amsl_m = fields.number("alt", 0.0, HEIGHT) if "alt" in fields else None
+    return GeoPoint(*read_degrees(fields), alt_amsl_m)
+
+
+def _rules(top: Fields, origin: GeoPoint | None, fence: Fence) -> Rules:
+    comms = top.section("comms", ("range",))
+    score = top.section("score", ("distance_cost", "makespan_cost"))
+    flight = top.section("flight", ("separation", "leg_margin"))
+    return Rules(
+        origin=origin,
+        range_m=comms.number("range", Rules.range_m, Bounds(infinite=True)),
+        distance_cost_per_m=score.number("distance_cost", Rules.distance_cost_per_m),
+        makespan_cost_per_s=score.number("makespan_cost", Rules.makespan_cost_per_s),
+        separation_m=flight.number("separation", Rules.separation_m),
+        leg_margin_s=flight.number("leg_margin", Rules.leg_margin_s),
+        fence=fence,
+    )
+
+
+def _fence(fields: Fields, places: PositionReader) -> Fence:
+    boundary = fields.values["boundary"] if "boundary" in fields else ()
+    is_open = boundary in ([], ())
+    keep_outs = fields.items("keep_out", limits.MAX_FENCE_POINTS // 3)
+    fence = Fence(
+        boundary=() if is_open else places.polygon(boundary, (*fields.field, "boundary")),
+        keep_out=tuple(places.polygon(*item) for item in keep_outs),
+        floor_m=fields.number("floor", -math.inf, ANY_NUMBER),
+        ceiling_m=fields.number("ceiling", math.inf, ANY_NUMBER),
+    )
+    corners = len(fence.boundary) + sum(map(len, fence.keep_out))
+    if corners > limits.MAX_FENCE_POINTS:
+        cause = f"has {corners:,} corners, over the limit of {limits.MAX_FENCE_POINTS}; simplify it"
+        fields.mistakes.add(fields.field, cause)
+    if fence.ceiling_m <= fence.floor_m:
+        fields.note("ceiling", f"must be above the floor, which is {fence.floor_m:g}")
+    return fence

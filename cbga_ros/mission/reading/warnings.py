@@ -1,0 +1,78 @@
+"""Finds likely slips: what a mission may say, but its author is unlikely to mean."""
+
+import math
+import unicodedata
+from collections.abc import Iterator
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.checks import team_width_m
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.mistakes import Field, shown
+
+# Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
+USUAL_HEIGHT_M = 150.0
+
+Slip = tuple[Field, str]
+
+
+def likely_slips(mission: Mission) -> list[Slip]:
+    """The first case of each kind, with its field."""
+    kinds = (_below_the_pads, _above_the_sea, _degrees_as_metres, _spelt_two_ways, _cramped_team)
+    return [slip for kind in kinds if (slip := next(kind(mission), None))]
+
+
+def _below_the_pads(mission: Mission) -> Iterator[Slip]:
+    if mission.rules.fence.floor_m > -math.inf:  # which says how low the author will go
+        return
+    ground_m = min(agent.position[2] for agent in mission.agents)
+    for index, task in enumerate(mission.tasks):
+        depth_m = ground_m - min(up_m for _, _, up_m in task.points)
+        if depth_m > 1:
+            advice = "heights count up, unlike PX4's z. If the ground is lower, set fence.floor"
+            yield ("tasks", index), f"is {depth_m:.0f} m below the lowest pad; {advice}"
+
+
+def _above_the_sea(mission: Mission) -> Iterator[Slip]:
+    if mission.rules.fence.ceiling_m < math.inf:
+        return
+    if mission.tasks and min(task.position[2] for task in mission.tasks) > USUAL_HEIGHT_M:
+        advice = "heights are above the origin, not the sea. If that is meant, set fence.ceiling"
+        yield ("tasks",), f"all are over {USUAL_HEIGHT_M:g} m high; {advice}"
+
+
+def _degrees_as_metres(mission: Mission) -> Iterator[Slip]:
+    """Degrees have many decimals, and lie within one of the origin's or of a pad's."""
+    origin = mission.rules.origin
+    known = (origin.lat_deg, origin.lon_deg) if origin else mission.agents[0].position[:2]
+    for index, task in enumerate(mission.tasks):
+        east, north, _ = task.position
+        is_near = min(math.dist(known, (east, north)), math.dist(known, (north, east))) < 1
+        if (
+            is_near
+            and math.hypot(*known) > 2
+            and (round(east, 2), round(north, 2)) != (east, north)
+        ):
+            cause = "was read as metres east and north; write degrees as {lat, lon, alt}"
+            yield ("tasks", index, "position"), cause
+
+
+def _spelt_two_ways(mission: Mission) -> Iterator[Slip]:
+    kits = [("tasks", index, task.equipment) for index, task in enumerate(mission.tasks)]
+    kits += [("agents", n, tuple(sorted(a.equipment))) for n, a in enumerate(mission.agents)]
+    spellings: dict[str, str] = {}
+    for key, index, kit in kits:
+        for item in kit:
+            folded = unicodedata.normalize("NFKC", item).casefold()
+            letters = "".join(filter(str.isalnum, folded)) or item
+            if (first := spellings.setdefault(letters, item)) != item:
+                cause = f"{shown(item)} and {shown(first)} count as different equipment"
+                yield (key, index, "equipment"), f"{cause}; spell them alike"
+
+
+def _cramped_team(mission: Mission) -> Iterator[Slip]:
+    airspace = Airspace(mission.rules.fence)
+    for index, task in enumerate(mission.tasks):
+        room_m = team_width_m(task, mission.rules) / 2
+        if room_m and airspace.walls_within(task.position, room_m):
+            advice = f"move it {math.ceil(room_m)} m clear"
+            yield ("tasks", index), f"its team may find no room so near the fence; {advice}"

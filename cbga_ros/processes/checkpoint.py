@@ -1,0 +1,52 @@
+"""Keeps a flight's record on disk while it grows, so that a kill or a power cut leaves one."""
+
+import contextlib
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.processes.errors import SwarmError
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.storage import state_folder
+
+EVERY_S = 5.0
+_BUSY_SHARE = 0.02  # a long record is saved less often
+
+
+def new_flight_folder() -> Path:
+    """For the record and the logs of one flight."""
+    flights = state_folder() / "flights"
+    try:
+        flights.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=flights))
+    except OSError as error:
+        raise SwarmError(
+            f"cannot keep logs in {flights}: {error.strerror}. Set XDG_STATE_HOME to another place."
+        ) from error
+
+
+def save_safely(record: FlightRecord, path: Path) -> Path:
+    """Leaves the old record or the new, whenever it is interrupted."""
+    draft = record.save(path.with_suffix(".draft"))
+    with draft.open("rb") as file:
+        os.fsync(file.fileno())
+    return draft.replace(path)
+
+
+class Checkpoint:
+    """Saves a growing record every few seconds. Call `keep_up` often."""
+
+    def __init__(self, path: Path, record_so_far: Callable[[], FlightRecord]) -> None:
+        self._path, self._record_so_far = path, record_so_far
+        self._due_s = 0.0
+
+    def keep_up(self) -> None:
+        """Save the record if that is due."""
+        started_s = time.monotonic()
+        if started_s >= self._due_s:
+            with contextlib.suppress(InputError, OSError):  # a full disk must not end a flight
+                save_safely(self._record_so_far(), self._path)
+            self._due_s = started_s + max(EVERY_S, (time.monotonic() - started_s) / _BUSY_SHARE)

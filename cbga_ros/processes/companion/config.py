@@ -1,0 +1,188 @@
+"""Reads the companion file."""
+
+import ipaddress
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cbga_ros.allocation.settings import Algorithm
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.limits import MAX_AGENTS
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.fields import Bounds, Fields, read_name
+from cbga_ros.mission.reading.mistakes import did_you_mean, shown
+from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.mission.reading.text import read_text
+
+VERSION = 1
+_DOMAIN = Bounds(0, 232)
+_NUMBER_PARAMETERS = {
+    "muster_timeout": Bounds(),
+    "max_pad_error": Bounds(),
+    "battery_reserve": Bounds(0, 1),
+    "effort": Bounds(),
+}
+PARAMETERS = ("fleet_size", *_NUMBER_PARAMETERS, "algorithm")  # the node's that the file may set
+
+
+@dataclass(frozen=True)
+class Px4Config:
+    """With neither `serial` nor `udp`, someone else starts the agent."""
+
+    namespace: str = "/"
+    domain: int = 0
+    serial: str = ""
+    baud: int = 921600
+    udp: int = 0
+
+
+@dataclass(frozen=True)
+class RadioConfig:
+    """The same on every UAV and on the operator's computer."""
+
+    network: str
+    domain: int = 42
+    peers: tuple[str, ...] = ()  # empty: found by multicast
+    displays: bool = False
+
+
+@dataclass(frozen=True)
+class Companion:
+    """What a companion file says."""
+
+    path: Path
+    id: str
+    mission_path: Path
+    px4: Px4Config
+    radio: RadioConfig
+    parameters: dict[str, float | str] = field(default_factory=dict)
+
+    def load_mission(self) -> Mission:
+        """Its mission. Raises InputError unless this UAV may fly that on hardware."""
+        mission = load_mission(self.mission_path)
+        require_flyable(mission, str(self.mission_path))
+        ids = [agent.id for agent in mission.agents]
+        if self.id not in ids:
+            raise InputError(
+                f"{self.path}: id: {self.mission_path} has no agent {shown(self.id)}, "
+                f"only {', '.join(ids)}"
+            )
+        if mission.rules.origin is None:
+            raise InputError(
+                f"{self.mission_path}: origin: is missing; real UAVs need it to know where they "
+                "and the others stand. Add origin: {lat: ..., lon: ...}"
+            )
+        return mission
+
+
+def load_companion(path: Path) -> Companion:
+    """Raises InputError with all the mistakes in the file. Does not open the mission."""
+    document, mistakes = parse_document(read_text(path), str(path))
+    if isinstance(document, dict) and "agents" in document:
+        raise InputError(f"{path}: is a mission; name the companion file that points to it")
+    keys = ("version", "id", "mission", "px4", "radio", "parameters")
+    top = Fields(document, (), mistakes, keys)
+    if (version := _whole(top, "version", VERSION, Bounds())) != VERSION:
+        raise InputError(f"{path}: version: is {version}, but this release reads {VERSION}")
+    uav = ""
+    if top.values.get("id") is not None or top.require("id", "uav1"):  # `null` is a name here
+        uav = read_name(top.values["id"], ("id",), mistakes)
+    top.require("mission", "mission.yaml")
+    mission_path = path.parent / Path(_text(top, "mission")).expanduser()
+    px4 = _px4(top.section("px4", ("namespace", "domain", "serial", "baud", "udp")))
+    radio_fields = top.section("radio", ("network", "domain", "peers", "displays"))
+    radio = _radio(radio_fields)
+    if radio.domain == px4.domain and not mistakes:
+        radio_fields.note("domain", f"must differ from px4.domain, which is also {px4.domain}")
+    parameters = _parameters(top.section("parameters", (*PARAMETERS, "auto_start")))
+    mistakes.raise_any()
+    return Companion(path, uav, mission_path, px4, radio, parameters)
+
+
+def _px4(fields: Fields) -> Px4Config:
+    namespace = "/" + _text(fields, "namespace").strip("/")
+    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
+        fields.note("namespace", "must be letters, digits and _, and not begin with a digit")
+    elif "fmu" in namespace.split("/"):
+        fields.note("namespace", "is what comes before /fmu; leave it out if nothing does")
+    serial = _text(fields, "serial")
+    if serial and not serial.startswith("/"):
+        fields.note("serial", f"must be a device such as /dev/ttyAMA0, but is {shown(serial)}")
+    if "serial" in fields and "udp" in fields:
+        fields.note("udp", "cannot go with serial; keep the link that PX4 uses")
+    elif "baud" in fields and "serial" not in fields:
+        fields.note("baud", "needs serial: the device, such as /dev/ttyAMA0")
+    return Px4Config(
+        namespace,
+        _whole(fields, "domain", Px4Config.domain, _DOMAIN),
+        serial,
+        _whole(fields, "baud", Px4Config.baud, Bounds(57600, 4_000_000)),
+        _whole(fields, "udp", Px4Config.udp, Bounds(1, 65535)),
+    )
+
+
+def _radio(fields: Fields) -> RadioConfig:
+    network = _network(fields) if fields.require("network", "192.168.8.0/24") else None
+    peers = tuple(dict.fromkeys(fields.names("peers", MAX_AGENTS)))
+    for peer in peers:
+        try:
+            address = ipaddress.IPv4Address(peer)
+        except ValueError:
+            fields.note("peers", f"{shown(peer)} is not an address such as 192.168.8.11")
+            continue
+        if network and address not in network:
+            fields.note("peers", f"{peer} is not in the network {network}")
+    displays = _text(fields, "displays").lower() or "false"
+    if displays not in ("true", "yes", "on", "false", "no", "off"):
+        fields.note("displays", f"must be true or false, but is {shown(displays)}")
+    domain = _whole(fields, "domain", RadioConfig.domain, _DOMAIN)
+    return RadioConfig(str(network), domain, peers, displays in ("true", "yes", "on"))
+
+
+def _network(fields: Fields) -> ipaddress.IPv4Network | None:
+    text = _text(fields, "network")
+    try:
+        if "/" in text:
+            return ipaddress.IPv4Network(text, strict=False)
+    except ValueError:
+        pass
+    fields.note("network", f"must be an IPv4 network such as 192.168.8.0/24, but is {shown(text)}")
+    return None
+
+
+def _parameters(fields: Fields) -> dict[str, float | str]:
+    parameters: dict[str, float | str] = {
+        name: fields.number(name, 0.0, bounds)
+        for name, bounds in _NUMBER_PARAMETERS.items()
+        if name in fields
+    }
+    if "fleet_size" in fields:
+        parameters["fleet_size"] = _whole(fields, "fleet_size", 0, Bounds(0, MAX_AGENTS))
+    if algorithm := _text(fields, "algorithm").lower():
+        parameters["algorithm"] = algorithm
+        if algorithm not in (known := [choice.value for choice in Algorithm]):
+            advice = did_you_mean(algorithm, known)
+            fields.note("algorithm", f"must be one of {', '.join(known)}{advice}")
+    if "auto_start" in fields:
+        fields.note("auto_start", "cannot be set: a real UAV always waits for `cbga start`")
+    return parameters
+
+
+def _whole(fields: Fields, key: str, default: int, bounds: Bounds) -> int:
+    number = fields.number(key, default, bounds)
+    if math.isnan(number):
+        return default
+    if number != int(number):
+        fields.note(key, f"must be a whole number, but is {number:g}")
+    return int(number)
+
+
+def _text(fields: Fields, key: str) -> str:
+    value = fields.values[key] if key in fields else ""
+    if isinstance(value, str | bool) and str(value).strip().isprintable():
+        return str(value).strip()
+    fields.note(key, f"must be one word or path, but is {shown(value)}")
+    return ""

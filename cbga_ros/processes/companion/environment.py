@@ -1,0 +1,32 @@
+"""The settings that the companion passes to its programs, in an environment variable."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+
+from cbga_ros.processes.companion.config import RadioConfig
+
+_VARIABLE = "CBGA_COMPANION"
+
+
+@dataclasses.dataclass(frozen=True)
+class CompanionEnvironment:
+    """Fixed at the start, so that a program that is restarted takes no notice of edited files."""
+
+    uav: str
+    folder: str  # of this run, with its copy of the mission
+    channel: str
+    radio: RadioConfig
+
+    def environment(self) -> dict[str, str]:
+        """For a program that is to call `inherited`."""
+        return {_VARIABLE: json.dumps(dataclasses.asdict(self))}
+
+    @staticmethod
+    def inherited() -> CompanionEnvironment:
+        """That of the companion that started this program."""
+        values = json.loads(os.environ[_VARIABLE])
+        radio = values["radio"] | {"peers": tuple(values["radio"]["peers"])}
+        return CompanionEnvironment(**values | {"radio": RadioConfig(**radio)})

@@ -1,0 +1,98 @@
+"""The environment that puts a ROS program on board, or on the radio."""
+
+import ipaddress
+import os
+import re
+import zlib
+from pathlib import Path
+from xml.etree import ElementTree
+
+from cbga_ros.processes.companion.config import Px4Config, RadioConfig
+from cbga_ros.processes.flight_options import config_file
+
+_XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
+_VISITOR_LEASE_S = 15  # a command whose goodbye is lost is soon forgotten
+
+
+def own_address(network: str) -> str:
+    """This computer's address in that network, or ""."""
+    routes = Path("/proc/net/fib_trie").read_text()
+    addresses = map(ipaddress.IPv4Address, re.findall(r"([\d.]+)\s+/32 host LOCAL", routes))
+    return str(min((a for a in addresses if a in ipaddress.IPv4Network(network)), default=""))
+
+
+def onboard_environment(px4: Px4Config) -> dict[str, str]:
+    """For what talks to PX4, or to the UAV node."""
+    # PX4's agent has no DDS security, so that is for the radio alone.
+    return _environment(config_file("dds/onboard.xml"), px4.domain) | {"ROS_SECURITY_ENABLE": ""}
+
+
+def radio_environment(
+    radio: RadioConfig, address: str, folder: Path, *, visitor: bool
+) -> dict[str, str]:
+    """Write the profile into `folder`. A visitor is any program but a UAV's own."""
+    return _environment(_written(_radio_profile(radio, address, visitor), folder), radio.domain)
+
+
+def exposure_environment(px4: Px4Config, address: str, folder: Path) -> dict[str, str]:
+    """PX4's domain as the radio could see it. Calls no other computer."""
+    text = config_file("dds/onboard.xml").read_bytes().replace(b"127.0.0.1", address.encode())
+    return _environment(_written(text, folder), px4.domain)
+
+
+def _written(text: bytes, folder: Path) -> Path:
+    path = folder.resolve() / f"radio-{zlib.crc32(text):08x}.xml"
+    draft = path.with_suffix(f".{os.getpid()}")
+    folder.mkdir(parents=True, exist_ok=True)
+    draft.write_bytes(text)
+    draft.replace(path)
+    return path
+
+
+def _environment(profile: Path, domain: int) -> dict[str, str]:
+    return {
+        "ROS_DOMAIN_ID": str(domain),
+        "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
+        "FASTRTPS_DEFAULT_PROFILES_FILE": str(profile),
+        # Each of these would add to the profile, or override it.
+        "SKIP_DEFAULT_XML_FILE": "1",
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+        "ROS_LOCALHOST_ONLY": "",
+        "ROS_STATIC_PEERS": "",
+        "ROS_DISCOVERY_SERVER": "",
+    }
+
+
+def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
+    root = ElementTree.parse(config_file("dds/radio.xml")).getroot()
+    _add(_find(root, "transport_descriptor"), "interfaceWhiteList/address").text = address
+    uav_id = _find(root, "participantID")
+    if radio.peers:
+        builtin = _find(root, "builtin")
+        _add(builtin, "metatrafficUnicastLocatorList/locator/udpv4")  # turns multicast off
+        listed = _add(builtin, "initialPeersList")
+        for peer in radio.peers:
+            locator = _add(listed, "locator/udpv4")
+            _add(locator, "address").text = peer
+            _add(locator, "port").text = str(_discovery_port(radio.domain, int(uav_id.text or 0)))
+    if visitor:
+        _find(root, "rtps").remove(uav_id)
+        _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
+    ElementTree.register_namespace("", _XMLNS)
+    text: bytes = ElementTree.tostring(root)
+    return text
+
+
+def _discovery_port(domain: int, participant: int) -> int:
+    """As the RTPS standard fixes it."""
+    return 7410 + 250 * domain + 2 * participant
+
+
+def _find(parent: ElementTree.Element, tag: str) -> ElementTree.Element:
+    return next(parent.iter(f"{{{_XMLNS}}}{tag}"))
+
+
+def _add(parent: ElementTree.Element, path: str) -> ElementTree.Element:
+    for tag in path.split("/"):
+        parent = ElementTree.SubElement(parent, f"{{{_XMLNS}}}{tag}")
+    return parent

@@ -1,0 +1,59 @@
+"""The programs of one companion: all that `uav.launch.py` starts."""
+
+import json
+import secrets
+import sys
+from pathlib import Path
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.writer import mission_document
+from cbga_ros.processes.companion.config import Companion, Px4Config
+from cbga_ros.processes.companion.environment import CompanionEnvironment
+from cbga_ros.processes.companion.profiles import onboard_environment
+from cbga_ros.processes.programs import Program
+from cbga_ros.processes.simulators.installed import NO_AGENT, find_agent
+
+
+def agent_command(px4: Px4Config) -> list[str]:
+    """Empty if the file names no link. Raises InputError if the agent is not installed."""
+    if not (px4.serial or px4.udp):
+        return []
+    if not (program := find_agent()):
+        raise InputError(NO_AGENT)
+    if px4.serial:
+        return [program, "serial", "--dev", px4.serial, "-b", str(px4.baud)]
+    return [program, "udp4", "-p", str(px4.udp)]
+
+
+def companion_programs(companion: Companion, mission: Mission, folder: Path) -> list[Program]:
+    """Write the programs' files into `folder`."""
+    mission_file, parameter_file = folder / "mission.json", folder / "node.yaml"
+    mission_file.write_text(json.dumps(mission_document(mission), indent=1))
+    parameters = companion.parameters | {
+        "mission": str(mission_file),
+        "id": companion.id,
+        "px4_namespace": companion.px4.namespace,
+        "auto_start": False,
+        "diagnostics": True,
+    }
+    document = json.dumps({"/**": {"ros__parameters": parameters}}, indent=1, ensure_ascii=False)
+    parameter_file.write_text(document, encoding="utf-8")
+
+    inherited = CompanionEnvironment(
+        companion.id, str(folder), secrets.token_hex(8), companion.radio
+    )
+    common = inherited.environment() | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(folder / "ros")}
+    onboard = common | onboard_environment(companion.px4)
+    agent = agent_command(companion.px4)
+    node = [*_module("onboard_node"), "--ros-args", "--params-file", str(parameter_file)]
+    return [
+        *([Program("agent", agent, onboard)] if agent else []),
+        Program("node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}),
+        Program("radio", _module("radio_node"), common),
+        Program("recorder", _module("recorder_node"), onboard, optional=True),
+    ]
+
+
+def _module(name: str) -> list[str]:
+    return [sys.executable, "-m", f"cbga_ros.ros.companion.{name}"]

@@ -1,0 +1,109 @@
+"""Turns what the probes have found into faults and their mends."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION
+from cbga_ros.processes.doctor.survey import AutopilotReport, Survey, UavReport
+
+_SAME_MISSION = "copy one mission file to every UAV, and restart them"
+_OWN_ID = "give each UAV its own id in its companion file, and restart them"
+_SAME_VERSION = "install one version of cbga_ros everywhere"
+_RADIO = (
+    "check that each runs and answers a ping, that radio.network and radio.domain are the same "
+    "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
+    "UAV's address under radio.peers"
+)
+# For the problems whose own words do not say what to do.
+_MENDS = {
+    "sends no status": "check PX4's power and its link, with `uxrce_dds_client status` on PX4",
+    "position": "wait for a GNSS fix under open sky; QGroundControl shows what the estimator lacks",
+    "arming checks": "QGroundControl names the check, and so does `commander check` on PX4",
+    "different mission": _SAME_MISSION,
+    "the id ": _OWN_ID,
+    "just started": "try again in a few seconds",
+    "speaks protocol": _SAME_VERSION,
+}
+_ALL_IS_WELL = ("", "waiting for the order to start")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of the report."""
+
+    subject: str
+    text: str
+    mend: str = ""
+    is_fault: bool = False
+
+
+def fault(subject: str, text: str, mend: str = "") -> Finding:
+    """Without `mend`, it is looked up, or is the part of the text after a colon."""
+    if not mend and ": " in text:
+        text, _, mend = text.rpartition(": ")
+    mend = mend or next((mend for words, mend in _MENDS.items() if words in text), "")
+    return Finding(subject, text, mend or "run `cbga doctor FILE` on its own computer", True)
+
+
+def autopilot_findings(subject: str, report: AutopilotReport) -> Iterator[Finding]:
+    """On its messages, its position and its arming checks."""
+    if report.link_problem:
+        yield fault(subject, report.link_problem)
+        return
+    release = f"PX4 {report.release}" if report.release else "the firmware"
+    yield Finding(subject, f"its topics arrive, and px4_msgs fits {release}")
+    for problem, praise in (
+        (report.position_problem, "it has a position"),
+        (report.arming_problem, "its arming checks pass"),
+    ):
+        yield fault(subject, problem) if problem else Finding(subject, praise)
+
+
+def uav_finding(uav: str, report: UavReport) -> Finding:
+    """On what a node says of itself."""
+    if report.problem in _ALL_IS_WELL:
+        return Finding(uav, ", ".join(filter(None, (report.phase, report.problem))))
+    if report.phase == "released":
+        mend = f"once the aircraft is safe, hand it back with `cbga resume {uav}`"
+        return fault(uav, f"released: {report.problem}", mend)
+    return fault(uav, report.problem)
+
+
+def swarm_findings(
+    survey: Survey, expected: Collection[str] = (), mission: int | None = None
+) -> Iterator[Finding]:
+    """On who is heard, and by whom. `mission` is the fingerprint that all should have."""
+    heard = {*survey.uavs, *(sender.uav for sender in survey.senders)}
+    relayed = {uav for report in survey.uavs.values() for uav in report.hears}
+    if heard:
+        yield Finding("peers", f"heard here: {', '.join(sorted(heard))}")
+    if afar := sorted(relayed - heard):
+        yield Finding("peers", f"heard only through others: {', '.join(afar)}")
+    known = {*expected}.union(*(report.knows for report in survey.uavs.values()))
+    if missing := sorted(known - heard - relayed):
+        yield fault("peers", f"not heard: {', '.join(missing)}", _RADIO)
+    for uav in sorted(survey.unanswered):
+        mend = "the link is poor, or works one way only: check the antennas and its firewall"
+        yield fault("peers", f"{uav} is heard, but does not answer", mend)
+    conflicts = list(_conflicts(survey, mission))
+    yield from conflicts
+    for uav, report in sorted(survey.uavs.items()):
+        # A node ignores those with whom it is in conflict.
+        if not conflicts and (unheard := sorted(heard - report.hears - {uav})):
+            mend = "bring them within comms.range and radio range; list both under radio.peers"
+            yield fault("peers", f"{uav} does not hear {', '.join(unheard)}", mend)
+
+
+def _conflicts(survey: Survey, mission: int | None) -> Iterator[Finding]:
+    senders = sorted(survey.senders, key=lambda sender: sender.uav)
+    for uav, count in Counter(sender.uav for sender in senders).items():
+        if count > 1:
+            yield fault("peers", f"{count} UAVs have the id {uav}", _OWN_ID)
+    if mission is None and senders:
+        mission = Counter(sender.mission for sender in senders).most_common(1)[0][0]
+    for sender in senders:
+        if sender.protocol != PROTOCOL_VERSION:
+            yield fault("peers", f"{sender.uav} runs another version of cbga_ros", _SAME_VERSION)
+        elif sender.mission != mission:
+            yield fault("peers", f"{sender.uav} runs a different mission", _SAME_MISSION)

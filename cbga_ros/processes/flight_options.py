@@ -1,0 +1,127 @@
+"""The choices that `cbga fly` and `swarm.launch.py` both offer."""
+
+import argparse
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from cbga_ros.mission.errors import InputError
+
+VEHICLES = ("builtin", "sih", "gazebo", "external")
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def _option(default: Any, description: str, **for_argparse: Any) -> Any:
+    return field(default=default, metadata={"help": description, **for_argparse})
+
+
+def _switch(default: bool | None, description: str) -> Any:
+    return _option(default, description, action=argparse.BooleanOptionalAction)
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()  # no shell has done this for `name:=~/file`
+
+
+def _speed(text: str) -> float:
+    try:
+        speed = float(text)
+    except ValueError:
+        speed = math.nan
+    if not 0 < speed < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number above 0, not {text!r}")
+    return speed
+
+
+@dataclass(frozen=True)
+class FlightOptions:
+    """Each is the launch argument `name:=` and the option `--name`, with dashes for underscores."""
+
+    mission: Path | None = _option(
+        None, "a mission file (default: the demo)", type=_path, nargs="?", metavar="MISSION"
+    )
+    vehicle: str = _option(
+        "builtin", "builtin, sih, gazebo, or external if PX4 is already running", choices=VEHICLES
+    )
+    auto_start: bool = _switch(True, "take off once the plan is agreed, without `cbga start`")
+    record: Path | None = _option(
+        None, "where to save the flight record (default: with the logs)", type=_path, metavar="FILE"
+    )
+    rviz: bool = _switch(False, "show the flight in RViz")
+    speed: float = _option(
+        1.0, "simulated seconds per second, if the computer keeps up", type=_speed, metavar="FACTOR"
+    )
+    px4_dir: Path | None = _option(
+        None,
+        "sih, gazebo: a built PX4 (default: $PX4_DIR, or ~/PX4-Autopilot)",
+        type=_path,
+        metavar="FOLDER",
+    )
+    world: str = _option("", "gazebo: one of PX4's worlds, or an SDF file")
+    model: str = _option("", "gazebo: one of PX4's multicopter models (default: x500)")
+    gui: bool | None = _switch(None, "gazebo: open its window (default: if there is a display)")
+    px4_namespaces: str = _option(
+        "",
+        "external: each agent's PX4 namespace, in order, with commas (default: those found)",
+        metavar="LIST",
+    )
+    use_sim_time: bool = _switch(False, "external: follow /clock, as the other vehicles always do")
+
+    @property
+    def follows_simulated_time(self) -> bool:
+        """Whether the nodes go by /clock."""
+        return self.vehicle != "external" or self.use_sim_time
+
+
+def add_flight_options(parser: argparse.ArgumentParser) -> None:
+    """Add them all to a command."""
+    for option in fields(FlightOptions):
+        name = option.name if option.name == "mission" else _flag(option.name)
+        parser.add_argument(name, default=option.default, **option.metadata)
+
+
+def read_flight_options(arguments: argparse.Namespace) -> FlightOptions:
+    """From a parser that `add_flight_options` has set up."""
+    return FlightOptions(**{f.name: getattr(arguments, f.name) for f in fields(FlightOptions)})
+
+
+def launch_arguments() -> dict[str, tuple[str, str]]:
+    """By name, each one's default and description."""
+    return {
+        f.name: ("" if f.default is None else str(f.default).lower(), f.metadata["help"])
+        for f in fields(FlightOptions)
+    }
+
+
+def command_line(values: Mapping[str, str]) -> list[str]:
+    """The arguments of `cbga fly` that mean what these launch arguments do."""
+    words = [f"--parent={os.getpid()}"]
+    for option in fields(FlightOptions):
+        value = values[option.name]
+        if not value or option.name == "mission":
+            continue
+        if "action" not in option.metadata:
+            words.append(f"{_flag(option.name)}={value}")
+        elif value.lower() in _TRUTHS:
+            words.append(_flag(option.name if _TRUTHS[value.lower()] else f"no_{option.name}"))
+        else:
+            raise InputError(f"{option.name}: expected true or false, not {value!r}")
+    return [*words, "--", values["mission"]] if values["mission"] else words
+
+
+def config_file(name: str) -> Path:
+    """A file of `config/`: where pip has put it, in the source tree, or where colcon has."""
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package / "config", package.parent / "config"):
+        if (folder / name).exists():
+            return folder / name
+    from ament_index_python import get_package_share_directory
+
+    return Path(get_package_share_directory("cbga_ros"), "config", name)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

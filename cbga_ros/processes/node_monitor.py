@@ -1,0 +1,85 @@
+"""Follows the UAV nodes of a flight: which are up, silent, stuck or finished."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+SILENCE_LIMIT_S = 120.0  # of real time; a node speaks every second even if time stands still
+NO_CLOCK_LIMIT_S = 360.0  # of real time, for a simulator to start
+PROBLEM_LIMIT_S = 90.0  # of the UAV's own time, for a problem on the ground to pass
+_PROBLEM_IS_NEWS_S = 15.0  # PX4's own start-up is nothing to worry the user with
+
+
+@dataclass
+class _Entry:
+    heard_s: float
+    has_spoken: bool = False
+    lost: bool = False
+    finished: bool = False
+    problem: str = ""
+    problem_since_s: float | None = None
+    told: str = ""
+    stuck: bool = False
+
+
+class NodeMonitor:
+    """Says when a flight is over. `now_s` is real time, and `stamp_s` the UAV's own."""
+
+    def __init__(self, uavs: Iterable[str], now_s: float, patient: bool) -> None:
+        self._entries = {uav: _Entry(now_s) for uav in uavs}
+        self._patient = patient  # an operator is there to mend a problem
+        self._started_s = now_s
+        self._has_clock = False
+
+    def hear(self, uav: str, finished: bool, problem: str, stamp_s: float, now_s: float) -> str:
+        """Take in a state. Returns a problem that the user should now be told of, or ""."""
+        entry = self._entries.setdefault(uav, _Entry(now_s))
+        entry.heard_s, entry.has_spoken, entry.finished = now_s, True, finished
+        entry.lost = False  # it may have been restarted
+        entry.problem = problem
+        self._has_clock = self._has_clock or stamp_s > 0
+        if not problem or finished or not stamp_s:
+            entry.problem_since_s, entry.stuck = None, False
+            return ""
+        if entry.problem_since_s is None:
+            entry.problem_since_s = stamp_s
+        lasted_s = stamp_s - entry.problem_since_s
+        entry.stuck = lasted_s > PROBLEM_LIMIT_S and not self._patient
+        if lasted_s < _PROBLEM_IS_NEWS_S or problem == entry.told:
+            return ""
+        entry.told = problem
+        return problem
+
+    def lose(self, uav: str) -> None:
+        """Its node is dead."""
+        self._entries[uav].lost = True
+
+    def silent(self, now_s: float) -> list[str]:
+        """Those not yet lost whose nodes hang."""
+        living = self._living().items()
+        return [uav for uav, entry in living if now_s - entry.heard_s > SILENCE_LIMIT_S]
+
+    def all_are_up(self) -> bool:
+        """Whether every node that lives has spoken."""
+        return all(entry.has_spoken for entry in self._living().values())
+
+    def is_over(self) -> bool:
+        """Whether nobody will fly any more."""
+        return all(entry.finished or entry.stuck for entry in self._living().values())
+
+    def failure(self, now_s: float) -> str:
+        """Why the flight has failed as a whole, or ""."""
+        living = self._living()
+        if not living:
+            return "every UAV's node has died"
+        if not self._has_clock and now_s - self._started_s > NO_CLOCK_LIMIT_S:
+            return f"nothing has published /clock in {NO_CLOCK_LIMIT_S:.0f} s"
+        if not self.is_over():
+            return ""
+        return "\n".join(
+            f"{uav} could not start: {entry.problem}"
+            for uav, entry in living.items()
+            if entry.stuck
+        )
+
+    def _living(self) -> dict[str, _Entry]:
+        return {uav: entry for uav, entry in self._entries.items() if not entry.lost}

@@ -1,0 +1,31 @@
+"""One mission time for the record, although groups that start apart each count their own."""
+
+from dataclasses import replace
+
+from cbga_ros.swarm.events import Event
+
+
+class RecordClock:
+    """Converts each UAV's mission time, if stamps are simulated: a wall clock may jump."""
+
+    def __init__(self, stamps_are_simulated: bool) -> None:
+        self.latest_s = 0.0
+        self._corrects = stamps_are_simulated
+        self._zero_stamp_s: float | None = None
+        self._lags_s: dict[str, float] = {}
+
+    def time_of(self, uav: str, mission_time_s: float, stamp_s: float) -> float:
+        """When a state was taken."""
+        if self._zero_stamp_s is None:
+            self._zero_stamp_s = stamp_s - mission_time_s
+        time_s = max(stamp_s - self._zero_stamp_s, 0.0) if self._corrects else mission_time_s
+        self._lags_s[uav] = time_s - mission_time_s
+        self.latest_s = max(self.latest_s, time_s)
+        return time_s
+
+    def corrected(self, event: Event) -> Event:
+        """By the lag of its UAV's latest state."""
+        lag_s = self._lags_s.get(event.uav, 0.0)
+        if event.end_s:
+            event = replace(event, start_s=event.start_s + lag_s, end_s=event.end_s + lag_s)
+        return replace(event, time_s=max(event.time_s + lag_s, 0.0))

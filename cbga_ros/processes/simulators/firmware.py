@@ -1,0 +1,86 @@
+"""One simulated PX4: its folder, its parameters and its start-up.
+
+PX4 looks for its `px4-rc.*` scripts on PATH first. Ours run after the airframe's defaults and
+before any module that reads them, in every release; `PX4_PARAM_*` does neither.
+"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from cbga_ros.mission.model import AgentSpec
+from cbga_ros.processes import names
+from cbga_ros.processes.programs import Program
+from cbga_ros.processes.simulators.installed import Installed
+from cbga_ros.processes.simulators.instances import MAVLINK_PORT_BASE
+from cbga_ros.sim.vehicle.setup import battery_s
+
+_LONGEST_BATTERY_S = 86400.0  # that PX4 accepts
+
+_PARAMETERS = {
+    "NAV_DLL_ACT": 0,  # fly with no ground station
+    "COM_OBL_RC_ACT": 3,  # Return when the node dies
+    "RTL_CONE_ANG": 0,  # and keep to its own altitude, also near home
+    "SIM_BAT_MIN_PCT": 0,
+    "SDLOG_MODE": 2,  # log until shutdown, not until the first disarming
+    "SDLOG_PROFILE": 1,  # without the high-rate topics for estimator replay
+}
+
+_DDS_ON_LOOPBACK_AND_SIMULATION_TIME = """\
+param set UXRCE_DDS_PTCFG 1
+param set UXRCE_DDS_SYNCT 0
+"""
+_DDS_ON_LOOPBACK_BEFORE_1_15 = """\
+alias uxrce_dds_client=on_loopback
+on_loopback() { px4-uxrce_dds_client --instance "$px4_instance" "$@" -l; }
+"""
+
+
+@dataclass(frozen=True)
+class Firmware:
+    """One UAV's PX4."""
+
+    agent: AgentSpec
+    instance: int
+    return_height_m: float
+    speed: float
+
+    def program(
+        self,
+        installed: Installed,
+        run_dir: Path,
+        agent_port: int,
+        env: Mapping[str, str],
+        prelude: str = "",
+    ) -> Program:
+        """Write its working folder. `prelude` is shell code that runs before its simulator."""
+        name = names.ros_name(self.agent.id)
+        folder = run_dir / "px4" / name
+        scripts = folder / "startup"
+        scripts.mkdir(parents=True, exist_ok=True)
+        settings = "".join(f"param set {key} {value:g}\n" for key, value in self._parameters())
+        stock = '. "${R}etc/init.d-posix/px4-rc.simulator"\n'
+        old = installed.before_1_15
+        dds = _DDS_ON_LOOPBACK_BEFORE_1_15 if old else _DDS_ON_LOOPBACK_AND_SIMULATION_TIME
+        (scripts / "px4-rc.simulator").write_text(settings + dds + prelude + stock)
+        # Only the link to a ground station on this machine: PX4's four others cost CPU.
+        (scripts / "px4-rc.mavlink").write_text(
+            f"mavlink start -x -u {MAVLINK_PORT_BASE + self.instance} -r 4000000 -f\n"
+        )
+        build = installed.build
+        argv = [build / "bin" / "px4", "-d", "-i", self.instance, "-w", folder, build / "etc"]
+        own_env = {
+            "PATH": f"{scripts}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
+            "PX4_UXRCE_DDS_NS": name,
+            "PX4_UXRCE_DDS_PORT": str(agent_port),
+        }
+        return Program(f"px4 {name}", [str(word) for word in argv], {**own_env, **env}, folder)
+
+    def _parameters(self) -> list[tuple[str, float]]:
+        return [
+            *_PARAMETERS.items(),
+            ("RTL_RETURN_ALT", self.return_height_m),
+            ("SIM_BAT_DRAIN", min(battery_s(self.agent), _LONGEST_BATTERY_S)),
+            ("COM_OF_LOSS_T", max(self.speed, 1.0)),  # never under a second of wall time
+        ]

@@ -1,0 +1,1 @@
+"""The plan and the flight record, written and read."""

@@ -1,0 +1,57 @@
+"""What follows from a flight record."""
+
+import bisect
+import contextlib
+import itertools
+import math
+
+import numpy as np
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.swarm.events import EventKind
+
+
+def last_time_s(record: FlightRecord) -> float:
+    """Mission time at the last thing recorded."""
+    ends_s = [track[-1][0] for track in record.tracks.values()]
+    ends_s += [outcome.end_s for outcome in record.tasks.values() if outcome.done]
+    return max(0.0, *ends_s, *(event.time_s for event in record.events[-1:]))
+
+
+def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
+    """At the last row up to that time."""
+    track = record.tracks[uav]
+    return track[max(bisect.bisect(track, (time_s, math.inf)) - 1, 0)][1:]
+
+
+def task_definitions(record: FlightRecord) -> dict[str, Task]:
+    """The mission's tasks, and those added in flight."""
+    tasks = {task.id: task for task in record.mission.tasks}
+    for event in record.events:
+        if event.kind is EventKind.TASK_ADDED:
+            with contextlib.suppress(InputError):  # then it is placed by where its team was
+                task = parse_task(
+                    event.text, record.mission.rules, record.tasks, AgentSpec.speed_m_s
+                )
+                tasks[task.id] = task
+    return tasks
+
+
+def flown_m(record: FlightRecord) -> float:
+    """Flown by all UAVs together."""
+    places = ([row[1:] for row in track] for track in record.tracks.values())
+    return sum(sum(map(math.dist, points, points[1:])) for points in places)
+
+
+def closest_m(record: FlightRecord) -> float:
+    """The least distance between two UAVs while both had a track; infinite if there is none."""
+    least_m = math.inf
+    tracks = [np.array(track, dtype=float).T for track in record.tracks.values()]
+    for a, b in itertools.combinations(tracks, 2):
+        both = a[:, (a[0] >= b[0, 0]) & (a[0] <= b[0, -1])]
+        gaps = [both[axis] - np.interp(both[0], b[0], b[axis]) for axis in (1, 2, 3)]
+        least_m = float(np.linalg.norm(gaps, axis=0).min(initial=least_m))
+    return least_m

@@ -1,0 +1,186 @@
+"""The flight record: its model, and how it is written and read."""
+
+import contextlib
+import itertools
+import json
+import math
+import os
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.limits import MAX_AGENTS, MAX_NUMBER
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.fields import ANY_NUMBER, Fields, is_list
+from cbga_ros.mission.reading.mistakes import Mistakes, shown
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.mission.reading.text import read_text
+from cbga_ros.mission.writer import mission_document
+from cbga_ros.results.storage import state_folder
+from cbga_ros.swarm.events import Event, EventKind
+
+RECORD_VERSION = 1
+_MAX_BYTES = 1024 * 2**20
+_MAX_ROWS = 10_000_000
+_WHERE_FROM = "`cbga simulate` and `cbga fly` say where they left one"
+
+TrackRow = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class TaskOutcome:
+    """A task was done by `team` from `start_s` to `end_s`, or else skipped for `reason`."""
+
+    done: bool
+    team: tuple[str, ...] = ()
+    start_s: float = math.nan
+    end_s: float = math.nan
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class FlightRecord:
+    """The result of a flight. Tracks are rows of mission time, east, north and up."""
+
+    mission: Mission  # with no agent, if another program wrote the record without one
+    tasks: Mapping[str, TaskOutcome]
+    tracks: Mapping[str, list[TrackRow]]
+    lost: tuple[str, ...]
+    failure: str  # why the flight did not run to its end; empty if it did
+    events: tuple[Event, ...]
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether the flight ran to its end. Tasks may still have been skipped."""
+        return not self.failure
+
+    @property
+    def duration_s(self) -> float:
+        """Mission time at the end of the last track."""
+        return max((track[-1][0] for track in self.tracks.values()), default=0.0)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record in its file format."""
+        return {
+            "version": RECORD_VERSION,
+            "lost": list(self.lost),
+            **({"failure": self.failure} if self.failure else {}),
+            "tasks": {name: _outcome_document(outcome) for name, outcome in self.tasks.items()},
+            "events": [_event_document(event) for event in self.events],
+            **({"mission": mission_document(self.mission)} if self.mission.agents else {}),
+            "tracks": {uav: [list(row) for row in track] for uav, track in self.tracks.items()},
+        }
+
+    def save(self, path: str | os.PathLike[str] | None = None) -> Path:
+        """Write the record, by default to a new file in the user's state folder."""
+        try:
+            if path is None:
+                folder = state_folder() / "records"
+                folder.mkdir(parents=True, exist_ok=True)
+                handle, path = tempfile.mkstemp(".json", time.strftime("%Y%m%d-%H%M%S-"), folder)
+                os.close(handle)
+            Path(path).write_text(json.dumps(self.to_dict()) + "\n", encoding="utf-8")
+        except OSError as error:
+            raise InputError(
+                f"{error.filename}: cannot save the record: {error.strerror}"
+            ) from error
+        return Path(path)
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        done = sum(outcome.done for outcome in self.tasks.values())
+        lines = [f"{done} of {len(self.tasks)} tasks done in {self.duration_s:.0f} s"]
+        lines += [f"  skipped {n}: {o.reason}" for n, o in self.tasks.items() if not o.done]
+        if self.lost:
+            lines.append(f"  lost: {', '.join(self.lost)}")
+        if self.failure:
+            lines.append(f"  {self.failure}")
+        return "\n".join(lines)
+
+
+def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
+    if not outcome.done:
+        return {"status": "skipped", "reason": outcome.reason}
+    times = {"start": round(outcome.start_s, 2), "end": round(outcome.end_s, 2)}
+    return {"status": "done", "team": list(outcome.team), **times}
+
+
+def _event_document(event: Event) -> dict[str, Any]:
+    document = {"time": round(event.time_s, 2), "uav": event.uav, "kind": event.kind.value}
+    details = {"task": event.task, "team": list(event.team), "text": event.text}
+    if event.kind is EventKind.TASK_FINISHED:
+        document |= {"start": round(event.start_s, 2), "end": round(event.end_s, 2)}
+    return document | {key: value for key, value in details.items() if value}
+
+
+def load_record(path: str | os.PathLike[str]) -> FlightRecord:
+    """Read a record, which needs only `tracks`. Raises `InputError` with every mistake."""
+    try:
+        document = json.loads(read_text(path, max_bytes=_MAX_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"is not a flight record, or is cut short ({error})"
+        raise InputError(f"{path}: {cause}; {_WHERE_FROM}") from None
+    return parse_record(document, str(path))
+
+
+def parse_record(document: Any, source: str) -> FlightRecord:
+    """The same, from the values of a record."""
+    if not isinstance(document, dict) or not document.get("tracks"):
+        raise InputError(f"{source}: is not a flight record, as it has no tracks; {_WHERE_FROM}")
+    if (version := document.get("version", RECORD_VERSION)) != RECORD_VERSION:
+        cause = f"is {shown(version)}, but this release reads version {RECORD_VERSION}"
+        raise InputError(f"{source}: version: {cause}")
+    mistakes = Mistakes(source)
+    top = Fields(document, (), mistakes)
+    tasks, tracks = top.section("tasks"), top.section("tracks")
+    events = (_event(Fields(*item, mistakes)) for item in top.items("events", _MAX_ROWS))
+    record = FlightRecord(
+        mission=parse_mission(document["mission"], source) if "mission" in top else Mission((), ()),
+        tasks={name: _outcome(tasks.section(name)) for name in tasks.values},
+        tracks={uav: _track(tracks, uav) for uav in tracks.values},
+        events=tuple(sorted(filter(None, events), key=lambda event: event.time_s)),
+        lost=top.names("lost", MAX_AGENTS),
+        failure=str(document.get("failure") or ""),
+    )
+    mistakes.raise_any()
+    return record
+
+
+def _outcome(fields: Fields) -> TaskOutcome:
+    if fields.values.get("status") != "done":
+        return TaskOutcome(False, reason=str(fields.values.get("reason", "")))
+    fields.require("start", "41.2")
+    fields.require("end", "51.2")
+    start_s, end_s = (fields.number(key, 0.0, ANY_NUMBER) for key in ("start", "end"))
+    return TaskOutcome(True, fields.names("team", MAX_AGENTS), start_s, end_s)
+
+
+def _track(tracks: Fields, uav: str) -> list[TrackRow]:
+    rows: Any = tracks.values[uav]
+    if not rows or not is_list(rows) or not all(map(_is_row, rows)):
+        tracks.note(uav, "must be rows of four numbers: time, east, north and up")
+        return []
+    if any(later[0] < earlier[0] for earlier, later in itertools.pairwise(rows)):
+        tracks.note(uav, "goes back in time; sort its rows")
+    return [tuple(row) for row in rows]
+
+
+def _is_row(row: Any) -> bool:
+    with contextlib.suppress(TypeError, OverflowError):
+        return len(row) == 4 and math.hypot(*row) < MAX_NUMBER
+    return False
+
+
+def _event(fields: Fields) -> Event | None:
+    """None for a kind that a later release has added."""
+    try:
+        kind = EventKind(fields.values.get("kind"))
+    except ValueError:
+        return None
+    uav, task, text = (str(fields.values.get(key, "")) for key in ("uav", "task", "text"))
+    time_s, start_s, end_s = (fields.number(k, 0.0, ANY_NUMBER) for k in ("time", "start", "end"))
+    return Event(time_s, uav, kind, task, fields.names("team", MAX_AGENTS), text, start_s, end_s)

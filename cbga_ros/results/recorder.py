@@ -1,0 +1,91 @@
+"""Makes a flight record from positions and events. No agent hears it."""
+
+from cbga_ros.mission.model import Mission, Point
+from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
+from cbga_ros.swarm.events import Event, EventKind
+
+_SAID_BY_ALL = (
+    EventKind.STARTED,
+    EventKind.TASK_ADDED,
+    EventKind.TASK_CANCELLED,
+    EventKind.TASK_SKIPPED,
+)
+_VERDICTS_ON_A_PEER = (EventKind.PEER_LOST, EventKind.PEER_FOUND)
+_CHANGES_OF_CONTROL = (
+    EventKind.TOOK_OFF,
+    EventKind.TASK_STARTED,
+    EventKind.RELEASED,
+    EventKind.LANDED,
+)
+
+
+class Recorder:
+    """Gathers positions and events, in any order and with repeats."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._tracks: dict[str, list[TrackRow]] = {agent.id: [] for agent in mission.agents}
+        self._events: dict[object, Event] = {}
+        self._verdicts: dict[tuple[str, ...], EventKind] = {}
+        self._lost: dict[str, float] = {}
+
+    def add_position(self, uav: str, mission_time_s: float, point: Point) -> None:
+        """Extend a track. A row that is not later than the last is dropped."""
+        track, time_s = self._tracks.setdefault(uav, []), round(mission_time_s, 2)
+        if not track or time_s > track[-1][0]:
+            track.append((time_s, round(point[0], 2), round(point[1], 2), round(point[2], 2)))
+
+    def add_event(self, event: Event) -> bool:
+        """Returns whether it is news, and not what another UAV has said already."""
+        if event.kind in _VERDICTS_ON_A_PEER and event not in self._events:
+            if self._verdicts.get(event.team) is event.kind:
+                return False
+            self._verdicts[event.team] = event.kind
+        key: object = (event.kind, event.task) if event.kind in _SAID_BY_ALL else event
+        return self._events.setdefault(key, event) is event
+
+    def mark_lost(self, uav: str, time_s: float) -> None:
+        """Note that a UAV died."""
+        self._lost.setdefault(uav, time_s)
+
+    def finish(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
+        """The record so far."""
+        events = sorted(self._events.values(), key=lambda event: event.time_s)
+        last = {e.uav: e for e in events if e.kind in _CHANGES_OF_CONTROL}
+        released = {uav for uav, event in last.items() if event.kind is EventKind.RELEASED}
+        if interrupted:
+            failure = "the flight was interrupted"
+        elif not failure and not any(event.kind is EventKind.STARTED for event in events):
+            failure = "the swarm never started"
+        elif not failure and self._tracks.keys() <= self._lost.keys() | released:
+            failure = "every UAV was lost or taken over"
+        pads = {agent.id: agent.position for agent in self._mission.agents}
+        tracks = {
+            uav: _to_touchdown(track or [(0.0, *pads[uav])], last.get(uav))
+            for uav, track in self._tracks.items()
+        }
+        outcomes = self._outcomes(events, failure)
+        return FlightRecord(self._mission, outcomes, tracks, tuple(self._lost), failure, (*events,))
+
+    def _outcomes(self, events: list[Event], failure: str) -> dict[str, TaskOutcome]:
+        orders = [e.text for e in events if e.kind is EventKind.ORDER]
+        unexplained = failure or "the UAVs that could do it were lost or had to turn back"
+        if not failure and orders and orders[-1] in ("return", "land"):
+            unexplained = f"the operator gave the order to {orders[-1]}"
+        names = [task.id for task in self._mission.tasks]
+        names += [event.task for event in events if event.kind is EventKind.TASK_ADDED]
+        outcomes = dict.fromkeys(names, TaskOutcome(False, reason=unexplained))
+        for kind in (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED):
+            outcomes |= {
+                e.task: TaskOutcome(False, reason=e.text) for e in events if e.kind is kind
+            }
+        finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
+        for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
+            outcomes[event.task] = TaskOutcome(True, event.team, event.start_s, event.end_s)
+        return outcomes
+
+
+def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:
+    if last_change is not None and last_change.kind is EventKind.LANDED:
+        track = [row for row in track if row[0] <= last_change.time_s] or track[:1]
+    return track if len(track) > 1 else [track[0], (track[0][0] + 0.1, *track[0][1:])]

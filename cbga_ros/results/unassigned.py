@@ -1,0 +1,58 @@
+"""Why a plan leaves a task out."""
+
+import math
+from collections.abc import Sequence
+
+from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.mission.checks import impossible_tasks
+from cbga_ros.mission.model import AgentSpec, Mission, Task
+from cbga_ros.results.plan import Paths
+
+
+def why_undone(
+    mission: Mission, paths: Paths, groups: Sequence[Sequence[str]], settings: AllocationSettings
+) -> dict[str, str]:
+    """A reason for each task that is on no path."""
+    done = {visit.task for path in paths.values() for visit in path}
+    undone = [task for task in mission.tasks if task.id not in done]
+    if not undone:
+        return {}
+    reasons = impossible_tasks(mission.agents, mission.tasks, mission.rules)
+    if len(groups) > 1:
+        fleets = ([agent for agent in mission.agents if agent.id in group] for group in groups)
+        beyond = [set(impossible_tasks(fleet, mission.tasks, mission.rules)) for fleet in fleets]
+        split = "it needs agents that are out of radio range of each other"
+        reasons = dict.fromkeys(set.intersection(*beyond), split) | reasons
+    return {
+        task.id: reasons.get(task.id) or _why_left_out(task, mission, done, settings)
+        for task in undone
+    }
+
+
+def _why_left_out(
+    task: Task, mission: Mission, done: set[str], settings: AllocationSettings
+) -> str:
+    algorithm = settings.algorithm
+    able = [agent for agent in mission.agents if task.admits(agent)]
+    needs_team = not any(task.is_team([agent]) for agent in able)
+    if algorithm != Algorithm.CBGA and needs_team:
+        return f"it needs a team, and {algorithm.name} forms none"
+    if missing := [name for name in task.after if name not in done]:
+        return f"its prerequisite {missing[0]} is not done"
+    if algorithm == Algorithm.CBAA:
+        return "CBAA gives each agent one task, and none chose this one"
+    if needs_team and not settings.refines:
+        return "the auction formed no whole team for it"
+    if _is_cheap(task, able, mission):
+        if task.latest_s < math.inf:
+            return "the agents that could do it are needed elsewhere during its window"
+        if any(agent.endurance_s < math.inf for agent in able):
+            return "the agents that could do it lack the endurance, beside their other tasks"
+    return "it would cost more than its reward"
+
+
+def _is_cheap(task: Task, able: Sequence[AgentSpec], mission: Mission) -> bool:
+    """Whether the task would pay for a visit from the nearest place where somebody may be."""
+    places = [agent.position for agent in able] + [t.exit for t in mission.tasks if t is not task]
+    metres = min(math.dist(place, task.position) for place in places) + task.length_m
+    return task.reward > mission.rules.distance_cost_per_m * metres

@@ -1,0 +1,1 @@
+"""The operator's client of the UAVs' services."""

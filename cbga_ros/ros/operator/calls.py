@@ -1,0 +1,68 @@
+"""Calls the UAVs' services over a radio that loses requests and replies."""
+
+import math
+import time
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+from cbga_ros.processes import names
+from cbga_ros.srv import GetStatus, Submit
+
+PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
+SETTLE_S = 1.0  # for DDS to discover a UAV that no other has heard of
+_REPEAT_S = 1.0  # a reply is lost if the UAV has not yet discovered the caller
+_POLL_S = 0.2  # between an answer and the same question again
+_SPIN_S = 0.05
+
+
+class Calls:
+    """Service calls, by ROS name, that never block: a silent UAV holds up no other."""
+
+    def __init__(self, node: Node, via: str) -> None:
+        self._node, self._via = node, via
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        self._clients: dict[str, Any] = {}
+        self._open: dict[str, tuple[float, list[Any]]] = {}  # when next to send, and the futures
+
+    def discovered(self) -> set[str]:
+        """The UAVs that DDS knows of. With `via`, that one at most."""
+        services = self._node.get_service_names_and_types()
+        found = {
+            name.split("/")[-2] for name, types in services if "cbga_ros/srv/GetStatus" in types
+        }
+        return found & {names.ros_name(self._via)} if self._via else found
+
+    def connect(self, uav: str, service: str) -> bool:
+        """Whether it can be called yet. Connecting early saves seconds on a lossy radio."""
+        return bool(self._client(uav, service).service_is_ready())
+
+    def attempt(self, uav: str, service: str, request: Any) -> Any:
+        """The response if it has come. Otherwise None, after sending the request if that is due."""
+        name, now_s = names.service(uav, service), time.monotonic()
+        due_s, futures = self._open.get(name, (-math.inf, []))
+        for future in futures:
+            if future.done():
+                self._open[name] = now_s + _POLL_S, []
+                return future.result()
+        if now_s >= due_s and self.connect(uav, service):
+            future = self._client(uav, service).call_async(request)
+            self._open[name] = now_s + _REPEAT_S, [*futures, future]
+        return None
+
+    def begin_anew(self) -> None:
+        """Ignore the answers to all earlier requests."""
+        self._open.clear()
+
+    def wait(self) -> None:
+        """For an answer, or for a moment."""
+        self._executor.spin_once(timeout_sec=_SPIN_S)
+
+    def _client(self, uav: str, service: str) -> Any:
+        name = names.service(uav, service)
+        if name not in self._clients:
+            kind = GetStatus if service == "status" else Submit
+            self._clients[name] = self._node.create_client(kind, name)
+        return self._clients[name]

@@ -1,0 +1,181 @@
+"""The operator's side of the services: finds the UAVs, asks them, and follows a request."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from rclpy.node import Node
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.processes import domains, names
+from cbga_ros.processes.errors import SwarmError
+from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls
+from cbga_ros.ros.operator.delivery import RELAY_S, Delivery, OrderBroadcast
+from cbga_ros.ros.operator.status import merge_status
+from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
+from cbga_ros.srv import GetStatus, Submit
+
+_OTHERS_S = 3.0  # for the answer of a UAV that is known to exist
+_SLOW_S = 0.3
+_URGENT = ("pause", "return", "land")
+
+
+@contextlib.contextmanager
+def operator(via: str) -> Iterator[Operator]:
+    """Join the current domain. A simulation there is reached alone, whatever else shares it."""
+    domain = domains.current_domain()
+    if domains.has_simulation(domain):
+        domains.confine(os.environ, domain)
+    with ros_context(NO_LOG_FILE):
+        node = quiet_node(f"operator_{os.getpid()}")
+        try:
+            yield Operator(node, via)
+        finally:
+            node.destroy_node()
+
+
+class Operator:
+    """Makes an operator's requests of UAVs, by their ROS names. With `via`, of that one only."""
+
+    def __init__(self, node: Node, via: str) -> None:
+        self._calls, self._via = Calls(node, via), via
+
+    def status(self) -> dict[str, Any]:
+        """What `cbga status --json` prints."""
+        return merge_status(list(self._survey().values()))
+
+    def deliver(self, service: str, subjects: Iterable[str]) -> Iterator[Delivery]:
+        """Make the requests through one UAV. Raises InputError at the first that is refused."""
+        first = min(self._survey(lambda _: True, then=service))
+        receipts, refusal = [], None
+        try:
+            for subject in subjects:
+                receipts.append(self._request(first, service, subject))
+        except (InputError, SwarmError) as error:
+            refusal = error
+        deadline_s = time.monotonic() + RELAY_S
+        for receipt in receipts:
+            yield self._follow(first, receipt, deadline_s)
+        if refusal:
+            raise refusal
+
+    def order(self, order: str, addressee: str) -> Delivery:
+        """Give it at once through one UAV, then directly to those whom the relay has missed."""
+        if order in _URGENT and not addressee:
+            first, receipt = self._order_anyone(order)
+        else:
+            wanted = names.ros_name(addressee) if addressee and not self._via else ""
+            answers = self._survey(lambda got: not wanted or wanted in got, then=order)
+            first = wanted if wanted in answers else min(answers)
+            receipt = self._request(first, order, addressee)
+        if self._via or addressee:
+            deadline_s = time.monotonic() + RELAY_S
+            return self._follow(first, receipt, deadline_s, is_for_all=not addressee)
+        if delivery := OrderBroadcast(self._calls, order, first, receipt).run():
+            return delivery
+        raise SwarmError(_no_longer_answers(first))
+
+    def _order_anyone(self, order: str) -> tuple[str, str]:
+        """Asks one more UAV whenever an answer is slow. Returns who took it, and the receipt."""
+        calls = self._calls
+        calls.begin_anew()
+        asked: list[str] = []
+        deadline_s, next_s = time.monotonic() + PATIENCE_S, 0.0
+        while (now_s := time.monotonic()) < deadline_s:
+            for uav in sorted(calls.discovered().difference(asked)):
+                calls.connect(uav, "status")
+                if calls.connect(uav, order) and now_s >= next_s:
+                    asked.append(uav)
+                    next_s = now_s + _SLOW_S
+            for uav in asked:
+                if response := calls.attempt(uav, order, Submit.Request()):
+                    return uav, _receipt(response)
+            calls.wait()
+        raise SwarmError(_nobody_answers(self._via))
+
+    def _request(self, uav: str, service: str, subject: str) -> str:
+        request = Submit.Request(subject=subject.encode(errors="replace").decode())
+        self._calls.begin_anew()
+        deadline_s = time.monotonic() + PATIENCE_S
+        while time.monotonic() < deadline_s:
+            if response := self._calls.attempt(uav, service, request):
+                return _receipt(response)
+            self._calls.wait()
+        raise SwarmError(_no_longer_answers(uav))
+
+    def _follow(
+        self, uav: str, receipt: str, deadline_s: float, is_for_all: bool = True
+    ) -> Delivery:
+        """What the UAV last said of a request, once all have it or the deadline has passed."""
+        self._calls.begin_anew()
+        answer, give_up_s = None, time.monotonic() + PATIENCE_S
+        while time.monotonic() < (deadline_s if answer else give_up_s):
+            question = GetStatus.Request(receipt=receipt)
+            answer = self._calls.attempt(uav, "status", question) or answer
+            if answer and not answer.pending:
+                break
+            self._calls.wait()
+        if not answer:
+            raise SwarmError(_no_longer_answers(uav))
+        return Delivery.from_status(answer, is_for_all)
+
+    def _survey(
+        self, is_enough: Callable[[dict[str, Any]], bool] | None = None, then: str = "status"
+    ) -> dict[str, Any]:
+        """The status of one UAV or more, by name. By default, of all that can be reached.
+
+        DDS connects to the service `then` meanwhile.
+        """
+        calls = self._calls
+        calls.begin_anew()
+        answers: dict[str, Any] = {}
+        deadline_s = time.monotonic() + PATIENCE_S
+        while time.monotonic() < deadline_s:
+            found = calls.discovered()
+            for uav in found - answers.keys():
+                calls.connect(uav, then)
+                if answer := calls.attempt(uav, "status", GetStatus.Request()):
+                    answers[uav] = answer
+                    deadline_s = time.monotonic() + _OTHERS_S
+            if answers and (self._via or (is_enough and is_enough(answers))):
+                break
+            has_settled = answers and time.monotonic() > deadline_s - _OTHERS_S + SETTLE_S
+            if has_settled and found | _expected(answers) <= answers.keys():
+                break
+            calls.wait()
+        if not answers:
+            raise SwarmError(_nobody_answers(self._via))
+        return answers
+
+
+def _receipt(response: Any) -> str:
+    if not response.accepted:
+        raise InputError(f"refused: {response.message}")
+    return str(response.receipt)
+
+
+def _expected(answers: dict[str, Any]) -> set[str]:
+    peers = [peer for answer in answers.values() for peer in answer.swarm]
+    unheard = [uav for answer in answers.values() for uav in answer.unheard]
+    return set(map(names.ros_name, [*unheard, *(p.uav for p in peers if not p.presumed_lost)]))
+
+
+def _no_longer_answers(uav: str) -> str:
+    return f"{uav} no longer answers. It is safe to repeat the command."
+
+
+def _nobody_answers(via: str) -> str:
+    domain = domains.current_domain()
+    text = f"{f'{via} does not answer' if via else 'no UAV answers'} in ROS domain {domain}"
+    if elsewhere := [str(other) for other in domains.simulation_domains() if other != domain]:
+        return (
+            f"{text}. To reach a running simulation, set ROS_DOMAIN_ID to {' or '.join(elsewhere)}"
+        )
+    is_local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+    if is_local and not domains.has_simulation(domain):
+        return f"{text}. To look beyond this computer, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"
+    return text

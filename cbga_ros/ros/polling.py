@@ -1,0 +1,43 @@
+"""Subscriptions that are read when their owner wants, and never wake the executor.
+
+PX4 sends its position at up to 100 Hz, and waking Python for each would cost a fifth of a core.
+"""
+
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+
+class _NeverReady(ReentrantCallbackGroup):  # type: ignore[misc]
+    """Executors leave the members of such a group out of their wait set."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+class Polled:
+    """One subscription. With `raw`, messages stay CDR bytes."""
+
+    def __init__(
+        self, node: Node, ros_type: type[Any], topic: str, qos: QoSProfile, raw: bool = False
+    ) -> None:
+        self.ros_type, self.topic = ros_type, topic
+        self._raw, self._depth = raw, qos.depth
+        self._group = _NeverReady()
+        self._subscription = node.create_subscription(
+            ros_type, topic, lambda _: None, qos, callback_group=self._group, raw=raw
+        )
+
+    def take(self) -> list[Any]:
+        """What has come since the last call, oldest first, up to the depth of the queue."""
+        messages: list[Any] = []
+        handle = self._subscription.handle
+        with handle:
+            while len(messages) < self._depth:
+                taken = handle.take_message(self.ros_type, self._raw)
+                if taken is None:
+                    break
+                messages.append(taken[0])
+        return messages

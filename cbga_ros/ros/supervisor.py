@@ -1,0 +1,192 @@
+"""Runs one flight on ROS 2: starts its programs, records it, and clears up after it."""
+
+import contextlib
+import math
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.mistakes import counted
+from cbga_ros.processes import domains, names
+from cbga_ros.processes import px4_namespaces as external
+from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
+from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.flight_options import FlightOptions
+from cbga_ros.processes.flight_programs import FlightPrograms, flight_programs
+from cbga_ros.processes.node_monitor import SILENCE_LIMIT_S, NodeMonitor
+from cbga_ros.processes.programs import Programs
+from cbga_ros.processes.record_clock import RecordClock
+from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.results.narration import describe
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.recorder import Recorder
+from cbga_ros.ros.listener import Listener
+from cbga_ros.ros.points import from_ros_point
+from cbga_ros.ros.px4 import releases
+from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
+
+_TICK_S = 0.1
+_STATE_QUEUE = 500  # outlasts any stall of this process
+
+
+@dataclass(frozen=True)
+class Console:
+    """The terminal of whoever started the flight."""
+
+    progress: Callable[[str], None]
+    notice: Callable[[str], None]  # what they must learn even if they want no progress
+    has_left: Callable[[], bool]
+
+
+def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[FlightRecord, Path]:
+    """Returns the record and its file once every program has ended, after Ctrl-C too."""
+    uavs = [agent.id for agent in mission.agents]
+    with contextlib.ExitStack() as stack:
+        stop = stack.enter_context(stop_on_signals())
+        domain = stack.enter_context(_domain(options))
+        stack.enter_context(ros_context(NO_LOG_FILE))
+        node = quiet_node("recorder")
+        stack.callback(node.destroy_node)
+        px4_namespaces = _px4_namespaces(uavs, options, node, console, stop)
+        folder = new_flight_folder()
+        try:
+            description = stack.enter_context(
+                flight_programs(mission, options, folder, px4_namespaces)
+            )
+        except InputError:
+            shutil.rmtree(folder)
+            raise
+        console.notice(_announcement(len(uavs), options, folder, domain))
+        path = folder / "record.json"
+        supervisor = _Supervisor(mission, options, node, console, path)
+        failure = "the recorder failed"
+        try:
+            with Programs(folder) as programs:
+                failure = supervisor.run(description, programs, stop)
+        finally:
+            record = supervisor.recorder.finish(stop.is_set(), failure)
+            save_safely(record, path)
+    return record, path
+
+
+class _Supervisor:
+    """Starts the programs and records them. The swarm flies no differently without it."""
+
+    def __init__(
+        self, mission: Mission, options: FlightOptions, node: Node, console: Console, path: Path
+    ) -> None:
+        uavs = [agent.id for agent in mission.agents]
+        self.recorder = Recorder(mission)
+        self._checkpoint = Checkpoint(path, lambda: self.recorder.finish(interrupted=True))
+        self._console = console
+        self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
+        self._monitor = NodeMonitor(uavs, time.monotonic(), patient=not options.auto_start)
+        self._record_clock = RecordClock(options.follows_simulated_time)
+
+    def run(self, description: FlightPrograms, programs: Programs, stop: Stop) -> str:
+        """Returns why the flight was cut short, or ""."""
+        for program in description.nodes.values():
+            programs.start(program)
+        held_back = description.rest
+        while not stop.is_set() and not self._console.has_left():
+            # Events travel apart from states, so they get one more tick after the last state.
+            was_over = self._monitor.is_over()
+            time.sleep(_TICK_S)
+            exits = programs.exits()
+            self._listen()
+            self._checkpoint.keep_up()
+            for ended in exits:
+                if ended.program.optional and ended.status == 0:
+                    continue
+                self._console.notice(str(ended))
+                uav = next((u for u, p in description.nodes.items() if p is ended.program), None)
+                if uav is not None:
+                    self._lose(uav)
+                elif not ended.program.optional:
+                    return f"the flight cannot go on without {ended.program.name}"
+            if (failure := self._monitor.failure(time.monotonic())) or was_over:
+                return failure
+            if held_back and self._monitor.all_are_up():
+                for program in held_back:
+                    programs.start(program)
+                held_back = []
+        stop.set()
+        return ""
+
+    def _listen(self) -> None:
+        now_s = time.monotonic()
+        for state in self._listener.states():
+            stamp_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9
+            if problem := self._monitor.hear(
+                state.uav, state.finished, state.problem, stamp_s, now_s
+            ):
+                self._console.notice(f"{state.uav}: {problem}")
+            position = from_ros_point(state.position)
+            if position is not None and not math.isnan(state.mission_time_s):
+                time_s = self._record_clock.time_of(state.uav, state.mission_time_s, stamp_s)
+                self.recorder.add_position(state.uav, time_s, position)
+        for event in map(self._record_clock.corrected, self._listener.events()):
+            if self.recorder.add_event(event) and (line := describe(event)):
+                self._console.progress(line)
+        for uav in self._monitor.silent(now_s):
+            self._console.notice(f"{uav}'s node has said nothing for {SILENCE_LIMIT_S:.0f} s")
+            self._lose(uav)
+
+    def _lose(self, uav: str) -> None:
+        self._monitor.lose(uav)
+        self.recorder.mark_lost(uav, self._record_clock.latest_s)
+
+
+@contextlib.contextmanager
+def _domain(options: FlightOptions) -> Iterator[int]:
+    if options.vehicle != "external":
+        with domains.simulation_domain() as domain:
+            domains.confine(os.environ, domain)
+            yield domain
+        return
+    domain = domains.current_domain()
+    if domains.has_simulation(domain):
+        raise SwarmError(
+            f"a simulation is running in ROS domain {domain}: end it, or give PX4 and this "
+            "command another ROS_DOMAIN_ID"
+        )
+    with domains.keep_simulations_off(domain):
+        yield domain
+
+
+def _px4_namespaces(
+    uavs: list[str], options: FlightOptions, node: Node, console: Console, stop: Stop
+) -> dict[str, str]:
+    if options.vehicle != "external":
+        return {uav: names.namespace(uav) for uav in uavs}
+    if options.px4_namespaces:
+        return external.given_namespaces(uavs, options.px4_namespaces)
+
+    def look() -> dict[str, str]:
+        if console.has_left():
+            stop.set()
+        topics = [name for name, _ in node.get_topic_names_and_types() if "/fmu/out/" in name]
+        return releases.autopilots(filter(node.count_publishers, topics))
+
+    console.progress("Looking for PX4 ...")
+    namespaces = external.await_namespaces(uavs, look, stop)
+    console.notice(", ".join(f"{uav} is the PX4 in {name}" for uav, name in namespaces.items()))
+    return namespaces
+
+
+def _announcement(count: int, options: FlightOptions, folder: Path, domain: int) -> str:
+    lines = [f"Starting {counted(count, 'UAV')} ({options.vehicle}). Logs: {folder}"]
+    if options.vehicle != "external":
+        variables = " ".join(f"{k}={v}" for k, v in domains.reach_variables(domain).items())
+        lines.append(f"To reach them from another terminal: export {variables}; cbga status")
+    if not options.auto_start:
+        lines.append("Nothing takes off until `cbga start`.")
+    return "\n".join(lines)

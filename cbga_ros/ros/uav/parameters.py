@@ -1,0 +1,117 @@
+"""The UAV node's parameters: their names, defaults, descriptions and limits."""
+
+import math
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.processes.names import ros_name
+from cbga_ros.results.storage import state_folder
+
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text, in quotes"}
+
+
+def _parameter(default: Any, description: str, most: float = math.inf) -> Any:
+    return field(default=default, metadata={"description": description, "most": most})
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The defaults suit hardware. All are read once, when the node starts."""
+
+    mission: str = _parameter("", "Path of the mission file. Required.")
+    id: str = _parameter("", "This UAV's id among the mission's agents. Required.")
+    px4_namespace: str = _parameter("", "What comes before /fmu in this UAV's PX4 topics.")
+    auto_start: bool = _parameter(
+        False, "Take off once the plan is agreed, without the operator's start."
+    )
+    fleet_size: int = _parameter(
+        FlightSettings.fleet_size,
+        "UAVs to hear, itself included, before bidding. 0: those that its pad reaches by relay.",
+    )
+    muster_timeout: float = _parameter(
+        FlightSettings.muster_timeout_s, "Seconds to wait for them. Later ones join in flight."
+    )
+    max_pad_error: float = _parameter(
+        FlightSettings.max_pad_error_m,
+        "Metres that it may stand from its position in the mission, and still start.",
+    )
+    battery_reserve: float = _parameter(
+        FlightSettings.battery_reserve, "Share of the battery to have left on landing.", most=1
+    )
+    algorithm: str = _parameter(
+        AllocationSettings.algorithm.value, "cbga, cbba or cbaa. The same on every UAV."
+    )
+    effort: float = _parameter(
+        AllocationSettings.effort, "Scales the refinement of the plan. 0: the auction alone."
+    )
+    journal: str = _parameter(
+        "", "File from which a restarted node carries on. Empty: in the user's state folder."
+    )
+    diagnostics: bool = _parameter(False, "Publish on /diagnostics once a second.")
+
+    def spec(self, mission: Mission) -> AgentSpec:
+        """This UAV's entry in the mission."""
+        for agent in mission.agents:
+            if agent.id == self.id:
+                return agent
+        known = ", ".join(agent.id for agent in mission.agents)
+        raise InputError(f"parameter id: {self.mission} has no agent {self.id!r}, only {known}")
+
+    def settings(self) -> FlightSettings:
+        """As the agent takes them."""
+        try:
+            algorithm = Algorithm(self.algorithm)
+        except ValueError:
+            raise InputError(
+                f"parameter algorithm: expected cbga, cbba or cbaa, not {self.algorithm!r}"
+            ) from None
+        return FlightSettings(
+            auto_start=self.auto_start,
+            fleet_size=self.fleet_size,
+            muster_timeout_s=self.muster_timeout,
+            max_pad_error_m=self.max_pad_error,
+            battery_reserve=self.battery_reserve,
+            allocation=AllocationSettings(algorithm=algorithm, effort=self.effort),
+        )
+
+    def journal_path(self) -> Path:
+        """Where the journal is kept."""
+        default = state_folder() / "journals" / f"{ros_name(self.id)}.json"
+        return Path(self.journal).expanduser() if self.journal else default
+
+
+def declare_parameters(node: Node) -> Parameters:
+    """Declare them all on the node, and return their checked values."""
+    values = {}
+    for parameter in fields(Parameters):
+        # The type is checked here, where 30 may stand for 30.0 and the message can be clear.
+        descriptor = ParameterDescriptor(
+            description=parameter.metadata["description"], read_only=True, dynamic_typing=True
+        )
+        value = node.declare_parameter(parameter.name, parameter.default, descriptor).value
+        values[parameter.name] = _checked(
+            parameter.name, value, type(parameter.default), parameter.metadata["most"]
+        )
+    for name in ("mission", "id"):
+        if not values[name]:
+            raise InputError(f"parameter {name} is required: --ros-args -p {name}:=...")
+    return Parameters(**values)
+
+
+def _checked(name: str, value: Any, kind: type, most: float) -> Any:
+    if kind is float and type(value) is int:
+        value = float(value)
+    if type(value) is not kind:
+        raise InputError(f"parameter {name}: expected {_KINDS[kind]}, not {value!r}")
+    if isinstance(value, int | float) and not 0 <= value <= most:
+        limits = "0 or more" if most == math.inf else f"0 to {most}"
+        raise InputError(f"parameter {name}: expected {limits}, not {value}")
+    return value

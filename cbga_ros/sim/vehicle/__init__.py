@@ -1,0 +1,1 @@
+"""The built-in vehicle, and how simulated autopilots are set up."""

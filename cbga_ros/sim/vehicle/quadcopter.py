@@ -1,0 +1,207 @@
+"""The built-in vehicle: a PX4 quadcopter as seen through its messages, and as strict."""
+
+import math
+import random
+
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.frames import LocalFrame
+from cbga_ros.autopilot.px4.messages import BatteryWarning, Mode
+from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.sim.vehicle.commander import Commander
+from cbga_ros.sim.vehicle.estimator import Estimator
+from cbga_ros.sim.vehicle.modes import Demand, OwnModes
+from cbga_ros.sim.vehicle.motion import MAX_CLIMB_M_S, MAX_STEP_S, Motion
+
+STATUS_PERIOD_S = 0.5
+LIFT_OFF_S = 3.0  # from arming: the spool-up and part of the thrust ramp
+CLIMB_RAMP_M_S2 = 1.8  # the rest of that ramp
+TOUCHDOWN_M_S = 0.28  # the land detector wants this much commanded descent
+SETPOINT_FRESH_S = 1.0
+PLATFORM_RADIUS_M = 4.0
+_BATTERY_WARNINGS = (
+    (0.05, BatteryWarning.EMERGENCY),
+    (0.07, BatteryWarning.CRITICAL),
+    (0.15, BatteryWarning.LOW),
+)
+
+
+class Vehicle:
+    """One vehicle, switched on at its first `step` or `receive`.
+
+    `battery_s` is the time armed on a full battery. `offboard_loss` and `return_height_m` are
+    PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and at `end`; elsewhere
+    the terrain is unknown, and only a landing meets it.
+
+    To inject a fault, use the methods below `step`, or set `silent`, `battery_fraction`,
+    `estimator.valid`, `motion.wind_m_s`, `motion.max_speed_m_s` or
+    `commander.needs_ground_station`.
+    """
+
+    def __init__(
+        self,
+        pad: Point,
+        origin: GeoPoint,
+        *,
+        system_id: int,
+        seed: int,
+        battery_s: float = math.inf,
+        end: Point | None = None,
+        offboard_loss: Mode = Mode.POSITION,
+        return_height_m: float = 30.0,
+    ) -> None:
+        self.estimator = Estimator(pad, origin, random.Random(f"{seed}/{system_id}"))
+        self.commander = Commander(system_id, offboard_loss)
+        self.motion = Motion(pad)
+        self.silent = False
+        self.battery_fraction = 1.0
+        self._battery_s = battery_s
+        self._platforms = sorted({pad, end or pad}, key=lambda platform: -platform[2])
+        self._modes = OwnModes(pad, return_height_m)
+        self._offboard: Demand | None = None
+        self._offboard_s = -math.inf
+        self._landed = True
+        self._lifted_s = 0.0
+        self._power_on_s: float | None = None
+        self._uptime_s = 0.0
+        self._status_s = -math.inf
+        self._announced = (False, Mode.HOLD)
+        self._acks: list[px4.Telemetry] = []
+
+    @property
+    def position(self) -> Point:
+        """The truth, in the fleet frame."""
+        return self.motion.position
+
+    @property
+    def armed(self) -> bool:
+        """Whether the motors turn."""
+        return self.commander.armed
+
+    def receive(self, message: px4.Input, now_s: float) -> None:
+        """Take one of PX4's inputs."""
+        uptime_s = self._uptime_at(now_s)
+        if isinstance(message, px4.TrajectorySetpoint):
+            self._offboard, self._offboard_s = _demand_in(message, self.estimator.frame), uptime_s
+        elif isinstance(message, px4.OffboardControlMode):
+            stamp_s = min(message.timestamp * 1e-6, uptime_s) if message.timestamp else uptime_s
+            self.commander.hear_heartbeat(message, stamp_s)
+        elif (result := self.commander.obey(message, uptime_s)) is not None:
+            self._acks.append(px4.VehicleCommandAck(_micros(uptime_s), message.command, result))
+
+    def step(self, now_s: float) -> list[px4.Telemetry]:
+        """Fly on to `now_s`, and return the telemetry that is due."""
+        uptime_s = self._uptime_at(now_s)
+        error_m_s = self.estimator.velocity_error_m_s(uptime_s)
+        self.commander.healthy = self.estimator.valid and self.battery_fraction > 0.0
+        elapsed_s = uptime_s - self._uptime_s
+        steps = math.ceil(elapsed_s / MAX_STEP_S)
+        for _ in range(steps):
+            self._uptime_s += elapsed_s / steps
+            self._advance(elapsed_s / steps, error_m_s)
+        self._uptime_s = uptime_s
+        telemetry = self._telemetry(error_m_s)
+        return [] if self.silent else telemetry
+
+    def pilot_selects(self, mode: Mode) -> None:
+        """Change mode from the RC switch or a ground station."""
+        self.commander.select(mode, self._uptime_s)
+
+    def reset_estimate(self, jump_m: Point) -> None:
+        """Make the estimate jump by so much east, north and up."""
+        self.estimator.reset(jump_m)
+
+    def move_origin(self, by_m: Point) -> None:
+        """Give the estimator another origin, so that `ref_*` change."""
+        self.estimator.move_origin(by_m)
+
+    def _uptime_at(self, now_s: float) -> float:
+        if self._power_on_s is None:
+            self._power_on_s = now_s
+        return now_s - self._power_on_s
+
+    def _advance(self, dt_s: float, error_m_s: Point) -> None:
+        commander, motion = self.commander, self.motion
+        mode = commander.mode
+        commander.update(self._landed, self._uptime_s)
+        if commander.mode is not mode or not commander.armed:
+            self._modes.begin(motion.position, motion.velocity_m_s)
+            self._offboard = None
+        if not commander.armed:
+            self._modes.home = motion.position
+            return
+        self.battery_fraction = max(self.battery_fraction - dt_s / self._battery_s, 0.0)
+        demand = self._demand()
+        if self._landed and not self._lifts_off(demand):
+            return
+        climb_m_s = min(CLIMB_RAMP_M_S2 * (self._uptime_s - self._lifted_s), MAX_CLIMB_M_S)
+        east, north, up = motion.velocity_towards(demand.position, demand.velocity_m_s, climb_m_s)
+        wanted_m_s = (east - error_m_s[0], north - error_m_s[1], up - error_m_s[2])
+        ground_m = self._ground_m(demand)
+        motion.advance(wanted_m_s, demand.acceleration_m_s2, dt_s)
+        if motion.position[2] < ground_m:
+            motion.rest(ground_m)
+            self._landed = demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
+
+    def _demand(self) -> Demand:
+        """Offboard setpoints never expire in Offboard mode, and fight any other mode."""
+        commander, offboard = self.commander, self._offboard
+        if offboard and (
+            commander.mode is Mode.OFFBOARD or self._uptime_s - self._offboard_s < STATUS_PERIOD_S
+        ):
+            return offboard
+        return self._modes.demand(commander.mode, commander.failsafe, self.motion.position)
+
+    def _lifts_off(self, demand: Demand) -> bool:
+        climbs = demand.position[2] > self.position[2] or demand.velocity_m_s[2] > 0.0
+        fresh = demand is self._offboard and self._uptime_s - self._offboard_s < SETPOINT_FRESH_S
+        if climbs and fresh and self._uptime_s - self.commander.armed_s >= LIFT_OFF_S:
+            self._landed, self._lifted_s = False, self._uptime_s
+        return not self._landed
+
+    def _ground_m(self, demand: Demand) -> float:
+        x, y, z = self.motion.position
+        for east_m, north_m, up_m in self._platforms:
+            if z >= up_m and math.hypot(x - east_m, y - north_m) < PLATFORM_RADIUS_M:
+                return up_m
+        if demand is self._offboard:
+            return -math.inf
+        return min(0.0, self._platforms[-1][2], z)
+
+    def _telemetry(self, error_m_s: Point) -> list[px4.Telemetry]:
+        commander, stamp = self.commander, _micros(self._uptime_s)
+        telemetry, self._acks = self._acks, []
+        news = (commander.armed, commander.mode)
+        if news != self._announced or self._uptime_s - self._status_s >= STATUS_PERIOD_S - 1e-6:
+            self._announced, self._status_s = news, self._uptime_s
+            charge = self.battery_fraction
+            warning = next((w for below, w in _BATTERY_WARNINGS if charge < below), 0)
+            telemetry.append(commander.status(stamp, self._uptime_s))
+            telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning)))
+        east, north, up = self.motion.velocity_m_s
+        velocity_m_s = (east + error_m_s[0], north + error_m_s[1], up + error_m_s[2])
+        telemetry.append(self.estimator.report(stamp, self.motion.position, velocity_m_s))
+        return telemetry
+
+
+def _demand_in(setpoint: px4.TrajectorySetpoint, frame: LocalFrame) -> Demand | None:
+    """None, on which the vehicle stops and waits, unless each axis has a position or a velocity."""
+    position, velocity, acceleration = setpoint.position, setpoint.velocity, setpoint.acceleration
+    if not math.isfinite(sum(position) + sum(velocity) + sum(acceleration)):
+        unset = [math.isnan(p) and math.isnan(v) for p, v in zip(position, velocity, strict=True)]
+        if any(unset) or math.isnan(position[0]) != math.isnan(position[1]):
+            return None
+        velocity, acceleration = _or_zero(velocity), _or_zero(acceleration)
+    return Demand(
+        frame.point_to_fleet(position),
+        frame.vector_to_fleet(velocity),
+        frame.vector_to_fleet(acceleration),
+    )
+
+
+def _or_zero(vector: px4.Ned) -> px4.Ned:
+    north, east, down = (0.0 if math.isnan(value) else value for value in vector)
+    return (north, east, down)
+
+
+def _micros(seconds: float) -> int:
+    return round(seconds * 1e6)

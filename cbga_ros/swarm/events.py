@@ -1,0 +1,77 @@
+"""What a UAV reports to its payload, the operator and the flight record."""
+
+import contextlib
+import enum
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from cbga_ros.swarm.clock import MissionClock
+
+
+class EventKind(str, enum.Enum):
+    """The values appear in flight records."""
+
+    AGREED = "agreed"  # text: its path
+    STARTED = "started"  # mission time begins
+    TOOK_OFF = "took_off"
+    WAITING = "waiting"  # task; text: for what
+    TASK_STARTED = "task_started"  # task, team
+    TASK_FINISHED = "task_finished"  # task, team, start_s, end_s; from every member
+    TASK_INTERRUPTED = "task_interrupted"  # task, team; text: why
+    TASK_SKIPPED = "task_skipped"  # task; text: why. One UAV's verdict: another may yet do it
+    TASK_ADDED = "task_added"  # task; text: its definition, as JSON
+    TASK_CANCELLED = "task_cancelled"  # task
+    REPLANNED = "replanned"  # text: why
+    PEER_LOST = "peer_lost"  # team: the peer
+    PEER_FOUND = "peer_found"  # team: the peer
+    ORDER = "order"  # text: the order that it now obeys
+    RETURNING = "returning"  # text: why
+    RELEASED = "released"  # text: why
+    LANDED = "landed"
+    WARNING = "warning"  # text
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something that one UAV did or concluded."""
+
+    time_s: float  # mission time; 0 before the start
+    uav: str
+    kind: EventKind
+    task: str = ""
+    team: tuple[str, ...] = ()
+    text: str = ""
+    start_s: float = 0.0
+    end_s: float = 0.0
+
+
+class EventLog:
+    """Collects one UAV's events until its driver takes them."""
+
+    def __init__(self, uav: str, clock: MissionClock) -> None:
+        self._uav, self._clock = uav, clock
+        self._events: list[Event] = []
+        self._faults: set[str] = set()
+
+    def report(self, now_s: float, kind: EventKind, text: str = "", **details: Any) -> None:
+        """Add an event. `details` are its other fields."""
+        self._events.append(Event(self._clock.at(now_s), self._uav, kind, text=text, **details))
+
+    def take(self) -> list[Event]:
+        """The events since the last call."""
+        events, self._events = self._events, []
+        return events
+
+    @contextlib.contextmanager
+    def surviving(self, what: str, now_s: float) -> Iterator[None]:
+        """Contain a fault in planning, which must never stop the setpoints or the way home."""
+        try:
+            yield
+        except Exception as error:
+            if what not in self._faults:
+                self._faults.add(what)
+                logging.getLogger(__name__).exception("%s failed", what)
+                text = f"{what} failed ({error!r}); please report it"
+                self.report(now_s, EventKind.WARNING, text)

@@ -1,0 +1,139 @@
+"""The facts that a UAV knows, and the state of the tasks and orders that follows from them."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from cbga_ros.mission.model import Rules, Task
+from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.swarm.messages import Fact, FactKind
+from cbga_ros.swarm.orders import Order, read_order
+
+DIGEST_BUCKETS = 16
+MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
+
+
+@dataclass(frozen=True)
+class Completion:
+    """Who did a task, and when."""
+
+    job: int
+    start_s: float
+    end_s: float
+
+    def detail(self) -> str:
+        """As it travels in a fact."""
+        return f"{self.job:x} {self.start_s:.3f} {self.end_s:.3f}"
+
+    @staticmethod
+    def read(detail: str) -> Completion:
+        """The reverse of `detail`. Raises ValueError."""
+        job, start, end = detail.split(" ")
+        if not math.isfinite(float(start) + float(end)):
+            raise ValueError("a task was done at no time")
+        return Completion(int(job, 16), float(start), float(end))
+
+
+def checksum(*words: object) -> int:
+    """32 bits that are the same on every computer."""
+    text = "\0".join(map(str, words))
+    return int.from_bytes(hashlib.blake2s(text.encode(), digest_size=4).digest(), "big")
+
+
+def receipt_of(fact: Fact) -> str:
+    """The name under which an operator's request is acknowledged."""
+    return f"{_checksum_of(fact):08x}"
+
+
+def _checksum_of(fact: Fact) -> int:
+    return checksum(fact.kind, fact.serial, fact.author, fact.subject, fact.detail)
+
+
+def _rank(fact: Fact) -> tuple[int, str, str]:
+    return fact.serial, fact.author, fact.detail
+
+
+class FactLog:
+    """A set of facts that only grows. What follows does not depend on their order of arrival."""
+
+    def __init__(self, me: str, tasks: Iterable[Task], rules: Rules) -> None:
+        self._me = me
+        self._rules = rules
+        self._serial = 0
+        self._definitions: dict[str, Fact] = {}
+        self._order_rank = (-1, "", "")
+        self.buckets: dict[Fact, int] = {}  # every fact, with its part of the digest
+        self.digest = [0] * DIGEST_BUCKETS
+        self.tasks = {task.id: task for task in tasks}
+        self.done: dict[str, Completion] = {}
+        self.cancelled: dict[str, str] = {}  # to the reason
+        self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
+        self.order: Order | None = None  # the one that this UAV obeys
+        self.order_is_mine_alone = False
+        self._unread: list[Fact] = []
+
+    def is_open(self, task_id: str) -> bool:
+        """Whether the task is known, and neither done nor cancelled."""
+        return task_id in self.tasks and task_id not in self.done and task_id not in self.cancelled
+
+    def find(self, kind: FactKind, subject: str) -> Fact | None:
+        """The first fact of this kind that was learnt about the subject."""
+        return next((f for f in self.buckets if f.kind == kind and f.subject == subject), None)
+
+    def add(self, kind: FactKind, subject: str, detail: str = "", least_serial: int = 0) -> Fact:
+        """Record a fact of this UAV's own."""
+        fact = Fact(int(kind), max(self._serial + 1, least_serial), self._me, subject, detail)
+        self.learn(fact)
+        return fact
+
+    def learn(self, fact: Fact) -> None:
+        """Take in a fact. Raises ValueError, with nothing changed, if it makes no sense."""
+        if fact in self.buckets:
+            return
+        if len(fact.detail.encode()) > MAX_DETAIL_BYTES:
+            raise ValueError("a fact is too long to pass on")
+        self._apply(fact)
+        code = _checksum_of(fact)
+        bucket = code % DIGEST_BUCKETS
+        self.buckets[fact] = bucket
+        self.digest[bucket] ^= code
+        self._serial = max(self._serial, fact.serial)
+        self._unread.append(fact)
+
+    def take_new(self) -> list[Fact]:
+        """The facts learnt since the last call."""
+        new, self._unread = self._unread, []
+        return new
+
+    def _apply(self, fact: Fact) -> None:
+        kind = FactKind(fact.kind)
+        if kind is FactKind.DONE:
+            self.done.setdefault(fact.subject, Completion.read(fact.detail))
+        elif kind is FactKind.CANCELLED:
+            self.cancelled.setdefault(fact.subject, fact.detail)
+        elif kind is FactKind.ADDED:
+            self._define(fact)
+        elif kind is FactKind.ORDER:
+            order, _ = read_order(fact)
+            if fact.subject in ("", self._me) and _rank(fact) > self._order_rank:
+                self._order_rank = _rank(fact)
+                self.order, self.order_is_mine_alone = order, bool(fact.subject)
+        else:
+            for receipt in fact.detail.split():
+                self.acknowledged[receipt].add(fact.author)
+
+    def _define(self, fact: Fact) -> None:
+        # Its prerequisites were checked where it was added, and may reach us after it.
+        document = json.loads(fact.detail)
+        after = document.get("after") if isinstance(document, dict) else None
+        named = [str(name) for name in after] if isinstance(after, list) else []
+        task = parse_task(fact.detail, self._rules, named, slowest_m_s=1.0)
+        rival = self._definitions.get(fact.subject)
+        if fact.subject not in self.tasks or (rival is not None and _rank(fact) < _rank(rival)):
+            self._definitions[fact.subject] = fact
+            self.tasks[fact.subject] = replace(task, id=fact.subject)

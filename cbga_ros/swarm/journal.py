@@ -1,0 +1,116 @@
+"""What a node must not forget when it is killed or loses power."""
+
+import json
+import logging
+import os
+import threading
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Point
+from cbga_ros.swarm.messages import Fact
+
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class JournalState:
+    """The content of a journal."""
+
+    status_counter: int = 0
+    bid_version: int = 0
+    mission_time_s: float | None = None  # None: the mission had not started
+    pad: Point | None = None
+    facts: tuple[Fact, ...] = ()
+    finished: bool = False
+
+
+class Journal:
+    """One small JSON file, replaced whole, so that a power cut leaves the old one or the new.
+
+    A thread does the writing, because a memory card can stall for longer than PX4 will wait.
+    """
+
+    def __init__(self, path: str | Path, mission_fingerprint: int, uav_id: str) -> None:
+        self.path = Path(path)
+        self._owner = {"mission": mission_fingerprint, "uav": uav_id}
+        self._lock = threading.Lock()
+        self._pending: JournalState | None = None
+        self._writer: threading.Thread | None = None
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self.recovered = self._recover()
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot keep a journal: {error.strerror}") from error
+
+    def save(self, state: JournalState) -> None:
+        """Write soon, without waiting. A newer state supersedes one that is not yet written."""
+        with self._lock:
+            self._pending = state
+            if self._writer is None:
+                self._writer = threading.Thread(target=self._write_pending, name="journal")
+                self._writer.start()
+
+    def flush(self) -> None:
+        """Wait until all that was saved is on disk."""
+        if (writer := self._writer) is not None:
+            writer.join()
+
+    def _recover(self) -> JournalState:
+        if not self.path.exists():
+            return JournalState()
+        try:
+            document = json.loads(self.path.read_bytes())
+            if document["version"] != _VERSION:
+                raise ValueError(f"version {document['version']} needs a newer cbga_ros")
+            state = _read(document)
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{self.path}: cannot read this journal ({error}). Move it away to start afresh."
+            ) from error
+        is_ours = all(document.get(key) == value for key, value in self._owner.items())
+        if is_ours and not state.finished:
+            return state
+        self.path.replace(self.path.with_name(self.path.name + ".previous"))
+        return JournalState(state.status_counter, state.bid_version)
+
+    def _write_pending(self) -> None:
+        while True:
+            with self._lock:
+                state, self._pending = self._pending, None
+                if state is None:
+                    self._writer = None
+                    return
+            try:
+                self._write(state)
+            except OSError as error:  # a full card is no reason to stop flying
+                logging.getLogger(__name__).warning("cannot write %s: %s", self.path, error)
+
+    def _write(self, state: JournalState) -> None:
+        facts = [astuple(fact) for fact in state.facts]
+        document = {"version": _VERSION, **self._owner, **vars(state), "facts": facts}
+        draft = self.path.with_name(self.path.name + ".draft")
+        with draft.open("w", encoding="utf-8") as file:
+            json.dump(document, file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self.path)
+        folder = os.open(self.path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _read(document: dict[str, Any]) -> JournalState:
+    time_s, pad = document["mission_time_s"], document["pad"]
+    return JournalState(
+        int(document["status_counter"]),
+        int(document["bid_version"]),
+        None if time_s is None else float(time_s),
+        None if pad is None else (float(pad[0]), float(pad[1]), float(pad[2])),
+        tuple(Fact(*fields) for fields in document["facts"]),
+        bool(document["finished"]),
+    )

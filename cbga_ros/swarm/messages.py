@@ -1,0 +1,94 @@
+"""What UAVs tell each other in flight. Each class mirrors its file in `msg/`."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, replace
+
+from cbga_ros.allocation.consensus.envelope import Envelope
+from cbga_ros.mission.model import Point
+
+
+class Phase(enum.IntEnum):
+    """What a UAV is doing."""
+
+    PREPARING = 0  # the aircraft is not ready
+    BIDDING = 1
+    READY = 2  # on its pad with an agreed plan
+    TAKING_OFF = 3
+    EN_ROUTE = 4
+    WAITING = 5  # on station, for teammates
+    WORKING = 6
+    HOLDING = 7  # for a window, a prerequisite, news or the operator
+    RETURNING = 8
+    LANDING = 9
+    LANDED = 10
+    RELEASED = 11  # a pilot or a failsafe has the aircraft
+
+
+class FactKind(enum.IntEnum):
+    """The things that stay true once they have happened."""
+
+    DONE = 0  # subject: the task; detail: the job, its start and its end
+    CANCELLED = 1  # subject: the task; detail: why
+    ADDED = 2  # subject: the task; detail: its definition
+    ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
+    ACKNOWLEDGED = 4  # detail: the receipts of the operator's requests
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """One UAV's latest word about itself, relayed across the swarm."""
+
+    counter: int
+    token: int  # an order to fly names this, so an old order never arms or takes an aircraft
+    age_s: float  # needs no common clock: each relay adds the time that it held the status
+    position: Point
+    free_at_s: float  # when the work that it has begun will end
+    deadline_s: float  # when it must be at its end
+    speed_m_s: float  # what it achieves
+    battery_fraction: float  # negative: unknown
+    phase: int
+    available: bool  # takes tasks
+    uav: str
+    task: str
+
+    def aged(self, age_s: float) -> Status:
+        """The same status, as a relay passes it on."""
+        return replace(self, age_s=age_s)
+
+
+@dataclass(frozen=True, slots=True)
+class Beacon:
+    """For neighbours only, several times a second: enough to keep apart and to work together."""
+
+    envelope: Envelope
+    status: Status
+    mission_time_s: float  # negative until the mission starts
+    work_start_s: float
+    velocity_m_s: Point
+    goal: Point
+    precedence: int  # the lower has the right to its goal
+    job: int  # fingerprint of the task and team at hand
+    armed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    """Something that has happened. Facts only grow, so groups that meet again just merge."""
+
+    kind: int
+    serial: int  # logical clock, which orders the operator's requests
+    author: str
+    subject: str
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class News:
+    """Statuses and facts, passed on by whoever hears them."""
+
+    envelope: Envelope
+    digest: tuple[int, ...]  # of all the facts that the sender knows, by bucket
+    statuses: tuple[Status, ...]
+    facts: tuple[Fact, ...]

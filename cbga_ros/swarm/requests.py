@@ -1,0 +1,134 @@
+"""The operator's requests: checked where they are made, then spread and acknowledged as facts."""
+
+import json
+import math
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.checks import is_team_out_of_range, why_outside
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Rules
+from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.writer import task_document
+from cbga_ros.swarm.clock import MissionClock
+from cbga_ros.swarm.events import EventKind, EventLog
+from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, receipt_of
+from cbga_ros.swarm.messages import Fact, FactKind, Phase, Status
+from cbga_ros.swarm.orders import Order, read_order, write_order
+from cbga_ros.swarm.peers import Peers
+
+_RECEIPTS_PER_FACT = 60
+_ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact
+_SERIALS_PER_S = 100
+_ON_THE_GROUND = (Phase.BIDDING, Phase.READY, Phase.LANDED)
+
+
+class OperatorRequests:
+    """Takes requests. Each returns a receipt, or raises InputError and changes nothing."""
+
+    def __init__(
+        self,
+        me: str,
+        rules: Rules,
+        clock: MissionClock,
+        facts: FactLog,
+        peers: Peers,
+        events: EventLog,
+        *,
+        auto_start: bool,
+    ) -> None:
+        self._me, self._rules, self._clock = me, rules, clock
+        self._facts, self._peers, self._events = facts, peers, events
+        self._auto_start = auto_start
+        self._unanswered: list[str] = []
+        self._answer_at_s = -math.inf
+
+    def order(self, order: Order, target: str, own: Status, now_s: float) -> str:
+        """Give an order to one UAV, or with no `target` to all."""
+        self._require_known(target)
+        statuses = [own, *self._peers.in_contact(now_s)]
+        addressed = [status for status in statuses if target in ("", status.uav)]
+        tokens = []
+        if order is Order.START:
+            tokens = [status.token for status in addressed if status.phase in _ON_THE_GROUND]
+        elif order is Order.RESUME and target:
+            # Before the mission has begun, only the order to start may arm an aircraft.
+            waiting = _ON_THE_GROUND if self._clock.running else ()
+            tokens = [s.token for s in addressed if s.phase in (Phase.RELEASED, *waiting)]
+        if order is Order.RESUME and not (self._clock.running or self._auto_start or tokens):
+            raise InputError("the mission has not begun: give the order to start")
+        return self._request(FactKind.ORDER, target, write_order(order, tokens), now_s)
+
+    def add_task(self, text: str, slowest_m_s: float, now_s: float) -> str:
+        """Add one task, given as YAML or JSON. Adding the same task again is harmless."""
+        facts = self._facts
+        task = parse_task(text, self._rules, facts.tasks, slowest_m_s)
+        if task.id in facts.tasks:
+            earlier = facts.find(FactKind.ADDED, task.id)
+            if earlier is None or task != facts.tasks[task.id] or task.id in facts.cancelled:
+                raise InputError(f"the id {task.id} has been used already; choose another")
+            return receipt_of(earlier)
+        if why := why_outside(task, Airspace(self._rules.fence)):
+            raise InputError(f"{task.id} cannot be flown: {why}")
+        if is_team_out_of_range(task, self._rules):
+            raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
+        definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
+        return self._request(FactKind.ADDED, task.id, definition, now_s)
+
+    def cancel_task(self, task_id: str, now_s: float) -> str:
+        """Cancelling a task again is harmless."""
+        facts = self._facts
+        if task_id not in facts.tasks:
+            raise InputError(f"there is no task {task_id}")
+        if task_id in facts.done:
+            raise InputError(f"{task_id} is done already")
+        if earlier := facts.find(FactKind.CANCELLED, task_id):
+            return receipt_of(earlier)
+        return self._request(FactKind.CANCELLED, task_id, "cancelled by the operator", now_s)
+
+    def acknowledged(self, receipt: str) -> tuple[list[str], list[str]]:
+        """Those addressed who have acknowledged a request, and those who have not yet."""
+        fact = next((f for f in self._facts.buckets if receipt_of(f) == receipt), None)
+        if fact is None:
+            raise InputError(f"no request has the receipt {receipt}")
+        have = self._facts.acknowledged.get(receipt, set())
+        alone = fact.kind == FactKind.ORDER and fact.subject
+        addressed = {fact.subject} if alone else {self._me, *self._peers.by_id, *have}
+        return sorted(addressed & have), sorted(addressed - have)
+
+    def note(self, fact: Fact, now_s: float) -> None:
+        """Report a request that concerns this UAV, and queue its acknowledgement."""
+        if fact.kind == FactKind.ADDED:
+            self._events.report(now_s, EventKind.TASK_ADDED, fact.detail, task=fact.subject)
+        elif fact.kind == FactKind.CANCELLED:
+            self._events.report(now_s, EventKind.TASK_CANCELLED, fact.detail, task=fact.subject)
+        elif fact.kind == FactKind.ORDER:
+            if read_order(fact)[0] is self._facts.order:
+                self._events.report(now_s, EventKind.ORDER, self._facts.order.value)
+        else:
+            return
+        self._unanswered.append(receipt_of(fact))
+
+    def answer(self, now_s: float) -> None:
+        """Call each tick. Acknowledges what has been noted."""
+        if self._unanswered and now_s >= self._answer_at_s:
+            self._answer_at_s = now_s + _ACKNOWLEDGE_S
+            batch, self._unanswered = (
+                self._unanswered[:_RECEIPTS_PER_FACT],
+                self._unanswered[_RECEIPTS_PER_FACT:],
+            )
+            self._facts.add(FactKind.ACKNOWLEDGED, "", " ".join(batch))
+
+    def _require_known(self, target: str) -> None:
+        known = sorted({self._me, *self._peers.by_id})
+        if target and target not in known:
+            raise InputError(f"no UAV {target} has been heard of; there are {', '.join(known)}")
+
+    def _request(self, kind: FactKind, subject: str, detail: str, now_s: float) -> str:
+        if len(detail.encode()) > MAX_DETAIL_BYTES:
+            raise InputError(
+                f"{subject or 'the order'} does not fit one radio packet "
+                f"({MAX_DETAIL_BYTES} bytes); split it"
+            )
+        # Of two requests made on either side of a gap in the radio, the later must win.
+        least_serial = int(_SERIALS_PER_S * self._clock.at(now_s))
+        return receipt_of(self._facts.add(kind, subject, detail, least_serial))

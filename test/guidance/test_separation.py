@@ -1,0 +1,147 @@
+"""Each flight here is held to the separation and the fence by `Flight.land`."""
+
+import math
+
+import pytest
+
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.guidance.limits import braking_first
+from support.flight_rules import closest_approach, positions
+from support.flights import Flight, all_done, task, uav
+from support.tight_fences import fly_by_the_fence, gather_by_a_wall
+
+
+def own_tasks(ways, **options):
+    """Each UAV flies from its pad to a task that only it can do."""
+    agents = [
+        uav(f"u{k}", *pad, speed=speed, equipment=[f"e{k}"])
+        for k, (pad, _, speed) in enumerate(ways)
+    ]
+    tasks = [
+        task(f"t{k}", *place, equipment=[f"e{k}"], duration=2)
+        for k, (_, place, _) in enumerate(ways)
+    ]
+    return Flight(agents, tasks, **options)
+
+
+def circle(count, radius_m):
+    turns = [math.tau * k / count for k in range(count)]
+    return [(radius_m * math.cos(turn), radius_m * math.sin(turn)) for turn in turns]
+
+
+ENCOUNTERS = {
+    "head on": [((0, 0), (60, 0), 10), ((60, 0), (0, 0), 10)],
+    "crossing": [((0, 0), (60, 0), 8), ((30, -30), (30, 30), 8)],
+    "overtaking": [((0, 0), (90, 0), 10), ((15, 0), (70, 0), 3)],
+    "through one point": [((e, n), (-e, -n), 6) for e, n in circle(6, 25)],
+    "to one point": [((e, n), (0, 0), 6) for e, n in circle(4, 20)],
+}
+
+
+@pytest.mark.parametrize("name", ENCOUNTERS)
+def test_encounters_on_a_bad_radio_keep_separation_without_gridlock(name):
+    record = own_tasks(ENCOUNTERS[name], loss=0.4).land()
+    assert all_done(record)
+    assert record.duration_s < 100
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_uavs_that_set_off_side_by_side_do_not_cut_in_on_each_other(seed):
+    ways = [((0, 0), (30, 50), 12), ((6, 0), (-20, 50), 8), ((12, 0), (0, 30), 12)]
+    assert closest_approach(own_tasks(ways, loss=0.5, seed=seed).land())[0] > 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pads_barely_far_enough_apart_are_used_in_turn_and_leave_room_to_drift(seed):
+    pads = [(3.5 * (k % 3), -3.5 * (k // 3)) for k in range(6)]
+    record = own_tasks([(pad, (8 * k, 20), 5) for k, pad in enumerate(pads)], seed=seed).land()
+    for k, pad in enumerate(pads):
+        assert math.dist(record.tracks[f"u{k}"][-1][1:3], pad) < 3
+
+
+def test_a_uav_with_no_pad_does_not_land_where_another_fell_silent():
+    agents = [uav(name, east, end="anywhere") for name, east in (("a", 0), ("b", 10))]
+    flight = Flight(agents, [task("t", 0, 20, duration=5)])
+    victim = flight.until("task_started").uav
+    flight.aircraft[victim].uav = None
+    flight.vehicle(victim).pilot_selects(Mode.LAND)
+    first, second = (track[-1][1:] for track in flight.land().tracks.values())
+    assert math.dist(first, second) > 6
+
+
+def test_a_uav_with_no_pad_does_not_land_on_anothers():
+    agents = [uav("a", 0, end="anywhere", equipment=["x"]), uav("b", 10, equipment=["y"])]
+    tasks = [task("over", 10, 0, equipment=["x"]), task("far", 10, 80, equipment=["y"])]
+    assert math.dist(Flight(agents, tasks).land().tracks["b"][-1][1:], (10, 0, 0)) < 1.5
+
+
+def test_two_teams_that_want_one_place_take_turns():
+    agents = [uav(f"u{k}", 6 * k, equipment=["ab"[k % 2]]) for k in range(4)]
+    tasks = [task(kit, 9, 20, equipment=[kit, kit], duration=4) for kit in "ab"]
+    assert all_done(Flight(agents, tasks).land())
+
+
+def test_a_neighbour_that_falls_silent_is_given_room_while_it_sinks():
+    flight = own_tasks([((0, 0), (0, 20), 8), ((6, 0), (0, 21), 3)])
+    first = flight.until("task_started").uav
+    flight.aircraft[first].uav = None
+    flight.vehicle(first).pilot_selects(Mode.LAND)
+    assert closest_approach(flight.land())[0] > 4
+
+
+def test_a_neighbour_lost_at_take_off_does_not_push_a_uav_along_the_ground():
+    flight = own_tasks([((0, 0), (0, 30), 5), ((5, 0), (5, 30), 5)])
+    flight.until("started")
+    flight.wait(0.8)
+    flight.destroy("u1")
+    low = [row for row in flight.land().tracks["u0"] if row[0] < 15 and row[3] < 2.5]
+    assert max(math.hypot(row[1], row[2]) for row in low) < 0.6
+
+
+def test_nobody_lands_beside_an_aircraft_that_came_down_with_no_position():
+    flight = own_tasks([((0, 0), (8, 0), 5), ((8, 0), (8, 70), 3)])
+    flight.until("task_started", uav="u0")
+    flight.vehicle("u0").estimator.valid = False
+    tracks = flight.land().tracks
+    assert math.dist(tracks["u0"][-1][1:], tracks["u1"][-1][1:]) > 3
+    assert math.dist(tracks["u1"][-1][1:], (8, 0, 0)) > 6
+
+
+def test_an_aircraft_in_px4s_return_finds_its_pad_free():
+    flight = Flight([uav("a", 0), uav("b", 6), uav("c", 12)], [task("t", 6, 30, agents=2)])
+    victim = flight.until("took_off").uav
+    flight.wait(3)
+    flight.aircraft[victim].uav = None
+    assert all_done(flight.land())
+
+
+def test_paths_go_around_a_keep_out_and_under_the_ceiling():
+    fence = {"keep_out": [[[-20, 15], [20, 15], [20, 25], [-20, 25]]], "floor": 5, "ceiling": 10}
+    agents = [uav("a", -3, speed=8), uav("b", 3, speed=8)]
+    record = Flight(agents, [task("t", 0, 28, 9.8, agents=2, duration=2)], fence=fence).land()
+    assert all_done(record)
+    assert abs(positions(record.tracks["a"], range(60))[:, 0]).max() > 20
+
+
+def test_with_no_radio_nobody_takes_off():
+    flight = Flight([uav("a", 0), uav("b", 6)], [task("t", 0, 20)], loss=1.0)
+    flight.wait(60)
+    assert not flight.seen("started")
+    assert "hears no other UAV" in flight.snapshot("a").problem
+
+
+@pytest.mark.parametrize("seed", [4, 8, 14, 51, 100, 116])
+def test_fast_uavs_that_turn_hard_by_the_fence_stay_inside_and_reach_their_stations(seed):
+    assert fly_by_the_fence(seed) == []
+
+
+@pytest.mark.parametrize("seed", [32, 114, 195], ids=["over", "under", "past a waiting UAV"])
+def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
+    assert gather_by_a_wall(seed) == []
+
+
+def test_braking_for_a_limit_is_not_starved_by_a_turn():
+    braking, turn = (0.0, 0.0, -0.3), (-20.0, 0.0, -0.3)
+    assert braking_first(braking, turn, 0.5) == pytest.approx((-0.4, 0, -0.3))
+    assert braking_first(braking, turn, 0.2) == pytest.approx((0, 0, -0.2))
+    assert braking_first(braking, turn, 50) == pytest.approx(turn)

@@ -1,0 +1,99 @@
+"""`ros2 launch` and `cbga doctor` on two aircraft, each a stock PX4 SIH in a network namespace."""
+
+import contextlib
+import re
+import shutil
+import signal
+import subprocess
+
+import pytest
+
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.geo import to_geo
+from cbga_ros.mission.model import GeoPoint
+from cbga_ros.processes.simulators import instances
+from cbga_ros.processes.simulators.installed import find
+from support.ros.companions import ORIGIN, READY, Computer
+from support.ros.network import Network
+from support.swarm import ROOT, descendants, is_running, mission, until
+
+pytest.importorskip("rclpy")
+pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command")
+
+LAUNCH = ["ros2", "launch", str(ROOT / "launch/uav.launch.py")]
+PADS = {"a": (0, 0, 0), "b": (10, 0, 0)}
+TASKS = [{"id": "look", "position": [0, 15, 5], "duration": 2}]
+MISSION = mission(PADS.values(), TASKS, origin=ORIGIN)
+WRITTEN_BY_PX4 = re.compile(r"CAL_|COM_FLIGHT_UUID|LND_FLIGHT_T|EKF2_MAG_DECL")
+
+
+@pytest.fixture
+def installed():
+    try:
+        installed = find(None, gazebo=False)
+    except InputError as missing:
+        pytest.skip(str(missing))
+    if not (installed.startup / "px4-rc.sihsim").exists():
+        pytest.skip("needs PX4 1.16 or later, which takes parameters from its environment")
+    return installed
+
+
+def start_px4(computer, installed, instance, on_loopback):
+    lat, lon = to_geo(GeoPoint(ORIGIN["lat"], ORIGIN["lon"]), *PADS[computer.uav][:2])
+    env = {
+        "PX4_SYS_AUTOSTART": "10040",
+        "PX4_SIM_MODEL": "sihsim_quadx",
+        "PX4_HOME_LAT": f"{lat:.8f}",
+        "PX4_HOME_LON": f"{lon:.8f}",
+        "PX4_UXRCE_DDS_NS": "px4",
+        "PX4_PARAM_UXRCE_DDS_PTCFG": str(int(on_loopback)),
+        "PX4_PARAM_UXRCE_DDS_SYNCT": "0",  # which a busy machine would never get to converge
+        "ROS_DOMAIN_ID": "0",
+    }
+    build, folder = installed.build, computer.folder / "px4"
+    folder.mkdir()
+    argv = [build / "bin/px4", "-d", "-i", instance, "-w", folder, build / "etc"]
+    computer.host.start(argv, computer.folder / "px4.log", env)
+
+
+def changed_parameters(installed, instance):
+    argv = [installed.build / "bin/px4-param", "--instance", str(instance), "show", "-c"]
+    listed = subprocess.run(argv, capture_output=True, text=True, check=True).stdout
+    values = re.findall(r"(\w+) \[.*\] : (\S+)", listed)
+    return {name: value for name, value in values if not WRITTEN_BY_PX4.match(name)}
+
+
+def test_a_mistake_in_the_file_fails_the_launch(tmp_path):
+    result = subprocess.run([*LAUNCH, f"config:={tmp_path}/absent"], capture_output=True, text=True)
+    assert result.returncode != 0 and "absent: cannot be read" in result.stdout
+
+
+def test_an_order_moves_only_its_own_aircraft_although_their_topics_are_alike(installed, tmp_path):
+    px4 = {"namespace": "px4", "udp": 8888}
+    with contextlib.ExitStack() as stack:
+        numbers = stack.enter_context(instances.claim(2))
+        network = stack.enter_context(Network(tmp_path))
+        a, b = (Computer(network.add_host(), tmp_path / uav, uav, MISSION, px4=px4) for uav in PADS)
+        for computer, number in zip((a, b), numbers, strict=True):
+            start_px4(computer, installed, number, on_loopback=computer is a)
+            computer.start_companion([*LAUNCH, f"config:={computer.file}"])
+        for computer in (a, b):
+            computer.await_output(READY)
+        before = changed_parameters(installed, numbers[0])
+
+        until(lambda: a.cbga("doctor", a.file)[0] == 0, "the doctor to find no fault")
+        _, report = b.cbga("doctor", b.file)
+        assert re.search(r"FAULT .* from the radio\n +-> set UXRCE_DDS_PTCFG to 1", report), report
+
+        assert b.cbga("start", "a")[0] == 0
+        a.await_output("record: ")
+        assert a.record()["tasks"]["look"]["team"] == ["a"]
+        assert "Armed" in (a.folder / "px4.log").read_text()
+        assert "Armed" not in (b.folder / "px4.log").read_text()
+        assert before and changed_parameters(installed, numbers[0]) == before
+        assert not any(b"/fmu/" in f.data for f in network.frames() if f.source == a.host.address)
+
+        programs = descendants(a.process.pid)
+        a.process.send_signal(signal.SIGINT)
+        assert a.process.wait() == 0
+        assert not any(map(is_running, programs))

@@ -1,0 +1,105 @@
+"""What the flights on real PX4 share: their missions, their judge and a ground station."""
+
+import shutil
+
+import pytest
+
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.processes.simulators import installed
+from cbga_ros.results.record import FlightRecord, TaskOutcome
+from support.flight_rules import flight_faults
+from support.swarm import Flight, mission
+
+PADS = {"a": (0, 0, 0), "b": (8, 0, 0), "c": (16, 0, 0)}
+RULES = {"origin": {"lat": -33.87, "lon": 151.21}, "flight": {"separation": 3}}
+
+
+def needing(kind):
+    try:
+        installed.find(None, gazebo=kind == "gazebo")
+    except InputError as missing:
+        return pytest.mark.skip(reason=str(missing))
+    return pytest.mark.skipif(False, reason="")
+
+
+def fly(folder, document, kind="sih"):
+    """Through `ros2 launch`, where there is one."""
+    if not shutil.which("ros2"):
+        return Flight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui")
+    arguments = [f"mission:={folder}/mission.json", f"vehicle:={kind}", "gui:=false"]
+    launch = ["env", f"ROS_LOG_DIR={folder}", "ros2", "launch", "--noninteractive", "cbga_ros"]
+    return Flight(folder, document, command=[*launch, "swarm.launch.py", *arguments])
+
+
+def finish(flight):
+    """Event by event, so that a slow simulator does not use up the test's patience."""
+    while flight.process.poll() is None:
+        heard = len(flight.events)
+        flight.await_that(
+            lambda heard=heard: len(flight.events) > heard or flight.process.poll() is not None,
+            "the next event",
+        )
+    return flight.finish()
+
+
+def team_mission():
+    lift = {"agents": 2, "equipment": ["winch", "camera"], "after": ["survey"]}
+    tasks = [
+        {"id": "survey", "position": [-10, 25, 8], "duration": 4, "equipment": ["camera"]},
+        {"id": "lift", "position": [10, 30, 8], "duration": 5, **lift},
+        {"id": "photo", "position": [35, 15, 6], "duration": 3, "equipment": ["camera"]},
+    ]
+    document = mission(PADS.values(), tasks, **RULES)
+    for agent, item in zip(document["agents"], ["camera", "winch", "camera"], strict=True):
+        agent["equipment"] = [item]
+    return document
+
+
+def one_task_each(duration_s):
+    tasks = [
+        {"id": f"over_{uav}", "position": [2 * pad[0] - 8, 25, 6], "duration": duration_s}
+        for uav, pad in PADS.items()
+    ]
+    return mission(PADS.values(), tasks, **RULES)
+
+
+def faults_in(record, unguided=()):
+    outcomes = {
+        name: TaskOutcome(True, tuple(task["team"]), task["start"], task["end"])
+        if task["status"] == "done"
+        else TaskOutcome(False, reason=task["reason"])
+        for name, task in record["tasks"].items()
+    }
+    flown = FlightRecord(parse_mission(record["mission"]), outcomes, record["tracks"], (), "", ())
+    return flight_faults(flown, unguided=unguided)
+
+
+def statuses(record):
+    return {task["status"] for task in record["tasks"].values()}
+
+
+class GroundStation:
+    """Watches one PX4 and commands it, behind its node's back."""
+
+    def __init__(self, flight, uav):
+        from cbga_ros.ros.px4.link import Px4Link
+
+        self._flight = flight
+        self.latest = {}
+        self.link = Px4Link(flight.node, uav, lambda m: self.latest.update({type(m): m}))
+
+    def await_that(self, condition, what, sending=None):
+        def check():
+            self.link.poll()
+            status = self.latest.get(px4.VehicleStatus)
+            if sending:
+                self.link.send(sending)
+            return status and px4.VehicleLocalPosition in self.latest and condition(status)
+
+        self._flight.await_that(check, what)
+
+    @property
+    def estimate(self):
+        return self.latest[px4.VehicleLocalPosition]
