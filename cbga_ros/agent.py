@@ -7,7 +7,7 @@ the ROS node are two drivers of this one object. `now_s` is any clock that never
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Generic, TypeVar
 
 from cbga_ros.allocation.allocator import Allocator
@@ -18,7 +18,6 @@ from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import Autopilot, Control
 from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.executor import Executor
-from cbga_ros.execution.forecast import LANDING_S, SPARE_S
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
@@ -86,7 +85,7 @@ class Agent(Generic[Output]):
         self._places = places = Places(rules)
         self._inbox = Inbox(spec.id, boot, self._fingerprint, rules.range_m)
         self._allocator = allocator = Allocator(
-            _for_bidding(spec),
+            spec,
             mission.tasks,
             rules,
             seed=seed,
@@ -248,7 +247,7 @@ class Agent(Generic[Output]):
         """Plan from where the aircraft really is."""
         me = self._own.spec
         self._own.spec = replace(me, position=pad, end=pad if me.end == me.position else me.end)
-        self._allocator.restart(_for_bidding(self._own.spec))
+        self._allocator.restart(self._own.spec)
 
     def _status(self, counter: int = 0) -> Status:
         return self._executor.status(self._state, counter, self._now_s)
@@ -298,6 +297,14 @@ class Agent(Generic[Output]):
             if self._allocator.schedule:  # a latecomer has yet to hear the plan
                 self._events.report(now_s, EventKind.AGREED, ", ".join(self._path()))
             self._events.report(now_s, EventKind.STARTED)
+            self._report_bookings(now_s)
+
+    def _report_bookings(self, now_s: float) -> None:
+        """A latecomer hears a later plan, which is not the one that the swarm took off with."""
+        for booking in () if self._allocator.revision else self._allocator.schedule:
+            if self._own.spec.id in booking.team:
+                task, team, start_s = astuple(booking)
+                self._events.report(now_s, EventKind.PLANNED, task=task, team=team, start_s=start_s)
 
     def _messages(self, now_s: float) -> list[SwarmMessage]:
         state, pilot = self._state, self._pilot
@@ -342,7 +349,3 @@ class Agent(Generic[Output]):
             tuple(self._facts.buckets),
             finished=self.finished and self._state.control is not Control.RELEASED,
         )
-
-
-def _for_bidding(spec: AgentSpec) -> AgentSpec:
-    return replace(spec, endurance_s=max(spec.endurance_s - LANDING_S - SPARE_S, 0.0))

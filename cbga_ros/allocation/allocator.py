@@ -59,7 +59,7 @@ class Allocator:
         self._seed = seed
         self._settings = settings
         self._table = task_table(tuple(tasks), rules)
-        self._task_ids = frozenset(self._table.number)
+        self.task_ids = frozenset(self._table.number)
         self.restart(spec)
 
     def restart(self, spec: AgentSpec) -> None:
@@ -79,6 +79,7 @@ class Allocator:
         self._found: Timetable | None = None
         self._given_up_on: set[str] = set()
         self._is_enrolled = False
+        self.planned_for: frozenset[str] = frozenset()  # the roster, when refinement ended
         self._basis: int | None = None  # None while the auction goes on
         self._now_s = self._turn_at_s = self._bid_at_s = self._news_at_s = -math.inf
         self._roster_at_s: float | None = None
@@ -102,7 +103,7 @@ class Allocator:
 
     def receive(self, message: Bids, now_s: float) -> None:
         """Take in a message. Raises `MalformedMessage`, and changes nothing, if it is bad."""
-        store, known_tasks = self._gossip.store, None if self._profile.closed else self._task_ids
+        store, known_tasks = self._gossip.store, None if self._profile.closed else self.task_ids
         pages_filed = store.pages_filed
         news = store.read(message, known_tasks)
         self._now_s = now_s
@@ -272,6 +273,7 @@ class Allocator:
             self._search = Search(self._timetable(self.schedule), rng, work=work, fill=stages == 1)
         else:
             self.agreed = True
+            self.planned_for = frozenset(self.roster if self._settings.refines else ())
 
     def _auction_result(self) -> Timetable:
         self._bidder.matrix.settle()

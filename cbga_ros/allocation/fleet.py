@@ -1,45 +1,48 @@
 """The agents as numbered arrays, beside the tasks that they may do."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S, TaskTable, rows
+from cbga_ros.allocation.schedule import Departure
+from cbga_ros.allocation.task_table import HORIZON_S, MIN_WORK_S, Legs, TaskTable, deadline_s
 from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.motion.timing import Timing, timing_of
 
 
 class Fleet:
     """The agents of a plan, numbered in the order of their ids.
 
-    With `free_at_s` they are in the air, and fly to their ends even if they have no task.
+    With `departures` they are in the air, and fly to their ends even if they have no task.
     """
 
     def __init__(
         self,
         table: TaskTable,
         agents: Iterable[AgentSpec],
-        free_at_s: Mapping[str, float] | None = None,
+        departures: Mapping[str, Departure] | None = None,
         absent: Collection[str] = (),
     ) -> None:
         self.table = table
         self.agents = agents = sorted(agents, key=lambda agent: agent.id)
         self.number = {agent.id: number for number, agent in enumerate(agents)}
         self.absent = {self.number[name] for name in absent if name in self.number}
-        self.pace_s_m = [1 / agent.speed_m_s for agent in agents]
-        self.free_at_s = [(free_at_s or {}).get(agent.id, 0.0) for agent in agents]
-        self.deadline_s = [
-            HORIZON_S if agent.id in absent else min(agent.endurance_s + TOLERANCE_S, HORIZON_S)
-            for agent in agents
-        ]
-        self.out_m = rows(table.from_points_m([agent.position for agent in agents]))
-        self.home_m = rows(table.to_ends_m([agent.end for agent in agents]))
-        self.home_margin_s = [table.rules.leg_margin_s * (a.end is not None) for a in agents]
-        # What each agent flies, and when it finishes, with an empty path.
-        self.idle_m = [0.0 if free_at_s is None else self._direct_m(agent) for agent in agents]
-        self.idle_finish_s = [
-            self.free_at_s[n] + (metres and metres * self.pace_s_m[n] + self.home_margin_s[n])
-            for n, metres in enumerate(self.idle_m)
-        ]
+        timings = [timing_of(agent, table.rules) for agent in agents]
+        legs = [table.legs(timing) for timing in timings]
+        self.matrices = [own.matrix for own in legs]
+        self.between_s = [own.seconds for own in legs]
+        self.between_m = [own.metres for own in legs]
+        self.free_at_s: list[float] = []
+        self.deadline_s: list[float] = []
+        self.out_s: list[Sequence[float]] = []  # to each task
+        self.out_m: list[Sequence[float]] = []
+        self.home_s: list[Sequence[float]] = []  # from each task
+        self.home_m: list[Sequence[float]] = []
+        self.idle_s: list[float] = []  # straight to its end, with an empty path
+        self.idle_m: list[float] = []
+        self.idle_finish_s: list[float] = []
+        for agent, timing in zip(agents, timings, strict=True):
+            self._enter(agent, timing, None if departures is None else departures[agent.id])
         present = [agent for agent in agents if agent.id not in absent]
         self.team_rules = team_rules(table.tasks, present)
         numbered = {
@@ -47,6 +50,7 @@ class Fleet:
             for rule in set(self.team_rules)
         }
         self.candidates = [numbered[rule] for rule in self.team_rules]  # (agent, kit) by task
+        self.work_s = self._slowest_work_s(legs)
         self._teams: dict[tuple[TeamRule, tuple[str, ...]], tuple[int, ...]] = {}
 
     def __len__(self) -> int:
@@ -61,8 +65,32 @@ class Fleet:
             self._teams[key] = tuple(sorted(self.number[name] for name in names)) if is_team else ()
         return self._teams[key]
 
-    def _direct_m(self, agent: AgentSpec) -> float:
-        if agent.end is None:
-            return 0.0
-        metres = self.table.airspace.distance_m(agent.position, agent.end)
-        return metres if metres < math.inf else math.dist(agent.position, agent.end)
+    def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> None:
+        table, is_absent = self.table, self.number[agent.id] in self.absent
+        place, free_s = departure or (agent.position, timing.take_off_s)
+        out, home = table.outward(timing, place), table.homeward(timing, agent.end)
+        idle_s, idle_m = timing.landing(place if departure else agent.end or place, agent.end)
+        if idle_s == math.inf:  # it is cut off from its end, so no task can make that worse
+            idle_s, idle_m = timing.landing(place, None)
+        self.free_at_s.append(free_s)
+        self.deadline_s.append(HORIZON_S if is_absent else deadline_s(agent, timing))
+        self.out_s.append(out.seconds.tolist())
+        self.out_m.append(out.metres.tolist())
+        self.home_s.append(home.seconds.tolist())
+        self.home_m.append(home.metres.tolist())
+        self.idle_s.append(idle_s)
+        self.idle_m.append(idle_m if departure else 0.0)
+        self.idle_finish_s.append(free_s + idle_s if departure else 0.0)
+
+    def _slowest_work_s(self, legs: Sequence[Legs]) -> list[float]:
+        """Each task is given the time that the slowest of those who could do it would need."""
+        alike: dict[int, tuple[list[float], list[AgentSpec]]] = {}
+        for agent, own in zip(self.agents, legs, strict=True):
+            alike.setdefault(id(own), (own.work_s, []))[1].append(agent)
+        return [
+            max(
+                (work_s[n] for work_s, agents in alike.values() if any(map(task.admits, agents))),
+                default=MIN_WORK_S,
+            )
+            for n, task in enumerate(self.table.tasks)
+        ]

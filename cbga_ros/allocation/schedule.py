@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.mission.airspace.contests import Rivals
+from cbga_ros.mission.model import AgentSpec, Point, Task
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,23 @@ class SharedPlan(Protocol):
         """Whether bidding and refinement have ended, among those in reach."""
 
 
+class Departure(NamedTuple):
+    """Where and when an agent's remaining path begins, as if from rest."""
+
+    place: Point
+    time_s: float
+
+
 @dataclass(frozen=True)
 class Situation:
     """What is left of a mission, as one agent sees it. All times are mission time."""
 
-    # `position` is where the agent's remaining path begins. It still has to reach its `end`.
     agents: tuple[AgentSpec, ...]
-    free_at_s: Mapping[str, float]
+    departures: Mapping[str, Departure]  # from which each still has to reach its end
     # Open tasks only; `after` names only other open tasks.
     tasks: tuple[Task, ...]
     # The plan being flown. A booking that is no longer feasible is dropped, with its dependants.
     schedule: Schedule
     # Out of contact: they take no new task, and their bookings keep their teams and their order.
     absent: frozenset[str] = field(default_factory=frozenset)
+    rivals: Rivals | None = None

@@ -1,38 +1,57 @@
 """The tasks as numbered arrays, which is how bids and timetables read them."""
 
 import functools
-from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.checks import why_outside
-from cbga_ros.mission.model import Point, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.model import AgentSpec, Point, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
 
 Floats = NDArray[np.float64]
 
 # Finite stand-ins for infinity, which keep NaN out of the arithmetic: no way is never in time.
-NO_WAY_M = 1e18
+NO_WAY = 1e18
 HORIZON_S = 1e12
 TOLERANCE_S = 1e-5
 # With this much work at the least, starts rise strictly along every path and every chain of
 # prerequisites. So sorting by start gives the one order that all paths follow.
 MIN_WORK_S = 1e-6
+_LEGS_PER_SLICE = 10_000
+_ANY_AGENT = AgentSpec("", (0.0, 0.0, 0.0), None)
+
+
+class Legs(NamedTuple):
+    """For one kind of aircraft: from the end of each task (rows) to the start of each (columns)."""
+
+    matrix: Cost
+    seconds: list[Sequence[float]]  # the same, for reading one number at a time
+    metres: list[Sequence[float]]
+    approach_s: Floats  # which `seconds` includes
+    work_s: list[float]
 
 
 class TaskTable:
     """What follows from the tasks and the rules alone. Prerequisites have the lower numbers."""
 
-    def __init__(self, tasks: Sequence[Task], rules: Rules) -> None:
+    def __init__(self, tasks: Sequence[Task], rules: Rules, rivals: Rivals | None = None) -> None:
+        """`rivals` saves working them out, and may name other tasks too."""
         self.rules = rules
-        self.airspace = Airspace(rules.fence)
         self.tasks = tasks = in_prerequisite_order(sorted(tasks, key=lambda task: task.id))
         self.number = {task.id: number for number, task in enumerate(tasks)}
-        self.work_s = [max(task.work_s(rules.leg_margin_s), MIN_WORK_S) for task in tasks]
         self.opens_s = [task.earliest_s for task in tasks]
-        self.closes_s = [self._closes_s(task) for task in tasks]
+        airspace, timing = Airspace(rules.fence), timing_of(_ANY_AGENT, rules)
+        self.closes_s = [
+            -HORIZON_S
+            if why_outside(task, airspace)
+            else min(timing.last_start_s(task) + TOLERANCE_S, HORIZON_S)
+            for task in tasks
+        ]
         self.reward = [task.reward * (task.team_size or 1) for task in tasks]
         self.discount_per_s = [task.discount_per_s for task in tasks]
         self.route_m = [task.length_m for task in tasks]
@@ -45,36 +64,62 @@ class TaskTable:
         for number, prerequisites in enumerate(self.before):
             for prerequisite in prerequisites:
                 self.dependants[prerequisite].append(number)
-        self.matrix_m = self.from_points_m([task.exit for task in tasks])
-        self.into_m = np.ascontiguousarray(self.matrix_m.T)  # reading columns is slow
-        self.between_m = rows(self.matrix_m)  # the same, for reading one number at a time
+        rivals, number_of = rivals_of(tasks, rules) if rivals is None else rivals, self.number
+        self.rivals = [
+            {number_of[n]: wait_s for n, wait_s in rivals.get(t.id, {}).items() if n in number_of}
+            for t in tasks
+        ]
+        self._legs: dict[Timing, Legs] = {}
 
     def __len__(self) -> int:
         return len(self.tasks)
 
-    def from_points_m(self, points: Sequence[Point]) -> Floats:
-        """Metres from each point (rows) to each task (columns)."""
-        targets = [task.position for task in self.tasks]
-        return np.minimum(self.airspace.distances_m(points, targets), NO_WAY_M)
+    def legs(self, timing: Timing) -> Legs:
+        """Between the tasks."""
+        for _ in self.prepare(timing):
+            pass
+        return self._legs[timing]
 
-    def to_ends_m(self, ends: Sequence[Point | None]) -> Floats:
-        """Metres to each end (rows) from each task (columns). None is anywhere."""
-        exits, metres = [task.exit for task in self.tasks], np.zeros((len(ends), len(self)))
-        fixed = {row: end for row, end in enumerate(ends) if end is not None}
-        metres[list(fixed)] = self.airspace.distances_m(exits, list(fixed.values())).T
-        return np.minimum(metres, NO_WAY_M)
+    def prepare(self, timing: Timing) -> Iterator[None]:
+        """Work out `legs` ahead, in bounded slices."""
+        if timing in self._legs:
+            return
+        count, places = len(self), [task.position for task in self.tasks]
+        seconds, metres = np.empty((2, count, count))
+        step = _LEGS_PER_SLICE // (count + 1) + 1
+        for first in range(0, count, step):
+            block = slice(first, first + step)
+            exits = [task.exit for task in self.tasks[block]]
+            seconds[block], metres[block] = _finite(timing.legs(exits, places))
+            yield
+        approach_s = np.array([timing.approach_s(task) for task in self.tasks])
+        seconds += approach_s
+        work_s = [max(task.work_s(timing), MIN_WORK_S) for task in self.tasks]
+        matrix = Cost(seconds, metres)
+        self._legs[timing] = Legs(matrix, _rows(seconds), _rows(metres), approach_s, work_s)
 
-    def _closes_s(self, task: Task) -> float:
-        if why_outside(task, self.airspace):
-            return -HORIZON_S
-        return min(task.latest_s + TOLERANCE_S, HORIZON_S)
+    def outward(self, timing: Timing, start: Point) -> Cost:
+        """From one place to the start of each task."""
+        seconds, metres = _finite(timing.legs([start], [task.position for task in self.tasks]))
+        return Cost(seconds[0] + self.legs(timing).approach_s, metres[0])
+
+    def homeward(self, timing: Timing, end: Point | None) -> Cost:
+        """From the end of each task to a landing. None is anywhere."""
+        return _finite(timing.landings([task.exit for task in self.tasks], end))
 
 
-def rows(matrix: Floats) -> list[Sequence[float]]:
+def deadline_s(agent: AgentSpec, timing: Timing) -> float:
+    """By when a plan must have the agent at its end."""
+    return min(agent.endurance_s - timing.endurance_margin_s + TOLERANCE_S, HORIZON_S)
+
+
+def _finite(cost: Cost) -> Cost:
+    return Cost(np.minimum(cost.seconds, NO_WAY), np.minimum(cost.metres, NO_WAY))
+
+
+def _rows(matrix: Floats) -> list[Sequence[float]]:
     """The matrix in a form that plain Python indexes quickly. Lists are quicker but larger."""
-    if matrix.shape[1] <= 200:
-        return list(matrix.tolist())
-    return [array("d", row.tobytes()) for row in matrix]
+    return list(matrix.tolist()) if len(matrix) <= 200 else [row.data for row in matrix]
 
 
 @functools.lru_cache(maxsize=2)

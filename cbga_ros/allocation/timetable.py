@@ -6,16 +6,28 @@ import copy
 import math
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S
 
+Turns = tuple[tuple[int, float], ...]
+
+
+class Insertion(NamedTuple):
+    """Where a task goes, and about what the score gains by it."""
+
+    places: list[tuple[int, int]]  # (agent, place in its path)
+    cut_s: float  # it follows the rivals that start no later than this, and precedes the rest
+    detour_m: float
+    gain: float
+
 
 class Timetable:
     """Paths and teams, by number. Every task starts as early as it can.
 
-    A booked task's prerequisites are booked too.
+    A booked task's prerequisites are booked too. Rivals, which need the same place, take turns.
     """
 
     def __init__(self, fleet: Fleet, schedule: Schedule = ()) -> None:
@@ -28,6 +40,9 @@ class Timetable:
         self.latest_s = [0.0] * count  # the last start that breaks nothing further on
         self.tail_s = [0.0] * count  # from the start to the end of all that must follow it
         self.pinned: set[int] = set()  # an absent agent counts on these
+        # The booked rivals that go first and that follow, with the least time between the starts.
+        self.ahead: dict[int, Turns] = {}
+        self.behind: dict[int, Turns] = {}
         self.metres = self.makespan_s = 0.0
         self.effort = 0  # steps of bookkeeping, for whoever meters work
         self._closes_s = list(fleet.table.closes_s)
@@ -44,6 +59,7 @@ class Timetable:
         other.paths = [path[:] for path in self.paths]
         other.teams, other.start_s = self.teams[:], self.start_s[:]
         other.latest_s, other.tail_s = self.latest_s[:], self.tail_s[:]
+        other.ahead, other.behind = self.ahead.copy(), self.behind.copy()
         other.effort = 0
         return other
 
@@ -77,12 +93,16 @@ class Timetable:
 
     def release_s(self, task: int) -> float:
         """When the window and the prerequisites allow a start; infinite if one is not booked."""
-        table = self.fleet.table
+        table, work_s = self.fleet.table, self.fleet.work_s
         release_s = table.opens_s[task]
         for before in table.before[task]:
-            end_s = self.start_s[before] + table.work_s[before] if self.teams[before] else math.inf
+            end_s = self.start_s[before] + work_s[before] if self.teams[before] else math.inf
             release_s = max(release_s, end_s)
         return release_s
+
+    def turn_s(self, first: int, second: int, hands_over: bool) -> float:
+        """The least time between the starts of two rivals, if another UAV must move in or not."""
+        return self.fleet.work_s[first] + hands_over * self.fleet.table.rivals[second][first]
 
     def finish_s(self, agent: int) -> float:
         """When the agent is at its end."""
@@ -99,6 +119,7 @@ class Timetable:
                 for agent in self.teams[task]:
                     self.paths[agent].remove(task)
                 self.teams[task] = ()
+                self._drop_turns(task)
                 removed.append(task)
                 waiting += self.fleet.table.dependants[task]
         self._retime()
@@ -108,15 +129,15 @@ class Timetable:
         """False only if a removal lengthened a way, as it can beside a fence."""
         return all(self.start_s[n] <= self.latest_s[n] + TOLERANCE_S for n in self.booked())
 
-    def insert(
-        self, task: int, places: Sequence[tuple[int, int]], start_s: float, detour_m: float
-    ) -> None:
-        """Book the task at each (agent, place in its path). The caller has checked that it fits."""
-        for agent, place in places:
+    def insert(self, task: int, insertion: Insertion) -> None:
+        """Book the task. The caller has checked that it fits."""
+        start_s = self.release_s(task)
+        for agent, place in insertion.places:
+            start_s = max(start_s, self._arrival_s(agent, place, task))
             self.paths[agent].insert(place, task)
-        self.teams[task] = tuple(sorted([agent for agent, _ in places]))
-        self.start_s[task] = start_s
-        self.metres += detour_m
+        self.teams[task] = tuple(sorted([agent for agent, _ in insertion.places]))
+        self.start_s[task] = start_s = self._take_turn(task, start_s, insertion.cut_s)
+        self.metres += insertion.detour_m
         self._delay_followers(task)
         self._hurry_forerunners(task)
         self.makespan_s = max(self.makespan_s, start_s + self.tail_s[task])
@@ -128,33 +149,54 @@ class Timetable:
             return
         start_s = self.release_s(task)
         for agent in team:
-            start_s = max(start_s, self._arrival_s(agent, task))
+            start_s = max(start_s, self._arrival_s(agent, len(self.paths[agent]), task))
+        self.teams[task] = team
+        start_s = self._take_turn(task, start_s, math.inf)
         is_pinned = not fleet.absent.isdisjoint(team)
-        if start_s > (HORIZON_S if is_pinned else table.closes_s[task]):
+        if start_s > (HORIZON_S if is_pinned else table.closes_s[task]) or any(
+            start_s + self._to_end_s(agent, task) > fleet.deadline_s[agent] for agent in team
+        ):
+            self.teams[task] = ()
+            self._drop_turns(task)
             return
-        for agent in team:
-            if start_s + self._to_end_s(agent, task) > fleet.deadline_s[agent]:
-                return
         if is_pinned:
             self.pinned.add(task)
             self._closes_s[task] = max(self._closes_s[task], start_s + TOLERANCE_S)
-        self.teams[task], self.start_s[task] = team, start_s
+        self.start_s[task] = start_s
         for agent in team:
             self.paths[agent].append(task)
 
-    def _arrival_s(self, agent: int, task: int) -> float:
-        fleet, table = self.fleet, self.fleet.table
-        free_s, from_m = fleet.free_at_s[agent], fleet.out_m[agent]
-        if self.paths[agent]:
-            last = self.paths[agent][-1]
-            free_s, from_m = self.start_s[last] + table.work_s[last], table.between_m[last]
-        return free_s + from_m[task] * fleet.pace_s_m[agent] + table.rules.leg_margin_s
+    def _take_turn(self, task: int, start_s: float, cut_s: float) -> float:
+        """Order the task among its booked rivals. Returns its start, delayed by those ahead."""
+        teams, ahead, behind = self.teams, self.ahead, self.behind
+        for rival in self.fleet.table.rivals[task]:
+            if teams[rival]:
+                first, second = (rival, task) if self.start_s[rival] <= cut_s else (task, rival)
+                gap_s = self.turn_s(first, second, not set(teams[second]) <= set(teams[first]))
+                ahead[second] = (*ahead.get(second, ()), (first, gap_s))
+                behind[first] = (*behind.get(first, ()), (second, gap_s))
+        return self._after_rivals_s(task, start_s)
+
+    def _after_rivals_s(self, task: int, start_s: float) -> float:
+        for rival, gap_s in self.ahead.get(task, ()):
+            start_s = max(start_s, self.start_s[rival] + gap_s)
+        return start_s
+
+    def _drop_turns(self, task: int) -> None:
+        for own, theirs in (self.ahead, self.behind), (self.behind, self.ahead):
+            for rival, _ in own.pop(task, ()):
+                theirs[rival] = tuple([turn for turn in theirs[rival] if turn[0] != task])
+
+    def _arrival_s(self, agent: int, place: int, task: int) -> float:
+        fleet = self.fleet
+        if not place:
+            return fleet.free_at_s[agent] + fleet.out_s[agent][task]
+        last = self.paths[agent][place - 1]
+        return self.start_s[last] + fleet.work_s[last] + fleet.between_s[agent][last][task]
 
     def _to_end_s(self, agent: int, last: int) -> float:
         """From the start of the agent's last task until it is at its end."""
-        fleet = self.fleet
-        leg_s = fleet.home_m[agent][last] * fleet.pace_s_m[agent] + fleet.home_margin_s[agent]
-        return fleet.table.work_s[last] + leg_s
+        return self.fleet.work_s[last] + self.fleet.home_s[agent][last]
 
     # The loops below are where refinement spends its time. Hence the local names, and the
     # comparisons in place of calls to min and max.
@@ -168,21 +210,23 @@ class Timetable:
 
     def _time_forwards(self, order: Sequence[int]) -> None:
         fleet, table, start_s = self.fleet, self.fleet.table, self.start_s
-        pace, margin_s = fleet.pace_s_m, table.rules.leg_margin_s
-        free_s, from_m, metres = fleet.free_at_s[:], fleet.out_m[:], 0.0
+        between_s, between_m, work_s = fleet.between_s, fleet.between_m, fleet.work_s
+        free_s, from_s, from_m, metres = fleet.free_at_s[:], fleet.out_s[:], fleet.out_m[:], 0.0
         for task in order:
             team = self.teams[task]
             begin_s = self.release_s(task) if table.before[task] else table.opens_s[task]
+            if task in self.ahead:
+                begin_s = self._after_rivals_s(task, begin_s)
             for agent in team:
-                leg_m = from_m[agent][task]
-                metres += leg_m
-                arrival_s = free_s[agent] + leg_m * pace[agent] + margin_s
+                metres += from_m[agent][task]
+                arrival_s = free_s[agent] + from_s[agent][task]
                 if arrival_s > begin_s:
                     begin_s = arrival_s
             start_s[task] = begin_s
             metres += table.route_m[task] * len(team)
             for agent in team:
-                free_s[agent], from_m[agent] = begin_s + table.work_s[task], table.between_m[task]
+                free_s[agent] = begin_s + work_s[task]
+                from_s[agent], from_m[agent] = between_s[agent][task], between_m[agent][task]
         for agent, path in enumerate(self.paths):
             metres += fleet.home_m[agent][path[-1]] if path else fleet.idle_m[agent]
         self.metres = metres
@@ -197,41 +241,44 @@ class Timetable:
     def _bound(self, task: int, following: Sequence[int] | dict[int, int]) -> None:
         """Set the latest start and the tail, from each member's next task (-1: none)."""
         fleet, table, latest_s, tail_s = self.fleet, self.fleet.table, self.latest_s, self.tail_s
-        work_s, onward_m = table.work_s[task], table.between_m[task]
-        latest, tail = self._closes_s[task], 0.0
+        work_s, latest, tail = fleet.work_s[task], self._closes_s[task], 0.0
         for agent in self.teams[task]:
             after = following[agent]
             if after < 0:
                 gap_s = self._to_end_s(agent, task)
                 limit, rest = fleet.deadline_s[agent] - gap_s, gap_s
             else:
-                gap_s = work_s + onward_m[after] * fleet.pace_s_m[agent] + table.rules.leg_margin_s
+                gap_s = work_s + fleet.between_s[agent][task][after]
                 limit, rest = latest_s[after] - gap_s, tail_s[after] + gap_s
             if limit < latest:
                 latest = limit
             if rest > tail:
                 tail = rest
-        for after in table.dependants[task]:
-            if self.teams[after]:
-                latest, tail = (
-                    min(latest, latest_s[after] - work_s),
-                    max(tail, tail_s[after] + work_s),
-                )
+        if table.dependants[task] or task in self.behind:
+            for after, gap_s in self._waiting_for(task):
+                latest = min(latest, latest_s[after] - gap_s)
+                tail = max(tail, tail_s[after] + gap_s)
         latest_s[task], tail_s[task] = latest, tail
 
+    def _waiting_for(self, task: int) -> list[tuple[int, float]]:
+        """Its booked dependants and later rivals, each with the least time between the starts."""
+        work_s = self.fleet.work_s[task]
+        waiting = [(n, work_s) for n in self.fleet.table.dependants[task] if self.teams[n]]
+        return [*waiting, *self.behind.get(task, ())]
+
     def _delay_followers(self, inserted: int) -> None:
-        table, start_s, pace = self.fleet.table, self.start_s, self.fleet.pace_s_m
-        margin_s, waiting = table.rules.leg_margin_s, [(0.0, inserted)]
+        fleet, start_s, waiting = self.fleet, self.start_s, [(0.0, inserted)]
         queued = set()
         while waiting:
             task = heappop(waiting)[1]
-            end_s, onward_m = start_s[task] + table.work_s[task], table.between_m[task]
-            pushes = [(after, end_s) for after in table.dependants[task] if self.teams[after]]
+            end_s, pushes = start_s[task] + fleet.work_s[task], []
+            if fleet.table.dependants[task] or task in self.behind:
+                pushes = [(n, start_s[task] + gap_s) for n, gap_s in self._waiting_for(task)]
             for agent in self.teams[task]:
                 path = self.paths[agent]
                 if path[-1] != task:
                     after = path[path.index(task) + 1]
-                    pushes.append((after, end_s + onward_m[after] * pace[agent] + margin_s))
+                    pushes.append((after, end_s + fleet.between_s[agent][task][after]))
             for after, arrival_s in pushes:
                 if arrival_s > start_s[after]:
                     if after not in queued:
@@ -246,6 +293,8 @@ class Timetable:
         while waiting:
             task = heappop(waiting)[1]
             following, earlier = {}, table.before[task][:]
+            if task in self.ahead:
+                earlier += [rival for rival, _ in self.ahead[task]]
             for agent in self.teams[task]:
                 path = self.paths[agent]
                 place = path.index(task)

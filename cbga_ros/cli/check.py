@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from cbga_ros.mission.checks import flight_hazards, impossible_tasks
+from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
 
@@ -16,6 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """A mission that can be read is valid, so warnings leave the exit status at 0."""
     mission = load_mission(arguments.mission)
+    # NumPy is slow to import, and neither --help nor a bad mission needs it.
+    from cbga_ros.mission.feasibility import impossible_tasks
+    from cbga_ros.results.risk import optimism
+
     impossible = impossible_tasks(mission.agents, mission.tasks, mission.rules)
     hazards = flight_hazards(mission)
     size = f"{counted(len(mission.agents), 'agent')} and {counted(len(mission.tasks), 'task')}"
@@ -24,6 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{counted(len(impossible), 'task')} can never be done:")
     for task_id, reason in impossible.items():
         print(f"  {task_id}: {reason}")
+    if warning := optimism(mission):
+        print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:
         print("warning: it can be planned, but not simulated or flown:", file=sys.stderr)
     for hazard in hazards:

@@ -2,17 +2,18 @@
 
 import functools
 import math
-from collections.abc import Mapping
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
-from cbga_ros.execution.team import Teammates
+from cbga_ros.execution.team import Teammates, share_out
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.model import Point, Work
+from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import Completion, FactLog, checksum
@@ -23,15 +24,12 @@ _ARRIVED_M = 0.8
 _ARRIVED_M_S = 0.8
 _DRIFT_M = 0.25  # of an aircraft that holds its place
 _LISTENING_SHARE = 0.6  # of the range
-_TAKE_OFF_LEAD_S = 20.0
+_TAKE_OFF_LEAD_S = 15.0
+_TAKE_OFF_LEAD_SHARE = 0.3  # of the way there
 _READY_LEAD_S = 2.0
 
 
 Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes for that
-
-
-def _west_to_east(place: Point) -> tuple[float, float]:
-    return round(place[0], 3), place[1]  # rounded, as computers differ in a cosine's last digit
 
 
 class ActiveTask:
@@ -41,7 +39,6 @@ class ActiveTask:
         self,
         booking: Booking,
         own: Ownship,
-        roster: Mapping[str, AgentSpec],
         places: Places,
         clock: MissionClock,
         facts: FactLog,
@@ -49,20 +46,20 @@ class ActiveTask:
         events: EventLog,
     ) -> None:
         self._own, self._places, self._clock = own, places, clock
-        self._facts, self._events = facts, events
+        self._facts, self._peers, self._events = facts, peers, events
         self.booking, me = booking, own.spec.id
         self.job = checksum(booking.task, *booking.team)  # equal only for the same task and team
         self.task = task = facts.tasks[booking.task]
-        flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
-        # West to east in the order of their pads, so that teammates seldom have to cross.
-        seats = sorted(booking.team, key=lambda uav: (roster[uav].position, uav))
-        stations = sorted(places.stations(flyable(task.position), len(seats)), key=_west_to_east)
-        self.station = stations[seats.index(me)]
-        # A station that the ground or the fence has moved leaves less room for error.
-        spare_m = places.reach_m(len(seats)) - math.dist(self.station, task.position)
-        self._leeway_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), 2 * _ARRIVED_M)
+        self._flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
+        self._stations = places.stations(self._flyable(task.position), len(booking.team))
+        self._reach_m = places.reach_m(len(booking.team))
+        self.station = self._stations[0]
         self._arrived = False
-        self._work = task.begin(self.station, places.reach_m(len(seats)), flyable)
+        self._work: Work | None = None
+        self._timing = timing_of(own.spec, as_flown(places.rules))
+        self.work_s = task.work_s(self._timing)
+        self._aside: Point | None = None
+        self.obstacle = ""  # the last UAV that kept it from its station or its route
         self._mates = Teammates([uav for uav in booking.team if uav != me], self.job, peers.beacons)
         self._seeking = False
         self._waiting_for = ""
@@ -83,13 +80,21 @@ class ActiveTask:
     def step(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         """What to do now. Afterwards the task may be done, or `failure` may be set."""
         assert state.position is not None
-        if not self.working:
+        if self._work is None:
+            self._choose_station(state.position)
             phase, goal = self._approach(state, forecast, now_s)
             if phase is not Phase.WAITING or not self._team_is_ready(now_s):
                 return phase, goal
             self._started_at_s = now_s
+            self._work = self.task.begin(self._own.spec, self.station, self._reach_m, self._flyable)
             self._report(now_s, EventKind.TASK_STARTED)
-        return self._go_on_working(state.position, now_s)
+        return self._go_on_working(self._work, state.position, now_s)
+
+    def note_obstacle(self, uav: str, now_s: float) -> None:
+        """Guidance is held up by that UAV. A teammate only needs time to settle."""
+        if uav not in self.booking.team and self._aside is None:
+            self.obstacle = uav
+            self._wait_for(f"{uav} to make room", now_s)
 
     def close(self, why: str, now_s: float) -> None:
         """Tell the payload, once, how work that had begun has ended."""
@@ -104,18 +109,24 @@ class ActiveTask:
         else:
             self._report(now_s, EventKind.TASK_INTERRUPTED, why)
 
+    def _choose_station(self, here: Point) -> None:
+        """Members agree on this once they hear each other, as they must before they can start."""
+        team, me, peers = self.booking.team, self._own.spec.id, self._peers.by_id
+        positions = [here if uav == me else peers[uav].status.position for uav in team]
+        self.station = share_out(self._stations, positions)[team.index(me)]
+
     def _approach(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         here = state.position
         assert here is not None
         time_s = self._clock.at(now_s)
-        if not state.armed:
-            leg_s = self._places.distance_m(here, self.station) / self._own.spec.speed_m_s
-            if time_s + 1.3 * leg_s + _TAKE_OFF_LEAD_S < self.task.earliest_s:
-                return Phase.HOLDING, Goal()  # waiting is free on the ground
+        if not state.armed and not self._is_time_to_take_off(here, forecast, time_s):
+            return Phase.HOLDING, Goal()  # waiting is free on the ground
         missing = [name for name in self.task.after if name not in self._facts.done]
         place = self._place_for_news(missing, forecast) if missing else None
         if place is not None:
             self._wait_for(f"news of {missing[0]}", now_s)
+            return Phase.HOLDING, Goal(place)
+        if place := self._place_to_await_its_turn(here, forecast, now_s):
             return Phase.HOLDING, Goal(place)
         precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
         if not self._is_on_station(here, state.velocity_m_s):
@@ -126,11 +137,41 @@ class ActiveTask:
             return Phase.HOLDING, Goal(self.station, precedence)
         return Phase.WAITING, Goal(self.station, precedence)
 
+    def _is_time_to_take_off(self, here: Point, forecast: Forecast, time_s: float) -> bool:
+        if self.task.id in forecast.out_of_reach:
+            return False  # replanning will take it away
+        way_s: float = self._timing.take_off_s + self._timing.leg(here, self.station).seconds
+        lead_s = (1 + _TAKE_OFF_LEAD_SHARE) * way_s + _TAKE_OFF_LEAD_S
+        return time_s + lead_s >= forecast.start_s[self.task.id]
+
+    def _place_to_await_its_turn(
+        self, here: Point, forecast: Forecast, now_s: float
+    ) -> Point | None:
+        """Beside the station, for as long as another team has that place first."""
+        earlier, places = forecast.turn_after(self.task.id), self._places
+        if not earlier:
+            self._aside = None
+            return None
+
+        def is_taken(spot: Point) -> bool:
+            return not all(is_clear_of(forecast.open[b.task], spot, places) for b in earlier)
+
+        if self._aside is None or is_taken(self._aside):
+            up_m = max(self.station[2], places.transit_height_m(self._own.ground_m))
+            over_station = at_height(self.station, up_m)
+            self._aside = places.free_spot(over_station, here, is_taken, level=True)
+        last = earlier[-1]
+        self._wait_for(f"{' + '.join(last.team)} to finish {last.task}", now_s)
+        return self._aside
+
     def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
         """Once it has settled, a gust must not cost it a short window."""
         off_m = math.dist(here, self.station)
         settled = off_m < _ARRIVED_M and math.hypot(*velocity_m_s) <= _ARRIVED_M_S
-        self._arrived = (self._arrived or settled) and off_m < self._leeway_m
+        # A station that the ground or the fence has moved leaves less room for error.
+        spare_m = self._reach_m - math.dist(self.station, self.task.position)
+        leeway_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), 2 * _ARRIVED_M)
+        self._arrived = (self._arrived or settled) and off_m < leeway_m
         return self._arrived
 
     def _place_for_news(self, missing: list[str], forecast: Forecast) -> Point | None:
@@ -159,20 +200,20 @@ class ActiveTask:
         latest_s = self.task.latest_s + (2 if Phase.WORKING in phases else 1) * WINDOW_SLACK_S
         return self.task.earliest_s <= self._clock.at(now_s) <= latest_s
 
-    def _go_on_working(self, here: Point, now_s: float) -> Activity:
+    def _go_on_working(self, work: Work, here: Point, now_s: float) -> Activity:
         task, mates, time_s = self.task, self._mates, self._clock.at(now_s)
         start_s, worked_until_s = mates.span_s(self.own_start_s, time_s)
         if uav := mates.dropout(self.own_start_s, start_s + task.duration_s, time_s, now_s):
             self.failure = f"{uav} dropped out"
         if start_s > task.latest_s + 2 * WINDOW_SLACK_S and mates.uavs:
             self.failure = "its window closed"
-        progress = self._work.step(here, start_s, worked_until_s)
+        progress = work.step(here, start_s, worked_until_s)
         self.failure = progress.failure or self.failure
         if progress.end_s is not None and not self.failure:
             completion = Completion(self.job, start_s, progress.end_s)
             self._facts.add(FactKind.DONE, task.id, completion.detail())
             self.close("", now_s)  # with the news, in case this tick is its last
-        goal = Goal(progress.goal, RightOfWay.WORKING, False, progress.origin, progress.speed_m_s)
+        goal = Goal(progress.stretch.target, RightOfWay.WORKING, stretch=progress.stretch)
         return Phase.WORKING, goal
 
     def _wait_for(self, what: str, now_s: float) -> None:

@@ -7,7 +7,7 @@ from cbga_ros.allocation.schedule import Booking, SharedPlan
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.execution.active_task import ActiveTask
 from cbga_ros.execution.battery import BatteryGauge
-from cbga_ros.execution.forecast import LANDING_S, Forecast
+from cbga_ros.execution.forecast import Forecast
 from cbga_ros.execution.goal_selector import GoalSelector
 from cbga_ros.execution.loss_detector import LossDetector
 from cbga_ros.execution.preflight import Preflight
@@ -17,7 +17,9 @@ from cbga_ros.execution.unbooked import UnbookedTasks
 from cbga_ros.guidance.goal import Goal
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Manoeuvre, Pilot
+from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.motion.timing import as_flown
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
@@ -28,6 +30,7 @@ from cbga_ros.swarm.peers import CONTACT_S, Peers
 _REVIEW_S = 1.0
 _CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
 _SLOW_PACE = 0.8
+_LANDING_S = 12.0  # a UAV with less time left than this takes no task
 _STAY = Phase.READY, Goal()
 _PHASES = {
     Manoeuvre.NONE: Phase.READY,
@@ -62,12 +65,13 @@ class Executor:
         self._preflight, self._pilot, self._battery = preflight, pilot, battery
         self._losses = LossDetector(own.spec, clock, peers, traffic, events)
         self._replanning = Replanning(own.spec.id, allocator, events, seed)
-        self._unbooked = UnbookedTasks(own.spec, places.rules, allocator, facts)
+        self._unbooked = UnbookedTasks(own.spec, as_flown(places.rules), allocator, facts)
         self._goals = GoalSelector(own, places, facts, events, self._activate)
         self._review_at_s = -math.inf
         self._reviewed: tuple[object, ...] = ()
         self._behind_since_s = math.inf
         self._skipped: set[str] = set()
+        self._rivals: tuple[int, Rivals] = (0, {})  # with the number of tasks that it is for
         self._released = False
         self._stood_down = False
         self._goal_phase = Phase.READY
@@ -137,18 +141,16 @@ class Executor:
     def status(self, state: VehicleState, counter: int, now_s: float) -> Status:
         """What it tells the swarm about itself."""
         active = self.active
-        time_s, pace = self._clock.at(now_s), self._pilot.setpoints.pace
+        time_s = self._clock.at(now_s)
         deadline_s = self._deadline_s(time_s)
         free_at_s = time_s
         if active is not None and active.working:
-            free_at_s = max(
-                active.own_start_s + active.task.work_s(self._places.rules.leg_margin_s), time_s
-            )
+            free_at_s = max(active.own_start_s + active.work_s, time_s)
         available = (
             self._preflight.consented
             and not (self._preflight.problem or self._goals.quit_because)
             and not self._goals.obeys_an_order_to_stop()
-            and deadline_s > time_s + LANDING_S
+            and deadline_s > time_s + _LANDING_S
         )
         return Status(
             counter=counter,
@@ -157,12 +159,21 @@ class Executor:
             position=state.position or self._pilot.last_position,
             free_at_s=free_at_s,
             deadline_s=deadline_s,
-            speed_m_s=self._own.spec.speed_m_s * (max(pace, 0.1) if pace < _SLOW_PACE else 1.0),
+            speed_m_s=self._achieved_m_s(),
             battery_fraction=-1.0 if state.battery_fraction is None else state.battery_fraction,
             phase=int(self.phase(state)),
             available=available,
             uav=self._own.spec.id,
             task=active.task.id if active else "",
+        )
+
+    def _achieved_m_s(self) -> float:
+        """Its stated speed, unless it is far slower. Rounded, as legs are timed anew for each."""
+        spec, pace = self._own.spec, self._pilot.setpoints.pace
+        return (
+            spec.speed_m_s
+            if pace >= _SLOW_PACE
+            else spec.cruise_m_s * max(round(pace * 20) / 20, 0.1)
         )
 
     def _deadline_s(self, time_s: float) -> float:
@@ -193,7 +204,8 @@ class Executor:
         )
         if state.armed and (here := state.position):
             left_s, navigator = own.deadline_s - forecast.time_s, self._pilot.navigator
-            self._goals.check_reserves(here, left_s, self._pilot.setpoints.pace, now_s)
+            self._goals.check_reserves(here, state.velocity_m_s, own.speed_m_s, left_s, now_s)
+            self._goals.note_obstacle(self._pilot.in_the_way, now_s)
             if navigator.stalled:
                 navigator.forget_progress()
                 self._goals.note_stall(here, now_s)
@@ -205,11 +217,17 @@ class Executor:
         return forecast
 
     def _forecast(self, own: Status, now_s: float) -> Forecast:
-        return Forecast(own, self._plan, self._places, self._clock, self._facts, self._peers, now_s)
+        facts, places = self._facts, self._places
+        if self._rivals[0] != len(facts.tasks):
+            rivals = rivals_of(list(facts.tasks.values()), as_flown(places.rules))
+            self._rivals = len(facts.tasks), rivals
+        swarm = self._clock, facts, self._peers
+        obstacles = self._rivals[1], self._pilot.in_the_way
+        return Forecast(own, self._plan, places, *swarm, *obstacles, now_s)
 
     def _activate(self, booking: Booking) -> ActiveTask:
         swarm = self._clock, self._facts, self._peers, self._events
-        return ActiveTask(booking, self._own, self._plan.roster, self._places, *swarm)
+        return ActiveTask(booking, self._own, self._places, *swarm)
 
     def _is_catching_up(self, now_s: float) -> bool:
         """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""

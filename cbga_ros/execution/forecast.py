@@ -3,23 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 
-from cbga_ros.allocation.schedule import Booking, SharedPlan, Situation
+from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan, Situation
+from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import heading, moved
+from cbga_ros.mission.geometry import ground_distance_m, heading, moved
 from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Phase, Status
 from cbga_ros.swarm.peers import Peers
 
-LANDING_S = 12.0  # from arriving over a pad to standing on it
-SPARE_S = 6.0  # plans end this much before a UAV would turn back of its own accord
+TURN_MARGIN_S = 1.0  # beyond the seconds that PX4 takes to disarm, which a landing includes
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
-_LEAST_LEG_MARGIN_S = 4.0  # what accelerating, braking and settling really cost
-_TAKE_OFF_S = 3.0
 _TOLERANCE_S = 1e-3
-_FORECAST_SLACK_S = 1.0
-_MARGIN_SPENT_EN_ROUTE = 0.6  # the rest is for braking
+_FORECAST_SLACK_S = 2.0
+_LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,12 +43,14 @@ class Forecast:
         clock: MissionClock,
         facts: FactLog,
         peers: Peers,
+        rivals: Rivals,
+        in_the_way: str,
         now_s: float,
     ) -> None:
-        self._places, self._facts = places, facts
+        """`in_the_way` names a UAV that keeps this one from its task."""
+        self._places, self._facts, self._rivals = places, facts, rivals
         self.time_s = clock.at(now_s)
-        margin_s = max(places.rules.leg_margin_s, _LEAST_LEG_MARGIN_S)
-        self.rules = replace(places.rules, leg_margin_s=margin_s)
+        self.rules = as_flown(places.rules)
         self.roster = roster = plan.roster
         self.rally = self._places.rally_point(roster.values())
 
@@ -64,6 +65,7 @@ class Forecast:
                 if not peer.in_contact(now_s):
                     self.absent.add(uav)
         self.present = frozenset(self.workers.keys() - self.absent)
+        self._timings = {uav: timing_of(self._spec_now(uav), self.rules) for uav in self.workers}
 
         self.open = {
             name: task
@@ -78,17 +80,37 @@ class Forecast:
         self.begun = [booking for booking in staffed if self._has_begun(booking)]
         self.ruled_out = self._find_ruled_out(staffed)
         self.bookings: list[Booking] = []  # those that can still be flown, in the common order
+        self.start_s: dict[str, float] = {}
         self.end_s: dict[str, float] = {}
+        self._teams: dict[str, tuple[str, ...]] = {}
+        self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
         self.stops: dict[str, list[Stop]] = {uav: [] for uav in self.workers}
         self.troubles: set[str] = set()
         self._departures = {uav: self._departure(uav) for uav in self.workers}
         self._forecast(staffed)
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
+        self.own_trouble, self._blocked = "", ""  # which no other UAV can see
+        if in_the_way and own.task in self.end_s and not self.turn_after(own.task):
+            self.own_trouble, self._blocked = f"{in_the_way} is in the way of {own.task}", own.task
+            self.troubles.add(self.own_trouble)
 
     def path(self, uav: str) -> list[Booking]:
         """A UAV's remaining bookings."""
         return [booking for booking in self.bookings if uav in booking.team]
+
+    def turn_after(self, task_id: str) -> list[Booking]:
+        """The bookings of other teams that need the task's place, and have it first."""
+        rivals, team = self._rivals.get(task_id), set(self._teams[task_id])
+        if not rivals:
+            return []
+        return [
+            booking
+            for booking in self.bookings[: self.place_in_order[task_id]]
+            if booking.task in rivals
+            and not team <= set(booking.team)
+            and self.end_s[booking.task] >= self.time_s
+        ]
 
     def stop_at(self, uav: str, time_s: float) -> Stop:
         """The stop at which a UAV should be, or to which it should be flying."""
@@ -114,11 +136,14 @@ class Forecast:
             if name not in begun and name not in self.ruled_out
         }
         return Situation(
-            agents=tuple(self._spec_now(uav) for uav in sorted(self.workers)),
-            free_at_s={uav: free_s for uav, (_, free_s) in self._departures.items()},
-            tasks=tuple(self._released(self._in_time(task), tasks) for task in tasks.values()),
+            agents=tuple(map(self._spec_to_plan_with, sorted(self.workers))),
+            departures=self._departures,
+            tasks=tuple(
+                self._in_time(self._put_off(self._released(task, tasks))) for task in tasks.values()
+            ),
             schedule=tuple(booking for booking in self.bookings if booking.task in tasks),
             absent=frozenset(self.absent),
+            rivals=self._rivals,
         )
 
     def _has_begun(self, booking: Booking) -> bool:
@@ -146,23 +171,30 @@ class Forecast:
             never = set(blocked)
         return ruled_out
 
-    def _departure(self, uav: str) -> tuple[Point, float]:
-        """Where and when the UAV's next leg begins, such that the leg's full margin applies."""
-        status, heard_s = self.workers[uav], self._heard_s[uav]
-        since_s = heard_s if uav in self.absent else self.time_s
-        if status.phase == Phase.WORKING and status.task in self.open:
-            return self.open[status.task].exit, max(status.free_at_s, since_s)
+    def _departure(self, uav: str) -> Departure:
+        """A leg is timed from rest, so a UAV that is under way is taken to have left earlier."""
+        status, timing = self.workers[uav], self._timings[uav]
+        since_s = self._heard_s[uav] if uav in self.absent else self.time_s
+        task = self.open.get(status.task)
+        if task and status.phase == Phase.WORKING:
+            return Departure(task.exit, max(status.free_at_s, since_s))
         if status.phase <= Phase.READY:
-            return status.position, since_s + _TAKE_OFF_S
-        if task := self.open.get(status.task):
-            away_m = math.dist(status.position, task.position)
-            if status.phase == Phase.WAITING or away_m < self._reach_m(task):
-                return task.position, since_s - self.rules.leg_margin_s
-        spent = _MARGIN_SPENT_EN_ROUTE if status.phase == Phase.EN_ROUTE else 0.0
-        return status.position, since_s - spent * self.rules.leg_margin_s
-
-    def _reach_m(self, task: Task) -> float:
-        return self._places.reach_m(task.least_team_size)
+            return Departure(status.position, since_s + timing.take_off_s)
+        if task is None or status.phase == Phase.TAKING_OFF:
+            return Departure(status.position, since_s)
+        reach_m = self._places.reach_m(task.least_team_size)
+        if status.phase == Phase.WAITING or math.dist(status.position, task.position) < reach_m:
+            return Departure(task.position, since_s - timing.settling_s(task))
+        if ground_distance_m(status.position, task.position) < reach_m:  # over its own station
+            return Departure(
+                (*task.position[:2], status.position[2]), since_s - timing.settling_s(task)
+            )
+        spec = self.roster[uav]
+        transit_m = self._places.transit_height_m(spec.position[2])
+        if status.phase != Phase.EN_ROUTE or status.position[2] < transit_m - 1.0:
+            return Departure(status.position, since_s)
+        speeding_up_s = min(spec.cruise_m_s, status.speed_m_s) / (2 * spec.acceleration_m_s2)
+        return Departure(status.position, since_s - speeding_up_s)
 
     def _forecast(self, staffed: list[Booking]) -> None:
         done = self._facts.done
@@ -173,77 +205,122 @@ class Forecast:
             # If it could lie in the past, a dead teammate would for ever seem to have just left.
             if not self.absent.issuperset(booking.team):
                 end_s = max(end_s, self.time_s)
-            self._book(booking, end_s)
+            self._book(booking, -math.inf, end_s)
             for uav in booking.team:
                 self.stops[uav].append(Stop(task.exit, -math.inf, self._heard_s[uav], end_s))
-                cursors[uav] = (task.exit, end_s)
+                cursors[uav] = Departure(task.exit, end_s)
         for booking in staffed:
             task = self.open[booking.task]
             ends_s = [done[t].end_s if t in done else self.end_s.get(t) for t in task.after]
             if booking.task in self.end_s or booking.task in self.ruled_out or None in ends_s:
                 continue
-            ready_s = max([task.earliest_s, *filter(None, ends_s)])
-            arrivals_s = {u: self._arrival_s(u, cursors[u], task.position) for u in booking.team}
+            ready_s = max([task.earliest_s, *filter(None, ends_s), self._place_free_s(booking)])
+            arrivals_s = {
+                uav: self._arrival_s(uav, cursors[uav], task.position)
+                + self._timings[uav].settling_s(task)
+                for uav in booking.team
+            }
             start_s = max(ready_s, *arrivals_s.values())
             if not self.absent.issuperset(booking.team):
                 start_s = max(start_s, self.time_s)
                 if start_s > task.latest_s + _FORECAST_SLACK_S:
                     self.troubles.add(f"{task.id} would miss its window")
-            end_s = start_s + task.work_s(self.rules.leg_margin_s)
-            self._book(booking, end_s)
+                    self.out_of_reach.add(task.id)
+            end_s = start_s + max(task.work_s(self._timings[uav]) for uav in booking.team)
+            if any(self._is_late_home(uav, Departure(task.exit, end_s)) for uav in booking.team):
+                self.out_of_reach.add(task.id)
+            self._book(booking, start_s, end_s)
             for uav, arrival_s in arrivals_s.items():
                 due_s = max(ready_s, arrival_s)
                 stop = Stop(task.position, cursors[uav][1], due_s, end_s, arrival_s)
                 self.stops[uav].append(stop)
-                cursors[uav] = (task.exit, end_s)
+                cursors[uav] = Departure(task.exit, end_s)
         for uav, cursor in cursors.items():
             self._forecast_way_home(uav, cursor)
 
-    def _book(self, booking: Booking, end_s: float) -> None:
-        self.bookings.append(booking)
-        self.end_s[booking.task] = end_s
+    def _place_free_s(self, booking: Booking) -> float:
+        """When the rivals that have been booked so far will have made room."""
+        rivals, team = self._rivals.get(booking.task, {}), set(booking.team)
+        return max(
+            (
+                self.end_s[rival] + wait_s * (not team <= set(self._teams[rival]))
+                for rival, wait_s in rivals.items()
+                if rival in self.end_s
+            ),
+            default=0.0,
+        )
 
-    def _forecast_way_home(self, uav: str, cursor: tuple[Point, float]) -> None:
+    def _book(self, booking: Booking, start_s: float, end_s: float) -> None:
+        self.bookings.append(booking)
+        self._teams[booking.task] = booking.team
+        self.start_s[booking.task], self.end_s[booking.task] = start_s, end_s
+
+    def _is_late_home(self, uav: str, cursor: Departure) -> bool:
+        deadline_s = self.workers[uav].deadline_s
+        if uav in self.absent or deadline_s == math.inf:
+            return False
+        home_s: float = self._timings[uav].landing(cursor.place, self.roster[uav].end).seconds
+        return cursor.time_s + home_s > deadline_s - TURN_MARGIN_S
+
+    def _forecast_way_home(self, uav: str, cursor: Departure) -> None:
         spec, status = self.roster[uav], self.workers[uav]
-        end = spec.end or cursor[0]
         if self.stops[uav] and uav in self.present:
-            if self._arrival_s(uav, cursor, end) > status.deadline_s - LANDING_S:
+            if self._is_late_home(uav, cursor):
                 self.troubles.add(f"{uav} is short of battery or time")
             if status.speed_m_s < 0.99 * spec.speed_m_s:
                 self.troubles.add(f"{uav} runs late, at {status.speed_m_s:.0f} m/s")
-        waiting_place = self._places.waiting_place(spec.end or spec.position, self.rally)
+        waiting_place = self._places.waiting_place(spec, self.rally)
         due_s = self._arrival_s(uav, cursor, waiting_place)
-        self.stops[uav].append(Stop(waiting_place, cursor[1], due_s, math.inf))
+        self.stops[uav].append(Stop(waiting_place, cursor.time_s, due_s, math.inf))
 
-    def _arrival_s(self, uav: str, cursor: tuple[Point, float], place: Point) -> float:
-        distance_m = self._places.distance_m(cursor[0], place)
-        return cursor[1] + distance_m / self.workers[uav].speed_m_s + self.rules.leg_margin_s
+    def _arrival_s(self, uav: str, cursor: Departure, place: Point) -> float:
+        leg_s: float = self._timings[uav].leg(cursor.place, place).seconds
+        return cursor.time_s + leg_s
 
     def _spec_now(self, uav: str) -> AgentSpec:
-        status = self.workers[uav]
-        return replace(
-            self.roster[uav],
-            position=self._departures[uav][0],
-            speed_m_s=status.speed_m_s,
-            endurance_s=status.deadline_s - LANDING_S - SPARE_S,
-        )
+        spec, status = self.roster[uav], self.workers[uav]
+        # A status holds fewer digits than a profile.
+        speed_m_s = status.speed_m_s if status.speed_m_s < 0.99 * spec.speed_m_s else spec.speed_m_s
+        return replace(spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s)
+
+    def _spec_to_plan_with(self, uav: str) -> AgentSpec:
+        """A path that has used up its margin, and no more, is not to be given up."""
+        spec, timing = self._spec_now(uav), self._timings[uav]
+        if (path := self.path(uav)) and path[-1].task not in self.out_of_reach:
+            last = self.open[path[-1].task]
+            home_s = self.end_s[last.id] + timing.landing(last.exit, spec.end).seconds
+            needed_s = home_s + timing.endurance_margin_s + _TOLERANCE_S
+            if uav in self.present and needed_s > spec.endurance_s:
+                return replace(spec, endurance_s=needed_s)
+        return spec
 
     def _in_time(self, task: Task) -> Task:
-        """A booking that is late by less than the forecast's error is not to be given up."""
-        start_s = self.end_s.get(task.id, 0.0) - task.work_s(self.rules.leg_margin_s)
-        if task.latest_s < start_s <= task.latest_s + _FORECAST_SLACK_S:
-            return replace(task, latest_s=start_s + _TOLERANCE_S)
+        """A booking that has used up its margin, and little more, is not to be given up."""
+        start_s = self.start_s.get(task.id, math.inf)
+        if start_s <= task.latest_s + _FORECAST_SLACK_S:
+            latest_s = max(start_s, task.earliest_s) + WINDOW_MARGIN_S + _TOLERANCE_S
+            return replace(task, latest_s=max(task.latest_s, latest_s))
         return task
+
+    def _put_off(self, task: Task) -> Task:
+        """The task, opening only once the work that has begun, or a UAV in its way, has left it."""
+        rivals = self._rivals.get(task.id, {})
+        free_s = [self.end_s[b.task] for b in self.begun if b.task in rivals]
+        if task.id == self._blocked:
+            free_s.append(min(self.time_s + _LATER_S, task.latest_s - WINDOW_MARGIN_S))
+        return _opening_at(task, max(free_s)) if free_s else task
 
     def _released(self, task: Task, planned: dict[str, Task]) -> Task:
         """The task, waiting only for other planned tasks, and for begun work by its window."""
         if not task.after:
             return task
         begun_ends_s = [self.end_s.get(name, 0.0) for name in task.after if name not in planned]
-        earliest_s = min(max([task.earliest_s, *begun_ends_s]), task.latest_s)
-        return replace(
-            task,
-            after=tuple(name for name in task.after if name in planned),
-            earliest_s=earliest_s,
-            reward=task.reward * math.exp(-task.discount_per_s * (earliest_s - task.earliest_s)),
-        )
+        task = replace(task, after=tuple(name for name in task.after if name in planned))
+        return _opening_at(task, min(max(begun_ends_s, default=0.0), task.latest_s))
+
+
+def _opening_at(task: Task, time_s: float) -> Task:
+    """The same task, with a window that opens no earlier than that."""
+    delay_s = max(time_s - task.earliest_s, 0.0)
+    reward = task.reward * math.exp(-task.discount_per_s * delay_s)
+    return replace(task, earliest_s=task.earliest_s + delay_s, reward=reward)

@@ -3,17 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.active_task import ActiveTask, Activity
-from cbga_ros.execution.forecast import LANDING_S, Forecast
+from cbga_ros.execution.forecast import TURN_MARGIN_S, Forecast
 from cbga_ros.guidance.goal import Goal
-from cbga_ros.guidance.limits import DESCENT_M_S
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import at_height, ground_distance_m
+from cbga_ros.mission.geometry import ground_distance_m, moved
 from cbga_ros.mission.model import Point
+from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import FactKind, Phase
@@ -60,19 +61,34 @@ class GoalSelector:
         paused_alone = facts.order is Order.PAUSE and facts.order_is_mine_alone
         return paused_alone or facts.order in (Order.RETURN, Order.LAND)
 
-    def check_reserves(self, here: Point, left_s: float, pace: float, now_s: float) -> None:
+    def check_reserves(
+        self, here: Point, velocity_m_s: Point, speed_m_s: float, left_s: float, now_s: float
+    ) -> None:
         """Turn for home once the time that is left is needed for that."""
-        end = self._own.spec.end or at_height(here, self._own.ground_m)
-        speed_m_s = self._own.spec.speed_m_s * max(pace, 0.2)
-        over_end_m = max(here[2] - self._places.transit_height_m(end[2]), 0.0)
-        way_s = max(self._places.distance_m(here, end) / speed_m_s, over_end_m / DESCENT_M_S)
-        if way_s < math.inf and left_s <= way_s + LANDING_S:
+        if left_s == math.inf:
+            return
+        me = replace(self._own.spec, speed_m_s=speed_m_s)
+        timing = timing_of(me, as_flown(self._places.rules))
+        stop_s = math.hypot(*velocity_m_s[:2]) / me.acceleration_m_s2
+        stop = moved(here, (*velocity_m_s[:2], 0.0), stop_s / 2)
+        # One that flies homewards need not stop first.
+        from_here_s, from_stop_s = (timing.landing(at, me.end).seconds for at in (here, stop))
+        way_s = from_here_s + 3 * max(from_stop_s - from_here_s, 0.0)
+        if from_stop_s == math.inf:
+            way_s = from_here_s + stop_s
+        if way_s < math.inf and left_s <= way_s + TURN_MARGIN_S:
             self._quit("its battery or endurance is running out", now_s)
+
+    def note_obstacle(self, uav: str, now_s: float) -> None:
+        """Guidance is held up by that UAV, or with "" by none."""
+        if uav and self.active is not None:
+            self.active.note_obstacle(uav, now_s)
 
     def note_stall(self, here: Point, now_s: float) -> None:
         """Guidance cannot reach the goal, so give up the task, or else the flight."""
-        if self.active is not None and math.dist(here, self.active.station) < _AT_THE_GOAL_M:
-            self._abandon(self.active, "its station could not be reached")
+        active = self.active
+        if active and (active.obstacle or ground_distance_m(here, active.station) < _AT_THE_GOAL_M):
+            self._give_up(active, "its station could not be reached", now_s)
         else:
             self._stranded = bool(self.quit_because)  # it cannot even get home
             self._quit("it makes no headway", now_s)
@@ -123,7 +139,7 @@ class GoalSelector:
         if active.failure:
             self._attempts[active.task.id] += 1
             if self._attempts[active.task.id] >= _MAX_ATTEMPTS:
-                self._abandon(active, f"broken off {_MAX_ATTEMPTS} times: {active.failure}")
+                self._give_up(active, f"broken off {_MAX_ATTEMPTS} times: {active.failure}", now_s)
             self.drop_task(active.failure, now_s)
         return activity
 
@@ -138,8 +154,14 @@ class GoalSelector:
             self.quit_because = why
             self._events.report(now_s, EventKind.RETURNING, why)
 
-    def _abandon(self, active: ActiveTask, why: str) -> None:
-        self._facts.add(FactKind.CANCELLED, active.task.id, why)
+    def _give_up(self, active: ActiveTask, why: str, now_s: float) -> None:
+        """A UAV in the way is no fault of the task, which stays open for the others."""
+        if active.obstacle:
+            why = f"{active.obstacle} stayed in the way of {active.task.id}"
+            self._events.report(now_s, EventKind.TASK_SKIPPED, why, task=active.task.id)
+            self._quit(why, now_s)
+        else:
+            self._facts.add(FactKind.CANCELLED, active.task.id, why)
 
     def _idle_activity(
         self, forecast: Forecast, state: VehicleState, here: Point, awaited: bool
@@ -152,8 +174,7 @@ class GoalSelector:
             return _HOLD
         if me.end is None and places.hears_rally(here, forecast.rally):
             return _HOLD
-        place = places.waiting_place(me.end or me.position, forecast.rally)
-        place = at_height(place, places.transit_height_m((me.end or me.position)[2]))
+        place = places.waiting_place(me, forecast.rally)
         far = ground_distance_m(here, place) > _AT_THE_GOAL_M
         return Phase.RETURNING if far else Phase.HOLDING, Goal(place)
 

@@ -5,6 +5,7 @@ import math
 from cbga_ros.execution.forecast import Forecast
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.messages import Phase
@@ -123,9 +124,10 @@ class LossDetector:
             self._traffic.keep_pad_free(status.uav, pad, now_s + return_s)
         wait_s = _WAIT_FOR_THE_LOST_S
         if not sure:  # it may have taken on other work: allow for all that is open
+            timing = timing_of(forecast.roster[status.uav], forecast.rules)
             wait_s += sum(
                 2 * math.dist(forecast.rally, task.position) / status.speed_m_s
-                + task.work_s(forecast.rules.leg_margin_s)
+                + task.work_s(timing)
                 for task in forecast.open.values()
             )
         self._awaited_until_s[status.uav] = now_s + min(wait_s, status.deadline_s - forecast.time_s)

@@ -41,6 +41,7 @@ class Replanning:
         self._tried_at_s = -math.inf
         self._tried_troubles: set[str] = set()
         self._tried_while_idle = False
+        self._left_out: frozenset[str] | None = None  # by the plan that the swarm took off with
 
     @property
     def busy(self) -> bool:
@@ -50,6 +51,8 @@ class Replanning:
     def review(self, forecast: Forecast, disputed_at_s: float, now_s: float) -> None:
         """Call with each new forecast. A neighbour last knew other facts at `disputed_at_s`."""
         me = self._me
+        if self._left_out is None:
+            self._left_out = self._note_first_plan(forecast)
         in_step_at_s = max(self._last_change_s(forecast, now_s), disputed_at_s) + _NEWS_S
         if self._search is not None:
             return
@@ -57,6 +60,7 @@ class Replanning:
         self._tried_while_idle &= idle
         why = self._reason(forecast, idle, now_s) if me in forecast.present else ""
         turn = sorted(forecast.present, key=lambda uav: checksum(uav, why)).index(me) if why else 0
+        turn *= why != forecast.own_trouble
         if not why or (turn >= _BIDDERS and not idle):
             self._turn_at_s = math.inf
             return
@@ -79,6 +83,15 @@ class Replanning:
                 self._offer(search, forecast, now_s)
             else:
                 self._search = search
+
+    def _note_first_plan(self, forecast: Forecast) -> frozenset[str]:
+        """Refinement has just weighed what it left out, so that is no reason to search again."""
+        allocator = self._allocator
+        if allocator.revision or not allocator.planned_for:
+            return frozenset()
+        left_out = allocator.task_ids - {booking.task for booking in allocator.schedule}
+        self._tried_tasks, self._tried_fleets = left_out, [allocator.planned_for]
+        return left_out
 
     def _last_change_s(self, forecast: Forecast, now_s: float) -> float:
         """A plan or a UAV can be heard before the facts that explain it, so let those arrive."""
@@ -135,7 +148,12 @@ class Replanning:
         worth = rules.distance_cost_per_m * _WORTH_M + rules.makespan_cost_per_s * _WORTH_S
         gain = search.score - search.kept_score
         more_tasks = len(search.schedule) > len(search.kept_schedule)
-        if gain > worth + 1e-6 or (more_tasks and gain > 0):
+        kept, found = ({b.task for b in plan} for plan in (search.kept_schedule, search.schedule))
+        # A task that was promised is not given up for one that never was.
+        breaks_a_promise = (
+            kept - found and found - kept and found - kept <= (self._left_out or set())
+        )
+        if (gain > worth + 1e-6 or (more_tasks and gain > 0)) and not breaks_a_promise:
             chosen, score = search.schedule, search.score
         else:
             chosen, score = search.kept_schedule, search.kept_score

@@ -17,7 +17,7 @@ from cbga_ros.swarm.peers import HeardBeacon, Peers
 
 SILENT_S = 3.0
 _COAST_S = 1.0  # a beacon's velocity is trusted for this long
-_SWERVE_M_S2 = 2.0
+_SWERVE_M_S2 = 3.5
 _SINK_M_S = 0.7
 _DEEP_M = 1000.0
 _PAD_SLACK_M = 0.75  # so that the next pad can still be used
@@ -96,9 +96,9 @@ class Traffic:
         phase, goal, rank = beacon.status.phase, beacon.goal, (beacon.precedence, beacon.status.uav)
         if phase == Phase.LANDING:
             return Claim(rank, position, at_height(position, bottom_m))
-        # One that is over or under its station may have no other way in.
-        drops_in = phase == Phase.EN_ROUTE and ground_distance_m(position, goal) < self._room_m
-        if drops_in or phase in _ALONG_A_LINE:
+        if phase == Phase.EN_ROUTE and ground_distance_m(position, goal) < self._room_m:
+            return Claim(rank, at_height(goal, position[2]), goal)  # it may have no other way in
+        if phase in _ALONG_A_LINE:
             wants_line = beacon.armed or goal != beacon.status.position
             return Claim(rank, position, goal) if wants_line else None
         is_near = beacon.armed and math.dist(position, goal) < _CLAIM_M + self._room_m

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.forecast import Forecast
-from cbga_ros.mission.checks import impossible_tasks
+from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.swarm.facts import FactLog
 

@@ -3,7 +3,7 @@
 import enum
 from dataclasses import dataclass
 
-from cbga_ros.mission.model import Point
+from cbga_ros.mission.model import Point, Stretch
 
 
 class RightOfWay(enum.IntEnum):
@@ -24,5 +24,4 @@ class Goal:
     position: Point | None = None
     precedence: int = RightOfWay.NONE
     land: bool = False
-    line_from: Point | None = None  # keep to the straight line from here to `position`
-    speed_m_s: float | None = None  # None: the UAV's own
+    stretch: Stretch | None = None  # keep to this line, which ends at `position`

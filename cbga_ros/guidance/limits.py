@@ -6,29 +6,10 @@ from collections.abc import Sequence
 from cbga_ros.mission.geometry import capped, dot, heading, moved, scaled
 from cbga_ros.mission.model import Point
 
-CLIMB_M_S = 2.5  # PX4's own limits are 3 and 1.5
-DESCENT_M_S = 1.3
-BRAKING_M_S2 = 2.0  # planned; the rest of ACCELERATION_M_S2 covers latency and wind
-ACCELERATION_M_S2 = 3.5
-APPROACH_PER_S = 0.8  # speed per metre that is left, over the last few metres
-
-_LINEAR_M = BRAKING_M_S2 / APPROACH_PER_S**2
 _SWEEPS = 12
 
 # A unit vector, and the most speed allowed along it. A negative speed means back away.
 Limit = tuple[Point, float]
-
-
-def stopping_speed_m_s(distance_m: float) -> float:
-    """The speed from which the UAV stops gently within this distance."""
-    if distance_m <= _LINEAR_M:
-        return APPROACH_PER_S * distance_m
-    return math.sqrt(BRAKING_M_S2 * (2 * distance_m - _LINEAR_M))
-
-
-def stopping_distance_m(speed_m_s: float) -> float:
-    """A distance beyond which `stopping_speed_m_s` exceeds this speed."""
-    return speed_m_s**2 / (2 * BRAKING_M_S2) + _LINEAR_M
 
 
 def slowed(velocity: Point, limits: Sequence[Limit]) -> Point:

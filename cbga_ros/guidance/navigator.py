@@ -1,19 +1,19 @@
-"""Finds the way to a goal: above the ground, around keep-outs, and aside for others' claims."""
+"""Finds the way to a goal: at the transit height, round keep-outs, and aside for others' claims."""
 
 import math
 from collections.abc import Callable, Sequence
 
 from cbga_ros.guidance.neighbours import Neighbour
 from cbga_ros.guidance.ownship import Ownship
-from cbga_ros.guidance.passing import clear_height_m
+from cbga_ros.guidance.passing import clear_height_m, hovers
 from cbga_ros.guidance.setpoints import Leg
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, Places
 from cbga_ros.mission.geometry import at_height, ground_distance_m
-from cbga_ros.mission.model import Point
+from cbga_ros.mission.model import Point, Stretch
+from cbga_ros.mission.motion.course import Course
 
-_REROUTE_S = 1.0
-_NEAR_M = 4.0  # only this near to a low goal does a UAV go below its transit height
-_CORNER_M = 1.5
+_OFF_COURSE_M = 2.0
+_ASIDE_M = 40.0
 _SAG_M = 0.3
 _HELD_UP_S = 8.0  # with no headway for this long, it tries another height
 _OVERPASS_S = 20.0
@@ -26,8 +26,8 @@ class Navigator:
 
     def __init__(self, own: Ownship, places: Places) -> None:
         self._own, self._places = own, places
-        self._route: tuple[Point, ...] = ()
-        self._routed_at_s = -math.inf
+        self._course: Course | None = None
+        self._climb_at: Point | None = None
         self._aside: Point | None = None
         self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
         self._overpass: tuple[float, float] | None = None  # its height, and when it was chosen
@@ -35,14 +35,20 @@ class Navigator:
         self._blocked_at_s = math.inf
         self.stalled = False  # it will not get to its goal
 
+    @property
+    def transit_m(self) -> float:
+        """The least height for travel."""
+        return self._places.transit_height_m(self._own.ground_m)
+
     def give_way(self, wanted: Point, here: Point, is_claimed: Callable[[Point], bool]) -> Point:
         """`wanted`, or a spot beside it for as long as another UAV has the right to it."""
         if not is_claimed(wanted):
             self._aside = None
             return wanted
         aside = self._aside
-        if aside is None or is_claimed(aside) or math.dist(aside, wanted) > 10 * _NEAR_M:
-            aside = self._places.free_spot(wanted, here, is_claimed, level=False)
+        if aside is None or is_claimed(aside) or ground_distance_m(aside, wanted) > _ASIDE_M:
+            over = at_height(wanted, max(wanted[2], self.transit_m))
+            aside = self._places.free_spot(over, here, is_claimed, level=False)
         self._aside = aside
         return aside
 
@@ -50,43 +56,67 @@ class Navigator:
         self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
     ) -> Leg:
         """The next straight part of the way."""
-        floor_m = self._places.transit_height_m(self._own.ground_m)
-        if ground_distance_m(here, goal) < _NEAR_M:
+        places, speed_m_s, floor_m = self._places, self._own.spec.speed_m_s, self.transit_m
+        if ground_distance_m(here, goal) < self._overhead_m(goal, neighbours):
             floor_m = min(floor_m, goal[2])
-        destination = at_height(goal, max(goal[2], floor_m))
-        if self._route[-1:] != (destination,) or now_s - self._routed_at_s > _REROUTE_S:
-            self._route = self._places.airspace.route(here, destination) or (destination,)
-            self._routed_at_s = now_s
-            self._note_progress(goal, here, now_s)
-        while len(self._route) > 1 and ground_distance_m(here, self._route[0]) < _CORNER_M:
-            self._route = self._route[1:]
-        target = at_height(self._route[0], max(self._route[0][2], floor_m))
+        start, destination = (at_height(at, max(at[2], floor_m)) for at in (here, goal))
+        course = self._course_between(start, destination)
+        stretch = course.follow(start)
+        left_m = start[2] - here[2] + course.left_m(start) + destination[2] - goal[2]
+        self._note_progress(goal, left_m, now_s)
+        target, carry_on_m = stretch.target, stretch.carry_on_m
+        if here[2] > floor_m - LEVEL_M:
+            self._climb_at = None
+        else:
+            if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
+                self._climb_at = start
+            target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         if (up_m := self._overpass_m(goal, here, neighbours, now_s)) is not None:
-            target = at_height(target if abs(here[2] - up_m) < _CORNER_M else here, up_m)
-        return Leg(
-            target,
-            self._own.spec.speed_m_s,
-            max(floor_m, self._places.floor_m) - _SAG_M,
-            self._places.ceiling_m + _SAG_M,
-            carry_on_m=2 * _CORNER_M if len(self._route) > 1 else 0.0,
-        )
+            target = at_height(target if abs(here[2] - up_m) < LEVEL_M else here, up_m)
+        floor_m = max(floor_m, places.floor_m)
+        return Leg(target, speed_m_s, floor_m - _SAG_M, places.ceiling_m + _SAG_M, None, carry_on_m)
 
-    def along(self, origin: Point, goal: Point, speed_m_s: float | None) -> Leg:
+    def along(self, stretch: Stretch) -> Leg:
         """A stretch of a task's own route, or holding station."""
-        places = self._places
         self.forget_progress()
-        speed_m_s = speed_m_s or self._own.spec.speed_m_s
-        return Leg(goal, speed_m_s, places.floor_m - _SAG_M, places.ceiling_m + _SAG_M, origin)
+        heights_m = self._places.floor_m - _SAG_M, self._places.ceiling_m + _SAG_M
+        return Leg(
+            stretch.target, stretch.speed_m_s, *heights_m, stretch.origin, stretch.carry_on_m
+        )
 
     def forget_progress(self) -> None:
         """Give the UAV its full time again."""
         self.stalled, self._best, self._blocked_at_s = False, None, math.inf
-        self._overpass = None
+        self._overpass = self._course = self._climb_at = None
 
     def note_blocked(self, blocked: bool, now_s: float) -> None:
         """Whether its goal is taken by an aircraft that will not give way, and may never leave."""
         self._blocked_at_s = min(self._blocked_at_s, now_s) if blocked else math.inf
         self.stalled |= now_s - self._blocked_at_s > _BLOCKED_S
+
+    def _overhead_m(self, goal: Point, neighbours: Sequence[Neighbour]) -> float:
+        """A UAV that hovers over a low goal can only be passed by descending beside it."""
+        rooms_m = [
+            n.room_m
+            for n in neighbours
+            if hovers(n)
+            and n.position[2] > goal[2] + LEVEL_M
+            and ground_distance_m(n.position, goal) < n.room_m
+        ]
+        return OVERHEAD_M + max(rooms_m, default=0.0)
+
+    def _course_between(self, start: Point, destination: Point) -> Course:
+        course = self._course
+        if (
+            course is None
+            or course.points[-1] != destination
+            or course.distance_m(start) > _OFF_COURSE_M
+        ):
+            route = self._places.airspace.route(start, destination) or (destination,)
+            course = self._course = Course(
+                [start, *route], self._own.spec.cruise_m_s, self._own.spec
+            )
+        return course
 
     def _overpass_m(
         self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
@@ -97,14 +127,12 @@ class Navigator:
         if self._overpass is not None:
             if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
                 self._overpass, self._overpass_ended_s = None, now_s
-        elif off_goal_m > _CORNER_M and now_s - gained_at_s > _HELD_UP_S:
-            floor_m = places.transit_height_m(self._own.ground_m)
-            up_m = clear_height_m(here, neighbours, floor_m, places.ceiling_m)
+        elif off_goal_m > LEVEL_M and now_s - gained_at_s > _HELD_UP_S:
+            up_m = clear_height_m(here, neighbours, self.transit_m, places.ceiling_m)
             self._overpass = None if up_m is None else (up_m, now_s)
         return None if self._overpass is None else self._overpass[0]
 
-    def _note_progress(self, goal: Point, here: Point, now_s: float) -> None:
-        left_m = sum(map(math.dist, (here, *self._route), self._route))
+    def _note_progress(self, goal: Point, left_m: float, now_s: float) -> None:
         best = self._best
         if best is None or best[0] != goal or left_m < max(best[1] - 1.0, 0.7):
             self._best = best = (goal, left_m, now_s)

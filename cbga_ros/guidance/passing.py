@@ -73,7 +73,7 @@ def clear_height_m(
     """The nearest height at which to pass all hovering UAVs: above them, or else below."""
     if any(not (n.gives_way or n.parked) for n in neighbours):
         return None  # a failsafe may climb or sink at any moment
-    hovering = list(filter(_hovers, neighbours))
+    hovering = list(filter(hovers, neighbours))
     above_m = sorted(n.position[2] + n.room_m + _BERTH_M for n in hovering)
     below_m = sorted((n.bottom_m - n.room_m - _BERTH_M for n in hovering), reverse=True)
     for up_m in (*above_m, *below_m):
@@ -84,7 +84,8 @@ def clear_height_m(
     return None
 
 
-def _hovers(neighbour: Neighbour) -> bool:
+def hovers(neighbour: Neighbour) -> bool:
+    """Whether it is in the air, and all but still."""
     return not neighbour.parked and math.hypot(*neighbour.velocity_m_s) < _HOVERING_M_S
 
 
@@ -95,7 +96,7 @@ def _group_in_the_way(
     ahead_m = ground_distance_m(here, target)
     group, others = list[Neighbour](), list[Neighbour]()
     for neighbour in neighbours:
-        if _hovers(neighbour) and ground_distance_m(here, neighbour.position) < ahead_m:
+        if hovers(neighbour) and ground_distance_m(here, neighbour.position) < ahead_m:
             place = neighbour.nearest_to(here)
             ends_m = min(math.dist(place, here), math.dist(place, target))
             clear_m = min(neighbour.room_m, ends_m - _GRAZE_M)

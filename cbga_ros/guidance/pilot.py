@@ -8,12 +8,11 @@ from dataclasses import replace
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.landing_site import LandingSite
-from cbga_ros.guidance.limits import ACCELERATION_M_S2, CLIMB_M_S, stopping_distance_m
 from cbga_ros.guidance.navigator import Navigator
 from cbga_ros.guidance.neighbours import Neighbour, Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
 from cbga_ros.mission.geometry import at_height, ground_distance_m, moved
 from cbga_ros.mission.model import Point
 
@@ -24,6 +23,10 @@ _SETTLED_M = 0.35
 _SETTLED_M_S = 0.5
 _PATIENCE_S = 4.0  # in which what counts as settled doubles
 _LOOKOUT_M = 15.0
+_CONTACT_M = 0.7  # a setpoint this far below an aircraft that does not sink is in the ground
+_CONTACT_M_S = 0.4
+_RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
+_HELD_UP_S = 4.0
 
 
 class Manoeuvre(enum.Enum):
@@ -60,11 +63,13 @@ class Pilot:
         self._site = LandingSite(own, places, traffic)
         self.took_off = self.touched_down = False
         self._neighbours: list[Neighbour] = []
-        self.setpoints = SetpointGenerator(self._places.airspace, rng)
+        self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
         self.navigator = Navigator(own, places)
         self.manoeuvre = Manoeuvre.NONE
         self.target = self.last_position = self._pad
         self.precedence: int = RightOfWay.NONE
+        self.in_the_way = ""  # the UAV that has kept it from its goal for some seconds
+        self._obstacle = ("", math.inf)  # and since when
 
     @property
     def landing(self) -> bool:
@@ -100,7 +105,7 @@ class Pilot:
             return Action.STAND_BY, None
 
         speed_m_s = self._own.spec.speed_m_s
-        reach_m = max(2 * stopping_distance_m(speed_m_s), _LOOKOUT_M)
+        reach_m = max(2 * self.setpoints.safe_stop.distance_m(speed_m_s) + 3.0, _LOOKOUT_M)
         self._neighbours = self._traffic.near(here, reach_m, now_s)
         if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
             return Action.STAND_BY, None
@@ -115,6 +120,7 @@ class Pilot:
         if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
             room_m = self._places.room_m
             avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
+        self._note_obstacle(goal.position, state, here, now_s)
         return Action.FLY, self.setpoints.step(leg, state, avoided, now_s)
 
     def _leg(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> Leg | None:
@@ -122,7 +128,7 @@ class Pilot:
         if goal.position is not None:
             self._standstill = None
         elif self._standstill is None:
-            coasting_s = math.hypot(*state.velocity_m_s) / ACCELERATION_M_S2
+            coasting_s = math.hypot(*state.velocity_m_s) / self._own.spec.acceleration_m_s2
             stop = at_height(moved(here, state.velocity_m_s, coasting_s), here[2])
             self._standstill = stop if self._places.airspace.contains_ground(stop, 2.0) else here
         if self._stage is _Stage.CLIMB:
@@ -130,7 +136,7 @@ class Pilot:
                 self.target = self._pad
                 return None
             if here[2] < self.target[2] - 1.0 or not state.armed:
-                return Leg(self.target, CLIMB_M_S, line_from=self._pad)
+                return self._climb_out(goal)
             self._enter(_Stage.CRUISE, now_s)
             self._standstill = self.target
             self.took_off = True
@@ -139,10 +145,41 @@ class Pilot:
         self._enter(_Stage.CRUISE, now_s)
         self.manoeuvre, self.precedence = Manoeuvre.CRUISE, goal.precedence
         wanted = goal.position or self._standstill or here
-        if goal.line_from is not None:
+        if goal.stretch is not None:
             self.target = wanted
-            return self.navigator.along(goal.line_from, wanted, goal.speed_m_s)
+            return self.navigator.along(goal.stretch)
         return self._cruise_to(wanted, here, now_s)
+
+    def _climb_out(self, goal: Goal) -> Leg:
+        """It keeps up its speed if it has further to climb."""
+        wanted_m = max(self.navigator.transit_m, goal.position[2]) if goal.position else 0.0
+        further_m = 0.0 if goal.land else max(wanted_m - self.target[2], 0.0)
+        climb_m_s, ceiling_m = self._own.spec.climb_m_s, self._places.rules.fence.ceiling_m
+        return Leg(self.target, climb_m_s, -math.inf, ceiling_m, self._pad, further_m)
+
+    def _note_obstacle(
+        self, wanted: Point | None, state: VehicleState, here: Point, now_s: float
+    ) -> None:
+        """One that has the right to the goal, or else the nearest to a UAV that gets nowhere."""
+        uav = ""
+        if wanted and self._stage is _Stage.CRUISE and math.dist(here, wanted) > 2.0:
+            mine, is_still = (
+                (self.precedence, self._own.spec.id),
+                math.hypot(*state.velocity_m_s) < 1,
+            )
+            gaps_m = {
+                n.uav: -math.inf
+                if n.claims(wanted, mine)
+                else math.dist(here, n.nearest_to(here)) - n.room_m
+                for n in self._neighbours
+                if is_still and not n.parked
+            }
+            uav = min(
+                (name for name in gaps_m if gaps_m[name] < 2.0), key=gaps_m.__getitem__, default=""
+            )
+        if uav != self._obstacle[0]:
+            self._obstacle = (uav, now_s)
+        self.in_the_way = uav if now_s - self._obstacle[1] > _HELD_UP_S else ""
 
     def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
         self.target = self.navigator.give_way(wanted, here, self._is_claimed)
@@ -153,7 +190,7 @@ class Pilot:
 
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         self._pad = here
-        self.target = at_height(here, self._places.transit_height_m(here[2]))
+        self.target = at_height(here, self._places.clear_height_m(here[2]))
         self.manoeuvre, self.precedence = Manoeuvre.NONE, RightOfWay.OVER_A_PAD
         self._asked_at_s = min(self._asked_at_s, now_s)
         close = [
@@ -172,7 +209,8 @@ class Pilot:
     ) -> Leg | None:
         """Known ground is approached under guidance. Elsewhere PX4 flies the whole descent."""
         places, site = self._places, self._site
-        self.precedence = RightOfWay.OVER_A_PAD
+        height_m = max(here[2] - site.spot[2], 0.0)
+        self.precedence = RightOfWay.OVER_A_PAD + int(height_m / _RANK_M)
         if self._stage is _Stage.CRUISE:
             site.choose(
                 goal.position or at_height(self._standstill or here, self._own.ground_m),
@@ -182,7 +220,7 @@ class Pilot:
                 is_pad=goal.position is not None,
             )
         spot, blind = site.spot, not site.is_pad
-        over_spot = at_height(spot, places.transit_height_m(spot[2]))
+        over_spot = at_height(spot, places.approach_height_m(spot[2]))
         if goal.position is None:
             over_spot = at_height(spot, (self._standstill or here)[2])
         off_spot_m = ground_distance_m(here, spot)
@@ -190,21 +228,36 @@ class Pilot:
             self.manoeuvre = Manoeuvre.APPROACH
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
                 self.precedence = RightOfWay.NONE
-                return self._cruise_to(over_spot, here, now_s)
+                return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(_Stage.DESCENT, now_s)
         elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
             self._enter(_Stage.CRUISE, now_s)
         self.manoeuvre, self.target = Manoeuvre.LANDING, spot
         target = over_spot if blind else at_height(spot, spot[2] + _HAND_OVER_M)
-        if not (blind or here[2] < target[2] + 0.7):
+        on_the_ground = (
+            self.setpoints.lead[2] < -_CONTACT_M
+            and abs(state.velocity_m_s[2]) < _CONTACT_M_S
+            and height_m < SLOW_BELOW_M + 1.0
+        )
+        if on_the_ground:
+            return None
+        if here[2] > target[2] + 0.7:
             self._low_at_s = now_s
         # A gusty day must not keep it hovering: the longer it tries, the less exact it need be.
         error = max(off_spot_m / _SETTLED_M, math.hypot(*state.velocity_m_s[:2]) / _SETTLED_M_S)
         low_s = now_s - max(self._low_at_s, self._stage_at_s)
         settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
+        # It slows down in time for ground that is higher than it thinks.
+        speed_m_s = LANDING_M_S + max(here[2] - spot[2] - SLOW_BELOW_M, 0.0)
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
-            return Leg(target, CLIMB_M_S) if self._column_is_used(spot, here) else None
-        return Leg(target, CLIMB_M_S, line_from=at_height(spot, max(here[2], target[2])))
+            return Leg(target, speed_m_s) if self._column_is_used(spot, here) else None
+        return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
+
+    def _lowest_free(self, over_spot: Point) -> Point:
+        """Where to wait for the way down: straight above, behind those that land beside it."""
+        while self._is_claimed(over_spot) and over_spot[2] + 1.0 < self.navigator.transit_m:
+            over_spot = at_height(over_spot, over_spot[2] + 1.0)
+        return over_spot
 
     def _is_claimed(self, point: Point) -> bool:
         mine = (self.precedence, self._own.spec.id)
@@ -227,7 +280,7 @@ class Pilot:
         self._enter(stage, now_s)
         self.setpoints.reset()
         self.navigator.forget_progress()
-        self._asked_at_s, self._standstill = math.inf, None
+        self._asked_at_s, self._standstill, self.in_the_way = math.inf, None, ""
         self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE
 
     def _enter(self, stage: _Stage, now_s: float) -> None:

@@ -8,29 +8,20 @@ escapes only change what the UAV wishes for, before the limits apply, so they co
 import math
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbga_ros.autopilot.interface import Setpoint, VehicleState
-from cbga_ros.guidance.limits import (
-    ACCELERATION_M_S2,
-    APPROACH_PER_S,
-    CLIMB_M_S,
-    DESCENT_M_S,
-    Limit,
-    braking_first,
-    deflected,
-    slowed,
-    stopping_distance_m,
-    stopping_speed_m_s,
-)
+from cbga_ros.guidance.limits import Limit, braking_first, deflected, slowed
 from cbga_ros.guidance.neighbours import Neighbour
 from cbga_ros.guidance.passing import round_a_group, step_aside
+from cbga_ros.guidance.walls import Walls
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.places import WALL_MARGIN_M
+from cbga_ros.mission.airspace.places import OVERHEAD_M, WALL_MARGIN_M
 from cbga_ros.mission.geometry import (
     DOWN,
     UP,
     ZERO,
+    at_height,
     capped,
     dot,
     heading,
@@ -39,9 +30,9 @@ from cbga_ros.mission.geometry import (
     nearest_on_segment,
     scaled,
 )
-from cbga_ros.mission.model import Point
+from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.motion.kinematics import Braking
 
-_WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed
 _LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags
 _VERTICAL_LEASH_M = 1.0
 _STUCK_S = 4.0
@@ -52,7 +43,11 @@ _LOOK_AHEAD_S = 1.0
 _SAME_BEARING = math.cos(math.radians(5))
 _DRIFT_S = 0.7
 _DRIFT_GAIN = 0.7
-_VERTICAL_LIMITS: tuple[Limit, Limit] = ((UP, CLIMB_M_S), (DOWN, DESCENT_M_S))
+_MOST_DRIFT_M_S = 2.0
+_TO_THE_LINE_PER_S = 0.8
+_SPEED_UP_M_S = 1.0
+_LEVEL_CHANGE_M_S = 1.5
+_OUTRUN_M_S = 0.8
 
 
 @dataclass(slots=True)
@@ -70,8 +65,11 @@ class Leg:
 class SetpointGenerator:
     """Keeps the last setpoint, and moves it on within the limits at each step."""
 
-    def __init__(self, airspace: Airspace, rng: random.Random) -> None:
-        self._airspace = airspace
+    def __init__(self, agent: AgentSpec, airspace: Airspace, rng: random.Random) -> None:
+        self._agent, self._airspace = agent, airspace
+        self._stop, self.safe_stop = Braking.at_a_goal(agent), Braking.for_safety(agent)
+        self._vertical = [(UP, agent.climb_m_s), (DOWN, agent.descent_m_s)]
+        self._walls = Walls(airspace, self.safe_stop)
         self._rng = rng
         self._position: Point | None = None
         self._velocity = ZERO
@@ -81,7 +79,8 @@ class SetpointGenerator:
         self._stepped_at_s = 0.0
         self._progress: tuple[Point, float] = (ZERO, 0.0)  # where and when it last got on
         self._escape: tuple[Point, float] = (ZERO, -math.inf)  # which way, and until when
-        self.pace = 1.0  # the share of its commanded speed that the aircraft achieves
+        self.pace = 1.0  # the share of its expected speed that the aircraft achieves
+        self.lead = ZERO  # from the aircraft to its setpoint
 
     def reset(self) -> None:
         """The next setpoint starts from wherever the aircraft is then."""
@@ -104,15 +103,20 @@ class SetpointGenerator:
         self._stepped_at_s = now_s
 
         wanted, limits = self._choose(leg, here, minus(self._position, here), neighbours, now_s)
-        wanted = capped(moved(wanted, self._drift_m_s, -_DRIFT_GAIN), max(leg.speed_m_s, 1.5) * 1.1)
+        # Asking for far more speed than the aircraft has would only delay its braking.
+        held_m_s = max(math.hypot(*state.velocity_m_s), self._agent.cruise_m_s)
+        most_m_s = min(max(leg.speed_m_s, 1.5) * 1.1, held_m_s + _OUTRUN_M_S)
+        wanted = capped(moved(wanted, self._drift_m_s, -_DRIFT_GAIN), most_m_s)
         over_ground = moved(self._velocity, self._drift_m_s, _DRIFT_GAIN)
         braking = minus(deflected(over_ground, limits), over_ground)
-        change = braking_first(braking, minus(wanted, self._velocity), ACCELERATION_M_S2 * dt_s)
+        most_m_s = self._agent.acceleration_m_s2 * dt_s
+        change = braking_first(braking, _steering_first(self._velocity, wanted), most_m_s)
         self._velocity = moved(self._velocity, change, 1.0)
         lead = minus(moved(self._position, self._velocity, dt_s), here)
         east_m, north_m, _ = capped((lead[0], lead[1], 0.0), _LEASH_M)
         up_m = min(max(lead[2], -_VERTICAL_LEASH_M), _VERTICAL_LEASH_M)
-        self._position = (here[0] + east_m, here[1] + north_m, here[2] + up_m)
+        self.lead = (east_m, north_m, up_m)
+        self._position = moved(here, self.lead, 1.0)
         self._measure_pace(leg, state, dt_s)
         acceleration = scaled(change, 1 / dt_s) if dt_s > 0 else ZERO
         return Setpoint(self._position, self._velocity, acceleration)
@@ -121,14 +125,15 @@ class SetpointGenerator:
         self, leg: Leg, here: Point, lead: Point, neighbours: Sequence[Neighbour], now_s: float
     ) -> tuple[Point, list[Limit]]:
         """The velocity to fly, and the limits that it obeys."""
-        traffic = [_limit_towards(neighbour, here, lead) for neighbour in neighbours]
+        stop = self.safe_stop
+        traffic = [_limit_towards(neighbour, here, lead, stop) for neighbour in neighbours]
         sides = [
             limit
             for neighbour in neighbours
-            for limit in _limits_to_keep_sides(neighbour, here, self._velocity, lead)
+            for limit in _limits_to_keep_sides(neighbour, here, self._velocity, lead, stop)
         ]
         if leg.line_from is None:
-            wish = _towards(here, leg.target, leg)
+            wish = self._towards(here, leg)
             if way_round := round_a_group(wish, here, leg.target, neighbours, self._airspace):
                 wish = way_round
             else:
@@ -136,32 +141,46 @@ class SetpointGenerator:
                     wish = step_aside(wish, limit, neighbour, here, leg.target)
         else:
             on_line = nearest_on_segment(here, leg.line_from, leg.target)
-            along = slowed(_towards(on_line, leg.target, leg), traffic + sides)
-            wish = moved(along, minus(on_line, here), APPROACH_PER_S)
+            along = slowed(self._towards(on_line, leg), traffic + sides)
+            wish = moved(along, minus(on_line, here), _TO_THE_LINE_PER_S)
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape[0]
         # The fence has the least margin, so it comes last, where `deflected` is exact.
-        limits = traffic + sides + self._fence_limits(leg, here, lead)
+        limits = traffic + sides + self._fence_limits(leg, here, lead, wish)
         return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits), limits
 
-    def _fence_limits(self, leg: Leg, here: Point, lead: Point) -> list[Limit]:
-        above = stopping_speed_m_s(leg.ceiling_m - here[2] - max(lead[2], 0.0))
-        below = stopping_speed_m_s(here[2] + min(lead[2], 0.0) - leg.floor_m)
-        limits: list[Limit] = [
-            (UP, max(min(above, CLIMB_M_S), -DESCENT_M_S)),
-            (DOWN, max(min(below, DESCENT_M_S), -CLIMB_M_S)),
+    def _towards(self, here: Point, leg: Leg) -> Point:
+        direction, distance_m = heading(here, leg.target)
+        east_m, north_m, up_m = minus(leg.target, here)
+        if leg.line_from is None and math.hypot(east_m, north_m) < min(OVERHEAD_M, abs(up_m)):
+            # It closes on the vertical first, since teammates have theirs beside it.
+            across = self._towards(here, replace(leg, target=(*leg.target[:2], here[2])))
+            vertical = self._towards(
+                here, replace(leg, target=(*here[:2], leg.target[2]), line_from=here)
+            )
+            return moved(across, vertical, 1.0)
+        # It is the setpoint that must stop in time, or a lagging aircraft follows it too far.
+        distance_m = max(distance_m - max(dot(self.lead, direction), 0.0), distance_m / 2)
+        speed_m_s = min(leg.speed_m_s, self._stop.speed_m_s(distance_m + leg.carry_on_m))
+        return slowed(scaled(direction, speed_m_s), self._vertical)
+
+    def _fence_limits(self, leg: Leg, here: Point, lead: Point, wish: Point) -> list[Limit]:
+        climb_m_s, descent_m_s = self._agent.climb_m_s, self._agent.descent_m_s
+        above = self.safe_stop.speed_m_s(leg.ceiling_m - here[2] - max(lead[2], 0.0))
+        below = self.safe_stop.speed_m_s(here[2] + min(lead[2], 0.0) - leg.floor_m)
+        reach_m = self._walls.reach_m(max(leg.speed_m_s, math.hypot(*self._velocity)))
+        return [
+            (UP, max(min(above, climb_m_s), -descent_m_s)),
+            (DOWN, max(min(below, descent_m_s), -climb_m_s)),
+            *self._walls.limits(
+                here,
+                lead,
+                moved(self._velocity, self._drift_m_s, _DRIFT_GAIN),
+                wish,
+                reach_m=reach_m + WALL_MARGIN_M + _LEASH_M,
+                margin_m=0.0 if leg.line_from else WALL_MARGIN_M,
+            ),
         ]
-        speed_m_s = max(leg.speed_m_s, math.hypot(*self._velocity))
-        reach_m = stopping_distance_m(speed_m_s) / _WALL_SHARE + WALL_MARGIN_M + _LEASH_M
-        walls = self._airspace.walls_within(here, reach_m)
-        # Blown across a wall, the UAV must be free to cross back.
-        if walls and self._airspace.contains_ground(here):
-            margin_m = 0.0 if leg.line_from else WALL_MARGIN_M
-            for distance_m, east, north in walls:
-                direction = (east, north, 0.0)
-                gap_m = distance_m - margin_m - max(dot(lead, direction), 0.0)
-                limits.append((direction, stopping_speed_m_s(min(gap_m, _WALL_SHARE * gap_m))))
-        return limits
 
     def _is_escaping(self, leg: Leg, here: Point, in_traffic: bool, now_s: float) -> bool:
         """Symmetry and walls of hovering UAVs defeat stepping aside; chance breaks them."""
@@ -180,37 +199,40 @@ class SetpointGenerator:
         east_m, north_m, _ = moved(minus(here, self._was_at), self._velocity, -elapsed_s)
         unexplained = moved((east_m, north_m, 0.0), self._drift_m_s, -elapsed_s)
         self._drift_m_s = capped(
-            moved(self._drift_m_s, unexplained, 1 / (_DRIFT_S + elapsed_s)), 2.0
+            moved(self._drift_m_s, unexplained, 1 / (_DRIFT_S + elapsed_s)), _MOST_DRIFT_M_S
         )
         self._was_at = here
 
     def _measure_pace(self, leg: Leg, state: VehicleState, dt_s: float) -> None:
-        commanded_m_s = math.hypot(self._velocity[0], self._velocity[1])
-        if commanded_m_s > 0.9 * leg.speed_m_s:
+        cruise_m_s = min(leg.speed_m_s, self._agent.cruise_m_s)
+        commanded_m_s = min(math.hypot(self._velocity[0], self._velocity[1]), cruise_m_s)
+        if commanded_m_s > 0.9 * cruise_m_s:
             achieved = math.hypot(state.velocity_m_s[0], state.velocity_m_s[1]) / commanded_m_s
             self.pace += (min(achieved, 1.0) - self.pace) * dt_s / 5.0
 
 
-def _towards(here: Point, target: Point, leg: Leg) -> Point:
-    direction, distance_m = heading(here, target)
-    speed_m_s = min(leg.speed_m_s, stopping_speed_m_s(distance_m + leg.carry_on_m))
-    return slowed(scaled(direction, speed_m_s), _VERTICAL_LIMITS)
+def _steering_first(velocity_m_s: Point, wanted_m_s: Point) -> Point:
+    """The change to make. A great one of speed must not keep it from turning or levelling off."""
+    change = minus(wanted_m_s, velocity_m_s)
+    ahead, _ = heading(ZERO, at_height(wanted_m_s, 0.0))
+    level = moved(at_height(change, 0.0), ahead, -max(dot(change, ahead) - _SPEED_UP_M_S, 0.0))
+    return at_height(capped(level, _LEVEL_CHANGE_M_S), change[2])
 
 
-def _limit_towards(neighbour: Neighbour, here: Point, lead: Point) -> Limit:
+def _limit_towards(neighbour: Neighbour, here: Point, lead: Point, stop: Braking) -> Limit:
     direction, distance_m = heading(here, neighbour.nearest_to(here))
     gap_m = distance_m - neighbour.room_m
     if gap_m < 0:
         speed_m_s = max(_RETREAT_PER_S * gap_m, -2.0)
     else:
-        speed_m_s = _closing_speed_m_s(neighbour, gap_m, dot(lead, direction))
+        speed_m_s = _closing_speed_m_s(neighbour, gap_m, dot(lead, direction), stop)
     if not neighbour.gives_way:
         speed_m_s += min(dot(neighbour.velocity_m_s, direction), 0.0)
     return direction, speed_m_s
 
 
 def _limits_to_keep_sides(
-    neighbour: Neighbour, here: Point, velocity_m_s: Point, lead: Point
+    neighbour: Neighbour, here: Point, velocity_m_s: Point, lead: Point, stop: Braking
 ) -> Iterator[Limit]:
     """Limits along the bearings that a neighbour had when last heard, and will have soon.
 
@@ -225,10 +247,10 @@ def _limits_to_keep_sides(
         direction, _ = heading(ZERO, other)
         if dot(direction, bearing) < _SAME_BEARING:
             gap_m = dot(offset, direction) - neighbour.room_m
-            yield direction, _closing_speed_m_s(neighbour, gap_m, dot(lead, direction))
+            yield direction, _closing_speed_m_s(neighbour, gap_m, dot(lead, direction), stop)
 
 
-def _closing_speed_m_s(neighbour: Neighbour, gap_m: float, lead_m: float) -> float:
+def _closing_speed_m_s(neighbour: Neighbour, gap_m: float, lead_m: float, stop: Braking) -> float:
     share = 1.0 if neighbour.parked else 0.5
     doubt_m = neighbour.doubt_m + max(lead_m, 0.0)  # PX4 will fly the setpoint's lead too
-    return stopping_speed_m_s(share * max(gap_m - doubt_m, 0.0))
+    return stop.speed_m_s(share * max(gap_m - doubt_m, 0.0))

@@ -7,7 +7,7 @@ import graphlib
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -16,6 +16,7 @@ Polygon = tuple[tuple[float, float], ...]
 
 FORMAT_VERSION = 1
 MAX_ID_BYTES = 64  # ids travel as text, in messages that must fit one packet
+_TOP_SPEED_SHARE = 0.98  # the last of it comes slowly
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class GeoPoint:
 
 @dataclass(frozen=True)
 class AgentSpec:
-    """One UAV: where it stands, what it carries and how long it lasts."""
+    """One UAV: where it stands, what it carries, how long it lasts and how it flies."""
 
     id: str
     position: Point
@@ -37,15 +38,33 @@ class AgentSpec:
     speed_m_s: float = 5.0
     equipment: frozenset[str] = frozenset()
     endurance_s: float = math.inf
+    # The defaults are what PX4 delivers with its own default parameters.
+    climb_m_s: float = 2.8
+    descent_m_s: float = 1.4
+    acceleration_m_s2: float = 3.5
+    top_speed_m_s: float = 10.0  # a higher `speed_m_s` is asked for, but not counted on
+
+    @property
+    def cruise_m_s(self) -> float:
+        """The speed that it is expected to hold."""
+        return min(self.speed_m_s, _TOP_SPEED_SHARE * self.top_speed_m_s)
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """A straight part of a way."""
+
+    origin: Point
+    target: Point
+    speed_m_s: float
+    carry_on_m: float = 0.0  # it brakes as for a stop this far beyond the target, and then turns
 
 
 @dataclass(frozen=True)
 class Progress:
-    """What a UAV at work flies now, the straight line from `origin` to `goal`, or how it ended."""
+    """What a UAV at work flies now, or how its work ended."""
 
-    origin: Point
-    goal: Point
-    speed_m_s: float | None = None  # None: the UAV's own
+    stretch: Stretch
     end_s: float | None = None  # set once the work is done
     failure: str = ""
 
@@ -55,6 +74,13 @@ class Work(Protocol):
 
     def step(self, here: Point, start_s: float, time_s: float) -> Progress:
         """The team began at `start_s`, and all of it is known to have worked until `time_s`."""
+
+
+class RouteTiming(Protocol):
+    """What a task may ask about the aircraft that will fly it."""
+
+    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+        """From rest at the first point, through the others."""
 
 
 @dataclass(frozen=True)
@@ -83,11 +109,13 @@ class Task(abc.ABC):
         return 0.0
 
     @abc.abstractmethod
-    def work_s(self, leg_margin_s: float) -> float:
+    def work_s(self, timing: RouteTiming) -> float:
         """Seconds from start to finish."""
 
     @abc.abstractmethod
-    def begin(self, station: Point, reach_m: float, flyable: Callable[[Point], Point]) -> Work:
+    def begin(
+        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+    ) -> Work:
         """Start work on `station`, which must stay within `reach_m` of `position`.
 
         `flyable` moves a point off the ground and off the fence's floor and ceiling.
@@ -156,8 +184,10 @@ class Rules:
     distance_cost_per_m: float = 1.0
     makespan_cost_per_s: float = 100.0  # high enough to keep the whole fleet busy
     separation_m: float = 2.0
-    leg_margin_s: float = 6.0
+    leg_margin_s: float | None = None  # None: a leg takes what the aircraft needs
     fence: Fence = Fence()
+    transit_height_m: float | None = None  # above the ground. None: level with `lowest_task_m`
+    lowest_task_m: float = -math.inf  # filled in by the mission; tasks added later do not count
 
 
 @dataclass(frozen=True)
@@ -167,6 +197,11 @@ class Mission:
     agents: tuple[AgentSpec, ...]
     tasks: tuple[Task, ...]
     rules: Rules = Rules()
+
+    def __post_init__(self) -> None:
+        heights_m = (up_m for task in self.tasks for _, _, up_m in task.points)
+        rules = replace(self.rules, lowest_task_m=min(heights_m, default=-math.inf))
+        object.__setattr__(self, "rules", rules)
 
 
 def in_prerequisite_order(tasks: Sequence[Task]) -> list[Task]:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import zlib
+from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Fence, Mission, Rules, Task
@@ -11,12 +12,13 @@ from cbga_ros.mission.tasks.hover import Hover
 
 Document = dict[str, Any]
 
+_RELEASED_LEG_MARGIN_S = 6.0  # the default that the fingerprints of release 0.1.0 hold
 _ZERO = (0.0, 0.0, 0.0)
 _YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
 def mission_document(mission: Mission) -> Document:
-    """In metres, with every default spelt out. Only "no limit" is left out, as JSON lacks it."""
+    """In metres, with the defaults of release 0.1.0 spelt out. JSON has no word for "no limit"."""
     return {
         "version": FORMAT_VERSION,
         **_rules_document(mission.rules),
@@ -62,7 +64,10 @@ def fingerprint(mission: Mission) -> int:
     """32 bits that tell missions apart. The fleet plays no part, so that a UAV can join."""
     # The speed of a route is left out because its default comes from the fleet.
     tasks = [task_document(task) | {"speed": None} for task in mission.tasks]
-    return zlib.crc32(json.dumps(_rounded([_rules_document(mission.rules), tasks])).encode())
+    rules = mission.rules
+    if rules.leg_margin_s is None:
+        rules = replace(rules, leg_margin_s=_RELEASED_LEG_MARGIN_S)
+    return zlib.crc32(json.dumps(_rounded([_rules_document(rules), tasks])).encode())
 
 
 def _terse(entry: Document, defaults: Document) -> Document:
@@ -102,7 +107,11 @@ def _rules_document(rules: Rules) -> Document:
             "distance_cost": rules.distance_cost_per_m,
             "makespan_cost": rules.makespan_cost_per_s,
         },
-        flight={"separation": rules.separation_m, "leg_margin": rules.leg_margin_s},
+        flight=_given(
+            separation=rules.separation_m,
+            leg_margin=rules.leg_margin_s,
+            transit_height=rules.transit_height_m,
+        ),
         fence=_fence_document(rules.fence) or None,
     )
 
@@ -125,7 +134,15 @@ def _agent_document(agent: AgentSpec) -> Document:
         equipment=sorted(agent.equipment),
         endurance=_limit(agent.endurance_s),
         end="home" if agent.end == agent.position else end,
+        climb=_unless(AgentSpec.climb_m_s, agent.climb_m_s),
+        descent=_unless(AgentSpec.descent_m_s, agent.descent_m_s),
+        acceleration=_unless(AgentSpec.acceleration_m_s2, agent.acceleration_m_s2),
+        top_speed=_unless(AgentSpec.top_speed_m_s, agent.top_speed_m_s),
     )
+
+
+def _unless(default: float, value: float) -> float | None:
+    return None if value == default else value
 
 
 def _limit(value: float) -> float | None:

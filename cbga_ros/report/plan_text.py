@@ -6,21 +6,26 @@ from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.results.legs import flights
 from cbga_ros.results.plan import Plan
+from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 
 
 def plan_text(mission: Mission, plan: Plan) -> str:
     """Each agent's path, what was left undone, and the totals."""
     flown, teams = flights(mission, plan.paths), _teams(plan)
     width = max((len(task.id) for task in mission.tasks), default=0)
-    lines = []
+    slacks, lines = slacks_s(mission, plan.paths), []
     for agent, path in plan.paths.items():
         metres, finish_s = flown[agent]
         summary = f"{counted(len(path), 'task')}, {metres:.0f} m, done at {finish_s:.1f} s"
         lines.append(f"{agent}: {summary if path else 'no task'}")
         for task, start_s in path:
             mates = [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]
-            company = f"with {', '.join(mates)}" if mates else ""
-            lines.append(f"  {start_s:7.1f} s  {task:{width}}  {company}".rstrip())
+            notes = [f"with {', '.join(mates)}"] * bool(mates)
+            if task in slacks:
+                notes.append(
+                    f"slack {slacks[task]:.0f} s{' (tight)' * (slacks[task] < LITTLE_SLACK_S)}"
+                )
+            lines.append(f"  {start_s:7.1f} s  {task:{width}}  {'; '.join(notes)}".rstrip())
     if plan.unassigned:
         lines += ["", "Not done:"]
         lines += [f"  {task}: {reason}" for task, reason in plan.unassigned.items()]

@@ -52,6 +52,9 @@ def _figures(record: FlightRecord) -> list[Json]:
         (f"{minutes}:{seconds:02}", "duration", False),
         (distance, "flown", False),
     ]
+    outcomes = (o for o in record.tasks.values() if o.done)
+    if errors_s := [abs(o.start_s - o.planned_s) for o in outcomes if o.planned_s is not None]:
+        figures.append((f"{sum(errors_s) / len(errors_s):.1f} s", "off the planned starts", False))
     if math.isfinite(gap_m):
         too_close = bool(record.mission.agents) and gap_m < record.mission.rules.separation_m
         figures.append((f"{gap_m:.1f} m", "closest approach", too_close))
@@ -96,6 +99,8 @@ def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Js
             "addedAt": added_s.get(name),
             "active": active_s.get(name, []),
             "settledAt": settled_s[name],
+            "plannedAt": record.tasks[name].planned_s,
+            "startedAt": record.tasks[name].start_s if record.tasks[name].done else None,
             "done": record.tasks[name].done,
             "team": record.tasks[name].team,
             "reason": record.tasks[name].reason,

@@ -1,10 +1,11 @@
 """What a plan's paths add up to: each leg, the metres flown, and the score."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.model import Mission, Point, Task
+from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.results.plan import Paths
 
 
@@ -24,24 +25,27 @@ class PlannedLeg:
 def planned_legs(mission: Mission, paths: Paths) -> dict[str, list[PlannedLeg]]:
     """Each agent's path, around the fence."""
     tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
-    margin_s, legs = mission.rules.leg_margin_s, dict[str, list[PlannedLeg]]()
+    legs = dict[str, list[PlannedLeg]]()
+
+    def way(start: Point, goal: Point) -> tuple[Point, ...]:
+        return start, *(airspace.route(start, goal) or (goal,))
+
     for agent in mission.agents:
-        here, free_s, own = agent.position, 0.0, legs.setdefault(agent.id, [])
-        stops = [(tasks[name].position, tasks[name], start_s) for name, start_s in paths[agent.id]]
-        for goal, task, start_s in (
-            [*stops, (agent.end, None, 0.0)] if stops and agent.end else stops
-        ):
-            points, metres = (
-                (here, *(airspace.route(here, goal) or (goal,))),
-                airspace.distance_m(here, goal),
+        timing, own = timing_of(agent, mission.rules), legs.setdefault(agent.id, [])
+        here, free_s = agent.position, timing.take_off_s
+        for name, start_s in paths[agent.id]:
+            task = tasks[name]
+            seconds, metres = timing.leg(here, task.position)
+            arrive_s, end_s = (
+                free_s + seconds + timing.settling_s(task),
+                start_s + task.work_s(timing),
             )
-            leg = PlannedLeg(points, metres, free_s, free_s + metres / agent.speed_m_s + margin_s)
-            if task:
-                here, free_s = task.exit, start_s + task.work_s(margin_s)
-                leg = replace(
-                    leg, metres=metres + task.length_m, task=task, start_s=start_s, end_s=free_s
-                )
-            own.append(leg)
+            points, metres = way(here, task.position), metres + task.length_m
+            own.append(PlannedLeg(points, metres, free_s, arrive_s, task, start_s, end_s))
+            here, free_s = task.exit, end_s
+        if own:
+            seconds, metres = timing.landing(here, agent.end)
+            own.append(PlannedLeg(way(here, agent.end or here), metres, free_s, free_s + seconds))
     return legs
 
 
@@ -50,7 +54,7 @@ def flights(mission: Mission, paths: Paths) -> dict[str, tuple[float, float]]:
     return {
         agent: (
             sum(leg.metres for leg in legs),
-            (legs[-1].end_s or legs[-1].arrive_s) if legs else 0.0,
+            legs[-1].arrive_s if legs else 0.0,
         )
         for agent, legs in planned_legs(mission, paths).items()
     }

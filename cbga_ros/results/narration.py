@@ -29,7 +29,9 @@ _SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
 
 
 def sentence(event: Event) -> str | None:
-    """What happened, or None where a teammate's event says the same."""
+    """What happened, or None where another event says the same."""
+    if event.kind is EventKind.PLANNED:
+        return None
     if event.kind in _SAID_BY_THE_TEAM and event.team[:1] != (event.uav,):
         return None
     text = event.text or "nothing, and stands by"

@@ -40,6 +40,7 @@ class TaskOutcome:
     start_s: float = math.nan
     end_s: float = math.nan
     reason: str = ""
+    planned_s: float | None = None  # its start in the plan with which the swarm took off
 
 
 @dataclass(frozen=True)
@@ -103,10 +104,11 @@ class FlightRecord:
 
 
 def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
+    planned = {} if outcome.planned_s is None else {"planned": round(outcome.planned_s, 2)}
     if not outcome.done:
-        return {"status": "skipped", "reason": outcome.reason}
+        return {"status": "skipped", "reason": outcome.reason, **planned}
     times = {"start": round(outcome.start_s, 2), "end": round(outcome.end_s, 2)}
-    return {"status": "done", "team": list(outcome.team), **times}
+    return {"status": "done", "team": list(outcome.team), **times, **planned}
 
 
 def _event_document(event: Event) -> dict[str, Any]:
@@ -151,12 +153,13 @@ def parse_record(document: Any, source: str) -> FlightRecord:
 
 
 def _outcome(fields: Fields) -> TaskOutcome:
+    planned_s = fields.optional_number("planned", ANY_NUMBER)
     if fields.values.get("status") != "done":
-        return TaskOutcome(False, reason=str(fields.values.get("reason", "")))
+        return TaskOutcome(False, reason=str(fields.values.get("reason", "")), planned_s=planned_s)
     fields.require("start", "41.2")
     fields.require("end", "51.2")
     start_s, end_s = (fields.number(key, 0.0, ANY_NUMBER) for key in ("start", "end"))
-    return TaskOutcome(True, fields.names("team", MAX_AGENTS), start_s, end_s)
+    return TaskOutcome(True, fields.names("team", MAX_AGENTS), start_s, end_s, "", planned_s)
 
 
 def _track(tracks: Fields, uav: str) -> list[TrackRow]:

@@ -1,5 +1,7 @@
 """Makes a flight record from positions and events. No agent hears it."""
 
+from dataclasses import replace
+
 from cbga_ros.mission.model import Mission, Point
 from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
 from cbga_ros.swarm.events import Event, EventKind
@@ -28,6 +30,7 @@ class Recorder:
         self._events: dict[object, Event] = {}
         self._verdicts: dict[tuple[str, ...], EventKind] = {}
         self._lost: dict[str, float] = {}
+        self._planned_s: dict[str, float] = {}
 
     def add_position(self, uav: str, mission_time_s: float, point: Point) -> None:
         """Extend a track. A row that is not later than the last is dropped."""
@@ -37,6 +40,9 @@ class Recorder:
 
     def add_event(self, event: Event) -> bool:
         """Returns whether it is news, and not what another UAV has said already."""
+        if event.kind is EventKind.PLANNED:
+            self._planned_s.setdefault(event.task, event.start_s)
+            return False
         if event.kind in _VERDICTS_ON_A_PEER and event not in self._events:
             if self._verdicts.get(event.team) is event.kind:
                 return False
@@ -82,7 +88,7 @@ class Recorder:
         finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
         for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
             outcomes[event.task] = TaskOutcome(True, event.team, event.start_s, event.end_s)
-        return outcomes
+        return {n: replace(o, planned_s=self._planned_s.get(n)) for n, o in outcomes.items()}
 
 
 def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:

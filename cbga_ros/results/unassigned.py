@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
-from cbga_ros.mission.checks import impossible_tasks
+from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.results.plan import Paths
 

@@ -12,6 +12,7 @@ from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
 from cbga_ros.sim.radio import Radio, RadioFaults
@@ -214,8 +215,9 @@ def _is_down(aircraft: Aircraft) -> bool:
 def _longest_quiet_s(mission: Mission) -> float:
     """A bound on how long a UAV may wait, fly and work between two events."""
     slowest = min(mission.agents, key=lambda agent: agent.speed_m_s)
-    return max((t.earliest_s for t in mission.tasks), default=0.0) + sum(
-        task.work_s(mission.rules.leg_margin_s)
-        + 2 * math.dist(slowest.position, task.position) / slowest.speed_m_s
-        for task in mission.tasks
-    )
+    timing = timing_of(slowest, as_flown(mission.rules))
+    places = [task.position for task in mission.tasks]
+    ways_s = timing.landings(places, slowest.position).seconds
+    work_s = sum(task.work_s(timing) for task in mission.tasks)
+    opens_s = max((task.earliest_s for task in mission.tasks), default=0.0)
+    return opens_s + work_s + 2 * float(ways_s[ways_s < math.inf].sum())

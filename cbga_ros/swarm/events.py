@@ -15,6 +15,7 @@ class EventKind(str, enum.Enum):
 
     AGREED = "agreed"  # text: its path
     STARTED = "started"  # mission time begins
+    PLANNED = "planned"  # task, team, start_s: one of its bookings at the start
     TOOK_OFF = "took_off"
     WAITING = "waiting"  # task; text: for what
     TASK_STARTED = "task_started"  # task, team

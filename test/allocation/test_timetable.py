@@ -1,4 +1,6 @@
+import itertools
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -7,6 +9,9 @@ from cbga_ros.allocation.refinement.insertion import InsertionWeights, best_inse
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.timetable import Timetable
+from cbga_ros.mission.airspace.contests import rivals_of
+from cbga_ros.mission.motion.timing import as_flown
+from cbga_ros.results.legs import planned_legs
 from support.allocation import agent, rules, task
 from support.draws import draw_mission
 from support.plan_checker import faults_of, paths_of, score_of
@@ -22,7 +27,7 @@ def test_insertions_and_removals_keep_the_plan_valid_and_its_bookkeeping_exact(s
         if plan.teams[number]:
             plan.remove([number])
         elif found := best_insertion(plan, number, InsertionWeights(skip_rate=0.3), rng):
-            plan.insert(number, found.places, found.start_s, found.detour_m)
+            plan.insert(number, found)
         paths, afresh = paths_of(plan.schedule()), Timetable(fleet, plan.schedule())
         assert faults_of(case, paths) == []
         assert plan.score() == pytest.approx(score_of(case, paths), abs=0.01)
@@ -31,6 +36,33 @@ def test_insertions_and_removals_keep_the_plan_valid_and_its_bookkeeping_exact(s
                 assert getattr(plan, times_s)[booked] == pytest.approx(
                     getattr(afresh, times_s)[booked]
                 )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_with_flown_legs_rivals_take_turns_and_the_bookkeeping_stays_exact(seed):
+    rng = random.Random(seed)
+    case = draw_mission(rng, most_tasks=14)
+    case = replace(case, rules=as_flown(case.rules))
+    rivals, fleet = (
+        rivals_of(case.tasks, case.rules),
+        Fleet(TaskTable(case.tasks, case.rules), case.agents),
+    )
+    plan = Timetable(fleet)
+    for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
+        if plan.teams[number]:
+            plan.remove([number])
+        elif found := best_insertion(plan, number, InsertionWeights(skip_rate=0.3), rng):
+            plan.insert(number, found)
+        afresh = Timetable(fleet, plan.schedule())
+        assert afresh.booked() == plan.booked()
+        for booked, times_s in itertools.product(plan.booked(), ("start_s", "latest_s", "tail_s")):
+            assert getattr(plan, times_s)[booked] == pytest.approx(getattr(afresh, times_s)[booked])
+    paths = {agent.id: () for agent in case.agents} | paths_of(plan.schedule())
+    work = [leg for legs in planned_legs(case, paths).values() for leg in legs if leg.task]
+    assert all(leg.arrive_s <= leg.start_s + 1e-6 for leg in work)
+    for first, second in itertools.combinations(work, 2):
+        if first.task.id in rivals.get(second.task.id, ()):
+            assert min(first.end_s, second.end_s) <= max(first.start_s, second.start_s) + 1e-6
 
 
 def test_a_booking_that_is_too_late_is_left_out_with_its_dependants():

@@ -44,7 +44,7 @@ def test_people_get_the_story_and_where_the_record_is(mission, state_folder, cap
 def test_losing_every_uav_is_a_failure(mission, capsys):
     assert main(["simulate", mission, "--json", "--fail", "a@0", "--fail", "b@home@0"]) == 1
     record = json.loads(capsys.readouterr().out)
-    assert record["tasks"]["west"] == {"status": "skipped", "reason": record["failure"]}
+    assert record["tasks"]["west"].items() >= {("status", "skipped"), ("reason", record["failure"])}
     assert len(record["tracks"]["a"]) >= 2
 
 

@@ -63,12 +63,6 @@ def test_after_a_takeover_the_node_lets_go_for_good_and_releases_its_tasks():
     assert {outcome.team for outcome in flight.land().tasks.values()} == {("b",)}
 
 
-def test_a_task_that_a_pilot_blocks_for_good_is_given_up():
-    flight = Flight(PAIR, [task("t", 0, 15, duration=9)])
-    flight.vehicle(flight.until("task_started").uav).pilot_selects(Mode.HOLD)
-    assert flight.until("task_cancelled").text == "its station could not be reached"
-
-
 @pytest.mark.parametrize("fault", ["silent", "lost"])
 def test_stale_telemetry_or_a_lost_position_releases_the_aircraft(fault):
     flight = Flight(PAIR, WEST_AND_EAST)

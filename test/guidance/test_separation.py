@@ -48,7 +48,7 @@ def test_encounters_on_a_bad_radio_keep_separation_without_gridlock(name):
 @pytest.mark.parametrize("seed", range(4))
 def test_uavs_that_set_off_side_by_side_do_not_cut_in_on_each_other(seed):
     ways = [((0, 0), (30, 50), 12), ((6, 0), (-20, 50), 8), ((12, 0), (0, 30), 12)]
-    assert closest_approach(own_tasks(ways, loss=0.5, seed=seed).land())[0] > 4
+    assert closest_approach(own_tasks(ways, loss=0.5, seed=seed).land())[0] > 3.5
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -5,16 +5,15 @@ import random
 import pytest
 
 from cbga_ros import simulate
-from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import (
     flight_hazards,
-    impossible_tasks,
     min_range_m,
     require_flyable,
     team_width_m,
 )
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec, Rules
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.tasks.hover import Hover
@@ -38,7 +37,7 @@ def mission_of(*tasks, agents=FLEET, **rules):
 
 
 def reasons(*tasks):
-    mission = mission_of(*tasks)
+    mission = mission_of(*tasks, flight={"leg_margin": 6})
     return impossible_tasks(mission.agents, mission.tasks, mission.rules)
 
 

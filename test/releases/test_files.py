@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,10 @@ def shapes(value, place=""):
 
 @each_mission
 def test_the_mission_means_what_it_meant(files):
-    assert load_record(files / "record.json").mission == load_mission(files / "mission.yaml")
+    """A record spells out the leg margin that its flight was planned with, stated or not."""
+    then, now = load_record(files / "record.json").mission, load_mission(files / "mission.yaml")
+    assert now.rules.leg_margin_s in (None, then.rules.leg_margin_s)
+    assert then == replace(now, rules=replace(now.rules, leg_margin_s=then.rules.leg_margin_s))
 
 
 def test_a_mission_that_states_its_leg_margin_gets_the_same_plan():
@@ -124,4 +128,5 @@ def test_every_kind_of_event_is_still_known():
 def test_what_is_written_today_has_every_key_of_version_1(name, make):
     old, new = json.loads((FILES / f"{name}.json").read_text()), make(MISSION).to_dict()
     assert new["version"] == 1
-    assert shapes(old) <= shapes(new)
+    # The mission in a record is the one that was flown, and this one states no leg margin.
+    assert shapes(old) - shapes(new) <= {(".mission.flight.leg_margin", float)}

@@ -8,6 +8,7 @@ MISSION = parse_mission(
     {
         "fence": {"keep_out": [[[-9, 20], [5, 20], [5, 30], [-9, 30]]]},
         "agents": [{"id": "$a^$", "position": [0, 0, 0]}, {"id": "無人機", "position": [9, 0, 0]}],
+        "flight": {"leg_margin": 6},
         "tasks": [
             {"id": "$\\lift$", "position": [0, 50, 0], "agents": 2, "window": [60, 60]},
             {"id": "probe", "position": [30, 30, 9], "equipment": ["sonar"]},

@@ -127,7 +127,9 @@ def test_the_pointer_names_what_is_under_it(browser, show):
     done = {"status": "done", "team": ["a"], "start": 0, "end": 1}
     show({"tasks": {"t": done}, "tracks": {"a": [[0, 0, 0, 0], [1, 0, 0, 0]]}})
     browser.mouse("mouseMoved", "#map")
-    assert browser.run("document.querySelector('#map').title") == "a: on the ground\nt: a · 0:01"
+    assert (
+        browser.run("document.querySelector('#map').title") == "a: on the ground\nt: a · began 0:00"
+    )
 
 
 def test_the_required_keys_alone_give_a_page(browser, show, record):

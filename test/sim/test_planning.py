@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Fence, Mission
+from cbga_ros.mission.model import AgentSpec, Fence, Mission, Rules
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.planning import plan
@@ -28,7 +28,7 @@ def test_a_minimal_mission_is_done_whole_by_the_whole_fleet(refine):
     pads = [(5.0 * n, 0.0, 0.0) for n in range(4)]
     fleet = tuple(AgentSpec(f"u{n}", pad, pad) for n, pad in enumerate(pads))
     tasks = tuple(Hover(f"t{n}", (n % 4 * 30.0, 50.0 + n // 4 * 30, 10.0)) for n in range(12))
-    paths = planned(Mission(fleet, tasks), refine=refine).values()
+    paths = planned(Mission(fleet, tasks, Rules(leg_margin_s=6.0)), refine=refine).values()
     assert sum(map(len, paths)) == 12
     assert all(paths)
 

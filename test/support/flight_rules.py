@@ -48,6 +48,24 @@ def fence_faults(fence, name, track):
         yield f"{name} breaks the floor"
 
 
+def transit_faults(mission, tasks, name, track):
+    """Away from where it took off and landed, and from lower tasks, it keeps the transit height."""
+    rules, rows = mission.rules, np.array(track)
+    lowest_m = min((p[2] for task in mission.tasks for p in task.points), default=0)
+    height_m = min(rules.transit_height_m or lowest_m, rules.fence.ceiling_m)
+    lines = [(rows[k, 1:], rows[k, 1:]) for k in (0, -1)]
+    for task in tasks:
+        ends = np.array([task.position, *task.points], dtype=float)
+        lines += [(a, b) for a, b in itertools.pairwise(ends) if min(a[2], b[2]) < height_m]
+    low = rows[rows[:, 3] < height_m - 2]
+    for start, end in lines:
+        run, offsets = (end - start)[:2], low[:, 1:3] - start[:2]
+        along = np.clip(offsets @ run / (run @ run or 1), 0, 1)
+        low = low[np.linalg.norm(offsets - along[:, None] * run, axis=1) > 10]
+    if len(low):
+        yield f"{name} flies at {low[0, 3]:.0f} m at {low[0, 0]:.0f} s, under its transit height"
+
+
 def task_faults(task, record, agents):
     outcome, rules = record.tasks[task.id], record.mission.rules
     if not outcome.done:
@@ -90,6 +108,7 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
     for name, track in record.tracks.items():
         if name not in unguided:
             faults += fence_faults(mission.rules.fence, name, track)
+            faults += transit_faults(mission, (*mission.tasks, *added_tasks), name, track)
     gap_m, first, second, time_s = closest_approach(record, unguided)
     if gap_m < mission.rules.separation_m:
         faults.append(f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s")

@@ -9,7 +9,8 @@ from cbga_ros import InputError, parse_mission
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
-from cbga_ros.mission.checks import impossible_tasks, require_flyable
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.flying import Simulation

@@ -129,7 +129,7 @@ class Bidder:
         release_s = table.opens_s[task]
         for before in table.before[task]:
             if self.matrix.standings[before].is_whole:
-                end_s = self.matrix.standings[before].start_s + table.work_s[before]
+                end_s = self.matrix.standings[before].start_s + self._path.work_s[before]
                 release_s = max(release_s, end_s)
         terms.release_s[task] = min(release_s, HORIZON_S)
         is_solo = self.matrix.rules[task].is_solo

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S, Floats, TaskTable
+from cbga_ros.allocation.task_table import Floats, TaskTable, deadline_s
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.motion.timing import timing_of
 
 # A task that opens a second later is bid for as if it lay this much further off. So paths fill up
 # from their beginnings, and teams form about the same tasks at the same time.
@@ -42,12 +43,13 @@ class Path:
         self.ready_s: dict[int, float] = {}
         self._table = table
         self._terms = terms
-        self._pace_s_m = 1 / agent.speed_m_s
-        self._deadline_s = min(agent.endurance_s + TOLERANCE_S, HORIZON_S)
-        self._out_m: Floats = table.from_points_m([agent.position])[0]
-        self._home_m: Floats = table.to_ends_m([agent.end])[0]
-        self._home_margin_s = 0.0 if agent.end is None else table.rules.leg_margin_s
-        self._work_s, self._opens_s = np.array(table.work_s), np.array(table.opens_s)
+        timing = timing_of(agent, table.rules)
+        self._take_off_s, self._deadline_s = timing.take_off_s, deadline_s(agent, timing)
+        self._between_s, self._between_m = table.legs(timing).matrix
+        self._out_s, self._out_m = table.outward(timing, agent.position)
+        self._home_s, self._home_m = table.homeward(timing, agent.end)
+        self.work_s = table.legs(timing).work_s
+        self._work_s, self._opens_s = np.array(self.work_s), np.array(table.opens_s)
         self._discount_per_s, self._route_m = (
             np.array(table.discount_per_s),
             np.array(table.route_m),
@@ -65,13 +67,12 @@ class Path:
     def retime(self) -> int | None:
         """Set `ready_s`, as far as the first task that cannot be kept, which is returned."""
         table = self._table
-        free_s, from_m = 0.0, self._out_m
+        free_s, from_s = self._take_off_s, self._out_s
         for task in self.tasks:
-            arrival_s = free_s + from_m[task] * self._pace_s_m + table.rules.leg_margin_s
-            self.ready_s[task] = float(max(arrival_s, self._terms.release_s[task]))
+            self.ready_s[task] = float(max(free_s + from_s[task], self._terms.release_s[task]))
             start_s = self.start_s(task)
-            free_s, from_m = start_s + table.work_s[task], table.matrix_m[task]
-            if start_s > table.closes_s[task] or free_s + self._home_s(task) > self._deadline_s:
+            free_s, from_s = start_s + self.work_s[task], self._between_s[task]
+            if start_s > table.closes_s[task] or free_s + self._home_s[task] > self._deadline_s:
                 return task
         return None
 
@@ -79,15 +80,10 @@ class Path:
         """Tries every task (columns) at every place (rows), delaying no task in `fixed`."""
         table, terms, rules, tasks = self._table, self._terms, self._table.rules, self.tasks
         free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
-        in_m = np.array([self._out_m, *(table.matrix_m[task] for task in tasks)])
-        out_m = np.array([*(table.into_m[task] for task in tasks), self._home_m])
-        start_s = np.maximum(
-            in_m * self._pace_s_m + (free_s + rules.leg_margin_s),
-            np.maximum(terms.release_s, terms.mates_ready_s),
-        )
-        onward_s = start_s + self._work_s + out_m * self._pace_s_m
-        onward_s[:-1] += rules.leg_margin_s
-        onward_s[-1] += self._home_margin_s
+        in_s = np.array([self._out_s, *(self._between_s[task] for task in tasks)])
+        out_s = np.array([*(self._between_s[:, task] for task in tasks), self._home_s])
+        start_s = np.maximum(in_s + free_s, np.maximum(terms.release_s, terms.mates_ready_s))
+        onward_s = start_s + self._work_s + out_s
         fits = (start_s <= terms.last_start_s) & (onward_s <= limit_s)
         delay_s = np.maximum(onward_s - due_s, 0.0)
         gain = terms.share
@@ -95,6 +91,8 @@ class Path:
             gain = gain * np.exp(self._discount_per_s * (self._opens_s - start_s))
             gain += reward * (np.exp(-decay * delay_s) - 1)
         if rules.distance_cost_per_m:
+            in_m = np.array([self._out_m, *(self._between_m[task] for task in tasks)])
+            out_m = np.array([*(self._between_m[:, task] for task in tasks), self._home_m])
             gain = gain - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
         if rules.makespan_cost_per_s:
             # A task must pay for its share of the makespan. The bid bears all of the agent's own
@@ -109,9 +107,6 @@ class Path:
         lateness = _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
         return Gains(value.max(axis=0) - lateness, value)
 
-    def _home_s(self, task: int) -> float:
-        return float(self._home_m[task]) * self._pace_s_m + self._home_margin_s
-
     def _places(self, fixed: Container[int]) -> Floats:
         """Seven column vectors, with a row for each place in the path.
 
@@ -120,10 +115,11 @@ class Path:
         the discounted rewards still to come, with their mean discount.
         """
         table, terms, tasks = self._table, self._terms, self.tasks
-        free_s = [0.0, *(self.start_s(task) + table.work_s[task] for task in tasks)]
-        from_m = [self._out_m, *(table.matrix_m[task] for task in tasks)]
+        free_s = [self._take_off_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
+        from_s = [self._out_s, *(self._between_s[task] for task in tasks)]
+        from_m = [self._out_m, *(self._between_m[task] for task in tasks)]
         leg_m = self._home_m[tasks[-1]] if tasks else 0.0
-        due_s = arrival_s = free_s[-1] + self._home_s(tasks[-1]) if tasks else 0.0
+        due_s = arrival_s = free_s[-1] + self._home_s[tasks[-1]] if tasks else 0.0
         limit_s, slack_s, reward, decay = self._deadline_s, 0.0, 0.0, 0.0
         places = [(free_s[-1], due_s, limit_s, slack_s, leg_m, reward, decay)]
         for place in reversed(range(len(tasks))):
@@ -136,7 +132,7 @@ class Path:
                 worth = terms.share[task] * math.exp(rate * (table.opens_s[task] - start_s))
                 reward, decay = reward + worth, decay + rate * worth
             due_s, leg_m = start_s, from_m[place][task]
-            arrival_s = free_s[place] + leg_m * self._pace_s_m + table.rules.leg_margin_s
+            arrival_s = free_s[place] + from_s[place][task]
             mean_decay = decay / reward if reward > 0 else 0.0
             places.append((free_s[place], due_s, limit_s, slack_s, leg_m, reward, mean_decay))
         return np.array(places[::-1]).T[:, :, None]

@@ -36,6 +36,10 @@ class Profile(Record):
     end: Point
     speed_m_s: float
     endurance_s: float
+    climb_m_s: float
+    descent_m_s: float
+    acceleration_m_s2: float
+    top_speed_m_s: float
     scores: tuple[float, ...]  # the auction's, then its best in each round of refinement
     equipment: tuple[str, ...]
 

@@ -15,6 +15,7 @@ from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
 R = TypeVar("R", bound=Record)
 
 _MAX_VERSION = 2**32 - 2**20  # leaves room to count on from any version that is accepted
+_LIMITS = ("speed_m_s", "climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s")
 
 
 def hash32(value: object) -> int:
@@ -32,6 +33,7 @@ def profile_of(agent: AgentSpec) -> Profile:
     """The profile of an agent that has not begun to bid."""
     east, north, up = map(float, agent.position)
     end_east, end_north, end_up = map(float, agent.end or (0, 0, 0))
+    limits: dict[str, Any] = {name: float(getattr(agent, name)) for name in _LIMITS}
     return Profile(
         uav=agent.id,
         version=0,
@@ -40,19 +42,18 @@ def profile_of(agent: AgentSpec) -> Profile:
         basis=0,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
-        speed_m_s=float(agent.speed_m_s),
         endurance_s=float(agent.endurance_s),
         scores=(),
         equipment=tuple(sorted(agent.equipment)),
+        **limits,
     )
 
 
 def agent_of(profile: Profile) -> AgentSpec:
     """The agent that the profile describes."""
     end, equipment = None if profile.ends_anywhere else profile.end, frozenset(profile.equipment)
-    return AgentSpec(
-        profile.uav, profile.position, end, profile.speed_m_s, equipment, profile.endurance_s
-    )
+    limits = {name: getattr(profile, name) for name in (*_LIMITS, "endurance_s")}
+    return AgentSpec(profile.uav, profile.position, end, equipment=equipment, **limits)
 
 
 def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch: int) -> Offer:
@@ -136,9 +137,10 @@ def check_page(page: Record) -> None:
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
     """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
     if isinstance(record, Profile):
-        numbers = *record.position, *record.end, record.speed_m_s, *record.scores
+        limits = [getattr(record, name) for name in _LIMITS]
+        numbers = *record.position, *record.end, *limits, *record.scores
         _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
-        _require(record.speed_m_s > 0, "a profile has no speed")
+        _require(min(limits) > 0, "a profile has no speed")
         _require(not math.isnan(record.endurance_s), "a profile has no endurance")
         _require_names(record.equipment)
     elif isinstance(record, Column):

@@ -2,10 +2,10 @@
 
 import math
 import random
+from bisect import bisect, bisect_left
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from cbga_ros.allocation.timetable import Timetable
+from cbga_ros.allocation.timetable import Insertion, Timetable
 
 # A gap in one agent's path that could hold the task. Plain tuples, for speed:
 #  0 cost      if the agent did the task alone
@@ -27,15 +27,6 @@ class InsertionWeights:
     skip_rate: float = 0.0  # probability of overlooking a gap
 
 
-class Insertion(NamedTuple):
-    """Where a task goes, and about what the score gains by it."""
-
-    places: list[tuple[int, int]]  # (agent, place in its path)
-    start_s: float
-    detour_m: float
-    gain: float
-
-
 def best_insertion(
     plan: Timetable, task: int, weights: InsertionWeights, rng: random.Random
 ) -> Insertion | None:
@@ -46,6 +37,8 @@ def best_insertion(
     if release_s > table.closes_s[task]:
         return None
     gaps = _gaps(plan, task, release_s, weights)
+    if table.rivals[task]:
+        gaps = _between_rivals(plan, task, gaps, weights)
     if weights.skip_rate:
         gaps = [gap for gap in gaps if rng.random() > weights.skip_rate]
     if not gaps:
@@ -57,21 +50,16 @@ def best_insertion(
     start_s, detour_m = max([gap[3] for gap in team]), sum([gap[11] for gap in team])
     overrun_s = max(0.0, start_s + max([gap[5] for gap in team]) - plan.makespan_s)
     cost = table.rules.distance_cost_per_m * detour_m + table.rules.makespan_cost_per_s * overrun_s
-    places = [(gap[9], gap[10]) for gap in team]
-    return Insertion(places, start_s, detour_m, plan.reward_at(task, start_s) - cost)
+    places, cut_s = [(gap[9], gap[10]) for gap in team], max([gap[1] for gap in team])
+    return Insertion(places, cut_s, detour_m, plan.reward_at(task, start_s) - cost)
 
 
 def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeights) -> list[Gap]:
     """Walks each path from its end. This is the innermost loop of refinement."""
     fleet, table, rules = plan.fleet, plan.fleet.table, plan.fleet.table.rules
-    starts_s, latests_s, works_s, between_m = (
-        plan.start_s,
-        plan.latest_s,
-        table.work_s,
-        table.between_m,
-    )
-    work_s, closes_s, onward_m = works_s[task], table.closes_s[task], between_m[task]
-    margin_s, route_m, makespan_s = rules.leg_margin_s, table.route_m[task], plan.makespan_s
+    starts_s, latests_s, works_s = plan.start_s, plan.latest_s, fleet.work_s
+    work_s, closes_s = works_s[task], table.closes_s[task]
+    route_m, makespan_s = table.route_m[task], plan.makespan_s
     per_m, per_s_over, per_s_through = (
         rules.distance_cost_per_m,
         rules.makespan_cost_per_s,
@@ -82,35 +70,39 @@ def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeight
     floor_s = max([starts_s[before] for before in table.before[task]], default=-1.0)
     gaps: list[Gap] = []
     for agent, kit in fleet.candidates[task]:
-        path, pace, home_m = plan.paths[agent], fleet.pace_s_m[agent], fleet.home_m[agent]
-        out_m, out_margin_s = home_m[task], fleet.home_margin_s[agent]
+        path, between_s, between_m = (
+            plan.paths[agent],
+            fleet.between_s[agent],
+            fleet.between_m[agent],
+        )
+        out_s = fleet.home_s[agent][task]
         after, until_s, limit_s, rest_s = -1, math.inf, fleet.deadline_s[agent], 0.0
         per_s = weights.per_s_used
         for place in range(len(path), -1, -1):
             if place:
                 before = path[place - 1]
-                since_s, from_m = starts_s[before], between_m[before]
+                since_s, from_s = starts_s[before], between_s[before]
                 free_s = since_s + works_s[before]
             else:
-                before, since_s, from_m, free_s = (
-                    -1,
-                    -1.0,
-                    fleet.out_m[agent],
-                    fleet.free_at_s[agent],
-                )
-            first_s = free_s + from_m[task] * pace + margin_s
+                before, since_s, from_s = -1, -1.0, fleet.out_s[agent]
+                free_s = fleet.free_at_s[agent]
+            first_s = free_s + from_s[task]
             if first_s <= closes_s:
-                onward_s = work_s + out_m * pace + out_margin_s
+                onward_s = work_s + out_s
                 last_s = limit_s - onward_s
                 if first_s < release_s:
                     first_s = release_s
                 if first_s <= last_s:
+                    from_m = between_m[before] if place else fleet.out_m[agent]
                     if after >= 0:
-                        direct_m = from_m[after]
+                        out_m = between_m[task][after]
+                        direct_s, direct_m = from_s[after], from_m[after]
                     else:
-                        direct_m = home_m[before] if place else fleet.idle_m[agent]
+                        out_m = fleet.home_m[agent][task]
+                        direct_s = fleet.home_s[agent][before] if place else fleet.idle_s[agent]
+                        direct_m = fleet.home_m[agent][before] if place else fleet.idle_m[agent]
                     detour_m = from_m[task] + route_m + out_m - direct_m
-                    delay_s = first_s + onward_s - free_s - direct_m * pace - out_margin_s
+                    delay_s = first_s + onward_s - free_s - direct_s
                     own_cost = per_m * detour_m + per_s * delay_s
                     tail_s = onward_s + rest_s
                     cost = own_cost + per_s_through * (first_s + tail_s)
@@ -142,13 +134,45 @@ def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeight
                 latests_s[before],
                 plan.tail_s[before],
             )
-            out_m, out_margin_s = onward_m[before], margin_s
+            out_s = between_s[task][before]
             if is_discounted:
                 decay = table.discount_per_s[before] * plan.reward_at(before, since_s)
                 per_s += decay / len(plan.teams[before])
         plan.effort += 1 + (len(path) - place + 1) // 2
     plan.effort += len(gaps)
     return gaps
+
+
+def _between_rivals(
+    plan: Timetable, task: int, gaps: list[Gap], weights: InsertionWeights
+) -> list[Gap]:
+    """Cuts each gap at the starts of the task's booked rivals, so that it takes its turn."""
+    table, starts_s, teams = plan.fleet.table, plan.start_s, plan.teams
+    rivals = sorted((n for n in table.rivals[task] if teams[n]), key=starts_s.__getitem__)
+    cuts_s = [-1.0, *(starts_s[rival] for rival in rivals), math.inf]
+    per_s_over, pieces = table.rules.makespan_cost_per_s, list[Gap]()
+    for gap in gaps:
+        since_s, until_s, ready_s, due_s, rest_s, alone_cost, per_s = gap[1:8]
+        agent = gap[9]
+        for turn in range(bisect(cuts_s, since_s) - 1, bisect_left(cuts_s, until_s)):
+            first_s, last_s, tail_s = ready_s, due_s, rest_s
+            for rival in rivals[:turn]:
+                gap_s = plan.turn_s(rival, task, agent not in teams[rival])
+                first_s = max(first_s, starts_s[rival] + gap_s)
+            for rival in rivals[turn:]:
+                gap_s = plan.turn_s(task, rival, teams[rival] != (agent,))
+                last_s = min(last_s, plan.latest_s[rival] - gap_s)
+                tail_s = max(tail_s, plan.tail_s[rival] + gap_s)
+            plan.effort += 1 + len(rivals)
+            span_s = max(since_s, cuts_s[turn]), min(until_s, cuts_s[turn + 1])
+            if span_s[0] < span_s[1] and first_s <= min(last_s, table.closes_s[task]):
+                own_cost = alone_cost + per_s * (first_s - ready_s)
+                cost = own_cost + weights.per_s_through * (first_s + tail_s)
+                cost += per_s_over * max(first_s + tail_s - plan.makespan_s, 0.0)
+                cost -= plan.reward_at(task, first_s)
+                times_s = *span_s, first_s, last_s, tail_s
+                pieces.append((cost, *times_s, own_cost, per_s, *gap[8:]))
+    return pieces
 
 
 def _best_team(plan: Timetable, task: int, gaps: list[Gap], weights: InsertionWeights) -> list[Gap]:

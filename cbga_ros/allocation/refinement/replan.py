@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Iterator
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.refinement.search import Search
@@ -9,6 +10,7 @@ from cbga_ros.allocation.schedule import Schedule, Situation
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import Rules
+from cbga_ros.mission.motion.timing import timing_of
 
 _MOST_WORK = 1_100_000
 
@@ -23,25 +25,26 @@ class Replanner:
     def __init__(
         self, situation: Situation, rules: Rules, *, seed: int, steps: int | None = None
     ) -> None:
-        table = TaskTable(situation.tasks, rules)
-        fleet = Fleet(table, situation.agents, situation.free_at_s, situation.absent)
-        kept = Timetable(fleet, situation.schedule)
-        self.kept_schedule = kept.schedule()
-        self.kept_score = kept.score()
-        work = min(140 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
-        rng = random.Random(f"replan {seed}")
-        self._search = Search(kept, rng, work=work, steps=math.inf if steps is None else steps)
+        self.kept_schedule: Schedule = ()
+        self.schedule: Schedule = ()  # the result
+        self.kept_score = self.score = 0.0  # for what is left of the mission
+        self._slices = self._search(situation, rules, random.Random(f"replan {seed}"), steps)
 
     def advance(self) -> bool:
         """Think for one bounded slice. True once the search has ended."""
-        return self._search.advance()
+        return next(self._slices, True) is True
 
-    @property
-    def schedule(self) -> Schedule:
-        """The best found so far."""
-        return self._search.best.schedule()
-
-    @property
-    def score(self) -> float:
-        """The score of `schedule`, for what is left of the mission."""
-        return self._search.best_score
+    def _search(
+        self, situation: Situation, rules: Rules, rng: random.Random, steps: int | None
+    ) -> Iterator[None]:
+        table = TaskTable(situation.tasks, rules, situation.rivals)
+        for agent in situation.agents:
+            yield from table.prepare(timing_of(agent, rules))
+        fleet = Fleet(table, situation.agents, situation.departures, situation.absent)
+        kept = Timetable(fleet, situation.schedule)
+        self.kept_schedule, self.kept_score = kept.schedule(), kept.score()
+        work = min(140 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
+        search = Search(kept, rng, work=work, steps=math.inf if steps is None else steps)
+        while not search.advance():
+            yield
+        self.schedule, self.score = search.best.schedule(), search.best_score

@@ -122,9 +122,8 @@ class Search:
     def _around(self, centre: int) -> list[int]:
         """The possible tasks, nearest first."""
         possible = np.array(self._possible)
-        return list(
-            possible[np.argsort(self._table.matrix_m[centre, possible], kind="stable")].tolist()
-        )
+        metres = self._fleet.matrices[0].metres[centre, possible]
+        return list(possible[np.argsort(metres, kind="stable")].tolist())
 
     def _victims(self, plan: Timetable, near: Sequence[int]) -> list[int]:
         rng = self._rng
@@ -181,7 +180,7 @@ class Search:
     def _random_weights(self, skip_rate: float) -> InsertionWeights:
         rules, chance = self._table.rules, self._rng.random
         per_s = rules.makespan_cost_per_s
-        per_s_flown = rules.distance_cost_per_m / self._fleet.pace_s_m[0]
+        per_s_flown = rules.distance_cost_per_m * self._fleet.agents[0].speed_m_s
         return InsertionWeights(
             per_s_used=1e-6 + 0.3 * chance() ** 2 * (per_s_flown + per_s),
             per_s_through=0.3 * chance() * per_s,
@@ -196,7 +195,7 @@ class Search:
         for task in self._after_prerequisites(plan, tasks):
             found = best_insertion(plan, task, weights, self._rng)
             if found and (found.gain > 0 or hopeful or self._table.dependants[task]):
-                plan.insert(task, found.places, found.start_s, found.detour_m)
+                plan.insert(task, found)
                 if found.gain <= 0:
                     losers.append(task)
             self._spent += plan.effort

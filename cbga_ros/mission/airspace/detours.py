@@ -41,6 +41,7 @@ class Detours:
         roomy = self._wall_distances_m(points).min(axis=1) > clearance_m * (1 - _SLACK)
         self._corners = points[roomy]
         self._between_m, self._first_hop = _all_pairs(self._lines_m(self._corners, self._corners))
+        self._from_corners_m = functools.lru_cache(maxsize=8)(self._lines_from_corners_m)
 
     def corners_between(
         self, a: polygons.Ground, b: polygons.Ground
@@ -64,9 +65,34 @@ class Detours:
         lengths_m = self._lines_m(sources, targets)
         if np.isfinite(lengths_m).all():
             return lengths_m
-        to_corners_m = _joined(self._lines_m(sources, self._corners), self._between_m)
-        around_m = _joined(to_corners_m, self._lines_m(targets, self._corners).T)
-        return np.asarray(np.minimum(lengths_m, around_m))
+        return np.asarray(np.minimum(lengths_m, self._around(sources, targets)[0]))
+
+    def detours(self, sources: Array, targets: Array) -> Iterator[tuple[Array, Array, list[Array]]]:
+        """The ways that are not straight, in groups with as many corners. See `Airspace`."""
+        rows, columns = np.nonzero(np.isinf(self._lines_m(sources, targets)))
+        if not len(rows):
+            return
+        lengths_m, firsts, lasts = self._around(sources, targets)
+        ended = np.isinf(lengths_m[rows, columns])
+        yield rows[ended], columns[ended], []
+        rows, columns = rows[~ended], columns[~ended]
+        last = lasts[rows, columns]
+        path = [firsts[rows, last]]
+        while len(rows):
+            ended = path[-1] == last
+            if ended.any():
+                yield rows[ended], columns[ended], [self._corners[hop[ended]].T for hop in path]
+            rows, columns, last, *path = (each[~ended] for each in (rows, columns, last, *path))
+            path.append(self._first_hop[path[-1], last])
+
+    def _around(self, sources: Array, targets: Array) -> tuple[Array, Array, Array]:
+        """By way of corners: the lengths, the first corner towards each other, and the last."""
+        to_corners_m, firsts = _joined(self._lines_m(sources, self._corners), self._between_m)
+        lengths_m, lasts = _joined(to_corners_m, self._from_corners_m(targets.tobytes()))
+        return lengths_m, firsts, lasts
+
+    def _lines_from_corners_m(self, targets: bytes) -> Array:
+        return self._lines_m(np.frombuffer(targets).reshape(-1, 2), self._corners).T
 
     def _lines_m(self, sources: Array, targets: Array) -> Array:
         """Straight distances; infinite where a line crosses a wall or shaves a corner."""
@@ -138,9 +164,12 @@ def _all_pairs(lengths_m: Array) -> tuple[Array, Array]:
     return lengths_m, first_hop
 
 
-def _joined(first_m: Array, second_m: Array) -> Array:
-    """The shortest sums of a row of the first and a column of the second."""
+def _joined(first_m: Array, second_m: Array) -> tuple[Array, Array]:
+    """The shortest sums of a row of the first and a column of the second, and where they meet."""
     best_m = np.full((len(first_m), second_m.shape[1]), math.inf)
-    for via in range(len(second_m)):
-        np.minimum(best_m, first_m[:, via, None] + second_m[via], out=best_m)
-    return best_m
+    best_via = np.zeros(best_m.shape, dtype=int)
+    for via in np.flatnonzero(np.isfinite(first_m).any(axis=0)):
+        through_m = first_m[:, via, None] + second_m[via]
+        best_via[through_m < best_m] = via
+        np.minimum(best_m, through_m, out=best_m)
+    return best_m, best_via

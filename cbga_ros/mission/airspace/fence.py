@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from cbga_ros.mission.airspace import polygons
@@ -47,15 +47,19 @@ class Airspace:
         self, point: Sequence[float], reach_m: float
     ) -> list[tuple[float, float, float]]:
         """For each wall nearer than `reach_m`: its distance, and the unit vector towards it."""
+        return [wall for _, wall in self.edges_within(point, reach_m)]
+
+    def edges_within(
+        self, point: Sequence[float], reach_m: float
+    ) -> Iterator[tuple[polygons.Edge, tuple[float, float, float]]]:
+        """The same, with each wall's two ends."""
         west, east = point[0] - reach_m, point[0] + reach_m
         south, north = point[1] - reach_m, point[1] + reach_m
-        found = []
         for box, edge in self._walls:
             if box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south:
                 offset = polygons.offset_to(edge, point)
                 if (distance_m := math.hypot(*offset)) < reach_m:
-                    found.append((distance_m, *(_unit(*offset) if distance_m else _outward(edge))))
-        return found
+                    yield edge, (distance_m, *(_unit(*offset) if distance_m else _outward(edge)))
 
     def allows_line(self, a: Point, b: Point) -> bool:
         """Whether the straight line stays inside the walls, however narrowly."""
@@ -79,7 +83,7 @@ class Airspace:
         entry = self._way_in(a)
         if entry is None or not self.contains_ground(b):
             return None
-        corners = self._detours().corners_between(entry, b[:2])
+        corners = self._graph().corners_between(entry, b[:2])
         if corners is None:
             return None
         ground = [a[:2], *([entry] if entry != a[:2] else []), *corners, b[:2]]
@@ -87,15 +91,8 @@ class Airspace:
         heights = (a[2] + (b[2] - a[2]) * metres / total_m for metres in flown_m)
         return *((*corner, up) for corner, up in zip(ground[1:-1], heights, strict=True)), b
 
-    def distance_m(self, a: Point, b: Point) -> float:
-        """The length of `route(a, b)`, or infinity."""
-        if not self._rings:
-            return math.dist(a, b)
-        route = self.route(a, b)
-        return math.inf if route is None else sum(map(math.dist, (a, *route), route))
-
     def distances_m(self, sources: Sequence[Point], targets: Sequence[Point]) -> Array:
-        """`distance_m` from each source (rows) to each target (columns)."""
+        """The length of `route` from each source (rows) to each target (columns), or infinity."""
         import numpy as np
 
         starts = np.array(sources, dtype=float).reshape(-1, 3)
@@ -105,13 +102,28 @@ class Airspace:
             return np.asarray(np.sqrt(east * east + north * north + up * up))
         ways_in = [self._way_in(source) for source in sources]
         entries = np.array([way or s[:2] for way, s in zip(ways_in, sources, strict=True)], float)
-        ground_m = self._detours().lengths_m(entries, ends[:, :2])
+        ground_m = self._graph().lengths_m(entries, ends[:, :2])
         ground_m += np.linalg.norm(entries - starts[:, :2], axis=1)[:, None]
         ground_m[[way is None for way in ways_in]] = math.inf
         ground_m[:, [not self.contains_ground(target) for target in targets]] = math.inf
         return np.asarray(np.hypot(ground_m, up))
 
-    def _detours(self) -> Detours:
+    def detours(
+        self, sources: Sequence[Point], targets: Sequence[Point]
+    ) -> Iterator[tuple[Array, Array, list[Array]]]:
+        """The routes that are not straight, in groups that have the same number of corners.
+
+        A group is the indices of its sources and of its targets, and for each corner in turn an
+        array of easts and norths. A group with no corner has no route.
+        """
+        import numpy as np
+
+        if self._rings and sources and targets:
+            entries = [self._way_in(source) or source[:2] for source in sources]
+            ends = np.array(targets, dtype=float)[:, :2]
+            yield from self._graph().detours(np.array(entries, dtype=float), ends)
+
+    def _graph(self) -> Detours:
         from cbga_ros.mission.airspace.detours import detours_around
 
         return detours_around(self._rings, CLEARANCE_M)

@@ -1,6 +1,5 @@
 """Where to be: stations around a task, places at which to wait for news, and free spots."""
 
-import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterator
@@ -11,13 +10,18 @@ from cbga_ros.mission.model import AgentSpec, Point, Rules
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 WALL_MARGIN_M = 1.0
+OVERHEAD_M = 4.0  # only this near to the vertical of a low goal does a UAV leave its transit height
+LEVEL_M = 1.5  # this near to a height, a UAV sets out along it
+# PX4 accepts 5 m of error in height, so the ground may come that much sooner than expected.
+SLOW_BELOW_M = 5.3
+LANDING_M_S = 0.7
+_APPROACH_M = 6.5
 _STATION_SLACK_M = 0.5
 _SLACKS_M = ((0.5, 1.0), (0.0, 1.0), (0.0, 0.5))  # from walls and within reach, the best first
 _HEADROOM_M = 0.7  # kept from the floor and the ceiling
 _LOWEST_HOVER_M = 1.2
-_LOWEST_TRANSIT_M = 4.0
+_CLEAR_M = 4.0
 _RALLY_SHARE = 0.4  # of the range, from the rally point, so that all who wait hear each other
-_GRID_M = 3.0  # ways from the same cell are worked out once
 
 
 class Places:
@@ -26,26 +30,32 @@ class Places:
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
         self.airspace = Airspace(rules.fence)
-        self._way_m = functools.lru_cache(maxsize=4096)(self.airspace.distance_m)
         self.room_m = rules.separation_m + MARGIN_M  # that guidance keeps between UAVs
-        self._spacing_m = self.room_m + _STATION_SLACK_M
+        self.spacing_m = self.room_m + _STATION_SLACK_M  # between places at which UAVs hover
         self.floor_m = rules.fence.floor_m + _HEADROOM_M
         self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
-
-    def distance_m(self, start: Point, goal: Point) -> float:
-        """The length of the way, to within a few metres where the fence forces a detour."""
-        if not (self.rules.fence.boundary or self.rules.fence.keep_out):
-            return math.dist(start, goal)
-        east_m, north_m, up_m = (_GRID_M * round(axis / _GRID_M) for axis in start)
-        return self._way_m((east_m, north_m, up_m), goal)
 
     def reach_m(self, team_size: int) -> float:
         """How far from its task a member of such a team is still on station."""
         return 2.0 + (team_size * self.rules.separation_m / 2 if team_size > 1 else 0.0)
 
+    def clear_height_m(self, ground_m: float) -> float:
+        """Where a take-off ends: clear of people's heads and of parked UAVs."""
+        return self._within_heights(ground_m + max(_CLEAR_M, self.spacing_m))
+
     def transit_height_m(self, ground_m: float) -> float:
-        """The least height for travel: clear of people's heads and of parked UAVs."""
-        return self._within_heights(ground_m + max(_LOWEST_TRANSIT_M, self._spacing_m))
+        """The least height for travel between tasks."""
+        stated_m = self.rules.transit_height_m
+        wanted_m = self.rules.lowest_task_m if stated_m is None else ground_m + stated_m
+        return max(self._within_heights(wanted_m), self.clear_height_m(ground_m))
+
+    def approach_height_m(self, ground_m: float) -> float:
+        """Where the way home ends, and a landing begins."""
+        return max(self._within_heights(ground_m + _APPROACH_M), self.clear_height_m(ground_m))
+
+    def ring_radius_m(self, team_size: int) -> float:
+        """Of the circle on which a team stands."""
+        return self.spacing_m / (2 * math.sin(math.pi / team_size)) if team_size > 1 else 0.0
 
     def hover_point(self, point: Point, ground_m: float) -> Point:
         """The point, lifted off the ground and kept off the floor and the ceiling."""
@@ -77,11 +87,13 @@ class Places:
         """Whether a UAV here is in radio range of all that wait near the rally point."""
         return ground_distance_m(point, rally) <= _RALLY_SHARE * self.rules.range_m
 
-    def waiting_place(self, preferred: Point, rally: Point) -> Point:
-        """The place nearest to `preferred` at which to wait for news."""
-        if self.hears_rally(preferred, rally):
-            return preferred
-        return self.within(_RALLY_SHARE * self.rules.range_m, rally, preferred)
+    def waiting_place(self, agent: AgentSpec, rally: Point) -> Point:
+        """Where a UAV waits for news: over its end, or as near to that as it can hear the rest."""
+        place = agent.end or agent.position
+        up_m = max(self.transit_height_m(agent.position[2]), self.approach_height_m(place[2]))
+        if not self.hears_rally(place, rally):
+            place = self.within(_RALLY_SHARE * self.rules.range_m, rally, place)
+        return at_height(place, up_m)
 
     def within(self, distance_m: float, centre: Point, preferred: Point) -> Point:
         """A legal place no farther than `distance_m` from `centre`, on the side of `preferred`."""
@@ -97,7 +109,7 @@ class Places:
     ) -> Point:
         """A legal spot near `wanted` that is not taken: beside it or, unless `level`, above it."""
         for step in range(1, 6):
-            radius_m = step * (self._spacing_m + _STATION_SLACK_M)
+            radius_m = step * (self.spacing_m + _STATION_SLACK_M)
             heights_m = {wanted[2], self._within_heights(wanted[2] + (0 if level else radius_m))}
             spots = [
                 spot
@@ -113,7 +125,7 @@ class Places:
         return min(max(up_m, self.floor_m), self.ceiling_m)
 
     def _formations(self, centre: Point, size: int, reach_m: float) -> Iterator[list[Point]]:
-        radius_m = self._spacing_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
+        radius_m = self.ring_radius_m(size)
         spare_m = max(reach_m - radius_m, 0.0)
         middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
         for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):

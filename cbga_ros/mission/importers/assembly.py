@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cbga_ros.mission import limits
-from cbga_ros.mission.checks import impossible_tasks, require_flyable
+from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
+from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.importers.drawing import Drawing, Entry
 from cbga_ros.mission.importers.fencing import make_fence
 from cbga_ros.mission.importers.fleet import agent_entries
@@ -20,13 +21,15 @@ from cbga_ros.mission.importers.formats.qgc_plan import read_qgc_plan
 from cbga_ros.mission.importers.formats.table import read_table
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.importers.siting import Site
-from cbga_ros.mission.model import Mission, Rules, Task
+from cbga_ros.mission.model import Fence, Mission, Rules, Task
 from cbga_ros.mission.reading import entries
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import clean_name, is_list
 from cbga_ros.mission.reading.positions import PositionReader
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.tasks.route import Route
+
+_ON_THE_GROUND_M = 2.0
 
 
 def import_mission(
@@ -58,11 +61,21 @@ def import_mission(
     speeds_m_s = [agent.speed_m_s for agent in agents]
     tasks = [_with_route_speed(task, speeds_m_s, drawing) for task in tasks]
     rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
+    rules = dataclasses.replace(rules, transit_height_m=_transit_height_m(tasks, fence))
     mission = Mission(tuple(agents), tuple(tasks), rules)
     require_flyable(mission, str(path))
-    for name, reason in impossible_tasks(agents, tasks, rules).items():
+    for name, reason in impossible_tasks(agents, tasks, mission.rules).items():
         drawing.note((), f"{name} can never be done: {reason}")
     return mission, drawing.notes()
+
+
+def _transit_height_m(tasks: Sequence[Task], fence: Fence) -> float | None:
+    """The lowest waypoint's, stated so that a task added by hand does not lower it.
+
+    A point on the ground says nothing about what may stand between the others.
+    """
+    heights_m = [up_m for task in tasks for _, _, up_m in task.points if up_m > _ON_THE_GROUND_M]
+    return min(*heights_m, fence.ceiling_m) if heights_m else None
 
 
 def _read_drawing(text: str, source: str) -> Drawing:

@@ -20,12 +20,17 @@ from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.mission.tasks.route import Route
 
-AGENT_KEYS = ("id", "position", "speed", "equipment", "endurance", "end")
+AGENT_KEYS = (
+    *("id", "position", "speed", "equipment", "endurance", "end"),
+    *("climb", "descent", "acceleration", "top_speed"),
+)
 TASK_KEYS = (
     *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
     *("after", "window", "route", "speed"),
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
+VERTICAL_SPEED = Bounds(0.2, 20)
+ACCELERATION = Bounds(0.2, 20)
 POSITIVE_OR_UNLIMITED = Bounds(above_low=True, infinite=True)
 _MOST_COMPARISONS = 20_000  # of ids, in search of suggestions
 
@@ -43,6 +48,10 @@ def read_agent(value: Any, field: Field, places: PositionReader, mistakes: Mista
         speed_m_s=fields.number("speed", AgentSpec.speed_m_s, SPEED),
         equipment=frozenset(fields.names("equipment", limits.MAX_EQUIPMENT)),
         endurance_s=fields.number("endurance", math.inf, POSITIVE_OR_UNLIMITED),
+        climb_m_s=fields.number("climb", AgentSpec.climb_m_s, VERTICAL_SPEED),
+        descent_m_s=fields.number("descent", AgentSpec.descent_m_s, VERTICAL_SPEED),
+        acceleration_m_s2=fields.number("acceleration", AgentSpec.acceleration_m_s2, ACCELERATION),
+        top_speed_m_s=fields.number("top_speed", AgentSpec.top_speed_m_s, SPEED),
     )
 
 

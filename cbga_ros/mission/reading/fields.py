@@ -16,9 +16,12 @@ from cbga_ros.mission.reading.mistakes import Field, Mistakes, nearest, shown
 
 # What people write for a key that is spelt quite differently.
 _USUAL_WORDS = {
+    "acceleration": ("accel", "max_acceleration", "braking"),
     "agents": ("uavs", "drones", "vehicles", "fleet", "team", "team_size"),
     "after": ("depends", "depends_on", "prerequisites", "requires", "needs"),
     "alt": ("altitude", "height"),
+    "climb": ("climb_rate", "climb_speed", "ascent", "ascent_rate"),
+    "descent": ("descent_rate", "descent_speed", "sink", "sink_rate"),
     "endurance": ("battery", "flight_time"),
     "equipment": ("payload", "sensors", "capabilities"),
     "fence": ("geofence",),
@@ -29,6 +32,8 @@ _USUAL_WORDS = {
     "reward": ("priority", "value"),
     "speed": ("velocity",),
     "tasks": ("waypoints", "targets", "jobs"),
+    "top_speed": ("max_speed",),
+    "transit_height": ("altitude", "height", "transit_altitude", "cruise_altitude", "min_height"),
     "window": ("deadline",),
 }
 
@@ -131,6 +136,10 @@ class Fields:
         if key not in self:
             return default
         return read_number(self.values[key], (*self.field, key), self.mistakes, bounds)
+
+    def optional_number(self, key: str, bounds: Bounds = NOT_NEGATIVE) -> float | None:
+        """The same, for a key that has no default."""
+        return self.number(key, math.nan, bounds) if key in self else None
 
     def items(self, key: str, limit: int) -> list[tuple[Any, Field]]:
         """The list under a key, with the field of each item."""

@@ -158,22 +158,23 @@ def _origin(top: Fields) -> GeoPoint | None:
     if "origin" not in top:
         return None
     fields = top.section("origin", ("lat", "lon", "alt"))
-    alt_amsl_m = fields.number("alt", 0.0, HEIGHT) if "alt" in fields else None
+    alt_amsl_m = fields.optional_number("alt", HEIGHT)
     return GeoPoint(*read_degrees(fields), alt_amsl_m)
 
 
 def _rules(top: Fields, origin: GeoPoint | None, fence: Fence) -> Rules:
     comms = top.section("comms", ("range",))
     score = top.section("score", ("distance_cost", "makespan_cost"))
-    flight = top.section("flight", ("separation", "leg_margin"))
+    flight = top.section("flight", ("separation", "leg_margin", "transit_height"))
     return Rules(
         origin=origin,
         range_m=comms.number("range", Rules.range_m, Bounds(infinite=True)),
         distance_cost_per_m=score.number("distance_cost", Rules.distance_cost_per_m),
         makespan_cost_per_s=score.number("makespan_cost", Rules.makespan_cost_per_s),
         separation_m=flight.number("separation", Rules.separation_m),
-        leg_margin_s=flight.number("leg_margin", Rules.leg_margin_s),
+        leg_margin_s=flight.optional_number("leg_margin"),
         fence=fence,
+        transit_height_m=flight.optional_number("transit_height", Bounds(0, limits.MAX_HEIGHT_M)),
     )
 
 

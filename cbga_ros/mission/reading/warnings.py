@@ -17,7 +17,10 @@ Slip = tuple[Field, str]
 
 def likely_slips(mission: Mission) -> list[Slip]:
     """The first case of each kind, with its field."""
-    kinds = (_below_the_pads, _above_the_sea, _degrees_as_metres, _spelt_two_ways, _cramped_team)
+    kinds = (
+        *(_below_the_pads, _above_the_sea, _degrees_as_metres),
+        *(_spelt_two_ways, _cramped_team, _beyond_top_speed),
+    )
     return [slip for kind in kinds if (slip := next(kind(mission), None))]
 
 
@@ -76,3 +79,10 @@ def _cramped_team(mission: Mission) -> Iterator[Slip]:
         if room_m and airspace.walls_within(task.position, room_m):
             advice = f"move it {math.ceil(room_m)} m clear"
             yield ("tasks", index), f"its team may find no room so near the fence; {advice}"
+
+
+def _beyond_top_speed(mission: Mission) -> Iterator[Slip]:
+    for index, agent in enumerate(mission.agents):
+        if mission.rules.leg_margin_s is None and agent.speed_m_s > agent.top_speed_m_s:
+            cause = f"plans count on {agent.top_speed_m_s:g} m/s at the most"
+            yield ("agents", index, "speed"), f"{cause}; if it can hold more, set its top_speed"

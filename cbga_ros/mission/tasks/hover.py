@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cbga_ros.mission.model import Point, Progress, Task, Work
+from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Stretch, Task, Work
 
 
 @dataclass(frozen=True)
@@ -15,11 +15,13 @@ class Hover(Task):
     def points(self) -> tuple[Point, ...]:
         return (self.position,)
 
-    def work_s(self, leg_margin_s: float) -> float:
+    def work_s(self, timing: RouteTiming) -> float:
         return self.duration_s
 
-    def begin(self, station: Point, reach_m: float, flyable: Callable[[Point], Point]) -> Work:
-        return Hovering(self, station, reach_m)
+    def begin(
+        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+    ) -> Work:
+        return Hovering(self, Stretch(station, station, agent.speed_m_s), reach_m)
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,11 @@ class Hovering:
     """Holds one station until the whole team has been at work for the task's duration."""
 
     task: Task
-    station: Point
+    station: Stretch
     reach_m: float
 
     def step(self, here: Point, start_s: float, time_s: float) -> Progress:
         if math.dist(here, self.task.position) > self.reach_m:
-            return Progress(self.station, self.station, failure="it could not hold its station")
+            return Progress(self.station, failure="it could not hold its station")
         end_s = start_s + self.task.duration_s
-        return Progress(self.station, self.station, end_s=end_s if time_s >= end_s else None)
+        return Progress(self.station, end_s=end_s if time_s >= end_s else None)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cbga_ros.mission.geometry import distance_to_segment_m
-from cbga_ros.mission.model import Point, Progress, Task, Work
+from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Stretch, Task, Work
+from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.tasks.hover import Hovering
 
-_CORNER_M = 1.0
+_ARRIVED_M = 1.0
 _OFF_ROUTE_M = 3.0
 
 
@@ -28,13 +28,15 @@ class Route(Task):
     def least_speed_m_s(self) -> float:
         return self.speed_m_s
 
-    def work_s(self, leg_margin_s: float) -> float:
-        """Each stretch counts as a leg."""
-        return self.duration_s + self.length_m / self.speed_m_s + leg_margin_s * len(self.route)
+    def work_s(self, timing: RouteTiming) -> float:
+        return self.duration_s + timing.route_s(self.points, self.speed_m_s)
 
-    def begin(self, station: Point, reach_m: float, flyable: Callable[[Point], Point]) -> Work:
-        points = [station, *map(flyable, self.route)]
-        return _Following(Hovering(self, station, reach_m), points, self.speed_m_s)
+    def begin(
+        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+    ) -> Work:
+        course = Course([station, *map(flyable, self.route)], self.speed_m_s, agent)
+        hovering = Hovering(self, Stretch(station, station, self.speed_m_s), reach_m)
+        return _Following(hovering, course)
 
     def own_keys(self) -> dict[str, Any]:
         return {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
@@ -45,22 +47,18 @@ class Route(Task):
 
 @dataclass
 class _Following:
-    hovering: Hovering
-    points: list[Point]
-    speed_m_s: float
-    target: int = 0  # the index of the point that it flies to
+    hovering: Hovering | None  # None once that is over
+    course: Course
 
     def step(self, here: Point, start_s: float, time_s: float) -> Progress:
-        points, end_s, failure = self.points, None, ""
-        if self.target == 0:
+        if self.hovering is not None:
             hover = self.hovering.step(here, start_s, time_s)
-            self.target, failure = int(hover.end_s is not None), hover.failure
-        elif math.dist(here, points[self.target]) >= _CORNER_M:
-            off_m = distance_to_segment_m(here, points[self.target - 1], points[self.target])
-            failure = "it could not keep to the route" if off_m > _OFF_ROUTE_M else ""
-        elif self.target + 1 < len(points):
-            self.target += 1
-        else:
-            end_s = time_s
-        origin = points[max(self.target - 1, 0)]
-        return Progress(origin, points[self.target], self.speed_m_s, end_s, failure)
+            if hover.end_s is None:
+                return hover
+            self.hovering = None
+        course = self.course
+        stretch = course.follow(here)
+        if course.is_on_last_stretch and math.dist(here, stretch.target) < _ARRIVED_M:
+            return Progress(stretch, end_s=time_s)
+        is_off = course.distance_m(here) > _OFF_ROUTE_M
+        return Progress(stretch, failure="it could not keep to the route" if is_off else "")

@@ -45,8 +45,12 @@ function taskState(task, time) {
 }
 
 function taskDetail(task, state) {
-  if (state === "done") return `${task.team.join(" + ")} · ${clockText(task.settledAt, 0)}`;
-  return { skipped: task.reason, active: "under way", unborn: "not added yet", open: "" }[state];
+  const planned = task.plannedAt === null ? "" : `planned ${clockText(task.plannedAt, 0)}`;
+  if (state === "done") {
+    const start = `began ${clockText(task.startedAt, 0)}`;
+    return [task.team.join(" + "), start, planned].filter(Boolean).join(" · ");
+  }
+  return { skipped: task.reason, active: "under way", unborn: "not added yet", open: planned }[state];
 }
 
 function describeSpan(span, uav) {

@@ -9,7 +9,7 @@ AUTOPILOT_COMPONENT = 1
 BOOT_S = 4.0  # until the arming checks first pass
 OFFBOARD_LOSS_S = 1.0  # COM_OF_LOSS_T
 DISARM_UNFLOWN_S = 11.0  # COM_DISARM_PRFLT and the spool-up
-DISARM_LANDED_S = 4.0  # the land detector and COM_DISARM_LAND
+DISARM_LANDED_S = 6.0  # the land detector and COM_DISARM_LAND
 
 _MODES: dict[tuple[float, float], Mode] = {
     (3, 0): Mode.POSITION,

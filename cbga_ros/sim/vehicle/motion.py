@@ -2,7 +2,7 @@
 
 import math
 
-from cbga_ros.mission.model import Point
+from cbga_ros.mission.model import AgentSpec, Point
 
 # PX4's defaults: MPC_XY_P, MPC_XY_VEL_{P,I,D}_ACC, MPC_Z_P, MPC_Z_VEL_{P,I}_ACC, and its limits.
 XY_P, XY_VEL_P, XY_VEL_I, XY_VEL_D = 0.95, 1.8, 0.4, 0.2
@@ -25,8 +25,17 @@ class Motion:
         self.velocity_m_s: Point = (0.0, 0.0, 0.0)
         self.wind_m_s = (0.0, 0.0)
         self.max_speed_m_s = MAX_SPEED_M_S
+        self.max_climb_m_s, self.max_descent_m_s = MAX_CLIMB_M_S, MAX_DESCENT_M_S
+        self._drag_per_s = DRAG_PER_S
         self._thrust_m_s2 = (0.0, 0.0)
         self._integral_m_s2: Point = (0.0, 0.0, 0.0)
+
+    def uprate(self, agent: AgentSpec) -> None:
+        """Make it the quicker aircraft that the mission may describe, with as little to spare."""
+        faster = max(agent.top_speed_m_s / AgentSpec.top_speed_m_s, 1.0)
+        self.max_speed_m_s, self._drag_per_s = MAX_SPEED_M_S * faster, DRAG_PER_S / faster
+        self.max_climb_m_s = MAX_CLIMB_M_S * max(agent.climb_m_s / AgentSpec.climb_m_s, 1.0)
+        self.max_descent_m_s = MAX_DESCENT_M_S * max(agent.descent_m_s / AgentSpec.descent_m_s, 1.0)
 
     def rest(self, ground_m: float) -> None:
         """Stand still on the ground."""
@@ -45,15 +54,15 @@ class Motion:
         speed = math.hypot(east, north)
         if speed > self.max_speed_m_s:
             east, north = east * self.max_speed_m_s / speed, north * self.max_speed_m_s / speed
-        return (east, north, min(max(up, -MAX_DESCENT_M_S), max_climb_m_s))
+        return (east, north, min(max(up, -self.max_descent_m_s), max_climb_m_s))
 
     def advance(self, wanted_m_s: Point, feed_m_s2: Point, dt_s: float) -> None:
         """The velocity loop and the physics, for at most MAX_STEP_S."""
         vx, vy, vz = self.velocity_m_s
         sum_x, sum_y, sum_z = self._integral_m_s2
         thrust_x, thrust_y = self._thrust_m_s2
-        drag_x = DRAG_PER_S * (vx - self.wind_m_s[0])
-        drag_y = DRAG_PER_S * (vy - self.wind_m_s[1])
+        drag_x = self._drag_per_s * (vx - self.wind_m_s[0])
+        drag_y = self._drag_per_s * (vy - self.wind_m_s[1])
         error_x, error_y, error_z = wanted_m_s[0] - vx, wanted_m_s[1] - vy, wanted_m_s[2] - vz
 
         ask_x = feed_m_s2[0] + XY_VEL_P * error_x + sum_x - XY_VEL_D * (thrust_x - drag_x)
@@ -76,7 +85,7 @@ class Motion:
             sum_y + XY_VEL_I * error_y * dt_s,
             sum_z + Z_VEL_I * error_z * dt_s,
         )
-        ax, ay, az = thrust_x - drag_x, thrust_y - drag_y, thrust_z - DRAG_PER_S * vz
+        ax, ay, az = thrust_x - drag_x, thrust_y - drag_y, thrust_z - self._drag_per_s * vz
         self.velocity_m_s = (vx + ax * dt_s, vy + ay * dt_s, vz + az * dt_s)
         x, y, z = self.position
         half_s = dt_s / 2

@@ -10,7 +10,7 @@ from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.sim.vehicle.commander import Commander
 from cbga_ros.sim.vehicle.estimator import Estimator
 from cbga_ros.sim.vehicle.modes import Demand, OwnModes
-from cbga_ros.sim.vehicle.motion import MAX_CLIMB_M_S, MAX_STEP_S, Motion
+from cbga_ros.sim.vehicle.motion import MAX_STEP_S, Motion
 
 STATUS_PERIOD_S = 0.5
 LIFT_OFF_S = 3.0  # from arming: the spool-up and part of the thrust ramp
@@ -133,7 +133,7 @@ class Vehicle:
         demand = self._demand()
         if self._landed and not self._lifts_off(demand):
             return
-        climb_m_s = min(CLIMB_RAMP_M_S2 * (self._uptime_s - self._lifted_s), MAX_CLIMB_M_S)
+        climb_m_s = min(CLIMB_RAMP_M_S2 * (self._uptime_s - self._lifted_s), motion.max_climb_m_s)
         east, north, up = motion.velocity_towards(demand.position, demand.velocity_m_s, climb_m_s)
         wanted_m_s = (east - error_m_s[0], north - error_m_s[1], up - error_m_s[2])
         ground_m = self._ground_m(demand)

@@ -33,7 +33,7 @@ def return_heights_m(mission: Mission) -> dict[str, float]:
 def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:
     """A built-in vehicle on each pad, which returns there if its node dies."""
     heights_m = return_heights_m(mission)
-    return {
+    vehicles = {
         agent.id: Vehicle(
             agent.position,
             mission.rules.origin or DEFAULT_ORIGIN,
@@ -46,3 +46,6 @@ def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:
         )
         for k, agent in enumerate(mission.agents)
     }
+    for agent in mission.agents:
+        vehicles[agent.id].motion.uprate(agent)
+    return vehicles

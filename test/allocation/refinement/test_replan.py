@@ -1,14 +1,14 @@
 import pytest
 
 from cbga_ros.allocation.refinement.replan import Replanner
-from cbga_ros.allocation.schedule import Booking, Situation
+from cbga_ros.allocation.schedule import Booking, Departure, Situation
 from cbga_ros.mission.model import Fence
 from support.allocation import agent, rules, task, teams
 
 
 def replanned(agents, tasks, bookings=(), *, free_at_s=100.0, absent=(), **rule_fields):
     schedule = tuple(Booking(name, tuple(team), 0.0) for name, team in bookings)
-    free = {flyer.id: free_at_s for flyer in agents}
+    free = {flyer.id: Departure(flyer.position, free_at_s) for flyer in agents}
     situation = Situation(tuple(agents), free, tuple(tasks), schedule, frozenset(absent))
     replanner = Replanner(situation, rules(**rule_fields), seed=0, steps=40)
     while not replanner.advance():
@@ -73,7 +73,8 @@ def test_nobody_and_nothing_is_an_empty_schedule():
 def test_a_large_replan_comes_in_slices():
     tasks = tuple(task(f"t{n}", n % 9 * 20, n // 9 * 20) for n in range(80))
     fleet = tuple(agent(name) for name in "abcd")
-    replanner = Replanner(Situation(fleet, {}, tasks, ()), rules(), seed=0, steps=60)
+    departures = {flyer.id: Departure(flyer.position, 0.0) for flyer in fleet}
+    replanner = Replanner(Situation(fleet, departures, tasks, ()), rules(), seed=0, steps=60)
     slices = 1
     while not replanner.advance():
         slices += 1

@@ -16,6 +16,11 @@ def box(west, south, east, north):
 YARD = Airspace(Fence(box(-99, -99, 99, 99), (box(-10, -10, 10, 20),), floor_m=2, ceiling_m=50))
 
 
+def length_m(airspace, start, end):
+    route = airspace.route(start, end)
+    return math.inf if route is None else sum(map(math.dist, (start, *route), route))
+
+
 def test_with_no_polygons_every_way_is_straight():
     sky = Airspace(Fence())
     assert sky.route((0, 0, 0), (3, 4, 12)) == ((3, 4, 12),)
@@ -49,7 +54,7 @@ def test_the_way_takes_the_shorter_side_and_climbs_evenly():
     route = YARD.route((-50, 0, 0), (50, 0, 10))
     assert [point[:2] for point in route] == [(-13, -13), (13, -13), (50, 0)]
     ground_m = 26 + 2 * math.hypot(37, 13)
-    assert YARD.distance_m((-50, 0, 0), (50, 0, 10)) == pytest.approx(math.hypot(ground_m, 10))
+    assert length_m(YARD, (-50, 0, 0), (50, 0, 10)) == pytest.approx(math.hypot(ground_m, 10))
 
 
 def test_the_way_follows_a_concave_boundary():
@@ -67,7 +72,7 @@ def test_a_start_outside_goes_back_in_and_a_goal_outside_has_no_way():
 def test_a_gap_must_leave_the_clearance_on_both_sides(gap_m, is_open):
     wall = (box(-120, -5, 0, 5), box(gap_m, -5, 120, 5))
     split = Airspace(Fence(box(-99, -99, 99, 99), wall))
-    assert math.isfinite(split.distance_m((-40, -50, 5), (40, 50, 5))) is is_open
+    assert math.isfinite(length_m(split, (-40, -50, 5), (40, 50, 5))) is is_open
 
 
 def test_a_line_may_not_slip_through_two_corners():
@@ -97,7 +102,7 @@ def test_random_fences_against_shapely(seed):
 
     table_m = airspace.distances_m(points, points)
     for (i, a), (j, b) in itertools.combinations(enumerate(points), 2):
-        assert table_m[i, j] == pytest.approx(airspace.distance_m(a, b))
+        assert table_m[i, j] == pytest.approx(length_m(airspace, a, b))
         assert table_m[i, j] == pytest.approx(table_m[j, i])
         ends = [Point(a[:2]), Point(b[:2])]
         if (route := airspace.route(a, b)) is None:

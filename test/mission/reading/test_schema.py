@@ -88,9 +88,9 @@ def test_the_schema_has_the_readers_keys():
 @pytest.mark.parametrize("section", ["score", "flight", "agent", "task"])
 def test_the_schema_states_the_true_defaults(section):
     entry = {"id": "a", "position": [0, 0, 0]}
-    document = mission_document(parse_mission({"agents": [entry], "tasks": [entry]}))
-    actual = document.get(section) or document[f"{section}s"][0]
+    plain = {"agents": [entry], "tasks": [entry]}
     keys = (SCHEMA["properties"] | SCHEMA["definitions"])[section]["properties"]
     stated = {key: rule["default"] for key, rule in keys.items() if "default" in rule}
     assert stated
-    assert stated.items() <= actual.items()
+    spelt = {f"{section}s": [entry | stated]} if f"{section}s" in plain else {section: stated}
+    assert parse_mission(plain | spelt) == parse_mission(plain)

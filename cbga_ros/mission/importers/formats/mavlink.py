@@ -70,7 +70,10 @@ def leave_out(item: Item, drawing: Drawing) -> None:
 class ItemReader:
     """Takes items in their order. Each waypoint is a task, unless a camera runs between them."""
 
-    def __init__(self, drawing: Drawing) -> None:
+    def __init__(self, drawing: Drawing, *, for_px4: bool = False) -> None:
+        """ArduPilot takes an altitude of 0 as "keep the height". PX4 takes it literally."""
+        self._for_px4 = for_px4
+        self._height: tuple[float | None, Datum] | None = None  # at which the vehicle would be
         self.route_keys: dict[str, Any] = {}  # the speed, once an item has changed it
         self._drawing = drawing
         self._last_task: Entry | None = None
@@ -93,12 +96,16 @@ class ItemReader:
         else:
             if item.command in _TAKE_OFFS and item.has_place and not self._drawing.home:
                 self._drawing.home = self._drawing.spot(item.field, *item.params[4:6])
+            if item.command in _TAKE_OFFS and as_number(item.params[6]) > 0:
+                self._height = as_number(item.params[6]), DATUMS.get(item.frame, Datum.HOME)
             if item.command == _TRIGGER_BY_DISTANCE:
                 self._camera_runs = first > 0
             leave_out(item, self._drawing)
 
-    def interrupt(self) -> None:
+    def interrupt(self, ends_at: Spot | None = None) -> None:
         """Something that is not an item lies between the last one and the next."""
+        if ends_at:
+            self._height = ends_at.height_m, ends_at.datum
         self._last_task, self._camera_runs = None, False
 
     def _waypoint(self, item: Item) -> None:
@@ -111,6 +118,14 @@ class ItemReader:
             spot = dataclasses.replace(spot, north=here.north, east=here.east)
             if spot.height_m == 0 and last:
                 spot = here
+        if spot.height_m == 0 and not self._for_px4:
+            height_m, datum = self._height or (None, Datum.UNSTATED)
+            spot = dataclasses.replace(spot, height_m=height_m, datum=datum)
+            if self._height:
+                self._drawing.note(
+                    item.field, "altitude 0 keeps the height before it, as in ArduPilot"
+                )
+        self._height = spot.height_m, spot.datum
         self._waypoints += 1
         if self._camera_runs and last:
             last.spots.append(spot)

@@ -15,6 +15,7 @@ from cbga_ros.mission.reading.positions import HEIGHT
 
 _ABOVE_TERRAIN, _TERRAIN_FRAME = 3, 4  # of QGroundControl's altitude modes
 _TERRAIN_FRAME_ID = 10
+_PX4 = 12  # MAV_AUTOPILOT
 _PATTERNS = {"survey": "survey", "corridorscan": "corridor", "structurescan": "structure"}
 _LENGTH = Bounds(0, limits.MAX_DISTANCE_M, above_low=True)
 
@@ -27,7 +28,8 @@ def read_qgc_plan(document: Any, mistakes: Mistakes) -> Drawing:
         _read_home(mission, drawing)
     if as_number(mission.values.get("hoverSpeed")) > 0:
         drawing.speed_m_s = mission.number("hoverSpeed", math.nan, SPEED)
-    reader, counts = mavlink.ItemReader(drawing), Counter[str]()
+    for_px4 = as_number(mission.values.get("firmwareType")) == _PX4
+    reader, counts = mavlink.ItemReader(drawing, for_px4=for_px4), Counter[str]()
     for value, field in mission.items("items", limits.MAX_ITEMS):
         fields = Fields(value, field, mistakes)
         if "complexItemType" in fields:
@@ -90,6 +92,7 @@ def _read_pattern(
     for number, route in enumerate(routes, 1):
         keys = {"id": f"{name}-{number}"} | (reader.route_keys if len(route) > 1 else {})
         drawing.tasks.append(Entry(fields.field, route, keys))
+        reader.interrupt(route[-1])
 
 
 def _flown_spots(fields: Fields, name: str, drawing: Drawing) -> list[Spot]:

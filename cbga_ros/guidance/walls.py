@@ -1,0 +1,67 @@
+"""Speed limits that keep a UAV off the fence's walls, yet let it fly past their ends."""
+
+from cbga_ros.guidance.limits import Limit
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.polygons import Edge
+from cbga_ros.mission.geometry import dot, heading
+from cbga_ros.mission.model import Point
+from cbga_ros.mission.motion.kinematics import Braking
+
+_WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed
+_TOLERANCE_M_S = 0.1
+
+
+class Walls:
+    """For each wall nearby, keeps a line that lies between it and the UAV.
+
+    Any such line is safe, so long as the UAV can still stop short of it. The one that faces the
+    wall's nearest point would slow the UAV at every corner, so one along its way is tried too.
+    """
+
+    def __init__(self, airspace: Airspace, braking: Braking) -> None:
+        self._airspace, self._braking = airspace, braking
+        self._normals: dict[Edge, Point] = {}
+
+    def reach_m(self, speed_m_s: float) -> float:
+        """A wall that is farther off, beyond its margin, does not limit this speed."""
+        return self._braking.distance_m(speed_m_s) / _WALL_SHARE
+
+    def limits(
+        self,
+        here: Point,
+        lead: Point,
+        velocity_m_s: Point,
+        wish_m_s: Point,
+        *,
+        reach_m: float,
+        margin_m: float,
+    ) -> list[Limit]:
+        """One for each wall in reach. `lead` is the way from the aircraft to its setpoint."""
+        walls = list(self._airspace.edges_within(here, reach_m))
+        earlier, self._normals = self._normals, {}
+        # Blown across a wall, the UAV must be free to cross back.
+        if not walls or not self._airspace.contains_ground(here):
+            return []
+        left, _ = heading((0.0, 0.0, 0.0), (-wish_m_s[1], wish_m_s[0], 0.0))
+        limits = []
+        for edge, (_, east, north) in walls:
+            best = self._limit(edge, (east, north, 0.0), here, lead, margin_m)
+            for normal in left, (-left[0], -left[1], 0.0), earlier.get(edge):
+                other = normal and self._limit(edge, normal, here, lead, margin_m)
+                if other and other[1] > 0:
+                    best = min(best, other, key=lambda limit: _rank(limit, velocity_m_s, wish_m_s))
+            self._normals[edge] = best[0]
+            limits.append(best)
+        return limits
+
+    def _limit(self, edge: Edge, normal: Point, here: Point, lead: Point, margin_m: float) -> Limit:
+        clear_m = min((e - here[0]) * normal[0] + (n - here[1]) * normal[1] for e, n in edge)
+        gap_m = clear_m - margin_m - max(dot(lead, normal), 0.0)
+        return normal, self._braking.speed_m_s(min(gap_m, _WALL_SHARE * gap_m))
+
+
+def _rank(limit: Limit, velocity_m_s: Point, wish_m_s: Point) -> tuple[float, float]:
+    """First a limit that the UAV can still keep, and of those the one that hinders it least."""
+    normal, most_m_s = limit
+    excess_m_s = dot(velocity_m_s, normal) - most_m_s
+    return max(excess_m_s, _TOLERANCE_M_S), max(dot(wish_m_s, normal) - most_m_s, 0.0)

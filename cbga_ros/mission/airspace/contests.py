@@ -1,0 +1,93 @@
+"""Which tasks need the same place, and so must be done one after the other."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import (
+    at_height,
+    dot,
+    ground_distance_m,
+    heading,
+    minus,
+    moved,
+    nearest_on_segment,
+)
+from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+
+# For a task, its rivals. With each, the seconds from that rival's end until another team can start.
+Rivals = Mapping[str, Mapping[str, float]]
+Line = tuple[Point, Point]  # a place at which a team hovers has both ends the same
+
+_HANDOVER_S = 8.0  # one team leaves, and the next moves in and settles
+_PARALLEL = math.cos(math.radians(20))
+
+
+def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
+    """Routes that merely cross are no rivals, since one UAV can let the other pass.
+
+    A mission that states `leg_margin` is planned with none.
+    """
+    if rules.leg_margin_s is not None or not tasks:
+        return {}
+    places = Places(rules)
+    # A low task also needs the column through which its team comes and goes.
+    transit_m = places.transit_height_m(0.0)
+    parts = [(task, line) for task in tasks for line in _lines(task, transit_m)]
+    radii_m = [places.ring_radius_m(task.least_team_size) for task, _ in parts]
+    ends = np.array([line for _, line in parts])
+    reach_m = np.array(radii_m) + places.spacing_m / 2
+    lows, highs = ends.min(axis=1).T - reach_m, ends.max(axis=1).T + reach_m
+    rivals: dict[str, dict[str, float]] = {}
+    for k, (task, line) in enumerate(parts):
+        overlap = (lows[:, :k] < highs[:, k, None]) & (highs[:, :k] > lows[:, k, None])
+        for j in np.flatnonzero(overlap.all(axis=0)).tolist():
+            other, other_line = parts[j]
+            if other is task or other.id in rivals.get(task.id, ()):
+                continue
+            if _gap_m(line, other_line, radii_m[k] + radii_m[j]) < places.spacing_m - 1e-6 or (
+                math.dist(task.position, other.position) < places.room_m
+            ):
+                for first, second in (task, other), (other, task):
+                    handover_s = _handover_s(first, second, transit_m)
+                    rivals.setdefault(second.id, {})[first.id] = handover_s
+    return rivals
+
+
+def is_clear_of(task: Task, point: Point, places: Places) -> bool:
+    """Whether a UAV can wait at this point, at any height, and never be in the task's way."""
+    clear_m = places.ring_radius_m(task.least_team_size) + places.spacing_m
+    ground = [at_height(place, point[2]) for place in (task.position, *task.points)]
+    nearest = (nearest_on_segment(point, *line) for line in itertools.pairwise(ground))
+    return all(math.dist(point, place) > clear_m for place in nearest)
+
+
+def _lines(task: Task, transit_m: float) -> list[Line]:
+    points = [at_height(point, max(point[2], transit_m)) for point in task.points]
+    stretches = [(a, b) for a, b in itertools.pairwise(points) if a != b]
+    return stretches + [(points[0], points[0])] * (task.duration_s > 0 or not stretches)
+
+
+def _gap_m(line: Line, other: Line, radii_m: float) -> float:
+    """Between two teams at their closest; infinite for stretches that do not run side by side."""
+    if other[0] == other[1]:
+        line, other = other, line
+    points = [line[0]]
+    if line[0] != line[1]:
+        direction, length_m = heading(*line)
+        first_m, last_m = sorted(dot(minus(end, line[0]), direction) for end in other)
+        first_m, last_m = max(first_m, 0.0), min(last_m, length_m)
+        if last_m - first_m < 1.0 or abs(dot(direction, heading(*other)[0])) < _PARALLEL:
+            return math.inf
+        points = [moved(line[0], direction, m) for m in np.linspace(first_m, last_m, 9)[1:-1]]
+    pairs = ((point, nearest_on_segment(point, *other)) for point in points)
+    return min(math.hypot(max(ground_distance_m(a, b) - radii_m, 0), a[2] - b[2]) for a, b in pairs)
+
+
+def _handover_s(first: Task, second: Task, transit_m: float) -> float:
+    climb_s = max(transit_m - first.exit[2], 0.0) / AgentSpec.climb_m_s
+    descent_s = max(transit_m - second.position[2], 0.0) / AgentSpec.descent_m_s
+    return _HANDOVER_S + climb_s + descent_s

@@ -1,0 +1,133 @@
+"""Which tasks no team could do, even with nothing else to do."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.checks import why_outside
+from cbga_ros.mission.model import AgentSpec, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.motion.timing import timing_of
+from cbga_ros.mission.reading.mistakes import did_you_mean
+
+_TOLERANCE_S = 1e-6
+
+
+def impossible_tasks(
+    agents: Sequence[AgentSpec], tasks: Sequence[Task], rules: Rules
+) -> dict[str, str]:
+    """Those tasks, with the reasons."""
+    airspace, ordered = Airspace(rules.fence), in_prerequisite_order(tasks)
+    spans_by_agent_s = {agent: _start_spans_s(agent, ordered, rules) for agent in agents}
+    timings = {agent: timing_of(agent, rules) for agent in agents}
+    reasons: dict[str, str] = {}
+    finishes_s: dict[str, float] = {}
+    for number, task in enumerate(ordered):
+        reason = (
+            why_outside(task, airspace)
+            or _why_no_team(task, agents)
+            or next(
+                (f"its prerequisite {n} cannot be done" for n in task.after if n in reasons), ""
+            )
+        )
+        if not reason:
+            spans_s = {a: spans[number] for a, spans in spans_by_agent_s.items() if task.admits(a)}
+            able = {timings[agent] for agent in spans_s}
+            last_s = next(iter(able)).last_start_s(task)
+            ready_s = max([task.earliest_s, *(finishes_s.get(name, 0.0) for name in task.after)])
+            start_s = _earliest_start_s(task, spans_s, ready_s)
+            finishes_s[task.id] = start_s + min(map(task.work_s, able))
+            if start_s == math.inf or start_s > last_s + _TOLERANCE_S:
+                reason = _why_not_in_time(task, spans_s, ready_s, last_s)
+        if reason:
+            reasons[task.id] = reason
+    return {task.id: reasons[task.id] for task in tasks if task.id in reasons}
+
+
+def _why_no_team(task: Task, agents: Sequence[AgentSpec]) -> str:
+    for item, needed in Counter(task.equipment).items():
+        carriers = sum(item in agent.equipment for agent in agents)
+        if not carriers:
+            carried = sorted({item for agent in agents for item in agent.equipment})
+            return f"no agent carries {item}{did_you_mean(item, carried)}"
+        if carriers < needed:
+            return f"it needs {needed} agents that carry {item}, and the fleet has {carriers}"
+    size, admitted = task.team_size or 1, [agent for agent in agents if task.admits(agent)]
+    if size > len(agents):
+        return f"it needs {size} agents, and the fleet has {len(agents)}"
+    if _has_team(task, admitted):
+        return ""
+    equipment = " and ".join(task.equipment)
+    if task.least_speed_m_s and _has_team(task, agents):
+        return f"no agent that could take it flies at its speed of {task.least_speed_m_s:g} m/s"
+    if size > (useful := len(admitted)) > 0:
+        return f"it needs {size} agents that carry some of its equipment, but has {useful}"
+    return f"no {f'team of {size}' if size > 1 else 'single agent'} carries {equipment}"
+
+
+def _has_team(task: Task, candidates: Sequence[AgentSpec]) -> bool:
+    """Whether some of the candidates have the equipment, and there are enough for a team."""
+    if len(candidates) < (task.team_size or 1):
+        return False
+    needed = Counter(task.equipment)
+    kits = Counter(agent.equipment.intersection(needed) for agent in candidates)
+    return _can_cover(needed, kits, task.team_size or len(candidates))
+
+
+def _can_cover(needed: Counter[str], kits: Counter[frozenset[str]], members: int) -> bool:
+    """Whether that many of the kits, or fewer, hold what is needed."""
+    if not needed:
+        return True
+    spare = {i: sum(n for kit, n in kits.items() if i in kit) - needed[i] for i in needed}
+    scarcest = min(spare, key=spare.__getitem__)
+    if (
+        spare[scarcest] < 0
+        or members * max(len(kit & set(needed)) for kit in kits) < needed.total()
+    ):
+        return False
+    if members >= needed.total():
+        return True
+    left = kits.copy()
+    for kit in sorted((kit for kit in kits if scarcest in kit), key=len, reverse=True):
+        if _can_cover(needed - Counter(kit), left - Counter([kit]), members - 1):
+            return True
+        del left[kit]
+    return False
+
+
+def _start_spans_s(
+    agent: AgentSpec, tasks: Sequence[Task], rules: Rules
+) -> list[tuple[float, float]]:
+    """For each task: when the agent can begin it, and the last start that gets it to its end."""
+    timing, spans_s = timing_of(agent, rules), []
+    outs_s = timing.legs([agent.position], [task.position for task in tasks]).seconds[0]
+    backs_s = timing.landings([task.exit for task in tasks], agent.end).seconds
+    deadline_s = agent.endurance_s - timing.endurance_margin_s + _TOLERANCE_S
+    for task, out_s, back_s in zip(tasks, outs_s.tolist(), backs_s.tolist(), strict=True):
+        first_s = timing.take_off_s + out_s + timing.approach_s(task)
+        last_s = deadline_s - back_s - task.work_s(timing)
+        spans_s.append((first_s, last_s) if back_s < math.inf else (math.inf, math.inf))
+    return spans_s
+
+
+def _earliest_start_s(
+    task: Task, spans_s: Mapping[AgentSpec, tuple[float, float]], ready_s: float
+) -> float:
+    for start_s in sorted({max(arrival_s, ready_s) for arrival_s, _ in spans_s.values()}):
+        if _has_team(task, [a for a, span in spans_s.items() if span[0] <= start_s <= span[1]]):
+            return start_s
+    return math.inf
+
+
+def _why_not_in_time(
+    task: Task, spans_s: Mapping[AgentSpec, tuple[float, float]], ready_s: float, last_s: float
+) -> str:
+    tireless = {agent: (arrival_s, math.inf) for agent, (arrival_s, _) in spans_s.items()}
+    start_s = _earliest_start_s(task, tireless, ready_s)
+    if start_s == math.inf:
+        return "the fence leaves no way to it"
+    if start_s <= last_s + _TOLERANCE_S:
+        return "no team has the endurance to do it and reach its end"
+    cause = "its prerequisites cannot be done" if start_s == ready_s else "no team can be there"
+    narrowly = ", which leaves no margin" if start_s <= task.latest_s else ""
+    return f"its window closes at {task.latest_s:g} s, and {cause} before {start_s:.1f} s{narrowly}"

@@ -1,0 +1,188 @@
+"""How long flying takes. Checks, bids, timetables, forecasts and the turn for home all ask here."""
+
+import abc
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cbga_ros.mission.airspace.detours import Array
+from cbga_ros.mission.airspace.places import (
+    LANDING_M_S,
+    LEVEL_M,
+    OVERHEAD_M,
+    SLOW_BELOW_M,
+    Places,
+)
+from cbga_ros.mission.geometry import at_height, minus
+from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
+
+# Fitted to flights: see docs/timing.md.
+_TAKE_OFF_S = 4.0  # from the decision until it climbs
+_SETTLING_S = 0.2  # beyond an even stop
+_GATHERING_S = 4.0  # teammates close on each other gently
+_OVERLAP_S = 1.5  # a descent begins while the UAV still brakes
+_TOUCHDOWN_S = 9.0  # PX4 takes over, notices the ground and disarms
+# What a plan keeps in hand.
+WINDOW_MARGIN_S = 2.5
+ENDURANCE_MARGIN_S = 5.0
+
+
+class Cost(NamedTuple):
+    """Of one leg, or of an array of them. Both are infinite where there is no way."""
+
+    seconds: Number
+    metres: Number
+
+
+class Timing(abc.ABC):
+    """The legs of one kind of aircraft. A leg and its reverse may differ."""
+
+    take_off_s = window_margin_s = endurance_margin_s = 0.0
+
+    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
+        self._agent, self._places = agent, Places(rules)
+        self.leg = functools.lru_cache(maxsize=4096)(self._leg)
+        self.landing = functools.lru_cache(maxsize=1024)(self._landing)
+
+    @abc.abstractmethod
+    def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
+        """From rest at each start (rows) to each end (columns)."""
+
+    @abc.abstractmethod
+    def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
+        """From each start until it has landed at its end, or with None where it is."""
+
+    @abc.abstractmethod
+    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+        """From rest at the first point, through the others."""
+
+    def settling_s(self, task: Task) -> float:
+        """From the end of a leg until the work can begin."""
+        return 0.0
+
+    def approach_s(self, task: Task) -> float:
+        """What a plan adds to a leg to this task. It holds the margin that a short window lacks."""
+        spare_s = max(task.latest_s - task.earliest_s, 0.0)
+        return self.settling_s(task) + max(self.window_margin_s - spare_s, 0.0)
+
+    def last_start_s(self, task: Task) -> float:
+        """The latest start that a plan may count on."""
+        return max(task.latest_s - self.window_margin_s, min(task.earliest_s, task.latest_s))
+
+    def _leg(self, start: Point, end: Point) -> Cost:
+        return Cost(*(float(array[0, 0]) for array in self.legs([start], [end])))
+
+    def _landing(self, start: Point, end: Point | None) -> Cost:
+        return Cost(*(float(array[0]) for array in self.landings([start], end)))
+
+
+class IdealTiming(Timing):
+    """For a mission that states `leg_margin`: a leg takes its length over the speed, and that."""
+
+    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
+        super().__init__(agent, rules)
+        self._margin_s = rules.leg_margin_s or 0.0
+
+    def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
+        metres = self._places.airspace.distances_m(starts, ends)
+        return Cost(metres * (1 / self._agent.speed_m_s) + self._margin_s, metres)
+
+    def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
+        if end is None:
+            return Cost(*np.zeros((2, len(starts))))
+        return Cost(*(array[:, 0] for array in self.legs(starts, [end])))
+
+    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+        length_m: float = sum(itertools.starmap(math.dist, itertools.pairwise(points)))
+        return length_m / speed_m_s + self._margin_s * (len(points) - 1)
+
+
+class FlownTiming(Timing):
+    """What guidance flies: up to the transit height, across and round the fence, and down."""
+
+    take_off_s = _TAKE_OFF_S
+    window_margin_s, endurance_margin_s = WINDOW_MARGIN_S, ENDURANCE_MARGIN_S
+
+    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
+        super().__init__(agent, rules)
+        self._transit_m = self._places.transit_height_m(agent.position[2])
+        self._route_s = functools.lru_cache(maxsize=4096)(self._time_route_s)
+
+    def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
+        froms, tos = (np.array(points, dtype=float).reshape(-1, 3).T for points in (starts, ends))
+        seconds, metres = self._fly(froms[:, :, None], [], tos[:, None, :])
+        for rows, columns, corners in self._places.airspace.detours(starts, ends):
+            cost = self._fly(froms[:, rows], corners, tos[:, columns]) if corners else _NO_WAY
+            seconds[rows, columns], metres[rows, columns] = cost
+        return Cost(seconds, metres)
+
+    def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
+        ground_m = (end or self._agent.position)[2]
+        if end is None:
+            heights_m = np.array([max(up_m - ground_m, 0.0) for _, _, up_m in starts])
+            return Cost(self._touchdown_s(heights_m), heights_m)
+        over_end = at_height(end, self._places.approach_height_m(ground_m))
+        seconds, metres = (array[:, 0] for array in self.legs(starts, [over_end]))
+        height_m = max(over_end[2] - ground_m, 0.0)
+        return Cost(seconds + self._touchdown_s(height_m), metres + height_m)
+
+    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+        return self._route_s(tuple(points), speed_m_s)
+
+    def settling_s(self, task: Task) -> float:
+        return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)
+
+    def _time_route_s(self, points: tuple[Point, ...], speed_m_s: float) -> float:
+        runs = [minus(b, a) for a, b in itertools.pairwise(points) if a != b]
+        return float(
+            SpeedProfile(runs, min(speed_m_s, self._agent.cruise_m_s), self._agent).seconds()
+        )
+
+    def _fly(self, start: Array, corners: Sequence[Array], end: Array) -> Cost:
+        """The first axis of each argument is east, north and, except for corners, up."""
+        agent, ground = self._agent, [start, *corners, end]
+        steps = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(ground)]
+        steps_m = [np.hypot(*step) + 1e-9 for step in steps]
+        across_m = sum(steps_m)
+        floor_m = np.where(across_m < OVERHEAD_M, -np.inf, self._transit_m)
+        climb_m, descent_m = np.maximum(floor_m - start[2], 0.0), np.maximum(floor_m - end[2], 0.0)
+        slope = (end[2] + descent_m - start[2] - climb_m) / across_m
+        runs: list[Vector] = [(*step, slope * m) for step, m in zip(steps, steps_m, strict=True)]
+        profile = SpeedProfile(runs, agent.cruise_m_s, agent, np.minimum)
+        climb_s = np.maximum(climb_m - LEVEL_M, 0.0) / agent.climb_m_s
+        descent_s = np.maximum(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
+        return Cost(
+            climb_s + profile.seconds() + descent_s,
+            climb_m + sum(profile.lengths_m) + descent_m,
+        )
+
+    def _touchdown_s(self, height_m: Number) -> Number:
+        descent_m_s, slow_m = self._agent.descent_m_s, np.minimum(height_m, SLOW_BELOW_M)
+        slow_s = slow_m / min(LANDING_M_S, descent_m_s)
+        return (height_m - slow_m) / descent_m_s + slow_s + _TOUCHDOWN_S
+
+
+_NO_WAY = Cost(math.inf, math.inf)
+
+
+def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
+    """One object for all agents that fly alike, so that what follows from it can be shared."""
+    ground = (0.0, 0.0, round(agent.position[2], 2))
+    alike = replace(agent, id="", position=ground, end=None, equipment=frozenset(), endurance_s=0)
+    return _timing_of(alike, rules)
+
+
+@functools.lru_cache(maxsize=256)
+def _timing_of(agent: AgentSpec, rules: Rules) -> Timing:
+    return (FlownTiming if rules.leg_margin_s is None else IdealTiming)(agent, rules)
+
+
+def as_flown(rules: Rules) -> Rules:
+    """The rules without a stated `leg_margin`, of which the aircraft knows nothing."""
+    return replace(rules, leg_margin_s=None)
