@@ -16,6 +16,7 @@ Polygon = tuple[tuple[float, float], ...]
 
 FORMAT_VERSION = 1
 MAX_ID_BYTES = 64  # ids travel as text, in messages that must fit one packet
+_OVER_M = 1.5  # what is this near to straight below has no bearing
 _TOP_SPEED_SHARE = 0.98  # the last of it comes slowly
 
 
@@ -84,6 +85,16 @@ class RouteTiming(Protocol):
 
 
 @dataclass(frozen=True)
+class PayloadAction:
+    """What each member's payload does during a task."""
+
+    name: str
+    parameters: str = "{}"  # a JSON object
+    timeout_s: float | None = None  # None: a minute longer than the task is planned to take
+    attempts: int = 1
+
+
+@dataclass(frozen=True)
 class Task(abc.ABC):
     """What every kind of task has, and what each must answer. The kinds are in `tasks/`."""
 
@@ -97,6 +108,9 @@ class Task(abc.ABC):
     after: tuple[str, ...] = ()
     earliest_s: float = 0.0
     latest_s: float = math.inf
+    action: PayloadAction | None = None
+    heading_deg: float | None = None  # clockwise from north
+    look_at: Point | None = None
 
     @property
     @abc.abstractmethod
@@ -120,6 +134,17 @@ class Task(abc.ABC):
 
         `flyable` moves a point off the ground and off the fence's floor and ceiling.
         """
+
+    def backwards(self) -> Task | None:
+        """The same work from its other end, if that may be chosen."""
+        return None
+
+    def heading_rad(self, here: Point) -> float | None:
+        """Which way a UAV here must face, clockwise from north; None if any way will do."""
+        if self.look_at is None:
+            return None if self.heading_deg is None else math.radians(self.heading_deg)
+        east_m, north_m = self.look_at[0] - here[0], self.look_at[1] - here[1]
+        return math.atan2(east_m, north_m) if math.hypot(east_m, north_m) > _OVER_M else None
 
     def own_keys(self) -> dict[str, Any]:
         """The keys of a mission file that only this kind has."""

@@ -7,7 +7,15 @@ import zlib
 from dataclasses import replace
 from typing import Any
 
-from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Fence, Mission, Rules, Task
+from cbga_ros.mission.model import (
+    FORMAT_VERSION,
+    AgentSpec,
+    Fence,
+    Mission,
+    PayloadAction,
+    Rules,
+    Task,
+)
 from cbga_ros.mission.tasks.hover import Hover
 
 Document = dict[str, Any]
@@ -57,6 +65,9 @@ def task_document(task: Task) -> Document:
         after=list(task.after),
         window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
         **task.own_keys(),
+        action=task.action and _action_document(task.action),
+        heading=task.heading_deg,
+        look_at=task.look_at and list(task.look_at),
     )
 
 
@@ -70,19 +81,30 @@ def fingerprint(mission: Mission) -> int:
     return zlib.crc32(json.dumps(_rounded([_rules_document(rules), tasks])).encode())
 
 
+def _action_document(action: PayloadAction) -> Document | str:
+    document = _given(
+        name=action.name,
+        **{"with": json.loads(action.parameters) or None},
+        timeout=action.timeout_s,
+        attempts=_unless(PayloadAction.attempts, action.attempts),
+    )
+    return document if len(document) > 1 else action.name
+
+
 def _terse(entry: Document, defaults: Document) -> Document:
-    implied = defaults | ({"agents": 1} if "route" in entry else {})
+    is_alone = "route" in entry and len(set(entry["equipment"])) == len(entry["equipment"])
+    implied = defaults | ({"agents": 1} if is_alone else {})
     return {key: value for key, value in entry.items() if value != implied.get(key)}
 
 
 def _flow(value: Any) -> str:
     """One line of YAML. Text is quoted unless no reader of YAML could take it for anything else."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_flow, value)) + "]"
-    if value is None:
-        return "null"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
     if not isinstance(value, str):
         return repr(value + 0).removesuffix(".0")
     is_plain = re.fullmatch(r"[A-Za-z][\w-]*", value) and value.lower() not in _YAML_WORDS
@@ -95,7 +117,7 @@ def _rounded(value: Any) -> Any:
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_rounded(item) for item in value]
-    return round(value * 1e6) if isinstance(value, int | float) else value
+    return round(value * 1e6) if isinstance(value, int | float) and abs(value) < 1e300 else value
 
 
 def _rules_document(rules: Rules) -> Document:

@@ -11,6 +11,7 @@ from typing import Any
 
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.limits import MAX_DEPTH
+from cbga_ros.mission.reading.fields import Unquoted
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
 
 
@@ -41,7 +42,11 @@ def _parse_json(text: str, source: str) -> tuple[Any, Mistakes]:
     """The `json` module is quick but knows no lines; YAML finds those if a mistake needs one."""
     try:
         values = json.loads(
-            text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_unique
+            text,
+            parse_int=Unquoted,
+            parse_float=Unquoted,
+            parse_constant=str,
+            object_pairs_hook=_unique,
         )
     except RecursionError:
         raise MissionError(f"{source}: is nested deeper than the limit of {MAX_DEPTH}") from None

@@ -7,6 +7,7 @@ from typing import Any
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.reading.actions import read_action
 from cbga_ros.mission.reading.fields import (
     Bounds,
     Fields,
@@ -26,7 +27,7 @@ AGENT_KEYS = (
 )
 TASK_KEYS = (
     *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
-    *("after", "window", "route", "speed"),
+    *("after", "window", "route", "speed", "reversible", "action", "heading", "look_at"),
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 VERTICAL_SPEED = Bounds(0.2, 20)
@@ -72,14 +73,26 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
         duration_s=fields.number("duration", Task.duration_s),
         reward=fields.number("reward", Task.reward),
         discount_per_s=fields.number("discount", Task.discount_per_s),
-        team_size=_team_size(fields, bool(route)),
+        team_size=_team_size(
+            fields, 1 if route and len(set(equipment)) == len(equipment) else None
+        ),
         equipment=equipment,
         after=tuple(dict.fromkeys(fields.names("after", limits.MAX_TASKS))),
         earliest_s=earliest_s,
         latest_s=latest_s,
+        action=read_action(fields),
+        heading_deg=fields.optional_number("heading", Bounds(-360, 360)),
+        look_at=_look_at(fields, places),
     )
+    reversible = fields.flag("reversible")
+    if reversible and not fields.values.get("route"):
+        fields.note("reversible", "lets a route be flown backwards; add a route, or remove it")
     speed_m_s = fields.number("speed", 0.0, SPEED)
-    return Route(**vars(task), route=route, speed_m_s=speed_m_s) if route else task
+    return (
+        Route(**vars(task), route=route, speed_m_s=speed_m_s, reversible=reversible)
+        if route
+        else task
+    )
 
 
 def note_relations(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
@@ -150,17 +163,23 @@ def _end(fields: Fields, places: PositionReader, home: Point) -> Point | None:
     return words.get(value.strip().lower())
 
 
-def _team_size(fields: Fields, has_route: bool) -> int | None:
+def _look_at(fields: Fields, places: PositionReader) -> Point | None:
+    if "look_at" not in fields:
+        return None
+    if "heading" in fields:
+        fields.note("look_at", "and heading both say where to face; keep one")
+    return places.point(fields.values["look_at"], (*fields.field, "look_at"), 0.0)
+
+
+def _team_size(fields: Fields, default: int | None) -> int | None:
     if is_list(fields.values.get("agents")):
         fields.note("agents", "is the size of the team; to choose its UAVs, ask for equipment")
         return None
     size = fields.number("agents", math.nan, Bounds(1, limits.MAX_AGENTS))
     if math.isnan(size):
-        return 1 if has_route else None
+        return default
     if not size.is_integer():
         fields.note("agents", f"must be a whole number, but is {size:g}")
-    elif has_route and size > 1:
-        fields.note("agents", "a route is flown by one UAV; give each UAV a route of its own")
     return int(size)
 
 

@@ -21,13 +21,16 @@ _USUAL_WORDS = {
     "after": ("depends", "depends_on", "prerequisites", "requires", "needs"),
     "alt": ("altitude", "height"),
     "climb": ("climb_rate", "climb_speed", "ascent", "ascent_rate"),
+    "attempts": ("retries", "tries"),
     "descent": ("descent_rate", "descent_speed", "sink", "sink_rate"),
     "endurance": ("battery", "flight_time"),
     "equipment": ("payload", "sensors", "capabilities"),
     "fence": ("geofence",),
+    "heading": ("yaw", "bearing"),
     "id": ("name",),
     "lat": ("latitude",),
     "lon": ("longitude", "lng"),
+    "look_at": ("roi", "poi", "facing"),
     "position": ("pos", "location", "start", "home", "lat", "lon", "alt", "x", "y", "z"),
     "reward": ("priority", "value"),
     "speed": ("velocity",),
@@ -35,11 +38,16 @@ _USUAL_WORDS = {
     "top_speed": ("max_speed",),
     "transit_height": ("altitude", "height", "transit_altitude", "cruise_altitude", "min_height"),
     "window": ("deadline",),
+    "with": ("params", "parameters", "args"),
 }
 
 
 class NullWord(str):
     """YAML's `null`, which is still a name where a name is wanted."""
+
+
+class Unquoted(str):
+    """Text that stood in a file with no quotes, and so may be meant as a number."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +148,13 @@ class Fields:
     def optional_number(self, key: str, bounds: Bounds = NOT_NEGATIVE) -> float | None:
         """The same, for a key that has no default."""
         return self.number(key, math.nan, bounds) if key in self else None
+
+    def flag(self, key: str) -> bool:
+        """True or false. Omitted, false."""
+        word = str(self.values[key]).strip().lower() if key in self else "false"
+        if word not in ("true", "yes", "false", "no"):
+            self.note(key, f"must be true or false, but is {shown(self.values[key])}")
+        return word in ("true", "yes")
 
     def items(self, key: str, limit: int) -> list[tuple[Any, Field]]:
         """The list under a key, with the field of each item."""

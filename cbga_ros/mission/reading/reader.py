@@ -19,6 +19,7 @@ from cbga_ros.mission.model import (
     in_prerequisite_order,
 )
 from cbga_ros.mission.reading import entries
+from cbga_ros.mission.reading.actions import typed
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import (
     ANY_NUMBER,
@@ -100,6 +101,8 @@ def _task_items(value: Any, mistakes: Mistakes) -> list[tuple[Any, Field]]:
 
 def _task_text(item: Mapping[str, Any]) -> str:
     given = {key: item[key] for key in entries.TASK_KEYS if not is_blank(item.get(key))}
+    if isinstance(given.get("action"), Mapping) and "with" in given["action"]:
+        given["action"] = given["action"] | {"with": typed(given["action"]["with"])}
     if "window" in given:
         given["window"] = [None if is_blank(time) else time for time in given["window"]]
     return json.dumps(given | {"id": item["id"]}, ensure_ascii=False)

@@ -7,7 +7,7 @@ import yaml
 
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.limits import MAX_DEPTH, MAX_VALUES
-from cbga_ros.mission.reading.fields import NullWord
+from cbga_ros.mission.reading.fields import NullWord, Unquoted
 from cbga_ros.mission.reading.mistakes import Field, shown
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -100,7 +100,7 @@ class YamlTree:
 def _scalar(event: yaml.ScalarEvent) -> str | None:
     if event.style:  # quoted
         return event.value
-    return NullWord(event.value) if event.value in _NULL_WORDS else event.value or None
+    return NullWord(event.value) if event.value in _NULL_WORDS else Unquoted(event.value) or None
 
 
 def _line(event: Any) -> int:

@@ -19,6 +19,7 @@ class Route(Task):
 
     route: tuple[Point, ...] = ()  # after `position`
     speed_m_s: float = 0.0  # 0 until `for_fleet` has filled it in
+    reversible: bool = False
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -39,7 +40,13 @@ class Route(Task):
         return _Following(hovering, course)
 
     def own_keys(self) -> dict[str, Any]:
-        return {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
+        keys = {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
+        return keys | {"reversible": self.reversible or None}
+
+    def backwards(self) -> Task | None:
+        if not self.reversible:
+            return None
+        return replace(self, position=self.exit, route=self.points[-2::-1])
 
     def for_fleet(self, slowest_m_s: float) -> Task:
         return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)

@@ -149,7 +149,6 @@ def test_a_closed_ring_is_the_same_polygon(load):
         (with_task("window: [9, 2]"), r"closes before it opens; write \[2, 9\]"),
         (with_task("window: 9"), r"must be \[earliest, latest\]"),
         (with_task("agents: 1.5"), "whole number"),
-        (with_task("agents: 2, route: [[1, 1, 9]]"), "a route is flown by one UAV"),
         (with_task("agents: [a]"), "is the size of the team"),
         (with_task("equipment: -a -b"), 'a space after each "-"'),
         (with_task("lat: 47"), 'did you mean "position"'),

@@ -37,11 +37,25 @@ FULL = {
         },
         {"id": "u", "position": [1, 2, 3], "equipment": ["x"], "after": ["t"], "window": [0, 9]},
         {"id": "v", "position": [1, 2, 3], "route": [[4, 5, 6]], "speed": 2, "agents": 1},
+        {"id": "w", "position": [1, 2, 3], "route": [[4, 5, 6]], "reversible": True, "heading": 9},
+        {
+            "id": "x",
+            "position": [1, 2, 3],
+            "look_at": [4, 5, 6],
+            "action": {"name": "scan", "with": {"zoom": 4}, "timeout": 9, "attempts": 2},
+        },
     ],
 }
 VALUES = (-1, 0, 0.001, 1.5, 2, 91, 181, 1001, 10_001, 100_001, 1e13, "word", True, ["t"], {"k": 1})
 # Mistakes between values, which a schema cannot express.
-RELATIONS = ("there is no task", "from the origin", "closes before", "the floor", "add origin")
+RELATIONS = (
+    "there is no task",
+    "from the origin",
+    "closes before",
+    "the floor",
+    "add origin",
+    "add a route, or remove",
+)
 
 
 def variants(value):
