@@ -7,7 +7,7 @@ the ROS node are two drivers of this one object. `now_s` is any clock that never
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from cbga_ros.allocation.allocator import Allocator
@@ -24,6 +24,7 @@ from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geometry import moved
@@ -61,7 +62,8 @@ class Outputs(Generic[Output]):
 class Agent(Generic[Output]):
     """Builds the parts of one UAV's software, and steps them in order.
 
-    Of the mission's other agents it reads only the pads, to know how many to wait for.
+    Of the mission's other agents it reads only the pads: to know how many to wait for, and what
+    PX4 will do with each if its node dies.
     """
 
     def __init__(
@@ -100,7 +102,7 @@ class Agent(Generic[Output]):
         self._requests = OperatorRequests(
             spec.id, rules, clock, facts, peers, events, auto_start=settings.auto_start
         )
-        traffic = Traffic(spec, places, peers, allocator)
+        traffic = Traffic(spec, places, peers, allocator, failsafes_of(mission))
         self._pilot = Pilot(own, places, traffic, rng)
         size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
         self._preflight = Preflight(
@@ -218,7 +220,7 @@ class Agent(Generic[Output]):
         """Its own state, for display."""
         state, executor, preflight = self._state, self._executor, self._preflight
         path = self._path()
-        tasks = (self._facts.tasks[name] for name in path)
+        tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
         waiting = "" if preflight.consented or self.finished else "waiting for the order to start"
         return Snapshot(
             phase=executor.phase(state),
@@ -303,7 +305,7 @@ class Agent(Generic[Output]):
         """A latecomer hears a later plan, which is not the one that the swarm took off with."""
         for booking in () if self._allocator.revision else self._allocator.schedule:
             if self._own.spec.id in booking.team:
-                task, team, start_s = astuple(booking)
+                task, team, start_s = booking.task, booking.team, booking.start_s
                 self._events.report(now_s, EventKind.PLANNED, task=task, team=team, start_s=start_s)
 
     def _messages(self, now_s: float) -> list[SwarmMessage]:
@@ -326,6 +328,7 @@ class Agent(Generic[Output]):
         if beacon_due:
             self._beacon_at_s = now_s + _BEACON_S
             active, time_s = self._executor.active, self.mission_time_s(now_s)
+            formation = active and active.formation
             beacon = Beacon(
                 envelope,
                 status,
@@ -336,6 +339,8 @@ class Agent(Generic[Output]):
                 precedence=int(pilot.precedence),
                 job=active.job if active else 0,
                 armed=state.armed,
+                progress_s=formation.progress_s if formation else -1.0,
+                readiness=formation.readiness if formation else 0.0,
             )
             messages.append(beacon)
         return messages

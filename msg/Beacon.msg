@@ -9,3 +9,5 @@ float32[3] goal
 uint32 precedence        # the lower has the right to its goal
 uint32 job               # fingerprint of the task and team at hand
 bool armed
+float32 progress_s  # along its team's trajectory; negative outside a formation
+float32 readiness   # the share of that trajectory's speed that it could keep

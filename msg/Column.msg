@@ -8,3 +8,4 @@ uint16 pages
 string[] tasks
 float64[] values
 float64[] ready_s  # when it could start each task
+uint16[] backwards  # places in `tasks` of the routes that are flown from their far ends

@@ -12,3 +12,4 @@ string[] tasks       # in the order that every path follows
 float64[] starts_s
 uint16[] team_sizes
 uint16[] members     # places in `uavs`, team after team
+uint16[] backwards  # places in `tasks` of the routes that are flown from their far ends

@@ -34,9 +34,9 @@ class Fleet:
         self.between_m = [own.metres for own in legs]
         self.free_at_s: list[float] = []
         self.deadline_s: list[float] = []
-        self.out_s: list[Sequence[float]] = []  # to each task
+        self.out_s: list[Sequence[float]] = []  # to each way
         self.out_m: list[Sequence[float]] = []
-        self.home_s: list[Sequence[float]] = []  # from each task
+        self.home_s: list[Sequence[float]] = []  # from each way
         self.home_m: list[Sequence[float]] = []
         self.idle_s: list[float] = []  # straight to its end, with an empty path
         self.idle_m: list[float] = []

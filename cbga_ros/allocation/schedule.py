@@ -15,6 +15,11 @@ class Booking:
     task: str
     team: tuple[str, ...]
     start_s: float
+    is_backwards: bool = False
+
+    def oriented(self, task: Task) -> Task:
+        """The task as it is to be flown."""
+        return (self.is_backwards and task.backwards()) or task
 
 
 # Every path follows this one order, prerequisites first, so no wait can be circular.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import why_outside
 from cbga_ros.mission.model import AgentSpec, Point, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
@@ -27,28 +27,35 @@ _ANY_AGENT = AgentSpec("", (0.0, 0.0, 0.0), None)
 
 
 class Legs(NamedTuple):
-    """For one kind of aircraft: from the end of each task (rows) to the start of each (columns)."""
+    """For one kind of aircraft: from the end of each way (rows) to the start of each (columns)."""
 
     matrix: Cost
     seconds: list[Sequence[float]]  # the same, for reading one number at a time
     metres: list[Sequence[float]]
     approach_s: Floats  # which `seconds` includes
-    work_s: list[float]
+    work_s: list[float]  # by task
 
 
 class TaskTable:
-    """What follows from the tasks and the rules alone. Prerequisites have the lower numbers."""
+    """What follows from the tasks and the rules alone. Prerequisites have the lower numbers.
+
+    A task's number is also that of its own way. Each that may be flown backwards has a second way,
+    numbered after all of those.
+    """
 
     def __init__(self, tasks: Sequence[Task], rules: Rules, rivals: Rivals | None = None) -> None:
         """`rivals` saves working them out, and may name other tasks too."""
         self.rules = rules
         self.tasks = tasks = in_prerequisite_order(sorted(tasks, key=lambda task: task.id))
         self.number = {task.id: number for number, task in enumerate(tasks)}
+        turned = {n: other for n, task in enumerate(tasks) if (other := task.backwards())}
+        self.ways = [*tasks, *turned.values()]
+        self.backwards = {task: way for way, task in enumerate(turned, len(tasks))}
         self.opens_s = [task.earliest_s for task in tasks]
-        airspace, timing = Airspace(rules.fence), timing_of(_ANY_AGENT, rules)
+        places, timing = Places(rules), timing_of(_ANY_AGENT, rules)
         self.closes_s = [
             -HORIZON_S
-            if why_outside(task, airspace)
+            if why_outside(task, places)
             else min(timing.last_start_s(task) + TOLERANCE_S, HORIZON_S)
             for task in tasks
         ]
@@ -84,28 +91,30 @@ class TaskTable:
         """Work out `legs` ahead, in bounded slices."""
         if timing in self._legs:
             return
-        count, places = len(self), [task.position for task in self.tasks]
+        count, places = len(self.ways), [way.position for way in self.ways]
         seconds, metres = np.empty((2, count, count))
         step = _LEGS_PER_SLICE // (count + 1) + 1
         for first in range(0, count, step):
             block = slice(first, first + step)
-            exits = [task.exit for task in self.tasks[block]]
+            exits = [way.exit for way in self.ways[block]]
             seconds[block], metres[block] = _finite(timing.legs(exits, places))
             yield
-        approach_s = np.array([timing.approach_s(task) for task in self.tasks])
+        approach_s = np.array([timing.approach_s(way) for way in self.ways])
         seconds += approach_s
         work_s = [max(task.work_s(timing), MIN_WORK_S) for task in self.tasks]
+        for task, way in self.backwards.items():
+            work_s[task] = max(work_s[task], self.ways[way].work_s(timing))
         matrix = Cost(seconds, metres)
         self._legs[timing] = Legs(matrix, _rows(seconds), _rows(metres), approach_s, work_s)
 
     def outward(self, timing: Timing, start: Point) -> Cost:
-        """From one place to the start of each task."""
-        seconds, metres = _finite(timing.legs([start], [task.position for task in self.tasks]))
+        """From one place to the start of each way."""
+        seconds, metres = _finite(timing.legs([start], [way.position for way in self.ways]))
         return Cost(seconds[0] + self.legs(timing).approach_s, metres[0])
 
     def homeward(self, timing: Timing, end: Point | None) -> Cost:
-        """From the end of each task to a landing. None is anywhere."""
-        return _finite(timing.landings([task.exit for task in self.tasks], end))
+        """From the end of each way to a landing. None is anywhere."""
+        return _finite(timing.landings([way.exit for way in self.ways], end))
 
 
 def deadline_s(agent: AgentSpec, timing: Timing) -> float:

@@ -19,6 +19,7 @@ class Insertion(NamedTuple):
     """Where a task goes, and about what the score gains by it."""
 
     places: list[tuple[int, int]]  # (agent, place in its path)
+    way: int
     cut_s: float  # it follows the rivals that start no later than this, and precedes the rest
     detour_m: float
     gain: float
@@ -36,6 +37,7 @@ class Timetable:
         self.fleet = fleet
         self.paths: list[list[int]] = [[] for _ in fleet.agents]
         self.teams: list[tuple[int, ...]] = [()] * count  # empty: not booked
+        self.ways = list(range(count))  # in which each task is flown
         self.start_s = [0.0] * count
         self.latest_s = [0.0] * count  # the last start that breaks nothing further on
         self.tail_s = [0.0] * count  # from the start to the end of all that must follow it
@@ -59,6 +61,8 @@ class Timetable:
         other.paths = [path[:] for path in self.paths]
         other.teams, other.start_s = self.teams[:], self.start_s[:]
         other.latest_s, other.tail_s = self.latest_s[:], self.tail_s[:]
+        if self.fleet.table.backwards:
+            other.ways = self.ways[:]
         other.ahead, other.behind = self.ahead.copy(), self.behind.copy()
         other.effort = 0
         return other
@@ -71,7 +75,12 @@ class Timetable:
         """The same plan, by id."""
         tasks, agents = self.fleet.table.tasks, self.fleet.agents
         return tuple(
-            Booking(tasks[n].id, tuple(agents[a].id for a in self.teams[n]), self.start_s[n])
+            Booking(
+                tasks[n].id,
+                tuple(agents[a].id for a in self.teams[n]),
+                self.start_s[n],
+                self.ways[n] != n,
+            )
             for n in sorted(self.booked(), key=self.start_s.__getitem__)
         )
 
@@ -131,7 +140,7 @@ class Timetable:
 
     def insert(self, task: int, insertion: Insertion) -> None:
         """Book the task. The caller has checked that it fits."""
-        start_s = self.release_s(task)
+        start_s, self.ways[task] = self.release_s(task), insertion.way
         for agent, place in insertion.places:
             start_s = max(start_s, self._arrival_s(agent, place, task))
             self.paths[agent].insert(place, task)
@@ -147,6 +156,7 @@ class Timetable:
         task = table.number.get(booking.task)
         if task is None or self.teams[task] or not (team := fleet.team_for(task, booking.team)):
             return
+        self.ways[task] = table.backwards.get(task, task) if booking.is_backwards else task
         start_s = self.release_s(task)
         for agent in team:
             start_s = max(start_s, self._arrival_s(agent, len(self.paths[agent]), task))
@@ -188,15 +198,16 @@ class Timetable:
                 theirs[rival] = tuple([turn for turn in theirs[rival] if turn[0] != task])
 
     def _arrival_s(self, agent: int, place: int, task: int) -> float:
-        fleet = self.fleet
+        fleet, ways = self.fleet, self.ways
         if not place:
-            return fleet.free_at_s[agent] + fleet.out_s[agent][task]
+            return fleet.free_at_s[agent] + fleet.out_s[agent][ways[task]]
         last = self.paths[agent][place - 1]
-        return self.start_s[last] + fleet.work_s[last] + fleet.between_s[agent][last][task]
+        leg_s = fleet.between_s[agent][ways[last]][ways[task]]
+        return self.start_s[last] + fleet.work_s[last] + leg_s
 
     def _to_end_s(self, agent: int, last: int) -> float:
         """From the start of the agent's last task until it is at its end."""
-        return self.fleet.work_s[last] + self.fleet.home_s[agent][last]
+        return self.fleet.work_s[last] + self.fleet.home_s[agent][self.ways[last]]
 
     # The loops below are where refinement spends its time. Hence the local names, and the
     # comparisons in place of calls to min and max.
@@ -213,22 +224,22 @@ class Timetable:
         between_s, between_m, work_s = fleet.between_s, fleet.between_m, fleet.work_s
         free_s, from_s, from_m, metres = fleet.free_at_s[:], fleet.out_s[:], fleet.out_m[:], 0.0
         for task in order:
-            team = self.teams[task]
+            team, way = self.teams[task], self.ways[task]
             begin_s = self.release_s(task) if table.before[task] else table.opens_s[task]
             if task in self.ahead:
                 begin_s = self._after_rivals_s(task, begin_s)
             for agent in team:
-                metres += from_m[agent][task]
-                arrival_s = free_s[agent] + from_s[agent][task]
+                metres += from_m[agent][way]
+                arrival_s = free_s[agent] + from_s[agent][way]
                 if arrival_s > begin_s:
                     begin_s = arrival_s
             start_s[task] = begin_s
             metres += table.route_m[task] * len(team)
             for agent in team:
                 free_s[agent] = begin_s + work_s[task]
-                from_s[agent], from_m[agent] = between_s[agent][task], between_m[agent][task]
+                from_s[agent], from_m[agent] = between_s[agent][way], between_m[agent][way]
         for agent, path in enumerate(self.paths):
-            metres += fleet.home_m[agent][path[-1]] if path else fleet.idle_m[agent]
+            metres += fleet.home_m[agent][self.ways[path[-1]]] if path else fleet.idle_m[agent]
         self.metres = metres
 
     def _time_backwards(self, order: Sequence[int]) -> None:
@@ -241,14 +252,14 @@ class Timetable:
     def _bound(self, task: int, following: Sequence[int] | dict[int, int]) -> None:
         """Set the latest start and the tail, from each member's next task (-1: none)."""
         fleet, table, latest_s, tail_s = self.fleet, self.fleet.table, self.latest_s, self.tail_s
-        work_s, latest, tail = fleet.work_s[task], self._closes_s[task], 0.0
+        work_s, latest, tail, ways = fleet.work_s[task], self._closes_s[task], 0.0, self.ways
         for agent in self.teams[task]:
             after = following[agent]
             if after < 0:
                 gap_s = self._to_end_s(agent, task)
                 limit, rest = fleet.deadline_s[agent] - gap_s, gap_s
             else:
-                gap_s = work_s + fleet.between_s[agent][task][after]
+                gap_s = work_s + fleet.between_s[agent][ways[task]][ways[after]]
                 limit, rest = latest_s[after] - gap_s, tail_s[after] + gap_s
             if limit < latest:
                 latest = limit
@@ -267,7 +278,7 @@ class Timetable:
         return [*waiting, *self.behind.get(task, ())]
 
     def _delay_followers(self, inserted: int) -> None:
-        fleet, start_s, waiting = self.fleet, self.start_s, [(0.0, inserted)]
+        fleet, start_s, ways, waiting = self.fleet, self.start_s, self.ways, [(0.0, inserted)]
         queued = set()
         while waiting:
             task = heappop(waiting)[1]
@@ -278,7 +289,7 @@ class Timetable:
                 path = self.paths[agent]
                 if path[-1] != task:
                     after = path[path.index(task) + 1]
-                    pushes.append((after, end_s + fleet.between_s[agent][task][after]))
+                    pushes.append((after, end_s + fleet.between_s[agent][ways[task]][ways[after]]))
             for after, arrival_s in pushes:
                 if arrival_s > start_s[after]:
                     if after not in queued:

@@ -1,6 +1,7 @@
 """All that the agent knows of its aircraft and asks of it, in the fleet frame."""
 
 import enum
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
@@ -41,6 +42,8 @@ class VehicleState:
     battery_low: bool = False  # PX4's own warning
     resets: int = 0  # grows each time that the estimate jumps
     problem: str = ""  # why it is not ready, or was released
+    heading_rad: float = math.nan  # clockwise from north
+    battery_is_metered: bool = False  # its charge is counted, and not guessed from its voltage
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +53,8 @@ class Setpoint:
     position: Point
     velocity_m_s: Point
     acceleration_m_s2: Point
+    heading_rad: float = math.nan  # clockwise from north; NaN keeps the last one
+    turn_rad_s: float = 0.0
 
 
 class Autopilot(Protocol[Output_co]):

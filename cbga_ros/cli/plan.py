@@ -53,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.plot}: there is no folder {arguments.plot.parent}")
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
     from cbga_ros.report.plan_text import plan_text, why_not_converged
+    from cbga_ros.results.plan import oriented
     from cbga_ros.results.risk import optimism
     from cbga_ros.sim.planning import plan_with
 
@@ -61,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
             mission, settings, seed=arguments.seed, loss=arguments.loss, progress=progress
         )
     print(json.dumps(result.to_dict()) if arguments.json else plan_text(mission, result))
-    if warning := optimism(mission, result.paths):
+    if warning := optimism(oriented(mission, result.backwards), result.paths):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if not result.converged:
         print(why_not_converged(mission, result), file=sys.stderr)

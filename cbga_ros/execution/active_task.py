@@ -2,17 +2,19 @@
 
 import functools
 import math
+from collections.abc import Mapping
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
+from cbga_ros.execution.formation import Formation
 from cbga_ros.execution.team import Teammates, share_out
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height
-from cbga_ros.mission.model import Point, Work
+from cbga_ros.mission.model import AgentSpec, Point, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
@@ -23,6 +25,8 @@ from cbga_ros.swarm.peers import Peers
 _ARRIVED_M = 0.8
 _ARRIVED_M_S = 0.8
 _DRIFT_M = 0.25  # of an aircraft that holds its place
+_FACING_FROM_M = 20.0
+_FACING_RAD = math.radians(5)
 _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 15.0
 _TAKE_OFF_LEAD_SHARE = 0.3  # of the way there
@@ -32,6 +36,11 @@ _READY_LEAD_S = 2.0
 Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes for that
 
 
+def job_of(booking: Booking) -> int:
+    """Equal only for the same task, team and direction."""
+    return checksum(booking.task, *booking.team, *[""] * booking.is_backwards)
+
+
 class ActiveTask:
     """This UAV's part in one booking. The kind of the task decides what the work is."""
 
@@ -39,6 +48,7 @@ class ActiveTask:
         self,
         booking: Booking,
         own: Ownship,
+        roster: Mapping[str, AgentSpec],
         places: Places,
         clock: MissionClock,
         facts: FactLog,
@@ -48,14 +58,16 @@ class ActiveTask:
         self._own, self._places, self._clock = own, places, clock
         self._facts, self._peers, self._events = facts, peers, events
         self.booking, me = booking, own.spec.id
-        self.job = checksum(booking.task, *booking.team)  # equal only for the same task and team
-        self.task = task = facts.tasks[booking.task]
+        self.job = job_of(booking)
+        self.task = task = booking.oriented(facts.tasks[booking.task])
+        self._team = [roster[uav] for uav in booking.team]
         self._flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
-        self._stations = places.stations(self._flyable(task.position), len(booking.team))
-        self._reach_m = places.reach_m(len(booking.team))
+        self._stations = places.stations(task, self._flyable(task.position), len(booking.team))
+        self._reach_m = places.reach_m(task, len(booking.team))
         self.station = self._stations[0]
         self._arrived = False
         self._work: Work | None = None
+        self.formation: Formation | None = None
         self._timing = timing_of(own.spec, as_flown(places.rules))
         self.work_s = task.work_s(self._timing)
         self._aside: Point | None = None
@@ -86,7 +98,7 @@ class ActiveTask:
             if phase is not Phase.WAITING or not self._team_is_ready(now_s):
                 return phase, goal
             self._started_at_s = now_s
-            self._work = self.task.begin(self._own.spec, self.station, self._reach_m, self._flyable)
+            self._work = self.task.begin(self._team, self.station, self._reach_m, self._flyable)
             self._report(now_s, EventKind.TASK_STARTED)
         return self._go_on_working(self._work, state.position, now_s)
 
@@ -129,13 +141,18 @@ class ActiveTask:
         if place := self._place_to_await_its_turn(here, forecast, now_s):
             return Phase.HOLDING, Goal(place)
         precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
-        if not self._is_on_station(here, state.velocity_m_s):
-            return Phase.EN_ROUTE, Goal(self.station, precedence)
+        is_near = math.dist(here, self.station) < _FACING_FROM_M
+        heading_rad = self.task.heading_rad(self.station) if is_near else None
+        goal = Goal(self.station, precedence, heading_rad=heading_rad)
+        off_rad = 0.0 if heading_rad is None else heading_rad - state.heading_rad
+        is_turning = abs(math.remainder(off_rad, math.tau)) > _FACING_RAD
+        if not self._is_on_station(here, state.velocity_m_s) or is_turning:
+            return Phase.EN_ROUTE, goal
         # Teammates must hear each other ready before the window opens, as it may be short.
         if missing or time_s < self.task.earliest_s - _READY_LEAD_S:
             self._wait_for(missing[0] if missing else "its window", now_s)
-            return Phase.HOLDING, Goal(self.station, precedence)
-        return Phase.WAITING, Goal(self.station, precedence)
+            return Phase.HOLDING, goal
+        return Phase.WAITING, goal
 
     def _is_time_to_take_off(self, here: Point, forecast: Forecast, time_s: float) -> bool:
         if self.task.id in forecast.out_of_reach:
@@ -203,18 +220,40 @@ class ActiveTask:
     def _go_on_working(self, work: Work, here: Point, now_s: float) -> Activity:
         task, mates, time_s = self.task, self._mates, self._clock.at(now_s)
         start_s, worked_until_s = mates.span_s(self.own_start_s, time_s)
-        if uav := mates.dropout(self.own_start_s, start_s + task.duration_s, time_s, now_s):
+        ends_s = start_s + task.duration_s
+        if task.length_m:
+            ends_s = -math.inf if self.formation and self.formation.has_arrived else math.inf
+        if uav := mates.dropout(self.own_start_s, ends_s, time_s, now_s):
             self.failure = f"{uav} dropped out"
         if start_s > task.latest_s + 2 * WINDOW_SLACK_S and mates.uavs:
             self.failure = "its window closed"
-        progress = work.step(here, start_s, worked_until_s)
+        progress = self._progress(work, here, start_s, worked_until_s, now_s)
         self.failure = progress.failure or self.failure
         if progress.end_s is not None and not self.failure:
             completion = Completion(self.job, start_s, progress.end_s)
             self._facts.add(FactKind.DONE, task.id, completion.detail())
             self.close("", now_s)  # with the news, in case this tick is its last
-        goal = Goal(progress.stretch.target, RightOfWay.WORKING, stretch=progress.stretch)
-        return Phase.WORKING, goal
+        return Phase.WORKING, Goal(
+            progress.stretch.target,
+            RightOfWay.WORKING,
+            stretch=progress.stretch,
+            heading_rad=task.heading_rad(here),
+            mates=tuple(mates.uavs) if self.formation else (),
+        )
+
+    def _progress(
+        self, work: Work, here: Point, start_s: float, worked_until_s: float, now_s: float
+    ) -> Progress:
+        if self.formation is None:
+            progress = work.step(here, start_s, worked_until_s)
+            if progress.trajectory is None:
+                return progress
+            braking_m_s2 = 0.9 * min(member.acceleration_m_s2 for member in self._team)
+            self.formation = Formation(progress.trajectory, self._mates, braking_m_s2, now_s)
+        stretch = self.formation.step(here, now_s)
+        if self.formation.has_stalled(now_s):
+            return Progress(stretch, failure="its formation could not go on")
+        return Progress(stretch, self._clock.at(now_s) if self.formation.is_done else None)
 
     def _wait_for(self, what: str, now_s: float) -> None:
         if what != self._waiting_for:

@@ -5,10 +5,15 @@ from collections import deque
 
 from cbga_ros.autopilot.interface import VehicleState
 
-# A pack's reading sags after take-off, and PX4's simulated one halves in its first minute.
-_SETTLING_S = 90.0
+_SETTLING_S = 90.0  # a pack's reading sags after take-off, so until then a fall must be steady
 _LONG_SAMPLES = 60
 _SHORT_SAMPLES = 20
+# A fall is steady if three spans in a row each lose this much, and about alike. Sag dies away.
+_SPANS_SAMPLES = (4, 10)
+_LEAST_FALL = 0.02
+_ALIKE = 0.6
+# PX4's simulated battery has no current sensor, falls at nearly this rate, and stops at half.
+_SIMULATED_PER_S, _SIMULATED_FLOOR = 0.018, 0.48
 
 
 class BatteryGauge:
@@ -33,12 +38,24 @@ class BatteryGauge:
         elif fraction is not None:
             self._armed_at_s = min(self._armed_at_s, now_s)
             self._samples.append((now_s, fraction))
-            if now_s - self._armed_at_s >= _SETTLING_S and len(self._samples) > _SHORT_SAMPLES:
-                # The lesser rate, so that one step in the reading is not taken for a trend.
-                per_s = min(self._drain_since(0), self._drain_since(-_SHORT_SAMPLES))
-                if per_s > 0:
-                    self.seconds_left = (fraction - self._reserve_fraction) / per_s
+            if (per_s := self._drain_per_s(state.battery_is_metered, now_s)) > 0:
+                self.seconds_left = (fraction - self._reserve_fraction) / per_s
 
-    def _drain_since(self, index: int) -> float:
-        (then_s, before), (now_s, after) = self._samples[index], self._samples[-1]
+    def _drain_per_s(self, is_metered: bool, now_s: float) -> float:
+        steady_per_s = max(map(self._steady_per_s, _SPANS_SAMPLES))
+        if now_s - self._armed_at_s >= _SETTLING_S and len(self._samples) > _SHORT_SAMPLES:
+            # The lesser rate, so that one step in the reading is not taken for a trend.
+            return max(steady_per_s, min(self._per_s(0, -1), self._per_s(-_SHORT_SAMPLES, -1)))
+        may_be_simulated = not is_metered and self._samples[-1][1] > _SIMULATED_FLOOR
+        return 0.0 if may_be_simulated and steady_per_s < _SIMULATED_PER_S else steady_per_s
+
+    def _steady_per_s(self, span: int) -> float:
+        if len(self._samples) <= 3 * span:
+            return 0.0
+        rates = [self._per_s(-1 - span * (k + 1), -1 - span * k) for k in range(3)]
+        is_steady = min(rates) * span >= _LEAST_FALL and min(rates) >= _ALIKE * max(rates)
+        return sum(rates) / 3 if is_steady else 0.0
+
+    def _per_s(self, first: int, last: int) -> float:
+        (then_s, before), (now_s, after) = self._samples[first], self._samples[last]
         return (before - after) / (now_s - then_s)

@@ -227,7 +227,7 @@ class Executor:
 
     def _activate(self, booking: Booking) -> ActiveTask:
         swarm = self._clock, self._facts, self._peers, self._events
-        return ActiveTask(booking, self._own, self._places, *swarm)
+        return ActiveTask(booking, self._own, self._plan.roster, self._places, *swarm)
 
     def _is_catching_up(self, now_s: float) -> bool:
         """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""

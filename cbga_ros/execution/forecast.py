@@ -77,6 +77,8 @@ class Forecast:
             for booking in plan.schedule
             if booking.task in self.open and all(uav in self.workers for uav in booking.team)
         ]
+        for booking in staffed:
+            self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
         self.begun = [booking for booking in staffed if self._has_begun(booking)]
         self.ruled_out = self._find_ruled_out(staffed)
         self.bookings: list[Booking] = []  # those that can still be flown, in the common order
@@ -131,8 +133,8 @@ class Forecast:
         """The planning problem that is left, without the work that has begun."""
         begun = {booking.task for booking in self.begun}
         tasks = {
-            name: task
-            for name, task in self.open.items()
+            name: self._facts.tasks[name]
+            for name in self.open
             if name not in begun and name not in self.ruled_out
         }
         return Situation(
@@ -182,7 +184,7 @@ class Forecast:
             return Departure(status.position, since_s + timing.take_off_s)
         if task is None or status.phase == Phase.TAKING_OFF:
             return Departure(status.position, since_s)
-        reach_m = self._places.reach_m(task.least_team_size)
+        reach_m = self._places.reach_m(task)
         if status.phase == Phase.WAITING or math.dist(status.position, task.position) < reach_m:
             return Departure(task.position, since_s - timing.settling_s(task))
         if ground_distance_m(status.position, task.position) < reach_m:  # over its own station

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
-from cbga_ros.execution.active_task import ActiveTask, Activity
+from cbga_ros.execution.active_task import ActiveTask, Activity, job_of
 from cbga_ros.execution.forecast import TURN_MARGIN_S, Forecast
 from cbga_ros.guidance.goal import Goal
 from cbga_ros.guidance.ownship import Ownship
@@ -105,10 +105,7 @@ class GoalSelector:
         if active is None or not active.working:
             if booking is None:
                 self.active = None
-            elif active is None or (active.task.id, active.booking.team) != (
-                booking.task,
-                booking.team,
-            ):
+            elif active is None or active.job != job_of(booking):
                 self.active = self._activate(booking)
         # Others wait for its news at the rally point, and would not hear it from its end.
         places, end = self._places, self._own.spec.end or here

@@ -19,8 +19,6 @@ _GRACE_S = 20.0
 _GRACE_SHARE = 0.25  # of the time for which the UAV has been flying unheard
 _UNHEARD_GRACES = 5  # before giving up on a UAV that nobody is near enough to hear
 _WAIT_FOR_THE_LOST_S = 20.0
-_RETURN_S = 90.0  # PX4's Return: the climb and the descent
-_RETURN_M_S = 4.0
 
 
 class LossDetector:
@@ -118,10 +116,7 @@ class LossDetector:
     def _presume_lost(self, peer: Peer, sure: bool, forecast: Forecast, now_s: float) -> None:
         status = peer.status
         self._peers.presume_lost(status.uav)
-        if status.phase > Phase.READY:
-            pad = forecast.roster[status.uav].position
-            return_s = _RETURN_S + math.dist(status.position, pad) / _RETURN_M_S
-            self._traffic.keep_pad_free(status.uav, pad, now_s + return_s)
+        self._traffic.note_loss(status, now_s)
         wait_s = _WAIT_FOR_THE_LOST_S
         if not sure:  # it may have taken on other work: allow for all that is open
             timing = timing_of(forecast.roster[status.uav], forecast.rules)

@@ -55,6 +55,8 @@ class Preflight:
         self.may_bid = False  # it knows where it stands, and has waited for the others
         self._agreed_at_s: float | None = None
         self._conflict: tuple[str, float] = ("", -math.inf)
+        self._has_battery_reading = False
+        self._has_warned = False
         self.token = checksum(boot)
         self.consented = self._settings.auto_start and not resumed
         self.problem = "its node has only just started"
@@ -83,6 +85,7 @@ class Preflight:
     def check(self, state: VehicleState, now_s: float) -> Point | None:
         """Run the checks. Returns where the UAV stands, the first time that they pass."""
         self.problem = state.problem
+        self._has_battery_reading |= state.battery_fraction is not None
         if state.control is Control.READY and state.position is not None:
             self.problem = self._survey(state.position, now_s) or self._live_conflict(now_s)
             if not self.problem and self._surveyed_at_s is None:
@@ -92,12 +95,24 @@ class Preflight:
 
     def may_start(self, armed: bool, agreed: bool, order: Order | None, now_s: float) -> bool:
         """Wait for the others and for the plan. True when mission time should begin."""
+        if self.may_bid and (agreed or self._clock.running):
+            self._warn_if_unguarded(now_s)
         if self._clock.running:
             self.may_bid |= self._surveyed_at_s is not None or armed
         elif self._surveyed_at_s is not None:
             self.may_bid = self.may_bid or self._muster(now_s - self._surveyed_at_s, now_s)
             return self.may_bid and self._all_set(agreed, order, now_s)
         return False
+
+    def _warn_if_unguarded(self, now_s: float) -> None:
+        is_guarded = self._has_battery_reading or self._own.spec.endurance_s < math.inf
+        if not (is_guarded or self._has_warned):
+            self._has_warned = True
+            text = (
+                "PX4 sends no battery reading and the mission sets no endurance, so it will not "
+                "turn home in time; set its endurance"
+            )
+            self._events.report(now_s, EventKind.WARNING, text)
 
     def _survey(self, here: Point, now_s: float) -> str:
         if self._clock.running and self._surveyed_at_s is not None:

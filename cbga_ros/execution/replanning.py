@@ -168,9 +168,9 @@ class Replanning:
             self._events.report(now_s, EventKind.REPLANNED, self._why)
 
 
-def _paths(bookings: Sequence[Booking]) -> dict[str, list[str]]:
-    paths: dict[str, list[str]] = {}
+def _paths(bookings: Sequence[Booking]) -> dict[str, list[tuple[str, bool]]]:
+    paths: dict[str, list[tuple[str, bool]]] = {}
     for booking in bookings:
         for uav in booking.team:
-            paths.setdefault(uav, []).append(booking.task)
+            paths.setdefault(uav, []).append((booking.task, booking.is_backwards))
     return paths

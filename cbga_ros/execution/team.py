@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from cbga_ros.execution.traffic import SILENT_S
 from cbga_ros.mission.geometry import dot, minus
@@ -12,6 +13,14 @@ from cbga_ros.swarm.peers import HeardBeacon
 
 _FRESH_S = 1.0
 _NEWS_S = 15.0  # for word of the end to come through a poor radio
+
+
+class InFormation(NamedTuple):
+    """What a teammate last said of its place on the team's trajectory."""
+
+    progress_s: float = 0.0
+    readiness: float = 0.0
+    age_s: float = 0.0
 
 
 def share_out(stations: Sequence[Point], positions: Sequence[Point]) -> list[Point]:
@@ -45,6 +54,15 @@ class Teammates:
             heard.beacon.status.phase
             if heard and now_s - heard.sent_at_s <= _FRESH_S and heard.beacon.job == self._job
             else None
+            for heard in map(self._beacons.get, self.uavs)
+        ]
+
+    def in_formation(self, now_s: float) -> list[InFormation]:
+        """For each. One that has not set off, or has left, is not ready."""
+        return [
+            InFormation(heard.beacon.progress_s, heard.beacon.readiness, now_s - heard.sent_at_s)
+            if heard and heard.beacon.job == self._job and heard.beacon.progress_s >= 0
+            else InFormation()
             for heard in map(self._beacons.get, self.uavs)
         ]
 

@@ -1,9 +1,13 @@
 """Turns the beacons that were heard, and those that are missing, into neighbours to avoid."""
 
 import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from cbga_ros.allocation.schedule import SharedPlan
+from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
 from cbga_ros.guidance.neighbours import DRIFT_M, Claim, Neighbour
+from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import MARGIN_M, Places
 from cbga_ros.mission.geometry import (
     at_height,
@@ -18,26 +22,29 @@ from cbga_ros.swarm.peers import HeardBeacon, Peers
 SILENT_S = 3.0
 _COAST_S = 1.0  # a beacon's velocity is trusted for this long
 _SWERVE_M_S2 = 3.5
-_SINK_M_S = 0.7
-_DEEP_M = 1000.0
-_PAD_SLACK_M = 0.75  # so that the next pad can still be used
+_MATE_MARGIN_M = 0.5
 _CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
+_ON_THE_GROUND = (Phase.PREPARING, Phase.BIDDING, Phase.READY, Phase.LANDED)
 _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 
 
 class Traffic:
     """The `Surroundings` of one UAV."""
 
-    def __init__(self, me: AgentSpec, places: Places, peers: Peers, plan: SharedPlan) -> None:
+    def __init__(
+        self, me: AgentSpec, places: Places, peers: Peers, plan: SharedPlan, failsafes: Failsafes
+    ) -> None:
         self._me, self._ground_m = me.id, me.position[2]
         self._range_m, self._room_m = places.rules.range_m, places.room_m
         self._peers, self._plan = peers, plan
-        self._pads_kept_free: dict[str, tuple[Neighbour, float]] = {}
+        self._failsafe = FailsafeSpace(me, places, failsafes)
+        self._down_at_s: dict[str, float] = {}
 
-    def keep_pad_free(self, uav: str, pad: Point, until_s: float) -> None:
-        """PX4's Return may bring a UAV that has fallen silent down on its pad, unannounced."""
-        column = Neighbour(uav, at_height(pad, _DEEP_M), -_DEEP_M, self._room_m - _PAD_SLACK_M)
-        self._pads_kept_free[uav] = (column, until_s)
+    def note_loss(self, status: Status, now_s: float) -> None:
+        """A UAV is presumed lost, so its pad need not be kept free for ever."""
+        pad = self._plan.roster[status.uav].position
+        landing_s = self._failsafe.landed_after_s(status.uav, status.position, pad)
+        self._down_at_s[status.uav] = now_s + landing_s
 
     def pads(self) -> dict[str, Point]:
         """Where each of the others will land."""
@@ -48,38 +55,78 @@ class Traffic:
         """Where each UAV that is presumed lost last said it was."""
         return [peer.status.position for peer in self._peers.by_id.values() if peer.presumed_lost]
 
-    def near(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
+    def near(
+        self, point: Point, reach_m: float, now_s: float, mates: Collection[str] = ()
+    ) -> list[Neighbour]:
         """The neighbours that may be within `reach_m` of the vertical through `point`."""
-        neighbours = [
-            column
-            for uav, (column, until_s) in self._pads_kept_free.items()
-            if now_s < until_s
-            and self._peers.by_id[uav].presumed_lost
-            and ground_distance_m(point, column.position) < reach_m
-        ]
+        neighbours = list(self._ways_home(point, reach_m, now_s)) if self._failsafe.returns else []
+        formations: dict[int, list[Neighbour]] = {}
         east_m, north_m, _ = point
-        for heard in self._peers.beacons.values():
+        for uav, heard in self._peers.beacons.items():
             position, beacon = heard.beacon.status.position, heard.beacon
-            slack_m = self._room_m + DRIFT_M + beacon.status.speed_m_s * _COAST_S
-            if math.hypot(position[0] - east_m, position[1] - north_m) < reach_m + slack_m:
-                neighbour = self._neighbour(heard, now_s - heard.sent_at_s)
-                if neighbour is not None:
-                    neighbours.append(neighbour)
-        return neighbours
+            slack_m = self._room_m + DRIFT_M + 2 * beacon.status.speed_m_s * _COAST_S
+            if math.hypot(position[0] - east_m, position[1] - north_m) >= reach_m + slack_m:
+                continue
+            neighbour = self._neighbour(heard, now_s - heard.sent_at_s, point)
+            if neighbour and neighbour.gives_way and beacon.progress_s >= 0:
+                if uav in mates:
+                    room_m = self._room_m - MARGIN_M + _MATE_MARGIN_M
+                    neighbour = replace(neighbour, room_m=room_m, is_mate=True)
+                else:
+                    formations.setdefault(beacon.job, []).append(neighbour)
+            if neighbour is not None:
+                neighbours.append(neighbour)
+        return neighbours + [self._as_one(members) for members in formations.values()]
 
-    def _neighbour(self, heard: HeardBeacon, age_s: float) -> Neighbour | None:
+    def _as_one(self, members: list[Neighbour]) -> Neighbour:
+        """A formation cannot step aside, and nobody may pass between its members."""
+        east_m, north_m, up_m = (
+            sum(axis) / len(members) for axis in zip(*(m.position for m in members), strict=True)
+        )
+        middle, first = (east_m, north_m, up_m), members[0]
+        room_m = self._room_m + max(math.dist(middle, member.position) for member in members)
+        return Neighbour(
+            first.uav, middle, up_m, room_m, velocity_m_s=first.velocity_m_s, is_formation=True
+        )
+
+    def _ways_home(self, point: Point, reach_m: float, now_s: float) -> Iterator[Neighbour]:
+        """Any UAV that is not heard may have died, and PX4 may be bringing it home."""
+        failsafe = self._failsafe
+        for uav, peer in self._peers.by_id.items():
+            silent_s, status = now_s - peer.heard_at_s, peer.status
+            if (
+                silent_s < SILENT_S
+                or status.phase in _ON_THE_GROUND
+                or uav not in self._plan.roster
+            ):
+                continue
+            pad = self._plan.roster[uav].position
+            if (heard := self._peers.beacons.get(uav)) and self._fell_silent_in_range(heard):
+                yield from failsafe.corridor(heard.beacon, pad, silent_s, point)
+            if ground_distance_m(point, pad) < reach_m and failsafe.may_be_home(
+                status.position, pad, silent_s
+            ):
+                if peer.presumed_lost and now_s > self._down_at_s.get(uav, math.inf):
+                    yield Neighbour(uav, pad, pad[2], self._room_m, parked=True)
+                else:
+                    yield failsafe.over_pad(uav, pad)
+
+    def _neighbour(self, heard: HeardBeacon, age_s: float, seen_from: Point) -> Neighbour | None:
         beacon, status, room_m = heard.beacon, heard.beacon.status, self._room_m
         uav, position, is_fresh = status.uav, status.position, age_s <= SILENT_S
-        if not (is_fresh or self._may_still_be_there(heard, age_s)):
+        may_have_died = age_s > FAILSAFE_S and self._may_still_be_there(heard, age_s)
+        if not (is_fresh or may_have_died):
             return self._come_down_blind(status)
         if not beacon.armed:
             claim = self._claim(beacon, position, position[2])
             return Neighbour(uav, position, position[2], room_m, 0.0, is_fresh, claim, parked=True)
-        position = moved(position, beacon.velocity_m_s, min(age_s, _COAST_S))
         if not is_fresh or self._has_lost_its_position(status, age_s):
-            return Neighbour(uav, position, -_DEEP_M, room_m + DRIFT_M)
+            return self._failsafe.column(beacon, room_m + DRIFT_M, seen_from)
+        if may_have_died:
+            return self._failsafe.column(beacon, room_m, seen_from)
+        position = moved(position, beacon.velocity_m_s, min(age_s, _COAST_S))
         is_released = status.phase == Phase.RELEASED
-        bottom_m = -_DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
+        bottom_m = -DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
         return Neighbour(
             uav,
             position,
@@ -119,13 +166,16 @@ class Traffic:
         return Neighbour(relayed.uav, place, place[2], self._room_m, parked=True, stray_m=DRIFT_M)
 
     def _may_still_be_there(self, heard: HeardBeacon, age_s: float) -> bool:
+        if not heard.beacon.armed:
+            return not self._has_moved_on(heard.beacon.status)
+        return self._fell_silent_in_range(heard) and age_s < self._failsafe.column_s(heard.beacon)
+
+    def _fell_silent_in_range(self, heard: HeardBeacon) -> bool:
         beacon, status = heard.beacon, heard.beacon.status
-        relayed = self._peers.by_id[status.uav].status
-        if math.dist(relayed.position, status.position) > DRIFT_M:
-            return False
-        if not beacon.armed:
-            return True
-        sinking_s = (status.position[2] - self._ground_m) / _SINK_M_S
         parting_m = (heard.own_speed_m_s + math.hypot(*beacon.velocity_m_s)) * _COAST_S + MARGIN_M
         was_at_the_edge = math.dist(heard.own_position, status.position) + parting_m > self._range_m
-        return not was_at_the_edge and age_s < 2 * SILENT_S + sinking_s
+        return not (was_at_the_edge or self._has_moved_on(status))
+
+    def _has_moved_on(self, last_seen: Status) -> bool:
+        relayed = self._peers.by_id[last_seen.uav].status
+        return math.dist(relayed.position, last_seen.position) > DRIFT_M

@@ -25,3 +25,5 @@ class Goal:
     precedence: int = RightOfWay.NONE
     land: bool = False
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
+    heading_rad: float | None = None  # None: it faces where it flies
+    mates: tuple[str, ...] = ()  # with whom it flies in formation

@@ -79,9 +79,14 @@ class Navigator:
     def along(self, stretch: Stretch) -> Leg:
         """A stretch of a task's own route, or holding station."""
         self.forget_progress()
-        heights_m = self._places.floor_m - _SAG_M, self._places.ceiling_m + _SAG_M
         return Leg(
-            stretch.target, stretch.speed_m_s, *heights_m, stretch.origin, stretch.carry_on_m
+            stretch.target,
+            stretch.speed_m_s,
+            self._places.floor_m - _SAG_M,
+            self._places.ceiling_m + _SAG_M,
+            stretch.origin,
+            stretch.carry_on_m,
+            stretch.velocity_m_s,
         )
 
     def forget_progress(self) -> None:
@@ -100,6 +105,7 @@ class Navigator:
             n.room_m
             for n in neighbours
             if hovers(n)
+            and n.gives_way
             and n.position[2] > goal[2] + LEVEL_M
             and ground_distance_m(n.position, goal) < n.room_m
         ]

@@ -1,10 +1,11 @@
 """Other aircraft as guidance sees them: the room that each gets, and the places that it claims."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from cbga_ros.mission.geometry import ZERO, distance_to_segment_m
+from cbga_ros.mission.geometry import ZERO, at_height, distance_to_segment_m, nearest_on_segment
 from cbga_ros.mission.model import Point
 
 DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
@@ -34,10 +35,15 @@ class Neighbour:
     stray_m: float = 0.0  # how far from `position` a parked one may really stand
     velocity_m_s: Point = ZERO
     last_offset: Point | None = None  # from us to it, when it sent its last beacon
+    sweep: tuple[Point, Point] | None = None  # a level line, anywhere on which it may be
+    is_mate: bool = False  # it moves in formation with us
+    is_formation: bool = False  # it stands for a whole team, and the space between its members
 
     def nearest_to(self, point: Point) -> Point:
         """The part of its space that is nearest to `point`."""
         east_m, north_m, up_m = self.position
+        if self.sweep:
+            east_m, north_m, _ = nearest_on_segment(at_height(point, up_m), *self.sweep)
         return (east_m, north_m, min(max(point[2], self.bottom_m), up_m))
 
     def claims(self, point: Point, rank: Rank) -> bool:
@@ -53,7 +59,9 @@ class Neighbour:
 class Surroundings(Protocol):
     """What guidance asks about the other aircraft."""
 
-    def near(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
+    def near(
+        self, point: Point, reach_m: float, now_s: float, mates: Collection[str] = ()
+    ) -> list[Neighbour]:
         """Those that may be within `reach_m` of the vertical through `point`."""
 
     def pads(self) -> dict[str, Point]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.guidance.goal import Goal, RightOfWay
+from cbga_ros.guidance.heading import HeadingControl
 from cbga_ros.guidance.landing_site import LandingSite
 from cbga_ros.guidance.navigator import Navigator
 from cbga_ros.guidance.neighbours import Neighbour, Surroundings
@@ -64,6 +65,7 @@ class Pilot:
         self.took_off = self.touched_down = False
         self._neighbours: list[Neighbour] = []
         self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
+        self._heading = HeadingControl()
         self.navigator = Navigator(own, places)
         self.manoeuvre = Manoeuvre.NONE
         self.target = self.last_position = self._pad
@@ -106,7 +108,9 @@ class Pilot:
 
         speed_m_s = self._own.spec.speed_m_s
         reach_m = max(2 * self.setpoints.safe_stop.distance_m(speed_m_s) + 3.0, _LOOKOUT_M)
-        self._neighbours = self._traffic.near(here, reach_m, now_s)
+        self._neighbours = self._traffic.near(here, reach_m, now_s, goal.mates)
+        if goal.stretch:  # formations keep clear of those at work
+            self._neighbours = [n for n in self._neighbours if not n.is_formation]
         if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
             return Action.STAND_BY, None
         leg = self._leg(goal, state, here, now_s)
@@ -121,7 +125,10 @@ class Pilot:
             room_m = self._places.room_m
             avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
         self._note_obstacle(goal.position, state, here, now_s)
-        return Action.FLY, self.setpoints.step(leg, state, avoided, now_s)
+        setpoint = self.setpoints.step(leg, state, avoided, now_s)
+        if self._stage is _Stage.CLIMB:
+            self._heading.reset()  # it keeps the heading with which it stood
+        return Action.FLY, self._heading.apply(setpoint, goal.heading_rad, state, now_s)
 
     def _leg(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> Leg | None:
         """Where to fly; None to let PX4 land."""
@@ -279,6 +286,7 @@ class Pilot:
     def _rest(self, here: Point, now_s: float, stage: _Stage) -> None:
         self._enter(stage, now_s)
         self.setpoints.reset()
+        self._heading.reset()
         self.navigator.forget_progress()
         self._asked_at_s, self._standstill, self.in_the_way = math.inf, None, ""
         self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE

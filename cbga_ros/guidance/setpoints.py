@@ -45,6 +45,8 @@ _DRIFT_S = 0.7
 _DRIFT_GAIN = 0.7
 _MOST_DRIFT_M_S = 2.0
 _TO_THE_LINE_PER_S = 0.8
+_TO_THE_PLACE_PER_S = 1.2
+_RETREAT_M_S, _FLIGHT_M_S = 2.0, 4.0  # from one that also retreats, and from one that does not
 _SPEED_UP_M_S = 1.0
 _LEVEL_CHANGE_M_S = 1.5
 _OUTRUN_M_S = 0.8
@@ -60,6 +62,7 @@ class Leg:
     ceiling_m: float = math.inf
     line_from: Point | None = None  # slow down rather than leave the line from here
     carry_on_m: float = 0.0  # how far past the target it may plan to stop
+    velocity_m_s: Point | None = None  # of a target that moves
 
 
 class SetpointGenerator:
@@ -132,7 +135,10 @@ class SetpointGenerator:
             for neighbour in neighbours
             for limit in _limits_to_keep_sides(neighbour, here, self._velocity, lead, stop)
         ]
-        if leg.line_from is None:
+        if leg.velocity_m_s is not None:
+            wish = moved(leg.velocity_m_s, minus(leg.target, here), _TO_THE_PLACE_PER_S)
+            wish = slowed(wish, traffic + sides)
+        elif leg.line_from is None:
             wish = self._towards(here, leg)
             if way_round := round_a_group(wish, here, leg.target, neighbours, self._airspace):
                 wish = way_round
@@ -222,8 +228,11 @@ def _steering_first(velocity_m_s: Point, wanted_m_s: Point) -> Point:
 def _limit_towards(neighbour: Neighbour, here: Point, lead: Point, stop: Braking) -> Limit:
     direction, distance_m = heading(here, neighbour.nearest_to(here))
     gap_m = distance_m - neighbour.room_m
+    if neighbour.is_mate:  # it stops when we do, so only the difference in speed counts
+        return direction, dot(neighbour.velocity_m_s, direction) + _RETREAT_PER_S * gap_m
     if gap_m < 0:
-        speed_m_s = max(_RETREAT_PER_S * gap_m, -2.0)
+        most_m_s = _RETREAT_M_S if neighbour.gives_way else _FLIGHT_M_S
+        speed_m_s = max(_RETREAT_PER_S * gap_m, -most_m_s)
     else:
         speed_m_s = _closing_speed_m_s(neighbour, gap_m, dot(lead, direction), stop)
     if not neighbour.gives_way:
@@ -238,7 +247,7 @@ def _limits_to_keep_sides(
 
     Without them, a UAV cuts in on one that it takes to be behind and that is drawing level.
     """
-    if neighbour.last_offset is None:
+    if neighbour.last_offset is None or neighbour.is_mate:
         return
     offset = minus(neighbour.nearest_to(here), here)
     bearing, _ = heading(ZERO, offset)

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator
 
 from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import WALL_MARGIN_M, Places
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
 
 PAD_MARGIN_M = 0.5  # beyond the separation
 PAD_TO_WALL_M = 1.0
-STATION_MARGIN_M = 2.0  # between teammates, beyond the separation
 HEADROOM_M = 2.0  # between the ceiling and the floor or a pad
 REACTION_S = 1.0
 BRAKING_M_S2 = 2.5
@@ -21,15 +21,14 @@ def min_range_m(mission: Mission) -> float:
     return mission.rules.separation_m + 2 * max(map(_stopping_m, mission.agents))
 
 
-def team_width_m(task: Task, rules: Rules) -> float:
+def team_width_m(task: Task, places: Places) -> float:
     """Across the ring in which the task's smallest team stands; 0 for one UAV."""
-    size = task.least_team_size
-    return (rules.separation_m + STATION_MARGIN_M) / math.sin(math.pi / size) if size > 1 else 0.0
+    return 2 * places.ring_radius_m(task)
 
 
-def is_team_out_of_range(task: Task, rules: Rules) -> bool:
+def is_team_out_of_range(task: Task, places: Places) -> bool:
     """Whether its members would stand too far apart to hear each other."""
-    return team_width_m(task, rules) > rules.range_m
+    return team_width_m(task, places) > places.rules.range_m
 
 
 def flight_hazards(mission: Mission) -> list[str]:
@@ -52,9 +51,9 @@ def require_flyable(mission: Mission, source: str = "") -> None:
         raise MissionError("\n".join(prefix + hazard for hazard in hazards))
 
 
-def why_outside(task: Task, airspace: Airspace) -> str:
+def why_outside(task: Task, places: Places) -> str:
     """How the task breaks the fence; empty if it does not."""
-    points, fence = task.points, airspace.fence
+    points, airspace, fence = task.points, places.airspace, places.rules.fence
     subject = "its route goes" if len(points) > 1 else "it is"
     if max(up for _, _, up in points) > fence.ceiling_m:
         return f"{subject} above the fence's ceiling of {fence.ceiling_m:g} m"
@@ -64,6 +63,10 @@ def why_outside(task: Task, airspace: Airspace) -> str:
         return "it is outside the fence"
     if not all(map(airspace.allows_line, points, points[1:])):
         return "its route crosses the fence"
+    if radius_m := places.ring_radius_m(task):
+        clear_m = radius_m + WALL_MARGIN_M
+        if not all(airspace.allows_line(*ends, clear_m) for ends in itertools.pairwise(points)):
+            return f"its team needs its route to stay {math.ceil(clear_m)} m clear of the fence"
     return ""
 
 
@@ -97,11 +100,10 @@ def _crowding(mission: Mission) -> Iterator[str]:
 
 
 def _teams_out_of_range(mission: Mission) -> Iterator[str]:
+    places = Places(mission.rules)
     for index, task in enumerate(mission.tasks):
-        if is_team_out_of_range(task, mission.rules) and task.least_team_size <= len(
-            mission.agents
-        ):
-            width_m = team_width_m(task, mission.rules)
+        if is_team_out_of_range(task, places) and task.least_team_size <= len(mission.agents):
+            width_m = team_width_m(task, places)
             yield (
                 f"tasks[{index}]: to keep apart, the team of {task.id} would stand {width_m:.0f} m "
                 "across and could not hear each other; raise comms.range, or lower the separation"

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import why_outside
 from cbga_ros.mission.model import AgentSpec, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import timing_of
@@ -17,14 +17,19 @@ def impossible_tasks(
     agents: Sequence[AgentSpec], tasks: Sequence[Task], rules: Rules
 ) -> dict[str, str]:
     """Those tasks, with the reasons."""
-    airspace, ordered = Airspace(rules.fence), in_prerequisite_order(tasks)
+    places, ordered = Places(rules), in_prerequisite_order(tasks)
     spans_by_agent_s = {agent: _start_spans_s(agent, ordered, rules) for agent in agents}
+    # A route that may be flown either way is given the better of both, so none is named wrongly.
+    turned = {n: other for n, task in enumerate(ordered) if (other := task.backwards())}
+    for agent, own_s in spans_by_agent_s.items() if turned else ():
+        for n, span_s in zip(turned, _start_spans_s(agent, [*turned.values()], rules), strict=True):
+            own_s[n] = min(own_s[n][0], span_s[0]), max(own_s[n][1], span_s[1])
     timings = {agent: timing_of(agent, rules) for agent in agents}
     reasons: dict[str, str] = {}
     finishes_s: dict[str, float] = {}
     for number, task in enumerate(ordered):
         reason = (
-            why_outside(task, airspace)
+            why_outside(task, places)
             or _why_no_team(task, agents)
             or next(
                 (f"its prerequisite {n} cannot be done" for n in task.after if n in reasons), ""

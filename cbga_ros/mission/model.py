@@ -59,6 +59,17 @@ class Stretch:
     target: Point
     speed_m_s: float
     carry_on_m: float = 0.0  # it brakes as for a stop this far beyond the target, and then turns
+    velocity_m_s: Point | None = None  # of a target that moves
+
+
+class Trajectory(Protocol):
+    """A member's way as a function of time. All of a team's are the same, but for a shift."""
+
+    def at(self, time_s: float) -> tuple[Point, Point]:
+        """The position and the velocity."""
+
+    def has_ended_by(self, time_s: float) -> bool:
+        """Whether it has come to rest at its end."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,7 @@ class Progress:
     stretch: Stretch
     end_s: float | None = None  # set once the work is done
     failure: str = ""
+    trajectory: Trajectory | None = None  # if set, the team now flies this in step, and is done
 
 
 class Work(Protocol):
@@ -80,7 +92,7 @@ class Work(Protocol):
 class RouteTiming(Protocol):
     """What a task may ask about the aircraft that will fly it."""
 
-    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+    def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         """From rest at the first point, through the others."""
 
 
@@ -122,13 +134,22 @@ class Task(abc.ABC):
         """A slower UAV cannot take the task."""
         return 0.0
 
+    @property
+    def formation_slack_m(self) -> float:
+        """How much farther apart than at rest the members of its team must stand."""
+        return 0.0
+
     @abc.abstractmethod
     def work_s(self, timing: RouteTiming) -> float:
         """Seconds from start to finish."""
 
     @abc.abstractmethod
     def begin(
-        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+        self,
+        team: Sequence[AgentSpec],
+        station: Point,
+        reach_m: float,
+        flyable: Callable[[Point], Point],
     ) -> Work:
         """Start work on `station`, which must stay within `reach_m` of `position`.
 

@@ -5,12 +5,13 @@ from collections import defaultdict
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.results.legs import flights
-from cbga_ros.results.plan import Plan
+from cbga_ros.results.plan import Plan, oriented
 from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 
 
 def plan_text(mission: Mission, plan: Plan) -> str:
     """Each agent's path, what was left undone, and the totals."""
+    mission = oriented(mission, plan.backwards)
     flown, teams = flights(mission, plan.paths), _teams(plan)
     width = max((len(task.id) for task in mission.tasks), default=0)
     slacks, lines = slacks_s(mission, plan.paths), []
@@ -21,6 +22,7 @@ def plan_text(mission: Mission, plan: Plan) -> str:
         for task, start_s in path:
             mates = [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]
             notes = [f"with {', '.join(mates)}"] * bool(mates)
+            notes += ["backwards"] * (task in plan.backwards)
             if task in slacks:
                 notes.append(
                     f"slack {slacks[task]:.0f} s{' (tight)' * (slacks[task] < LITTLE_SLACK_S)}"

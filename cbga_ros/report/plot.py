@@ -18,7 +18,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Fence, Mission, Point, Task
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.results.legs import PlannedLeg, planned_legs
-from cbga_ros.results.plan import Plan
+from cbga_ros.results.plan import Plan, oriented
 
 _INK, _MUTED, _BAD, _WAIT = "#1c2433", "#7b8698", "#cf2f3f", "#d9a514"
 _MOST_LABELS = 60  # more would hide the picture
@@ -41,7 +41,7 @@ def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
 
 def draw_plan(mission: Mission, plan: Plan) -> Figure:
     """The picture, which needs no display."""
-    legs = list(planned_legs(mission, plan.paths).values())
+    legs = list(planned_legs(oriented(mission, plan.backwards), plan.paths).values())
     height_in = min(max(5.5, 0.2 * len(legs)), 20)
     figure = Figure(figsize=(14, height_in), constrained_layout=True)
     routes, timetable = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 6)})

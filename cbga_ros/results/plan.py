@@ -1,9 +1,11 @@
 """The plan: its model, and how it is written and read."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+
+from cbga_ros.mission.model import Mission
 
 PLAN_VERSION = 1
 
@@ -30,6 +32,7 @@ class Plan:
     unassigned: Mapping[str, str]  # the reason, for each task that is on no path
     groups: tuple[tuple[str, ...], ...]  # agents that can reach each other by radio
     agreed_after_s: float = field(default=math.nan, compare=False)  # of virtual time; not stored
+    backwards: frozenset[str] = frozenset()  # the routes that are flown from their far ends
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `cbga plan --json` prints it."""
@@ -40,12 +43,21 @@ class Plan:
             "messages": self.messages,
             "bytes": self.bytes,
             "paths": {
-                agent: [{"task": visit.task, "start": visit.start_s} for visit in path]
-                for agent, path in self.paths.items()
+                agent: [self._entry(visit) for visit in path] for agent, path in self.paths.items()
             },
             "unassigned": dict(self.unassigned),
             "groups": [list(group) for group in self.groups],
         }
+
+    def _entry(self, visit: Visit) -> dict[str, Any]:
+        direction = {"reversed": True} if visit.task in self.backwards else {}
+        return {"task": visit.task, "start": visit.start_s, **direction}
+
+
+def oriented(mission: Mission, backwards: Collection[str]) -> Mission:
+    """The mission, with those routes turned round."""
+    tasks = ((task.id in backwards and task.backwards()) or task for task in mission.tasks)
+    return replace(mission, tasks=tuple(tasks))
 
 
 def parse_plan(document: Mapping[str, Any]) -> Plan:
@@ -57,4 +69,7 @@ def parse_plan(document: Mapping[str, Any]) -> Plan:
     plain = {
         key: document[key] for key in ("converged", "score", "messages", "bytes", "unassigned")
     }
-    return Plan(**plain, paths=paths, groups=tuple(map(tuple, document["groups"])))
+    entries = (visit for path in document["paths"].values() for visit in path)
+    backwards = frozenset(visit["task"] for visit in entries if visit.get("reversed"))
+    groups = tuple(map(tuple, document["groups"]))
+    return Plan(**plain, paths=paths, groups=groups, backwards=backwards)

@@ -11,7 +11,7 @@ from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.results.legs import score_of
-from cbga_ros.results.plan import Plan, Visit
+from cbga_ros.results.plan import Plan, Visit, oriented
 from cbga_ros.results.unassigned import why_undone
 from cbga_ros.sim.radio import Radio, RadioFaults
 
@@ -127,15 +127,20 @@ def read_plan(
         for name, allocator in swarm.allocators.items()
     }
     groups = tuple(swarm.groups())
+    bookings = (
+        booking for allocator in swarm.allocators.values() for booking in allocator.schedule
+    )
+    backwards = frozenset(booking.task for booking in bookings if booking.is_backwards)
     return Plan(
         converged=is_settled and len(groups) <= 1,
-        score=score_of(mission, paths),
+        score=score_of(oriented(mission, backwards), paths),
         messages=swarm.radio.messages,
         bytes=swarm.radio.bytes,
         paths=paths,
         unassigned=why_undone(mission, paths, groups, settings),
         groups=groups,
         agreed_after_s=round(swarm.now_s, 1),
+        backwards=backwards,
     )
 
 

@@ -71,6 +71,8 @@ class Beacon:
     precedence: int  # the lower has the right to its goal
     job: int  # fingerprint of the task and team at hand
     armed: bool
+    progress_s: float = -1.0  # along its team's trajectory; negative outside a formation
+    readiness: float = 0.0  # the share of that trajectory's speed that it could keep
 
 
 @dataclass(frozen=True, slots=True)

@@ -75,7 +75,7 @@ class Peers:
     def hear_beacon(self, heard: HeardBeacon) -> None:
         """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd."""
         beacon, status = heard.beacon, heard.beacon.status
-        times_s = beacon.mission_time_s + beacon.work_start_s
+        times_s = beacon.mission_time_s + beacon.work_start_s + beacon.progress_s + beacon.readiness
         if not math.isfinite(sum(beacon.velocity_m_s) + sum(beacon.goal) + times_s):
             raise ValueError("it holds a number that is not finite")
         if status.uav != beacon.envelope.sender:

@@ -3,7 +3,7 @@
 import json
 import math
 
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import is_team_out_of_range, why_outside
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Rules
@@ -67,9 +67,10 @@ class OperatorRequests:
             if earlier is None or task != facts.tasks[task.id] or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
             return receipt_of(earlier)
-        if why := why_outside(task, Airspace(self._rules.fence)):
+        places = Places(self._rules)
+        if why := why_outside(task, places):
             raise InputError(f"{task.id} cannot be flown: {why}")
-        if is_team_out_of_range(task, self._rules):
+        if is_team_out_of_range(task, places):
             raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
         definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
         return self._request(FactKind.ADDED, task.id, definition, now_s)

@@ -73,10 +73,10 @@ def test_stale_telemetry_or_a_lost_position_releases_the_aircraft(fault):
     assert flight.seen("released", uav="a")
 
 
-def test_an_estimator_reset_does_not_move_the_aircraft():
+def test_with_no_origin_a_level_reset_does_not_move_the_aircraft():
     flight = Flight([uav("a", 0)], [task("t", 0, 20, duration=10)])
     flight.until("task_started")
-    flight.vehicle("a").reset_estimate((5.0, -4.0, 3.0))
+    flight.vehicle("a").reset_estimate((5.0, -4.0, 0.0))
     assert all_done(flight.land())
     assert not flight.seen("task_interrupted")
 

@@ -129,9 +129,9 @@ def test_a_team_that_could_not_hear_itself_is_refused():
 @pytest.mark.parametrize("size", [2, 4, 10])
 def test_a_team_is_as_wide_as_it_flies(size):
     rules, task = Rules(separation_m=3), Hover("t", (0, 0, 9), team_size=size)
-    stations = Places(rules).stations(task.position, size)
+    stations = Places(rules).stations(task, task.position, size)
     width_m = max(itertools.starmap(math.dist, itertools.combinations(stations, 2)))
-    assert width_m == pytest.approx(team_width_m(task, rules))
+    assert width_m == pytest.approx(team_width_m(task, Places(rules)))
 
 
 def test_at_the_least_range_two_uavs_that_meet_head_on_keep_apart():

@@ -85,17 +85,34 @@ def task_faults(task, record, agents):
     for before in task.after:
         if not record.tasks[before].end_s <= outcome.start_s + CLOCK_S:
             yield f"{task.id} starts before {before} is done"
+    if task.length_m:
+        yield from route_faults(task, outcome, record.tracks)
+        return
     reach_m = 2 + (rules.separation_m * len(team) / 2 if len(team) > 1 else 0)
     held = np.arange(outcome.start_s, outcome.start_s + task.duration_s + 0.01, 0.1)
     for name in outcome.team:
-        track = record.tracks[name]
-        if np.linalg.norm(positions(track, held) - task.position, axis=1).max() > reach_m:
+        if (
+            np.linalg.norm(positions(record.tracks[name], held) - task.position, axis=1).max()
+            > reach_m
+        ):
             yield f"{name} is off station at {task.id}"
-        flown = positions(track, np.arange(outcome.start_s, outcome.end_s + 0.1, 0.1))
-        for start, end in itertools.pairwise(list(task.points)):
-            for point in np.linspace(start, end, 10):
-                if np.linalg.norm(flown - point, axis=1).min() > 3:
-                    yield f"{name} misses part of the route of {task.id}"
+
+
+def route_faults(task, outcome, tracks):
+    """The team's middle hovers at an end and passes every part, and the members keep together."""
+    times = np.arange(outcome.start_s, outcome.end_s + 0.01, 0.1)
+    members = np.array([positions(tracks[name], times) for name in outcome.team])
+    middle = members.mean(axis=0)
+    held = middle[times <= outcome.start_s + task.duration_s]
+    ends = [task.position, task.exit][: 1 + task.reversible]
+    if min(np.linalg.norm(held - end, axis=1).max() for end in ends) > 2:
+        yield f"the team is off station at {task.id}"
+    for start, end in itertools.pairwise(task.points):
+        if any(np.linalg.norm(middle - p, axis=1).min() > 3 for p in np.linspace(start, end, 10)):
+            yield f"part of the route of {task.id} is missed"
+    for first, second in itertools.combinations(members, 2):
+        if np.ptp(np.linalg.norm(first - second, axis=1)) > 2:
+            yield f"the formation of {task.id} stretches"
 
 
 def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):

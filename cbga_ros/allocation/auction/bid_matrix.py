@@ -40,6 +40,7 @@ class BidMatrix:
         self._solo_only = solo_only
         self._number: dict[str, int] = {}
         self._columns: dict[str, tuple[str, ...]] = {}
+        self._backwards: dict[str, set[str]] = {}  # by bidder
         self._changed: set[int] = set()
 
     def enrol(self, agents: Sequence[AgentSpec]) -> None:
@@ -58,6 +59,7 @@ class BidMatrix:
         bidder, number = column.uav, self._table.number
         withdrawn = self._columns.get(bidder, ())
         self._columns[bidder] = column.tasks
+        self._backwards[bidder] = {column.tasks[place] for place in column.backwards}
         for name, value, ready_s in zip(column.tasks, column.values, column.ready_s, strict=True):
             task = number[name]
             old = self.bids[task].get(bidder)
@@ -86,10 +88,12 @@ class BidMatrix:
             for task, standing in enumerate(self.standings)
             if standing.is_whole
         )
-        return tuple(
-            Booking(self._table.tasks[task].id, tuple(sorted(self.standings[task].team)), start_s)
-            for start_s, task in won
-        )
+        return tuple(self._booking(task, start_s) for start_s, task in won)
+
+    def _booking(self, task: int, start_s: float) -> Booking:
+        """The highest bidder chooses the direction."""
+        name, team = self._table.tasks[task].id, self.standings[task].team
+        return Booking(name, tuple(sorted(team)), start_s, name in self._backwards[team[0]])
 
     def _note_change(self, task: int, bidder: str, value: float) -> None:
         """Most bids for a task that is not linked are below its holder's, and change nothing."""

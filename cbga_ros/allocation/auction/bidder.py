@@ -108,6 +108,11 @@ class Bidder:
             tasks=tuple(self._table.tasks[entry.task].id for entry in self._bundle),
             values=tuple(entry.value for entry in self._bundle),
             ready_s=tuple(self._path.ready_s[entry.task] for entry in self._bundle),
+            backwards=tuple(
+                k
+                for k, entry in enumerate(self._bundle)
+                if self._path.ways[entry.task] != entry.task
+            ),
         )
         if column != self.column:
             self.column = column
@@ -230,7 +235,7 @@ class Bidder:
             self._bundle.append(_Entry(task, float(values[task]), rivals, values[rivals]))
             self._bids_made[task] += 1
             self._left_with.pop(task, None)
-            self._path.tasks.insert(gains.best_place(task), task)
+            self._path.insert(task, gains)
             self._gains = None
             while (late := self._path.retime()) is not None:  # only by rounding
                 self._release([late])

@@ -28,11 +28,7 @@ class Gains(NamedTuple):
     """What each task would add to the path. A task that does not fit or pay is -inf."""
 
     value: Floats  # at its best place
-    by_place: Floats
-
-    def best_place(self, task: int) -> int:
-        """Where in the path the task adds most."""
-        return int(self.by_place[:, task].argmax())
+    by_place: Floats  # with a column for each way
 
 
 class Path:
@@ -41,6 +37,8 @@ class Path:
     def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms) -> None:
         self.tasks: list[int] = []
         self.ready_s: dict[int, float] = {}
+        self.ways = list(range(len(table)))  # in which each task would be flown
+        self._task_of = [*range(len(table)), *table.backwards] if table.backwards else slice(None)
         self._table = table
         self._terms = terms
         timing = timing_of(agent, table.rules)
@@ -49,15 +47,19 @@ class Path:
         self._out_s, self._out_m = table.outward(timing, agent.position)
         self._home_s, self._home_m = table.homeward(timing, agent.end)
         self.work_s = table.legs(timing).work_s
-        self._work_s, self._opens_s = np.array(self.work_s), np.array(table.opens_s)
-        self._discount_per_s, self._route_m = (
-            np.array(table.discount_per_s),
-            np.array(table.route_m),
-        )
+        self._work_s, self._opens_s, self._discount_per_s, self._route_m = np.array(
+            [self.work_s, table.opens_s, table.discount_per_s, table.route_m]
+        )[:, self._task_of]
 
     def start_s(self, task: int) -> float:
         """When the task's whole team is ready (the paper's Eq. 8)."""
         return max(self.ready_s[task], float(self._terms.mates_ready_s[task]))
+
+    def insert(self, task: int, gains: Gains) -> None:
+        """Put the task where it adds most, and in its better direction."""
+        ways = task, self._table.backwards.get(task, task)
+        way = self.ways[task] = max(ways, key=lambda way: float(gains.by_place[:, way].max()))
+        self.tasks.insert(int(gains.by_place[:, way].argmax()), task)
 
     def follow_common_order(self) -> None:
         """Sort by the teams' starts, so that teammates never wait for each other in a circle."""
@@ -69,19 +71,21 @@ class Path:
         table = self._table
         free_s, from_s = self._take_off_s, self._out_s
         for task in self.tasks:
-            self.ready_s[task] = float(max(free_s + from_s[task], self._terms.release_s[task]))
+            way = self.ways[task]
+            self.ready_s[task] = float(max(free_s + from_s[way], self._terms.release_s[task]))
             start_s = self.start_s(task)
-            free_s, from_s = start_s + self.work_s[task], self._between_s[task]
-            if start_s > table.closes_s[task] or free_s + self._home_s[task] > self._deadline_s:
+            free_s, from_s = start_s + self.work_s[task], self._between_s[way]
+            if start_s > table.closes_s[task] or free_s + self._home_s[way] > self._deadline_s:
                 return task
         return None
 
     def gains(self, fixed: Container[int], fleet_size: int) -> Gains:
-        """Tries every task (columns) at every place (rows), delaying no task in `fixed`."""
-        table, terms, rules, tasks = self._table, self._terms, self._table.rules, self.tasks
+        """Tries every way (columns) at every place (rows), delaying no task in `fixed`."""
+        table, rules, ways = self._table, self._table.rules, [self.ways[n] for n in self.tasks]
+        terms = Terms(*(term[self._task_of] for term in self._terms))
         free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
-        in_s = np.array([self._out_s, *(self._between_s[task] for task in tasks)])
-        out_s = np.array([*(self._between_s[:, task] for task in tasks), self._home_s])
+        in_s = np.array([self._out_s, *(self._between_s[way] for way in ways)])
+        out_s = np.array([*(self._between_s[:, way] for way in ways), self._home_s])
         start_s = np.maximum(in_s + free_s, np.maximum(terms.release_s, terms.mates_ready_s))
         onward_s = start_s + self._work_s + out_s
         fits = (start_s <= terms.last_start_s) & (onward_s <= limit_s)
@@ -91,8 +95,8 @@ class Path:
             gain = gain * np.exp(self._discount_per_s * (self._opens_s - start_s))
             gain += reward * (np.exp(-decay * delay_s) - 1)
         if rules.distance_cost_per_m:
-            in_m = np.array([self._out_m, *(self._between_m[task] for task in tasks)])
-            out_m = np.array([*(self._between_m[:, task] for task in tasks), self._home_m])
+            in_m = np.array([self._out_m, *(self._between_m[way] for way in ways)])
+            out_m = np.array([*(self._between_m[:, way] for way in ways), self._home_m])
             gain = gain - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
         if rules.makespan_cost_per_s:
             # A task must pay for its share of the makespan. The bid bears all of the agent's own
@@ -103,9 +107,12 @@ class Path:
         else:
             fits &= gain > 0
         value = np.where(fits, gain, -np.inf)
-        value[:, tasks] = -np.inf
-        lateness = _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
-        return Gains(value.max(axis=0) - lateness, value)
+        best = value.max(axis=0) - _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
+        best, backwards = best[: len(table)], best[len(table) :]
+        if turned := list(table.backwards):
+            best[turned] = np.maximum(best[turned], backwards)
+        best[self.tasks] = -np.inf
+        return Gains(best, value)
 
     def _places(self, fixed: Container[int]) -> Floats:
         """Seven column vectors, with a row for each place in the path.
@@ -115,11 +122,12 @@ class Path:
         the discounted rewards still to come, with their mean discount.
         """
         table, terms, tasks = self._table, self._terms, self.tasks
+        ways = [self.ways[task] for task in tasks]
         free_s = [self._take_off_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
-        from_s = [self._out_s, *(self._between_s[task] for task in tasks)]
-        from_m = [self._out_m, *(self._between_m[task] for task in tasks)]
-        leg_m = self._home_m[tasks[-1]] if tasks else 0.0
-        due_s = arrival_s = free_s[-1] + self._home_s[tasks[-1]] if tasks else 0.0
+        from_s = [self._out_s, *(self._between_s[way] for way in ways)]
+        from_m = [self._out_m, *(self._between_m[way] for way in ways)]
+        leg_m = self._home_m[ways[-1]] if tasks else 0.0
+        due_s = arrival_s = free_s[-1] + self._home_s[ways[-1]] if tasks else 0.0
         limit_s, slack_s, reward, decay = self._deadline_s, 0.0, 0.0, 0.0
         places = [(free_s[-1], due_s, limit_s, slack_s, leg_m, reward, decay)]
         for place in reversed(range(len(tasks))):
@@ -131,8 +139,8 @@ class Path:
             if rate := table.discount_per_s[task]:
                 worth = terms.share[task] * math.exp(rate * (table.opens_s[task] - start_s))
                 reward, decay = reward + worth, decay + rate * worth
-            due_s, leg_m = start_s, from_m[place][task]
-            arrival_s = free_s[place] + from_s[place][task]
+            due_s, leg_m = start_s, from_m[place][ways[place]]
+            arrival_s = free_s[place] + from_s[place][ways[place]]
             mean_decay = decay / reward if reward > 0 else 0.0
             places.append((free_s[place], due_s, limit_s, slack_s, leg_m, reward, mean_decay))
         return np.array(places[::-1]).T[:, :, None]

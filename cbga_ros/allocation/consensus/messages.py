@@ -51,6 +51,7 @@ class Column(Record):
     tasks: tuple[str, ...]
     values: tuple[float, ...]
     ready_s: tuple[float, ...]  # when it could start each task
+    backwards: tuple[int, ...] = ()  # places in `tasks` of those that it would fly backwards
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,6 +65,7 @@ class Offer(Record):
     starts_s: tuple[float, ...]
     team_sizes: tuple[int, ...]
     members: tuple[int, ...]  # places in `uavs`, team after team
+    backwards: tuple[int, ...] = ()  # places in `tasks`
 
     def rank(self) -> tuple[object, ...]:
         """All offers compete for one place."""

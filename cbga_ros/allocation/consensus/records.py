@@ -70,6 +70,7 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
         starts_s=tuple(float(booking.start_s) for booking in schedule),
         team_sizes=tuple(len(booking.team) for booking in schedule),
         members=tuple(number[uav] for booking in schedule for uav in booking.team),
+        backwards=tuple(place for place, booking in enumerate(schedule) if booking.is_backwards),
     )
     return sealed(offer, revision)
 
@@ -77,9 +78,13 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
 def schedule_of(offer: Offer) -> Schedule:
     """The schedule that the offer holds."""
     members = (offer.uavs[place] for place in offer.members)
+    bookings, backwards = (
+        zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True),
+        set(offer.backwards),
+    )
     return tuple(
-        Booking(task, tuple(itertools.islice(members, size)), start_s)
-        for task, size, start_s in zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True)
+        Booking(task, tuple(itertools.islice(members, size)), start_s, place in backwards)
+        for place, (task, size, start_s) in enumerate(bookings)
     )
 
 
@@ -145,6 +150,7 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         _require_names(record.equipment)
     elif isinstance(record, Column):
         _require_bookable(record.tasks, known_tasks, record.values, record.ready_s)
+        _require(max(record.backwards, default=-1) < len(record.tasks), "a direction has no task")
     elif isinstance(record, Offer):
         known_tasks = None if record.version else known_tasks
         _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)

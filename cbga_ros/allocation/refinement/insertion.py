@@ -36,7 +36,24 @@ def best_insertion(
     plan.effort += 3
     if release_s > table.closes_s[task]:
         return None
-    gaps = _gaps(plan, task, release_s, weights)
+    best = _best_for_way(plan, task, task, release_s, weights, rng)
+    if task in table.backwards:
+        other = _best_for_way(plan, task, table.backwards[task], release_s, weights, rng)
+        if other and (best is None or other.gain > best.gain):
+            return other
+    return best
+
+
+def _best_for_way(
+    plan: Timetable,
+    task: int,
+    way: int,
+    release_s: float,
+    weights: InsertionWeights,
+    rng: random.Random,
+) -> Insertion | None:
+    table = plan.fleet.table
+    gaps = _gaps(plan, task, way, release_s, weights)
     if table.rivals[task]:
         gaps = _between_rivals(plan, task, gaps, weights)
     if weights.skip_rate:
@@ -51,13 +68,15 @@ def best_insertion(
     overrun_s = max(0.0, start_s + max([gap[5] for gap in team]) - plan.makespan_s)
     cost = table.rules.distance_cost_per_m * detour_m + table.rules.makespan_cost_per_s * overrun_s
     places, cut_s = [(gap[9], gap[10]) for gap in team], max([gap[1] for gap in team])
-    return Insertion(places, cut_s, detour_m, plan.reward_at(task, start_s) - cost)
+    return Insertion(places, way, cut_s, detour_m, plan.reward_at(task, start_s) - cost)
 
 
-def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeights) -> list[Gap]:
+def _gaps(
+    plan: Timetable, task: int, way: int, release_s: float, weights: InsertionWeights
+) -> list[Gap]:
     """Walks each path from its end. This is the innermost loop of refinement."""
     fleet, table, rules = plan.fleet, plan.fleet.table, plan.fleet.table.rules
-    starts_s, latests_s, works_s = plan.start_s, plan.latest_s, fleet.work_s
+    starts_s, latests_s, works_s, ways = plan.start_s, plan.latest_s, fleet.work_s, plan.ways
     work_s, closes_s = works_s[task], table.closes_s[task]
     route_m, makespan_s = table.route_m[task], plan.makespan_s
     per_m, per_s_over, per_s_through = (
@@ -75,33 +94,34 @@ def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeight
             fleet.between_s[agent],
             fleet.between_m[agent],
         )
-        out_s = fleet.home_s[agent][task]
+        out_s = fleet.home_s[agent][way]
         after, until_s, limit_s, rest_s = -1, math.inf, fleet.deadline_s[agent], 0.0
         per_s = weights.per_s_used
         for place in range(len(path), -1, -1):
             if place:
                 before = path[place - 1]
-                since_s, from_s = starts_s[before], between_s[before]
+                last = ways[before]
+                since_s, from_s = starts_s[before], between_s[last]
                 free_s = since_s + works_s[before]
             else:
                 before, since_s, from_s = -1, -1.0, fleet.out_s[agent]
                 free_s = fleet.free_at_s[agent]
-            first_s = free_s + from_s[task]
+            first_s = free_s + from_s[way]
             if first_s <= closes_s:
                 onward_s = work_s + out_s
                 last_s = limit_s - onward_s
                 if first_s < release_s:
                     first_s = release_s
                 if first_s <= last_s:
-                    from_m = between_m[before] if place else fleet.out_m[agent]
+                    from_m = between_m[last] if place else fleet.out_m[agent]
                     if after >= 0:
-                        out_m = between_m[task][after]
+                        out_m = between_m[way][after]
                         direct_s, direct_m = from_s[after], from_m[after]
                     else:
-                        out_m = fleet.home_m[agent][task]
-                        direct_s = fleet.home_s[agent][before] if place else fleet.idle_s[agent]
-                        direct_m = fleet.home_m[agent][before] if place else fleet.idle_m[agent]
-                    detour_m = from_m[task] + route_m + out_m - direct_m
+                        out_m = fleet.home_m[agent][way]
+                        direct_s = fleet.home_s[agent][last] if place else fleet.idle_s[agent]
+                        direct_m = fleet.home_m[agent][last] if place else fleet.idle_m[agent]
+                    detour_m = from_m[way] + route_m + out_m - direct_m
                     delay_s = first_s + onward_s - free_s - direct_s
                     own_cost = per_m * detour_m + per_s * delay_s
                     tail_s = onward_s + rest_s
@@ -129,12 +149,12 @@ def _gaps(plan: Timetable, task: int, release_s: float, weights: InsertionWeight
             if not place or since_s <= floor_s or latests_s[before] < release_s + work_s:
                 break
             after, until_s, limit_s, rest_s = (
-                before,
+                last,
                 since_s,
                 latests_s[before],
                 plan.tail_s[before],
             )
-            out_s = between_s[task][before]
+            out_s = between_s[way][last]
             if is_discounted:
                 decay = table.discount_per_s[before] * plan.reward_at(before, since_s)
                 per_s += decay / len(plan.teams[before])

@@ -13,9 +13,9 @@ _ON_PAD_M = 3.0
 class Locator:
     """The position: east and north from GNSS if the mission has an origin, else from the pad.
 
-    Height always comes from the pad, because GNSS altitudes differ by metres between vehicles.
-    What comes from the pad stays continuous when the estimate jumps; what comes from the Earth
-    jumps with it.
+    Height always counts from the pad, because GNSS altitudes differ by metres between vehicles.
+    A jump of the estimate is a correction, and is followed. Only east and north from the pad stay
+    continuous, since nothing ties them to the Earth.
     """
 
     def __init__(self, origin: GeoPoint | None, pad: Point) -> None:
@@ -29,6 +29,7 @@ class Locator:
         self.frame = LocalFrame(pad)
         self.position: Point = pad
         self.velocity_m_s: Point = (0.0, 0.0, 0.0)
+        self.heading_rad = math.nan
         self.resets = 0
 
     def problem(self, now_s: float) -> str:
@@ -50,6 +51,7 @@ class Locator:
             self._follow_jump(last, sample)
         self.position = self.frame.point_to_fleet((sample.x, sample.y, sample.z))
         self.velocity_m_s = self.frame.vector_to_fleet((sample.vx, sample.vy, sample.vz))
+        self.heading_rad = sample.heading
         if armed:
             self._has_flown = True
         elif armed is not None:
@@ -73,6 +75,9 @@ class Locator:
         # PX4's `delta_*` would miss a second reset between two samples, and a change of origin.
         self.resets += 1
         self._follow_reference(sample)
+        rise_m = sample.ref_alt - last.ref_alt  # of the origin, which moves no aircraft
+        if math.isfinite(rise_m):
+            self.frame = self.frame.shifted((0.0, 0.0, rise_m))
         elapsed_s = (sample.timestamp - last.timestamp) * 1e-6
         if not 0.0 <= elapsed_s <= STALE_AFTER_S:
             return  # it could have gone anywhere meanwhile, so the new estimate is the best guess
@@ -80,7 +85,8 @@ class Locator:
             p + v * elapsed_s for p, v in zip(self.position, self.velocity_m_s, strict=True)
         )
         self.position = self.frame.point_to_fleet((sample.x, sample.y, sample.z))
-        self._anchor((east_m, north_m, up_m))
+        has_new_datum = math.isnan(sample.ref_alt) != math.isnan(last.ref_alt)
+        self._anchor((east_m, north_m, up_m if has_new_datum else self.position[2]))
 
     def _stand(self) -> None:
         if not self._has_flown:

@@ -113,6 +113,7 @@ class VehicleLocalPosition:
     ref_alt: float
     xy_reset_counter: int
     z_reset_counter: int
+    heading: float = 0.0
 
 
 @dataclass(slots=True)
@@ -123,6 +124,7 @@ class BatteryStatus:
     connected: bool
     remaining: float  # 0 to 1, or -1 if unknown
     warning: int
+    current_a: float = -1.0  # negative with no current sensor, as in PX4's simulators
 
 
 @dataclass(slots=True)

@@ -41,6 +41,7 @@ class Px4Autopilot:
         self._asked: tuple[Command, float] | None = None
         self._refusal = ""
         self._hold: Setpoint | None = None
+        self._yaw_rad = math.nan
 
     def receive(self, message: px4.Telemetry, now_s: float) -> None:
         """Take one message from PX4."""
@@ -72,6 +73,8 @@ class Px4Autopilot:
             low,
             self._locator.resets,
             problem,
+            self._locator.heading_rad,
+            self._battery is not None and self._battery.current_a > 0,
         )
 
     def step(self, action: Action, setpoint: Setpoint | None, now_s: float) -> list[px4.Input]:
@@ -108,6 +111,8 @@ class Px4Autopilot:
         self._control, self._released_because = control, released_because
         self._began_s, self._asked, self._refusal, self._hold = None, None, "", None
         self._began_armed = self._status is not None and self._status.armed
+        if control is not Control.LANDING:
+            self._yaw_rad = math.nan
 
     def _release(self, reason: str) -> None:
         self._enter(Control.RELEASED, reason)
@@ -231,11 +236,16 @@ class Px4Autopilot:
             setpoint = self._hold = self._hold or Setpoint(self._locator.position, _STILL, _STILL)
         else:
             self._hold = None
+        # With a yaw of NaN, PX4 follows the heading wherever it drifts.
+        headings_rad = setpoint.heading_rad, self._yaw_rad, self._locator.heading_rad
+        self._yaw_rad = next(filter(math.isfinite, headings_rad), math.nan)
         frame = self._locator.frame
         return px4.TrajectorySetpoint(
             frame.point_to_ned(setpoint.position),
             frame.vector_to_ned(setpoint.velocity_m_s),
             frame.vector_to_ned(setpoint.acceleration_m_s2),
+            self._yaw_rad,
+            setpoint.turn_rad_s,
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import (
     at_height,
+    distance_to_segment_m,
     dot,
     ground_distance_m,
     heading,
@@ -27,7 +28,7 @@ _PARALLEL = math.cos(math.radians(20))
 
 
 def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
-    """Routes that merely cross are no rivals, since one UAV can let the other pass.
+    """Routes that merely cross are no rivals, unless a team flies one: a lone UAV can wait.
 
     A mission that states `leg_margin` is planned with none.
     """
@@ -37,7 +38,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
     # A low task also needs the column through which its team comes and goes.
     transit_m = places.transit_height_m(0.0)
     parts = [(task, line) for task in tasks for line in _lines(task, transit_m)]
-    radii_m = [places.ring_radius_m(task.least_team_size) for task, _ in parts]
+    radii_m = [places.ring_radius_m(task) for task, _ in parts]
     ends = np.array([line for _, line in parts])
     reach_m = np.array(radii_m) + places.spacing_m / 2
     lows, highs = ends.min(axis=1).T - reach_m, ends.max(axis=1).T + reach_m
@@ -59,7 +60,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
 
 def is_clear_of(task: Task, point: Point, places: Places) -> bool:
     """Whether a UAV can wait at this point, at any height, and never be in the task's way."""
-    clear_m = places.ring_radius_m(task.least_team_size) + places.spacing_m
+    clear_m = places.ring_radius_m(task) + places.spacing_m
     ground = [at_height(place, point[2]) for place in (task.position, *task.points)]
     nearest = (nearest_on_segment(point, *line) for line in itertools.pairwise(ground))
     return all(math.dist(point, place) > clear_m for place in nearest)
@@ -68,7 +69,8 @@ def is_clear_of(task: Task, point: Point, places: Places) -> bool:
 def _lines(task: Task, transit_m: float) -> list[Line]:
     points = [at_height(point, max(point[2], transit_m)) for point in task.points]
     stretches = [(a, b) for a, b in itertools.pairwise(points) if a != b]
-    return stretches + [(points[0], points[0])] * (task.duration_s > 0 or not stretches)
+    holds = [points[0], points[-1]] if task.backwards() else points[:1]
+    return stretches + [(hold, hold) for hold in holds if task.duration_s > 0 or not stretches]
 
 
 def _gap_m(line: Line, other: Line, radii_m: float) -> float:
@@ -76,7 +78,9 @@ def _gap_m(line: Line, other: Line, radii_m: float) -> float:
     if other[0] == other[1]:
         line, other = other, line
     points = [line[0]]
-    if line[0] != line[1]:
+    if line[0] != line[1] and radii_m:
+        points = [_closest_to(line, other)]
+    elif line[0] != line[1]:
         direction, length_m = heading(*line)
         first_m, last_m = sorted(dot(minus(end, line[0]), direction) for end in other)
         first_m, last_m = max(first_m, 0.0), min(last_m, length_m)
@@ -85,6 +89,18 @@ def _gap_m(line: Line, other: Line, radii_m: float) -> float:
         points = [moved(line[0], direction, m) for m in np.linspace(first_m, last_m, 9)[1:-1]]
     pairs = ((point, nearest_on_segment(point, *other)) for point in points)
     return min(math.hypot(max(ground_distance_m(a, b) - radii_m, 0), a[2] - b[2]) for a, b in pairs)
+
+
+def _closest_to(line: Line, other: Line) -> Point:
+    """The point of a line that is nearest to the other, by narrowing in on it."""
+    start, end = line
+    for _ in range(25):
+        first, second = (moved(start, minus(end, start), share) for share in (1 / 3, 2 / 3))
+        if distance_to_segment_m(first, *other) < distance_to_segment_m(second, *other):
+            end = second
+        else:
+            start = first
+    return start
 
 
 def _handover_s(first: Task, second: Task, transit_m: float) -> float:

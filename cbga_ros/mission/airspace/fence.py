@@ -61,14 +61,14 @@ class Airspace:
                 if (distance_m := math.hypot(*offset)) < reach_m:
                     yield edge, (distance_m, *(_unit(*offset) if distance_m else _outward(edge)))
 
-    def allows_line(self, a: Point, b: Point) -> bool:
-        """Whether the straight line stays inside the walls, however narrowly."""
-        if not (self.contains_ground(a) and self.contains_ground(b)):
+    def allows_line(self, a: Point, b: Point, clearance_m: float = _ON_THE_WALL_M) -> bool:
+        """Whether the straight line stays that far inside the walls."""
+        if not (self.contains_ground(a, clearance_m) and self.contains_ground(b, clearance_m)):
             return False
         line = (a[:2], b[:2])
         return a[:2] == b[:2] or not any(
             polygons.cross(line, edge)
-            or math.hypot(*polygons.offset_to(line, edge[0])) < _ON_THE_WALL_M
+            or math.hypot(*polygons.offset_to(line, edge[0])) < clearance_m
             for _, edge in self._walls
         )
 

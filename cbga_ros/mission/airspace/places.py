@@ -2,20 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point, Rules
+from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 WALL_MARGIN_M = 1.0
 OVERHEAD_M = 4.0  # only this near to the vertical of a low goal does a UAV leave its transit height
 LEVEL_M = 1.5  # this near to a height, a UAV sets out along it
-# PX4 accepts 5 m of error in height, so the ground may come that much sooner than expected.
-SLOW_BELOW_M = 5.3
+HEIGHT_ERROR_M = 5.0  # that PX4 accepts, so the ground may come this much sooner than expected
+SLOW_BELOW_M = HEIGHT_ERROR_M + 0.3
 LANDING_M_S = 0.7
-_APPROACH_M = 6.5
 _STATION_SLACK_M = 0.5
 _SLACKS_M = ((0.5, 1.0), (0.0, 1.0), (0.0, 0.5))  # from walls and within reach, the best first
 _HEADROOM_M = 0.7  # kept from the floor and the ceiling
@@ -35,9 +34,10 @@ class Places:
         self.floor_m = rules.fence.floor_m + _HEADROOM_M
         self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
 
-    def reach_m(self, team_size: int) -> float:
-        """How far from its task a member of such a team is still on station."""
-        return 2.0 + (team_size * self.rules.separation_m / 2 if team_size > 1 else 0.0)
+    def reach_m(self, task: Task, team_size: int = 0) -> float:
+        """How far from the task a member of such a team is still on station."""
+        size = team_size or task.least_team_size
+        return 2.0 + (size * (self.rules.separation_m + task.formation_slack_m) / 2) * (size > 1)
 
     def clear_height_m(self, ground_m: float) -> float:
         """Where a take-off ends: clear of people's heads and of parked UAVs."""
@@ -50,12 +50,13 @@ class Places:
         return max(self._within_heights(wanted_m), self.clear_height_m(ground_m))
 
     def approach_height_m(self, ground_m: float) -> float:
-        """Where the way home ends, and a landing begins."""
-        return max(self._within_heights(ground_m + _APPROACH_M), self.clear_height_m(ground_m))
+        """Where the way home ends: clear of parked UAVs, even if its height has drifted."""
+        return self._within_heights(ground_m + HEIGHT_ERROR_M + max(self.rules.separation_m, 1.5))
 
-    def ring_radius_m(self, team_size: int) -> float:
-        """Of the circle on which a team stands."""
-        return self.spacing_m / (2 * math.sin(math.pi / team_size)) if team_size > 1 else 0.0
+    def ring_radius_m(self, task: Task, team_size: int = 0) -> float:
+        """Of the circle on which a team of that size, or else the task's smallest, stands."""
+        size, apart_m = team_size or task.least_team_size, self.spacing_m + task.formation_slack_m
+        return apart_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
 
     def hover_point(self, point: Point, ground_m: float) -> Point:
         """The point, lifted off the ground and kept off the floor and the ceiling."""
@@ -63,19 +64,22 @@ class Places:
         up_m = min(ground_m, point[2]) + _LOWEST_HOVER_M if on_the_ground else point[2]
         return at_height(point, self._within_heights(up_m))
 
-    def stations(self, centre: Point, team_size: int) -> list[Point]:
+    def stations(self, task: Task, centre: Point, team_size: int) -> list[Point]:
         """One place for each member, in the first formation that fits inside the fence."""
+        radius_m = self.ring_radius_m(task, team_size)
+        if team_size > 1 and task.length_m:  # the team's middle must keep to the route
+            return ring(centre, radius_m, team_size, _abreast_rad(task.points))
         for wall_slack_m, reach_slack_m in _SLACKS_M:
             clearance_m = WALL_MARGIN_M + wall_slack_m
-            reach_m = self.reach_m(team_size) - reach_slack_m
-            for formation in self._formations(centre, team_size, reach_m):
+            reach_m = self.reach_m(task, team_size) - reach_slack_m
+            for formation in self._formations(centre, team_size, radius_m, reach_m):
                 if all(
                     math.dist(place, centre) <= reach_m + 1e-9
                     and self.airspace.contains_ground(place, clearance_m)
                     for place in formation
                 ):
                     return formation
-        return next(self._formations(centre, team_size, reach_m))
+        return next(self._formations(centre, team_size, radius_m, reach_m))
 
     def rally_point(self, roster: Collection[AgentSpec]) -> Point:
         """The most central of the places where the UAVs end. Idle UAVs wait for news near it."""
@@ -124,12 +128,21 @@ class Places:
     def _within_heights(self, up_m: float) -> float:
         return min(max(up_m, self.floor_m), self.ceiling_m)
 
-    def _formations(self, centre: Point, size: int, reach_m: float) -> Iterator[list[Point]]:
-        radius_m = self.ring_radius_m(size)
+    def _formations(
+        self, centre: Point, size: int, radius_m: float, reach_m: float
+    ) -> Iterator[list[Point]]:
         spare_m = max(reach_m - radius_m, 0.0)
         middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
         for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
             yield ring(middle, radius_m, size, eighths * math.tau / (8 * size))
+
+
+def _abreast_rad(points: Sequence[Point]) -> float:
+    """Square to the longest stretch, on which a pair then flies side by side."""
+    start, end = max(
+        itertools.pairwise(points), key=lambda ends: round(ground_distance_m(*ends), 1)
+    )
+    return math.atan2(end[1] - start[1], end[0] - start[0]) + math.pi / 2
 
 
 def ring(centre: Point, radius_m: float, count: int, turn_rad: float = 0.0) -> list[Point]:

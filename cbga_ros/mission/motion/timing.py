@@ -20,6 +20,7 @@ from cbga_ros.mission.airspace.places import (
 )
 from cbga_ros.mission.geometry import at_height, minus
 from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
 
 # Fitted to flights: see docs/timing.md.
@@ -28,6 +29,7 @@ _SETTLING_S = 0.2  # beyond an even stop
 _GATHERING_S = 4.0  # teammates close on each other gently
 _OVERLAP_S = 1.5  # a descent begins while the UAV still brakes
 _TOUCHDOWN_S = 9.0  # PX4 takes over, notices the ground and disarms
+_SETTING_OFF_S, _IN_STEP = 2.0, 1.04  # a formation waits for word from all, and for its slowest
 # What a plan keeps in hand.
 WINDOW_MARGIN_S = 2.5
 ENDURANCE_MARGIN_S = 5.0
@@ -59,7 +61,7 @@ class Timing(abc.ABC):
         """From each start until it has landed at its end, or with None where it is."""
 
     @abc.abstractmethod
-    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+    def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         """From rest at the first point, through the others."""
 
     def settling_s(self, task: Task) -> float:
@@ -98,7 +100,7 @@ class IdealTiming(Timing):
             return Cost(*np.zeros((2, len(starts))))
         return Cost(*(array[:, 0] for array in self.legs(starts, [end])))
 
-    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
+    def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         length_m: float = sum(itertools.starmap(math.dist, itertools.pairwise(points)))
         return length_m / speed_m_s + self._margin_s * (len(points) - 1)
 
@@ -132,17 +134,19 @@ class FlownTiming(Timing):
         height_m = max(over_end[2] - ground_m, 0.0)
         return Cost(seconds + self._touchdown_s(height_m), metres + height_m)
 
-    def route_s(self, points: Sequence[Point], speed_m_s: float) -> float:
-        return self._route_s(tuple(points), speed_m_s)
+    def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
+        return self._route_s(tuple(points), speed_m_s, team_size > 1)
 
     def settling_s(self, task: Task) -> float:
         return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)
 
-    def _time_route_s(self, points: tuple[Point, ...], speed_m_s: float) -> float:
+    def _time_route_s(
+        self, points: tuple[Point, ...], speed_m_s: float, in_formation: bool
+    ) -> float:
+        agent = as_one([self._agent], speed_m_s) if in_formation else self._agent
         runs = [minus(b, a) for a, b in itertools.pairwise(points) if a != b]
-        return float(
-            SpeedProfile(runs, min(speed_m_s, self._agent.cruise_m_s), self._agent).seconds()
-        )
+        seconds: float = SpeedProfile(runs, min(speed_m_s, agent.cruise_m_s), agent).seconds()
+        return seconds * _IN_STEP + _SETTING_OFF_S if in_formation else seconds
 
     def _fly(self, start: Array, corners: Sequence[Array], end: Array) -> Cost:
         """The first axis of each argument is east, north and, except for corners, up."""

@@ -4,8 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterator
 
-from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.checks import team_width_m
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import Field, shown
 
@@ -73,10 +72,10 @@ def _spelt_two_ways(mission: Mission) -> Iterator[Slip]:
 
 
 def _cramped_team(mission: Mission) -> Iterator[Slip]:
-    airspace = Airspace(mission.rules.fence)
+    places = Places(mission.rules)
     for index, task in enumerate(mission.tasks):
-        room_m = team_width_m(task, mission.rules) / 2
-        if room_m and airspace.walls_within(task.position, room_m):
+        room_m = places.ring_radius_m(task)
+        if room_m and places.airspace.walls_within(task.position, room_m):
             advice = f"move it {math.ceil(room_m)} m clear"
             yield ("tasks", index), f"its team may find no room so near the fence; {advice}"
 

@@ -1,10 +1,12 @@
 """A task at one place: the team holds its stations for the duration."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Stretch, Task, Work
+
+_HOLDING_M_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,13 @@ class Hover(Task):
         return self.duration_s
 
     def begin(
-        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+        self,
+        team: Sequence[AgentSpec],
+        station: Point,
+        reach_m: float,
+        flyable: Callable[[Point], Point],
     ) -> Work:
-        return Hovering(self, Stretch(station, station, agent.speed_m_s), reach_m)
+        return Hovering(self, station, reach_m)
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,12 @@ class Hovering:
     """Holds one station until the whole team has been at work for the task's duration."""
 
     task: Task
-    station: Stretch
+    station: Point
     reach_m: float
 
     def step(self, here: Point, start_s: float, time_s: float) -> Progress:
+        hold = Stretch(self.station, self.station, _HOLDING_M_S)
         if math.dist(here, self.task.position) > self.reach_m:
-            return Progress(self.station, failure="it could not hold its station")
+            return Progress(hold, failure="it could not hold its station")
         end_s = start_s + self.task.duration_s
-        return Progress(self.station, end_s=end_s if time_s >= end_s else None)
+        return Progress(hold, end_s=end_s if time_s >= end_s else None)

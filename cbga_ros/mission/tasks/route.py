@@ -1,12 +1,14 @@
-"""A task along a line: one UAV hovers for the duration, then flies through further points."""
+"""A task along a line: the team hovers for the duration, then flies through further points."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Stretch, Task, Work
+from cbga_ros.mission.geometry import minus
+from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Task, Work
 from cbga_ros.mission.motion.course import Course
+from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
 from cbga_ros.mission.tasks.hover import Hovering
 
 _ARRIVED_M = 1.0
@@ -29,15 +31,25 @@ class Route(Task):
     def least_speed_m_s(self) -> float:
         return self.speed_m_s
 
+    @property
+    def formation_slack_m(self) -> float:
+        return formation_slack_m(self.speed_m_s)
+
     def work_s(self, timing: RouteTiming) -> float:
-        return self.duration_s + timing.route_s(self.points, self.speed_m_s)
+        return self.duration_s + timing.route_s(self.points, self.speed_m_s, self.least_team_size)
 
     def begin(
-        self, agent: AgentSpec, station: Point, reach_m: float, flyable: Callable[[Point], Point]
+        self,
+        team: Sequence[AgentSpec],
+        station: Point,
+        reach_m: float,
+        flyable: Callable[[Point], Point],
     ) -> Work:
-        course = Course([station, *map(flyable, self.route)], self.speed_m_s, agent)
-        hovering = Hovering(self, Stretch(station, station, self.speed_m_s), reach_m)
-        return _Following(hovering, course)
+        hovering, points = Hovering(self, station, reach_m), list(map(flyable, self.points))
+        if len(team) > 1:
+            trajectory = TeamTrajectory(points, self.speed_m_s, team, minus(station, points[0]))
+            return _InFormation(hovering, trajectory)
+        return _Following(hovering, Course([station, *points[1:]], self.speed_m_s, team[0]))
 
     def own_keys(self) -> dict[str, Any]:
         keys = {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
@@ -50,6 +62,16 @@ class Route(Task):
 
     def for_fleet(self, slowest_m_s: float) -> Task:
         return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
+
+
+@dataclass(frozen=True)
+class _InFormation:
+    hovering: Hovering
+    trajectory: TeamTrajectory
+
+    def step(self, here: Point, start_s: float, time_s: float) -> Progress:
+        hover = self.hovering.step(here, start_s, time_s)
+        return hover if hover.end_s is None else Progress(hover.stretch, trajectory=self.trajectory)
 
 
 @dataclass

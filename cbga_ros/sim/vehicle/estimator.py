@@ -6,6 +6,7 @@ import random
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import VehicleLocalPosition
 from cbga_ros.mission.geo import to_geo
+from cbga_ros.mission.geometry import moved, scaled
 from cbga_ros.mission.model import GeoPoint, Point
 
 # Largest errors, as seen in PX4's simulators.
@@ -24,6 +25,8 @@ class Estimator:
 
         self.valid = True
         self.max_velocity_error_m_s = VELOCITY_ERROR_M_S
+        self.error_m: Point = (0.0, 0.0, 0.0)  # that drift and resets have added
+        self._drift: tuple[Point, float] = (self.error_m, 0.0)  # how fast, and for how much longer
         self.frame = LocalFrame(pad)  # where the local frame truly lies
         self._fleet_origin = fleet_origin
         self._gnss_error_m = (within(GNSS_ERROR_M), within(GNSS_ERROR_M))
@@ -40,10 +43,20 @@ class Estimator:
     def reset(self, jump_m: Point) -> None:
         """Make the estimate jump while the vehicle stays where it is."""
         east_m, north_m, up_m = jump_m
-        self.frame = self.frame.shifted((-east_m, -north_m, -up_m))
-        self._gnss_error_m = (self._gnss_error_m[0] + east_m, self._gnss_error_m[1] + north_m)
+        self._add_error(jump_m)
         self._xy_resets = (self._xy_resets + bool(east_m or north_m)) % 256
         self._z_resets = (self._z_resets + bool(up_m)) % 256
+
+    def drift(self, by_m: Point, over_s: float) -> None:
+        """Let the estimate creep by so much, unannounced, as GNSS and barometers do."""
+        self._drift = scaled(by_m, 1 / over_s), over_s
+
+    def advance(self, dt_s: float) -> None:
+        """Let time pass."""
+        rate_m_s, left_s = self._drift
+        if left_s > 0:
+            self._add_error(scaled(rate_m_s, min(dt_s, left_s)))
+            self._drift = rate_m_s, left_s - dt_s
 
     def velocity_error_m_s(self, uptime_s: float) -> Point:
         """A slow wander, because of which PX4 never hovers quite still."""
@@ -55,7 +68,9 @@ class Estimator:
             size_m_s / 2 * math.sin(up * uptime_s),
         )
 
-    def report(self, timestamp: int, position: Point, velocity_m_s: Point) -> VehicleLocalPosition:
+    def report(
+        self, timestamp: int, position: Point, velocity_m_s: Point, heading_rad: float
+    ) -> VehicleLocalPosition:
         """The message for a true position and an estimated velocity."""
         lat_deg, lon_deg, alt_m = self._reference
         return VehicleLocalPosition(
@@ -70,7 +85,13 @@ class Estimator:
             alt_m,
             self._xy_resets,
             self._z_resets,
+            heading_rad,
         )
+
+    def _add_error(self, by_m: Point) -> None:
+        self.frame = self.frame.shifted(scaled(by_m, -1.0))
+        self.error_m = moved(self.error_m, by_m, 1.0)
+        self._gnss_error_m = (self._gnss_error_m[0] + by_m[0], self._gnss_error_m[1] + by_m[1])
 
     def _place(self, origin: Point) -> None:
         error_east_m, error_north_m = self._gnss_error_m

@@ -21,6 +21,8 @@ class Demand(NamedTuple):
     position: Point
     velocity_m_s: Point = STILL
     acceleration_m_s2: Point = STILL
+    heading_rad: float | None = None  # None: hold it. NaN: follow it wherever it drifts
+    turn_rad_s: float = 0.0
 
 
 class OwnModes:

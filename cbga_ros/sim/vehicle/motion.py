@@ -8,11 +8,13 @@ from cbga_ros.mission.model import AgentSpec, Point
 XY_P, XY_VEL_P, XY_VEL_I, XY_VEL_D = 0.95, 1.8, 0.4, 0.2
 Z_P, Z_VEL_P, Z_VEL_I = 1.0, 4.0, 2.0
 MAX_SPEED_M_S, MAX_CLIMB_M_S, MAX_DESCENT_M_S = 12.0, 3.0, 1.5
+YAW_P, MAX_TURN_RAD_S = 2.8, math.radians(200)  # MC_YAW_P, MC_YAWRATE_MAX
 GRAVITY_M_S2 = 9.81  # also the most that a tilt of 45 degrees gives sideways
 
 # Fitted to PX4's SIH quadcopter: see docs/px4.md.
 DRAG_PER_S = 1.0
 TILT_LAG_S = 0.25
+YAW_DRIFT_RAD_S = math.radians(1)
 
 MAX_STEP_S = 0.125  # the integration is stable up to about three times this
 
@@ -23,6 +25,7 @@ class Motion:
     def __init__(self, position: Point) -> None:
         self.position = position
         self.velocity_m_s: Point = (0.0, 0.0, 0.0)
+        self.heading_rad = 0.0  # clockwise from north
         self.wind_m_s = (0.0, 0.0)
         self.max_speed_m_s = MAX_SPEED_M_S
         self.max_climb_m_s, self.max_descent_m_s = MAX_CLIMB_M_S, MAX_DESCENT_M_S
@@ -55,6 +58,14 @@ class Motion:
         if speed > self.max_speed_m_s:
             east, north = east * self.max_speed_m_s / speed, north * self.max_speed_m_s / speed
         return (east, north, min(max(up, -self.max_descent_m_s), max_climb_m_s))
+
+    def turn(self, heading_rad: float, feed_rad_s: float, dt_s: float) -> None:
+        """The yaw loop. With no heading to hold, the vehicle turns as its torques take it."""
+        rate_rad_s = feed_rad_s + YAW_DRIFT_RAD_S
+        if not math.isnan(heading_rad):
+            rate_rad_s += YAW_P * math.remainder(heading_rad - self.heading_rad, math.tau)
+        rate_rad_s = min(max(rate_rad_s, -MAX_TURN_RAD_S), MAX_TURN_RAD_S)
+        self.heading_rad = math.remainder(self.heading_rad + rate_rad_s * dt_s, math.tau)
 
     def advance(self, wanted_m_s: Point, feed_m_s2: Point, dt_s: float) -> None:
         """The velocity loop and the physics, for at most MAX_STEP_S."""

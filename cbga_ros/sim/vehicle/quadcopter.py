@@ -18,6 +18,7 @@ CLIMB_RAMP_M_S2 = 1.8  # the rest of that ramp
 TOUCHDOWN_M_S = 0.28  # the land detector wants this much commanded descent
 SETPOINT_FRESH_S = 1.0
 PLATFORM_RADIUS_M = 4.0
+_CURRENT_A = 15.0
 _BATTERY_WARNINGS = (
     (0.05, BatteryWarning.EMERGENCY),
     (0.07, BatteryWarning.CRITICAL),
@@ -32,8 +33,9 @@ class Vehicle:
     PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and at `end`; elsewhere
     the terrain is unknown, and only a landing meets it.
 
-    To inject a fault, use the methods below `step`, or set `silent`, `battery_fraction`,
-    `estimator.valid`, `motion.wind_m_s`, `motion.max_speed_m_s` or
+    To inject a fault, use `estimator.drift` or the methods below `step`,
+    or set `silent`, `battery_fraction`,
+    `battery_s`, `estimator.valid`, `motion.wind_m_s`, `motion.max_speed_m_s` or
     `commander.needs_ground_station`.
     """
 
@@ -52,9 +54,11 @@ class Vehicle:
         self.estimator = Estimator(pad, origin, random.Random(f"{seed}/{system_id}"))
         self.commander = Commander(system_id, offboard_loss)
         self.motion = Motion(pad)
+        self.motion.heading_rad = random.Random(f"heading {seed}/{system_id}").uniform(-3.0, 3.0)
+        self.hardest_touchdown_m_s = 0.0
         self.silent = False
         self.battery_fraction = 1.0
-        self._battery_s = battery_s
+        self.battery_s = battery_s
         self._platforms = sorted({pad, end or pad}, key=lambda platform: -platform[2])
         self._modes = OwnModes(pad, return_height_m)
         self._offboard: Demand | None = None
@@ -94,6 +98,7 @@ class Vehicle:
         error_m_s = self.estimator.velocity_error_m_s(uptime_s)
         self.commander.healthy = self.estimator.valid and self.battery_fraction > 0.0
         elapsed_s = uptime_s - self._uptime_s
+        self.estimator.advance(elapsed_s)
         steps = math.ceil(elapsed_s / MAX_STEP_S)
         for _ in range(steps):
             self._uptime_s += elapsed_s / steps
@@ -129,7 +134,7 @@ class Vehicle:
         if not commander.armed:
             self._modes.home = motion.position
             return
-        self.battery_fraction = max(self.battery_fraction - dt_s / self._battery_s, 0.0)
+        self.battery_fraction = max(self.battery_fraction - dt_s / self.battery_s, 0.0)
         demand = self._demand()
         if self._landed and not self._lifts_off(demand):
             return
@@ -138,7 +143,10 @@ class Vehicle:
         wanted_m_s = (east - error_m_s[0], north - error_m_s[1], up - error_m_s[2])
         ground_m = self._ground_m(demand)
         motion.advance(wanted_m_s, demand.acceleration_m_s2, dt_s)
+        if demand.heading_rad is not None:
+            motion.turn(demand.heading_rad, demand.turn_rad_s, dt_s)
         if motion.position[2] < ground_m:
+            self.hardest_touchdown_m_s = max(self.hardest_touchdown_m_s, -motion.velocity_m_s[2])
             motion.rest(ground_m)
             self._landed = demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
 
@@ -176,10 +184,13 @@ class Vehicle:
             charge = self.battery_fraction
             warning = next((w for below, w in _BATTERY_WARNINGS if charge < below), 0)
             telemetry.append(commander.status(stamp, self._uptime_s))
-            telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning)))
+            telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A))
         east, north, up = self.motion.velocity_m_s
         velocity_m_s = (east + error_m_s[0], north + error_m_s[1], up + error_m_s[2])
-        telemetry.append(self.estimator.report(stamp, self.motion.position, velocity_m_s))
+        motion = self.motion
+        telemetry.append(
+            self.estimator.report(stamp, motion.position, velocity_m_s, motion.heading_rad)
+        )
         return telemetry
 
 
@@ -195,6 +206,8 @@ def _demand_in(setpoint: px4.TrajectorySetpoint, frame: LocalFrame) -> Demand | 
         frame.point_to_fleet(position),
         frame.vector_to_fleet(velocity),
         frame.vector_to_fleet(acceleration),
+        setpoint.yaw,
+        setpoint.yawspeed if math.isfinite(setpoint.yawspeed) else 0.0,
     )
 
 

@@ -188,13 +188,13 @@ def test_an_aircraft_can_be_taken_back_in_the_air_or_on_the_ground(mode):
 
 
 @pytest.mark.parametrize(("origin", "moved_m"), [(ORIGIN, 4.0), (None, 0.0)])
-def test_a_reset_corrects_what_comes_from_the_earth_and_nothing_else(origin, moved_m):
+def test_a_reset_corrects_the_height_and_what_comes_from_the_earth(origin, moved_m):
     flight = Flight(origin).aloft()
     for _ in range(2):
-        flight.vehicle.reset_estimate((2.0, 0.0, 3.0))
+        flight.vehicle.reset_estimate((2.0, 0.0, 1.0))
     flight.run(20)
     assert flight.state.resets == 1
-    assert math.dist(flight.vehicle.position, (ALOFT[0] - moved_m, *ALOFT[1:])) < 0.6
+    assert math.dist(flight.vehicle.position, (ALOFT[0] - moved_m, ALOFT[1], ALOFT[2] - 2)) < 0.6
 
 
 @pytest.mark.parametrize("origin", [ORIGIN, None])

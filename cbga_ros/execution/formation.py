@@ -1,0 +1,69 @@
+"""Keeps a team in step along a trajectory, with no leader.
+
+Each member has a clock of its own on the trajectory. It runs as fast as the least ready member
+allows, and waits for the one that is farthest behind. Beacons carry the clock and the readiness.
+"""
+
+import math
+
+from cbga_ros.execution.team import Teammates
+from cbga_ros.mission.geometry import ZERO, dot, heading, minus, scaled
+from cbga_ros.mission.model import Point, Stretch, Trajectory
+
+_UNHEARD_S = 0.8  # then it stops, as a teammate whose node has died will
+_ON_PLACE_M, _BEHIND_M = 0.45, 1.1  # readiness falls from all to none between these
+_OFF_PLACE_M = 2.0
+_WAIT_PER_S = 1.0  # by how much the clock slows for each second that it is ahead
+_SPEED_UP_M_S2 = 1.5
+_SPARE_M_S = 1.5
+_STALLED_S = 30.0
+
+
+class Formation:
+    """One member's part, from the moment that the team sets off."""
+
+    def __init__(
+        self, trajectory: Trajectory, mates: Teammates, braking_m_s2: float, now_s: float
+    ) -> None:
+        self._trajectory, self._mates, self._braking_m_s2 = trajectory, mates, braking_m_s2
+        self._rate = 0.0  # of the clock
+        self._stepped_at_s = self._moved_at_s = now_s
+        self.progress_s = 0.0
+        self.readiness = 0.0  # the rate that this member could keep
+        self.is_done = False  # all have reached the end
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether this member's clock has reached the end."""
+        return self._trajectory.has_ended_by(self.progress_s)
+
+    def has_stalled(self, now_s: float) -> bool:
+        """Whether the team has stood still for so long that it should break off."""
+        return now_s - self._moved_at_s > _STALLED_S
+
+    def step(self, here: Point, now_s: float) -> Stretch:
+        """Where this member should be now, and how that place moves."""
+        dt_s, self._stepped_at_s = min(now_s - self._stepped_at_s, 0.25), now_s
+        self.progress_s += self._rate * dt_s
+        place, velocity_m_s = self._trajectory.at(self.progress_s)
+        ahead, speed_m_s = heading(ZERO, velocity_m_s)
+        mates = self._mates.in_formation(now_s)
+        behind_m = dot(minus(place, here), ahead) if speed_m_s else math.dist(place, here)
+        self.readiness = min(max((_BEHIND_M - behind_m) / (_BEHIND_M - _ON_PLACE_M), 0.0), 1.0)
+        if math.dist(place, here) > _OFF_PLACE_M or any(m.age_s > _UNHEARD_S for m in mates):
+            self.readiness = 0.0
+        last_s = min(mate.progress_s + self._rate * mate.age_s for mate in mates)
+        wanted = min(self.readiness, *(mate.readiness for mate in mates))
+        wanted = max(wanted + _WAIT_PER_S * min(last_s - self.progress_s + 0.03, 0.0), 0.0)
+        per_m_s = dt_s / max(speed_m_s, 0.1)
+        change = max(wanted - self._rate, -self._braking_m_s2 * per_m_s)
+        self._rate += min(change, _SPEED_UP_M_S2 * per_m_s)
+        if self._rate > 0.1 and not self.has_arrived:
+            self._moved_at_s = now_s
+        self.is_done = (
+            self.has_arrived
+            and self.readiness > 0
+            and all(self._trajectory.has_ended_by(m.progress_s) and m.readiness for m in mates)
+        )
+        velocity_m_s = scaled(velocity_m_s, self._rate)
+        return Stretch(place, place, speed_m_s + _SPARE_M_S, velocity_m_s=velocity_m_s)

@@ -1,0 +1,85 @@
+"""The space that an aircraft may take once its node has fallen silent, and PX4 flies it alone."""
+
+import math
+from collections.abc import Iterator
+
+from cbga_ros.guidance.neighbours import Neighbour
+from cbga_ros.mission.airspace.failsafes import Failsafes
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import at_height, ground_distance_m, moved, nearest_on_segment
+from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.swarm.messages import Beacon
+
+FAILSAFE_S = 1.3  # after its last setpoint, PX4 has begun its failsafe
+DEEP_M = 1000.0
+_BRAKING_M_S2 = 3.0  # of PX4's own modes
+_CLIMB_M_S, _SINK_M_S = 1.0, 0.7  # at their slowest
+_HOMEWARD_M_S = (4.0, 6.0)  # at the least and at the most
+_PAUSES_S = 15.0
+_OWN_PAD_SLACK_M = 0.6
+
+
+class FailsafeSpace:
+    """Foresees PX4's Return or landing. It always allows for a fall, and so for a wrong set-up."""
+
+    def __init__(self, me: AgentSpec, places: Places, failsafes: Failsafes) -> None:
+        self._me, self._places, self._failsafes = me, places, failsafes
+        self.returns = failsafes.returns
+
+    def column(self, beacon: Beacon, room_m: float, seen_from: Point) -> Neighbour:
+        """Where it brakes, and then climbs or sinks."""
+        start, stop = self._braking(beacon)
+        top_m = self._top_m(beacon)
+        sweep = at_height(start, top_m), at_height(stop, top_m)
+        nearest = nearest_on_segment(at_height(seen_from, top_m), *sweep)
+        return Neighbour(beacon.status.uav, nearest, -DEEP_M, room_m, sweep=sweep)
+
+    def column_s(self, beacon: Beacon) -> float:
+        """For how long it may stay in that column."""
+        up_m = beacon.status.position[2]
+        sinking_s = (up_m - self._me.position[2]) / _SINK_M_S
+        return max(sinking_s + 6.0, (self._top_m(beacon) - up_m) / _CLIMB_M_S * self.returns)
+
+    def corridor(
+        self, beacon: Beacon, pad: Point, age_s: float, seen_from: Point
+    ) -> Iterator[Neighbour]:
+        """Its way home at its level, for as long as it may be on that."""
+        top_m = self._top_m(beacon)
+        sweep = at_height(self._braking(beacon)[1], top_m), at_height(pad, top_m)
+        way_s = self.column_s(beacon) + math.dist(*sweep) / _HOMEWARD_M_S[0] + _PAUSES_S
+        room_m = self._places.room_m
+        if age_s < way_s and seen_from[2] > top_m - 2 * room_m:
+            nearest = nearest_on_segment(seen_from, *sweep)
+            yield Neighbour(beacon.status.uav, nearest, top_m, room_m, sweep=sweep)
+
+    def over_pad(self, uav: str, pad: Point) -> Neighbour:
+        """Where its Return comes down, less what this UAV needs to use its own pad."""
+        ours_m = min(ground_distance_m(pad, p) for p in (self._me.position, self._me.end) if p)
+        room_m = min(self._places.spacing_m, ours_m - _OWN_PAD_SLACK_M)
+        return Neighbour(
+            uav, at_height(pad, DEEP_M), -DEEP_M, max(room_m, self._places.rules.separation_m)
+        )
+
+    def may_be_home(self, last_seen: Point, pad: Point, silent_s: float) -> bool:
+        """Whether it has had the time to get there."""
+        return ground_distance_m(last_seen, pad) < _HOMEWARD_M_S[1] * (silent_s + _PAUSES_S)
+
+    def landed_after_s(self, uav: str, last_seen: Point, pad: Point) -> float:
+        """From when it is known to be dead until it is surely down."""
+        height_m = max(self._level_m(uav), last_seen[2]) - pad[2]
+        way_s = ground_distance_m(last_seen, pad) / _HOMEWARD_M_S[0]
+        return height_m / _CLIMB_M_S + way_s + height_m / _SINK_M_S + 2 * _PAUSES_S
+
+    def _level_m(self, uav: str) -> float:
+        levels_m = self._failsafes.levels_m
+        return levels_m.get(uav) or max(levels_m.values())
+
+    def _top_m(self, beacon: Beacon) -> float:
+        up_m = beacon.status.position[2] + max(beacon.velocity_m_s[2], 0.0) * FAILSAFE_S
+        return max(up_m, self._level_m(beacon.status.uav)) if self.returns else up_m
+
+    def _braking(self, beacon: Beacon) -> tuple[Point, Point]:
+        """The first and the last place at which it may come to rest."""
+        start, velocity_m_s = beacon.status.position, beacon.velocity_m_s
+        coasting_s = FAILSAFE_S + math.hypot(*velocity_m_s[:2]) / (4 * _BRAKING_M_S2)
+        return moved(start, velocity_m_s, 0.5), moved(start, velocity_m_s, coasting_s)
