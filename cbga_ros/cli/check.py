@@ -3,14 +3,18 @@
 import argparse
 import sys
 
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.cli.aircraft.params import add_params_options, write_params
 from cbga_ros.mission.checks import flight_hazards, impossible_tasks
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.sim.vehicle.setup import return_heights_m
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("mission", metavar="MISSION", help="a mission file, YAML or JSON")
+    add_params_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -28,4 +32,6 @@ def run(arguments: argparse.Namespace) -> int:
         print("warning: it can be planned, but not simulated or flown:", file=sys.stderr)
     for hazard in hazards:
         print(f"{arguments.mission}: {hazard}", file=sys.stderr)
+    heights_m = return_heights_m(mission)
+    write_params(arguments, mission, dict.fromkeys(heights_m, Mode.RETURN), heights_m)
     return 0

@@ -4,8 +4,8 @@ import argparse
 import importlib
 from pathlib import Path
 
+from cbga_ros.cli.aircraft.companion_file import read_companion_file
 from cbga_ros.cli.on_ros import needs_ros
-from cbga_ros.processes.companion.config import load_companion
 from cbga_ros.processes.companion.supervisor import run_companion
 
 
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
     """Runs until it is stopped, also after the landing."""
-    companion = load_companion(arguments.file)
+    companion = read_companion_file(arguments.file)
     require_node_modules()
     run_companion(companion)
     return 0

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cbga_ros.cli.aircraft.companion import require_node_modules
+from cbga_ros.cli.aircraft.companion_file import read_companion_file
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.processes.companion.config import load_companion
 from cbga_ros.processes.doctor.checkup import check_companion, check_here
 from cbga_ros.processes.doctor.findings import Finding
 
@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
     """Exit status 0 means that it has found no fault."""
-    companion = load_companion(arguments.file) if arguments.file else None
+    companion = read_companion_file(arguments.file) if arguments.file else None
     require_node_modules()
     findings = list(check_companion(companion) if companion else check_here())
     print(report_text(findings))

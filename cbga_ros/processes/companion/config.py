@@ -3,10 +3,13 @@
 import ipaddress
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from cbga_ros.allocation.settings import Algorithm
+from cbga_ros.autopilot.px4.parameters import LEAST_LOW_BATTERY
+from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_AGENTS
@@ -18,6 +21,8 @@ from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.reading.text import read_text
 
 VERSION = 1
+DEFAULT_BATTERY_RESERVE = FlightSettings.battery_reserve
+_BITS_PER_BYTE = 10  # on a serial line, with its start and stop bits
 _DOMAIN = Bounds(0, 232)
 _NUMBER_PARAMETERS = {
     "muster_timeout": Bounds(),
@@ -59,6 +64,25 @@ class Companion:
     px4: Px4Config
     radio: RadioConfig
     parameters: dict[str, float | str] = field(default_factory=dict)
+
+    @property
+    def battery_reserve(self) -> float:
+        """The node's, whether the file sets it or not."""
+        return float(self.parameters.get("battery_reserve", DEFAULT_BATTERY_RESERVE))
+
+    def warnings(self) -> Iterator[str]:
+        """What the file may say, but PX4 will not work well with."""
+        if self.px4.baud < Px4Config.baud:
+            yield (
+                f"px4.baud: {self.px4.baud} carries {self.px4.baud / _BITS_PER_BYTE / 1000:.0f} "
+                "kB/s, and PX4 sends about 50. A late position makes the node let go of the "
+                f"aircraft: use {Px4Config.baud}, here and in PX4"
+            )
+        if self.battery_reserve <= LEAST_LOW_BATTERY:
+            yield (
+                f"parameters.battery_reserve: PX4 calls a battery low at {LEAST_LOW_BATTERY} or "
+                f"sooner, which sends the UAV home before it reaches {self.battery_reserve:g}"
+            )
 
     def load_mission(self) -> Mission:
         """Its mission. Raises InputError unless this UAV may fly that on hardware."""

@@ -9,6 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from cbga_ros.autopilot.px4 import parameters as px4
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.processes import names
 from cbga_ros.processes.programs import Program
@@ -18,19 +21,11 @@ from cbga_ros.sim.vehicle.setup import battery_s
 
 _LONGEST_BATTERY_S = 86400.0  # that PX4 accepts
 
-_PARAMETERS = {
-    "NAV_DLL_ACT": 0,  # fly with no ground station
-    "COM_OBL_RC_ACT": 3,  # Return when the node dies
-    "RTL_CONE_ANG": 0,  # and keep to its own altitude, also near home
-    "SIM_BAT_MIN_PCT": 0,
+_SIMULATION_ONLY: px4.Parameters = {
+    "SIM_BAT_MIN_PCT": 0.0,
     "SDLOG_MODE": 2,  # log until shutdown, not until the first disarming
     "SDLOG_PROFILE": 1,  # without the high-rate topics for estimator replay
 }
-
-_DDS_ON_LOOPBACK_AND_SIMULATION_TIME = """\
-param set UXRCE_DDS_PTCFG 1
-param set UXRCE_DDS_SYNCT 0
-"""
 _DDS_ON_LOOPBACK_BEFORE_1_15 = """\
 alias uxrce_dds_client=on_loopback
 on_loopback() { px4-uxrce_dds_client --instance "$px4_instance" "$@" -l; }
@@ -43,6 +38,7 @@ class Firmware:
 
     agent: AgentSpec
     instance: int
+    offboard_loss: Mode
     return_height_m: float
     speed: float
 
@@ -59,10 +55,14 @@ class Firmware:
         folder = run_dir / "px4" / name
         scripts = folder / "startup"
         scripts.mkdir(parents=True, exist_ok=True)
-        settings = "".join(f"param set {key} {value:g}\n" for key, value in self._parameters())
-        stock = '. "${R}etc/init.d-posix/px4-rc.simulator"\n'
         old = installed.before_1_15
-        dds = _DDS_ON_LOOPBACK_BEFORE_1_15 if old else _DDS_ON_LOOPBACK_AND_SIMULATION_TIME
+        settings = "".join(
+            f"param set {key} {value:g}\n"
+            for key, value in self._parameters().items()
+            if not (old and key in px4.FROM_1_15)
+        )
+        stock = '. "${R}etc/init.d-posix/px4-rc.simulator"\n'
+        dds = _DDS_ON_LOOPBACK_BEFORE_1_15 if old else ""
         (scripts / "px4-rc.simulator").write_text(settings + dds + prelude + stock)
         # Only the link to a ground station on this machine: PX4's four others cost CPU.
         (scripts / "px4-rc.mavlink").write_text(
@@ -77,10 +77,12 @@ class Firmware:
         }
         return Program(f"px4 {name}", [str(word) for word in argv], {**own_env, **env}, folder)
 
-    def _parameters(self) -> list[tuple[str, float]]:
-        return [
-            *_PARAMETERS.items(),
-            ("RTL_RETURN_ALT", self.return_height_m),
-            ("SIM_BAT_DRAIN", min(battery_s(self.agent), _LONGEST_BATTERY_S)),
-            ("COM_OF_LOSS_T", max(self.speed, 1.0)),  # never under a second of wall time
-        ]
+    def _parameters(self) -> px4.Parameters:
+        reserve = FlightSettings.battery_reserve
+        return {
+            **px4.flight_parameters(self.offboard_loss, self.return_height_m, reserve),
+            **px4.WITHOUT_GROUND_STATION,
+            **_SIMULATION_ONLY,
+            "SIM_BAT_DRAIN": min(battery_s(self.agent), _LONGEST_BATTERY_S),
+            "COM_OF_LOSS_T": max(self.speed, 1.0),  # never under a second of wall time
+        }

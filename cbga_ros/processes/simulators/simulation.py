@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, to_geo
 from cbga_ros.mission.model import Mission
@@ -50,7 +51,7 @@ def prepare(
     with instances.claim(len(mission.agents)) as numbers:
         port = instances.AGENT_PORT_BASE + numbers[0]
         fleet = [
-            Firmware(agent, number, heights_m[agent.id], options.speed)
+            Firmware(agent, number, Mode.RETURN, heights_m[agent.id], options.speed)
             for agent, number in zip(mission.agents, numbers, strict=True)
         ]
         simulation = _Simulation(installed, mission, run_dir.resolve(), options, fleet, port)

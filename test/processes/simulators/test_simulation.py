@@ -10,6 +10,8 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.autopilot.px4.parameters import FROM_1_15, flight_parameters
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.reading.reader import parse_mission
@@ -107,6 +109,8 @@ def test_px4_is_set_to_fly_alone_on_loopback_and_return_at_its_own_height(progra
     first, second = (start_up(started[f"px4 uav{k}"], home) for k in (1, 2))
     assert {"NAV_DLL_ACT=0", "UXRCE_DDS_PTCFG=1", "UXRCE_DDS_SYNCT=0"} < set(first)
     assert {"COM_OBL_RC_ACT=3", "SIM_BAT_DRAIN=1000", "RTL_RETURN_ALT=40"} < set(first)
+    shared = flight_parameters(Mode.RETURN, 40, battery_reserve=0.2)
+    assert {f"{name}={value:g}" for name, value in shared.items()} < set(first)
     assert "RTL_RETURN_ALT=38" in second  # 44 m, from a pad at 6 m
     assert first[-2:] == ["stock", "start"]
 
@@ -115,6 +119,7 @@ def test_px4_1_14_is_told_its_origin_and_kept_on_loopback_and_in_real_time(progr
     (home / BUILD / "parameters.xml").write_text("<parameters/>")
     output = start_up(programs("gazebo")["px4 uav1"], home)
     assert {"SIM_GZ_HOME_LAT=-33.9", "SIM_GZ_HOME_LON=151.2"} < set(output)
+    assert not FROM_1_15 & {line.partition("=")[0] for line in output}
     assert output[-1] == "--instance 7 start -l"
     with pytest.raises(InputError, match="only 1 works"):
         programs("sih", speed=2.0)

@@ -1,0 +1,74 @@
+"""How PX4 must be set up, in simulation and on an aircraft. docs/hardware.md explains each.
+
+An `int` is PX4's INT32 and a `float` its FLOAT. Defaults that we rely on are listed too, because
+an airframe or an earlier owner may have changed them.
+"""
+
+import ipaddress
+
+from cbga_ros.autopilot.px4.messages import Mode
+
+Parameters = dict[str, int | float]
+
+FROM_1_15 = frozenset({"COM_FLTT_LOW_ACT", "UXRCE_DDS_PTCFG", "UXRCE_DDS_SYNCT"})
+# Each turns a failsafe off, so on an aircraft that is for its pilot to decide.
+WITHOUT_GROUND_STATION: Parameters = {"NAV_DLL_ACT": 0}
+BEYOND_RC_RANGE: Parameters = {"COM_RCL_EXCEPT": 4}
+MAX_SYSTEM_ID = 250
+LEAST_LOW_BATTERY = 0.12  # that PX4 accepts
+
+_MOST_LOW_BATTERY = 0.5
+_BELOW_RESERVE = 0.05
+_TELEM_2, _ETHERNET, _DISABLED = 102, 1000, 0
+
+# Each numbers the same actions in its own way. Where Return is not safe for a lost node, it is not
+# for a lost transmitter or a low battery either.
+_FAILSAFES = {
+    "COM_OBL_RC_ACT": {Mode.RETURN: 3, Mode.LAND: 4, Mode.HOLD: 5},
+    "NAV_RCL_ACT": {Mode.RETURN: 2, Mode.LAND: 3, Mode.HOLD: 1},
+    "COM_LOW_BAT_ACT": {Mode.RETURN: 3, Mode.LAND: 2, Mode.HOLD: 2},
+    "COM_FLTT_LOW_ACT": {Mode.RETURN: 3, Mode.LAND: 1, Mode.HOLD: 1},  # it can only return or warn
+}
+_ALWAYS: Parameters = {
+    "COM_OF_LOSS_T": 1.0,
+    "RTL_CONE_ANG": 0,  # keep to the Return altitude, also near home
+    "RTL_TYPE": 0,  # straight home
+    "RTL_LAND_DELAY": 0.0,
+    "COM_DISARM_LAND": 2.0,  # the node takes the disarming for the end of a landing
+    "COM_RC_OVERRIDE": 3,  # a stick takes over, in Offboard mode too
+    "GF_ACTION": 2,  # Hold
+    "UXRCE_DDS_PTCFG": 1,  # DDS stays on loopback
+    "UXRCE_DDS_SYNCT": 0,  # or nothing is published until 500 round trips took under 10 ms
+}
+
+
+def flight_parameters(
+    offboard_loss: Mode, return_height_m: float, battery_reserve: float
+) -> Parameters:
+    """What simulations and aircraft share.
+
+    `offboard_loss` is Return, Land or Hold, and `return_height_m` is above the UAV's pad.
+    """
+    low = min(max(battery_reserve - _BELOW_RESERVE, LEAST_LOW_BATTERY), _MOST_LOW_BATTERY)
+    return {
+        **{name: values[offboard_loss] for name, values in _FAILSAFES.items()},
+        "RTL_RETURN_ALT": round(float(return_height_m), 2),
+        "BAT_LOW_THR": round(low, 3),
+        **_ALWAYS,
+    }
+
+
+def identity_parameters(system_id: int, domain: int) -> Parameters:
+    """How MAVLink and ROS know an aircraft. SITL's own start-up sets these."""
+    return {"MAV_SYS_ID": system_id, "UXRCE_DDS_DOM_ID": domain}
+
+
+def serial_parameters(baud: int) -> Parameters:
+    """For an agent on TELEM 2."""
+    return {"UXRCE_DDS_CFG": _TELEM_2, "SER_TEL2_BAUD": baud, "MAV_1_CONFIG": _DISABLED}
+
+
+def ethernet_parameters(agent: ipaddress.IPv4Address, port: int) -> Parameters:
+    """For an agent on Ethernet. PX4 takes its address as a signed integer."""
+    address = int.from_bytes(agent.packed, "big", signed=True)
+    return {"UXRCE_DDS_CFG": _ETHERNET, "UXRCE_DDS_AG_IP": address, "UXRCE_DDS_PRT": port}

@@ -1,0 +1,118 @@
+"""`cbga check --params`: a QGroundControl parameter file for each aircraft."""
+
+import argparse
+import ipaddress
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from cbga_ros.autopilot.px4 import parameters as px4
+from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.cli.aircraft.companion_file import read_companion_file
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.processes import names
+from cbga_ros.processes.companion.config import DEFAULT_BATTERY_RESERVE, Companion, Px4Config
+
+_AUTOPILOT_COMPONENT = 1
+_MAVLINK_TYPES = {int: 6, float: 9}  # MAV_PARAM_TYPE_INT32 and _REAL32
+_CHOICES = {
+    "with no ground station": px4.WITHOUT_GROUND_STATION,
+    "beyond RC range": px4.BEYOND_RC_RANGE,
+}
+
+
+def add_params_options(parser: argparse.ArgumentParser) -> None:
+    """Add `--params`, and the options that go with it."""
+    group = parser.add_argument_group("real aircraft")
+    group.add_argument(
+        "--params",
+        type=Path,
+        metavar="FOLDER",
+        help="write each UAV's PX4 parameters there, in a file for QGroundControl",
+    )
+    group.add_argument(
+        "--companion",
+        type=Path,
+        metavar="FILE",
+        help="take PX4's link and the battery reserve from this companion file "
+        f"(default: TELEM 2 at {Px4Config.baud} baud)",
+    )
+    group.add_argument(
+        "--agent-ip",
+        type=ipaddress.IPv4Address,
+        metavar="ADDRESS",
+        help="if that file has px4.udp: the companion computer's address on PX4's Ethernet",
+    )
+
+
+def write_params(
+    arguments: argparse.Namespace,
+    mission: Mission,
+    offboard_loss: Mapping[str, Mode],
+    return_heights_m: Mapping[str, float],
+) -> None:
+    """Write the files, if they were asked for. The two mappings are by UAV."""
+    if arguments.params is None:
+        if arguments.companion or arguments.agent_ip:
+            raise InputError("--companion and --agent-ip need --params FOLDER")
+        return
+    require_flyable(mission, arguments.mission)
+    if len(mission.agents) > px4.MAX_SYSTEM_ID:
+        raise InputError(f"--params: PX4 can number only {px4.MAX_SYSTEM_ID} aircraft")
+    companion = read_companion_file(arguments.companion) if arguments.companion else None
+    link = _link_parameters(companion, arguments.agent_ip)
+    domain = companion.px4.domain if companion else Px4Config.domain
+    reserve = companion.battery_reserve if companion else DEFAULT_BATTERY_RESERVE
+    for system_id, uav in enumerate((agent.id for agent in mission.agents), start=1):
+        parameters = (
+            px4.identity_parameters(system_id, domain)
+            | link
+            | px4.flight_parameters(offboard_loss[uav], return_heights_m[uav], reserve)
+        )
+        path = arguments.params / f"{names.ros_name(uav)}.params"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(_file_text(uav, system_id, parameters))
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+        print(f"PX4 parameters of {uav}: {path}")
+
+
+def _link_parameters(
+    companion: Companion | None, agent_ip: ipaddress.IPv4Address | None
+) -> px4.Parameters:
+    if companion and companion.px4.udp:
+        if agent_ip is None:
+            raise InputError(
+                f"{companion.path}: px4.udp: PX4 must know where its agent is: "
+                "add --agent-ip with the companion computer's address on PX4's Ethernet"
+            )
+        return px4.ethernet_parameters(agent_ip, companion.px4.udp)
+    if agent_ip is not None:
+        raise InputError("--agent-ip needs --companion, with a file that has px4.udp")
+    if companion and not companion.px4.serial:
+        return {}  # whoever starts the agent has set up the link
+    return px4.serial_parameters(companion.px4.baud if companion else Px4Config.baud)
+
+
+def _file_text(uav: str, system_id: int, parameters: px4.Parameters) -> str:
+    def rows(values: px4.Parameters) -> list[str]:
+        return [
+            f"{system_id}\t{_AUTOPILOT_COMPONENT}\t{name}\t{value}\t{_MAVLINK_TYPES[type(value)]}"
+            for name, value in values.items()
+        ]
+
+    lines = [
+        f"# PX4 parameters of {json.dumps(uav)}, from `cbga check`. They fit one mission only.",
+        "# In QGroundControl: Parameters, Tools, Load from file. Then restart PX4.",
+        f"# PX4 1.14 lacks {', '.join(sorted(px4.FROM_1_15))}.",
+        "#",
+        "# Vehicle-Id Component-Id Name Value Type",
+        *rows(parameters),
+    ]
+    for purpose, values in _CHOICES.items():
+        lines.append(f"# Only to fly {purpose}, remove the # from the next line.")
+        lines += [f"#{row}" for row in rows(values)]
+    return "\n".join(lines) + "\n"
