@@ -28,11 +28,11 @@ def task(name, east, north, **fields):
     return {"id": name, "position": [east, north, 4], **fields}
 
 
-def until(condition, what):
+def until(condition, what, every_s=0.05):
     deadline_s = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline_s, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(every_s)
     return value
 
 

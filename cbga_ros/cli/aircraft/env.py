@@ -2,12 +2,14 @@
 
 import argparse
 import shlex
+import sys
 from pathlib import Path
 
+from cbga_ros.cli.aircraft.companion_file import read_companion_file
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.companion import profiles
-from cbga_ros.processes.companion.config import load_companion
+from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.results.storage import state_folder
 
@@ -24,17 +26,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
     """Prints nothing on stdout if it fails."""
-    companion = load_companion(arguments.file)
+    companion = read_companion_file(arguments.file)
     radio, folder = companion.radio, state_folder() / "dds"
     if arguments.onboard:
         variables = profiles.onboard_environment(companion.px4)
-    elif address := profiles.own_address(radio.network):
+    elif interface := find_interface(radio.network):
+        if reason := why_off_the_radio(radio.network, interface):
+            print(f"warning: {reason}: a program started before it has stays deaf", file=sys.stderr)
         try:
-            variables = profiles.radio_environment(radio, address, folder, visitor=True)
+            variables = profiles.radio_environment(radio, interface.address, folder, visitor=True)
         except OSError as error:
             raise InputError(f"{folder}: cannot write the profile: {error.strerror}") from error
     else:
-        raise SwarmError(f"this computer has no address in {radio.network}: join the radio")
+        raise SwarmError(f"{why_off_the_radio(radio.network, None)}: join the radio")
     for name, value in variables.items():
         print(f"export {name}={shlex.quote(value)}")
     return 0

@@ -19,6 +19,7 @@ class CompanionEnvironment:
     folder: str  # of this run, with its copy of the mission
     channel: str
     radio: RadioConfig
+    fleet_size: int
 
     def environment(self) -> dict[str, str]:
         """For a program that is to call `inherited`."""

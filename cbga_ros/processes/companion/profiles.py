@@ -1,24 +1,16 @@
 """The environment that puts a ROS program on board, or on the radio."""
 
-import ipaddress
 import os
-import re
 import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig
+from cbga_ros.processes.domains import profile_variables
 from cbga_ros.processes.flight_options import config_file
 
 _XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
 _VISITOR_LEASE_S = 15  # a command whose goodbye is lost is soon forgotten
-
-
-def own_address(network: str) -> str:
-    """This computer's address in that network, or ""."""
-    routes = Path("/proc/net/fib_trie").read_text()
-    addresses = map(ipaddress.IPv4Address, re.findall(r"([\d.]+)\s+/32 host LOCAL", routes))
-    return str(min((a for a in addresses if a in ipaddress.IPv4Network(network)), default=""))
 
 
 def onboard_environment(px4: Px4Config) -> dict[str, str]:
@@ -40,6 +32,12 @@ def exposure_environment(px4: Px4Config, address: str, folder: Path) -> dict[str
     return _environment(_written(text, folder), px4.domain)
 
 
+def uav_discovery_port(domain: int) -> int:
+    """Where a UAV's radio process listens, as the RTPS standard fixes it."""
+    uav_id = _find(ElementTree.parse(config_file("dds/radio.xml")).getroot(), "participantID")
+    return 7410 + 250 * domain + 2 * int(uav_id.text or 0)
+
+
 def _written(text: bytes, folder: Path) -> Path:
     path = folder.resolve() / f"radio-{zlib.crc32(text):08x}.xml"
     draft = path.with_suffix(f".{os.getpid()}")
@@ -53,7 +51,7 @@ def _environment(profile: Path, domain: int) -> dict[str, str]:
     return {
         "ROS_DOMAIN_ID": str(domain),
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
-        "FASTRTPS_DEFAULT_PROFILES_FILE": str(profile),
+        **profile_variables(profile),
         # Each of these would add to the profile, or override it.
         "SKIP_DEFAULT_XML_FILE": "1",
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
@@ -66,26 +64,21 @@ def _environment(profile: Path, domain: int) -> dict[str, str]:
 def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
     root = ElementTree.parse(config_file("dds/radio.xml")).getroot()
     _add(_find(root, "transport_descriptor"), "interfaceWhiteList/address").text = address
-    uav_id = _find(root, "participantID")
     if radio.peers:
         builtin = _find(root, "builtin")
         _add(builtin, "metatrafficUnicastLocatorList/locator/udpv4")  # turns multicast off
         listed = _add(builtin, "initialPeersList")
+        port = uav_discovery_port(radio.domain)
         for peer in radio.peers:
             locator = _add(listed, "locator/udpv4")
             _add(locator, "address").text = peer
-            _add(locator, "port").text = str(_discovery_port(radio.domain, int(uav_id.text or 0)))
+            _add(locator, "port").text = str(port)
     if visitor:
-        _find(root, "rtps").remove(uav_id)
+        _find(root, "rtps").remove(_find(root, "participantID"))
         _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
     ElementTree.register_namespace("", _XMLNS)
     text: bytes = ElementTree.tostring(root)
     return text
-
-
-def _discovery_port(domain: int, participant: int) -> int:
-    """As the RTPS standard fixes it."""
-    return 7410 + 250 * domain + 2 * participant
 
 
 def _find(parent: ElementTree.Element, tag: str) -> ElementTree.Element:

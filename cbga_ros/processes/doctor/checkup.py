@@ -12,8 +12,9 @@ from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.processes import domains
-from cbga_ros.processes.companion import profiles
+from cbga_ros.processes.companion import arp_queue, profiles
 from cbga_ros.processes.companion.config import Companion, Px4Config
+from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
 from cbga_ros.processes.companion.programs import agent_command
 from cbga_ros.processes.doctor.findings import (
     Finding,
@@ -47,7 +48,8 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
     mission, radio = companion.load_mission(), companion.radio
     yield Finding("files", f"{companion.id} may fly {companion.mission_path}")
     everyone = tuple(agent.id for agent in mission.agents)
-    address = profiles.own_address(radio.network)
+    interface = find_interface(radio.network)
+    address = interface.address if interface and interface.has_link else ""
     with tempfile.TemporaryDirectory() as name:
         query = Query(companion.px4.namespace, origin=mission.rules.origin)
         probes = [(profiles.onboard_environment(companion.px4), query)]
@@ -63,11 +65,13 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
         yield fault(companion.id, "its node does not run on this computer", mend)
     elif not any(finding.is_fault for finding in on_px4):  # which the node would only repeat
         yield uav_finding(companion.id, onboard.uavs[companion.id])
-    if not outside:
+    if not (interface and outside):
         mend = "connect the radio, or correct radio.network; `ip address` lists this computer's"
-        yield fault("radio", f"this computer has no address in {radio.network}", mend)
+        yield fault("radio", why_off_the_radio(radio.network, interface), mend)
         return
     yield Finding("radio", f"{address}, in ROS domain {radio.domain}")
+    if problem := arp_queue.queue_problem(interface.name, radio, len(everyone)):
+        yield fault("radio", problem, arp_queue.MEND)
     if outside[1].autopilots and not address.startswith("127."):
         mend = "set UXRCE_DDS_PTCFG to 1 and restart PX4 (1.14: uxrce_dds_client start -l)"
         yield fault("radio", "PX4's topics can be reached from the radio", mend)

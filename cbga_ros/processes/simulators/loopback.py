@@ -6,6 +6,8 @@ as Jazzy's nodes do even when their discovery range is LOCALHOST.
 
 from pathlib import Path
 
+from cbga_ros.processes.domains import profile_variables
+
 _PROFILE = """\
 <?xml version="1.0" encoding="UTF-8"?>
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
@@ -30,4 +32,4 @@ def node_environment(run_dir: Path) -> dict[str, str]:
     """Write the profile, and return what each node that talks to a simulated PX4 must have set."""
     path = run_dir.resolve() / "loopback.xml"
     path.write_text(_PROFILE)
-    return {"FASTRTPS_DEFAULT_PROFILES_FILE": str(path)}
+    return profile_variables(path)

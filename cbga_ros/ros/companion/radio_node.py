@@ -13,9 +13,15 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
 from cbga_ros.processes import names
-from cbga_ros.processes.companion import profiles
+from cbga_ros.processes.companion import arp_queue, profiles
 from cbga_ros.processes.companion.channel import Channel
 from cbga_ros.processes.companion.environment import CompanionEnvironment
+from cbga_ros.processes.companion.interfaces import (
+    Interface,
+    find_interface,
+    is_listening,
+    why_off_the_radio,
+)
 from cbga_ros.processes.signals import Stop, stop_on_signals
 from cbga_ros.ros.companion import relayed as relayed
 from cbga_ros.ros.conversion import ros_type
@@ -24,7 +30,7 @@ from cbga_ros.ros.session import best_effort, quiet_node, ros_context
 from cbga_ros.ros.uav.radio import TOPICS
 
 _POLL_S = 0.02
-_ADDRESS_EVERY_S = 1.0
+_LOOK_EVERY_S = 1.0  # at the computer's interfaces
 _QUEUE = 128
 _MAX_UNANSWERED = 100
 
@@ -78,40 +84,55 @@ class Relay:
             del self._unanswered[next(iter(self._unanswered))]
 
 
-def _await_address(network: str, stop: Stop) -> str:
-    if not (address := profiles.own_address(network)):
-        print(f"waiting for the radio: this computer has no address in {network}")
-    while not (address or stop.is_set()):
-        time.sleep(_ADDRESS_EVERY_S)
-        address = profiles.own_address(network)
-    return address
+def _await_interface(network: str, stop: Stop) -> Interface | None:
+    """None if a signal comes first."""
+    told = ""
+    while not stop.is_set():
+        interface = find_interface(network)
+        if not (reason := why_off_the_radio(network, interface)):
+            return interface
+        if reason != told:
+            print(f"waiting for the radio: {(told := reason)}")
+        time.sleep(_LOOK_EVERY_S)
+    return None
 
 
-def _serve(inherited: CompanionEnvironment, address: str, stop: Stop) -> None:
+def _has_moved(network: str, interface: Interface) -> bool:
+    """DDS binds to a device and an address once. While those are only gone, its sockets keep."""
+    found = find_interface(network)
+    return found is not None and found.has_link and found != interface
+
+
+def _serve(inherited: CompanionEnvironment, interface: Interface, stop: Stop) -> None:
+    radio = inherited.radio
     node = quiet_node("radio", names.namespace(inherited.uav))
-    relay = Relay(node, inherited)
-    print(f"on the radio as {address}, in ROS domain {inherited.radio.domain}")
-    # DDS binds to an address once. If that is only gone for a while, the sockets stay good.
-    while not stop.is_set() and profiles.own_address(inherited.radio.network) in ("", address):
-        look_again_s = time.monotonic() + _ADDRESS_EVERY_S
-        while not stop.is_set() and time.monotonic() < look_again_s:
-            relay.step()
+    if is_listening(interface.address, profiles.uav_discovery_port(radio.domain)):
+        relay = Relay(node, inherited)
+        print(f"on the radio as {interface.address}, in ROS domain {radio.domain}")
+        if problem := arp_queue.queue_problem(interface.name, radio, inherited.fleet_size):
+            print(f"warning: {problem}. To mend that: {arp_queue.MEND}")
+        while not stop.is_set() and not _has_moved(radio.network, interface):
+            look_again_s = time.monotonic() + _LOOK_EVERY_S
+            while not stop.is_set() and time.monotonic() < look_again_s:
+                relay.step()
+    else:
+        print(f"DDS could not listen on {interface.address}: was the link lost as it started?")
     node.destroy_node()
 
 
 def main() -> int:
-    """Run until a signal comes, or the radio's address changes."""
+    """Run until a signal comes, or DDS must start afresh. The companion then starts it again."""
     warnings.filterwarnings("ignore", "failed to send response")  # the caller asks again
     inherited = CompanionEnvironment.inherited()
     with stop_on_signals() as stop:
-        if address := _await_address(inherited.radio.network, stop):
+        if interface := _await_interface(inherited.radio.network, stop):
             os.environ.update(
                 profiles.radio_environment(
-                    inherited.radio, address, Path(inherited.folder), visitor=False
+                    inherited.radio, interface.address, Path(inherited.folder), visitor=False
                 )
             )
             with ros_context([]):
-                _serve(inherited, address, stop)
+                _serve(inherited, interface, stop)
     return 0
 
 

@@ -4,6 +4,7 @@ The namespaces have no names and no way out, and vanish with their processes.
 """
 
 import contextlib
+import ctypes
 import os
 import shutil
 import signal
@@ -19,6 +20,8 @@ import pytest
 
 NETWORK = "10.77.0.0/24"
 _ROW = struct.Struct("dI")  # in the capture's file, before each frame: its time and its length
+_SUBMESSAGE = struct.Struct("<BxH8x4s4xI")  # of RTPS
+_PIDFD_GETFD = 438
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,20 @@ class Frame:
     def source(self):
         is_ip = self.data[12:14] == b"\x08\x00"
         return socket.inet_ntoa(self.data[26:30] if is_ip else self.data[28:32])
+
+    @property
+    def destination(self):
+        return socket.inet_ntoa(self.data[30:34]) if self.data[12:14] == b"\x08\x00" else ""
+
+    @property
+    def samples(self):
+        """The writer and the sequence number of each message of a user's DDS topic in it."""
+        at = 62 if self.data[42:46] == b"RTPS" else len(self.data)
+        while at + 24 <= len(self.data):
+            kind, length, writer, number = _SUBMESSAGE.unpack_from(self.data, at)
+            if kind == 0x15 and writer[3] < 0xC0:  # DATA, and not of discovery
+                yield writer, number
+            at += 4 + (length or len(self.data))
 
     @property
     def is_multicast_udp(self):
@@ -112,13 +129,7 @@ class Network:
         """Its interface is `radio`, and its address 10.77.0.11 for the first, then counting up."""
         self._hosts += 1
         host = Host(self._cleanup, self._processes, f"10.77.0.{10 + self._hosts}")
-        port = f"port{self._hosts}"
-        self._switch.shell(
-            f"ip link add name {port} up master air type veth peer name radio netns {host.pid}"
-        )
-        if connected:
-            host.shell(f"ip address add {host.address}/24 dev radio")
-        host.shell("ip link set radio up")
+        self._plug_in(host, connected)
         if self._loss:
             hook, percent = "type filter hook ingress device radio priority 0", self._loss * 100
             host.shell(f"""
@@ -129,6 +140,24 @@ class Network:
             """)
         return host
 
+    def set_link(self, host, up):
+        """As when Wi-Fi joins or leaves its network: the host keeps its address."""
+        self._switch.shell(f"ip link set {_port(host)} {'up' if up else 'down'}")
+        while ("state UP" in host.shell("ip link show radio")) != up:
+            time.sleep(0.05)
+
+    def replug(self, host):
+        """Replace its device with a new one, of the same name and address."""
+        self._switch.shell(f"ip link delete {_port(host)}")
+        self._plug_in(host, connected=True)
+
+    def _plug_in(self, host, connected):
+        port = f"name {_port(host)} up master air"
+        self._switch.shell(f"ip link add {port} type veth peer name radio netns {host.pid}")
+        if connected:
+            host.shell(f"ip address add {host.address}/24 dev radio")
+        host.shell("ip link set radio up")
+
     def frames(self):
         """All that the hosts have sent so far."""
         data, frames, at = self._capture_file.read_bytes(), [], 0
@@ -137,6 +166,23 @@ class Network:
             at += _ROW.size + length
             frames.append(Frame(time_s, data[at - length : at]))
         return frames
+
+
+def limit_send_buffers(pid, wmem_max):
+    """Cut a process's sockets down as that limit would, which no namespace can set for itself."""
+    handle = os.pidfd_open(pid)
+    for link in Path(f"/proc/{pid}/fd").iterdir():
+        if link.is_socket():
+            copy = ctypes.CDLL(None).syscall(_PIDFD_GETFD, handle, int(link.name), 0)
+            if copy < 0:
+                pytest.skip("needs the right to reach the sockets of its own child")
+            with socket.socket(fileno=copy) as theirs:
+                theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, wmem_max)
+    os.close(handle)
+
+
+def _port(host):
+    return f"port{host.address.rpartition('.')[2]}"
 
 
 def _tap(path):
