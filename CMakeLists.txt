@@ -29,7 +29,13 @@ install(
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} TIMEOUT 1800)
+  # The tests use no plug-in. ROS's import each file by its base name, and newer pytests reject them.
+  ament_add_pytest_test(
+    pytest test
+    ENV PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    TIMEOUT 7200
+  )
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -1,5 +1,6 @@
 """What `pip install .` and rosdep are given."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -39,3 +40,16 @@ def test_no_service_has_a_name_that_breaks_its_cpp():
     """The wheels build no C++ messages, but colcon does, and gives each service these members."""
     names = {file.stem for file in ROOT.glob("srv/*.srv")}
     assert names and not names & {"Request", "Response", "Event"}
+
+
+def test_pytest_collects_beside_plug_ins_with_the_names_of_ros(tmp_path):
+    """Those import each file by its base name, which two of ours share, and abort the run."""
+    (tmp_path / "ros_plugin.py").write_text("raise SystemExit('the plug-in was loaded')")
+    (metadata := tmp_path / "ros_plugin-1.dist-info").mkdir()
+    (metadata / "METADATA").write_text("Name: ros_plugin\nVersion: 1\n")
+    entries = "[pytest11]\nlaunch_testing = ros_plugin\nlaunch_ros = ros_plugin\n"
+    (metadata / "entry_points.txt").write_text(entries)
+    env = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": ""}
+    argv = [sys.executable, "-m", "pytest", "--collect-only", "-p", "no:cacheprovider", __file__]
+    result = subprocess.run(argv, cwd=ROOT, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
