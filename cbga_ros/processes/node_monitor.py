@@ -7,6 +7,7 @@ SILENCE_LIMIT_S = 120.0  # of real time; a node speaks every second even if time
 NO_CLOCK_LIMIT_S = 360.0  # of real time, for a simulator to start
 PROBLEM_LIMIT_S = 90.0  # of the UAV's own time, for a problem on the ground to pass
 _PROBLEM_IS_NEWS_S = 15.0  # PX4's own start-up is nothing to worry the user with
+REMIND_EVERY_S = 10.0  # of real time, while the swarm is coming up
 
 
 @dataclass
@@ -19,6 +20,7 @@ class _Entry:
     problem_since_s: float | None = None
     told: str = ""
     stuck: bool = False
+    was_ready: bool = False
 
 
 class NodeMonitor:
@@ -27,7 +29,7 @@ class NodeMonitor:
     def __init__(self, uavs: Iterable[str], now_s: float, patient: bool) -> None:
         self._entries = {uav: _Entry(now_s) for uav in uavs}
         self._patient = patient  # an operator is there to mend a problem
-        self._started_s = now_s
+        self._started_s = self._reminded_s = now_s
         self._has_clock = False
 
     def hear(self, uav: str, finished: bool, problem: str, stamp_s: float, now_s: float) -> str:
@@ -37,6 +39,7 @@ class NodeMonitor:
         entry.lost = False  # it may have been restarted
         entry.problem = problem
         self._has_clock = self._has_clock or stamp_s > 0
+        entry.was_ready = entry.was_ready or (stamp_s > 0 and (finished or not problem))
         if not problem or finished or not stamp_s:
             entry.problem_since_s, entry.stuck = None, False
             return ""
@@ -48,6 +51,19 @@ class NodeMonitor:
             return ""
         entry.told = problem
         return problem
+
+    def progress(self, now_s: float) -> str:
+        """Now and then, what the start is waiting for, until that is told as a problem; or ""."""
+        if now_s - self._reminded_s < REMIND_EVERY_S:
+            return ""
+        self._reminded_s = now_s
+        by_cause: dict[str, list[str]] = {}
+        for uav, entry in self._living().items():
+            if not (entry.was_ready or entry.told):
+                cause = entry.problem if entry.has_spoken else "its node is starting"
+                by_cause.setdefault(cause, []).append(uav)
+        causes = "; ".join(f"{', '.join(uavs)}: {cause}" for cause, uavs in by_cause.items())
+        return causes and f"Starting for {now_s - self._started_s:.0f} s. {causes}"
 
     def lose(self, uav: str) -> None:
         """Its node is dead."""

@@ -21,13 +21,13 @@ class Stop:
 
 
 @contextlib.contextmanager
-def stop_on_signals() -> Iterator[Stop]:
-    """Inside this, Ctrl-C, SIGTERM and a closed terminal only set the flag."""
+def stop_on_signals(hang_up: Stop | None = None) -> Iterator[Stop]:
+    """Inside this, the signals only set the flag. A closed terminal sets `hang_up` if given."""
     stop = Stop()
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    flags = {signal.SIGINT: stop, signal.SIGTERM: stop}
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # respects nohup
-        numbers.append(signal.SIGHUP)
-    previous = {number: signal.signal(number, stop.set) for number in numbers}
+        flags[signal.SIGHUP] = hang_up or stop
+    previous = {number: signal.signal(number, flag.set) for number, flag in flags.items()}
     try:
         yield stop
     finally:

@@ -1,22 +1,25 @@
 """Runs one flight on ROS 2: starts its programs, records it, and clears up after it."""
 
 import contextlib
+import functools
 import math
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
+from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.processes import domains, names
 from cbga_ros.processes import px4_namespaces as external
+from cbga_ros.processes.airborne import Airborne
 from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.flight_options import FlightOptions
@@ -31,6 +34,7 @@ from cbga_ros.results.recorder import Recorder
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.points import from_ros_point
 from cbga_ros.ros.px4 import releases
+from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 
 _TICK_S = 0.1
@@ -49,8 +53,10 @@ class Console:
 def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[FlightRecord, Path]:
     """Returns the record and its file once every program has ended, after Ctrl-C too."""
     uavs = [agent.id for agent in mission.agents]
+    hang_up, parent_has_left = Stop(), console.has_left
+    console = replace(console, has_left=lambda: hang_up.is_set() or parent_has_left())
     with contextlib.ExitStack() as stack:
-        stop = stack.enter_context(stop_on_signals())
+        stop = stack.enter_context(stop_on_signals(hang_up))
         domain = stack.enter_context(_domain(options))
         stack.enter_context(ros_context(NO_LOG_FILE))
         node = quiet_node("recorder")
@@ -66,7 +72,7 @@ def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[Fli
             raise
         console.notice(_announcement(len(uavs), options, folder, domain))
         path = folder / "record.json"
-        supervisor = _Supervisor(mission, options, node, console, path)
+        supervisor = _Supervisor(mission, options, node, console, path, px4_namespaces)
         failure = "the recorder failed"
         try:
             with Programs(folder) as programs:
@@ -81,7 +87,13 @@ class _Supervisor:
     """Starts the programs and records them. The swarm flies no differently without it."""
 
     def __init__(
-        self, mission: Mission, options: FlightOptions, node: Node, console: Console, path: Path
+        self,
+        mission: Mission,
+        options: FlightOptions,
+        node: Node,
+        console: Console,
+        path: Path,
+        px4_namespaces: Mapping[str, str],
     ) -> None:
         uavs = [agent.id for agent in mission.agents]
         self.recorder = Recorder(mission)
@@ -90,13 +102,22 @@ class _Supervisor:
         self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
         self._monitor = NodeMonitor(uavs, time.monotonic(), patient=not options.auto_start)
         self._record_clock = RecordClock(options.follows_simulated_time)
+        # A simulation's aircraft end with it. Any others fly on, and may need their nodes again.
+        outliving = px4_namespaces if options.vehicle == "external" else {}
+        self._airborne = Airborne(outliving)
+        self._autopilots = [
+            Px4Listener(node, namespace, functools.partial(self._hear_autopilot, uav))
+            for uav, namespace in outliving.items()
+        ]
+        self._staying_for: list[str] = []
+        self._outlives_console = False
 
     def run(self, description: FlightPrograms, programs: Programs, stop: Stop) -> str:
         """Returns why the flight was cut short, or ""."""
         for program in description.nodes.values():
             programs.start(program)
         held_back = description.rest
-        while not stop.is_set() and not self._console.has_left():
+        while not stop.is_set() and not self._is_abandoned():
             # Events travel apart from states, so they get one more tick after the last state.
             was_over = self._monitor.is_over()
             time.sleep(_TICK_S)
@@ -112,7 +133,10 @@ class _Supervisor:
                     self._lose(uav)
                 elif not ended.program.optional:
                     return f"the flight cannot go on without {ended.program.name}"
-            if (failure := self._monitor.failure(time.monotonic())) or was_over:
+            failure = self._monitor.failure(time.monotonic())
+            if not (failure or was_over):
+                self._staying_for = []
+            elif not self._must_stay():
                 return failure
             if held_back and self._monitor.all_are_up():
                 for program in held_back:
@@ -121,9 +145,34 @@ class _Supervisor:
         stop.set()
         return ""
 
+    def _is_abandoned(self) -> bool:
+        """A terminal that closes ends the flight, unless that would orphan an aircraft."""
+        if self._outlives_console or not self._console.has_left():
+            return False
+        self._outlives_console = bool(self._airborne.uavs(time.monotonic()))
+        return not self._outlives_console
+
+    def _must_stay(self) -> bool:
+        """Asked when no node will fly again by itself."""
+        uavs = self._airborne.uavs(time.monotonic())
+        if {*uavs} - {*self._staying_for}:
+            self._console.notice(
+                f"{', '.join(uavs)} may still be in the air, so this stays until PX4 disarms. "
+                "`cbga resume ID` hands an aircraft back to its node, and Ctrl-C ends the nodes."
+            )
+        self._staying_for = uavs
+        return bool(uavs)
+
+    def _hear_autopilot(self, uav: str, message: px4.Telemetry) -> None:
+        if isinstance(message, px4.VehicleStatus):
+            self._airborne.hear_autopilot(uav, message.armed, time.monotonic())
+
     def _listen(self) -> None:
         now_s = time.monotonic()
+        for autopilot in self._autopilots:
+            autopilot.poll()
         for state in self._listener.states():
+            self._airborne.hear_node(state.uav, state.phase, now_s)
             stamp_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9
             if problem := self._monitor.hear(
                 state.uav, state.finished, state.problem, stamp_s, now_s
@@ -136,6 +185,8 @@ class _Supervisor:
         for event in map(self._record_clock.corrected, self._listener.events()):
             if self.recorder.add_event(event) and (line := describe(event)):
                 self._console.progress(line)
+        if line := self._monitor.progress(now_s):
+            self._console.progress(line)
         for uav in self._monitor.silent(now_s):
             self._console.notice(f"{uav}'s node has said nothing for {SILENCE_LIMIT_S:.0f} s")
             self._lose(uav)
@@ -187,6 +238,8 @@ def _announcement(count: int, options: FlightOptions, folder: Path, domain: int)
     if options.vehicle != "external":
         variables = " ".join(f"{k}={v}" for k, v in domains.reach_variables(domain).items())
         lines.append(f"To reach them from another terminal: export {variables}; cbga status")
+    if options.vehicle in ("sih", "gazebo"):
+        lines.append("PX4 is booting, which can take a minute.")
     if not options.auto_start:
         lines.append("Nothing takes off until `cbga start`.")
     return "\n".join(lines)

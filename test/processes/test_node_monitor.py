@@ -48,3 +48,17 @@ def test_a_flight_fails_with_no_clock_or_no_node():
     assert "/clock" in monitor.failure(NO_CLOCK_LIMIT_S + 1)
     monitor.lose("a")
     assert "died" in monitor.failure(0)
+
+
+def test_a_slow_start_is_shown_now_and_then_until_each_uav_is_ready():
+    monitor = NodeMonitor("abc", 0, patient=False)
+    for uav in "ab":
+        monitor.hear(uav, False, "no clock", 0, 1)
+    lines = [line for now_s in range(25) if (line := monitor.progress(now_s))]
+    assert lines == [
+        f"Starting for {now_s} s. a, b: no clock; c: its node is starting" for now_s in (10, 20)
+    ]
+    for uav in "abc":
+        monitor.hear(uav, False, "", 1, 26)
+    monitor.hear("a", False, "taken over", 2, 27)
+    assert monitor.progress(100) == ""
