@@ -7,12 +7,13 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
 from cbga_ros.processes.flight_options import config_file
-from cbga_ros.ros.launching import run_cbga
+from cbga_ros.ros.launching import check_arguments, run_cbga
 
 
 def run(context):
+    check_arguments(context, __file__, ["config"])
     file = os.path.expanduser(LaunchConfiguration("config").perform(context))
-    return [run_cbga("companion", "--", file)]
+    return run_cbga("companion", "--", file)
 
 
 def generate_launch_description():

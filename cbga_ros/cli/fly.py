@@ -38,6 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Exit status 0 means that the flight ran to its end."""
     options = read_flight_options(arguments)
+    for warning in options.warnings():
+        _notice(f"warning: {warning}")
     path = options.mission or config_file("demo.yaml")
     mission = load_mission(path)
     require_flyable(mission, str(path))

@@ -11,6 +11,13 @@ from typing import Any
 from cbga_ros.mission.errors import InputError
 
 VEHICLES = ("builtin", "sih", "gazebo", "external")
+_ONLY_FOR = {
+    "speed": ("builtin", "sih", "gazebo"),
+    "px4_dir": ("sih", "gazebo"),
+    "world": ("gazebo",),
+    "model": ("gazebo",),
+    "px4_namespaces": ("external",),
+}
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -74,6 +81,14 @@ class FlightOptions:
     def follows_simulated_time(self) -> bool:
         """Whether the nodes go by /clock."""
         return self.vehicle != "external" or self.use_sim_time
+
+    def warnings(self) -> list[str]:
+        """On each choice that this vehicle has no use for, as when `vehicle` was forgotten."""
+        return [
+            f"{name} is ignored: it is for the vehicle {' or '.join(vehicles)}, not {self.vehicle}"
+            for name, vehicles in _ONLY_FOR.items()
+            if self.vehicle not in vehicles and getattr(self, name) != getattr(FlightOptions, name)
+        ]
 
 
 def add_flight_options(parser: argparse.ArgumentParser) -> None:

@@ -52,11 +52,13 @@ def await_namespaces(
 
 
 def _explain(uavs: Sequence[str], found: Collection[str]) -> dict[str, str]:
-    where = ", ".join(sorted(found, key=_natural)) or "no namespace"
+    where = ", ".join(sorted(found, key=_natural))
+    needed = f"{', '.join(uavs)} need a PX4 each" if len(uavs) > 1 else f"{uavs[0]} needs one PX4"
+    seen = f"{len(found)} can be heard, in {where}" if found else "none can be heard"
     advice = "Check that PX4 and MicroXRCEAgent run, in this ROS_DOMAIN_ID; or run `cbga doctor`."
     if len(found) > len(uavs):
         advice = "Choose with --px4-namespaces, or px4_namespaces:=."
-    raise SwarmError(f"{', '.join(uavs)} need a PX4 each, and there is one in {where}. {advice}")
+    raise SwarmError(f"{needed}, and {seen}. {advice}")
 
 
 def _natural(text: str) -> list[object]:

@@ -49,9 +49,7 @@ class _Autopilot:
         if not (status.pre_flight_checks_pass or status.armed):
             arming_problem = f"PX4's arming checks fail in {px4.mode_name(status.nav_state)}"
             if status.gcs_connection_lost and not position_problem:
-                arming_problem += (
-                    " (it has no ground station, which it needs unless NAV_DLL_ACT is 0)"
-                )
+                arming_problem += " (it may still be booting, and it has no ground station)"
         position = None if position_problem or status.armed else self._locator.position
         return AutopilotReport(release, "", position_problem, arming_problem, position)
 

@@ -5,7 +5,6 @@ import random
 import pytest
 
 from cbga_ros import simulate
-from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import (
     flight_hazards,

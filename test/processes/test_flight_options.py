@@ -34,3 +34,9 @@ def test_launch_arguments_mean_what_the_options_do():
 def test_a_switch_is_true_or_false():
     with pytest.raises(InputError, match="auto_start: expected true or false"):
         launched(auto_start="later")
+
+
+def test_a_choice_for_another_vehicle_is_not_dropped_in_silence():
+    (warning,) = launched(world="windy").warnings()
+    assert warning == "world is ignored: it is for the vehicle gazebo, not builtin"
+    assert launched(world="windy", vehicle="gazebo", speed="2").warnings() == []

@@ -1,7 +1,10 @@
 import pytest
 
 from cbga_ros.mission.errors import InputError
+from cbga_ros.processes import px4_namespaces
+from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.px4_namespaces import given_namespaces, match_namespaces
+from cbga_ros.processes.signals import Stop
 
 
 def test_autopilots_go_to_agents_in_the_order_of_their_instances():
@@ -26,3 +29,12 @@ def test_a_given_list_may_include_the_root():
 def test_a_bad_list_is_refused(listed):
     with pytest.raises(InputError, match="px4_namespaces"):
         given_namespaces("ab", listed)
+
+
+@pytest.mark.parametrize(
+    ("found", "says"), [([], "and none can be heard. Check"), (["/"], "and 1 can be heard, in /. ")]
+)
+def test_too_few_are_counted(found, says, monkeypatch):
+    monkeypatch.setattr(px4_namespaces, "_PATIENCE_S", 0)
+    with pytest.raises(SwarmError, match=f"a, b need a PX4 each, {says}"):
+        px4_namespaces.await_namespaces("ab", lambda: found, Stop())

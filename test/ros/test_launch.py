@@ -48,9 +48,20 @@ def test_no_process_outlives_it(tmp_path, number):
         assert len(processes) >= 3
         flight.process.send_signal(number)
         until(lambda: not any(map(is_running, processes)), "every process to end")
+        if number == signal.SIGINT:
+            assert flight.finish()["failure"] == "the flight was interrupted"
+            assert "ERROR" not in flight.stdout + flight.stderr
 
 
 def test_a_bad_mission_fails_the_launch(tmp_path):
     argv = [*LAUNCH, f"mission:={tmp_path / 'absent.yaml'}"]
     result = subprocess.run(argv, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE_S)
     assert result.returncode == 1 and "absent.yaml" in result.stdout
+
+
+@pytest.mark.parametrize(("file", "slip"), [("swarm", "vehicel"), ("uav", "confg")])
+def test_a_misspelt_argument_starts_nothing(file, slip):
+    argv = ["ros2", "launch", ROOT / f"launch/{file}.launch.py", f"{slip}:=gazebo"]
+    result = subprocess.run(argv, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert result.returncode == 1 and f"{slip}: is not a launch argument" in result.stdout
+    assert "process started" not in result.stdout

@@ -10,7 +10,7 @@ from cbga_ros.mission.model import GeoPoint, Point
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
 BATTERY_STALE_AFTER_S = 10.0
-BOOT_S = 15.0  # for which failing arming checks are normal
+BOOT_S = 60.0  # for which failing arming checks are normal
 PRESTREAM_S = 1.0  # of heartbeat, before PX4 is asked for offboard
 RETRY_S = 1.0
 START_DEADLINE_S = 20.0
@@ -30,6 +30,7 @@ class Px4Autopilot:
         self._locator = Locator(origin, pad)
         self._status: px4.VehicleStatus | None = None
         self._first_status_s, self._status_s = math.inf, -math.inf
+        self._arms_alone = False  # its checks have passed with no ground station
         self._battery: px4.BatteryStatus | None = None
         self._battery_s = -math.inf
         self._blocked = ""
@@ -49,6 +50,7 @@ class Px4Autopilot:
         elif isinstance(message, px4.VehicleStatus):
             before, self._status, self._status_s = self._status or message, message, now_s
             self._first_status_s = min(self._first_status_s, now_s)
+            self._arms_alone |= message.pre_flight_checks_pass and message.gcs_connection_lost
             self._follow_status(before, message)
         elif isinstance(message, px4.BatteryStatus):
             self._battery, self._battery_s = message, now_s
@@ -177,8 +179,9 @@ class Px4Autopilot:
         if problem or status is None or status.pre_flight_checks_pass or status.armed:
             return problem
         problem = f"PX4's arming checks fail in {mode_name(status.nav_state)}"
-        if status.gcs_connection_lost and now_s - self._first_status_s > BOOT_S:
-            problem += " (it has no ground station, which it needs unless NAV_DLL_ACT is 0)"
+        has_booted = now_s - self._first_status_s > BOOT_S
+        if status.gcs_connection_lost and has_booted and not self._arms_alone:
+            problem += " (one cause would be NAV_DLL_ACT above 0, as it has no ground station)"
         return problem
 
     def _charge(self, now_s: float) -> tuple[float | None, bool]:

@@ -18,6 +18,10 @@ _RADIO = (
 # For the problems whose own words do not say what to do.
 _MENDS = {
     "sends no status": "check PX4's power and its link, with `uxrce_dds_client status` on PX4",
+    "no ground station": (
+        "try again in a minute; QGroundControl names the check, and so does `commander check` on "
+        "PX4. With NAV_DLL_ACT above 0, it needs a ground station"
+    ),
     "position": "wait for a GNSS fix under open sky; QGroundControl shows what the estimator lacks",
     "arming checks": "QGroundControl names the check, and so does `commander check` on PX4",
     "different mission": _SAME_MISSION,

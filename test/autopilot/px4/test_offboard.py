@@ -83,7 +83,22 @@ def test_a_refused_start_ends_with_the_reason():
     flight.vehicle.commander.needs_ground_station = True
     flight.run(19)
     assert_released(flight, "refused to arm")
+
+
+def test_the_lack_of_a_ground_station_is_blamed_only_when_it_can_be_the_cause():
+    flight = Flight()
+    commander = flight.vehicle.commander
+    commander.needs_ground_station = True
+    flight.run(40, Action.STAND_BY)  # a slow boot looks just like this
+    assert "arming checks" in flight.state.problem and "NAV_DLL_ACT" not in flight.state.problem
+    flight.run(30, Action.STAND_BY)
     assert "NAV_DLL_ACT" in flight.state.problem
+
+    commander.needs_ground_station = False
+    flight.ready()
+    commander.needs_ground_station = True  # stands for any other check that now fails
+    flight.run(2, Action.STAND_BY)
+    assert "arming checks" in flight.state.problem and "NAV_DLL_ACT" not in flight.state.problem
 
 
 def test_a_start_can_be_called_off():
