@@ -8,18 +8,14 @@ import contextlib
 import os
 import socket
 from collections.abc import Iterator, MutableMapping
-from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
 
 _DOMAINS = range(102)  # the ports of higher ones can collide with those that Linux hands out
-_PROFILE_VARIABLES = (
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",  # from Fast DDS 3, where it wins
-)
 _REACH_FARTHER = (
-    *_PROFILE_VARIABLES,
     "CYCLONEDDS_URI",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
     "ROS_DISCOVERY_SERVER",
     "ROS_LOCALHOST_ONLY",
     "ROS_STATIC_PEERS",
@@ -86,11 +82,6 @@ def reach_variables(domain: int) -> dict[str, str]:
     if os.environ.get("ROS_DISTRO") == "humble":  # which has no discovery range
         variables["ROS_LOCALHOST_ONLY"] = "1"
     return variables
-
-
-def profile_variables(profile: Path) -> dict[str, str]:
-    """What makes any version of Fast DDS read this profile."""
-    return dict.fromkeys(_PROFILE_VARIABLES, str(profile))
 
 
 def _address(domain: int) -> str:

@@ -5,8 +5,8 @@ import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
+from cbga_ros.processes import fast_dds
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig
-from cbga_ros.processes.domains import profile_variables
 from cbga_ros.processes.flight_options import config_file
 
 _XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
@@ -17,6 +17,12 @@ def onboard_environment(px4: Px4Config) -> dict[str, str]:
     """For what talks to PX4, or to the UAV node."""
     # PX4's agent has no DDS security, so that is for the radio alone.
     return _environment(config_file("dds/onboard.xml"), px4.domain) | {"ROS_SECURITY_ENABLE": ""}
+
+
+def agent_environment(px4: Px4Config) -> dict[str, str]:
+    """For PX4's agent, which may be built on either Fast DDS whatever ROS has."""
+    variables = (fast_dds.PROFILE_VARIABLE_2, fast_dds.PROFILE_VARIABLE_3)
+    return onboard_environment(px4) | dict.fromkeys(variables, str(config_file("dds/onboard.xml")))
 
 
 def radio_environment(
@@ -51,7 +57,7 @@ def _environment(profile: Path, domain: int) -> dict[str, str]:
     return {
         "ROS_DOMAIN_ID": str(domain),
         "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",
-        **profile_variables(profile),
+        **fast_dds.profile_variables(profile),
         # Each of these would add to the profile, or override it.
         "SKIP_DEFAULT_XML_FILE": "1",
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
@@ -76,6 +82,9 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
     if visitor:
         _find(root, "rtps").remove(_find(root, "participantID"))
         _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
+    if fast_dds.is_version_3():
+        for old, new in fast_dds.TAGS_IN_3.items():
+            _find(root, old).tag = f"{{{_XMLNS}}}{new}"
     ElementTree.register_namespace("", _XMLNS)
     text: bytes = ElementTree.tostring(root)
     return text

@@ -10,7 +10,7 @@ from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import mission_document
 from cbga_ros.processes.companion.config import Companion, Px4Config
 from cbga_ros.processes.companion.environment import CompanionEnvironment
-from cbga_ros.processes.companion.profiles import onboard_environment
+from cbga_ros.processes.companion.profiles import agent_environment, onboard_environment
 from cbga_ros.processes.programs import Program
 from cbga_ros.processes.simulators.installed import NO_AGENT, find_agent
 
@@ -48,7 +48,7 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
     agent = agent_command(companion.px4)
     node = [*_module("onboard_node"), "--ros-args", "--params-file", str(parameter_file)]
     return [
-        *([Program("agent", agent, onboard)] if agent else []),
+        *([Program("agent", agent, common | agent_environment(companion.px4))] if agent else []),
         Program("node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}),
         Program("radio", _module("radio_node"), common),
         Program("recorder", _module("recorder_node"), onboard, optional=True),

@@ -116,7 +116,9 @@ def _serve(inherited: CompanionEnvironment, interface: Interface, stop: Stop) ->
             while not stop.is_set() and time.monotonic() < look_again_s:
                 relay.step()
     else:
-        print(f"DDS could not listen on {interface.address}: was the link lost as it started?")
+        print(
+            f"DDS does not listen on {interface.address}: it lost the link, or refused its profile"
+        )
     node.destroy_node()
 
 
