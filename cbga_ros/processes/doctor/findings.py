@@ -13,7 +13,7 @@ _SAME_VERSION = "install one version of cbga_ros everywhere"
 _RADIO = (
     "check that each runs and answers a ping, that radio.network and radio.domain are the same "
     "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
-    "UAV's address under radio.peers"
+    "UAV's address under radio.peers; from ROS 2 Kilted on, no two may share an /etc/machine-id"
 )
 # For the problems whose own words do not say what to do.
 _MENDS = {

@@ -6,6 +6,7 @@ The namespaces have no names and no way out, and vanish with their processes.
 import contextlib
 import ctypes
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -63,7 +64,7 @@ class Host:
     def __init__(self, cleanup, processes, address=""):
         self.address, self._cleanup, self._processes = address, cleanup, processes
         holder = subprocess.Popen(
-            ["unshare", "--net", "sh", "-c", "echo && exec cat"],
+            ["unshare", "--net", "--mount", "sh", "-c", "echo && exec cat"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
@@ -71,9 +72,15 @@ class Host:
         assert holder.stdout.readline()
         self.pid = holder.pid
         self.shell("ip link set lo up; echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 || :")
+        # Fast DDS 3 takes computers with one machine id for one computer.
+        self.shell(f"""
+            [ -f /etc/machine-id ] || exit 0
+            file=$(mktemp); echo {secrets.token_hex(16)} >$file
+            mount --bind $file /etc/machine-id; rm $file
+        """)
 
     def command(self, *argv):
-        return ["nsenter", f"--net=/proc/{self.pid}/ns/net", *map(str, argv)]
+        return ["nsenter", f"--target={self.pid}", "--net", "--mount", "--wd", *map(str, argv)]
 
     def shell(self, script):
         argv = self.command("sh", "-ec", script)
@@ -100,10 +107,10 @@ class Network:
     """A context. Each host drops the share `loss` of the frames that reach it."""
 
     def __init__(self, folder, loss=0.0):
-        for program in ("unshare", "nsenter", "ip", "nft"):
+        for program in ("unshare", "nsenter", "mount", "ip", "nft"):
             if not shutil.which(program):
                 pytest.skip(f"needs {program} on PATH")
-        if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+        if subprocess.run(["unshare", "--net", "--mount", "true"], capture_output=True).returncode:
             pytest.skip("needs the right to make network namespaces")
         self._capture_file, self._loss = folder / "capture", loss
         self._cleanup = contextlib.ExitStack()
