@@ -6,10 +6,12 @@ With a COUNT of 1, it tells the story of that flight.
 
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.results.narration import describe
 from support.flight_rules import closest_approach
 from support.mishaps import fly_through_trouble
@@ -24,6 +26,7 @@ def narrate(event):
 
 def main(first, count):
     failed = done = tasks = near_misses = with_unguided = 0
+    dead_nodes = Counter()
     least_margin_m = float("inf")
     for seed in range(first, first + count):
         record, ordeal, faults = fly_through_trouble(seed, narrate if count == 1 else None)
@@ -37,6 +40,10 @@ def main(first, count):
             print(f"seed {seed}: {encounter}, after {ordeal.log}", flush=True)
         with_unguided += bool(ordeal.unguided)
         near_misses += bool(ordeal.unguided) and gap_m < separation_m
+        if ordeal.dead_nodes:
+            dead_gap_m = closest_approach(record, ordeal.unguided - ordeal.dead_nodes)[0]
+            warned = "warned" if failsafes_of(record.mission).warning else "not warned"
+            dead_nodes[warned, "too near" if dead_gap_m < separation_m else "clear"] += 1
         tasks += len(record.tasks)
         done += sum(outcome.done for outcome in record.tasks.values())
         failed += bool(faults)
@@ -47,6 +54,7 @@ def main(first, count):
     print(f"{count} flights, {failed} broke a rule; {done} of {tasks} tasks done")
     print(f"guided UAVs stayed {least_margin_m:.2f} m beyond the separation at the least")
     print(f"an unguided aircraft came within it in {near_misses} of {with_unguided} flights")
+    print(f"with a dead node: {dict(dead_nodes)}")
     print(f"{time.process_time():.0f} s of CPU")
     return 1 if failed else 0
 

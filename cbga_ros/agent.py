@@ -43,6 +43,7 @@ from cbga_ros.swarm.requests import OperatorRequests
 SwarmMessage = Bids | Beacon | News
 
 _BEACON_S = 0.19  # five a second, whatever the jitter of a 10 Hz or 20 Hz tick
+_FORMATION_BEACON_S = 0.09  # teammates stop for a short silence, so chance must seldom make one
 _JOURNAL_S = 5.0
 _COUNTER_LEAP = 1000  # more than can have been used since the journal was last written
 
@@ -326,9 +327,9 @@ class Agent(Generic[Output]):
         if news_due:
             messages += self._news.publish(envelope, None if state.position else status, now_s)
         if beacon_due:
-            self._beacon_at_s = now_s + _BEACON_S
             active, time_s = self._executor.active, self.mission_time_s(now_s)
             formation = active and active.formation
+            self._beacon_at_s = now_s + (_FORMATION_BEACON_S if formation else _BEACON_S)
             beacon = Beacon(
                 envelope,
                 status,

@@ -2,7 +2,10 @@
 
 import argparse
 import sys
+import textwrap
 
+from cbga_ros.cli.aircraft.params import add_params_options, write_params
+from cbga_ros.mission.airspace.failsafes import Failsafes, failsafes_of
 from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
@@ -11,6 +14,7 @@ from cbga_ros.mission.reading.reader import load_mission
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("mission", metavar="MISSION", help="a mission file, YAML or JSON")
+    add_params_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -28,10 +32,22 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{counted(len(impossible), 'task')} can never be done:")
     for task_id, reason in impossible.items():
         print(f"  {task_id}: {reason}")
-    if warning := optimism(mission):
+    failsafes = failsafes_of(mission)
+    print(_failsafes_text(failsafes))
+    for warning in filter(None, (optimism(mission), failsafes.warning)):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:
         print("warning: it can be planned, but not simulated or flown:", file=sys.stderr)
     for hazard in hazards:
         print(f"{arguments.mission}: {hazard}", file=sys.stderr)
+    write_params(arguments, mission, failsafes)
     return 0
+
+
+def _failsafes_text(failsafes: Failsafes) -> str:
+    if not failsafes.returns:
+        return "If a node dies, PX4 must land its aircraft. Set no failsafe to Return."
+    heights = ", ".join(f"{uav} {height_m:g}" for uav, height_m in failsafes.heights_m.items())
+    return textwrap.fill(
+        f"If a node dies, PX4 must return at these metres above its pad: {heights}", 100
+    )

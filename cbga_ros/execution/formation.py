@@ -11,7 +11,7 @@ from cbga_ros.mission.geometry import ZERO, dot, heading, minus, scaled
 from cbga_ros.mission.model import Point, Stretch, Trajectory
 
 _UNHEARD_S = 0.8  # then it stops, as a teammate whose node has died will
-_ON_PLACE_M, _BEHIND_M = 0.45, 1.1  # readiness falls from all to none between these
+_ON_PLACE_M, _BEHIND_M = 0.4, 1.0  # readiness falls from all to none between these
 _OFF_PLACE_M = 2.0
 _WAIT_PER_S = 1.0  # by how much the clock slows for each second that it is ahead
 _SPEED_UP_M_S2 = 1.5

@@ -8,7 +8,7 @@ from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
 from cbga_ros.guidance.neighbours import DRIFT_M, Claim, Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
-from cbga_ros.mission.airspace.places import MARGIN_M, Places
+from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
 from cbga_ros.mission.geometry import (
     at_height,
     ground_distance_m,
@@ -137,6 +137,7 @@ class Traffic:
             claim=self._claim(beacon, position, bottom_m),
             velocity_m_s=beacon.velocity_m_s,
             last_offset=minus(status.position, heard.own_position),
+            tall_m=VERTICAL_MARGIN_M,
         )
 
     def _claim(self, beacon: Beacon, position: Point, bottom_m: float) -> Claim | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from cbga_ros.mission.geometry import ZERO, at_height, distance_to_segment_m, nearest_on_segment
+from cbga_ros.mission.geometry import ZERO, at_height, nearest_on_segment, padded_distance_m
 from cbga_ros.mission.model import Point
 
 DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
@@ -36,6 +36,7 @@ class Neighbour:
     velocity_m_s: Point = ZERO
     last_offset: Point | None = None  # from us to it, when it sent its last beacon
     sweep: tuple[Point, Point] | None = None  # a level line, anywhere on which it may be
+    tall_m: float = 0.0  # by how much its space reaches higher and lower
     is_mate: bool = False  # it moves in formation with us
     is_formation: bool = False  # it stands for a whole team, and the space between its members
 
@@ -44,7 +45,11 @@ class Neighbour:
         east_m, north_m, up_m = self.position
         if self.sweep:
             east_m, north_m, _ = nearest_on_segment(at_height(point, up_m), *self.sweep)
-        return (east_m, north_m, min(max(point[2], self.bottom_m), up_m))
+        return (
+            east_m,
+            north_m,
+            min(max(point[2], self.bottom_m - self.tall_m), up_m + self.tall_m),
+        )
 
     def claims(self, point: Point, rank: Rank) -> bool:
         """Whether a UAV of this rank must leave `point` free for it."""
@@ -53,7 +58,8 @@ class Neighbour:
             return not self.parked and math.dist(point, self.nearest_to(point)) < clear_m
         if claim is None or claim.rank > rank:
             return False
-        return distance_to_segment_m(point, claim.start, claim.end) < clear_m
+        nearest = nearest_on_segment(point, claim.start, claim.end)
+        return padded_distance_m(point, nearest, 0.0, self.tall_m) < clear_m
 
 
 class Surroundings(Protocol):

@@ -74,8 +74,8 @@ def clear_height_m(
     if any(not (n.gives_way or n.parked) for n in neighbours):
         return None  # a failsafe may climb or sink at any moment
     hovering = list(filter(hovers, neighbours))
-    above_m = sorted(n.position[2] + n.room_m + _BERTH_M for n in hovering)
-    below_m = sorted((n.bottom_m - n.room_m - _BERTH_M for n in hovering), reverse=True)
+    above_m = sorted(n.position[2] + n.tall_m + n.room_m + _BERTH_M for n in hovering)
+    below_m = sorted((n.bottom_m - n.tall_m - n.room_m - _BERTH_M for n in hovering), reverse=True)
     for up_m in (*above_m, *below_m):
         place = at_height(here, up_m)
         clear = all(abs(n.nearest_to(place)[2] - up_m) > n.room_m for n in hovering)

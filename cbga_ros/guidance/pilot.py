@@ -279,7 +279,7 @@ class Pilot:
         return self._column_is_claimed(foot, top) or any(
             not n.parked
             and ground_distance_m(n.position, foot) < least_m
-            and n.position[2] < top[2] + least_m
+            and n.position[2] - n.tall_m < top[2] + least_m
             for n in self._neighbours
         )
 

@@ -52,6 +52,12 @@ def ground_distance_m(a: Point, b: Point) -> float:
     return math.hypot(a[0] - b[0], a[1] - b[1])
 
 
+def padded_distance_m(a: Point, b: Point, radius_m: float, height_m: float) -> float:
+    """From one point to an upright cylinder that reaches so far from the other, each way."""
+    across_m, up_m = ground_distance_m(a, b) - radius_m, abs(a[2] - b[2]) - height_m
+    return math.hypot(max(across_m, 0.0), max(up_m, 0.0))
+
+
 def at_height(point: Point, up_m: float) -> Point:
     """The point straight above or below."""
     return (point[0], point[1], up_m)

@@ -26,12 +26,12 @@ def test_a_team_keeps_clear_of_a_dead_member_and_does_the_task_again(fence):
     assert all_done(kill(flight, team[1]))
 
 
-@pytest.mark.parametrize(("dead", "fence"), [("low", {}), ("high", {"ceiling": 18})])
+@pytest.mark.parametrize(("dead", "fence"), [("low", {}), ("high", {"ceiling": 20})])
 def test_one_that_works_straight_above_or_below_gets_out_of_the_way_at_once(dead, fence):
     agents = [uav("low", 0, equipment=["low"]), uav("high", 8, equipment=["high"])]
     tasks = [
         task("x", 0, 30, 10, duration=40, equipment=["low"]),
-        task("y", 0, 30, 15.5, duration=40, equipment=["high"]),
+        task("y", 0, 30, 17.6, duration=40, equipment=["high"]),
     ]
     flight = Flight(agents, tasks, fence=fence)
     for name in "xy":

@@ -3,12 +3,15 @@
 import json
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from cbga_ros import InputError, parse_mission
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec
@@ -17,7 +20,7 @@ from cbga_ros.sim.flying import Simulation
 from cbga_ros.sim.radio import RadioFaults
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.orders import Order
-from support.flight_rules import flight_faults
+from support.flight_rules import closest_approach, flight_faults
 
 QUICK = FlightSettings(allocation=AllocationSettings(effort=0.02))
 ITEMS = ["camera", "winch"]
@@ -50,9 +53,11 @@ def draw_task(rng, earlier):
     if earlier and rng.random() < 0.25:  # crowd an earlier task, or share its very place
         east, north, up = rng.choice(earlier)["position"]
         task["position"] = [east + rng.choice([0, 2, 5]), north, up]
-    if rng.random() < 0.1:
+    task |= rng.choice([{}, {}, {}, {"heading": rng.randint(0, 359)}, {"look_at": [0, 0, 0]}])
+    if rng.random() < 0.2:
         east, north, up = task["position"]
         task["route"] = [[east + 15, north, up], [east + 15, north + 10, up]]
+        task |= rng.choice([{}, {"reversible": True}, {"agents": 2}])
     elif rng.random() < 0.4:
         task["agents"] = rng.choice([2, 2, 3])
     if rng.random() < 0.3:
@@ -96,6 +101,9 @@ class Ordeal:
     unguided: set = field(default_factory=set)
     impaired: set = field(default_factory=set)
     excused: set = field(default_factory=set)
+    dead_nodes: set = field(default_factory=set)
+    draining: set = field(default_factory=set)
+    height_errors_m: dict = field(default_factory=dict)  # by UAV and time
 
     def before_step(self):
         time_s = self.simulation.mission_time_s
@@ -105,6 +113,9 @@ class Ordeal:
                 now_s = self.simulation.now_s + craft.clock_offset_s
                 if craft.uav.snapshot(now_s).phase is Phase.PREPARING:
                     craft.uav = None  # it rightly stays down, so its operator switches it off
+        for name, errors_m in self.height_errors_m.items():
+            if craft := self.simulation.aircraft.get(name):
+                errors_m[round(time_s, 1)] = craft.vehicle.estimator.error_m[2]
         for due in [due for due in self.pending if due[0] <= time_s]:
             self.pending.remove(due)
             working = [c for c in self.simulation.aircraft.values() if c.uav and not c.uav.finished]
@@ -120,6 +131,7 @@ class Ordeal:
 
     def kill_node(self, craft):
         self.lose_guidance(craft)
+        self.dead_nodes.add(craft.spec.id)
         craft.uav = None
 
     def pilot_lands(self, craft):
@@ -135,14 +147,41 @@ class Ordeal:
         self.unguided.add(craft.spec.id)
 
     def slow_down(self, craft):
+        self.draining.discard(craft.spec.id)
         craft.vehicle.motion.max_speed_m_s = 2.0
 
     def drain_battery(self, craft):
         self.impaired.add(craft.spec.id)
-        craft.vehicle.battery_fraction = 0.19
+        craft.vehicle.battery_fraction, craft.vehicle.battery_s = (
+            0.19,
+            max(craft.vehicle.battery_s, 600),
+        )
 
     def reset_estimate(self, craft):
-        craft.vehicle.reset_estimate((3.0, -2.0, 1.0))
+        craft.vehicle.reset_estimate((3.0, -2.0, 0.0))
+
+    def drift_in_height(self, craft):
+        """By up to what PX4 accepts."""
+        if craft.vehicle.armed and craft.spec.id not in self.height_errors_m:
+            self.height_errors_m[craft.spec.id] = {}
+            craft.vehicle.estimator.drift((0, 0, self.rng.uniform(-5, 5)), self.rng.uniform(30, 60))
+
+    def err_in_position(self, _):
+        for craft in self.simulation.aircraft.values():
+            error_m = (self.rng.uniform(-0.4, 0.4), self.rng.uniform(-0.4, 0.4), 0.0)
+            if craft.spec.id not in self.height_errors_m and craft.vehicle.armed:
+                craft.vehicle.estimator.drift(error_m, 10)
+
+    def blow(self, _):
+        wind_m_s = (self.rng.uniform(-3, 3), self.rng.uniform(-3, 3))
+        for craft in self.simulation.aircraft.values():
+            craft.vehicle.motion.wind_m_s = wind_m_s
+
+    def drain_fast(self, craft):
+        self.impaired.add(craft.spec.id)
+        if craft.vehicle.battery_fraction > 0.9:
+            self.draining.add(craft.spec.id)
+            craft.vehicle.battery_s = self.rng.uniform(100, 180)
 
     def recall(self, craft):
         self.impaired.add(craft.spec.id)
@@ -181,6 +220,27 @@ class Ordeal:
         self.joining[spec.id] = self.simulation.mission_time_s + 400
         self.simulation.join(spec)
 
+    def as_believed(self, record):
+        """The record with the heights that the UAVs believed, which is all that they can keep to."""
+        tracks = dict(record.tracks)
+        for name, errors_m in self.height_errors_m.items():
+            times_s, values_m = [-1, *errors_m], [0, *errors_m.values()]
+            tracks[name] = [
+                (*r[:3], r[3] + np.interp(r[0], times_s, values_m)) for r in tracks[name]
+            ]
+        return replace(record, tracks=tracks)
+
+    def bad_endings(self, record):
+        """A hard landing, a battery that ran out, or a dead node's aircraft that came too near."""
+        for name, craft in self.simulation.aircraft.items():
+            if name not in self.unguided and craft.vehicle.hardest_touchdown_m_s > 1.1:
+                yield f"{name} hits the ground at {craft.vehicle.hardest_touchdown_m_s:.1f} m/s"
+            if name in self.draining - self.unguided and not craft.vehicle.battery_fraction:
+                yield f"the battery of {name} runs out"
+        gap_m, first, second, time_s = closest_approach(record, self.unguided - self.dead_nodes)
+        if gap_m < record.mission.rules.separation_m and not failsafes_of(record.mission).warning:
+            yield f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s"
+
     def dropped_tasks(self, record):
         """Skipped, although the UAVs that nothing happened to could have done them."""
         mission = self.simulation.mission
@@ -197,7 +257,11 @@ class Ordeal:
 
 MISHAPS = [
     *[Ordeal.destroy] * 3,
-    Ordeal.kill_node,
+    *[Ordeal.kill_node] * 3,
+    Ordeal.drift_in_height,
+    Ordeal.err_in_position,
+    Ordeal.blow,
+    Ordeal.drain_fast,
     Ordeal.pilot_lands,
     Ordeal.lose_position,
     Ordeal.slow_down,
@@ -221,13 +285,14 @@ def fly_through_trouble(seed, on_event=None):
     ordeal = Ordeal(simulation, rng)
     ordeal.pending = [(rng.uniform(0, 60), rng.choice(MISHAPS)) for _ in range(rng.randint(1, 3))]
     record = simulation.run(ordeal.before_step)
+    record = ordeal.as_believed(record)
     faults = flight_faults(
         record,
         added_tasks=ordeal.added_tasks,
         added_agents=ordeal.added_agents,
         unguided=ordeal.unguided,
     )
-    faults += ordeal.dropped_tasks(record)
+    faults += [*ordeal.dropped_tasks(record), *ordeal.bad_endings(record)]
     events = record.to_dict()["events"]
     faults += [e["text"] for e in events if e["kind"] == "warning" and "failed" in e["text"]]
     if not simulation.finished:

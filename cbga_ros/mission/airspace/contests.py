@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.airspace.places import VERTICAL_MARGIN_M, Places
 from cbga_ros.mission.geometry import (
     at_height,
     distance_to_segment_m,
     dot,
-    ground_distance_m,
     heading,
     minus,
     moved,
     nearest_on_segment,
+    padded_distance_m,
 )
 from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
 
@@ -40,7 +40,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
     parts = [(task, line) for task in tasks for line in _lines(task, transit_m)]
     radii_m = [places.ring_radius_m(task) for task, _ in parts]
     ends = np.array([line for _, line in parts])
-    reach_m = np.array(radii_m) + places.spacing_m / 2
+    reach_m = np.maximum(radii_m, VERTICAL_MARGIN_M / 2) + places.spacing_m / 2
     lows, highs = ends.min(axis=1).T - reach_m, ends.max(axis=1).T + reach_m
     rivals: dict[str, dict[str, float]] = {}
     for k, (task, line) in enumerate(parts):
@@ -88,7 +88,7 @@ def _gap_m(line: Line, other: Line, radii_m: float) -> float:
             return math.inf
         points = [moved(line[0], direction, m) for m in np.linspace(first_m, last_m, 9)[1:-1]]
     pairs = ((point, nearest_on_segment(point, *other)) for point in points)
-    return min(math.hypot(max(ground_distance_m(a, b) - radii_m, 0), a[2] - b[2]) for a, b in pairs)
+    return min(padded_distance_m(a, b, radii_m, VERTICAL_MARGIN_M) for a, b in pairs)
 
 
 def _closest_to(line: Line, other: Line) -> Point:

@@ -57,7 +57,7 @@ def failsafes_of(mission: Mission) -> Failsafes:
             f"there is room for only {count} of {len(agents)} Return altitudes, so two UAVs whose "
             "nodes die together may meet"
         )
-    heights_m = {agent.id: levels_m[agent.id] - agent.position[2] for agent in agents}
+    heights_m = {agent.id: round(levels_m[agent.id] - agent.position[2], 2) for agent in agents}
     return Failsafes(not cause, levels_m, heights_m, warning)
 
 

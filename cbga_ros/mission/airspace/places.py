@@ -9,6 +9,8 @@ from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, mov
 from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
+# And this much more above and below: heights err most, and a failsafe climbs or sinks at once.
+VERTICAL_MARGIN_M = 2.5
 WALL_MARGIN_M = 1.0
 OVERHEAD_M = 4.0  # only this near to the vertical of a low goal does a UAV leave its transit height
 LEVEL_M = 1.5  # this near to a height, a UAV sets out along it

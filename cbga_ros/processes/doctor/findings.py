@@ -13,11 +13,15 @@ _SAME_VERSION = "install one version of cbga_ros everywhere"
 _RADIO = (
     "check that each runs and answers a ping, that radio.network and radio.domain are the same "
     "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
-    "UAV's address under radio.peers"
+    "UAV's address under radio.peers; from ROS 2 Kilted on, no two may share an /etc/machine-id"
 )
 # For the problems whose own words do not say what to do.
 _MENDS = {
     "sends no status": "check PX4's power and its link, with `uxrce_dds_client status` on PX4",
+    "no ground station": (
+        "try again in a minute; QGroundControl names the check, and so does `commander check` on "
+        "PX4. With NAV_DLL_ACT above 0, it needs a ground station"
+    ),
     "position": "wait for a GNSS fix under open sky; QGroundControl shows what the estimator lacks",
     "arming checks": "QGroundControl names the check, and so does `commander check` on PX4",
     "different mission": _SAME_MISSION,

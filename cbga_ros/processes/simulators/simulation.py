@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cbga_ros.autopilot.px4.parameters import offboard_loss
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, to_geo
 from cbga_ros.mission.model import Mission
@@ -19,7 +21,6 @@ from cbga_ros.processes.simulators import instances, world
 from cbga_ros.processes.simulators.firmware import Firmware
 from cbga_ros.processes.simulators.installed import Installed, find
 from cbga_ros.processes.simulators.loopback import node_environment
-from cbga_ros.sim.vehicle.setup import return_heights_m
 
 # What the user's shell may have set for PX4s of their own. PX4's scripts take "" for unset.
 _NOT_INHERITED = dict.fromkeys(
@@ -46,11 +47,12 @@ def prepare(
     installed = find(options.px4_dir, gazebo=kind == "gazebo")
     if installed.before_1_15 and options.speed != 1:
         raise InputError("speed: PX4 1.14 goes by the wall clock, so only 1 works with it")
-    heights_m = return_heights_m(mission)
+    failsafes = failsafes_of(mission)
+    action, heights_m = offboard_loss(failsafes), failsafes.heights_m
     with instances.claim(len(mission.agents)) as numbers:
         port = instances.AGENT_PORT_BASE + numbers[0]
         fleet = [
-            Firmware(agent, number, heights_m[agent.id], options.speed)
+            Firmware(agent, number, action, heights_m[agent.id], options.speed)
             for agent, number in zip(mission.agents, numbers, strict=True)
         ]
         simulation = _Simulation(installed, mission, run_dir.resolve(), options, fleet, port)

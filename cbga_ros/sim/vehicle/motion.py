@@ -2,12 +2,13 @@
 
 import math
 
+from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, raised_limits
 from cbga_ros.mission.model import AgentSpec, Point
 
 # PX4's defaults: MPC_XY_P, MPC_XY_VEL_{P,I,D}_ACC, MPC_Z_P, MPC_Z_VEL_{P,I}_ACC, and its limits.
 XY_P, XY_VEL_P, XY_VEL_I, XY_VEL_D = 0.95, 1.8, 0.4, 0.2
 Z_P, Z_VEL_P, Z_VEL_I = 1.0, 4.0, 2.0
-MAX_SPEED_M_S, MAX_CLIMB_M_S, MAX_DESCENT_M_S = 12.0, 3.0, 1.5
+MAX_SPEED_M_S, MAX_CLIMB_M_S, MAX_DESCENT_M_S = SPEED_LIMITS.values()
 YAW_P, MAX_TURN_RAD_S = 2.8, math.radians(200)  # MC_YAW_P, MC_YAWRATE_MAX
 GRAVITY_M_S2 = 9.81  # also the most that a tilt of 45 degrees gives sideways
 
@@ -17,6 +18,11 @@ TILT_LAG_S = 0.25
 YAW_DRIFT_RAD_S = math.radians(1)
 
 MAX_STEP_S = 0.125  # the integration is stable up to about three times this
+
+
+def drag_per_s(agent: AgentSpec) -> float:
+    """Such that a simulated aircraft just reaches a `top_speed` that is above the default."""
+    return DRAG_PER_S * min(AgentSpec.top_speed_m_s / agent.top_speed_m_s, 1.0)
 
 
 class Motion:
@@ -35,10 +41,9 @@ class Motion:
 
     def uprate(self, agent: AgentSpec) -> None:
         """Make it the quicker aircraft that the mission may describe, with as little to spare."""
-        faster = max(agent.top_speed_m_s / AgentSpec.top_speed_m_s, 1.0)
-        self.max_speed_m_s, self._drag_per_s = MAX_SPEED_M_S * faster, DRAG_PER_S / faster
-        self.max_climb_m_s = MAX_CLIMB_M_S * max(agent.climb_m_s / AgentSpec.climb_m_s, 1.0)
-        self.max_descent_m_s = MAX_DESCENT_M_S * max(agent.descent_m_s / AgentSpec.descent_m_s, 1.0)
+        limits = SPEED_LIMITS | raised_limits(agent)
+        self.max_speed_m_s, self.max_climb_m_s, self.max_descent_m_s = limits.values()
+        self._drag_per_s = drag_per_s(agent)
 
     def rest(self, ground_m: float) -> None:
         """Stand still on the ground."""

@@ -1,7 +1,7 @@
 """How a simulated fleet's autopilots are set up, whether they are built in or real PX4."""
 
-from cbga_ros.autopilot.px4.messages import Mode
-from cbga_ros.mission.airspace.failsafes import Failsafes, failsafes_of
+from cbga_ros.autopilot.px4.parameters import offboard_loss
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.geo import DEFAULT_ORIGIN
 from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
@@ -12,11 +12,6 @@ _USABLE_CHARGE = 0.7  # of a battery, in its UAV's endurance
 def battery_s(agent: AgentSpec) -> float:
     """Seconds armed from full to empty."""
     return agent.endurance_s / _USABLE_CHARGE
-
-
-def offboard_loss(failsafes: Failsafes) -> Mode:
-    """What PX4 does when the setpoints stop."""
-    return Mode.RETURN if failsafes.returns else Mode.LAND
 
 
 def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:

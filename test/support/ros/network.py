@@ -4,7 +4,9 @@ The namespaces have no names and no way out, and vanish with their processes.
 """
 
 import contextlib
+import ctypes
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -19,6 +21,8 @@ import pytest
 
 NETWORK = "10.77.0.0/24"
 _ROW = struct.Struct("dI")  # in the capture's file, before each frame: its time and its length
+_SUBMESSAGE = struct.Struct("<BxH8x4s4xI")  # of RTPS
+_PIDFD_GETFD = 438
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,20 @@ class Frame:
         return socket.inet_ntoa(self.data[26:30] if is_ip else self.data[28:32])
 
     @property
+    def destination(self):
+        return socket.inet_ntoa(self.data[30:34]) if self.data[12:14] == b"\x08\x00" else ""
+
+    @property
+    def samples(self):
+        """The writer and the sequence number of each message of a user's DDS topic in it."""
+        at = 62 if self.data[42:46] == b"RTPS" else len(self.data)
+        while at + 24 <= len(self.data):
+            kind, length, writer, number = _SUBMESSAGE.unpack_from(self.data, at)
+            if kind == 0x15 and writer[3] < 0xC0:  # DATA, and not of discovery
+                yield writer, number
+            at += 4 + (length or len(self.data))
+
+    @property
     def is_multicast_udp(self):
         return self.data[12:14] == b"\x08\x00" and self.data[23] == 17 and self.data[30] >= 224
 
@@ -46,7 +64,7 @@ class Host:
     def __init__(self, cleanup, processes, address=""):
         self.address, self._cleanup, self._processes = address, cleanup, processes
         holder = subprocess.Popen(
-            ["unshare", "--net", "sh", "-c", "echo && exec cat"],
+            ["unshare", "--net", "--mount", "sh", "-c", "echo && exec cat"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
@@ -54,9 +72,15 @@ class Host:
         assert holder.stdout.readline()
         self.pid = holder.pid
         self.shell("ip link set lo up; echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 || :")
+        # Fast DDS 3 takes computers with one machine id for one computer.
+        self.shell(f"""
+            [ -f /etc/machine-id ] || exit 0
+            file=$(mktemp); echo {secrets.token_hex(16)} >$file
+            mount --bind $file /etc/machine-id; rm $file
+        """)
 
     def command(self, *argv):
-        return ["nsenter", f"--net=/proc/{self.pid}/ns/net", *map(str, argv)]
+        return ["nsenter", f"--target={self.pid}", "--net", "--mount", "--wd", *map(str, argv)]
 
     def shell(self, script):
         argv = self.command("sh", "-ec", script)
@@ -83,10 +107,10 @@ class Network:
     """A context. Each host drops the share `loss` of the frames that reach it."""
 
     def __init__(self, folder, loss=0.0):
-        for program in ("unshare", "nsenter", "ip", "nft"):
+        for program in ("unshare", "nsenter", "mount", "ip", "nft"):
             if not shutil.which(program):
                 pytest.skip(f"needs {program} on PATH")
-        if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+        if subprocess.run(["unshare", "--net", "--mount", "true"], capture_output=True).returncode:
             pytest.skip("needs the right to make network namespaces")
         self._capture_file, self._loss = folder / "capture", loss
         self._cleanup = contextlib.ExitStack()
@@ -112,13 +136,7 @@ class Network:
         """Its interface is `radio`, and its address 10.77.0.11 for the first, then counting up."""
         self._hosts += 1
         host = Host(self._cleanup, self._processes, f"10.77.0.{10 + self._hosts}")
-        port = f"port{self._hosts}"
-        self._switch.shell(
-            f"ip link add name {port} up master air type veth peer name radio netns {host.pid}"
-        )
-        if connected:
-            host.shell(f"ip address add {host.address}/24 dev radio")
-        host.shell("ip link set radio up")
+        self._plug_in(host, connected)
         if self._loss:
             hook, percent = "type filter hook ingress device radio priority 0", self._loss * 100
             host.shell(f"""
@@ -129,6 +147,24 @@ class Network:
             """)
         return host
 
+    def set_link(self, host, up):
+        """As when Wi-Fi joins or leaves its network: the host keeps its address."""
+        self._switch.shell(f"ip link set {_port(host)} {'up' if up else 'down'}")
+        while ("state UP" in host.shell("ip link show radio")) != up:
+            time.sleep(0.05)
+
+    def replug(self, host):
+        """Replace its device with a new one, of the same name and address."""
+        self._switch.shell(f"ip link delete {_port(host)}")
+        self._plug_in(host, connected=True)
+
+    def _plug_in(self, host, connected):
+        port = f"name {_port(host)} up master air"
+        self._switch.shell(f"ip link add {port} type veth peer name radio netns {host.pid}")
+        if connected:
+            host.shell(f"ip address add {host.address}/24 dev radio")
+        host.shell("ip link set radio up")
+
     def frames(self):
         """All that the hosts have sent so far."""
         data, frames, at = self._capture_file.read_bytes(), [], 0
@@ -137,6 +173,23 @@ class Network:
             at += _ROW.size + length
             frames.append(Frame(time_s, data[at - length : at]))
         return frames
+
+
+def limit_send_buffers(pid, wmem_max):
+    """Cut a process's sockets down as that limit would, which no namespace can set for itself."""
+    handle = os.pidfd_open(pid)
+    for link in Path(f"/proc/{pid}/fd").iterdir():
+        if link.is_socket():
+            copy = ctypes.CDLL(None).syscall(_PIDFD_GETFD, handle, int(link.name), 0)
+            if copy < 0:
+                pytest.skip("needs the right to reach the sockets of its own child")
+            with socket.socket(fileno=copy) as theirs:
+                theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, wmem_max)
+    os.close(handle)
+
+
+def _port(host):
+    return f"port{host.address.rpartition('.')[2]}"
 
 
 def _tap(path):
