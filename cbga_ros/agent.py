@@ -18,6 +18,7 @@ from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import Autopilot, Control
 from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.executor import Executor
+from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
@@ -127,6 +128,7 @@ class Agent(Generic[Output]):
             battery=BatteryGauge(settings.battery_reserve),
             seed=seed,
         )
+        self._incidents = IncidentWatch(spec.id, places, clock, facts, peers, events)
         self._state = autopilot.state(0.0)
         self._now_s = 0.0
         self._started = False
@@ -168,6 +170,7 @@ class Agent(Generic[Output]):
         self._follow_start(now_s)
         action, setpoint = self._executor.step(state, self._news.disputed_at_s, now_s)
         inputs = self._autopilot.step(action, setpoint, now_s)
+        self._incidents.step(state, now_s)
         self._follow_facts(now_s)
         messages = self._messages(now_s)
         events = self._events.take()
@@ -206,6 +209,10 @@ class Agent(Generic[Output]):
         states |= dict.fromkeys(self._facts.cancelled, "cancelled")
         states |= dict.fromkeys(self._facts.done, "done")
         return {name: states.get(name, "open") for name in self._facts.tasks}
+
+    def incidents(self) -> list[str]:
+        """Every takeover and breach in the swarm that it has heard of."""
+        return list(self._facts.incidents)
 
     def mission_time_s(self, now_s: float) -> float | None:
         """Seconds since the mission started, or None before that."""

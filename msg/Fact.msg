@@ -5,6 +5,7 @@ uint8 CANCELLED=1     # subject: the task; detail: why
 uint8 ADDED=2         # subject: the task; detail: its definition
 uint8 ORDER=3         # subject: the UAV, or empty for all; detail: the order, then tokens
 uint8 ACKNOWLEDGED=4  # detail: the receipts of the operator's requests
+uint8 INCIDENT=5      # subject: the UAV; detail: a takeover or a breach, as a sentence
 
 uint8 kind
 uint32 serial         # logical clock

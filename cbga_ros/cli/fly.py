@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Exit status 0 means that the flight ran to its end."""
+    """Exit status 0 means that the flight ran to its end, and that end was good."""
     options = read_flight_options(arguments)
     for warning in options.warnings():
         _notice(f"warning: {warning}")
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     console = Console(progress, _notice, lambda: arguments.parent not in (None, os.getppid()))
     record, saved = fly(mission, options, console)
     _say(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}")
-    if arguments.json and record.failure:
-        _notice(record.failure)
+    for problem in record.problems if arguments.json else ():
+        _notice(problem)
     _notice(where_saved(record.save(options.record) if options.record else saved))
-    return 0 if record.succeeded else 1
+    return 1 if record.problems else 0

@@ -59,15 +59,15 @@ def run(arguments: argparse.Namespace) -> int:
             record = simulation.recorder.finish(interrupted=True)
 
     print(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}", flush=True)
-    if arguments.json and record.failure:
-        print(record.failure, file=sys.stderr)
+    for problem in record.problems if arguments.json else ():
+        print(problem, file=sys.stderr)
     try:
         print(where_saved(record.save(arguments.record)), file=sys.stderr)
     except InputError as error:
         if arguments.record:
             raise
         print(error, file=sys.stderr)  # a read-only home is no reason to fail
-    return 0 if record.succeeded else 1
+    return 1 if record.problems else 0
 
 
 def _narrate(event: Event) -> None:

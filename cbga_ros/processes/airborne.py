@@ -21,6 +21,8 @@ class Airborne:
 
     def hear_autopilot(self, uav: str, armed: bool, now_s: float) -> None:
         """Take in PX4's own word."""
+        if uav not in self._uavs:
+            return
         self._known.add(uav)
         if armed:
             self._flying_s[uav] = now_s

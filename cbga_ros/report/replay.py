@@ -30,7 +30,7 @@ def replay_data(record: FlightRecord) -> Json:
     spans = {uav: spans_of(record, uav) for uav in record.tracks}
     return {
         "duration": last_time_s(record),
-        "failure": record.failure,
+        "failure": "; ".join(record.problems),
         "figures": _figures(record),
         "range": rules.range_m if math.isfinite(rules.range_m) else None,
         "boundary": rules.fence.boundary,
@@ -62,11 +62,13 @@ def _figures(record: FlightRecord) -> list[Json]:
 
 
 def _uav(record: FlightRecord, index: int, uav: str, spans: Sequence[Span]) -> Json:
-    track = record.tracks[uav]
+    track, headings_deg = record.tracks[uav], record.headings.get(uav)
+    rows = _thinned(track)
     return {
         "id": uav,
         "colour": uav_colour(index),
-        "track": _thinned(track),
+        "track": [track[row] for row in rows],
+        "headings": [headings_deg[row] for row in rows] if headings_deg else None,
         "lostAt": track[-1][0] if uav in record.lost else None,
         "spans": [
             {"kind": s.kind, "start": s.start_s, "end": s.end_s, "task": s.task}
@@ -76,12 +78,12 @@ def _uav(record: FlightRecord, index: int, uav: str, spans: Sequence[Span]) -> J
     }
 
 
-def _thinned(track: Sequence[TrackRow]) -> list[TrackRow]:
-    kept = [track[0]]
-    for row in track[1:-1]:
-        if row[0] - kept[-1][0] >= _ROW_SPACING_S:
+def _thinned(track: Sequence[TrackRow]) -> list[int]:
+    kept = [0]
+    for row in range(1, len(track) - 1):
+        if track[row][0] - track[kept[-1]][0] >= _ROW_SPACING_S:
             kept.append(row)
-    return [*kept, track[-1]]
+    return [*kept, len(track) - 1]
 
 
 def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Json]:
@@ -147,6 +149,12 @@ def _events(record: FlightRecord) -> list[Json]:
         (record.tracks[u][-1][0], "bad", f"{u} was lost") for u in record.lost if u in record.tracks
     ]
     end_s, told = last_time_s(record), _given_up_s(record)
+    agents = {agent.id: agent for agent in record.mission.agents}
+    lines += [
+        (ending.time_s, "notice", ending.sentence(uav, agents.get(uav)))
+        for uav, ending in record.endings.items()
+        if ending.state != "lost" and not ending.is_as_planned(agents.get(uav))
+    ]
     lines += [
         (end_s, "bad", f"{name} was skipped: {outcome.reason}")
         for name, outcome in record.tasks.items()

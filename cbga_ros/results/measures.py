@@ -2,15 +2,13 @@
 
 import bisect
 import contextlib
-import itertools
 import math
-
-import numpy as np
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.tracks import encounters
 from cbga_ros.swarm.events import EventKind
 
 
@@ -48,10 +46,4 @@ def flown_m(record: FlightRecord) -> float:
 
 def closest_m(record: FlightRecord) -> float:
     """The least distance between two UAVs while both had a track; infinite if there is none."""
-    least_m = math.inf
-    tracks = [np.array(track, dtype=float).T for track in record.tracks.values()]
-    for a, b in itertools.combinations(tracks, 2):
-        both = a[:, (a[0] >= b[0, 0]) & (a[0] <= b[0, -1])]
-        gaps = [both[axis] - np.interp(both[0], b[0], b[axis]) for axis in (1, 2, 3)]
-        least_m = float(np.linalg.norm(gaps, axis=0).min(initial=least_m))
-    return least_m
+    return min((encounter.gap_m for encounter in encounters(record.tracks)), default=math.inf)

@@ -8,7 +8,7 @@ import os
 import tempfile
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from cbga_ros.mission.reading.mistakes import Mistakes, shown
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.writer import mission_document
+from cbga_ros.results.endings import STATES, Ending
 from cbga_ros.results.storage import state_folder
 from cbga_ros.swarm.events import Event, EventKind
 
@@ -53,11 +54,27 @@ class FlightRecord:
     lost: tuple[str, ...]
     failure: str  # why the flight did not run to its end; empty if it did
     events: tuple[Event, ...]
+    headings: Mapping[str, list[float]] = field(default_factory=dict)  # degrees, at each row
+    endings: Mapping[str, Ending] = field(default_factory=dict)
+    breaches: tuple[str, ...] = ()  # of the separation and of the fence
 
     @property
     def succeeded(self) -> bool:
         """Whether the flight ran to its end. Tasks may still have been skipped."""
         return not self.failure
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """Why the flight ended badly; empty if it did not. A loss that was survived is none."""
+        aloft = [uav for uav, ending in self.endings.items() if ending.state == "airborne"]
+        is_planned = any(outcome.planned_s is not None for outcome in self.tasks.values())
+        in_vain = is_planned and not any(outcome.done for outcome in self.tasks.values())
+        return (
+            *filter(None, [self.failure]),
+            *(f"{uav} may still be in the air" for uav in aloft),
+            *self.breaches,
+            *["none of the planned tasks was done"] * (in_vain and not self.failure),
+        )
 
     @property
     def duration_s(self) -> float:
@@ -70,10 +87,16 @@ class FlightRecord:
             "version": RECORD_VERSION,
             "lost": list(self.lost),
             **({"failure": self.failure} if self.failure else {}),
+            **_unless_empty(
+                problems=list(self.problems) if self.endings else [],
+                breaches=list(self.breaches),
+                endings={uav: _ending_document(ending) for uav, ending in self.endings.items()},
+            ),
             "tasks": {name: _outcome_document(outcome) for name, outcome in self.tasks.items()},
             "events": [_event_document(event) for event in self.events],
             **({"mission": mission_document(self.mission)} if self.mission.agents else {}),
             "tracks": {uav: [list(row) for row in track] for uav, track in self.tracks.items()},
+            **_unless_empty(headings=dict(self.headings)),
         }
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
@@ -98,9 +121,24 @@ class FlightRecord:
         lines += [f"  skipped {n}: {o.reason}" for n, o in self.tasks.items() if not o.done]
         if self.lost:
             lines.append(f"  lost: {', '.join(self.lost)}")
-        if self.failure:
-            lines.append(f"  {self.failure}")
-        return "\n".join(lines)
+        agents = {agent.id: agent for agent in self.mission.agents}
+        usual = [uav for uav, end in self.endings.items() if end.is_as_planned(agents.get(uav))]
+        if usual:
+            lines.append(f"  down where planned: {', '.join(usual)}")
+        unusual = ((uav, ending) for uav, ending in self.endings.items() if uav not in usual)
+        lines += [f"  {ending.sentence(uav, agents.get(uav))}" for uav, ending in unusual]
+        takeovers = (event for event in self.events if event.kind is EventKind.RELEASED)
+        lines += [f"  {e.uav} was let go at {e.time_s:.0f} s: {e.text}" for e in takeovers]
+        return "\n".join([*lines, *(f"FAILED: {problem}" for problem in self.problems)])
+
+
+def _unless_empty(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
+
+
+def _ending_document(ending: Ending) -> dict[str, Any]:
+    place = {"position": list(ending.position), "time": ending.time_s}
+    return {"state": ending.state, **place, "located": ending.is_located}
 
 
 def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
@@ -139,6 +177,7 @@ def parse_record(document: Any, source: str) -> FlightRecord:
     mistakes = Mistakes(source)
     top = Fields(document, (), mistakes)
     tasks, tracks = top.section("tasks"), top.section("tracks")
+    headings, endings = top.section("headings"), top.section("endings")
     events = (_event(Fields(*item, mistakes)) for item in top.items("events", _MAX_ROWS))
     record = FlightRecord(
         mission=parse_mission(document["mission"], source) if "mission" in top else Mission((), ()),
@@ -147,6 +186,9 @@ def parse_record(document: Any, source: str) -> FlightRecord:
         events=tuple(sorted(filter(None, events), key=lambda event: event.time_s)),
         lost=top.names("lost", MAX_AGENTS),
         failure=str(document.get("failure") or ""),
+        headings={uav: _headings(headings, uav, tracks) for uav in headings.values},
+        endings={uav: _ending(endings.section(uav)) for uav in endings.values},
+        breaches=tuple(str(text) for text, _ in top.items("breaches", _MAX_ROWS)),
     )
     mistakes.raise_any()
     return record
@@ -170,6 +212,26 @@ def _track(tracks: Fields, uav: str) -> list[TrackRow]:
     if any(later[0] < earlier[0] for earlier, later in itertools.pairwise(rows)):
         tracks.note(uav, "goes back in time; sort its rows")
     return [tuple(row) for row in rows]
+
+
+def _headings(headings: Fields, uav: str, tracks: Fields) -> list[float]:
+    values: Any = headings.values[uav]
+    rows: Any = tracks.values.get(uav)
+    is_aligned = is_list(values) and is_list(rows) and len(values) == len(rows)
+    if not is_aligned or not all(_is_row((value, 0, 0, 0)) for value in values):
+        headings.note(uav, "must be one number for each row of its track")
+        return []
+    return list(values)
+
+
+def _ending(fields: Fields) -> Ending:
+    state: Any = fields.values.get("state")
+    position: Any = fields.values.get("position")
+    if state not in STATES or not is_list(position) or not _is_row((0, *position)):
+        fields.mistakes.add(fields.field, f"needs a position, and a state of {', '.join(STATES)}")
+        state, position = STATES[0], (0, 0, 0)
+    time_s = fields.number("time", 0.0, ANY_NUMBER)
+    return Ending(state, tuple(position), time_s, fields.values.get("located") is not False)
 
 
 def _is_row(row: Any) -> bool:

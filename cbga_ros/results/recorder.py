@@ -1,9 +1,12 @@
 """Makes a flight record from positions and events. No agent hears it."""
 
+import math
 from dataclasses import replace
 
 from cbga_ros.mission.model import Mission, Point
+from cbga_ros.results.endings import Ending, State
 from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
+from cbga_ros.results.tracks import breaches
 from cbga_ros.swarm.events import Event, EventKind
 
 _SAID_BY_ALL = (
@@ -30,13 +33,35 @@ class Recorder:
         self._events: dict[object, Event] = {}
         self._verdicts: dict[tuple[str, ...], EventKind] = {}
         self._lost: dict[str, float] = {}
+        self._headings_deg: dict[str, list[float]] = {}
+        self._armed: dict[str, bool] = {}  # PX4's own last word
+        self._unlocated: set[str] = set()
+        self._destroyed: set[str] = set()
         self._planned_s: dict[str, float] = {}
 
-    def add_position(self, uav: str, mission_time_s: float, point: Point) -> None:
+    def add_position(
+        self, uav: str, mission_time_s: float, point: Point, heading_rad: float = math.nan
+    ) -> None:
         """Extend a track. A row that is not later than the last is dropped."""
         track, time_s = self._tracks.setdefault(uav, []), round(mission_time_s, 2)
         if not track or time_s > track[-1][0]:
             track.append((time_s, round(point[0], 2), round(point[1], 2), round(point[2], 2)))
+            self._headings_deg.setdefault(uav, []).append(math.degrees(heading_rad))
+
+    def rows(self, uav: str) -> int:
+        """How long a track is so far."""
+        return len(self._tracks[uav])
+
+    def note_aircraft(self, uav: str, *, armed: bool, is_located: bool = True) -> None:
+        """What its autopilot says now. That outranks what its node last said."""
+        if armed or self._armed.get(uav):
+            (self._unlocated.discard if is_located else self._unlocated.add)(uav)
+        self._armed[uav] = armed
+
+    def mark_destroyed(self, uav: str, time_s: float) -> None:
+        """Note that a simulated UAV died, aircraft and all."""
+        self.mark_lost(uav, time_s)
+        self._destroyed.add(uav)
 
     def add_event(self, event: Event) -> bool:
         """Returns whether it is news, and not what another UAV has said already."""
@@ -51,7 +76,7 @@ class Recorder:
         return self._events.setdefault(key, event) is event
 
     def mark_lost(self, uav: str, time_s: float) -> None:
-        """Note that a UAV died."""
+        """Note that a UAV's node died."""
         self._lost.setdefault(uav, time_s)
 
     def finish(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
@@ -67,11 +92,35 @@ class Recorder:
             failure = "every UAV was lost or taken over"
         pads = {agent.id: agent.position for agent in self._mission.agents}
         tracks = {
-            uav: _to_touchdown(track or [(0.0, *pads[uav])], last.get(uav))
+            uav: _to_touchdown(
+                track or [(0.0, *pads[uav])], None if self._armed.get(uav) else last.get(uav)
+            )
             for uav, track in self._tracks.items()
         }
-        outcomes = self._outcomes(events, failure)
-        return FlightRecord(self._mission, outcomes, tracks, tuple(self._lost), failure, (*events,))
+        endings = {
+            uav: self._ending(uav, track[-1], last.get(uav)) for uav, track in tracks.items()
+        }
+        standing = [uav for uav, end in endings.items() if end.state == "landed" and end.is_located]
+        headings = {
+            uav: _filled(self._headings_deg.get(uav, []), len(t)) for uav, t in tracks.items()
+        }
+        return FlightRecord(
+            self._mission,
+            self._outcomes(events, failure),
+            tracks,
+            tuple(self._lost),
+            failure,
+            tuple(events),
+            {uav: degrees for uav, degrees in headings.items() if degrees},
+            endings,
+            tuple(breaches(tracks, self._mission.rules, standing)),
+        )
+
+    def _ending(self, uav: str, row: TrackRow, last_change: Event | None) -> Ending:
+        has_left = last_change is not None and last_change.kind is not EventKind.LANDED
+        state: State = "airborne" if self._armed.get(uav, has_left) else "landed"
+        state = "lost" if uav in self._destroyed else state
+        return Ending(state, row[1:], row[0], uav not in self._unlocated)
 
     def _outcomes(self, events: list[Event], failure: str) -> dict[str, TaskOutcome]:
         orders = [e.text for e in events if e.kind is EventKind.ORDER]
@@ -95,3 +144,14 @@ def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[Trac
     if last_change is not None and last_change.kind is EventKind.LANDED:
         track = [row for row in track if row[0] <= last_change.time_s] or track[:1]
     return track if len(track) > 1 else [track[0], (track[0][0] + 0.1, *track[0][1:])]
+
+
+def _filled(headings_deg: list[float], count: int) -> list[float]:
+    """That many, each gap filled with the heading before it; none if no heading is known."""
+    last_deg, filled = next(filter(math.isfinite, headings_deg), None), []
+    if last_deg is None:
+        return []
+    for heading_deg in [*headings_deg, math.nan][:count]:
+        last_deg = heading_deg if math.isfinite(heading_deg) else last_deg
+        filled.append(round(last_deg, 1) % 360)
+    return [round(heading_deg, 1) for heading_deg in filled]

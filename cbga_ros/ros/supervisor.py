@@ -20,6 +20,7 @@ from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.processes import domains, names
 from cbga_ros.processes import px4_namespaces as external
 from cbga_ros.processes.airborne import Airborne
+from cbga_ros.processes.aircraft_track import AircraftTrack
 from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.flight_options import FlightOptions
@@ -38,6 +39,7 @@ from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 
 _TICK_S = 0.1
+_MOST_TICK_S = 0.2  # of simulated time, as only PX4's newest position is kept
 _STATE_QUEUE = 500  # outlasts any stall of this process
 
 
@@ -105,9 +107,12 @@ class _Supervisor:
         # A simulation's aircraft end with it. Any others fly on, and may need their nodes again.
         outliving = px4_namespaces if options.vehicle == "external" else {}
         self._airborne = Airborne(outliving)
+        origin = mission.rules.origin
+        self._tracks = {a.id: AircraftTrack(a, origin, self.recorder) for a in mission.agents}
+        self._tick_s = min(_TICK_S, _MOST_TICK_S / options.speed)
         self._autopilots = [
             Px4Listener(node, namespace, functools.partial(self._hear_autopilot, uav))
-            for uav, namespace in outliving.items()
+            for uav, namespace in px4_namespaces.items()
         ]
         self._staying_for: list[str] = []
         self._outlives_console = False
@@ -120,7 +125,7 @@ class _Supervisor:
         while not stop.is_set() and not self._is_abandoned():
             # Events travel apart from states, so they get one more tick after the last state.
             was_over = self._monitor.is_over()
-            time.sleep(_TICK_S)
+            time.sleep(self._tick_s)
             exits = programs.exits()
             self._listen()
             self._checkpoint.keep_up()
@@ -161,9 +166,10 @@ class _Supervisor:
                 "`cbga resume ID` hands an aircraft back to its node, and Ctrl-C ends the nodes."
             )
         self._staying_for = uavs
-        return bool(uavs)
+        return bool(uavs) or any(t.is_coming_down(time.monotonic()) for t in self._tracks.values())
 
     def _hear_autopilot(self, uav: str, message: px4.Telemetry) -> None:
+        self._tracks[uav].hear_autopilot(message, time.monotonic())
         if isinstance(message, px4.VehicleStatus):
             self._airborne.hear_autopilot(uav, message.armed, time.monotonic())
 
@@ -179,9 +185,12 @@ class _Supervisor:
             ):
                 self._console.notice(f"{state.uav}: {problem}")
             position = from_ros_point(state.position)
-            if position is not None and not math.isnan(state.mission_time_s):
+            if not math.isnan(state.mission_time_s):
                 time_s = self._record_clock.time_of(state.uav, state.mission_time_s, stamp_s)
-                self.recorder.add_position(state.uav, time_s, position)
+                if track := self._tracks.get(state.uav):
+                    track.hear_node(time_s, position)
+                elif position is not None:  # one that has joined, whose PX4 is not known here
+                    self.recorder.add_position(state.uav, time_s, position)
         for event in map(self._record_clock.corrected, self._listener.events()):
             if self.recorder.add_event(event) and (line := describe(event)):
                 self._console.progress(line)

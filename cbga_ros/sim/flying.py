@@ -106,7 +106,7 @@ class Simulation:
     def destroy(self, uav_id: str) -> None:
         """The UAV dies without a word, and its track ends."""
         del self.aircraft[uav_id]
-        self.recorder.mark_lost(uav_id, self.mission_time_s)
+        self.recorder.mark_destroyed(uav_id, self.mission_time_s)
 
     def step(self) -> None:
         """Advance by one tick."""
@@ -122,7 +122,11 @@ class Simulation:
                 receiver.uav.receive(message, now_s + receiver.clock_offset_s)
         if self._zero_s is not None:
             for name, aircraft in self.aircraft.items():
-                self.recorder.add_position(name, now_s - self._zero_s, aircraft.vehicle.position)
+                vehicle, time_s = aircraft.vehicle, now_s - self._zero_s
+                self.recorder.add_position(
+                    name, time_s, vehicle.position, vehicle.motion.heading_rad
+                )
+                self.recorder.note_aircraft(name, armed=vehicle.armed)
         if all(map(_is_down, self.aircraft.values())):
             self._finished_since_s = min(self._finished_since_s, now_s)
         else:

@@ -72,6 +72,7 @@ class FactLog:
         self.tasks = {task.id: task for task in tasks}
         self.done: dict[str, Completion] = {}
         self.cancelled: dict[str, str] = {}  # to the reason
+        self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
         self.order: Order | None = None  # the one that this UAV obeys
         self.order_is_mine_alone = False
@@ -123,6 +124,8 @@ class FactLog:
             if fact.subject in ("", self._me) and _rank(fact) > self._order_rank:
                 self._order_rank = _rank(fact)
                 self.order, self.order_is_mine_alone = order, bool(fact.subject)
+        elif kind is FactKind.INCIDENT:
+            self.incidents.append(fact.detail)
         else:
             for receipt in fact.detail.split():
                 self.acknowledged[receipt].add(fact.author)

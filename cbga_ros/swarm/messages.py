@@ -34,6 +34,7 @@ class FactKind(enum.IntEnum):
     ADDED = 2  # subject: the task; detail: its definition
     ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
     ACKNOWLEDGED = 4  # detail: the receipts of the operator's requests
+    INCIDENT = 5  # subject: the UAV; detail: a takeover or a breach, as a sentence
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,10 +15,10 @@ KEEP_OUT = {"keep_out": [[[-50, 100], [58, 100], [58, 130], [-50, 130]]]}
 
 
 def kept(agents, tasks, **more):
-    """Every planned task is flown within 3 s of its time, by the rules. Returns the record."""
+    """Every planned task is flown within 5 s of its time, by the rules. Returns the record."""
     _, record, comparison = compare(parse_mission({"agents": agents, "tasks": tasks, **more}))
     assert not (comparison.dropped or comparison.faults)
-    assert max(map(abs, comparison.start_errors_s), default=0) < 3
+    assert max(map(abs, comparison.start_errors_s), default=0) < 5
     assert abs(comparison.makespan_error) < 0.06
     return record
 

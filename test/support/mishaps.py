@@ -221,7 +221,7 @@ class Ordeal:
         self.simulation.join(spec)
 
     def as_believed(self, record):
-        """The record with the heights that the UAVs believed, which is all that they can keep to."""
+        """With the heights that the UAVs believed, which is all that they can keep to."""
         tracks = dict(record.tracks)
         for name, errors_m in self.height_errors_m.items():
             times_s, values_m = [-1, *errors_m], [0, *errors_m.values()]

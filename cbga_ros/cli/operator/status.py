@@ -35,6 +35,9 @@ def status_text(status: dict[str, Any]) -> str:
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     if status["unheard"]:
         lines.append(f"never heard: {', '.join(status['unheard'])}")
+    if status["incidents"] is None:
+        lines.append("No UAV has said whether there were takeovers or breaches.")
+    lines += [f"INCIDENT: {incident}" for incident in status["incidents"] or ()]
     for state in ("done", "booked", "open", "cancelled"):
         if tasks := [task for task, found in status["tasks"].items() if found == state]:
             lines.append(f"{state} ({len(tasks)}): {', '.join(tasks)}")

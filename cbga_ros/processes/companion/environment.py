@@ -20,6 +20,7 @@ class CompanionEnvironment:
     channel: str
     radio: RadioConfig
     fleet_size: int
+    px4_namespace: str = "/"
 
     def environment(self) -> dict[str, str]:
         """For a program that is to call `inherited`."""

@@ -41,7 +41,12 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
     parameter_file.write_text(document, encoding="utf-8")
 
     inherited = CompanionEnvironment(
-        companion.id, str(folder), secrets.token_hex(8), companion.radio, len(mission.agents)
+        companion.id,
+        str(folder),
+        secrets.token_hex(8),
+        companion.radio,
+        len(mission.agents),
+        companion.px4.namespace,
     )
     common = inherited.environment() | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(folder / "ros")}
     onboard = common | onboard_environment(companion.px4)

@@ -24,6 +24,11 @@ function positionAt(uav, time) {
   return from.map((value, axis) => value + share * (to[axis] - value));
 }
 
+/** Radians clockwise from north, or null if the record has none. */
+function headingAt(uav, time) {
+  return uav.headings && (uav.headings[rowAt(uav.track, time)] * Math.PI) / 180;
+}
+
 function isLost(uav, time) {
   return uav.lostAt !== null && time >= uav.lostAt;
 }

@@ -221,6 +221,11 @@ class MapView {
       for (const side of [-6, 6]) this.paint([[x - 6, y - side], [x + 6, y + side]], stroke);
     }
     if (isDown) return;
+    const heading = headingAt(uav, this.time);
+    if (heading !== null) {
+      const corner = (turn, length) => [x + length * Math.sin(heading + turn), y - length * Math.cos(heading + turn)];
+      this.paint([corner(-0.3, 13), corner(0, 20), corner(0.3, 13)], { stroke: uav.colour, width: 2.5 });
+    }
     for (const [east, north] of [[-1, -1], [-1, 1], [1, -1], [1, 1]]) {
       const rotor = [place[0] + (6 * east) / this.scale, place[1] + (6 * north) / this.scale];
       this.paintMarker(rotor, 3.6, 14, look);

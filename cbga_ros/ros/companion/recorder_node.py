@@ -8,8 +8,9 @@ from pathlib import Path
 
 from rclpy.qos import QoSProfile
 
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.processes.aircraft_track import AircraftTrack
 from cbga_ros.processes.checkpoint import Checkpoint, save_safely
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.signals import Stop
@@ -18,47 +19,54 @@ from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.points import from_ros_point
+from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.session import exit_status, quiet_node
-from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.events import EventKind
 
-_LISTEN_EVERY_S = 0.5
+_LISTEN_EVERY_S = 0.2  # only PX4's newest position is kept
 
 
 class OwnPart:
     """Collects one UAV's track and events. Its record holds only the tasks that it began."""
 
     def __init__(self, mission: Mission, uav: str) -> None:
-        self._mission, self._uav = mission, uav
-        self.track: list[tuple[float, Point]] = []
-        self.events: list[Event] = []
+        agents = tuple(agent for agent in mission.agents if agent.id == uav)
+        self._mission, self._uav = dataclasses.replace(mission, agents=agents), uav
+        self._recorder = Recorder(self._mission)
+        self.track = AircraftTrack(agents[0], mission.rules.origin, self._recorder)
         self.finished = False
 
+    @property
+    def rows(self) -> int:
+        """How long its track is."""
+        return self._recorder.rows(self._uav)
+
     def listen(self, listener: Listener) -> None:
-        """Take in what has come. The track stops growing once the UAV has finished."""
+        """Take in what has come. Once the node has finished, only PX4 extends the track."""
         for state in (state for state in listener.states() if state.uav == self._uav):
-            position, is_idle = from_ros_point(state.position), self.finished and state.finished
-            if position and not (is_idle or math.isnan(state.mission_time_s)):
-                self.track.append((state.mission_time_s, position))
+            is_idle = self.finished and state.finished
+            if not (is_idle or math.isnan(state.mission_time_s)):
+                self.track.hear_node(state.mission_time_s, from_ros_point(state.position))
             self.finished = state.finished
-        self.events += [event for event in listener.events() if event.uav == self._uav]
+        for event in listener.events():
+            if event.uav == self._uav:
+                self._recorder.add_event(event)
 
     def record(self) -> FlightRecord:
         """So far."""
-        mission = self._mission
-        begun = {event.task for event in self.events if event.kind is EventKind.TASK_STARTED}
+        whole = self._recorder.finish(interrupted=not self.finished)
+        begun = {event.task for event in whole.events if event.kind is EventKind.TASK_STARTED}
         tasks = tuple(
             dataclasses.replace(task, after=tuple(name for name in task.after if name in begun))
-            for task in mission.tasks
+            for task in self._mission.tasks
             if task.id in begun
         )
-        agents = tuple(agent for agent in mission.agents if agent.id == self._uav)
-        recorder = Recorder(dataclasses.replace(mission, agents=agents, tasks=tasks))
-        for time_s, position in self.track:
-            recorder.add_position(self._uav, time_s, position)
-        for event in self.events:
-            if not event.task or event.task in begun:
-                recorder.add_event(event)
-        return recorder.finish(interrupted=not self.finished)
+        return dataclasses.replace(
+            whole,
+            mission=dataclasses.replace(self._mission, tasks=tasks),
+            tasks={name: outcome for name, outcome in whole.tasks.items() if name in begun},
+            events=tuple(event for event in whole.events if not event.task or event.task in begun),
+        )
 
 
 def _serve(stop: Stop) -> None:
@@ -70,16 +78,23 @@ def _serve(stop: Stop) -> None:
     )
     node = quiet_node("recorder")
     listener = Listener(node, [inherited.uav], QoSProfile(depth=200))
+    autopilot = Px4Listener(
+        node,
+        inherited.px4_namespace,
+        lambda sent: part.track.hear_autopilot(sent, time.monotonic()),
+    )
     checkpoint = Checkpoint(path, part.record)  # a real flight ends with the battery being pulled
     saved_rows, is_last = 0, False
     while not is_last:
         was_finished, is_last = part.finished, stop.is_set()
         time.sleep(_LISTEN_EVERY_S)  # also lets the last events follow the last state
+        autopilot.poll()
         part.listen(listener)
-        if len(part.track) > saved_rows and (is_last or (was_finished and part.finished)):
-            saved_rows = len(part.track)
+        is_down = was_finished and part.finished and not part.track.is_armed
+        if part.rows > saved_rows and (is_last or is_down):
+            saved_rows = part.rows
             print(where_saved(save_safely(part.record(), path)))
-        elif len(part.track) > saved_rows:
+        elif part.rows > saved_rows:
             checkpoint.keep_up()
     node.destroy_node()
 

@@ -11,12 +11,12 @@ from cbga_ros.processes import names
 from cbga_ros.ros.session import latched
 from cbga_ros.ros.uav.reporter import EVENTS_QOS
 from cbga_ros.ros.uav.services import REQUESTS
-from cbga_ros.srv import GetStatus, Submit
+from cbga_ros.srv import GetIncidents, GetStatus, Submit
 
 
 def services(uav: str) -> dict[str, Any]:
     """The type of each of the operator's services, by name."""
-    kinds = {"status": GetStatus} | dict.fromkeys(REQUESTS, Submit)
+    kinds = {"status": GetStatus, "incidents": GetIncidents} | dict.fromkeys(REQUESTS, Submit)
     return {names.service(names.ros_name(uav), name): kind for name, kind in kinds.items()}
 
 

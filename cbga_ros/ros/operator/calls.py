@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from cbga_ros.processes import names
-from cbga_ros.srv import GetStatus, Submit
+from cbga_ros.srv import GetIncidents, GetStatus, Submit
 
 PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
 SETTLE_S = 1.0  # for DDS to discover a UAV that no other has heard of
@@ -63,6 +63,6 @@ class Calls:
     def _client(self, uav: str, service: str) -> Any:
         name = names.service(uav, service)
         if name not in self._clients:
-            kind = GetStatus if service == "status" else Submit
+            kind = {"status": GetStatus, "incidents": GetIncidents}.get(service, Submit)
             self._clients[name] = self._node.create_client(kind, name)
         return self._clients[name]

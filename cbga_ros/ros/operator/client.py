@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
 from rclpy.node import Node
@@ -17,7 +17,7 @@ from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls
 from cbga_ros.ros.operator.delivery import RELAY_S, Delivery, OrderBroadcast
 from cbga_ros.ros.operator.status import merge_status
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
-from cbga_ros.srv import GetStatus, Submit
+from cbga_ros.srv import GetIncidents, GetStatus, Submit
 
 _OTHERS_S = 3.0  # for the answer of a UAV that is known to exist
 _SLOW_S = 0.3
@@ -46,7 +46,8 @@ class Operator:
 
     def status(self) -> dict[str, Any]:
         """What `cbga status --json` prints."""
-        return merge_status(list(self._survey().values()))
+        answers = self._survey(then="incidents")
+        return merge_status(list(answers.values())) | {"incidents": self._incidents(answers)}
 
     def deliver(self, service: str, subjects: Iterable[str]) -> Iterator[Delivery]:
         """Make the requests through one UAV. Raises InputError at the first that is refused."""
@@ -78,6 +79,19 @@ class Operator:
         if delivery := OrderBroadcast(self._calls, order, first, receipt).run():
             return delivery
         raise SwarmError(_no_longer_answers(first))
+
+    def _incidents(self, uavs: Collection[str]) -> list[str] | None:
+        """Of all who answer, since groups may be apart. None if nobody does."""
+        told: dict[str, list[str]] = {}
+        deadline_s = time.monotonic() + _OTHERS_S
+        while len(told) < len(uavs) and time.monotonic() < deadline_s:
+            for uav in sorted(set(uavs) - told.keys()):
+                if answer := self._calls.attempt(uav, "incidents", GetIncidents.Request()):
+                    told[uav] = answer.incidents
+            self._calls.wait()
+        return (
+            list(dict.fromkeys(text for texts in told.values() for text in texts)) if told else None
+        )
 
     def _order_anyone(self, order: str) -> tuple[str, str]:
         """Asks one more UAV whenever an answer is slow. Returns who took it, and the receipt."""

@@ -14,7 +14,7 @@ from cbga_ros.msg import Peer
 from cbga_ros.processes import names
 from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.session import surviving
-from cbga_ros.srv import GetStatus, Submit
+from cbga_ros.srv import GetIncidents, GetStatus, Submit
 from cbga_ros.swarm.orders import Order
 
 REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
@@ -45,6 +45,11 @@ class Services:
             answer = functools.partial(self._answer_request, requests[name])
             node.create_service(Submit, names.service(me, name), answer)
         node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
+        node.create_service(GetIncidents, names.service(me, "incidents"), self._answer_incidents)
+
+    def _answer_incidents(self, _: Any, response: Any) -> Any:
+        response.incidents = self._uav.incidents()
+        return response
 
     def _answer_request(self, act: Callable[[str], str], request: Any, response: Any) -> Any:
         response.message = "the request could not be handled: see the node's log"

@@ -12,6 +12,7 @@ import pytest
 
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.autopilot.px4.parameters import FROM_1_15, flight_parameters
+from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.reading.reader import parse_mission
@@ -108,10 +109,11 @@ def test_px4_is_set_to_fly_alone_on_loopback_and_return_at_its_own_height(progra
     started = programs("sih")
     first, second = (start_up(started[f"px4 uav{k}"], home) for k in (1, 2))
     assert {"NAV_DLL_ACT=0", "UXRCE_DDS_PTCFG=1", "UXRCE_DDS_SYNCT=0"} < set(first)
-    assert {"COM_OBL_RC_ACT=3", "SIM_BAT_DRAIN=1000", "RTL_RETURN_ALT=40"} < set(first)
-    shared = flight_parameters(Mode.RETURN, 40, battery_reserve=0.2)
+    assert {"COM_OBL_RC_ACT=3", "SIM_BAT_DRAIN=1000"} < set(first)
+    heights_m = failsafes_of(parse_mission(MISSION)).heights_m
+    shared = flight_parameters(Mode.RETURN, heights_m["uav1"], battery_reserve=0.2)
     assert {f"{name}={value:g}" for name, value in shared.items()} < set(first)
-    assert "RTL_RETURN_ALT=38" in second  # 44 m, from a pad at 6 m
+    assert f"RTL_RETURN_ALT={heights_m['uav2']:g}" in second
     assert first[-2:] == ["stock", "start"]
 
 

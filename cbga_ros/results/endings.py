@@ -1,0 +1,42 @@
+"""How a UAV's flight ended."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from cbga_ros.mission.model import AgentSpec, Point
+
+State = Literal["landed", "airborne", "lost"]
+STATES = get_args(State)
+
+_ON_THE_SPOT_M = 3.0
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`airborne`: it may still be. `lost`: it died without a word, and nothing more is known."""
+
+    state: State
+    position: Point
+    time_s: float  # when it was there
+    is_located: bool = True  # false if it went on from there with no position
+
+    def is_as_planned(self, agent: AgentSpec | None) -> bool:
+        """Whether it stands at its end, or has never left its pad."""
+        return self.state == "landed" and self.is_located and self._off_m(agent) < _ON_THE_SPOT_M
+
+    def sentence(self, uav: str, agent: AgentSpec | None) -> str:
+        """For people."""
+        east_m, north_m, up_m = (round(axis_m) for axis_m in self.position)
+        place = f"[{east_m}, {north_m}, {up_m}]"
+        if agent and (off_m := math.dist(self.position[:2], agent.position[:2])) >= _ON_THE_SPOT_M:
+            place += f", {off_m:.0f} m from its pad"
+        if self.state == "landed" and self.is_located:
+            return f"{uav} landed at {place}"
+        fate = {"landed": "landed with no position", "airborne": "may still be in the air"}
+        what = fate.get(self.state, "was lost")
+        return f"{uav} {what}; it was last seen at {self.time_s:.0f} s, at {place}"
+
+    def _off_m(self, agent: AgentSpec | None) -> float:
+        places = (agent.position, agent.end) if agent else ()
+        return min((math.dist(self.position[:2], p[:2]) for p in places if p), default=math.inf)

@@ -1,0 +1,70 @@
+"""What follows from tracks alone: how near UAVs came, and where they broke the fence."""
+
+import itertools
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cbga_ros.mission.airspace.detours import Array
+from cbga_ros.mission.airspace.polygons import edges
+from cbga_ros.mission.model import Polygon, Rules
+
+Tracks = Mapping[str, Sequence[Sequence[float]]]
+
+_OVERHEAD_M = 5.0  # of where it took off or landed, a UAV may pass through the floor
+
+
+class Encounter(NamedTuple):
+    """Two UAVs at their closest."""
+
+    gap_m: float
+    first: str
+    second: str
+    time_s: float
+
+
+def encounters(tracks: Tracks, standing: Collection[str] = ()) -> Iterator[Encounter]:
+    """For each pair, while both had a track. Those `standing` stay where their tracks end."""
+    arrays = {uav: np.array(track, dtype=float).T for uav, track in tracks.items()}
+    for pair in itertools.combinations(arrays, 2):
+        first, second = sorted(pair, key=lambda uav: -arrays[uav][0, -1])
+        a, b = arrays[first], arrays[second]
+        both = a[:, (a[0] >= b[0, 0]) & (a[0] <= (math.inf if second in standing else b[0, -1]))]
+        if both.size:
+            gaps = [both[axis] - np.interp(both[0], b[0], b[axis]) for axis in (1, 2, 3)]
+            gaps_m = np.linalg.norm(gaps, axis=0)
+            yield Encounter(float(gaps_m.min()), *pair, float(both[0, gaps_m.argmin()]))
+
+
+def breaches(tracks: Tracks, rules: Rules, standing: Collection[str]) -> list[str]:
+    """A sentence for each pair that broke the separation, and each way a UAV broke the fence."""
+    found = [
+        f"{e.first} and {e.second} came within {e.gap_m:.1f} m at {e.time_s:.0f} s, "
+        f"inside the separation of {rules.separation_m:g} m"
+        for e in encounters(tracks, standing)
+        if e.gap_m < rules.separation_m
+    ]
+    fence = rules.fence
+    for uav, track in tracks.items():
+        times_s, east_m, north_m, up_m = np.array(track, dtype=float).T
+        aloft = [np.hypot(east_m - east_m[k], north_m - north_m[k]) > _OVERHEAD_M for k in (0, -1)]
+        ways = [
+            ("rose above the ceiling", up_m > fence.ceiling_m),
+            ("flew below the floor", (up_m < fence.floor_m) & aloft[0] & aloft[1]),
+            *(("entered a keep-out", _encloses(zone, east_m, north_m)) for zone in fence.keep_out),
+        ]
+        if fence.boundary:
+            ways.append(("left the boundary", ~_encloses(fence.boundary, east_m, north_m)))
+        found += [f"{uav} {how} at {times_s[rows][0]:.0f} s" for how, rows in ways if rows.any()]
+    return found
+
+
+def _encloses(polygon: Polygon, east_m: Array, north_m: Array) -> Array:
+    inside = np.zeros(len(east_m), dtype=bool)
+    for (e0, n0), (e1, n1) in edges(polygon):
+        if n0 != n1:
+            crossing_m = e0 + (north_m - n0) * (e1 - e0) / (n1 - n0)
+            inside ^= ((n0 > north_m) != (n1 > north_m)) & (east_m < crossing_m)
+    return inside
