@@ -8,9 +8,10 @@ from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
-from cbga_ros.execution.team import Teammates, share_out
+from cbga_ros.execution.team import Teammates
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height

@@ -28,14 +28,17 @@ class Formation:
         self._trajectory, self._mates, self._braking_m_s2 = trajectory, mates, braking_m_s2
         self._rate = 0.0  # of the clock
         self._stepped_at_s = self._moved_at_s = now_s
-        self.progress_s = 0.0
+        self._clock_s = 0.0
+        self.progress_s = (
+            0.0  # where the aircraft is by that clock, which the others keep level with
+        )
         self.readiness = 0.0  # the rate that this member could keep
         self.is_done = False  # all have reached the end
 
     @property
     def has_arrived(self) -> bool:
         """Whether this member's clock has reached the end."""
-        return self._trajectory.has_ended_by(self.progress_s)
+        return self._trajectory.has_ended_by(self._clock_s)
 
     def has_stalled(self, now_s: float) -> bool:
         """Whether the team has stood still for so long that it should break off."""
@@ -44,17 +47,19 @@ class Formation:
     def step(self, here: Point, now_s: float) -> Stretch:
         """Where this member should be now, and how that place moves."""
         dt_s, self._stepped_at_s = min(now_s - self._stepped_at_s, 0.25), now_s
-        self.progress_s += self._rate * dt_s
-        place, velocity_m_s = self._trajectory.at(self.progress_s)
+        self._clock_s += self._rate * dt_s
+        place, velocity_m_s = self._trajectory.at(self._clock_s)
         ahead, speed_m_s = heading(ZERO, velocity_m_s)
         mates = self._mates.in_formation(now_s)
         behind_m = dot(minus(place, here), ahead) if speed_m_s else math.dist(place, here)
+        lag_s = max(behind_m - _ON_PLACE_M, 0.0) / speed_m_s if speed_m_s > 1 else 0.0
+        self.progress_s = max(self._clock_s - lag_s, 0.0)
         self.readiness = min(max((_BEHIND_M - behind_m) / (_BEHIND_M - _ON_PLACE_M), 0.0), 1.0)
         if math.dist(place, here) > _OFF_PLACE_M or any(m.age_s > _UNHEARD_S for m in mates):
             self.readiness = 0.0
         last_s = min(mate.progress_s + self._rate * mate.age_s for mate in mates)
         wanted = min(self.readiness, *(mate.readiness for mate in mates))
-        wanted = max(wanted + _WAIT_PER_S * min(last_s - self.progress_s + 0.03, 0.0), 0.0)
+        wanted = max(wanted + _WAIT_PER_S * min(last_s - self._clock_s + 0.03, 0.0), 0.0)
         per_m_s = dt_s / max(speed_m_s, 0.1)
         change = max(wanted - self._rate, -self._braking_m_s2 * per_m_s)
         self._rate += min(change, _SPEED_UP_M_S2 * per_m_s)

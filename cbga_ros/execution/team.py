@@ -1,13 +1,10 @@
 """Keeps a UAV in step with its teammates, by their beacons."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cbga_ros.execution.traffic import SILENT_S
-from cbga_ros.mission.geometry import dot, minus
-from cbga_ros.mission.model import Point
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import HeardBeacon
 
@@ -21,20 +18,6 @@ class InFormation(NamedTuple):
     progress_s: float = 0.0
     readiness: float = 0.0
     age_s: float = 0.0
-
-
-def share_out(stations: Sequence[Point], positions: Sequence[Point]) -> list[Point]:
-    """A station for the member at each position, such that no two straight ways cross.
-
-    So whoever comes last finds its station on its own side of the team.
-    """
-    own, swapped = list(stations), True
-    while swapped:
-        swapped = False
-        for i, j in itertools.combinations(range(len(own)), 2):
-            if dot(minus(positions[i], positions[j]), minus(own[i], own[j])) < -1e-6:
-                own[i], own[j], swapped = own[j], own[i], True
-    return own
 
 
 class Teammates:

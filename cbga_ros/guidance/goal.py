@@ -14,7 +14,8 @@ class RightOfWay(enum.IntEnum):
     OVER_A_PAD = 2 << 16
     # Plus the task's place in the common order, so that giving way cannot deadlock either.
     BOUND_FOR_A_TASK = 3 << 16
-    NONE = 4 << 16
+    BOUND_FOR_A_PAD = 4 << 16  # plus the distance, so that the nearest lands first
+    NONE = 5 << 16
 
 
 @dataclass(frozen=True, slots=True)

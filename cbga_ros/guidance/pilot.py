@@ -234,7 +234,7 @@ class Pilot:
         if self._stage is _Stage.CRUISE:
             self.manoeuvre = Manoeuvre.APPROACH
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
-                self.precedence = RightOfWay.NONE
+                self.precedence = RightOfWay.BOUND_FOR_A_PAD + int(math.dist(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(_Stage.DESCENT, now_s)
         elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):

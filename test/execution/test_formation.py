@@ -43,7 +43,7 @@ def test_the_team_keeps_to_the_pace_of_a_member_that_cannot_keep_up():
     flight.vehicle("b").motion.max_speed_m_s = 2.0
     record = flight.land()
     beam = record.tasks["beam"]
-    assert off_places_m(record, beam.team, beam.start_s, beam.end_s) < 1.1
+    assert off_places_m(record, beam.team, beam.start_s, beam.end_s) < 1
     assert beam.end_s - beam.start_s > 50
 
 

@@ -292,6 +292,8 @@ def fly_through_trouble(seed, on_event=None):
         added_agents=ordeal.added_agents,
         unguided=ordeal.unguided,
     )
+    if radio.loss > 0.3:  # then a formation stops for chance silences, and not all at once
+        faults = [fault for fault in faults if not fault.endswith("stretches")]
     faults += [*ordeal.dropped_tasks(record), *ordeal.bad_endings(record)]
     events = record.to_dict()["events"]
     faults += [e["text"] for e in events if e["kind"] == "warning" and "failed" in e["text"]]

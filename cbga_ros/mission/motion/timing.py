@@ -32,7 +32,7 @@ _TOUCHDOWN_S = 9.0  # PX4 takes over, notices the ground and disarms
 _SETTING_OFF_S, _IN_STEP = 2.0, 1.04  # a formation waits for word from all, and for its slowest
 # What a plan keeps in hand.
 WINDOW_MARGIN_S = 2.5
-ENDURANCE_MARGIN_S = 5.0
+ENDURANCE_MARGIN_S = 7.0
 
 
 class Cost(NamedTuple):

@@ -110,7 +110,7 @@ def test_px4_is_set_to_fly_alone_on_loopback_and_return_at_its_own_height(progra
     first, second = (start_up(started[f"px4 uav{k}"], home) for k in (1, 2))
     assert {"NAV_DLL_ACT=0", "UXRCE_DDS_PTCFG=1", "UXRCE_DDS_SYNCT=0"} < set(first)
     assert {"COM_OBL_RC_ACT=3", "SIM_BAT_DRAIN=1000"} < set(first)
-    heights_m = failsafes_of(parse_mission(MISSION)).heights_m
+    heights_m = failsafes_of(MISSION).heights_m
     shared = flight_parameters(Mode.RETURN, heights_m["uav1"], battery_reserve=0.2)
     assert {f"{name}={value:g}" for name, value in shared.items()} < set(first)
     assert f"RTL_RETURN_ALT={heights_m['uav2']:g}" in second
