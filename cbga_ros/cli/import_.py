@@ -22,7 +22,12 @@ from cbga_ros.mission.writer import mission_document, mission_yaml
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "file", metavar="FILE", help="a QGroundControl .plan, a waypoint file, GeoJSON or CSV"
+        "file",
+        metavar="FILE",
+        help="a QGroundControl .plan, a waypoint file, CSV, GeoJSON, KML or KMZ",
+    )
+    parser.add_argument(
+        "--as-path", action="store_true", help="keep the legs between waypoints, as routes to share"
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of YAML")
     parser.add_argument("--encoding", metavar="NAME", help="of a file that is not UTF: cp1251, say")
@@ -46,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         altitude_m=arguments.altitude,
         heights=arguments.heights,
         encoding=arguments.encoding,
+        as_path=arguments.as_path,
     )
     mission, notes = import_mission(arguments.file, options)
     for note in notes:

@@ -46,3 +46,9 @@ def test_a_bad_option_gives_status_2(points, option, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["import", points, *option.split()])
     assert "must be" in capsys.readouterr().err
+
+
+def test_as_path_keeps_the_leg(points, capsys):
+    assert main(["import", points, "--json", "--as-path"]) == 0
+    (task,) = parse_mission(json.loads(capsys.readouterr().out)).tasks
+    assert task.points == ((0, 0, 30), (0, 111.19, 30))

@@ -1,13 +1,17 @@
 """Builds what a ground station would save, from metres about one home, and imports it."""
 
+import itertools
 import json
 
 from cbga_ros.mission.geo import to_geo
 from cbga_ros.mission.importers.assembly import import_mission
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.model import GeoPoint
+from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.mission.writer import mission_document, task_document
 
 HOME = GeoPoint(47.4, 8.5, 500.0)
+AT_HOME = (HOME.lat_deg, HOME.lon_deg)
 SEA, RELATIVE, TERRAIN = 0, 3, 10
 
 
@@ -61,14 +65,45 @@ def qgc_plan(*items, polygons=(), circles=(), rally=(), home_amsl_m=HOME.alt_ams
     return json.dumps(plan, indent=1)
 
 
+def wpl(*items, version=110):
+    rows = ([n, 0, i["frame"], i["command"], *i["params"], 1] for n, i in enumerate(items))
+    lines = ("\t".join(str(cell or 0) for cell in row) for row in rows)
+    return "\n".join([f"QGC WPL {version}", *lines, ""])
+
+
+def table(header, *rows):
+    """A CSV whose rows begin with metres east and north, which become `lat` and `lon`."""
+    lines = (",".join(map(str, (*degrees(*row[:2]), *row[2:]))) for row in rows)
+    return "\n".join([f"lat,lon,{header}", *lines, ""])
+
+
 def imported(folder, content, **options):
     """The mission, and the notes as one text."""
     path = folder / "file"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     mission, notes = import_mission(path, ImportOptions(**options))
+    assert parse_mission(mission_document(mission)) == mission
     return mission, "\n".join(notes)
 
 
 def routes(mission):
     """Each task's points, by id."""
     return {task.id: list(task.points) for task in mission.tasks}
+
+
+def legs(mission):
+    """Every stretch of every route, seen from above."""
+    return [(a[:2], b[:2]) for task in mission.tasks for a, b in itertools.pairwise(task.points)]
+
+
+def work(mission):
+    """For each task: its points seen from above, and its keys that say what is done there."""
+    keys = ("duration", "action", "heading", "look_at", "after", "equipment")
+    given = ((task, task_document(task)) for task in mission.tasks)
+    return [
+        ([p[:2] for p in task.points], {k: d[k] for k in keys if d.get(k)}) for task, d in given
+    ]
+
+
+def photos(**spacing):
+    return {"action": {"name": "photos", "with": spacing}}

@@ -1,35 +1,32 @@
 """Makes a mission that can be flown as it is from any file that `cbga import` reads."""
 
 import dataclasses
-import itertools
 import os
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from cbga_ros.mission import limits
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
 from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.importers.drawing import Drawing, Entry
 from cbga_ros.mission.importers.fencing import make_fence
-from cbga_ros.mission.importers.fleet import agent_entries
-from cbga_ros.mission.importers.formats import waypoint_file
+from cbga_ros.mission.importers.files import read_drawing
+from cbga_ros.mission.importers.fleet import DEFAULT_AGENTS, agent_entries
 from cbga_ros.mission.importers.formats.attributes import split_names
-from cbga_ros.mission.importers.formats.geojson import read_geojson
-from cbga_ros.mission.importers.formats.qgc_plan import read_qgc_plan
-from cbga_ros.mission.importers.formats.table import read_table
+from cbga_ros.mission.importers.ids import Ids
+from cbga_ros.mission.importers.lawnmower import looks_like_a_survey
 from cbga_ros.mission.importers.options import ImportOptions
+from cbga_ros.mission.importers.paths import join_points
+from cbga_ros.mission.importers.sharing import share_out
 from cbga_ros.mission.importers.siting import Site
-from cbga_ros.mission.model import Fence, Mission, Rules, Task
+from cbga_ros.mission.importers.transit import transit_height_m
+from cbga_ros.mission.model import Mission, Rules, Task
 from cbga_ros.mission.reading import entries
-from cbga_ros.mission.reading.document import parse_document
-from cbga_ros.mission.reading.fields import clean_name, is_list
+from cbga_ros.mission.reading.fields import clean_name
 from cbga_ros.mission.reading.positions import PositionReader
-from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.tasks.route import Route
 
-_ON_THE_GROUND_M = 2.0
+_REASONS_SHOWN = 5
 
 
 def import_mission(
@@ -37,18 +34,17 @@ def import_mission(
 ) -> tuple[Mission, list[str]]:
     """The mission, and notes on what was left out or assumed. Raises `MissionError`."""
     try:
-        drawing = _read_drawing(read_text(path, options.encoding), str(path))
+        drawing = read_drawing(path, options)
     except UnknownEncoding as error:
         raise MissionError(f"{error}, or name its code page, as in --encoding cp1251") from None
     mistakes = drawing.mistakes
-    if not 0 < len(drawing.tasks) <= limits.MAX_TASKS:
+    if not drawing.tasks:
         mistakes.raise_any()
-        if drawing.tasks:
-            raise MissionError(f"{path}: is over the limit of {limits.MAX_TASKS:,} tasks")
         advice = "; a polygon is a fence, so draw transects as lines" if drawing.zones else ""
         cause = f"{path}: has no point or line to fly{advice}"
         raise MissionError("\n".join([*drawing.notes(), cause]))
 
+    drawing.tasks = _arranged(drawing)
     site, places = Site(drawing, options), PositionReader(None, mistakes)
     tasks = _tasks(drawing, site, places)
     fence = make_fence(drawing, site, [p for task in tasks for p in task.points])
@@ -61,58 +57,50 @@ def import_mission(
     speeds_m_s = [agent.speed_m_s for agent in agents]
     tasks = [_with_route_speed(task, speeds_m_s, drawing) for task in tasks]
     rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
-    rules = dataclasses.replace(rules, transit_height_m=_transit_height_m(tasks, fence))
-    mission = Mission(tuple(agents), tuple(tasks), rules)
+    transit_m = transit_height_m(tasks, fence, drawing.take_off_m)
+    mission = Mission(
+        tuple(agents), tuple(tasks), dataclasses.replace(rules, transit_height_m=transit_m)
+    )
     require_flyable(mission, str(path))
-    for name, reason in impossible_tasks(agents, tasks, mission.rules).items():
-        drawing.note((), f"{name} can never be done: {reason}")
+    _note_impossible_tasks(mission, drawing)
     return mission, drawing.notes()
 
 
-def _transit_height_m(tasks: Sequence[Task], fence: Fence) -> float | None:
-    """The lowest waypoint's, stated so that a task added by hand does not lower it.
+def _arranged(drawing: Drawing) -> list[Entry]:
+    """The tasks with their ids, with points joined if they are a path, and long routes cut."""
+    tasks = _named(drawing.tasks, "task")
+    if drawing.is_path and not drawing.is_joined:
+        tasks = join_points(tasks, drawing)
+    elif not drawing.is_path:
+        # Where each point has its action, as in a survey that stops for photos, legs add nothing.
+        points = [t.spots[0] for t in tasks if len(t.spots) == 1 and "action" not in t.keys]
+        if looks_like_a_survey(points, drawing):
+            cause = "looks like the path of a survey, but only its points will be visited"
+            drawing.note((), f"{cause}; --as-path flies every leg")
+    uavs = drawing.options.agents or len(drawing.agents) or DEFAULT_AGENTS
+    return share_out(tasks, drawing, uavs)
 
-    A point on the ground says nothing about what may stand between the others.
-    """
-    heights_m = [up_m for task in tasks for _, _, up_m in task.points if up_m > _ON_THE_GROUND_M]
-    return min(*heights_m, fence.ceiling_m) if heights_m else None
 
-
-def _read_drawing(text: str, source: str) -> Drawing:
-    """The content tells the format, whatever the file is called."""
-    if not text.strip():
-        raise MissionError(f"{source}: is empty")
-    if header := waypoint_file.HEADER.search(text, 0, 1000):
-        return waypoint_file.read_waypoint_file(text, source, header)
-    if re.match(r"\s*<(\?xml|kml|gpx)", text):
-        raise MissionError(f"{source}: KML and GPX are not read; export GeoJSON or CSV")
-    if not re.match(r"\s*(//.*\n\s*)*(\{|\[\s*[\[{\]])", text) and not re.search(
-        r"^tasks:", text, re.M
-    ):
-        return read_table(text, source)
-    document, mistakes = parse_document(text, source)
-    first = document[0] if document and is_list(document) else document
-    keys = first.keys() if isinstance(first, Mapping) else set()
-    if keys & {"fileType", "mission"}:
-        return read_qgc_plan(document, mistakes)
-    if keys & {"features", "geometry", "coordinates", "geometries"}:
-        return read_geojson(document, mistakes)
-    if keys & {"agents", "tasks"}:
-        raise MissionError(f"{source}: is a mission already; try `cbga check`")
-    raise MissionError(f"{source}: is JSON, but neither a QGroundControl plan nor GeoJSON")
+def _note_impossible_tasks(mission: Mission, drawing: Drawing) -> None:
+    reasons = impossible_tasks(mission.agents, mission.tasks, mission.rules)
+    first = list(dict.fromkeys(reasons.values()))[:_REASONS_SHOWN]
+    for name, reason in reasons.items():
+        why = reason if reason in first else "`cbga check` says why"
+        drawing.note((), f"{{}} can never be done: {why}", name)
 
 
 def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
-    named = _named(drawing.tasks, "task")
-    ids = {clean_name(str(entry.keys["id"])) for entry in named}
+    ids = {clean_name(str(entry.keys["id"])) for entry in drawing.tasks}
     tasks = []
-    for entry in named:
+    for entry in drawing.tasks:
         position, *route = map(site.point, entry.spots)
         keys: dict[str, Any] = entry.keys | {"position": position, "route": route}
+        if "look_at" in keys:
+            keys["look_at"] = site.target(keys["look_at"])
         if "after" in keys:
             keys["after"] = _prerequisites(keys["after"], ids)
         tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
-    entries.note_relations(tasks, [entry.field for entry in named], drawing.mistakes)
+    entries.note_relations(tasks, [entry.field for entry in drawing.tasks], drawing.mistakes)
     return tasks
 
 
@@ -126,12 +114,11 @@ def _prerequisites(cell: Any, ids: set[str]) -> Any:
 
 def _named(given: Sequence[Entry], stem: str) -> list[Entry]:
     """Gives an unused id to each entry that has none."""
-    taken = {str(entry.keys.get("id")) for entry in given}
-    free = (f"{stem}{n}" for n in itertools.count(1) if f"{stem}{n}" not in taken)
+    ids = Ids(entry.keys.get("id") for entry in given)
     return [
         entry
         if "id" in entry.keys
-        else Entry(entry.field, entry.spots, entry.keys | {"id": next(free)})
+        else dataclasses.replace(entry, keys=entry.keys | {"id": ids.numbered(stem)})
         for entry in given
     ]
 

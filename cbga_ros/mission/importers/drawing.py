@@ -7,8 +7,21 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from cbga_ros.mission import limits
+from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.geo import to_local
+from cbga_ros.mission.importers.options import ImportOptions
+from cbga_ros.mission.model import GeoPoint
 from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, read_number
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
+
+Keys = dict[str, Any]  # as in a mission file, except that `look_at` is a `Spot`
+
+CARRIER = "carrier"  # the equipment of the one UAV that moves a load
+GRIPPER_ACTIONS = ("grab", "release")
+SINGLE_ACTIONS = ("photo", *GRIPPER_ACTIONS)  # done once, and not all along a route
+ON_THE_GROUND_M = 2.0
+_NAMES_SHOWN = 12
 
 
 class Datum(enum.Enum):
@@ -24,7 +37,7 @@ class Datum(enum.Enum):
 class Spot:
     """A place as the file gives it: degrees, or metres in a drawing that says so."""
 
-    field: Field
+    field: Field = dataclasses.field(compare=False)
     north: float
     east: float
     height_m: float | None = None
@@ -42,7 +55,9 @@ class Entry:
 
     field: Field
     spots: list[Spot]
-    keys: dict[str, Any]
+    keys: Keys
+    stops: list[Keys] = dataclasses.field(default_factory=list)  # further work at a path's point
+    divisible: bool = False  # whether UAVs may share the route
 
 
 @dataclass(frozen=True)
@@ -56,18 +71,36 @@ class Zone:
 
 
 @dataclass
+class _Note:
+    fields: list[Field] = dataclasses.field(default_factory=list)
+    names: dict[str, None] = dataclasses.field(default_factory=dict)  # a set that keeps its order
+
+    def worded(self, text: str) -> str:
+        names, more = list(self.names), len(self.fields) - 1
+        if not names:
+            return text + (f" (and {more} more like it)" if more else "")
+        rest = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+        return text.replace("{}", ", ".join(names[:_NAMES_SHOWN]) + rest, 1)
+
+
+@dataclass
 class Drawing:
     """Filled by a reader."""
 
     mistakes: Mistakes
+    options: ImportOptions
+    is_path: bool = False  # whether the legs between its points are to be flown
+    is_joined: bool = False  # whether its reader has made routes of those legs already
     in_metres: bool = False
+    has_carrier: bool = False
+    take_off_m: float = 0.0  # above home
     home: Spot | None = None
     speed_m_s: float | None = None
     tasks: list[Entry] = dataclasses.field(default_factory=list)
     agents: list[Entry] = dataclasses.field(default_factory=list)
     zones: list[Zone] = dataclasses.field(default_factory=list)
     _spellings: dict[str, str] = dataclasses.field(default_factory=dict)
-    _notes: dict[str, list[Field]] = dataclasses.field(default_factory=dict)
+    _notes: dict[str, _Note] = dataclasses.field(default_factory=dict)
 
     def spot(self, field: Field, lat: object, lon: object) -> Spot:
         """A place in degrees, checked."""
@@ -77,6 +110,25 @@ class Drawing:
             read_number(lon, (*field, "longitude"), self.mistakes, LONGITUDE),
         )
 
+    def offset_m(self, start: Spot, end: Spot) -> tuple[float, float]:
+        """East and north from one spot to another; nothing if either has a mistake."""
+        if not (start.is_readable and end.is_readable) or start == end:
+            return 0.0, 0.0
+        if self.in_metres:
+            return end.east - start.east, end.north - start.north
+        return to_local(GeoPoint(start.north, start.east), end.north, end.east)
+
+    def add_task(self, task: Entry) -> None:
+        """Raises as soon as there are too many."""
+        self.require_room(len(self.tasks) + 1)
+        self.tasks.append(task)
+
+    def require_room(self, tasks: int) -> None:
+        """Refuse a file that makes so many tasks, before they are built."""
+        if tasks > limits.MAX_TASKS:
+            source = self.mistakes.source
+            raise MissionError(f"{source}: is over the limit of {limits.MAX_TASKS:,} tasks")
+
     def spelling(self, item: object) -> object:
         """A piece of equipment as it was first spelt, since a spreadsheet's cells drift in case."""
         if not isinstance(item, str):
@@ -84,15 +136,17 @@ class Drawing:
         plain = unicodedata.normalize("NFKC", item).strip().removesuffix(".")
         return self._spellings.setdefault(plain.casefold(), plain)
 
-    def note(self, field: Field, text: str) -> None:
-        """Tell the user what was left out or assumed."""
-        fields = self._notes.setdefault(text, [])
-        if field not in fields[-1:]:
-            fields.append(field)
+    def note(self, field: Field, text: str, name: str = "") -> None:
+        """Tell the user what was left out or assumed. `{}` lists the names given with this text."""
+        note = self._notes.setdefault(text, _Note())
+        if field not in note.fields[-1:]:
+            note.fields.append(field)
+        if name:
+            note.names[name] = None
 
     def notes(self) -> list[str]:
         """Each note once, at its first place."""
         return [
-            self.mistakes.remark(first, text + (f" (and {len(more)} more like it)" if more else ""))
-            for text, (first, *more) in self._notes.items()
+            self.mistakes.remark(note.fields[0], note.worded(text))
+            for text, note in self._notes.items()
         ]

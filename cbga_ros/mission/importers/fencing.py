@@ -49,7 +49,7 @@ def _is_allowed(zone: Zone, polygon: Polygon, work: Sequence[Point], drawing: Dr
     if zone.allowed is not None:
         return zone.allowed
     enclosed = {polygons.encloses(polygon, point) for point in work}
-    advice = 'give it the property "role": "boundary" or "keep_out"'
+    advice = 'give it the name or the role "boundary" or "keep_out"'
     if len(enclosed) > 1:
         drawing.mistakes.add(zone.field, f"holds some tasks but not all; {advice}")
     elif True in enclosed:

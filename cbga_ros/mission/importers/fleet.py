@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
-from cbga_ros.mission.importers.drawing import Drawing, Entry
+from cbga_ros.mission.importers.drawing import CARRIER, Drawing, Entry
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.importers.siting import Site, to_centimetres
 from cbga_ros.mission.model import AgentSpec, Fence, Point, Task
@@ -27,7 +27,8 @@ def agent_entries(
             drawing.note((), "left out the heights of the UAVs; their pads are level with home")
     else:
         given = [((), {}, pad) for pad in _pads(drawing, site, fence, tasks, options)]
-    needed = sorted({item for task in tasks for item in task.equipment})
+    scarce = {CARRIER} if drawing.has_carrier else set()
+    needed = sorted({item for task in tasks for item in task.equipment} - scarce)
     if needed and options.equipment is None and any("equipment" not in g[1] for g in given):
         drawing.note((), f"the UAVs were given {', '.join(needed)}; see --equipment")
     fastest_route_m_s = max(AgentSpec.speed_m_s, *(task.least_speed_m_s for task in tasks))
@@ -38,7 +39,11 @@ def agent_entries(
         "endurance": options.endurance_s,
     }
     chosen = {key: value for key, value in chosen.items() if value is not None}
-    return [Entry(f, [], defaults | keys | chosen | {"position": pad}) for f, keys, pad in given]
+    fleet = [Entry(f, [], defaults | keys | chosen | {"position": pad}) for f, keys, pad in given]
+    for number, uav in enumerate(fleet if scarce else []):
+        common = set(uav.keys["equipment"]) - scarce
+        uav.keys["equipment"] = sorted(common if number else common | scarce)
+    return fleet
 
 
 def _pads(

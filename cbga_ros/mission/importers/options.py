@@ -20,3 +20,4 @@ class ImportOptions:
     altitude_m: float | None = None
     heights: str | None = None  # home, amsl or ignore
     encoding: str | None = None
+    as_path: bool = False  # keep the legs between waypoints

@@ -7,6 +7,7 @@ from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.mission.importers.options import ImportOptions
+from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.mission.reading.positions import too_far
 from cbga_ros.mission.reading.warnings import USUAL_HEIGHT_M
@@ -49,6 +50,17 @@ class Site:
         if up_m <= 0:
             self._drawing.note(spot.field, "is no higher than home; check that the ground is lower")
         return *self.ground(spot), 0.0 if math.isnan(up_m) else to_centimetres(up_m)
+
+    def target(self, spot: Spot) -> Point | None:
+        """Where a spot to look at is. Its height turns no aircraft, so none is refused."""
+        if not self.origin or too_far(self.origin, spot.north, spot.east):
+            self._drawing.note(spot.field, "left out a point of interest that is not near the site")
+            return None
+        up_m = spot.height_m or 0.0
+        if spot.datum is Datum.SEA:
+            up_m = up_m - self._home_amsl_m if up_m and self._home_amsl_m else 0.0
+        east_m, north_m = map(to_centimetres, to_local(self.origin, spot.north, spot.east))
+        return east_m, north_m, to_centimetres(up_m) if abs(up_m) <= MAX_HEIGHT_M else 0.0
 
     def _choose_origin(self) -> GeoPoint | None:
         drawing = self._drawing

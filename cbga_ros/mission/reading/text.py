@@ -22,6 +22,11 @@ def read_text(
     path: str | os.PathLike[str], encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES
 ) -> str:
     """The file's text, with plain line ends and no byte-order mark."""
+    return decode_text(read_bytes(path, max_bytes), str(path), encoding)
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """The file's content, if it is within the limit."""
     try:
         with open(path, "rb") as file:
             data = file.read(max_bytes + 1)
@@ -29,14 +34,19 @@ def read_text(
         raise MissionError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
         raise MissionError(f"{path}: is over the limit of {max_bytes // 2**20} MiB")
+    return data
+
+
+def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
+    """As `read_text`, of what has been read already."""
     if data.startswith(_ARCHIVES):
-        raise MissionError(f"{path}: is a workbook or an archive; save it as CSV, or unpack it")
+        raise MissionError(f"{source}: is a workbook or an archive; save it as CSV, or unpack it")
     if data.startswith(b"{\\rtf"):
-        raise MissionError(f"{path}: is rich text; save it as plain text")
-    text = _decode(data, str(path), encoding or _marked_encoding(data))
+        raise MissionError(f"{source}: is rich text; save it as plain text")
+    text = _decode(data, source, encoding or _marked_encoding(data))
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # some DOS tools end a file with Ctrl-Z
     if "\0" in text:
-        raise MissionError(f"{path}: is not a text file")
+        raise MissionError(f"{source}: is not a text file")
     text = re.sub(r"\r\r?\n|\r", "\n", text)
     # As copied out of a chat or a README. The lines stay, so that their numbers do.
     return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text

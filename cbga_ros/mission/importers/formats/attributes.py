@@ -3,16 +3,17 @@
 import dataclasses
 import math
 import re
-from collections.abc import Mapping
 from typing import Any
 
-from cbga_ros.mission.importers.drawing import Datum, Drawing, Entry, Spot, Zone
-from cbga_ros.mission.importers.formats.cells import Numbers, is_empty
-from cbga_ros.mission.importers.formats.columns import Column, datum_of, words
+from cbga_ros.mission.importers.drawing import Datum, Entry, Spot, Zone
+from cbga_ros.mission.importers.formats import litchi, work
+from cbga_ros.mission.importers.formats.cells import Cells, is_empty
+from cbga_ros.mission.importers.formats.columns import datum_of, words
+from cbga_ros.mission.importers.paths import facing_of
 from cbga_ros.mission.limits import MAX_DISTANCE_M
 from cbga_ros.mission.reading.entries import AGENT_KEYS, TASK_KEYS
-from cbga_ros.mission.reading.fields import Bounds, is_list, read_number
-from cbga_ros.mission.reading.mistakes import Field, shown
+from cbga_ros.mission.reading.fields import Bounds, is_list
+from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.positions import HEIGHT
 
 _HOME_WORDS = ("home", "launch", "takeoff")
@@ -22,49 +23,24 @@ _BOUNDARY = re.compile(r"(geo)?(boundary|fence|inclusion|keepin)")
 # The modes of KML, and the numbers of Litchi. None stands for "no height".
 _HEIGHT_MODES = {"relativetoground": Datum.TERRAIN, "clamptoground": None}
 _HEIGHT_MODES |= {"0": Datum.UNSTATED, "1": Datum.TERRAIN}
-_SUFFIXES = {"lat": "lat_side", "lon": "lon_side", "height": "height_unit"}  # in their own columns
 _RADIUS = Bounds(0, MAX_DISTANCE_M, above_low=True)
 _NUMBER_KEYS = ("duration", "reward", "discount", "agents", "speed", "endurance")
 
 
-@dataclasses.dataclass(frozen=True)
-class Attributes:
-    """Values by key, with the columns that they came from."""
+def zone_named(name: object) -> bool | None:
+    """True if the name speaks of a boundary, False if of a keep-out, and else None."""
+    label = "".join(words(str(name)))
+    if _KEEP_OUT.search(label):
+        return False
+    return True if _BOUNDARY.search(label) else None
 
-    field: Field
-    columns: Mapping[str, Column]
-    values: Mapping[str, Any]
-    numbers: Numbers
-    drawing: Drawing
 
-    def has(self, key: str) -> bool:
-        """Whether there is a value."""
-        return not is_empty(self.values.get(key))
-
-    def number(self, key: str) -> float:
-        """NaN after noting a mistake."""
-        column, value = self.columns[key], self.values[key]
-        suffix = _SUFFIXES.get(key, "")
-        if self.has(suffix) and str(value)[-1:].isdigit():
-            value = f"{value} {self.values[suffix]}"
-        return self.numbers.read(value, column, (*self.field, column.heading))
-
-    def bounded(self, key: str, bounds: Bounds) -> float:
-        """The same, within bounds."""
-        number, field = self.number(key), (*self.field, self.columns[key].heading)
-        if math.isnan(number):
-            return number
-        return read_number(number, field, self.drawing.mistakes, bounds)
-
-    def label(self, key: str) -> str:
-        """A value as one plain word."""
-        return "".join(words(str(self.values.get(key) or "")))
+class Attributes(Cells):
+    """Cells that say what their shape is."""
 
     def is_allowed(self, key: str) -> bool | None:
-        """True if that value speaks of a boundary, False if of a keep-out, and else None."""
-        if _KEEP_OUT.search(self.label(key)):
-            return False
-        return True if _BOUNDARY.search(self.label(key)) else None
+        """What `zone_named` makes of that value."""
+        return zone_named(self.label(key))
 
     def add_to_drawing(self, spots: list[Spot]) -> None:
         """As a part of the fence, home, a UAV or a task."""
@@ -82,14 +58,30 @@ class Attributes:
             drawing.note(self.field, "taken as home, not as a task")
         elif len(spots) == 1 and role in _AGENT_WORDS:
             drawing.agents.append(self._entry(spots, AGENT_KEYS, "UAV"))
-        elif len(spots) == 1:
-            keys = tuple(key for key in TASK_KEYS if key != "speed")
-            drawing.tasks.append(self._entry(spots, keys, "point"))
         else:
-            drawing.tasks.append(self._entry(spots, TASK_KEYS, "route"))
+            drawing.add_task(self._point(spots) if len(spots) == 1 else self._route(spots))
+
+    def _point(self, spots: list[Spot]) -> Entry:
+        """On a path, its speed and its series of photos are those of the leg to the next."""
+        is_path = self.drawing.is_path
+        point = self._entry(spots, tuple(k for k in TASK_KEYS if k != "speed" or is_path), "point")
+        point.keys |= work.work_keys(self, has_legs=is_path)
+        point.stops = litchi.stops(self, facing_of(point.keys))
+        if point.stops and not is_path:
+            self.drawing.note(self.field, "left out Litchi's actions, which --as-path keeps")
+        return point
+
+    def _route(self, spots: list[Spot]) -> Entry:
+        route = self._entry(spots, TASK_KEYS, "route")
+        route.keys |= work.work_keys(self, has_legs=True)
+        route.keys["reversible"] = work.is_reversible(self, route.keys)
+        route.divisible = self.drawing.is_path
+        return route
 
     def _at_height(self, spots: list[Spot]) -> list[Spot]:
         height_m, datum = self.bounded("height", HEIGHT), self.columns["height"].datum
+        if height_m == 0 and self.drawing.is_path:  # no path is meant to run along the ground
+            datum = Datum.UNSTATED
         return [dataclasses.replace(spot, height_m=height_m, datum=datum) for spot in spots]
 
     def _in_mode(self, spots: list[Spot]) -> list[Spot]:
@@ -147,7 +139,10 @@ class Attributes:
                 return self.values["window"]
             field = (*self.field, column.heading)
             times = [
-                math.nan if is_empty(v) else self.numbers.read(v, column, field) for v in value
+                math.nan
+                if is_empty(v)
+                else self.numbers.read(v, column, field, self.drawing.mistakes)
+                for v in value
             ]
         return [None if math.isnan(time) else time for time in times]
 

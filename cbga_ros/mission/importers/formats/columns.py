@@ -1,6 +1,7 @@
 """What the name of a spreadsheet's column, or of a feature's property, means."""
 
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -16,8 +17,8 @@ _NAMES = {
     "lat": "lat latitude gpslat gpslatitude latdd breite breitengrad latitud latitudine",
     "lon": "lon lng long longitude gpslon gpslongitude londd longdd lange laenge langengrad "
     "longitud longitudine",
-    "east": "east x easting pointx posx",
-    "north": "north y northing pointy posy",
+    "east": "east x easting pointx posx xcoord xcoordinate coordx",
+    "north": "north y northing pointy posy ycoord ycoordinate coordy",
     "pair": "latlon latlng latlong latitudelongitude coordinates coords",
     "wkt": "wkt geometry",
     "lat_side": "ns latref latituderef latdir latitudedirection lathemisphere",
@@ -42,9 +43,31 @@ _NAMES = {
     "endurance": "endurance",
     "role": "role type kind",
 }
-_KEYS = {name: key for key, names in _NAMES.items() for name in names.split()}
+LITCHI_ACTIONS = range(1, 16)
+# A mission can do without these, so neither their headings nor their cells are ever refused.
+OPTIONAL_NAMES = {
+    "action": "action",
+    "heading": "heading yaw",
+    "poi_lat": "poilatitude poilat roilatitude roilat lookatlatitude lookatlat",
+    "poi_lon": "poilongitude poilon poilng roilongitude roilon lookatlongitude lookatlon",
+    "poi_height": "poialtitude poialt roialtitude roialt lookataltitude lookatalt",
+    "every": "photodistinterval",
+    "period": "phototimeinterval",
+    "reversible": "reversible",
+    "one_way": "oneway",
+    "curve": "curvesize",
+    "rotation": "rotationdir",
+    "gimbal_mode": "gimbalmode",
+    "poi_height_mode": "poialtitudemode",
+    **{f"action{p}{n}": f"action{p}{n}" for n in LITCHI_ACTIONS for p in ("type", "param")},
+}
+_KEYS = {name: key for key, names in (_NAMES | OPTIONAL_NAMES).items() for name in names.split()}
+_WORTH_A_GUESS = [
+    name for name, key in _KEYS.items() if key in _NAMES and len(name) > 4 and "coord" not in name
+]
 _RANKS = {name: rank for rank, name in enumerate(_KEYS)}
 _YIELDING = (*_NAMES["id"].split(), "type", "kind", "z", "pointz", "elevation", "elev", "ele")
+_YIELDING += (*_NAMES["east"].split()[-3:], *_NAMES["north"].split()[-3:])
 _DATUMS = {
     Datum.HOME: "rel relative home takeoff ato up",
     Datum.SEA: "amsl msl asl sea absolute abs",
@@ -56,8 +79,11 @@ _ANGLES = {"deg degree degrees dd dms wgs84 n e north east": 1.0, "s w south wes
 _SPEEDS = {"ms mps": 1.0, "kmh kph": 1 / 3.6, "mph": 0.44704, "kn kt knots": 1852 / 3600}
 _UNITS = {
     **dict.fromkeys(("east", "north", "height", "radius"), _LENGTHS),
+    **dict.fromkeys(("poi_height", "every", "curve"), _LENGTHS),
+    "period": _TIMES,
+    "heading": {"deg degree degrees": 1.0, "rad radians": math.degrees(1)},
     **dict.fromkeys(("duration", "earliest", "latest", "window", "endurance"), _TIMES),
-    **dict.fromkeys(("lat", "lon"), _ANGLES),
+    **dict.fromkeys(("lat", "lon", "poi_lat", "poi_lon"), _ANGLES),
     "speed": _SPEEDS,
 }
 _FILLERS = "in of above level mean gps decimal coord coordinate required needed num number"
@@ -117,18 +143,22 @@ def choose_columns(headings: Iterable[str], field: Field, drawing: Drawing) -> d
     """The column for each key. The others are named as left out, or as mistakes."""
     meanings = [(heading, column(heading)) for heading in headings if heading]
     known = [meaning for _, meaning in meanings if meaning]
+    given = {meaning.key for meaning in known}
+    if given >= {"lat", "lon"}:  # a map grid beside them is not needed, however it is headed
+        given |= {"east", "north"}
     for heading in (heading for heading, meaning in meanings if not meaning):
         key, cause = _near_miss(heading)
-        if key and all(meaning.key != key for meaning in known):
+        if key and key not in given:
             drawing.mistakes.add((*field, heading), cause)
         else:
-            drawing.note(field, f"left out {shown(heading)}")
+            drawing.note(field, "left out {}", shown(heading))
     chosen: dict[str, Column] = {}
     for meaning in sorted(known, key=lambda c: (c.datum is not Datum.HOME, _RANKS[c.name])):
         first = chosen.setdefault(meaning.key, meaning)
         if first is meaning:
             continue
-        if first.datum is not meaning.datum or first.name != meaning.name in _YIELDING:
+        yields = meaning.key in OPTIONAL_NAMES or first.name != meaning.name in _YIELDING
+        if yields or first.datum is not meaning.datum:
             drawing.note(field, f"left out {shown(meaning.heading)} for {shown(first.heading)}")
         else:
             cause = f"means the same as {shown(first.heading)}; keep one"
@@ -140,11 +170,11 @@ def choose_columns(headings: Iterable[str], field: Field, drawing: Drawing) -> d
 def _near_miss(heading: str) -> tuple[str, str]:
     """The key that it may be meant for, and its fault. To leave it out would change the mission."""
     name, bracket, _ = heading.replace("[", "(").partition("(")
-    if bracket and (meaning := column(name)) and meaning.key in _UNITS:
+    if bracket and (meaning := column(name)) and meaning.key in _UNITS.keys() & _NAMES.keys():
         units = ", ".join(names.split()[0] for names in _UNITS[meaning.key])
         return meaning.key, f"has an unknown unit; use one of {units}"
     word = "".join(words(name))
-    meant = nearest(word, (known for known in _KEYS if len(known) > 4), likeness=0.85)
+    meant = nearest(word, _WORTH_A_GUESS, likeness=0.85)
     if meant and _KEYS[meant] not in ("id", "pair", "wkt", "lat_side", "lon_side"):
         return _KEYS[meant], f'is not a known name; did you mean "{meant}"? If not, rename it'
     return "", ""

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from cbga_ros.mission import limits
@@ -11,7 +12,7 @@ from cbga_ros.mission.importers.formats.attributes import Attributes
 from cbga_ros.mission.importers.formats.cells import Numbers
 from cbga_ros.mission.importers.formats.columns import choose_columns
 from cbga_ros.mission.reading.fields import Fields, is_list, read_items, read_number
-from cbga_ros.mission.reading.mistakes import Field, Mistakes, did_you_mean, shown
+from cbga_ros.mission.reading.mistakes import Field, did_you_mean, shown
 from cbga_ros.mission.reading.positions import HEIGHT
 
 _SHAPES = ("Point", "LineString", "Polygon")
@@ -21,10 +22,11 @@ _WGS84 = re.compile(r"CRS84h?$|\b(4326|4979)$")
 Part = tuple[str, Any, Field]  # one shape, its coordinates and their field
 
 
-def read_geojson(document: Any, mistakes: Mistakes) -> Drawing:
+def read_geojson(document: Any, drawing: Drawing) -> None:
     """A feature collection, a list of features, one feature or one geometry."""
     document = {"features": document} if is_list(document) else document
-    drawing, top = Drawing(mistakes), Fields(document, (), mistakes)
+    mistakes = drawing.mistakes
+    top = Fields(document, (), mistakes)
     system = top.section("crs").section("properties").values.get("name")
     if system and not _WGS84.search(str(system)):
         top.note("crs", f"is {shown(system)}; export the layer in WGS 84 (EPSG:4326)")
@@ -35,18 +37,21 @@ def read_geojson(document: Any, mistakes: Mistakes) -> Drawing:
             _read_feature(feature, feature.section("geometry"), drawing)
     else:
         _read_feature(top, top.section("geometry") if "geometry" in top.values else top, drawing)
-    return drawing
+
+
+def attributes_of(properties: Mapping[str, Any], field: Field, drawing: Drawing) -> Attributes:
+    """Properties have the names of a spreadsheet's columns."""
+    given = (name for name, value in properties.items() if value not in (None, ""))
+    columns = choose_columns(given, field, drawing)
+    values = {key: properties[column.heading] for key, column in columns.items()}
+    return Attributes(field, columns, values, Numbers(()), drawing)
 
 
 def _read_feature(feature: Fields, geometry: Fields, drawing: Drawing) -> None:
     properties = feature.section("properties")
-    given = (name for name, value in properties.values.items() if value not in (None, ""))
-    columns = choose_columns(given, properties.field, drawing)
-    values = {key: properties.values[column.heading] for key, column in columns.items()}
-    values.setdefault("id", feature.values.get("id"))
-    attributes = Attributes(
-        properties.field, columns, values, Numbers((), drawing.mistakes), drawing
-    )
+    attributes = attributes_of(properties.values, properties.field, drawing)
+    if "id" not in attributes.values:
+        attributes = attributes.having(id=feature.values.get("id"))
     if not geometry.values:
         drawing.note(feature.field, "left out a feature that has no geometry")
     add_geometry(geometry, attributes)
@@ -61,10 +66,10 @@ def add_geometry(geometry: Fields, attributes: Attributes) -> None:
             continue
         named = attributes
         if len(parts) > 1 and values.get("id"):
-            named = dataclasses.replace(named, values={**values, "id": f"{values['id']}-{number}"})
+            named = named.having(id=f"{values['id']}-{number}")
         if shape == "Point":
             named.add_to_drawing([_spot(coordinates, field, drawing)])
-        elif len(spots := _spots(coordinates, field, limits.MAX_ROUTE_POINTS, drawing)) > 1:
+        elif len(spots := _spots(coordinates, field, limits.MAX_ITEMS, drawing)) > 1:
             named.add_to_drawing(spots)
         else:
             drawing.mistakes.add(field, "a line needs at least two positions")

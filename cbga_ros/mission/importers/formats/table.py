@@ -9,12 +9,18 @@ from collections.abc import Iterator
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.importers.drawing import Drawing, Spot
-from cbga_ros.mission.importers.formats import coordinates
+from cbga_ros.mission.importers.formats import coordinates, litchi
 from cbga_ros.mission.importers.formats.attributes import Attributes
 from cbga_ros.mission.importers.formats.cells import Numbers, is_empty
-from cbga_ros.mission.importers.formats.columns import choose_columns, column, unit_scale, words
+from cbga_ros.mission.importers.formats.columns import (
+    Column,
+    choose_columns,
+    column,
+    unit_scale,
+    words,
+)
 from cbga_ros.mission.reading.fields import ANY_NUMBER, LATITUDE, LONGITUDE
-from cbga_ros.mission.reading.mistakes import Line, Mistakes, shown
+from cbga_ros.mission.reading.mistakes import Line, shown
 
 Row = tuple[Line, list[str]]
 
@@ -25,19 +31,20 @@ _PLACES = ({"lat", "lon"}, {"east", "north"}, {"pair"}, {"wkt"})  # each way to 
 _BOUNDS = {"lat": LATITUDE, "lon": LONGITUDE, "north": ANY_NUMBER, "east": ANY_NUMBER}
 
 
-def read_table(text: str, source: str) -> Drawing:
+def read_table(text: str, drawing: Drawing) -> None:
     """The header is the first row that names the columns of a place."""
-    drawing = Drawing(Mistakes(source))
+    source = drawing.mistakes.source
     (header_line, headings), rows = _find_table(text, source)
     if sum(map(bool, headings)) > limits.MAX_COLUMNS:
         raise MissionError(f"{source}: is over the limit of {limits.MAX_COLUMNS:,} columns")
     if rows and _is_units(rows[0][1], headings):
         units = itertools.zip_longest(headings, rows.pop(0)[1][: len(headings)], fillvalue="")
         headings = [name if is_empty(unit) else f"{name} ({unit})" for name, unit in units]
-    columns = choose_columns(headings, (header_line,), drawing)
+    columns = _columns(headings, [cells for _, cells in rows], header_line, drawing)
+    litchi.recognise(columns, drawing)
     place = next(keys for keys in _PLACES if keys <= columns.keys())
     for key in sorted(set().union(*_PLACES).intersection(columns) - place):
-        drawing.note((header_line,), f"left out {shown(columns.pop(key).heading)}")
+        drawing.note((header_line,), "left out {}", shown(columns.pop(key).heading))
     indices = {key: headings.index(column.heading) for key, column in columns.items()}
     body = [row for row in rows if _is_data(row, headings, indices[min(place)], drawing)]
     values = [{key: "".join(cells[i : i + 1]) for key, i in indices.items()} for _, cells in body]
@@ -51,7 +58,7 @@ def read_table(text: str, source: str) -> Drawing:
         for key, cell in row.items()
         if key not in ("id", "after", "equipment", "window", "role")
     )
-    numbers = Numbers(cells, drawing.mistakes)
+    numbers = Numbers(cells)
     for (line, _), row in zip(body, values, strict=True):
         attributes = Attributes((line,), columns, row, numbers, drawing)
         if "wkt" in place:
@@ -60,7 +67,28 @@ def read_table(text: str, source: str) -> Drawing:
         keys = ("north", "east") if drawing.in_metres else ("lat", "lon")
         north, east = (attributes.bounded(key, _BOUNDS[key]) for key in keys)
         attributes.add_to_drawing([Spot((line,), north, east)])
-    return drawing
+
+
+def _columns(
+    headings: list[str], rows: list[list[str]], header: Line, drawing: Drawing
+) -> dict[str, Column]:
+    """Where several columns may give the place or the height, their cells decide."""
+    needless = coordinates.needless_axes(headings, rows)
+    degrees = {} if needless else coordinates.axes_in_degrees(headings, rows)
+    keys = {index: found.key for index, name in enumerate(headings) if (found := column(name))}
+    heights = [index for index, key in keys.items() if key == "height"]
+    unused = [i for i in heights if all(is_empty("".join(row[i : i + 1])) for row in rows)]
+    unused = needless + (unused if unused != heights else [])
+    if degrees:
+        names = " and ".join(map(shown, degrees))
+        drawing.note((header,), f"{names} were taken as longitude and latitude")
+        unused += [index for index, key in keys.items() if key in ("east", "north")]
+    for index in unused:
+        if headings[index] not in degrees:
+            drawing.note((header,), "left out {}", shown(headings[index]))
+    used = [heading for index, heading in enumerate(headings) if index not in unused]
+    angles = {key: Column(heading, key, key) for heading, key in degrees.items()}
+    return choose_columns(used, (header,), drawing) | angles
 
 
 def _find_table(text: str, source: str) -> tuple[Row, list[Row]]:
@@ -77,8 +105,8 @@ def _find_table(text: str, source: str) -> tuple[Row, list[Row]]:
     first = text.strip().partition("\n")[0]
     raise MissionError(
         f"{source}: no row names the columns lat and lon, or east and north; the file begins "
-        f"{shown(first)}. Add a header such as id,lat,lon,alt, or give a .plan, a waypoint file "
-        "or GeoJSON"
+        f"{shown(first)}. Add a header such as id,lat,lon,alt, or give a .plan, a waypoint file, "
+        "GeoJSON or KML"
     )
 
 
@@ -115,7 +143,7 @@ def _is_data(row: Row, headings: list[str], place_index: int, drawing: Drawing) 
     if any(cell.count("\n") and re.search(r"\n.*\d[.,]\d{4}", cell) for cell in cells):
         drawing.mistakes.add((line,), "has a cell that runs into the next row; check its quotes")
     elif _is_remark(filled, has_place):
-        drawing.note((line,), f"left out the row {shown(filled[0])}, as a remark")
+        drawing.note((line,), "left out the row {}, as a remark", shown(filled[0]))
     elif any(cells[len(headings) :]):
         cause = f"has {len(cells)} cells under {width} headings"
         drawing.mistakes.add((line,), f"{cause}; put quotes around a cell that holds a comma")

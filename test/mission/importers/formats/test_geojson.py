@@ -109,3 +109,20 @@ def test_another_coordinate_system_is_refused(tmp_path):
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
     with pytest.raises(MissionError, match="export the layer in WGS 84"):
         gs.imported(tmp_path, collection(MAST, crs=crs))
+
+
+@pytest.mark.parametrize(
+    ("properties", "reversible"),
+    [
+        ({}, True),
+        ({"oneway": "no"}, True),
+        ({"action": {"name": "photos", "with": {"every": 5}}}, True),
+        ({"oneway": "yes"}, False),
+        ({"reversible": False}, False),
+        ({"duration": 5}, False),
+    ],
+)
+def test_a_line_is_reversible_unless_it_has_a_direction(tmp_path, properties, reversible):
+    line = feature("LineString", [place(0, 9), place(50, 9)], **properties)
+    task = gs.imported(tmp_path, collection(line))[0].tasks[0]
+    assert (task.reversible, bool(task.action)) == (reversible, "action" in properties)

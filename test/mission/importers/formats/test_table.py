@@ -203,3 +203,47 @@ def test_what_is_wrong_or_ambiguous_is_named_once(load, text, expected):
     with pytest.raises(MissionError, match=expected) as error:
         load(text)
     assert "\n" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X [m],Y [m],xcoord,ycoord\n465000,5249000,8.5,47.4",
+        "x,y,Easting,Northing\n8.5,47.4,465000,5249000",
+        "X (UTM),Y (UTM),lon,lat\n465000,5249000,8.5,47.4",
+        "x,y,easting,northing,lon,lat\n1,2,465000,5249000,8.5,47.4",
+        "x,y,WKT\n465000,5249000,POINT (8.5 47.4)",
+    ],
+)
+def test_degrees_are_preferred_to_a_map_grid(load, text):
+    assert load(text).rules.origin == GeoPoint(47.4, 8.5)
+
+
+def test_a_map_grid_alone_is_refused_once(load):
+    with pytest.raises(
+        MissionError, match=r'^\S+:1: "X" and "Y" are a map grid; add columns lat.*$'
+    ):
+        load("X,Y\n465000,5249000\n465010,5249000")
+
+
+def test_an_empty_column_of_heights_gives_way(load):
+    assert load("lat,lon,Alt. AGL,Alt. ASL\n47,8,nan,25").tasks[0].position[2] == 25
+
+
+def test_a_row_may_say_what_to_do_and_where_to_face(tmp_path):
+    rows = "1,1,Take photo,-90\n2,2,sample,\n3,3,replace the lamp,NE\n4,4,photos,\n5,5,hover,"
+    mission, notes = gs.imported(tmp_path, f"east,north,action,heading\n{rows}")
+    assert [keys for _, keys in gs.work(mission)] == [
+        {"action": "photo", "heading": 270},
+        {"action": "sample"},
+        *({}, {}, {}),
+    ]
+    for named in ('performs "sample"', '"replace the lamp", "hover"', '"NE" under', "cannot have"):
+        assert named in notes
+
+
+def test_a_heading_that_resembles_an_optional_one_is_not_refused(load):
+    assert (
+        load("lat,lon,reading,actions,yaw (mil),heading,yaw\n47,8,1,2,3,4,5").tasks[0].heading_deg
+        == 4
+    )

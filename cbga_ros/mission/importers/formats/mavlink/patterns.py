@@ -3,16 +3,37 @@
 import math
 
 from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.geo import to_geo, to_local
-from cbga_ros.mission.importers import shapes
-from cbga_ros.mission.importers.drawing import Datum, Spot
+from cbga_ros.mission.geo import to_local
+from cbga_ros.mission.importers.drawing import Drawing, Entry, Spot
+from cbga_ros.mission.importers.ids import Ids
+from cbga_ros.mission.importers.paths import Waypoint, tasks_along
 from cbga_ros.mission.model import GeoPoint, Point
 
 _STRAIGHT_M = 0.2  # a point this near to a line is on it
 _PARALLEL_RAD = math.radians(2)
 
 
-def survey_transects(spots: list[Spot]) -> list[list[Spot]]:
+def pattern_tasks(waypoints: list[Waypoint], lines: list[slice], drawing: Drawing) -> list[Entry]:
+    """What is done along each line. Where a pattern takes photos, only those parts are kept."""
+    tasks: list[Entry] = []
+    for waypoint in waypoints:
+        waypoint.keeps_leg = True
+    for line in lines:
+        tasks += tasks_along(waypoints[line], drawing, Ids())
+    working = [task for task in tasks if "action" in task.keys] or tasks
+    if len(working) < len(tasks):
+        cause = "left out the turnarounds and other legs of a pattern on which no photo is taken"
+        drawing.note(tasks[0].field, f"{cause}; --as-path keeps them")
+    for task in working:
+        task.keys.pop("after", None)
+        task.divisible = False
+        if len(task.spots) > 1:
+            task.spots = _corners(task.spots)
+            task.keys["reversible"] = "duration" not in task.keys
+    return working
+
+
+def survey_transects(spots: list[Spot]) -> list[slice]:
     """Each straight run, without the hops between them. An unfamiliar shape stays whole."""
     points, turns = [point[:2] for point in _points(spots)], [0]
     for index in range(2, len(points)):
@@ -26,27 +47,15 @@ def survey_transects(spots: list[Spot]) -> list[list[Spot]]:
     # A survey may be flown again at right angles.
     skews = (math.remainder(heading - headings[0], math.pi / 2) for heading in headings)
     if len(turns) % 2 or max(map(abs, skews)) > _PARALLEL_RAD:
-        return [_corners(spots)]
-    return [_corners(spots[first : last + 1]) for first, last in runs]
+        return [slice(None)]
+    return [slice(first, last + 1) for first, last in runs]
 
 
-def corridor_passes(spots: list[Spot], spots_per_pass: int) -> list[list[Spot]]:
+def corridor_passes(spots: list[Spot], spots_per_pass: int) -> list[slice]:
     """Each pass along the corridor. One whose passes cannot be counted off stays whole."""
     if spots_per_pass < 2 or len(spots) % spots_per_pass or len({s.height_m for s in spots}) > 1:
-        return [_corners(spots)]
-    starts = range(0, len(spots), spots_per_pass)
-    return [_corners(spots[start : start + spots_per_pass]) for start in starts]
-
-
-def rings_around(
-    outline: list[Spot], distance_m: float, heights_m: list[float]
-) -> list[list[Spot]]:
-    """A closed route around the outline at each height above home."""
-    first = outline[0]
-    origin = GeoPoint(first.north, first.east)
-    ring = shapes.grown(tuple(point[:2] for point in _points(outline)), distance_m)
-    degrees = [to_geo(origin, *corner) for corner in ring + ring[:1]]
-    return [[Spot(first.field, *place, up, Datum.HOME) for place in degrees] for up in heights_m]
+        return [slice(None)]
+    return [slice(start, start + spots_per_pass) for start in range(0, len(spots), spots_per_pass)]
 
 
 def _points(spots: list[Spot]) -> list[Point]:

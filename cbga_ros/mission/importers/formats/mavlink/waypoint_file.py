@@ -5,7 +5,8 @@ import re
 
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.importers.drawing import Datum, Drawing
-from cbga_ros.mission.importers.formats import mavlink
+from cbga_ros.mission.importers.formats.mavlink.items import WAYPOINT, Item, item_spot
+from cbga_ros.mission.importers.formats.mavlink.reader import ItemReader
 from cbga_ros.mission.limits import MAX_ITEMS
 from cbga_ros.mission.reading.fields import as_number, read_number
 from cbga_ros.mission.reading.mistakes import Line, Mistakes
@@ -15,27 +16,27 @@ _COLUMNS = ("index", "current", "frame", "command")  # then seven parameters and
 _WIDTH = 12
 
 
-def read_waypoint_file(text: str, source: str, header: re.Match[str]) -> Drawing:
+def read_waypoint_file(text: str, header: re.Match[str], drawing: Drawing) -> None:
     """In version 110 a waypoint with index 0 is home; version 120 has no such row."""
+    source = drawing.mistakes.source
     first_line = text.count("\n", 0, header.start()) + 1
     if header[1] not in ("110", "120"):
         raise MissionError(f"{source}:{first_line}: is version {header[1]}; save it as QGC WPL 110")
     if text.count("\n") > 2 * MAX_ITEMS:  # with room for an empty line after each
         raise MissionError(f"{source}: is over the limit of {MAX_ITEMS:,} items")
-    drawing = Drawing(Mistakes(source))
-    reader = mavlink.ItemReader(drawing)
+    reader = ItemReader(drawing)
     may_be_home = header[1] == "110"
     for number, line in enumerate(text[header.end() :].split("\n"), first_line):
         cells = _cells(line.partition("#")[0])
         item = _item(cells, Line(number), drawing.mistakes) if cells else None
         if item is None:
             continue
-        if may_be_home and as_number(cells[0]) == 0 and item.command == mavlink.WAYPOINT:
+        if may_be_home and as_number(cells[0]) == 0 and item.command == WAYPOINT:
             _read_home(item, drawing)
         else:
             reader.read(item)
         may_be_home = False
-    return drawing
+    reader.finish()
 
 
 def _cells(line: str) -> list[str]:
@@ -46,7 +47,7 @@ def _cells(line: str) -> list[str]:
     return re.findall(r'[^\s;",]+', line)
 
 
-def _item(cells: list[str], line: Line, mistakes: Mistakes) -> mavlink.Item | None:
+def _item(cells: list[str], line: Line, mistakes: Mistakes) -> Item | None:
     if len(cells) != _WIDTH:
         wanted = f"{', '.join(_COLUMNS)}, four parameters, latitude, longitude, altitude, continue"
         mistakes.add((line,), f"has {len(cells)} values, but needs {_WIDTH}: {wanted}")
@@ -54,12 +55,12 @@ def _item(cells: list[str], line: Line, mistakes: Mistakes) -> mavlink.Item | No
     frame, command = (read_number(cells[i], (line, _COLUMNS[i]), mistakes) for i in (2, 3))
     if math.isnan(frame + command):
         return None
-    return mavlink.Item((line,), int(command), int(frame), cells[4:11])
+    return Item((line,), int(command), int(frame), cells[4:11])
 
 
-def _read_home(item: mavlink.Item, drawing: Drawing) -> None:
+def _read_home(item: Item, drawing: Drawing) -> None:
     if not item.has_place:
         return
-    drawing.home = mavlink.item_spot(item, drawing)
+    drawing.home = item_spot(item, drawing)
     if drawing.home.datum is not Datum.SEA:
         drawing.note(item.field, "the waypoint with index 0 was taken as home, not as a task")

@@ -5,14 +5,7 @@ from support import ground_station as gs
 
 HOME = gs.waypoint(0, 0, 500, frame=gs.SEA)
 
-
-def wpl(*items, version=110):
-    rows = ([n, 0, i["frame"], i["command"], *i["params"], 1] for n, i in enumerate(items))
-    lines = ("\t".join(str(cell or 0) for cell in row) for row in rows)
-    return "\n".join([f"QGC WPL {version}", *lines, ""])
-
-
-TWO_POINTS = wpl(HOME, gs.waypoint(10, 20, hold_s=2.5), gs.waypoint(30, 40, 525, frame=gs.SEA))
+TWO_POINTS = gs.wpl(HOME, gs.waypoint(10, 20, hold_s=2.5), gs.waypoint(30, 40, 525, frame=gs.SEA))
 
 
 def test_the_first_row_is_home(tmp_path):
@@ -42,31 +35,31 @@ def test_it_reads_the_same_after_an_editor_or_a_spreadsheet(tmp_path, changes):
 
 
 def test_with_no_home_row_the_take_off_is_home_and_low_heights_are_above_it(tmp_path):
-    text = wpl(gs.waypoint(0, 0, 15, frame=5, number=22), gs.waypoint(10, 0, 15, frame=5))
+    text = gs.wpl(gs.waypoint(0, 0, 15, frame=5, number=22), gs.waypoint(10, 0, 15, frame=5))
     mission, notes = gs.imported(tmp_path, text)
     assert gs.routes(mission) == {"wp1": [(10, 0, 15)]}
     assert "taken as above home" in notes
 
 
 def test_version_120_has_no_home_row(tmp_path):
-    assert len(gs.imported(tmp_path, wpl(gs.waypoint(9, 9), version=120))[0].tasks) == 1
+    assert len(gs.imported(tmp_path, gs.wpl(gs.waypoint(9, 9), version=120))[0].tasks) == 1
 
 
 def test_zeros_mean_where_the_vehicle_is(tmp_path):
-    mission, _ = gs.imported(tmp_path, wpl(HOME, gs.waypoint(9, 9), gs.command(19, 20, frame=3)))
+    mission, _ = gs.imported(tmp_path, gs.wpl(HOME, gs.waypoint(9, 9), gs.command(19, 20, frame=3)))
     assert (mission.tasks[1].position, mission.tasks[1].duration_s) == ((9, 9, 30), 20)
 
 
 def test_a_stretch_with_the_camera_on_is_one_route(tmp_path):
     points = [gs.waypoint(east, 9) for east in (10, 20, 30, 40)]
-    text = wpl(HOME, points[0], gs.command(206, 25), *points[1:3], gs.command(206, 0), points[3])
+    text = gs.wpl(HOME, points[0], gs.command(206, 25), *points[1:3], gs.command(206, 0), points[3])
     assert list(map(len, gs.routes(gs.imported(tmp_path, text)[0]).values())) == [3, 1]
 
 
 def test_fence_items_make_polygons(tmp_path):
     triangles = [(20, 20), (30, 20), (30, 30), (50, 50), (60, 50), (60, 60)]
     corners = [gs.waypoint(*corner, number=5002, hold_s=3) for corner in triangles]
-    mission, _ = gs.imported(tmp_path, wpl(HOME, gs.waypoint(9, 9), *corners))
+    mission, _ = gs.imported(tmp_path, gs.wpl(HOME, gs.waypoint(9, 9), *corners))
     assert mission.rules.fence.keep_out == (tuple(triangles[:3]), tuple(triangles[3:]))
 
 

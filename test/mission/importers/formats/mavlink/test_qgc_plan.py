@@ -31,9 +31,9 @@ def test_waypoints_become_tasks_about_home(load):
 
 def test_all_that_is_left_out_is_named(load):
     landing = {"type": "ComplexItem", "complexItemType": "fwLandingPattern"}
-    items = gs.waypoint(0, 0, number=22), gs.waypoint(9, 9), gs.command(2000), gs.command(31010)
+    items = gs.waypoint(0, 0, number=22), gs.waypoint(9, 9), gs.command(530), gs.command(31010)
     _, notes = load(*items, landing, rally=[[1, 2, 3]] * 2)
-    for named in ("22, a take-off", "2000, for the camera", "31010", "fwLandingPattern"):
+    for named in ("22, a take-off", "530, for the camera", "31010", "fwLandingPattern"):
         assert named in notes
     assert "left out a rally point (and 1 more like it)" in notes
 

@@ -1,0 +1,1 @@
+"""The files of ground stations, which hold MAVLink mission items."""
