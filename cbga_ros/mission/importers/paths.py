@@ -71,7 +71,7 @@ def tasks_along(waypoints: Sequence[Waypoint], drawing: Drawing, ids: Ids) -> li
                 continue
             leg = None
         stops = list(here.stops)
-        legs = [keys for keys in (run and run.last_leg, leg) if keys is not None]
+        legs = [keys for keys in (run.last_leg if run else None, leg) if keys is not None]
         if not stops and not any(here.facing in ({}, facing_of(keys)) for keys in legs):
             stops = [here.facing]
         is_ahead = leg is not None and _faces_ahead(leg, here.spot, there.spot, drawing)

@@ -121,8 +121,9 @@ class Cells:
         return number
 
     def label(self, key: str) -> str:
-        """A value as one plain word."""
-        return "".join(words(str(self.values.get(key) or "")))
+        """A value as one plain word. A script may write the code 1 as 1.0."""
+        text = str(self.values[key]) if self.has(key) else ""
+        return "".join(words(re.sub(r"^(\d)[.,]0+$", r"\1", text)))
 
 
 def _advice(text: str) -> str:

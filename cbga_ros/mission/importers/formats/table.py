@@ -40,7 +40,8 @@ def read_table(text: str, drawing: Drawing) -> None:
     if rows and _is_units(rows[0][1], headings):
         units = itertools.zip_longest(headings, rows.pop(0)[1][: len(headings)], fillvalue="")
         headings = [name if is_empty(unit) else f"{name} ({unit})" for name, unit in units]
-    columns = _columns(headings, [cells for _, cells in rows], header_line, drawing)
+    data = [cells for _, cells in rows if not _is_remark(list(filter(None, cells)), False)]
+    columns = _columns(headings, data, header_line, drawing)
     litchi.recognise(columns, drawing)
     place = next(keys for keys in _PLACES if keys <= columns.keys())
     for key in sorted(set().union(*_PLACES).intersection(columns) - place):

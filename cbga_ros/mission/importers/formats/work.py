@@ -44,8 +44,7 @@ def is_reversible(cells: Cells, keys: Keys) -> bool:
     """A line has no direction, unless the file says so or something is done at its start."""
     for key, means_yes in (("one_way", False), ("reversible", True)):
         if cells.has(key):
-            word = str(cells.values[key]).strip().lower()
-            return _FLAGS.get(word) is means_yes
+            return _FLAGS.get(cells.label(key)) is means_yes
     return not keys.get("duration") and keys.get("action") not in SINGLE_ACTIONS
 
 

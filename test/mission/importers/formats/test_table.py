@@ -158,6 +158,7 @@ def test_the_fleet_is_as_large_as_the_largest_team(load):
         ("lat,lon,alt,altitudeMode\n47,8,520,absolute", {"home_amsl_m": 500}, 20),
         ("lat,lon,alt,altitudeMode\n47,8,520,clampToGround", {}, 30),
         ("lat,lon,alt,altitudemode\n47,8,20,0", {}, 20),
+        ("lat,lon,alt,altitudemode\n47,8,20,0.0", {}, 20),
         ("lat,lon,amsl\n47,8,480", {"home_amsl_m": 500}, -20),
         ("lat,lon,amsl\n47,8,80", {"home_amsl_m": 100, "heights": "amsl"}, -20),
         ("lat,lon,amsl\n47,8,80", {"home_amsl_m": 100, "heights": "home"}, 80),
@@ -212,6 +213,7 @@ def test_what_is_wrong_or_ambiguous_is_named_once(load, text, expected):
         "x,y,Easting,Northing\n8.5,47.4,465000,5249000",
         "X (UTM),Y (UTM),lon,lat\n465000,5249000,8.5,47.4",
         "x,y,easting,northing,lon,lat\n1,2,465000,5249000,8.5,47.4",
+        "id,X,Y,xcoord,ycoord\na,465000,5249000,8.5,47.4\nTotal,930000,10498000,17,94.8",
         "x,y,WKT\n465000,5249000,POINT (8.5 47.4)",
     ],
 )

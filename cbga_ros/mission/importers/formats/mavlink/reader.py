@@ -30,6 +30,7 @@ _SIMPLIFIED = {
     "for the ground; lower the task as far as is safe",
 }
 _PLACES = (*_HOLDS, *_SIMPLIFIED, items.LOITER_TO_ALTITUDE, items.GATE)
+_MINOR_PLACES = (items.PAYLOAD_PLACE, items.ARC_WAYPOINT, items.GATE)  # never worth a refusal
 _ROIS = (*items.ROIS, items.ROI_LOCATION, items.ROI_NEXT_WAYPOINT, items.ROI_NONE)
 _GRIPPER = {0.0: "release", 1.0: "grab"}
 _USUAL_SPEED = -2
@@ -54,7 +55,9 @@ class ItemReader:
 
     def read(self, item: Item) -> None:
         """Take the next item."""
-        if item.command in _PLACES:
+        if item.command in _MINOR_PLACES and not self._is_placed(item):
+            self._at_present_height(item)
+        elif item.command in _PLACES:
             self._waypoint(item)
         elif item.command in items.FENCE_CORNERS or item.command in items.FENCE_CIRCLES:
             self._fence(item)
@@ -124,6 +127,22 @@ class ItemReader:
         elif item.command in (*items.LANDINGS, items.RETURN):
             self._landing = item
         return False
+
+    def _is_placed(self, item: Item) -> bool:
+        datum = items.DATUMS.get(item.frame)
+        is_usable = datum is not Datum.TERRAIN or bool(self._drawing.options.heights)
+        return datum is not None and is_usable and not math.isnan(item.number(7))
+
+    def _at_present_height(self, item: Item) -> None:
+        """For an item whose own height cannot be used."""
+        height_m, datum = self._height or (None, None)
+        frames = [frame for frame, known in items.DATUMS.items() if known is datum]
+        if not frames or (item.has_place and item.frame not in items.DATUMS):
+            self._drawing.note(item.field, "left out the place and command {}", str(item.command))
+            return
+        self._drawing.note(item.field, "its height is not above home, so it keeps the one before")
+        params = [*item.params[:6], height_m]
+        self._waypoint(dataclasses.replace(item, frame=frames[0], params=params))
 
     def _waypoint(self, item: Item) -> None:
         spot = self._place(item)

@@ -122,3 +122,9 @@ def test_what_has_no_place_in_a_mission_is_named(load):
 def test_no_leg_is_invented_across_a_landing(load):
     mission, _ = load(A, B, gs.waypoint(90, 90, number=21), C, A, as_path=True)
     assert gs.legs(mission) == [(A, B), (C, A)]
+
+
+def test_a_payload_place_above_the_terrain_keeps_the_height_before_it(load):
+    mission, notes = load((*A, 25), gs.waypoint(*B, 5, number=94, frame=gs.TERRAIN))
+    assert (mission.tasks[1].position, mission.tasks[1].action.name) == ((*B, 25), "release")
+    assert "keeps the one before" in notes
