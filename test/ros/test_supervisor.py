@@ -82,6 +82,10 @@ def test_a_killed_node_is_named_and_the_other_does_its_task(tmp_path):
         record = flight.finish()
     assert record["lost"] == ["a"]
     assert [(t["status"], t["team"]) for t in record["tasks"].values()] == [("done", ["b"])] * 2
+    track = record["tracks"]["a"]  # PX4 climbs to its Return altitude, and comes down on its pad
+    assert max(row[3] for row in track) > 10 and math.dist(track[-1][1:], PAIR[0]) < 1.5
+    assert len(record["headings"]["a"]) == len(track)
+    assert "down where planned: a, b" in flight.stdout
     report = flight.stderr.partition("a node died (signal 9")[2]
     assert "[INFO]" in report
 
@@ -110,6 +114,7 @@ def test_a_restarted_node_remembers_and_waits_for_the_operator(tmp_path):
         flight.await_phase("released", "a")
         status = flight.status("--via", "a")
         assert status["tasks"]["first"] == "done" and status["tasks"]["extra"] != "done"
+        assert "INCIDENT: a was let go at" in flight.cbga("status", "--via", "a")
         flight.cbga("cancel-task", "--via", "a", "second", expect=1)
         flight.cbga("resume", "a")
         flight.await_event("task_finished", task="extra", uav="a")

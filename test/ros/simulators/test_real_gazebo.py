@@ -1,9 +1,10 @@
-"""A flight on real PX4 in Gazebo, which takes a few minutes."""
+"""Flights on real PX4 in Gazebo, each of which takes a few minutes."""
 
 import contextlib
 import json
 import os
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -12,20 +13,26 @@ import pytest
 
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.processes.simulators import world
+from cbga_ros.results.tracks import encounters
 from support.flight_rules import positions
-from support.ros.real_px4 import faults_in, finish, fly, needing, statuses, team_mission
-from support.swarm import descendants, is_running, until
+from support.ros.real_px4 import (
+    PADS,
+    RULES,
+    faults_in,
+    finish,
+    fly,
+    needing,
+    statuses,
+    team_mission,
+)
+from support.swarm import descendants, is_running, mission, until
 
 pytestmark = [needing("gazebo"), pytest.mark.usefixtures("ros_domain")]
 
 
 def test_a_team_mission_in_gazebo_matches_the_true_poses_through_a_pause(tmp_path):
     with fly(tmp_path, team_mission(), "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
-        folder = Path(flight.await_output(r"Logs: (.*)"))
-        env = os.environ | dict(re.findall(r"(\w+)=(.*)", (folder / "gazebo.env").read_text()))
-        flight.await_phase("taking_off", "a")
-        topic = f"/world/{world.NAME}/dynamic_pose/info"
-        flight.start(["gz", "topic", "-e", "--json-output", "-t", topic], env=env, stdout=poses)
+        env = follow_poses(flight, poses)
         flight.await_event("task_started")
         state = flight.states["a"]
         zero_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9 - state.mission_time_s
@@ -43,6 +50,33 @@ def test_a_team_mission_in_gazebo_matches_the_true_poses_through_a_pause(tmp_pat
         print(f"{uav}: {errors_m.mean():.2f} m from the truth, at most {errors_m.max():.2f} m")
         assert errors_m.mean() < 0.75 and errors_m.max() < 2
     until(lambda: not any(map(is_running, processes)), "every process to end")
+
+
+def test_a_team_under_a_low_ceiling_keeps_clear_of_a_member_whose_node_dies(tmp_path):
+    fence = {"ceiling": 20, "keep_out": [[[-8, 18], [22, 18], [22, 26], [-8, 26]]]}
+    lift = {"id": "lift", "position": [8, 45, 10], "duration": 12, "agents": 3}
+    document = mission([*PADS.values(), (30, 0, 0)], [lift], fence=fence, **RULES)
+    with fly(tmp_path, document, "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
+        follow_poses(flight, poses)
+        flight.await_event("task_started", uav="b")
+        os.kill(flight.node_process("b_node")[0], signal.SIGKILL)
+        record = finish(flight)
+    truth = {uav: list(true_track(tmp_path / "poses", uav)) for uav in record["tracks"]}
+    gap_m = min(encounter.gap_m for encounter in encounters(truth))
+    print(f"closest by Gazebo's poses: {gap_m:.1f} m")
+    assert gap_m > 3
+    assert (statuses(record), record["lost"]) == ({"done"}, ["b"])
+    assert record["endings"]["b"]["state"] == "landed" and record["tracks"]["b"][-1][3] < 1
+
+
+def follow_poses(flight, poses):
+    """Write Gazebo's own to that file from the take-off on. Returns Gazebo's environment."""
+    folder = Path(flight.await_output(r"Logs: (.*)"))
+    env = os.environ | dict(re.findall(r"(\w+)=(.*)", (folder / "gazebo.env").read_text()))
+    flight.await_phase("taking_off", "a")
+    topic = f"/world/{world.NAME}/dynamic_pose/info"
+    flight.start(["gz", "topic", "-e", "--json-output", "-t", topic], env=env, stdout=poses)
+    return env
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ import os
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cbga_ros.autopilot.px4 import messages as px4
@@ -14,6 +15,7 @@ from cbga_ros.processes.programs import Program, Programs
 from cbga_ros.processes.simulators import installed, instances
 from support.ros.real_px4 import (
     PADS,
+    RULES,
     GroundStation,
     faults_in,
     finish,
@@ -23,7 +25,7 @@ from support.ros.real_px4 import (
     statuses,
     team_mission,
 )
-from support.swarm import Flight, descendants, is_running
+from support.swarm import Flight, descendants, is_running, mission, task
 
 pytestmark = [needing("sih"), pytest.mark.usefixtures("ros_domain")]
 
@@ -44,6 +46,7 @@ def test_a_team_mission_in_sih(tmp_path):
         record = finish(flight)
         folder = Path(flight.await_output(r"Logs: (.*)"))
     assert (statuses(record), faults_in(record)) == ({"done"}, [])
+    assert all(abs(task["start"] - task["planned"]) < 6 for task in record["tasks"].values())
     assert len(list(folder.glob("px4/*/log/*/*.ulg"))) == 3
     assert not any(map(is_running, processes))
 
@@ -61,6 +64,9 @@ def test_px4_brings_home_the_uav_of_a_killed_node_and_the_others_do_its_work(tmp
         record = finish(flight)
     assert (statuses(record), record["lost"]) == ({"done"}, ["a"])
     assert faults_in(record, unguided=["a"]) == []
+    assert record["endings"]["a"]["state"] == "landed" and "breaches" not in record
+    assert max(row[3] for row in record["tracks"]["a"]) > 14
+    assert math.dist(record["tracks"]["a"][-1][1:], PADS["a"]) < 2
 
 
 @pytest.mark.usefixtures("on_loopback")
@@ -87,14 +93,32 @@ def test_a_node_lets_go_on_a_mode_change_from_outside_and_stays_out(tmp_path):
     assert not any("a" in task["team"] for task in record["tasks"].values())
 
 
+def test_it_lands_softly_on_ground_that_is_5_m_higher_or_lower_than_it_thinks(tmp_path):
+    tasks = [task(f"t{k}", 8 * k, 10, heading=200, duration=3, equipment=[f"e{k}"]) for k in (0, 1)]
+    document = mission([PADS["a"], PADS["b"]], tasks, **RULES)
+    for k, agent in enumerate(document["agents"]):
+        agent |= {"equipment": [f"e{k}"], "end": [8 * k, 0, 10 * k - 5]}
+    with fly(tmp_path, document) as flight:
+        record = finish(flight)
+    assert "released" not in [event["kind"] for event in record["events"]]
+    for k, (uav, track) in enumerate(record["tracks"].items()):
+        rows = np.array(track)
+        touchdown_s = rows[rows[:, 3] > rows[-1, 3] + 1, 0].max()
+        before, then = np.interp([touchdown_s - 1, touchdown_s], rows[:, 0], rows[:, 3])
+        assert before - then < 1.1
+        done = record["tasks"][f"t{k}"]
+        at_work = (done["start"] < rows[:, 0]) & (rows[:, 0] < done["end"])
+        assert np.abs(np.array(record["headings"][uav])[at_work] - 200).max() < 8
+
+
 def test_an_ordered_return_keeps_separation(tmp_path):
     document = one_task_each(600)
-    for agent, task in zip(document["agents"], reversed(document["tasks"]), strict=True):
-        agent["equipment"] = task["equipment"] = [f"for_{agent['id']}"]  # so that all ways cross
+    for agent, job in zip(document["agents"], reversed(document["tasks"]), strict=True):
+        agent["equipment"] = job["equipment"] = [f"for_{agent['id']}"]  # so that all ways cross
     with fly(tmp_path, document) as flight:
         flight.await_phase("working")
         flight.end_with("return")
-        record = finish(flight)
+        record = finish(flight, expect=1)  # nothing was done
     assert (statuses(record), faults_in(record)) == ({"skipped"}, [])
     for uav, pad in PADS.items():
         assert math.dist(record["tracks"][uav][-1][1:], pad) < 2

@@ -33,7 +33,7 @@ def fly(folder, document, kind="sih"):
     return Flight(folder, document, command=[*launch, "swarm.launch.py", *arguments])
 
 
-def finish(flight):
+def finish(flight, expect=0):
     """Event by event, so that a slow simulator does not use up the test's patience."""
     while flight.process.poll() is None:
         heard = len(flight.events)
@@ -41,7 +41,7 @@ def finish(flight):
             lambda heard=heard: len(flight.events) > heard or flight.process.poll() is not None,
             "the next event",
         )
-    return flight.finish()
+    return flight.finish(expect)
 
 
 def team_mission():
