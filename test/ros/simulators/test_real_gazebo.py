@@ -56,6 +56,7 @@ def test_a_team_under_a_low_ceiling_keeps_clear_of_a_member_whose_node_dies(tmp_
     fence = {"ceiling": 20, "keep_out": [[[-8, 18], [22, 18], [22, 26], [-8, 26]]]}
     lift = {"id": "lift", "position": [8, 45, 10], "duration": 12, "agents": 3}
     document = mission([*PADS.values(), (30, 0, 0)], [lift], fence=fence, **RULES)
+    document["agents"][3]["speed"] = 3  # so that d is the spare
     with fly(tmp_path, document, "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
         follow_poses(flight, poses)
         flight.await_event("task_started", uav="b")
