@@ -92,7 +92,7 @@ class TaskTable:
         if timing in self._legs:
             return
         count, places = len(self.ways), [way.position for way in self.ways]
-        seconds, metres = np.empty((2, count, count))
+        seconds, metres = np.empty((count, count)), np.empty((count, count))
         step = _LEGS_PER_SLICE // (count + 1) + 1
         for first in range(0, count, step):
             block = slice(first, first + step)
@@ -104,8 +104,12 @@ class TaskTable:
         work_s = [max(task.work_s(timing), MIN_WORK_S) for task in self.tasks]
         for task, way in self.backwards.items():
             work_s[task] = max(work_s[task], self.ways[way].work_s(timing))
-        matrix = Cost(seconds, metres)
-        self._legs[timing] = Legs(matrix, _rows(seconds), _rows(metres), approach_s, work_s)
+        # Most kinds of aircraft fly the same ways, and a large mission's tables are large.
+        alike = next(
+            (o for o in self._legs.values() if np.array_equal(o.matrix.metres, metres)), None
+        )
+        metres, rows_m = (alike.matrix.metres, alike.metres) if alike else (metres, _rows(metres))
+        self._legs[timing] = Legs(Cost(seconds, metres), _rows(seconds), rows_m, approach_s, work_s)
 
     def outward(self, timing: Timing, start: Point) -> Cost:
         """From one place to the start of each way."""

@@ -47,8 +47,8 @@ class Timing(abc.ABC):
 
     take_off_s = window_margin_s = endurance_margin_s = 0.0
 
-    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
-        self._agent, self._places = agent, Places(rules)
+    def __init__(self, agent: AgentSpec, places: Places) -> None:
+        self._agent, self._places = agent, places
         self.leg = functools.lru_cache(maxsize=4096)(self._leg)
         self.landing = functools.lru_cache(maxsize=1024)(self._landing)
 
@@ -87,9 +87,9 @@ class Timing(abc.ABC):
 class IdealTiming(Timing):
     """For a mission that states `leg_margin`: a leg takes its length over the speed, and that."""
 
-    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
-        super().__init__(agent, rules)
-        self._margin_s = rules.leg_margin_s or 0.0
+    def __init__(self, agent: AgentSpec, places: Places) -> None:
+        super().__init__(agent, places)
+        self._margin_s = places.rules.leg_margin_s or 0.0
 
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
         metres = self._places.airspace.distances_m(starts, ends)
@@ -111,9 +111,9 @@ class FlownTiming(Timing):
     take_off_s = _TAKE_OFF_S
     window_margin_s, endurance_margin_s = WINDOW_MARGIN_S, ENDURANCE_MARGIN_S
 
-    def __init__(self, agent: AgentSpec, rules: Rules) -> None:
-        super().__init__(agent, rules)
-        self._transit_m = self._places.transit_height_m(agent.position[2])
+    def __init__(self, agent: AgentSpec, places: Places, transit_m: float) -> None:
+        super().__init__(agent, places)
+        self._transit_m = transit_m
         self._route_s = functools.lru_cache(maxsize=4096)(self._time_route_s)
 
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
@@ -177,14 +177,24 @@ _NO_WAY = Cost(math.inf, math.inf)
 
 def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     """One object for all agents that fly alike, so that what follows from it can be shared."""
-    ground = (0.0, 0.0, round(agent.position[2], 2))
-    alike = replace(agent, id="", position=ground, end=None, equipment=frozenset(), endurance_s=0)
-    return _timing_of(alike, rules)
+    places, ground_m, transit_m = _places_of(rules), 0.0, 0.0
+    if rules.leg_margin_s is None:
+        # Surveyed pads all differ a little in height, which must not make each UAV a kind.
+        transit_m = places.transit_height_m(round(agent.position[2]))
+        ground_m = 0.0 if agent.end else round(agent.position[2])
+    pad = (0.0, 0.0, ground_m)
+    alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
+    return _timing_of(alike, places, transit_m)
 
 
-@functools.lru_cache(maxsize=256)
-def _timing_of(agent: AgentSpec, rules: Rules) -> Timing:
-    return (FlownTiming if rules.leg_margin_s is None else IdealTiming)(agent, rules)
+_places_of = functools.lru_cache(maxsize=8)(Places)
+
+
+@functools.lru_cache(maxsize=1024)
+def _timing_of(agent: AgentSpec, places: Places, transit_m: float) -> Timing:
+    if places.rules.leg_margin_s is None:
+        return FlownTiming(agent, places, transit_m)
+    return IdealTiming(agent, places)
 
 
 def as_flown(rules: Rules) -> Rules:

@@ -75,3 +75,9 @@ def test_a_stated_margin_gives_ideal_legs():
     timing = timing_of(SLOW, Rules(leg_margin_s=3, transit_height_m=50))
     assert timing.leg(PAD, (0, 6, 8)) == timing.landing((0, 6, 8), PAD) == (8, 10)
     assert timing.take_off_s == timing.landing((0, 6, 8), None).seconds == 0
+
+
+@pytest.mark.parametrize("rules", [Rules(), Rules(transit_height_m=30), Rules(leg_margin_s=0)])
+def test_uavs_that_fly_alike_share_one_timing_although_their_pads_differ(rules):
+    pads = [(5.0 * k, 0.0, 0.03 * k) for k in range(10)]
+    assert len({timing_of(AgentSpec(f"u{pad}", pad, pad), rules) for pad in pads}) == 1
