@@ -110,7 +110,7 @@ class Timetable:
         return release_s
 
     def turn_s(self, first: int, second: int, hands_over: bool) -> float:
-        """The least time between the starts of two rivals, if another UAV must move in or not."""
+        """The least time between the starts of two rivals, if their teams differ or not."""
         return self.fleet.work_s[first] + hands_over * self.fleet.table.rivals[second][first]
 
     def finish_s(self, agent: int) -> float:
@@ -182,7 +182,7 @@ class Timetable:
         for rival in self.fleet.table.rivals[task]:
             if teams[rival]:
                 first, second = (rival, task) if self.start_s[rival] <= cut_s else (task, rival)
-                gap_s = self.turn_s(first, second, not set(teams[second]) <= set(teams[first]))
+                gap_s = self.turn_s(first, second, teams[second] != teams[first])
                 ahead[second] = (*ahead.get(second, ()), (first, gap_s))
                 behind[first] = (*behind.get(first, ()), (second, gap_s))
         return self._after_rivals_s(task, start_s)

@@ -104,8 +104,8 @@ class ActiveTask:
         return self._go_on_working(self._work, state.position, now_s)
 
     def note_obstacle(self, uav: str, now_s: float) -> None:
-        """Guidance is held up by that UAV. A teammate only needs time to settle."""
-        if uav not in self.booking.team and self._aside is None:
+        """Guidance is held up by that UAV."""
+        if self._aside is None:
             self.obstacle = uav
             self._wait_for(f"{uav} to make room", now_s)
 
@@ -144,7 +144,9 @@ class ActiveTask:
         precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
         is_near = math.dist(here, self.station) < _FACING_FROM_M
         heading_rad = self.task.heading_rad(self.station) if is_near else None
-        goal = Goal(self.station, precedence, heading_rad=heading_rad)
+        goal = Goal(
+            self.station, precedence, heading_rad=heading_rad, mates=tuple(self._mates.uavs)
+        )
         off_rad = 0.0 if heading_rad is None else heading_rad - state.heading_rad
         is_turning = abs(math.remainder(off_rad, math.tau)) > _FACING_RAD
         if not self._is_on_station(here, state.velocity_m_s) or is_turning:
@@ -239,7 +241,7 @@ class ActiveTask:
             RightOfWay.WORKING,
             stretch=progress.stretch,
             heading_rad=task.heading_rad(here),
-            mates=tuple(mates.uavs) if self.formation else (),
+            mates=tuple(mates.uavs),
         )
 
     def _progress(

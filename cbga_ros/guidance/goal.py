@@ -27,4 +27,4 @@ class Goal:
     land: bool = False
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
     heading_rad: float | None = None  # None: it faces where it flies
-    mates: tuple[str, ...] = ()  # with whom it flies in formation
+    mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it

@@ -124,7 +124,7 @@ class Pilot:
         if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
             room_m = self._places.room_m
             avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
-        self._note_obstacle(goal.position, state, here, now_s)
+        self._note_obstacle(goal, state, here, now_s)
         setpoint = self.setpoints.step(leg, state, avoided, now_s)
         if self._stage is _Stage.CLIMB:
             self._heading.reset()  # it keeps the heading with which it stood
@@ -164,11 +164,9 @@ class Pilot:
         climb_m_s, ceiling_m = self._own.spec.climb_m_s, self._places.rules.fence.ceiling_m
         return Leg(self.target, climb_m_s, -math.inf, ceiling_m, self._pad, further_m)
 
-    def _note_obstacle(
-        self, wanted: Point | None, state: VehicleState, here: Point, now_s: float
-    ) -> None:
+    def _note_obstacle(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> None:
         """One that has the right to the goal, or else the nearest to a UAV that gets nowhere."""
-        uav = ""
+        uav, wanted = "", goal.position
         if wanted and self._stage is _Stage.CRUISE and math.dist(here, wanted) > 2.0:
             mine, is_still = (
                 (self.precedence, self._own.spec.id),
@@ -179,7 +177,7 @@ class Pilot:
                 if n.claims(wanted, mine)
                 else math.dist(here, n.nearest_to(here)) - n.room_m
                 for n in self._neighbours
-                if is_still and not n.parked
+                if is_still and not n.parked and n.uav not in goal.mates
             }
             uav = min(
                 (name for name in gaps_m if gaps_m[name] < 2.0), key=gaps_m.__getitem__, default=""

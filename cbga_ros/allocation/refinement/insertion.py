@@ -177,7 +177,7 @@ def _between_rivals(
         for turn in range(bisect(cuts_s, since_s) - 1, bisect_left(cuts_s, until_s)):
             first_s, last_s, tail_s = ready_s, due_s, rest_s
             for rival in rivals[:turn]:
-                gap_s = plan.turn_s(rival, task, agent not in teams[rival])
+                gap_s = plan.turn_s(rival, task, teams[rival] != (agent,))
                 first_s = max(first_s, starts_s[rival] + gap_s)
             for rival in rivals[turn:]:
                 gap_s = plan.turn_s(task, rival, teams[rival] != (agent,))
