@@ -108,7 +108,9 @@ class Pilot:
 
         speed_m_s = self._own.spec.speed_m_s
         reach_m = max(2 * self.setpoints.safe_stop.distance_m(speed_m_s) + 3.0, _LOOKOUT_M)
-        self._neighbours = self._traffic.near(here, reach_m, now_s, goal.mates)
+        self._neighbours = self._traffic.near(
+            here, reach_m, now_s, goal.mates if goal.stretch else ()
+        )
         if goal.stretch:  # formations keep clear of those at work
             self._neighbours = [n for n in self._neighbours if not n.is_formation]
         if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
