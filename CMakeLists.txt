@@ -2,13 +2,20 @@ cmake_minimum_required(VERSION 3.16)
 project(cbga_ros)
 
 find_package(ament_cmake REQUIRED)
+find_package(action_msgs REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
-file(GLOB interfaces RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
-rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
+file(
+  GLOB interfaces RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
+  action/*.action msg/*.msg srv/*.srv
+)
+rosidl_generate_interfaces(
+  ${PROJECT_NAME} ${interfaces}
+  DEPENDENCIES action_msgs geometry_msgs std_msgs
+)
 
 # The generator has already claimed the Python package of this name, and ament allows one claim.
 # So the source is laid over the generated package, and must come after it.

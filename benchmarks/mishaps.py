@@ -26,7 +26,7 @@ def narrate(event):
 
 def main(first, count):
     failed = done = tasks = near_misses = with_unguided = 0
-    dead_nodes = Counter()
+    dead_nodes, actions = Counter(), Counter()
     least_margin_m = float("inf")
     for seed in range(first, first + count):
         record, ordeal, faults = fly_through_trouble(seed, narrate if count == 1 else None)
@@ -44,6 +44,8 @@ def main(first, count):
             dead_gap_m = closest_approach(record, ordeal.unguided - ordeal.dead_nodes)[0]
             warned = "warned" if failsafes_of(record.mission).warning else "not warned"
             dead_nodes[warned, "too near" if dead_gap_m < separation_m else "clear"] += 1
+        actions.update(e.kind.value for e in record.events if e.kind.value.startswith("action_"))
+        actions["finds"] += len(ordeal.found_tasks(record))
         tasks += len(record.tasks)
         done += sum(outcome.done for outcome in record.tasks.values())
         failed += bool(faults)
@@ -55,6 +57,7 @@ def main(first, count):
     print(f"guided UAVs stayed {least_margin_m:.2f} m beyond the separation at the least")
     print(f"an unguided aircraft came within it in {near_misses} of {with_unguided} flights")
     print(f"with a dead node: {dict(dead_nodes)}")
+    print(f"payloads: {dict(actions)}")
     print(f"{time.process_time():.0f} s of CPU")
     return 1 if failed else 0
 

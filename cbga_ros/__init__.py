@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from cbga_ros.mission.errors import InputError
     from cbga_ros.mission.model import Mission
     from cbga_ros.mission.reading.reader import load_mission, parse_mission
+    from cbga_ros.payload.interface import PayloadRequest
+    from cbga_ros.payload.stand_in import PayloadResult
     from cbga_ros.results.plan import Plan
     from cbga_ros.results.record import FlightRecord
     from cbga_ros.sim.flying import simulate
@@ -22,6 +24,8 @@ __all__ = [
     "FlightRecord",
     "InputError",
     "Mission",
+    "PayloadRequest",
+    "PayloadResult",
     "Plan",
     "load_mission",
     "parse_mission",
@@ -34,6 +38,8 @@ _MODULES = {
     "FlightRecord": "results.record",
     "InputError": "mission.errors",
     "Mission": "mission.model",
+    "PayloadRequest": "payload.interface",
+    "PayloadResult": "payload.stand_in",
     "Plan": "results.plan",
     "load_mission": "mission.reading.reader",
     "parse_mission": "mission.reading.reader",

@@ -16,6 +16,8 @@ from cbga_ros.allocation.consensus.inbox import Inbox
 from cbga_ros.allocation.consensus.messages import Bids
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import Autopilot, Control
+from cbga_ros.execution.actions.devices import DeviceWatch
+from cbga_ros.execution.actions.runner import ActionRunner
 from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.executor import Executor
 from cbga_ros.execution.incidents import IncidentWatch
@@ -31,6 +33,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geometry import moved
 from cbga_ros.mission.model import AgentSpec, Mission, Point
 from cbga_ros.mission.writer import fingerprint
+from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import Event, EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
@@ -73,6 +76,7 @@ class Agent(Generic[Output]):
         mission: Mission,
         spec: AgentSpec,
         autopilot: Autopilot[Output],
+        payload: Payload,
         *,
         settings: FlightSettings | None = None,
         boot: int,
@@ -129,6 +133,8 @@ class Agent(Generic[Output]):
             seed=seed,
         )
         self._incidents = IncidentWatch(spec.id, places, clock, facts, peers, events)
+        self._devices = DeviceWatch(spec, payload, facts, events)
+        self._actions = ActionRunner(payload, self._add_find, events)
         self._state = autopilot.state(0.0)
         self._now_s = 0.0
         self._started = False
@@ -167,8 +173,11 @@ class Agent(Generic[Output]):
         self._follow_facts(now_s)
         self._follow_inbox(now_s)
         self._state = state = self._autopilot.state(now_s)
+        self._follow_devices(now_s)
         self._follow_start(now_s)
         action, setpoint = self._executor.step(state, self._news.disputed_at_s, now_s)
+        active = self._executor.active
+        self._actions.step(active.attempt if active else None, now_s)
         inputs = self._autopilot.step(action, setpoint, now_s)
         self._incidents.step(state, now_s)
         self._follow_facts(now_s)
@@ -187,8 +196,7 @@ class Agent(Generic[Output]):
 
     def add_task(self, text: str) -> str:
         """Add one task, given as YAML or JSON. Returns a receipt; raises InputError to refuse."""
-        slowest_m_s = min(spec.speed_m_s for spec in self._allocator.roster.values())
-        return self._requests.add_task(text, slowest_m_s, self._now_s)
+        return self._requests.add_task(text, self._slowest_m_s(), self._now_s)
 
     def cancel_task(self, task_id: str) -> str:
         """Cancel a task. Returns a receipt; raises InputError to refuse."""
@@ -230,6 +238,8 @@ class Agent(Generic[Output]):
         path = self._path()
         tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
         waiting = "" if preflight.consented or self.finished else "waiting for the order to start"
+        if waiting and self._devices.lacks:
+            waiting += f"; {self._devices.problem}"
         return Snapshot(
             phase=executor.phase(state),
             mission_time_s=self.mission_time_s(now_s),
@@ -244,6 +254,20 @@ class Agent(Generic[Output]):
             finished=self.finished,
             ignored_messages=self._inbox.ignored,
         )
+
+    def _slowest_m_s(self) -> float:
+        return min(spec.speed_m_s for spec in self._allocator.roster.values())
+
+    def _add_find(self, text: str, now_s: float) -> None:
+        self._requests.add_find(text, self._slowest_m_s(), now_s)
+
+    def _follow_devices(self, now_s: float) -> None:
+        """Before the start it bids afresh. In flight its status tells the others."""
+        self._devices.step(now_s)
+        if self._devices.lacks != self._own.spec.lacks:
+            self._own.spec = replace(self._own.spec, lacks=self._devices.lacks)
+            if not self._clock.running:
+                self._allocator.restart(self._own.spec)
 
     def _bookings(self) -> Sequence[Booking]:
         forecast = self._executor.forecast
@@ -295,7 +319,7 @@ class Agent(Generic[Output]):
             self._resume_at_s = None
             text = "its journal holds an unfinished mission, so it waits for the operator"
             self._events.report(now_s, EventKind.WARNING, text)
-        if pad := self._preflight.check(self._state, now_s):
+        if pad := self._preflight.check(self._state, self._devices.awaited, now_s):
             self._stand_at(pad)
         if self._preflight.may_start(
             self._state.armed, self._allocator.agreed, self._facts.order, now_s

@@ -6,6 +6,9 @@ uint8 ADDED=2         # subject: the task; detail: its definition
 uint8 ORDER=3         # subject: the UAV, or empty for all; detail: the order, then tokens
 uint8 ACKNOWLEDGED=4  # detail: the receipts of the operator's requests
 uint8 INCIDENT=5      # subject: the UAV; detail: a takeover or a breach, as a sentence
+uint8 FOUND=6         # as ADDED, but one task with any like it at the same place
+uint8 FAILED=7        # subject: the task; detail: the job, and why the author's action failed
+uint8 SUCCEEDED=8     # subject: the task; detail: the job, the time and the author's result
 
 uint8 kind
 uint32 serial         # logical clock

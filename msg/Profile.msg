@@ -7,6 +7,7 @@ uint16 page          # a long record is cut into pages, whose arrays join end to
 uint16 pages
 bool closed          # its flight has begun
 bool ends_anywhere
+uint8 lacks          # as in Status
 uint32 basis         # digest of the profiles and bids to which it has nothing to add
 float64[3] position
 float64[3] end

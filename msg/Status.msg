@@ -23,5 +23,6 @@ float32 speed_m_s         # what it achieves
 float32 battery_fraction  # negative: unknown
 uint8 phase
 bool available            # takes tasks
+uint8 lacks               # bits: 1 its payload, 2 PX4's camera, 4 PX4's gripper
 string uav
 string task

@@ -113,7 +113,8 @@ step_messages() {
   echo "Building the swarm's messages ..."
   # CMake refuses include folders inside the source folder, which is where NumPy's would be.
   mkdir -p "$state/source"
-  ln -sf "$root"/{CMakeLists.txt,package.xml,cbga_ros,config,launch,msg,scripts,srv} "$state/source"
+  ln -sf "$root"/{CMakeLists.txt,package.xml,action,cbga_ros,config,launch,msg,scripts,srv} \
+    "$state/source"
   build "$state/source" "$state/install"
 }
 

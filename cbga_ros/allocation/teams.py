@@ -98,7 +98,8 @@ def team_rules(
     shared: dict[object, TeamRule] = {}
     rules = []
     for task in tasks:
-        needs = task.team_size, task.equipment, task.least_speed_m_s
+        acting = task.action and (task.action.device, task.barred)
+        needs = task.team_size, task.equipment, task.least_speed_m_s, acting
         if needs not in shared:
             shared[needs] = TeamRule(task, agents, solo_only=solo_only)
         rules.append(shared[needs])

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import json
+import math
 import sys
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from cbga_ros.cli.options import add_run_options
 from cbga_ros.cli.progress import progress_line
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.mistakes import did_you_mean
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.results.narration import describe, where_saved
 from cbga_ros.sim.flying import Simulation, failing
@@ -29,6 +32,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ID@SECONDS",
         help="that UAV dies then, without a word; may be repeated",
     )
+    parser.add_argument(
+        "--fail-task",
+        action="append",
+        default=[],
+        metavar="ID[:N]",
+        help="that task's action fails its first N attempts, or all of them; may be repeated",
+    )
     parser.add_argument("--record", type=Path, metavar="FILE", help="save the flight record here")
 
 
@@ -43,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         faults=RadioFaults(loss=arguments.loss),
         on_event=None if arguments.json else _narrate,
+        failing_tasks=dict(_failing_task(text, mission) for text in arguments.fail_task),
     )
     fail = failing(simulation, dict(sorted(arguments.fail, reverse=True)))
     with progress_line() as show:
@@ -73,6 +84,22 @@ def run(arguments: argparse.Namespace) -> int:
 def _narrate(event: Event) -> None:
     if line := describe(event):
         print(line)
+
+
+def _failing_task(text: str, mission: Mission) -> tuple[str, float]:
+    """An id may itself hold a colon."""
+    tasks = {task.id: task for task in mission.tasks}
+    name, attempts = text, math.inf
+    if text not in tasks and ":" in text:
+        name, _, count = text.rpartition(":")
+        if not (count.isdecimal() and float(count) >= 1):
+            raise InputError(f"--fail-task: expected ID or ID:N with N from 1, not {text!r}")
+        attempts = float(count)
+    if name not in tasks:
+        raise InputError(f"--fail-task: there is no task {name}{did_you_mean(name, tasks)}")
+    if tasks[name].action is None:
+        raise InputError(f"--fail-task: {name} has no action that could fail")
+    return name, attempts
 
 
 def _failure(text: str) -> tuple[str, float]:

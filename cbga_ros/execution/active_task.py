@@ -3,9 +3,11 @@
 import functools
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
 from cbga_ros.execution.team import Teammates, share_out
@@ -31,14 +33,17 @@ _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 15.0
 _TAKE_OFF_LEAD_SHARE = 0.3  # of the way there
 _READY_LEAD_S = 2.0
+_RETRY_S = 3.0
+_HANDOVER_S = 12.0  # for a new plan to give a failed task to others
 
 
 Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes for that
 
 
-def job_of(booking: Booking) -> int:
-    """Equal only for the same task, team and direction."""
-    return checksum(booking.task, *booking.team, *[""] * booking.is_backwards)
+def job_of(booking: Booking, facts: FactLog) -> int:
+    """Equal only for the same task, team, direction and attempt."""
+    direction = [""] * booking.is_backwards
+    return checksum(booking.task, *booking.team, *direction, *facts.edition(booking.task))
 
 
 class ActiveTask:
@@ -58,7 +63,7 @@ class ActiveTask:
         self._own, self._places, self._clock = own, places, clock
         self._facts, self._peers, self._events = facts, peers, events
         self.booking, me = booking, own.spec.id
-        self.job = job_of(booking)
+        self.job = job_of(booking, facts)
         self.task = task = booking.oriented(facts.tasks[booking.task])
         self._team = [roster[uav] for uav in booking.team]
         self._flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
@@ -78,6 +83,9 @@ class ActiveTask:
         self._started_at_s: float | None = None  # local time, as mission time may step forward
         self._closed = False
         self.failure = ""  # why the work was broken off
+        self.attempt: Attempt | None = None  # at its action, once the work has begun
+        self._flown_at_s: float | None = None
+        self._taken_up_at_s = math.inf
 
     @property
     def working(self) -> bool:
@@ -88,6 +96,11 @@ class ActiveTask:
     def own_start_s(self) -> float:
         """When this UAV began to work, in mission time."""
         return self._clock.at(self._started_at_s) if self._started_at_s is not None else 0
+
+    def expected_end_s(self, now_s: float) -> float:
+        """When the work that has begun should end, in mission time."""
+        planned_s = self.own_start_s + self.work_s
+        return self.attempt.expected_end_s(planned_s, now_s) if self.attempt else planned_s
 
     def step(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         """What to do now. Afterwards the task may be done, or `failure` may be set."""
@@ -100,6 +113,9 @@ class ActiveTask:
             self._started_at_s = now_s
             self._work = self.task.begin(self._team, self.station, self._reach_m, self._flyable)
             self._report(now_s, EventKind.TASK_STARTED)
+            if self.task.action:
+                part = self.task, self._own.spec.id, self.booking.team, self.job, self.work_s
+                self.attempt = Attempt(*part, self._clock, self._facts, self._events)
         return self._go_on_working(self._work, state.position, now_s)
 
     def note_obstacle(self, uav: str, now_s: float) -> None:
@@ -130,7 +146,7 @@ class ActiveTask:
     def _approach(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         here = state.position
         assert here is not None
-        time_s = self._clock.at(now_s)
+        time_s, self._taken_up_at_s = self._clock.at(now_s), min(self._taken_up_at_s, now_s)
         if not state.armed and not self._is_time_to_take_off(here, forecast, time_s):
             return Phase.HOLDING, Goal()  # waiting is free on the ground
         missing = [name for name in self.task.after if name not in self._facts.done]
@@ -152,7 +168,19 @@ class ActiveTask:
         if missing or time_s < self.task.earliest_s - _READY_LEAD_S:
             self._wait_for(missing[0] if missing else "its window", now_s)
             return Phase.HOLDING, goal
+        if self._is_too_soon_to_retry(forecast, now_s):
+            self._wait_for("another attempt", now_s)
+            return Phase.HOLDING, goal
         return Phase.WAITING, goal
+
+    def _is_too_soon_to_retry(self, forecast: Forecast, now_s: float) -> bool:
+        task = self.task
+        is_for_others = self._own.spec.id in forecast.passed_over.get(task.id, ())
+        return (
+            task.id in self._facts.failures
+            and now_s < self._taken_up_at_s + (_HANDOVER_S if is_for_others else _RETRY_S)
+            and self._clock.at(now_s) < task.latest_s - _READY_LEAD_S
+        )
 
     def _is_time_to_take_off(self, here: Point, forecast: Forecast, time_s: float) -> bool:
         if self.task.id in forecast.out_of_reach:
@@ -223,11 +251,18 @@ class ActiveTask:
         ends_s = start_s + task.duration_s
         if task.length_m:
             ends_s = -math.inf if self.formation and self.formation.has_arrived else math.inf
+        if self.attempt and self.attempt.succeeded_at_s is None:
+            ends_s = math.inf
+        elif self.attempt and self.attempt.ends_the_task:
+            ends_s = -math.inf
         if uav := mates.dropout(self.own_start_s, ends_s, time_s, now_s):
             self.failure = f"{uav} dropped out"
         if start_s > task.latest_s + 2 * WINDOW_SLACK_S and mates.uavs:
             self.failure = "its window closed"
-        progress = self._progress(work, here, start_s, worked_until_s, now_s)
+        if self.attempt:
+            progress = self._act(self.attempt, work, here, start_s, worked_until_s, now_s)
+        else:
+            progress = self._progress(work, here, start_s, worked_until_s, now_s)
         self.failure = progress.failure or self.failure
         if progress.end_s is not None and not self.failure:
             completion = Completion(self.job, start_s, progress.end_s)
@@ -241,6 +276,28 @@ class ActiveTask:
             mates=tuple(mates.uavs) if self.formation else (),
         )
 
+    def _act(
+        self,
+        attempt: Attempt,
+        work: Work,
+        here: Point,
+        start_s: float,
+        worked_until_s: float,
+        now_s: float,
+    ) -> Progress:
+        """The work ends once it is flown, if it must be, and each member's action has succeeded."""
+        succeeded_s = attempt.succeeded_s(self._mates.starts_s())
+        if attempt.holds_the_route and succeeded_s is None:
+            worked_until_s = -math.inf
+        progress = self._progress(work, here, start_s, worked_until_s, now_s)
+        if self._flown_at_s is None:
+            self._flown_at_s = progress.end_s
+        attempt.step(self._flown_at_s is not None, now_s)
+        flown_s = start_s if attempt.ends_the_task else self._flown_at_s
+        if succeeded_s is None or flown_s is None:
+            return replace(progress, end_s=None)
+        return replace(progress, end_s=max(succeeded_s, flown_s))
+
     def _progress(
         self, work: Work, here: Point, start_s: float, worked_until_s: float, now_s: float
     ) -> Progress:
@@ -251,7 +308,7 @@ class ActiveTask:
             braking_m_s2 = 0.9 * min(member.acceleration_m_s2 for member in self._team)
             self.formation = Formation(progress.trajectory, self._mates, braking_m_s2, now_s)
         stretch = self.formation.step(here, now_s)
-        if self.formation.has_stalled(now_s):
+        if self._flown_at_s is None and self.formation.has_stalled(now_s):
             return Progress(stretch, failure="its formation could not go on")
         return Progress(stretch, self._clock.at(now_s) if self.formation.is_done else None)
 

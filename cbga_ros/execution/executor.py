@@ -65,12 +65,13 @@ class Executor:
         self._preflight, self._pilot, self._battery = preflight, pilot, battery
         self._losses = LossDetector(own.spec, clock, peers, traffic, events)
         self._replanning = Replanning(own.spec.id, allocator, events, seed)
-        self._unbooked = UnbookedTasks(own.spec, as_flown(places.rules), allocator, facts)
+        self._unbooked = UnbookedTasks(own.spec, as_flown(places.rules), facts)
         self._goals = GoalSelector(own, places, facts, events, self._activate)
         self._review_at_s = -math.inf
         self._reviewed: tuple[object, ...] = ()
         self._behind_since_s = math.inf
         self._skipped: set[str] = set()
+        self._closed: set[str] = set()
         self._rivals: tuple[int, Rivals] = (0, {})  # with the number of tasks that it is for
         self._released = False
         self._stood_down = False
@@ -145,7 +146,7 @@ class Executor:
         deadline_s = self._deadline_s(time_s)
         free_at_s = time_s
         if active is not None and active.working:
-            free_at_s = max(active.own_start_s + active.work_s, time_s)
+            free_at_s = max(active.expected_end_s(now_s), time_s)
         available = (
             self._preflight.consented
             and not (self._preflight.problem or self._goals.quit_because)
@@ -163,6 +164,7 @@ class Executor:
             battery_fraction=-1.0 if state.battery_fraction is None else state.battery_fraction,
             phase=int(self.phase(state)),
             available=available,
+            lacks=self._own.spec.lacks,
             uav=self._own.spec.id,
             task=active.task.id if active else "",
         )
@@ -210,6 +212,7 @@ class Executor:
                 navigator.forget_progress()
                 self._goals.note_stall(here, now_s)
         self._goals.review(forecast, state, needed)
+        self._report_closed(now_s)
         if own.available and not (self._goals.needed or forecast.unbooked <= self._skipped):
             self._report_skipped(self._unbooked.reasons(forecast, forecast.workers), now_s)
         elif own.available:
@@ -240,6 +243,14 @@ class Executor:
             return False
         self._behind_since_s = min(self._behind_since_s, now_s)
         return now_s - self._behind_since_s < _CATCH_UP_S
+
+    def _report_closed(self, now_s: float) -> None:
+        """The tasks that are off although no fact says so in as many words."""
+        facts = self._facts
+        for name in sorted({*facts.failed, *facts.repeated_finds} - self._closed - {*facts.done}):
+            self._closed.add(name)
+            kind = EventKind.TASK_SKIPPED if name in facts.failed else EventKind.TASK_CANCELLED
+            self._events.report(now_s, kind, facts.cancelled[name], task=name)
 
     def _report_skipped(self, reasons: dict[str, str], now_s: float) -> None:
         for task_id, reason in reasons.items():

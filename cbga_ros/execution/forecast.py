@@ -1,9 +1,11 @@
 """The forecast: what is left of the plan, and where it puts each UAV from now on."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan, Situation
+from cbga_ros.execution.actions.retries import passed_over
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
@@ -65,6 +67,12 @@ class Forecast:
                 if not peer.in_contact(now_s):
                     self.absent.add(uav)
         self.present = frozenset(self.workers.keys() - self.absent)
+        # A profile says what a UAV lacked at the start, and a status what it lacks now.
+        self.fleet = dict(roster) | {
+            uav: replace(roster[uav], lacks=status.lacks)
+            for uav, status in self.workers.items()
+            if status.lacks != roster[uav].lacks
+        }
         self._timings = {uav: timing_of(self._spec_now(uav), self.rules) for uav in self.workers}
 
         self.open = {
@@ -72,11 +80,7 @@ class Forecast:
             for name, task in facts.tasks.items()
             if facts.is_open(name) and all(before in facts.tasks for before in task.after)
         }
-        staffed = [
-            booking
-            for booking in plan.schedule
-            if booking.task in self.open and all(uav in self.workers for uav in booking.team)
-        ]
+        staffed = [b for b in plan.schedule if b.task in self.open and self._is_staffed(b)]
         for booking in staffed:
             self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
         self.begun = [booking for booking in staffed if self._has_begun(booking)]
@@ -92,6 +96,7 @@ class Forecast:
         self._forecast(staffed)
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
+        self.passed_over = self._find_passed_over()  # by task, who should leave its retry to others
         self.own_trouble, self._blocked = "", ""  # which no other UAV can see
         if in_the_way and own.task in self.end_s and not self.turn_after(own.task):
             self.own_trouble, self._blocked = f"{in_the_way} is in the way of {own.task}", own.task
@@ -129,14 +134,18 @@ class Forecast:
         flown_m = max(time_s - stop.set_out_s, 0.0) * self.workers[uav].speed_m_s
         return moved(origin, direction, min(flown_m, distance_m))
 
-    def situation(self) -> Situation:
-        """The planning problem that is left, without the work that has begun."""
+    def situation(self, barred: Mapping[str, frozenset[str]]) -> Situation:
+        """The planning problem that is left, without the work that has begun.
+
+        `barred` names, by task, UAVs that are not to have it.
+        """
         begun = {booking.task for booking in self.begun}
         tasks = {
             name: self._facts.tasks[name]
             for name in self.open
             if name not in begun and name not in self.ruled_out
         }
+        tasks |= {n: replace(tasks[n], barred=barred[n]) for n in barred if n in tasks}
         return Situation(
             agents=tuple(map(self._spec_to_plan_with, sorted(self.workers))),
             departures=self._departures,
@@ -147,6 +156,23 @@ class Forecast:
             absent=frozenset(self.absent),
             rivals=self._rivals,
         )
+
+    def _is_staffed(self, booking: Booking) -> bool:
+        if not all(uav in self.workers for uav in booking.team):
+            return False
+        task, members = self.open[booking.task], (self.fleet[uav] for uav in booking.team)
+        return all(map(task.can_be_acted_by, members)) or self._has_begun(booking)
+
+    def _find_passed_over(self) -> dict[str, frozenset[str]]:
+        found, present = {}, {uav: self.fleet[uav] for uav in self.present}
+        begun = {booking.task for booking in self.begun}
+        for name in self._facts.failures.keys() & self.open.keys() - begun:
+            failures = [fact for facts in self._facts.failures[name].values() for fact in facts]
+            if uavs := passed_over(self.open[name], failures, present):
+                found[name] = uavs
+                if booked := uavs.intersection(self._teams.get(name, ())):
+                    self.troubles.add(f"{name} failed with {min(booked)}")
+        return found
 
     def _has_begun(self, booking: Booking) -> bool:
         statuses = (self.workers[uav] for uav in booking.team)
@@ -280,7 +306,7 @@ class Forecast:
         return cursor.time_s + leg_s
 
     def _spec_now(self, uav: str) -> AgentSpec:
-        spec, status = self.roster[uav], self.workers[uav]
+        spec, status = self.fleet[uav], self.workers[uav]
         # A status holds fewer digits than a profile.
         speed_m_s = status.speed_m_s if status.speed_m_s < 0.99 * spec.speed_m_s else spec.speed_m_s
         return replace(spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s)

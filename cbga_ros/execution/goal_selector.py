@@ -105,7 +105,7 @@ class GoalSelector:
         if active is None or not active.working:
             if booking is None:
                 self.active = None
-            elif active is None or active.job != job_of(booking):
+            elif active is None or active.job != job_of(booking, self._facts):
                 self.active = self._activate(booking)
         # Others wait for its news at the rally point, and would not hear it from its end.
         places, end = self._places, self._own.spec.end or here
@@ -128,6 +128,9 @@ class GoalSelector:
         active = self.active
         if active is None or state.position is None:
             return self._when_idle
+        if reason := self._facts.failure_of(active.task.id, active.job):
+            self.drop_task(reason, now_s)
+            return _HOLD
         if not self._facts.is_open(active.task.id):
             done = active.task.id in self._facts.done
             self.drop_task("others did it" if done else "it was cancelled", now_s)

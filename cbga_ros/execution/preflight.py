@@ -82,13 +82,19 @@ class Preflight:
         """The operator has given the order to fly."""
         self.consented = True
 
-    def check(self, state: VehicleState, now_s: float) -> Point | None:
-        """Run the checks. Returns where the UAV stands, the first time that they pass."""
+    def check(self, state: VehicleState, awaited: str, now_s: float) -> Point | None:
+        """Run the checks. Returns where the UAV stands, the first time that they pass.
+
+        `awaited` names a device that may yet turn out to be absent, which would change its bids.
+        """
         self.problem = state.problem
         self._has_battery_reading |= state.battery_fraction is not None
         if state.control is Control.READY and state.position is not None:
             self.problem = self._survey(state.position, now_s) or self._live_conflict(now_s)
             if not self.problem and self._surveyed_at_s is None:
+                if awaited:
+                    self.problem = f"it is looking for {awaited}"
+                    return None
                 self._surveyed_at_s = now_s
                 return state.position
         return None

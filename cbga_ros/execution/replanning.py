@@ -1,7 +1,7 @@
 """Bidding again in the air: when to search for a better plan, and whether to offer it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.allocation.refinement.replan import Replanner
@@ -32,6 +32,8 @@ class Replanning:
         self._search: Replanner | None = None
         self._searched_from: Schedule = ()
         self._why = ""
+        self._barred: Mapping[str, frozenset[str]] = {}  # in the search that is running
+        self._lacking: dict[str, int] = {}
         self._turn_at_s = math.inf
         self._seen: tuple[Schedule, frozenset[str]] = ((), frozenset())
         self._changed_at_s = -math.inf
@@ -79,10 +81,14 @@ class Replanning:
             return
         self._search = None  # for good, should the search fail
         with self._events.surviving("replanning", now_s):
-            if search.advance():
-                self._offer(search, forecast, now_s)
-            else:
+            if not search.advance():
                 self._search = search
+            elif stranded := self._barred.keys() - {booking.task for booking in search.schedule}:
+                # No other team has the time or the battery, so those that failed may try again.
+                barred = {name: uavs for name, uavs in self._barred.items() if name not in stranded}
+                self._start_search(forecast, barred)
+            else:
+                self._offer(search, forecast, now_s)
 
     def _note_first_plan(self, forecast: Forecast) -> frozenset[str]:
         """Refinement has just weighed what it left out, so that is no reason to search again."""
@@ -107,8 +113,9 @@ class Replanning:
         if forecast.troubles - tried:
             return min(forecast.troubles - tried)
         self._tried_tasks &= forecast.unbooked  # the rest found a team, and might again
-        if forecast.unbooked != self._tried_tasks:
-            self._tried_fleets = []
+        lacking = {uav: spec.lacks for uav, spec in forecast.fleet.items() if spec.lacks}
+        if forecast.unbooked != self._tried_tasks or lacking != self._lacking:
+            self._tried_fleets, self._lacking = [], lacking
         if forecast.unbooked and not any(forecast.present <= fleet for fleet in self._tried_fleets):
             if doable := self._doable(forecast):
                 return f"nobody had {', '.join(doable[:3])}{' and more' * (len(doable) > 3)}"
@@ -120,7 +127,7 @@ class Replanning:
         return ""
 
     def _doable(self, forecast: Forecast) -> list[str]:
-        fleet = [self._allocator.roster[uav] for uav in sorted(forecast.present)]
+        fleet = [forecast.fleet[uav] for uav in sorted(forecast.present)]
         return [
             name
             for name in sorted(forecast.unbooked)
@@ -138,10 +145,13 @@ class Replanning:
         self._tried_while_idle = idle
         self._why, self._turn_at_s = why, math.inf
         self._searched_from = self._allocator.schedule
-        self._searches += 1
-        seed = checksum(self._seed, self._me, self._searches)
         with self._events.surviving("replanning", now_s):
-            self._search = Replanner(forecast.situation(), forecast.rules, seed=seed)
+            self._start_search(forecast, forecast.passed_over)
+
+    def _start_search(self, forecast: Forecast, barred: Mapping[str, frozenset[str]]) -> None:
+        self._searches += 1
+        self._barred, seed = barred, checksum(self._seed, self._me, self._searches)
+        self._search = Replanner(forecast.situation(barred), forecast.rules, seed=seed)
 
     def _offer(self, search: Replanner, forecast: Forecast, now_s: float) -> None:
         rules = forecast.rules

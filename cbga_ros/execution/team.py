@@ -74,6 +74,10 @@ class Teammates:
         spans_s = [(own_start_s, time_s), *(self._seen.get(u, (0, -math.inf)) for u in self.uavs)]
         return max(start_s for start_s, _ in spans_s), min(seen_s for _, seen_s in spans_s)
 
+    def starts_s(self) -> dict[str, float]:
+        """When each began to work, as of the last `span_s`; infinite if it was not heard to."""
+        return {uav: self._seen.get(uav, (math.inf,))[0] for uav in self.uavs}
+
     def dropout(self, own_start_s: float, end_s: float, time_s: float, now_s: float) -> str:
         """A teammate that has left the work, or "". One that leaves at `end_s` has finished."""
         for uav in reversed(self.uavs):

@@ -1,40 +1,45 @@
 """Whether a UAV with nothing booked may stand down, and why tasks are left undone."""
 
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.forecast import Forecast
 from cbga_ros.mission.feasibility import impossible_tasks
-from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Device, Rules, Task
 from cbga_ros.swarm.facts import FactLog
+
+_FINDS_DUE_S = 8.0  # after their task is done, through a poor radio
 
 
 class UnbookedTasks:
     """Compares the tasks that nobody has booked with what the fleet can do."""
 
-    def __init__(self, me: AgentSpec, rules: Rules, plan: SharedPlan, facts: FactLog) -> None:
-        self._me, self._rules, self._plan, self._facts = me, rules, plan, facts
-        self._judged: tuple[frozenset[str], int] = (frozenset(), 0)
+    def __init__(self, me: AgentSpec, rules: Rules, facts: FactLog) -> None:
+        self._me, self._rules, self._facts = me, rules, facts
+        self._judged: tuple[list[AgentSpec], int] = ([], 0)
+        self._finds_due_until_s = -math.inf
         self._impossible: dict[str, str] = {}
 
     def may_be_needed(self, forecast: Forecast, may_come_back: Iterable[str]) -> bool:
-        """Whether a task could still fall to this UAV: by a loss, or with a UAV yet to return."""
-        me = self._me
-        if any(forecast.open[booking.task].admits(me) for booking in forecast.bookings):
+        """Whether a task could still fall to this UAV: by a loss, a find or a UAV's return."""
+        me, booked = self._me, [forecast.open[booking.task] for booking in forecast.bookings]
+        if any(task.action and task.action.device is Device.PAYLOAD for task in booked):
+            self._finds_due_until_s = forecast.time_s + _FINDS_DUE_S
+        if forecast.time_s < self._finds_due_until_s or any(task.admits(me) for task in booked):
             return True
         awaited = forecast.absent.union(may_come_back)
         if not awaited or not forecast.unbooked:
             return False
-        impossible = self._impossible_for(awaited | forecast.present)
+        impossible = self._impossible_for(forecast, awaited | forecast.present)
         return any(forecast.open[name].admits(me) for name in forecast.unbooked - impossible.keys())
 
     def reasons(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
         """Why `fleet` leaves each task undone that nobody has booked."""
-        roster = self._plan.roster
-        impossible = self._impossible_for(fleet) if forecast.unbooked else {}
+        roster = forecast.fleet
+        impossible = self._impossible_for(forecast, fleet) if forecast.unbooked else {}
         gone = ", ".join(sorted(roster.keys() - set(fleet)))
-        ever = self._impossible_for(roster) if impossible else {}
+        ever = self._impossible_for(forecast, roster) if impossible else {}
         reasons = dict(forecast.ruled_out)
         for name in sorted(forecast.unbooked):
             blocked = [
@@ -50,13 +55,13 @@ class UnbookedTasks:
                 reasons[name] = "no team had the time or battery, or it cost more than its reward"
         return reasons
 
-    def _impossible_for(self, fleet: Collection[str]) -> dict[str, str]:
-        facts, roster = self._facts, self._plan.roster
-        key = (frozenset(fleet) & roster.keys(), len(facts.tasks) + len(facts.done))
+    def _impossible_for(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
+        facts = self._facts
+        specs = [forecast.fleet[uav] for uav in sorted(forecast.fleet.keys() & set(fleet))]
+        key = (specs, len(facts.tasks) + len(facts.done))
         if key != self._judged:
-            specs = [roster[uav] for uav in sorted(key[0])]
             tasks = [self._still_after(t) for t in facts.tasks.values() if t.id not in facts.done]
-            self._judged = (frozenset(key[0]), key[1])
+            self._judged = key
             self._impossible = impossible_tasks(specs, tasks, self._rules)
         return self._impossible
 

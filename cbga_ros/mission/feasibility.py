@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import why_outside
@@ -60,17 +61,20 @@ def _why_no_team(task: Task, agents: Sequence[AgentSpec]) -> str:
     size, admitted = task.team_size or 1, [agent for agent in agents if task.admits(agent)]
     if size > len(agents):
         return f"it needs {size} agents, and the fleet has {len(agents)}"
-    if _has_team(task, admitted):
+    if has_team(task, admitted):
         return ""
+    if task.action and has_team(task, list(filter(replace(task, action=None).admits, agents))):
+        device = task.action.device.name.lower()
+        return f"too few of the UAVs that could do it have a working {device}"
     equipment = " and ".join(task.equipment)
-    if task.least_speed_m_s and _has_team(task, agents):
+    if task.least_speed_m_s and has_team(task, agents):
         return f"no agent that could take it flies at its speed of {task.least_speed_m_s:g} m/s"
     if size > (useful := len(admitted)) > 0:
         return f"it needs {size} agents that carry some of its equipment, but has {useful}"
     return f"no {f'team of {size}' if size > 1 else 'single agent'} carries {equipment}"
 
 
-def _has_team(task: Task, candidates: Sequence[AgentSpec]) -> bool:
+def has_team(task: Task, candidates: Sequence[AgentSpec]) -> bool:
     """Whether some of the candidates have the equipment, and there are enough for a team."""
     if len(candidates) < (task.team_size or 1):
         return False
@@ -119,7 +123,7 @@ def _earliest_start_s(
     task: Task, spans_s: Mapping[AgentSpec, tuple[float, float]], ready_s: float
 ) -> float:
     for start_s in sorted({max(arrival_s, ready_s) for arrival_s, _ in spans_s.values()}):
-        if _has_team(task, [a for a, span in spans_s.items() if span[0] <= start_s <= span[1]]):
+        if has_team(task, [a for a, span in spans_s.items() if span[0] <= start_s <= span[1]]):
             return start_s
     return math.inf
 

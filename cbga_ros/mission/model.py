@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import enum
 import graphlib
 import itertools
 import math
@@ -29,6 +30,30 @@ class GeoPoint:
     alt_amsl_m: float | None = None
 
 
+class Device(enum.IntEnum):
+    """What does an action. Each is one bit."""
+
+    PAYLOAD = 1  # the user's own
+    CAMERA = 2
+    GRIPPER = 4
+
+    @property
+    def title(self) -> str:
+        """As a sentence about its UAV names it."""
+        return "its payload" if self is Device.PAYLOAD else f"PX4's {self.name.lower()}"
+
+
+_AUTOPILOT_DEVICES = {
+    **dict.fromkeys(("photo", "photos"), Device.CAMERA),
+    **dict.fromkeys(("grab", "release"), Device.GRIPPER),
+}
+
+
+def device_for(action: str) -> Device:
+    """What does the action of that name."""
+    return _AUTOPILOT_DEVICES.get(action, Device.PAYLOAD)
+
+
 @dataclass(frozen=True)
 class AgentSpec:
     """One UAV: where it stands, what it carries, how long it lasts and how it flies."""
@@ -44,6 +69,7 @@ class AgentSpec:
     descent_m_s: float = 1.4
     acceleration_m_s2: float = 3.5
     top_speed_m_s: float = 10.0  # a higher `speed_m_s` is asked for, but not counted on
+    lacks: int = 0  # the bits of each `Device` that it has found absent; no file states this
 
     @property
     def cruise_m_s(self) -> float:
@@ -105,6 +131,11 @@ class PayloadAction:
     timeout_s: float | None = None  # None: a minute longer than the task is planned to take
     attempts: int = 1
 
+    @property
+    def device(self) -> Device:
+        """What does it."""
+        return device_for(self.name)
+
 
 @dataclass(frozen=True)
 class Task(abc.ABC):
@@ -123,6 +154,7 @@ class Task(abc.ABC):
     action: PayloadAction | None = None
     heading_deg: float | None = None  # clockwise from north
     look_at: Point | None = None
+    barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
 
     @property
     @abc.abstractmethod
@@ -193,7 +225,11 @@ class Task(abc.ABC):
     def admits(self, agent: AgentSpec) -> bool:
         """Whether the agent could be a member of this task's team."""
         useful = not self.equipment or not agent.equipment.isdisjoint(self.equipment)
-        return useful and agent.speed_m_s >= self.least_speed_m_s
+        return useful and agent.speed_m_s >= self.least_speed_m_s and self.can_be_acted_by(agent)
+
+    def can_be_acted_by(self, agent: AgentSpec) -> bool:
+        """Whether the agent may be given the action, if there is one."""
+        return not self.action or not (agent.lacks & self.action.device or agent.id in self.barred)
 
     def is_team(self, members: Sequence[AgentSpec]) -> bool:
         """Whether exactly these agents may do the task."""

@@ -11,6 +11,7 @@ from typing import Any
 from cbga_ros.mission.errors import InputError
 
 VEHICLES = ("builtin", "sih", "gazebo", "external")
+STAND_IN, OWN = "stand-in", "own"
 _ONLY_FOR = {
     "speed": ("builtin", "sih", "gazebo"),
     "px4_dir": ("sih", "gazebo"),
@@ -76,6 +77,22 @@ class FlightOptions:
         metavar="LIST",
     )
     use_sim_time: bool = _switch(False, "external: follow /clock, as the other vehicles always do")
+    payload: str = _option(
+        "",
+        f"{STAND_IN}, {OWN} if you start your payload nodes, or the file of one to start for each "
+        f"UAV (default: {STAND_IN}, but {OWN} with external)",
+        metavar="CHOICE",
+    )
+
+    @property
+    def stands_in(self) -> bool:
+        """Whether the nodes do without a payload."""
+        return self.payload == STAND_IN if self.payload else self.vehicle != "external"
+
+    @property
+    def payload_file(self) -> Path | None:
+        """The program to start for each UAV."""
+        return None if self.payload in ("", STAND_IN, OWN) else _path(self.payload).resolve()
 
     @property
     def follows_simulated_time(self) -> bool:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import json
+import os
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
@@ -44,8 +45,10 @@ def flight_programs(
             "auto_start": options.auto_start,
             "journal": str(folder / f"{name}.journal.json"),
             "diagnostics": True,
+            "stand_in": options.stands_in,
         }
         nodes[agent.id] = _node(f"{name} node", "uav_node", parameters, options, folder)
+    payloads = _payloads(mission, options, folder)
     windows = []
     if options.rviz:
         viewer = dataclasses.replace(
@@ -53,7 +56,7 @@ def flight_programs(
         )
         windows = [viewer, _rviz(options.follows_simulated_time)]
     with _vehicles(mission, mission_file, options) as vehicles:
-        yield FlightPrograms(nodes, [*vehicles, *windows])
+        yield FlightPrograms(nodes, [*payloads, *vehicles, *windows])
 
 
 def _vehicles(
@@ -73,21 +76,44 @@ def _vehicles(
     return simulators.prepare(options.vehicle, mission, folder, choices)
 
 
+def _payloads(mission: Mission, options: FlightOptions, folder: Path) -> list[Program]:
+    """One in each UAV's namespace. The flight goes on without one that ends."""
+    if (file := options.payload_file) is None:
+        return []
+    is_python = file.suffix == ".py"
+    if not (file.is_file() and os.access(file, os.R_OK if is_python else os.X_OK)):
+        raise InputError(
+            f"payload: expected stand-in, own, a Python file or a program, not {options.payload!r}"
+        )
+    command = [*[sys.executable] * is_python, str(file)]
+    parameters = {"use_sim_time": options.follows_simulated_time}
+    programs = []
+    for name in (names.ros_name(agent.id) for agent in mission.agents):
+        words = [*command, "--ros-args", "-r", f"__ns:=/{name}"]
+        program = _ros_program(f"{name} payload", words, parameters, options, folder)
+        programs.append(dataclasses.replace(program, optional=True))
+    return programs
+
+
 def _node(
     name: str, module: str, parameters: Mapping[str, object], options: FlightOptions, folder: Path
+) -> Program:
+    words = [sys.executable, "-m", f"cbga_ros.ros.{module}", "--ros-args"]
+    return _ros_program(name, words, parameters, options, folder)
+
+
+def _ros_program(
+    name: str,
+    words: list[str],
+    parameters: Mapping[str, object],
+    options: FlightOptions,
+    folder: Path,
 ) -> Program:
     # A file, because on the command line an id such as 007 would become a number.
     file = folder / f"{name.replace(' ', '_')}.yaml"
     document = {"/**": {"ros__parameters": parameters}}
     file.write_text(json.dumps(document, indent=1, ensure_ascii=False), encoding="utf-8")
-    argv = [
-        sys.executable,
-        "-m",
-        f"cbga_ros.ros.{module}",
-        "--ros-args",
-        "--params-file",
-        str(file),
-    ]
+    argv = [*words, "--params-file", str(file)]
     env = {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(folder / "ros")}
     if options.vehicle != "external":
         env |= simulators.node_environment(folder)

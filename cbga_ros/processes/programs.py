@@ -29,7 +29,9 @@ class Program:
     argv: Sequence[str]
     env: Mapping[str, str] = field(default_factory=dict)  # on top of ours
     cwd: Path | None = None
-    optional: bool = False  # a window that the user may close: the flight goes on without it
+    optional: bool = (
+        False  # a payload, or a window that may be closed: the flight goes on without it
+    )
 
 
 @dataclass(frozen=True)

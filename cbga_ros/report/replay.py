@@ -20,6 +20,8 @@ _LEVELS = {
     **dict.fromkeys((EventKind.TASK_INTERRUPTED, EventKind.WARNING, EventKind.RETURNING), "notice"),
     **dict.fromkeys((EventKind.REPLANNED, EventKind.ORDER, EventKind.PEER_FOUND), "notice"),
     **dict.fromkeys((EventKind.TASK_ADDED, EventKind.TASK_CANCELLED), "notice"),
+    EventKind.ACTION_FAILED: "bad",
+    EventKind.PAYLOAD_BACK: "notice",
     EventKind.TASK_FINISHED: "good",
 }
 

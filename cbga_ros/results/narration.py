@@ -16,6 +16,8 @@ _LINES = {
     EventKind.TASK_SKIPPED: "{uav} gave up {task}: {text}",
     EventKind.TASK_ADDED: "{task} was added",
     EventKind.TASK_CANCELLED: "{task} is off: {text}",
+    EventKind.ACTION_FAILED: "{uav} failed at {task}: {text}",
+    EventKind.PAYLOAD_BACK: "{uav} has {text} again",
     EventKind.REPLANNED: "{uav} offers a new plan: {text}",
     EventKind.PEER_LOST: "{uav} presumes {team} lost: it {text}",
     EventKind.PEER_FOUND: "{uav} hears {team} again",
@@ -25,12 +27,13 @@ _LINES = {
     EventKind.LANDED: "{uav} has landed",
     EventKind.WARNING: "{uav} warns: {text}",
 }
+_FOR_PROGRAMS = (EventKind.PLANNED, EventKind.ROUTE_FLOWN, EventKind.ACTION_SUCCEEDED)
 _SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
 
 
 def sentence(event: Event) -> str | None:
     """What happened, or None where another event says the same."""
-    if event.kind is EventKind.PLANNED:
+    if event.kind in _FOR_PROGRAMS:
         return None
     if event.kind in _SAID_BY_THE_TEAM and event.team[:1] != (event.uav,):
         return None

@@ -42,6 +42,7 @@ class TaskOutcome:
     end_s: float = math.nan
     reason: str = ""
     planned_s: float | None = None  # its start in the plan with which the swarm took off
+    result: Mapping[str, Any] = field(default_factory=dict, hash=False)  # by member of the team
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,8 @@ def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
     if not outcome.done:
         return {"status": "skipped", "reason": outcome.reason, **planned}
     times = {"start": round(outcome.start_s, 2), "end": round(outcome.end_s, 2)}
-    return {"status": "done", "team": list(outcome.team), **times, **planned}
+    result = _unless_empty(result=dict(outcome.result))
+    return {"status": "done", "team": list(outcome.team), **times, **planned, **result}
 
 
 def _event_document(event: Event) -> dict[str, Any]:
@@ -201,7 +203,9 @@ def _outcome(fields: Fields) -> TaskOutcome:
     fields.require("start", "41.2")
     fields.require("end", "51.2")
     start_s, end_s = (fields.number(key, 0.0, ANY_NUMBER) for key in ("start", "end"))
-    return TaskOutcome(True, fields.names("team", MAX_AGENTS), start_s, end_s, "", planned_s)
+    team, result = fields.names("team", MAX_AGENTS), fields.values.get("result")
+    result = result if isinstance(result, dict) else {}  # another program may mean another thing
+    return TaskOutcome(True, team, start_s, end_s, "", planned_s, result)
 
 
 def _track(tracks: Fields, uav: str) -> list[TrackRow]:

@@ -1,14 +1,19 @@
 """Makes a flight record from positions and events. No agent hears it."""
 
+import contextlib
+import json
 import math
 from dataclasses import replace
+from typing import Any
 
 from cbga_ros.mission.model import Mission, Point
 from cbga_ros.results.endings import Ending, State
 from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
 from cbga_ros.results.tracks import breaches
 from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.finds import REPEATED
 
+_CLOCK_S = 1.0  # by which two UAVs' events may be out of order
 _SAID_BY_ALL = (
     EventKind.STARTED,
     EventKind.TASK_ADDED,
@@ -134,10 +139,33 @@ class Recorder:
             outcomes |= {
                 e.task: TaskOutcome(False, reason=e.text) for e in events if e.kind is kind
             }
+        failures = [event for event in events if event.kind is EventKind.ACTION_FAILED]
+        given = {(event.task, event.text) for event in failures}
+        for name, reason in {event.task: event.text for event in failures}.items():
+            if name in outcomes and (name, verdict := outcomes[name].reason) not in given:
+                outcomes[name] = TaskOutcome(False, reason=f"{reason}; after that, {verdict}")
+        successes = [event for event in events if event.kind is EventKind.ACTION_SUCCEEDED]
         finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
         for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
-            outcomes[event.task] = TaskOutcome(True, event.team, event.start_s, event.end_s)
-        return {n: replace(o, planned_s=self._planned_s.get(n)) for n, o in outcomes.items()}
+            outcomes[event.task] = TaskOutcome(
+                True, event.team, event.start_s, event.end_s, result=_result(event, successes)
+            )
+        return {
+            name: replace(outcome, planned_s=self._planned_s.get(name))
+            for name, outcome in outcomes.items()
+            if not outcome.reason.startswith(REPEATED)
+        }
+
+
+def _result(finish: Event, successes: list[Event]) -> dict[str, Any]:
+    """Each member's last answer before that finish."""
+    result = {}
+    for event in successes:
+        is_same = (event.task, event.team) == (finish.task, finish.team)
+        if is_same and event.time_s <= finish.time_s + _CLOCK_S:
+            with contextlib.suppress(ValueError):
+                result[event.uav] = json.loads(event.text)
+    return dict(sorted(result.items()))
 
 
 def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:

@@ -67,8 +67,8 @@ def surviving(node: Node) -> Iterator[None]:
         node.get_logger().error(traceback.format_exc(), throttle_duration_sec=10)
 
 
-def spin(node: Node, stop: Stop) -> None:
-    """Run the node's callbacks until it is told to stop."""
+def spin(node: Node, stop: Stop, at_end: Callable[[], None] | None = None) -> None:
+    """Run the node's callbacks until it is told to stop. `at_end` may still use the node."""
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():
@@ -78,6 +78,9 @@ def spin(node: Node, stop: Stop) -> None:
             # Humble raises this when the caller of a service has gone away.
             if "failed to send response" not in str(error):
                 raise
+    if at_end is not None:
+        with surviving(node):
+            at_end()
     node.destroy_node()
 
 

@@ -19,12 +19,15 @@ from cbga_ros.execution.snapshot import Snapshot
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.writer import fingerprint
+from cbga_ros.payload.interface import Payloads
+from cbga_ros.payload.stand_in import StandIn
 from cbga_ros.processes import domains, names
 from cbga_ros.processes.signals import Stop
-from cbga_ros.ros.px4.link import Px4Link
+from cbga_ros.ros.px4.link import HAS_ACKS, Px4Link
 from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.uav.clock import FlightClock
 from cbga_ros.ros.uav.parameters import Parameters, declare_parameters
+from cbga_ros.ros.uav.payload import RosPayload
 from cbga_ros.ros.uav.radio import Radio, Transceiver
 from cbga_ros.ros.uav.reporter import Reporter
 from cbga_ros.ros.uav.services import Services
@@ -46,11 +49,14 @@ class UavDriver:
         spec, settings = parameters.spec(mission), parameters.settings()
         require_flyable(mission, parameters.mission)
         self.journal = Journal(parameters.journal_path(), fingerprint(mission), spec.id)
-        self._autopilot = Px4Autopilot(mission.rules.origin, spec.position)
+        self._autopilot = Px4Autopilot(mission.rules.origin, spec.position, has_acks=HAS_ACKS)
+        self.payload = RosPayload(node)
+        own_payload = StandIn() if parameters.stand_in else self.payload
         self._agent = Agent(
             mission,
             spec,
             self._autopilot,
+            Payloads(self._autopilot.payload, own_payload),
             settings=settings,
             boot=secrets.randbits(32),
             seed=zlib.crc32(spec.id.encode()),
@@ -85,6 +91,8 @@ class UavDriver:
                 self._radio.send(message)
         with surviving(self._node):
             self._report(outputs.events)
+        with surviving(self._node):
+            self.payload.exchange()
 
     def _report(self, events: list[Event]) -> None:
         for event in events:
@@ -129,7 +137,7 @@ def _serve(radio: RadioMaker, stop: Stop) -> None:
         driver = UavDriver(node, declare_parameters(node), radio)
         gc.freeze()  # or each full collection would walk all the imports, between two setpoints
         try:
-            spin(node, stop)
+            spin(node, stop, at_end=driver.payload.cancel)
         finally:
             driver.journal.flush()
 

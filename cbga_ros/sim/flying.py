@@ -13,8 +13,11 @@ from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.mission.motion.timing import as_flown, timing_of
+from cbga_ros.payload.interface import Payloads
+from cbga_ros.payload.stand_in import PayloadFunction, StandIn
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
+from cbga_ros.sim.failing_payload import FailingPayload
 from cbga_ros.sim.radio import Radio, RadioFaults
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 from cbga_ros.sim.vehicle.setup import vehicles_for
@@ -33,6 +36,7 @@ class Aircraft:
 
     spec: AgentSpec
     vehicle: Vehicle
+    payload: StandIn
     autopilot: Px4Autopilot | None = None
     uav: Agent[px4.Input] | None = None  # None while the node is down
     clock_offset_s: float = 0.0
@@ -49,8 +53,12 @@ class Simulation:
         faults: RadioFaults | None = None,
         settings: FlightSettings | None = None,
         on_event: Callable[[Event], None] | None = None,
+        payload: PayloadFunction | None = None,
+        failing_tasks: Mapping[str, float] | None = None,
     ) -> None:
+        """`failing_tasks` says, by task, how many of its first attempts fail."""
         self.mission = mission
+        self._payload, self._failing_tasks = payload, failing_tasks or {}
         self.radio: Radio[SwarmMessage] = Radio(mission.rules.range_m, faults, seed=seed)
         self.recorder = Recorder(mission)
         self.aircraft: dict[str, Aircraft] = {}
@@ -63,7 +71,7 @@ class Simulation:
         self._eventful_s = 0.0
         self._finished_since_s = math.inf
         for spec, vehicle in zip(mission.agents, vehicles_for(mission, seed).values(), strict=True):
-            self.aircraft[spec.id] = Aircraft(spec, vehicle)
+            self.aircraft[spec.id] = Aircraft(spec, vehicle, StandIn(payload))
             self.start_node(spec.id)
 
     @property
@@ -86,10 +94,12 @@ class Simulation:
         aircraft = self.aircraft[uav_id]
         aircraft.clock_offset_s = self._random.uniform(0.0, 3600.0)
         aircraft.autopilot = Px4Autopilot(self.mission.rules.origin, aircraft.spec.position)
+        payloads = Payloads(aircraft.autopilot.payload, aircraft.payload)
         aircraft.uav = Agent(
             self.mission,
             aircraft.spec,
             aircraft.autopilot,
+            FailingPayload(payloads, self._failing_tasks),
             settings=self._settings,
             boot=self._random.getrandbits(32),
             seed=self._seed,
@@ -100,7 +110,7 @@ class Simulation:
     def join(self, spec: AgentSpec) -> Agent[px4.Input]:
         """Switch on a UAV that the mission does not name."""
         vehicle = vehicles_for(replace(self.mission, agents=(spec,)), self._seed)[spec.id]
-        self.aircraft[spec.id] = Aircraft(spec, vehicle)
+        self.aircraft[spec.id] = Aircraft(spec, vehicle, StandIn(self._payload))
         return self.start_node(spec.id)
 
     def destroy(self, uav_id: str) -> None:
@@ -185,14 +195,16 @@ def simulate(
     seed: int = 0,
     loss: float = 0.0,
     failures: Mapping[str, float] | None = None,
+    payload: PayloadFunction | None = None,
 ) -> FlightRecord:
     """Fly a mission in virtual time. The same seed gives the same record.
 
     `loss` is the probability that a radio delivery is lost. `failures` gives, by UAV, the mission
-    time at which it dies. Raises InputError if the mission cannot be flown safely.
+    time at which it dies. `payload` answers each action that is not PX4's; without it, all succeed.
+    Raises InputError if the mission cannot be flown safely.
     """
     require_flyable(mission)
-    simulation = Simulation(mission, seed=seed, faults=RadioFaults(loss=loss))
+    simulation = Simulation(mission, seed=seed, faults=RadioFaults(loss=loss), payload=payload)
     return simulation.run(failing(simulation, failures or {}))
 
 
@@ -224,4 +236,5 @@ def _longest_quiet_s(mission: Mission) -> float:
     ways_s = timing.landings(places, slowest.position).seconds
     work_s = sum(task.work_s(timing) for task in mission.tasks)
     opens_s = max((task.earliest_s for task in mission.tasks), default=0.0)
+    work_s += max((t.action.timeout_s or 0.0 for t in mission.tasks if t.action), default=0.0)
     return opens_s + work_s + 2 * float(ways_s[ways_s < math.inf].sum())

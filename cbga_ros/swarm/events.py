@@ -24,6 +24,10 @@ class EventKind(str, enum.Enum):
     TASK_SKIPPED = "task_skipped"  # task; text: why. One UAV's verdict: another may yet do it
     TASK_ADDED = "task_added"  # task; text: its definition, as JSON
     TASK_CANCELLED = "task_cancelled"  # task
+    ROUTE_FLOWN = "route_flown"  # task, team: only the payload's answer is awaited now
+    ACTION_SUCCEEDED = "action_succeeded"  # task, team; text: this UAV's result, as JSON
+    ACTION_FAILED = "action_failed"  # task, team; text: why
+    PAYLOAD_BACK = "payload_back"  # text: the device that was absent
     REPLANNED = "replanned"  # text: why
     PEER_LOST = "peer_lost"  # team: the peer
     PEER_FOUND = "peer_found"  # team: the peer

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from cbga_ros.mission.model import Rules, Task
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, read_order
 
@@ -58,6 +59,10 @@ def _rank(fact: Fact) -> tuple[int, str, str]:
     return fact.serial, fact.author, fact.detail
 
 
+def _reason_in(failure: Fact) -> str:
+    return failure.detail.partition(" ")[2] or "its action failed"
+
+
 class FactLog:
     """A set of facts that only grows. What follows does not depend on their order of arrival."""
 
@@ -72,6 +77,11 @@ class FactLog:
         self.tasks = {task.id: task for task in tasks}
         self.done: dict[str, Completion] = {}
         self.cancelled: dict[str, str] = {}  # to the reason
+        self.failures: dict[str, dict[int, list[Fact]]] = {}  # by task and job: the attempts
+        self.failed: dict[str, str] = {}  # those cancelled for want of attempts, to the reason
+        self.successes: dict[tuple[str, int], dict[str, float]] = {}  # by task, job and UAV: when
+        self._finds: dict[str, Fact] = {}
+        self.repeated_finds: set[str] = set()  # cancelled for that
         self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
         self.order: Order | None = None  # the one that this UAV obeys
@@ -85,6 +95,28 @@ class FactLog:
     def find(self, kind: FactKind, subject: str) -> Fact | None:
         """The first fact of this kind that was learnt about the subject."""
         return next((f for f in self.buckets if f.kind == kind and f.subject == subject), None)
+
+    def edition(self, task_id: str) -> tuple[object, ...]:
+        """What teammates must agree on: the attempt, and which of two rival definitions holds."""
+        attempts, fact = len(self.failures.get(task_id, ())), self._definitions.get(task_id)
+        return (attempts, fact and fact.detail) if attempts or fact else ()
+
+    def failure_of(self, task_id: str, job: int) -> str:
+        """Why that attempt failed, or "" if no member has said that it did."""
+        facts = self.failures.get(task_id, {}).get(job)
+        return _reason_in(min(facts, key=_rank)) if facts else ""
+
+    def add_failure(self, task_id: str, job: int, reason: str) -> None:
+        """This UAV's action has failed."""
+        self.add(FactKind.FAILED, task_id, f"{job:x} {reason}")
+
+    def add_success(self, task_id: str, job: int, time_s: float, result: str) -> None:
+        """This UAV's action has succeeded."""
+        self.add(FactKind.SUCCEEDED, task_id, f"{job:x} {time_s:.3f} {result}")
+
+    def has_found(self, task: Task) -> bool:
+        """Whether a find with no id of its own is one that is known already."""
+        return any(is_same_find(task, self.tasks[name]) for name in self._finds)
 
     def add(self, kind: FactKind, subject: str, detail: str = "", least_serial: int = 0) -> Fact:
         """Record a fact of this UAV's own."""
@@ -115,10 +147,19 @@ class FactLog:
         kind = FactKind(fact.kind)
         if kind is FactKind.DONE:
             self.done.setdefault(fact.subject, Completion.read(fact.detail))
+            self._merge_finds(fact.subject)
         elif kind is FactKind.CANCELLED:
             self.cancelled.setdefault(fact.subject, fact.detail)
-        elif kind is FactKind.ADDED:
+        elif kind in (FactKind.ADDED, FactKind.FOUND):
             self._define(fact)
+            self._count_attempts(fact.subject)
+            self._merge_finds(fact.subject)
+        elif kind is FactKind.FAILED:
+            job = int(fact.detail.partition(" ")[0], 16)
+            self.failures.setdefault(fact.subject, {}).setdefault(job, []).append(fact)
+            self._count_attempts(fact.subject)
+        elif kind is FactKind.SUCCEEDED:
+            self._note_success(fact)
         elif kind is FactKind.ORDER:
             order, _ = read_order(fact)
             if fact.subject in ("", self._me) and _rank(fact) > self._order_rank:
@@ -140,3 +181,28 @@ class FactLog:
         if fact.subject not in self.tasks or (rival is not None and _rank(fact) < _rank(rival)):
             self._definitions[fact.subject] = fact
             self.tasks[fact.subject] = replace(task, id=fact.subject)
+            if fact.kind == FactKind.FOUND:
+                self._finds[fact.subject] = fact
+
+    def _note_success(self, fact: Fact) -> None:
+        job, time, _ = fact.detail.split(" ", 2)
+        if not math.isfinite(time_s := float(time)):
+            raise ValueError("an action succeeded at no time")
+        times_s = self.successes.setdefault((fact.subject, int(job, 16)), {})
+        times_s[fact.author] = max(time_s, times_s.get(fact.author, time_s))
+
+    def _count_attempts(self, task_id: str) -> None:
+        task, attempts = self.tasks.get(task_id), self.failures.get(task_id, {})
+        if task and task.action and len(attempts) >= task.action.attempts:
+            firsts = (min(facts, key=_rank) for facts in attempts.values())
+            self.failed[task_id] = _reason_in(max(firsts, key=_rank))
+            self.cancelled.setdefault(task_id, self.failed[task_id])
+
+    def _merge_finds(self, task_id: str) -> None:
+        """Of two finds that crossed on the radio, the first stays, unless the other is done."""
+        for other in self._finds if task_id in self._finds else ():
+            if other != task_id and is_same_find(self.tasks[task_id], self.tasks[other]):
+                first, second = sorted((task_id, other), key=lambda name: _rank(self._finds[name]))
+                for name, twin in [(second, first), *[(first, second)] * (second in self.done)]:
+                    self.cancelled.setdefault(name, f"{REPEATED} {twin}")
+                    self.repeated_finds.add(name)

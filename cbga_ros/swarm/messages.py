@@ -35,6 +35,9 @@ class FactKind(enum.IntEnum):
     ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
     ACKNOWLEDGED = 4  # detail: the receipts of the operator's requests
     INCIDENT = 5  # subject: the UAV; detail: a takeover or a breach, as a sentence
+    FOUND = 6  # as ADDED, but one task with any like it at the same place
+    FAILED = 7  # subject: the task; detail: the job, and why the author's action failed
+    SUCCEEDED = 8  # subject: the task; detail: the job, the time and the author's result
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +54,7 @@ class Status:
     battery_fraction: float  # negative: unknown
     phase: int
     available: bool  # takes tasks
+    lacks: int  # bits of `Device`
     uav: str
     task: str
 

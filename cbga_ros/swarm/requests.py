@@ -3,15 +3,17 @@
 import json
 import math
 
+from cbga_ros.mission import limits
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import is_team_out_of_range, why_outside
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Rules
+from cbga_ros.mission.model import Rules, Task
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.writer import task_document
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, receipt_of
+from cbga_ros.swarm.finds import is_same_find, name_for
 from cbga_ros.swarm.messages import Fact, FactKind, Phase, Status
 from cbga_ros.swarm.orders import Order, read_order, write_order
 from cbga_ros.swarm.peers import Peers
@@ -67,13 +69,30 @@ class OperatorRequests:
             if earlier is None or task != facts.tasks[task.id] or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
             return receipt_of(earlier)
+        return self._define(FactKind.ADDED, task, now_s)
+
+    def add_find(self, text: str, slowest_m_s: float, now_s: float) -> None:
+        """Add a task that a payload has found, unless it is known: by its id, or else its place."""
+        if len(text.encode()) > limits.MAX_FIND_BYTES:
+            raise InputError(f"it is longer than {limits.MAX_FIND_BYTES:,} bytes")
+        facts, name = self._facts, name_for(text)
+        task = parse_task(text, self._rules, facts.tasks, slowest_m_s, name)
+        if task.id in facts.tasks:
+            if not is_same_find(task, facts.tasks[task.id]):
+                raise InputError(f"the id {task.id} is that of another task; choose another")
+        elif task.id != name:
+            self._define(FactKind.ADDED, task, now_s)
+        elif not facts.has_found(task):
+            self._define(FactKind.FOUND, task, now_s)
+
+    def _define(self, kind: FactKind, task: Task, now_s: float) -> str:
         places = Places(self._rules)
         if why := why_outside(task, places):
             raise InputError(f"{task.id} cannot be flown: {why}")
         if is_team_out_of_range(task, places):
             raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
         definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
-        return self._request(FactKind.ADDED, task.id, definition, now_s)
+        return self._request(kind, task.id, definition, now_s)
 
     def cancel_task(self, task_id: str, now_s: float) -> str:
         """Cancelling a task again is harmless."""
@@ -98,7 +117,7 @@ class OperatorRequests:
 
     def note(self, fact: Fact, now_s: float) -> None:
         """Report a request that concerns this UAV, and queue its acknowledgement."""
-        if fact.kind == FactKind.ADDED:
+        if fact.kind in (FactKind.ADDED, FactKind.FOUND):
             self._events.report(now_s, EventKind.TASK_ADDED, fact.detail, task=fact.subject)
         elif fact.kind == FactKind.CANCELLED:
             self._events.report(now_s, EventKind.TASK_CANCELLED, fact.detail, task=fact.subject)
@@ -107,7 +126,8 @@ class OperatorRequests:
                 self._events.report(now_s, EventKind.ORDER, self._facts.order.value)
         else:
             return
-        self._unanswered.append(receipt_of(fact))
+        if fact.kind != FactKind.FOUND:  # for which nobody holds a receipt
+            self._unanswered.append(receipt_of(fact))
 
     def answer(self, now_s: float) -> None:
         """Call each tick. Acknowledges what has been noted."""

@@ -74,3 +74,21 @@ def test_pads_too_close_for_the_separation_are_refused(tmp_path, capsys):
     path.write_text(MISSION.replace("[6, 0, 0]", "[1, 0, 0]"))
     assert main(["simulate", str(path)]) == 2
     assert "tight.yaml" in capsys.readouterr().err
+
+
+def test_a_task_can_be_made_to_fail(tmp_path, capsys):
+    tasks = [
+        {"id": "a:1", "position": [0, 9, 5], "action": {"name": "photo", "attempts": 2}},
+        {"id": "b", "position": [9, 9, 5], "action": {"name": "inspect", "attempts": 2}},
+        {"id": "plain", "position": [9, 0, 5]},
+    ]
+    file = tmp_path / "mission.json"
+    file.write_text(json.dumps({"agents": [{"id": "u", "position": [0, 0, 0]}], "tasks": tasks}))
+    assert main(["simulate", str(file), "--json", "--fail-task=a:1", "--fail-task=b:1"]) == 0
+    record = json.loads(capsys.readouterr().out)
+    assert record["tasks"]["a:1"]["reason"] == "a simulated failure of its payload"
+    assert record["tasks"]["b"]["result"] == {"u": {"stand_in": True}}
+    assert sum(event["kind"] == "action_failed" for event in record["events"]) == 3
+    for given, cause in {"c": "no task c", "b:0": "N from 1", "plain": "no action"}.items():
+        assert main(["simulate", str(file), "--fail-task", given]) == 2
+        assert cause in capsys.readouterr().err

@@ -10,7 +10,7 @@ from cbga_ros.cli.main import main
 from support.flight_rules import flight_faults
 
 CONFIG = Path(__file__).parents[2] / "config"
-EXAMPLES = ("inspection", "search-and-rescue", "survey", "team-lift")
+EXAMPLES = ("inspection", "search-and-carry", "search-and-rescue", "survey", "team-lift")
 
 
 @pytest.fixture(params=EXAMPLES)
@@ -30,7 +30,8 @@ def test_its_plan_books_every_task_and_every_uav(path):
     result = plan(load_mission(path))
     assert result.converged
     assert not result.unassigned
-    assert all(result.paths.values())
+    idle = [uav for uav, visits in result.paths.items() if not visits]
+    assert idle == ["lifter1", "lifter2"] * (path.stem == "search-and-carry")  # until a find
 
 
 def test_its_flight_does_every_task_within_the_rules(path):

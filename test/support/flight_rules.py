@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 CLOCK_S = 1.0  # by which two UAVs' reports may differ
+PX4_ACTIONS = ("photo", "photos", "grab", "release")
 
 
 def positions(track, times):
@@ -78,7 +79,12 @@ def task_faults(task, record, agents):
         yield f"{task.id} lacks equipment"
     if task.team_size not in (None, len(team)):
         yield f"{task.id} has the wrong team"
-    if outcome.end_s - outcome.start_s < task.duration_s - 0.01:
+    if task.action and outcome.result.keys() != set(outcome.team):
+        yield f"{task.id} is done without the answer of each member's payload"
+    stay_s = task.duration_s
+    if task.action and task.action.name not in PX4_ACTIONS and not task.length_m:
+        stay_s = outcome.end_s - outcome.start_s  # for as long as the payload took
+    if outcome.end_s - outcome.start_s < stay_s - 0.01:
         yield f"{task.id} is cut short"
     if not task.earliest_s - CLOCK_S <= outcome.start_s <= task.latest_s + CLOCK_S:
         yield f"{task.id} starts outside its window"
@@ -89,7 +95,7 @@ def task_faults(task, record, agents):
         yield from route_faults(task, outcome, record.tracks)
         return
     reach_m = 2 + (rules.separation_m * len(team) / 2 if len(team) > 1 else 0)
-    held = np.arange(outcome.start_s, outcome.start_s + task.duration_s + 0.01, 0.1)
+    held = np.arange(outcome.start_s, outcome.start_s + stay_s + 0.01, 0.1)
     for name in outcome.team:
         if (
             np.linalg.norm(positions(record.tracks[name], held) - task.position, axis=1).max()

@@ -18,7 +18,9 @@ def task(name, east, north, up=8, **more):
 
 
 class Flight(Simulation):
-    def __init__(self, agents, tasks, *, radio_m=None, loss=0.0, seed=0, settings=None, **more):
+    def __init__(
+        self, agents, tasks, *, radio_m=None, loss=0.0, seed=0, settings=None, payload=None, **more
+    ):
         document = {"agents": agents, "tasks": tasks, "flight": {"separation": 3}, **more}
         if radio_m:
             document["comms"] = {"range": radio_m}
@@ -29,6 +31,7 @@ class Flight(Simulation):
             faults=RadioFaults(loss=loss),
             settings=replace(QUICK, **(settings or {})),
             on_event=self.events.append,
+            payload=payload,
         )
 
     def __getitem__(self, name):

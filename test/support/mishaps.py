@@ -1,5 +1,6 @@
 """Random missions, flown through random trouble."""
 
+import itertools
 import json
 import math
 import random
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cbga_ros import InputError, parse_mission
+from cbga_ros import InputError, PayloadResult, parse_mission
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
@@ -15,6 +16,7 @@ from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.flying import Simulation
 from cbga_ros.sim.radio import RadioFaults
@@ -70,10 +72,45 @@ def draw_task(rng, earlier):
     return task
 
 
-def draw_mission(rng):
+def draw_action(rng, task):
+    spacing = {"every": 6} if "route" in task else {"period": 2}
+    own = {"name": "inspect", "attempts": rng.randint(1, 3)}
+    own |= {"timeout": 45} if "route" in task else rng.choice([{}, {"timeout": 15}])
+    px4 = ["photo", "grab", "release", {"name": "photos", "with": spacing}]
+    return own if rng.random() < 0.65 else rng.choice(px4)
+
+
+class Payloads:
+    """Succeed early or late, fail, hang, and find tasks: some twice over, and some nonsense."""
+
+    def __init__(self, rng):
+        self.rng, self.places = rng, [draw_place(rng) for _ in range(2)]
+        self.attempts = {}  # the highest of each task
+        self.failures = {}  # the attempts at each that were made to fail
+
+    def __call__(self, request):
+        rng, task = self.rng, request.task
+        self.attempts[task] = max(request.attempt, self.attempts.get(task, 0))
+        fate = rng.choice(["succeed"] * 4 + ["fail", "hang"] + ["find"] * 2)
+        after_s = rng.choice([None, None, 0, 2, 12])
+        if fate in ("fail", "hang"):
+            self.failures.setdefault(task, set()).add((request.attempt, request.team))
+            after_s = math.inf if fate == "hang" else after_s
+            return PayloadResult(success=False, reason="it jammed", after_s=after_s)
+        east, north, up = rng.choice(self.places)
+        find = {"position": [east + rng.random(), north, up], "action": "inspect"}
+        finds = [find, {"position": "nowhere"}][: rng.randint(1, 2)] * (fate == "find")
+        return PayloadResult(result=request.attempt, new_tasks=finds, after_s=after_s)
+
+
+def draw_mission(rng, action_rng=None):
+    """Actions have dice of their own, so that a seed draws the same places with and without."""
     separation, tasks = rng.choice([2, 3, 3, 4]), []
     for _ in range(rng.randint(2, 8)):
         tasks.append(draw_task(rng, tasks))
+    for task in tasks if action_rng and action_rng.random() < 0.6 else ():
+        if action_rng.random() < 0.6:
+            task["action"] = draw_action(action_rng, task)
     document = {
         "flight": {"separation": separation},
         "agents": draw_agents(rng, separation),
@@ -93,6 +130,7 @@ class Ordeal:
 
     simulation: Simulation
     rng: random.Random
+    payloads: Payloads | None = None
     pending: list = field(default_factory=list)
     log: list = field(default_factory=list)
     added_tasks: list = field(default_factory=list)
@@ -183,6 +221,16 @@ class Ordeal:
             self.draining.add(craft.spec.id)
             craft.vehicle.battery_s = self.rng.uniform(100, 180)
 
+    def unplug_payload(self, craft):
+        self.impaired.add(craft.spec.id)
+        craft.payload.is_connected = False
+        if self.rng.random() < 0.5:
+
+            def plug_in(*_):
+                craft.payload.is_connected = True
+
+            self.pending.append((self.simulation.mission_time_s + 10, plug_in))
+
     def recall(self, craft):
         self.impaired.add(craft.spec.id)
         craft.uav.order(self.rng.choice([Order.RETURN, Order.LAND]), craft.spec.id)
@@ -241,12 +289,40 @@ class Ordeal:
         if gap_m < record.mission.rules.separation_m and not failsafes_of(record.mission).warning:
             yield f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s"
 
+    def found_tasks(self, record):
+        finds = [e for e in record.events if e.kind == "task_added" and e.task.startswith("find-")]
+        rules = record.mission.rules
+        return [parse_task(e.text, rules, [], 1.0) for e in finds if e.task in record.tasks]
+
+    def action_faults(self, record):
+        """A find that became two tasks, or an attempt too many."""
+        for one, other in itertools.combinations(self.found_tasks(record), 2):
+            are_done = record.tasks[one.id].done and record.tasks[other.id].done
+            if math.dist(one.position, other.position) < 2 and not are_done:  # as across a gap
+                yield f"{one.id} and {other.id} are one find"
+        for task in record.mission.tasks:
+            if task.action and self.payloads.attempts.get(task.id, 0) > task.action.attempts:
+                yield f"{task.id} is tried too often"
+
+    def failed_tasks(self, record):
+        """Those whose every attempt was made to fail."""
+        failures = {name: set(failed) for name, failed in self.payloads.failures.items()}
+        for event in record.events:
+            if event.kind == "action_failed" and event.text == "its payload has gone":
+                failures.setdefault(event.task, set()).add(event.time_s)
+        return {
+            task.id
+            for task in record.mission.tasks
+            if task.action and len(failures.get(task.id, ())) >= task.action.attempts
+        }
+
     def dropped_tasks(self, record):
         """Skipped, although the UAVs that nothing happened to could have done them."""
         mission = self.simulation.mission
         sound = [a for a in mission.agents if a.id not in self.impaired]
         sound = [agent for agent in sound if agent.endurance_s == math.inf]
         excused = self.excused | impossible_tasks(sound, mission.tasks, mission.rules).keys()
+        excused |= self.failed_tasks(record)
         for task in mission.tasks:
             if task.latest_s < math.inf or excused.intersection(task.after):
                 excused.add(task.id)
@@ -278,21 +354,30 @@ MISHAPS = [
 def fly_through_trouble(seed, on_event=None):
     """Returns the record, the ordeal, and every rule that the swarm broke."""
     rng = random.Random(seed)
-    mission = draw_mission(rng)
+    action_rng = random.Random(f"actions {seed}")
+    mission, payloads = draw_mission(rng, action_rng), Payloads(action_rng)
     require_flyable(mission)
     radio = RadioFaults(rng.choice([0, 0.1, 0.3, 0.5]), rng.choice([0, 0.1]), rng.choice([0, 0.3]))
-    simulation = Simulation(mission, seed=seed, faults=radio, settings=QUICK, on_event=on_event)
-    ordeal = Ordeal(simulation, rng)
+    simulation = Simulation(
+        mission, seed=seed, faults=radio, settings=QUICK, on_event=on_event, payload=payloads
+    )
+    ordeal = Ordeal(simulation, rng, payloads)
     ordeal.pending = [(rng.uniform(0, 60), rng.choice(MISHAPS)) for _ in range(rng.randint(1, 3))]
+    if any(task.action for task in mission.tasks) and action_rng.random() < 0.3:
+        ordeal.pending.append((action_rng.uniform(0, 40), Ordeal.unplug_payload))
     record = simulation.run(ordeal.before_step)
     record = ordeal.as_believed(record)
     faults = flight_faults(
         record,
-        added_tasks=ordeal.added_tasks,
+        added_tasks=[*ordeal.added_tasks, *ordeal.found_tasks(record)],
         added_agents=ordeal.added_agents,
         unguided=ordeal.unguided,
     )
-    faults += [*ordeal.dropped_tasks(record), *ordeal.bad_endings(record)]
+    faults += [
+        *ordeal.dropped_tasks(record),
+        *ordeal.bad_endings(record),
+        *ordeal.action_faults(record),
+    ]
     events = record.to_dict()["events"]
     faults += [e["text"] for e in events if e["kind"] == "warning" and "failed" in e["text"]]
     if not simulation.finished:

@@ -31,6 +31,7 @@ class Profile(Record):
 
     closed: bool  # its flight has begun
     ends_anywhere: bool
+    lacks: int = 0  # bits of `Device`
     basis: int  # digest of the profiles and bids to which it has nothing to add
     position: Point
     end: Point

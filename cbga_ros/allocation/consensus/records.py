@@ -39,6 +39,7 @@ def profile_of(agent: AgentSpec) -> Profile:
         version=0,
         closed=False,
         ends_anywhere=agent.end is None,
+        lacks=agent.lacks,
         basis=0,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
@@ -52,7 +53,7 @@ def profile_of(agent: AgentSpec) -> Profile:
 def agent_of(profile: Profile) -> AgentSpec:
     """The agent that the profile describes."""
     end, equipment = None if profile.ends_anywhere else profile.end, frozenset(profile.equipment)
-    limits = {name: getattr(profile, name) for name in (*_LIMITS, "endurance_s")}
+    limits = {name: getattr(profile, name) for name in (*_LIMITS, "endurance_s", "lacks")}
     return AgentSpec(profile.uav, profile.position, end, equipment=equipment, **limits)
 
 

@@ -16,10 +16,10 @@ _WIDTHS = {
     "Fact": {"kind": 1},
     "Offer": {"page": 2, "pages": 2, "team_sizes": 2, "members": 2, "backwards": 2}
     | dict.fromkeys(("epoch", "score", "starts_s"), 8),
-    "Profile": {"page": 2, "pages": 2}
+    "Profile": {"page": 2, "pages": 2, "lacks": 1}
     | dict.fromkeys(("position", "end", "speed_m_s", "endurance_s", "scores"), 8)
     | dict.fromkeys(("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s"), 8),
-    "Status": {"phase": 1},
+    "Status": {"phase": 1, "lacks": 1},
 }
 
 

@@ -42,6 +42,8 @@ class Command(enum.IntEnum):
     RETURN = 20
     LAND = 21
     SET_MODE = 176
+    TRIGGER_CAMERA = 203  # DO_DIGICAM_CONTROL
+    GRIPPER = 211
     ARM_DISARM = 400
 
 
@@ -53,6 +55,8 @@ class Result(enum.IntEnum):
     DENIED = 2
     UNSUPPORTED = 3
     FAILED = 4
+    IN_PROGRESS = 5
+    CANCELLED = 6
 
 
 class BatteryWarning(enum.IntEnum):
@@ -129,11 +133,12 @@ class BatteryStatus:
 
 @dataclass(slots=True)
 class VehicleCommandAck:
-    """Not bridged by PX4 1.14, and easily lost: it only ever explains a failure."""
+    """Not bridged by PX4 1.14, and easily lost."""
 
     timestamp: int
     command: int
     result: int
+    target_component: int = COMPANION_COMPONENT  # who sent the command
 
 
 @dataclass(slots=True)
@@ -166,6 +171,7 @@ class VehicleCommand:
     param1: float = math.nan
     param2: float = math.nan
     param3: float = math.nan
+    param5: float = 0.0
     source_system: int = 0
     source_component: int = COMPANION_COMPONENT
     from_external: bool = True  # false would skip the arming checks

@@ -6,6 +6,7 @@ from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode, Result, mode_name
+from cbga_ros.autopilot.px4.payload import Px4Payload
 from cbga_ros.mission.model import GeoPoint, Point
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
@@ -26,8 +27,9 @@ class Px4Autopilot:
     Every step is confirmed on `vehicle_status`, the one thing that all releases report.
     """
 
-    def __init__(self, origin: GeoPoint | None, pad: Point) -> None:
+    def __init__(self, origin: GeoPoint | None, pad: Point, *, has_acks: bool = True) -> None:
         self._locator = Locator(origin, pad)
+        self.payload = Px4Payload(self._locator, has_acks=has_acks)
         self._status: px4.VehicleStatus | None = None
         self._first_status_s, self._status_s = math.inf, -math.inf
         self._arms_alone = False  # its checks have passed with no ground station
@@ -55,8 +57,10 @@ class Px4Autopilot:
             self._follow_status(before, message)
         elif isinstance(message, px4.BatteryStatus):
             self._battery, self._battery_s = message, now_s
-        elif self._asked and message.command == self._asked[0]:
-            self._refusal = _refusal_in(message)
+        else:
+            self.payload.hear(message)
+            if self._asked and message.command == self._asked[0]:
+                self._refusal = _refusal_in(message)
 
     def state(self, now_s: float) -> VehicleState:
         """The aircraft now, in the fleet frame."""
@@ -92,12 +96,13 @@ class Px4Autopilot:
             return []
         self._streaming_since_s = min(self._streaming_since_s, now_s)
         if self._control is Control.FLYING:
-            return [_HEARTBEAT, self._trajectory(setpoint if action is Action.FLY else None)]
+            trajectory = self._trajectory(setpoint if action is Action.FLY else None)
+            return [_HEARTBEAT, trajectory, *self.payload.take_commands(status, now_s)]
         if self._control is Control.STARTING and action is Action.FLY:
             return [_HEARTBEAT, *self._start(status, now_s)]
         if self._control is Control.LANDING:
             return [_HEARTBEAT, *self._land(status, now_s)]
-        return [_HEARTBEAT]
+        return [_HEARTBEAT, *self.payload.take_commands(status, now_s)]
 
     def take_back(self) -> None:
         """The operator's word that a released aircraft is ours again."""

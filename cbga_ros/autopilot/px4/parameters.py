@@ -5,10 +5,11 @@ an airframe or an earlier owner may have changed them.
 """
 
 import ipaddress
+from collections.abc import Iterable
 
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.airspace.failsafes import Failsafes
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import AgentSpec, Device, Task
 
 Parameters = dict[str, int | float]
 
@@ -21,6 +22,12 @@ SPEED_LIMITS = {
     "MPC_Z_VEL_MAX_UP": 3.0,
     "MPC_Z_VEL_MAX_DN": 1.5,
 }  # defaults
+BEFORE_1_16 = frozenset({"PD_GRIPPER_EN"})  # later releases always run the gripper's module
+# Each starts the module that answers. How the device is wired is for the aircraft's owner to set.
+DEVICES: dict[Device, Parameters] = {
+    Device.CAMERA: {"TRIG_MODE": 3},  # on command
+    Device.GRIPPER: {"PD_GRIPPER_EN": 1},
+}
 MAX_SYSTEM_ID = 250
 LEAST_LOW_BATTERY = 0.12  # that PX4 accepts
 
@@ -79,6 +86,12 @@ def flight_parameters(action: Mode, return_height_m: float, battery_reserve: flo
         "BAT_LOW_THR": round(low, 3),
         **_ALWAYS,
     }
+
+
+def device_parameters(agent: AgentSpec, tasks: Iterable[Task]) -> Parameters:
+    """For PX4's camera and gripper, if the agent could be given a task that uses them."""
+    used = {task.action.device for task in tasks if task.action and task.admits(agent)}
+    return {k: v for device in sorted(used) for k, v in DEVICES.get(device, {}).items()}
 
 
 def identity_parameters(system_id: int, domain: int) -> Parameters:

@@ -66,6 +66,7 @@ def write_params(arguments: argparse.Namespace, mission: Mission, failsafes: Fai
             | link
             | px4.flight_parameters(px4.offboard_loss(failsafes), failsafes.heights_m[uav], reserve)
             | px4.raised_limits(agent)
+            | px4.device_parameters(agent, mission.tasks)
         )
         path = arguments.params / f"{names.ros_name(uav)}.params"
         try:
@@ -104,6 +105,7 @@ def _file_text(uav: str, system_id: int, parameters: px4.Parameters) -> str:
         f"# PX4 parameters of {json.dumps(uav)}, from `cbga check`. They fit one mission only.",
         "# In QGroundControl: Parameters, Tools, Load from file. Then restart PX4.",
         f"# PX4 1.14 lacks {', '.join(sorted(px4.FROM_1_15))}.",
+        *(f"# PX4 1.16 and later need no {n}." for n in sorted(px4.BEFORE_1_16 & {*parameters})),
         "#",
         "# Vehicle-Id Component-Id Name Value Type",
         *rows(parameters),

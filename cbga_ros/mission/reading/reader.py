@@ -55,10 +55,15 @@ def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Missi
 
 
 def parse_task(
-    text: str, rules: Rules, known_task_ids: Collection[str], slowest_m_s: float
+    text: str, rules: Rules, known_task_ids: Collection[str], slowest_m_s: float, name: str = ""
 ) -> Task:
-    """Read one task, as YAML or JSON, for a mission under way. Its id may be a known one."""
+    """Read one task, as YAML or JSON, for a mission under way. Its id may be a known one.
+
+    With a `name`, it need not state an id.
+    """
     value, mistakes = parse_document(text, "task")
+    if name and isinstance(value, Mapping) and "id" not in value:
+        value = {**value, "id": name}
     places = PositionReader(rules.origin, mistakes)
     task = entries.read_task(value, (), places, mistakes)
     if places.first_in_degrees and not rules.origin:

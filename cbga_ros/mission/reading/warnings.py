@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Device, Mission
 from cbga_ros.mission.reading.mistakes import Field, shown
 
 # Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
@@ -18,7 +18,7 @@ def likely_slips(mission: Mission) -> list[Slip]:
     """The first case of each kind, with its field."""
     kinds = (
         *(_below_the_pads, _above_the_sea, _degrees_as_metres),
-        *(_spelt_two_ways, _cramped_team, _beyond_top_speed),
+        *(_spelt_two_ways, _cramped_team, _beyond_top_speed, _hasty_timeout),
     )
     return [slip for kind in kinds if (slip := next(kind(mission), None))]
 
@@ -85,3 +85,17 @@ def _beyond_top_speed(mission: Mission) -> Iterator[Slip]:
         if mission.rules.leg_margin_s is None and agent.speed_m_s > agent.top_speed_m_s:
             cause = f"plans count on {agent.top_speed_m_s:g} m/s at the most"
             yield ("agents", index, "speed"), f"{cause}; if it can hold more, set its top_speed"
+
+
+def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
+    for index, task in enumerate(mission.tasks):
+        action = task.action
+        if (
+            action
+            and action.timeout_s
+            and (action.device is Device.PAYLOAD or action.name == "photos")
+        ):
+            work_s = task.duration_s + (task.length_m and task.length_m / task.least_speed_m_s)
+            if action.timeout_s < work_s:
+                cause = f"is shorter than the {work_s:.0f} s that the task is planned to take"
+                yield ("tasks", index, "action", "timeout"), f"{cause}; it counts from the start"

@@ -61,6 +61,7 @@ class Firmware:
             f"param set {key} {value:g}\n"
             for key, value in self._parameters().items()
             if not (old and key in px4.FROM_1_15)
+            and (key not in px4.BEFORE_1_16 or installed.has_parameter(key))
         )
         stock = '. "${R}etc/init.d-posix/px4-rc.simulator"\n'
         dds = _DDS_ON_LOOPBACK_BEFORE_1_15 if old else ""
@@ -85,6 +86,7 @@ class Firmware:
             **px4.raised_limits(self.agent),
             **({"SIH_KDV": drag} if (drag := drag_per_s(self.agent)) != DRAG_PER_S else {}),
             **px4.WITHOUT_GROUND_STATION,
+            **{name: value for device in px4.DEVICES.values() for name, value in device.items()},
             **_SIMULATION_ONLY,
             "SIM_BAT_DRAIN": min(battery_s(self.agent), _LONGEST_BATTERY_S),
             "COM_OF_LOSS_T": max(self.speed, 1.0),  # never under a second of wall time

@@ -53,8 +53,13 @@ class Installed:
     @property
     def before_1_15(self) -> bool:
         """Then its timestamps follow the wall clock, and it ignores the origin of a world."""
+        is_listed = (self.build / "parameters.xml").is_file()
+        return is_listed and not self.has_parameter("UXRCE_DDS_SYNCT")
+
+    def has_parameter(self, name: str) -> bool:
+        """Whether its build lists that parameter."""
         parameters = self.build / "parameters.xml"
-        return parameters.is_file() and b'"UXRCE_DDS_SYNCT"' not in parameters.read_bytes()
+        return parameters.is_file() and f'"{name}"'.encode() in parameters.read_bytes()
 
     def gz_multicopters(self) -> dict[str, str]:
         """Each one's model, such as x500, and its SYS_AUTOSTART."""

@@ -16,6 +16,7 @@ from cbga_ros.ros.px4.topics import Publishers, subscribe
 
 LOOK_EVERY_S = 1.0  # at the ROS graph, which is slow to ask
 PATIENCE_S = 10.0  # with a silent topic, before it is called a fault
+HAS_ACKS = releases.messages_release(px4_msgs) != "1.14"
 _PADDING_BYTES = 3  # DDS may round a message up to whole words
 
 

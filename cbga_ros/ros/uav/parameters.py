@@ -56,6 +56,9 @@ class Parameters:
         "", "File from which a restarted node carries on. Empty: in the user's state folder."
     )
     diagnostics: bool = _parameter(False, "Publish on /diagnostics once a second.")
+    stand_in: bool = _parameter(
+        False, "For simulations: let every action succeed, with no payload on `perform`."
+    )
 
     def spec(self, mission: Mission) -> AgentSpec:
         """This UAV's entry in the mission."""

@@ -22,7 +22,7 @@ from cbga_ros.swarm.messages import Phase
 
 EVENTS_QOS = latched(2000)  # so that a recorder that is late or slow misses none
 _FOR_THE_PAYLOAD = {EventKind.TASK_STARTED, EventKind.TASK_FINISHED, EventKind.TASK_INTERRUPTED}
-_WARNINGS = {EventKind.WARNING, EventKind.RELEASED, EventKind.PEER_LOST}
+_WARNINGS = {EventKind.WARNING, EventKind.RELEASED, EventKind.PEER_LOST, EventKind.ACTION_FAILED}
 
 
 class Reporter:

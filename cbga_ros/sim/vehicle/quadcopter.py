@@ -5,9 +5,10 @@ import random
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.frames import LocalFrame
-from cbga_ros.autopilot.px4.messages import BatteryWarning, Mode
+from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode
 from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.sim.vehicle.commander import Commander
+from cbga_ros.sim.vehicle.devices import Answers, CameraTrigger, Gripper
 from cbga_ros.sim.vehicle.estimator import Estimator
 from cbga_ros.sim.vehicle.modes import Demand, OwnModes
 from cbga_ros.sim.vehicle.motion import MAX_STEP_S, Motion
@@ -35,8 +36,8 @@ class Vehicle:
 
     To inject a fault, use `estimator.drift` or the methods below `step`,
     or set `silent`, `battery_fraction`,
-    `battery_s`, `estimator.valid`, `motion.wind_m_s`, `motion.max_speed_m_s` or
-    `commander.needs_ground_station`.
+    `battery_s`, `estimator.valid`, `motion.wind_m_s`, `motion.max_speed_m_s`,
+    `commander.needs_ground_station`, or an attribute of `camera` or `gripper`.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Vehicle:
     ) -> None:
         self.estimator = Estimator(pad, origin, random.Random(f"{seed}/{system_id}"))
         self.commander = Commander(system_id, offboard_loss)
+        self.camera, self.gripper = CameraTrigger(), Gripper()
         self.motion = Motion(pad)
         self.motion.heading_rad = random.Random(f"heading {seed}/{system_id}").uniform(-3.0, 3.0)
         self.hardest_touchdown_m_s = 0.0
@@ -89,8 +91,8 @@ class Vehicle:
         elif isinstance(message, px4.OffboardControlMode):
             stamp_s = min(message.timestamp * 1e-6, uptime_s) if message.timestamp else uptime_s
             self.commander.hear_heartbeat(message, stamp_s)
-        elif (result := self.commander.obey(message, uptime_s)) is not None:
-            self._acks.append(px4.VehicleCommandAck(_micros(uptime_s), message.command, result))
+        else:
+            self._acknowledge(message.command, self._obey(message, uptime_s), uptime_s)
 
     def step(self, now_s: float) -> list[px4.Telemetry]:
         """Fly on to `now_s`, and return the telemetry that is due."""
@@ -104,6 +106,7 @@ class Vehicle:
             self._uptime_s += elapsed_s / steps
             self._advance(elapsed_s / steps, error_m_s)
         self._uptime_s = uptime_s
+        self._acknowledge(Command.GRIPPER, self.gripper.step(uptime_s), uptime_s)
         telemetry = self._telemetry(error_m_s)
         return [] if self.silent else telemetry
 
@@ -118,6 +121,18 @@ class Vehicle:
     def move_origin(self, by_m: Point) -> None:
         """Give the estimator another origin, so that `ref_*` change."""
         self.estimator.move_origin(by_m)
+
+    def _obey(self, command: px4.VehicleCommand, uptime_s: float) -> Answers:
+        if command.command == Command.GRIPPER:
+            return self.gripper.obey(command, uptime_s)
+        if command.command == Command.TRIGGER_CAMERA:
+            result = self.camera.obey(command, self.position, uptime_s)
+        else:
+            result = self.commander.obey(command, uptime_s)
+        return [] if result is None else [(result, command.source_component)]
+
+    def _acknowledge(self, command: int, answers: Answers, uptime_s: float) -> None:
+        self._acks += [px4.VehicleCommandAck(_micros(uptime_s), command, *a) for a in answers]
 
     def _uptime_at(self, now_s: float) -> float:
         if self._power_on_s is None:

@@ -67,7 +67,9 @@ def one_task_each(duration_s):
 
 def faults_in(record, unguided=()):
     outcomes = {
-        name: TaskOutcome(True, tuple(task["team"]), task["start"], task["end"])
+        name: TaskOutcome(
+            True, tuple(task["team"]), task["start"], task["end"], result=task.get("result", {})
+        )
         if task["status"] == "done"
         else TaskOutcome(False, reason=task["reason"])
         for name, task in record["tasks"].items()

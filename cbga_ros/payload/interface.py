@@ -1,0 +1,68 @@
+"""All that the agent asks of a payload, and hears from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from cbga_ros.mission.model import Device, Point, device_for
+
+
+@dataclass(frozen=True, eq=False)
+class PayloadRequest:
+    """One UAV's part in one attempt at a task's action. Public."""
+
+    uav: str
+    task: str
+    action: str
+    parameters: Mapping[str, Any]
+    team: tuple[str, ...]
+    attempt: int  # from 1
+    duration_s: float  # how long the task is planned to take
+    points: tuple[Point, ...]  # the task's place, or its route as it will be flown
+
+
+@dataclass(frozen=True)
+class Report:
+    """A payload's word on a request. The agent checks all of it."""
+
+    request: PayloadRequest
+    success: bool | None = None  # None while the work goes on
+    reason: str = ""
+    result: str = ""  # JSON or plain text
+    progress: float = 0.0  # from 0 to 1; 0 if unknown
+    new_tasks: tuple[str, ...] = ()
+
+
+class Payload(Protocol):
+    """Neither method may wait or do I/O, because the setpoints come after them."""
+
+    def is_present(self, device: Device) -> bool | None:
+        """None while it is too early to say. A device is looked for only once it is asked after."""
+
+    def step(self, wanted: PayloadRequest | None, is_flown: bool, now_s: float) -> Sequence[Report]:
+        """Carry on with `wanted`, and cancel anything else. A cancelled request may still report.
+
+        `is_flown`: the UAV has stayed for the task's duration, and flown its route.
+        """
+
+
+@dataclass(frozen=True)
+class Payloads:
+    """Gives PX4's actions to the autopilot, and all others to the user's own payload."""
+
+    autopilot: Payload
+    own: Payload
+
+    def is_present(self, device: Device) -> bool | None:
+        return self._with(device).is_present(device)
+
+    def step(self, wanted: PayloadRequest | None, is_flown: bool, now_s: float) -> list[Report]:
+        chosen = wanted and self._with(device_for(wanted.action))
+        return [
+            report
+            for payload in (self.autopilot, self.own)
+            for report in payload.step(wanted if payload is chosen else None, is_flown, now_s)
+        ]
+
+    def _with(self, device: Device) -> Payload:
+        return self.own if device is Device.PAYLOAD else self.autopilot

@@ -1,0 +1,63 @@
+"""The built-in vehicle's camera trigger and gripper, after PX4's modules for them."""
+
+import math
+
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.messages import Result
+from cbga_ros.mission.model import Point
+
+Answers = list[tuple[Result, int]]  # each with the component that it is for
+
+
+class CameraTrigger:
+    """As camera_trigger. With TRIG_MODE 0 that does not run, and nobody answers."""
+
+    def __init__(self) -> None:
+        self.is_running = True
+        self.least_interval_s = 0.001  # TRIG_MIN_INTERVA
+        self.photos: list[Point] = []  # where each was taken
+        self._shot_s = -math.inf
+
+    def obey(self, command: px4.VehicleCommand, here: Point, uptime_s: float) -> Result | None:
+        """Its answer."""
+        if not self.is_running:
+            return None
+        if uptime_s - self._shot_s < self.least_interval_s:
+            return Result.TEMPORARILY_REJECTED
+        if command.param5 == 1:
+            self._shot_s = uptime_s
+            self.photos.append(here)
+        return Result.ACCEPTED
+
+
+class Gripper:
+    """As payload_deliverer. It closes at power-on, has no sensor, and goes by the time alone."""
+
+    def __init__(self) -> None:
+        self.is_running = True  # before PX4 1.16, only with PD_GRIPPER_EN
+        self.is_valid = True  # PD_GRIPPER_TYPE names a servo
+        self.travel_s = 3.0  # PD_GRIPPER_TO: the longest default of any release
+        self.is_closed = True
+        self._moving_until_s: float | None = None
+        self._mover = 0
+
+    def obey(self, command: px4.VehicleCommand, uptime_s: float) -> Answers:
+        """Its answers so far. The last comes from `step`."""
+        asker = command.source_component
+        if not (self.is_running and self.is_valid):
+            return [(Result.FAILED, asker)] * self.is_running
+        if command.param2 not in (0, 1):
+            return [(Result.DENIED, asker)]
+        is_moving = self._moving_until_s is not None
+        if self.is_closed == bool(command.param2):
+            return [(Result.TEMPORARILY_REJECTED if is_moving else Result.ACCEPTED, asker)]
+        self.is_closed, self._moving_until_s = not self.is_closed, uptime_s + self.travel_s
+        cancelled, self._mover = [(Result.CANCELLED, self._mover)] * is_moving, asker
+        return [*cancelled, (Result.IN_PROGRESS, asker)]
+
+    def step(self, uptime_s: float) -> Answers:
+        """The answer at the end of a movement."""
+        if self._moving_until_s is None or uptime_s < self._moving_until_s:
+            return []
+        self._moving_until_s = None
+        return [(Result.ACCEPTED, self._mover)]

@@ -1,0 +1,23 @@
+# yaml-language-server: $schema=../mission.schema.json
+#
+# Two scouts search a field for people. Each find becomes a task for both lifters, which carry a kit
+# there from the depot. The finds come from payload_node.py; a stand-in searches, and finds nobody.
+#
+#   cbga fly search-and-carry.yaml --payload payload_node.py
+version: 1
+flight: {separation: 3, transit_height: 12}
+
+agents:
+  - {id: scout1, position: [-12, 0, 0], speed: 6, equipment: [camera]}
+  - {id: scout2, position: [-4, 0, 0], speed: 6, equipment: [camera]}
+  - {id: lifter1, position: [4, 0, 0], equipment: [winch]}
+  - {id: lifter2, position: [12, 0, 0], equipment: [winch]}
+
+x-lane: &lane
+  reversible: true
+  equipment: [camera]
+  action: {name: search, with: {depot: [25, 12, 8]}, attempts: 2}
+
+tasks:
+  - {<<: *lane, id: west, position: [-25, 25, 20], route: [[-25, 70, 20]]}
+  - {<<: *lane, id: east, position: [0, 25, 20], route: [[0, 70, 20]]}
