@@ -128,7 +128,7 @@ class PayloadAction:
 
     name: str
     parameters: str = "{}"  # a JSON object
-    timeout_s: float | None = None  # None: a minute longer than the task is planned to take
+    timeout_s: float | None = None  # None: until a minute after the stay and the route
     attempts: int = 1
 
     @property

@@ -49,10 +49,10 @@ def test_the_payload_is_told_the_task_and_its_answer_ends_it_and_is_kept():
 def test_an_idle_uav_takes_what_waits_behind_a_late_payload():
     agents = [uav("a", 0, equipment=["camera"]), uav("b", 60, speed=3)]
     tasks = [
-        task("slow", 0, 10, action=inspect(timeout=200), equipment=["camera"], window=[0, 15]),
-        task("next", 0, 25),
+        task("slow", 0, 10, action=inspect(timeout=400), equipment=["camera"], window=[0, 15]),
+        task("next", 0, 25, window=[0, 150]),
     ]
-    flight = Flight(agents, tasks, payload=lambda _: PayloadResult(after_s=120))
+    flight = Flight(agents, tasks, payload=lambda _: PayloadResult(after_s=160))
     record = flight.land()
     assert flight.seen("agreed", uav="a")[0].text == "slow, next"
     assert all_done(record) and record.tasks["next"].team == ("b",)

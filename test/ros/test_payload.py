@@ -70,8 +70,9 @@ def test_a_payload_that_fails_is_killed_or_hangs_in_mid_task(tmp_path):
         client.call_async(SetParameters.Request(parameters=[broken]))
         flight.await_event("task_skipped", task="a", text="the payload is broken")
 
-        os.kill(flight.node_process("b_payload")[0], signal.SIGKILL)
-        os.kill(hung := flight.node_process("c_payload")[0], signal.SIGSTOP)
+        killed, hung = (flight.node_process(f"{uav}_payload")[0] for uav in "bc")
+        os.kill(killed, signal.SIGKILL)
+        os.kill(hung, signal.SIGSTOP)
         try:
             flight.await_that(lambda: flight.count("action_failed") == 3, "both to be missed")
             flight.await_that(lambda: flight.count("warning", uav="c"), "its absence")

@@ -25,7 +25,7 @@ SPEED_LIMITS = {
 BEFORE_1_16 = frozenset({"PD_GRIPPER_EN"})  # later releases always run the gripper's module
 # Each starts the module that answers. How the device is wired is for the aircraft's owner to set.
 DEVICES: dict[Device, Parameters] = {
-    Device.CAMERA: {"TRIG_MODE": 3},  # on command
+    Device.CAMERA: {"TRIG_MODE": 4},  # on command only: 2 and 3 fire by themselves
     Device.GRIPPER: {"PD_GRIPPER_EN": 1},
 }
 MAX_SYSTEM_ID = 250

@@ -25,7 +25,7 @@ _DEVICES: dict[int, Device] = {
     Command.TRIGGER_CAMERA: Device.CAMERA,
     Command.GRIPPER: Device.GRIPPER,
 }
-_ADVICE = {Device.CAMERA: "set TRIG_MODE to 3", Device.GRIPPER: "set PD_GRIPPER_EN to 1"}
+_ADVICE = {Device.CAMERA: "set TRIG_MODE to 4", Device.GRIPPER: "set PD_GRIPPER_EN to 1"}
 
 
 @dataclass

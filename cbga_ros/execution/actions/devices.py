@@ -7,7 +7,7 @@ from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 
-_ADVICE = {Device.PAYLOAD: "start its node", Device.CAMERA: "set TRIG_MODE to 3"}
+_ADVICE = {Device.PAYLOAD: "start its node", Device.CAMERA: "set TRIG_MODE to 4"}
 
 
 class DeviceWatch:
