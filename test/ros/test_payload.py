@@ -47,20 +47,17 @@ def test_a_payload_that_fails_is_killed_or_hangs_in_mid_task(tmp_path):
     for agent in document["agents"]:
         agent["equipment"] = [agent["id"]]
     tasks[0]["action"] = action | {"attempts": 1}
-    tasks.append(
-        task("stay", 0, 16, duration=FOR_EVER, equipment=["a"], reward=1e9, window=[60, None])
-    )
     with Flight(tmp_path, document, WITH_ITS_NODE) as flight:
         goals = {
             uav: flight.subscribe(GoalStatusArray, f"/{uav}/perform/_action/status", latched(1))
             for uav in "abc"
         }
 
-        def await_goal(uav, status):
+        def await_goal(uav, status, count=1):
             def latest():
                 return [goal.status for array in goals[uav]()[-1:] for goal in array.status_list]
 
-            flight.await_that(lambda: latest()[-1:] == [status], f"{uav}'s goal to be {status}")
+            flight.await_that(lambda: latest().count(status) >= count, f"{uav}'s goal to be {status}")
 
         for uav in "abc":
             await_goal(uav, GoalStatus.STATUS_EXECUTING)
@@ -80,8 +77,9 @@ def test_a_payload_that_fails_is_killed_or_hangs_in_mid_task(tmp_path):
             os.kill(hung, signal.SIGCONT)
         flight.await_event("payload_back", uav="c")
         await_goal("c", GoalStatus.STATUS_CANCELED)
-        flight.await_event("landed", uav="b")
+        await_goal("c", GoalStatus.STATUS_EXECUTING)  # the second attempt
         flight.end_with("return")
+        await_goal("c", GoalStatus.STATUS_CANCELED, 2)
         record = flight.finish(expect=1)  # as no task was done
     assert {ending["state"] for ending in record["endings"].values()} == {"landed"}
     assert not [event for event in record["events"] if event["kind"] == "released"]

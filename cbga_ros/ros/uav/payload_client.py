@@ -51,25 +51,24 @@ class PayloadClient:
         self._pings = node.create_client(
             CancelGoal, f"{ACTION}/_action/cancel_goal", callback_group=self._ping_group
         )
-        # Until it is first answered it names no goal, which cancels any that an earlier run left.
         self._ping = CancelGoal.Request()
         self._pending: list[Any] = []
         self._made_s, self._pinged_s = time.monotonic(), -math.inf
         self._unanswered = 0  # counted and not timed, so that a paused node blames nobody
         self._has_answered = False
+        self._is_in_touch = False  # it has answered since DDS last listed it
         self.is_listed = False
 
     def is_present(self) -> bool | None:
         if not self._has_answered:
             return None if time.monotonic() - self._made_s < DISCOVERY_S else False
-        return self.is_listed and not self.is_silent()
+        return self._is_in_touch and not self.is_silent()
 
     def is_silent(self) -> bool:
         return self._unanswered * PING_S > SILENCE_S
 
     def note_answer(self) -> None:
-        self._has_answered, self._unanswered = True, 0
-        self._ping.goal_info.goal_id.uuid[:] = 255
+        self._has_answered, self._is_in_touch, self._unanswered = True, True, 0
 
     def ping(self) -> bool:
         """Returns whether one has been answered since the last call."""
@@ -78,7 +77,10 @@ class PayloadClient:
             self.note_answer()
         if time.monotonic() - self._pinged_s >= PING_S:
             self._pinged_s, self.is_listed = time.monotonic(), self._actions.server_is_ready()
+            self._is_in_touch &= self.is_listed
             if self.is_listed:
+                # An id of zeros cancels all goals: any left from before a restart or an absence.
+                self._ping.goal_info.goal_id.uuid[:] = 255 if self._is_in_touch else 0
                 self._unanswered += 1
                 waiting.append(self._pings.call_async(self._ping))
             if len(waiting) * PING_S > SILENCE_S:
