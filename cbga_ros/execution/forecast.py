@@ -271,7 +271,7 @@ class Forecast:
         rivals, team = self._rivals.get(booking.task, {}), set(booking.team)
         return max(
             (
-                self.end_s[rival] + wait_s * (not team <= set(self._teams[rival]))
+                self.end_s[rival] + wait_s * (team != set(self._teams[rival]))
                 for rival, wait_s in rivals.items()
                 if rival in self.end_s
             ),
