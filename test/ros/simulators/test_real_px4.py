@@ -103,10 +103,10 @@ def test_it_lands_softly_on_ground_that_is_5_m_higher_or_lower_than_it_thinks(tm
     assert "released" not in [event["kind"] for event in record["events"]]
     for k, (uav, track) in enumerate(record["tracks"].items()):
         rows = np.array(track)
-        touchdown_s = rows[rows[:, 3] > rows[-1, 3] + 1, 0].max()
-        before, then = np.interp([touchdown_s - 1, touchdown_s], rows[:, 0], rows[:, 3])
-        assert before - then < 1.1
         done = record["tasks"][f"t{k}"]
+        low_s = rows[(rows[:, 0] > done["end"]) & (rows[:, 3] < 0.8), 0].min()
+        before, then = np.interp([low_s, low_s + 0.4], rows[:, 0], rows[:, 3])
+        assert (before - then) / 0.4 < 1.0
         at_work = (done["start"] < rows[:, 0]) & (rows[:, 0] < done["end"])
         assert np.abs(np.array(record["headings"][uav])[at_work] - 200).max() < 8
 
