@@ -94,7 +94,7 @@ class Agent(Generic[Output]):
         self._inbox = Inbox(spec.id, boot, self._fingerprint, rules.range_m)
         self._allocator = allocator = Allocator(
             spec,
-            mission.tasks,
+            mission.in_parts.tasks,
             rules,
             seed=seed,
             settings=settings.allocation,
@@ -212,11 +212,15 @@ class Agent(Generic[Output]):
         return self._executor.is_finished(self._state)
 
     def task_states(self) -> dict[str, str]:
-        """For each task: open, booked, done or cancelled."""
+        """For each task and each pass of an area: open, booked, done or cancelled."""
         states = {booking.task: "booked" for booking in self._bookings()}
         states |= dict.fromkeys(self._facts.cancelled, "cancelled")
         states |= dict.fromkeys(self._facts.done, "done")
-        return {name: states.get(name, "open") for name in self._facts.tasks}
+        states = {name: states.get(name, "open") for name in self._facts.tasks}
+        for name in self._facts.stated.keys() - states.keys():
+            found = {states[part] for part in self._facts.parts_of(name)}
+            states[name] = next(s for s in ("booked", "open", "cancelled", "done") if s in found)
+        return states
 
     def incidents(self) -> list[str]:
         """Every takeover and breach in the swarm that it has heard of."""

@@ -21,10 +21,10 @@ def run(arguments: argparse.Namespace) -> int:
     """A mission that can be read is valid, so warnings leave the exit status at 0."""
     mission = load_mission(arguments.mission)
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
-    from cbga_ros.mission.feasibility import impossible_tasks
+    from cbga_ros.mission.feasibility import impossible_in
     from cbga_ros.results.risk import optimism
 
-    impossible = impossible_tasks(mission.agents, mission.tasks, mission.rules)
+    impossible = impossible_in(mission)
     hazards = flight_hazards(mission)
     size = f"{counted(len(mission.agents), 'agent')} and {counted(len(mission.tasks), 'task')}"
     print(f"{arguments.mission}: a valid mission of {size}")

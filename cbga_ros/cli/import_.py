@@ -12,6 +12,7 @@ from cbga_ros.mission.importers.assembly import import_mission
 from cbga_ros.mission.importers.formats.attributes import split_names
 from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.importers.siting import DEFAULT_ALTITUDE_M
+from cbga_ros.mission.reading.areas import SPACING
 from cbga_ros.mission.reading.entries import POSITIVE_OR_UNLIMITED, SPEED
 from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds, as_number
 from cbga_ros.mission.reading.mistakes import shown
@@ -28,6 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--as-path", action="store_true", help="keep the legs between waypoints, as routes to share"
+    )
+    parser.add_argument(
+        "--cover",
+        type=_number(SPACING),
+        metavar="SPACING",
+        help="make each polygon that is no fence an area, with lines this many metres apart",
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of YAML")
     parser.add_argument("--encoding", metavar="NAME", help="of a file that is not UTF: cp1251, say")
@@ -52,6 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         heights=arguments.heights,
         encoding=arguments.encoding,
         as_path=arguments.as_path,
+        cover_m=arguments.cover,
     )
     mission, notes = import_mission(arguments.file, options)
     for note in notes:

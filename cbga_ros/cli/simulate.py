@@ -88,7 +88,7 @@ def _narrate(event: Event) -> None:
 
 def _failing_task(text: str, mission: Mission) -> tuple[str, float]:
     """An id may itself hold a colon."""
-    tasks = {task.id: task for task in mission.tasks}
+    tasks = {task.id: task for task in mission.in_parts.tasks}
     name, attempts = text, math.inf
     if text not in tasks and ":" in text:
         name, _, count = text.rpartition(":")

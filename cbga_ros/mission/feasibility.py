@@ -7,11 +7,21 @@ from dataclasses import replace
 
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import why_outside
-from cbga_ros.mission.model import AgentSpec, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.mission.reading.mistakes import did_you_mean
 
 _TOLERANCE_S = 1e-6
+
+
+def impossible_in(mission: Mission) -> dict[str, str]:
+    """The reasons by the ids that the mission states. An area has that of its first such pass."""
+    reasons = impossible_tasks(mission.agents, mission.in_parts.tasks, mission.rules)
+    wholes = {p.id: task.id for task in mission.tasks for p in task.parts(mission.rules.fence)}
+    found: dict[str, str] = {}
+    for name, reason in reasons.items():
+        found.setdefault(wholes[name], reason)
+    return found
 
 
 def impossible_tasks(

@@ -7,7 +7,7 @@ import enum
 import graphlib
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -188,6 +188,10 @@ class Task(abc.ABC):
         `flyable` moves a point off the ground and off the fence's floor and ceiling.
         """
 
+    def parts(self, fence: Fence) -> tuple[Task, ...]:
+        """The tasks that are bid for and flown in its place."""
+        return (self,)
+
     def backwards(self) -> Task | None:
         """The same work from its other end, if that may be chosen."""
         return None
@@ -200,7 +204,7 @@ class Task(abc.ABC):
         return math.atan2(east_m, north_m) if math.hypot(east_m, north_m) > _OVER_M else None
 
     def own_keys(self) -> dict[str, Any]:
-        """The keys of a mission file that only this kind has."""
+        """The keys of a mission file that only this kind has, and None for those it lacks."""
         return {}
 
     def for_fleet(self, slowest_m_s: float) -> Task:
@@ -284,6 +288,24 @@ class Mission:
         heights_m = (up_m for task in self.tasks for _, _, up_m in task.points)
         rules = replace(self.rules, lowest_task_m=min(heights_m, default=-math.inf))
         object.__setattr__(self, "rules", rules)
+
+    @cached_property
+    def in_parts(self) -> Mission:
+        """The mission as it is bid for and flown."""
+        tasks = in_parts(self.tasks, self.rules.fence)
+        return self if tasks == self.tasks else replace(self, tasks=tasks)
+
+
+def in_parts(tasks: Iterable[Task], fence: Fence) -> tuple[Task, ...]:
+    """Each task's parts. What waits for a task waits for all of them."""
+    parts = {task.id: task.parts(fence) for task in tasks}
+
+    def waiting(part: Task) -> Task:
+        ids = ([p.id for p in parts[name]] if name in parts else [name] for name in part.after)
+        after = tuple(itertools.chain(*ids))
+        return part if after == part.after else replace(part, after=after)
+
+    return tuple(map(waiting, itertools.chain(*parts.values())))
 
 
 def in_prerequisite_order(tasks: Sequence[Task]) -> list[Task]:

@@ -54,7 +54,7 @@ def mission_yaml(mission: Mission) -> str:
 def task_document(task: Task) -> Document:
     """One item of `tasks`."""
     latest_s = _limit(task.latest_s)
-    return _given(
+    document = _given(
         id=task.id,
         position=list(task.position),
         duration=task.duration_s,
@@ -64,7 +64,9 @@ def task_document(task: Task) -> Document:
         equipment=list(task.equipment),
         after=list(task.after),
         window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
-        **task.own_keys(),
+    )
+    return _given(
+        **document | task.own_keys(),
         action=task.action and _action_document(task.action),
         heading=task.heading_deg,
         look_at=task.look_at and list(task.look_at),
@@ -74,7 +76,8 @@ def task_document(task: Task) -> Document:
 def fingerprint(mission: Mission) -> int:
     """32 bits that tell missions apart. The fleet plays no part, so that a UAV can join."""
     # The speed of a route is left out because its default comes from the fleet.
-    tasks = [task_document(task) | {"speed": None} for task in mission.tasks]
+    # It holds an area's passes, so that UAVs that cut one differently can never work together.
+    tasks = [task_document(task) | {"speed": None} for task in mission.in_parts.tasks]
     rules = mission.rules
     if rules.leg_margin_s is None:
         rules = replace(rules, leg_margin_s=_RELEASED_LEG_MARGIN_S)

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission.model import Point, Task
+from cbga_ros.mission.tasks.area import area_of
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.timeline import Span, spans_of
 from cbga_ros.results.measures import closest_m, flown_m, last_time_s, position_at, task_definitions
@@ -15,6 +17,7 @@ from cbga_ros.swarm.events import Event, EventKind
 Json = dict[str, Any]
 
 _ROW_SPACING_S = 0.35  # at a UAV's accelerations, straight lines between rows err by centimetres
+_AREAS_SHOWN = 3
 _LEVELS = {
     **dict.fromkeys((EventKind.PEER_LOST, EventKind.TASK_SKIPPED, EventKind.RELEASED), "bad"),
     **dict.fromkeys((EventKind.TASK_INTERRUPTED, EventKind.WARNING, EventKind.RETURNING), "notice"),
@@ -28,12 +31,13 @@ _LEVELS = {
 
 def replay_data(record: FlightRecord) -> Json:
     """Times are mission time, and places are in the fleet frame."""
+    figures, record = _figures(record), replace(record, tasks=record.in_parts)
     rules = record.mission.rules
     spans = {uav: spans_of(record, uav) for uav in record.tracks}
     return {
         "duration": last_time_s(record),
         "failure": "; ".join(record.problems),
-        "figures": _figures(record),
+        "figures": figures,
         "range": rules.range_m if math.isfinite(rules.range_m) else None,
         "boundary": rules.fence.boundary,
         "keepOut": rules.fence.keep_out,
@@ -54,7 +58,9 @@ def _figures(record: FlightRecord) -> list[Json]:
         (f"{minutes}:{seconds:02}", "duration", False),
         (distance, "flown", False),
     ]
-    outcomes = (o for o in record.tasks.values() if o.done)
+    areas = [(name, o.covered) for name, o in record.tasks.items() if o.parts][:_AREAS_SHOWN]
+    figures += [(f"{math.floor(100 * c)} %", f"of {name} covered", c < 1) for name, c in areas]
+    outcomes = (o for o in record.in_parts.values() if o.done)
     if errors_s := [abs(o.start_s - o.planned_s) for o in outcomes if o.planned_s is not None]:
         figures.append((f"{sum(errors_s) / len(errors_s):.1f} s", "off the planned starts", False))
     if math.isfinite(gap_m):
@@ -89,7 +95,7 @@ def _thinned(track: Sequence[TrackRow]) -> list[int]:
 
 
 def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Json]:
-    definitions = task_definitions(record)
+    definitions = task_definitions(record.mission, record.events)
     added_s = {e.task: e.time_s for e in record.events if e.kind is EventKind.TASK_ADDED}
     active_s: dict[str, list[tuple[float, float]]] = {}
     for span in (span for own in spans.values() for span in own):
@@ -100,7 +106,7 @@ def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Js
         {
             "id": name,
             "points": _points(record, definitions.get(name), record.tasks[name]),
-            "addedAt": added_s.get(name),
+            "addedAt": added_s.get(name, added_s.get(area_of(name))),
             "active": active_s.get(name, []),
             "settledAt": settled_s[name],
             "plannedAt": record.tasks[name].planned_s,
@@ -124,13 +130,14 @@ def _settled_s(record: FlightRecord) -> dict[str, float]:
 
 def _given_up_s(record: FlightRecord) -> dict[str, float]:
     kinds = (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED)
-    return {event.task: event.time_s for event in record.events if event.kind in kinds}
+    times_s = {event.task: event.time_s for event in record.events if event.kind in kinds}
+    return {n: times_s[area_of(n)] for n in record.tasks if area_of(n) in times_s} | times_s
 
 
 def _points(record: FlightRecord, task: Task | None, outcome: TaskOutcome) -> list[Point]:
     """With no definition, a task is where its team began it."""
-    if task:
-        return list(task.points)
+    if points := outcome.points or (task and task.points):
+        return list(points)
     places = [
         position_at(record, uav, outcome.start_s) for uav in outcome.team if uav in record.tracks
     ]

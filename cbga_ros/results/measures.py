@@ -3,13 +3,14 @@
 import bisect
 import contextlib
 import math
+from collections.abc import Sequence
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.tracks import encounters
-from cbga_ros.swarm.events import EventKind
+from cbga_ros.swarm.events import Event, EventKind
 
 
 def last_time_s(record: FlightRecord) -> float:
@@ -25,16 +26,15 @@ def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
     return track[max(bisect.bisect(track, (time_s, math.inf)) - 1, 0)][1:]
 
 
-def task_definitions(record: FlightRecord) -> dict[str, Task]:
+def task_definitions(mission: Mission, events: Sequence[Event]) -> dict[str, Task]:
     """The mission's tasks, and those added in flight."""
-    tasks = {task.id: task for task in record.mission.tasks}
-    for event in record.events:
-        if event.kind is EventKind.TASK_ADDED:
-            with contextlib.suppress(InputError):  # then it is placed by where its team was
-                task = parse_task(
-                    event.text, record.mission.rules, record.tasks, AgentSpec.speed_m_s
-                )
-                tasks[task.id] = task
+    tasks = {task.id: task for task in mission.tasks}
+    added = [event for event in events if event.kind is EventKind.TASK_ADDED]
+    ids = {*tasks, *(event.task for event in added)}
+    for event in added:
+        with contextlib.suppress(InputError):  # then it is placed by where its team was
+            task = parse_task(event.text, mission.rules, ids, AgentSpec.speed_m_s)
+            tasks[task.id] = task
     return tasks
 
 

@@ -55,8 +55,8 @@ class Plan:
 
 
 def oriented(mission: Mission, backwards: Collection[str]) -> Mission:
-    """The mission, with those routes turned round."""
-    tasks = ((task.id in backwards and task.backwards()) or task for task in mission.tasks)
+    """The mission in its parts, with those routes turned round."""
+    tasks = ((task.id in backwards and task.backwards()) or task for task in mission.in_parts.tasks)
     return replace(mission, tasks=tuple(tasks))
 
 

@@ -8,13 +8,13 @@ import os
 import tempfile
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_AGENTS, MAX_NUMBER
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Mission, Point
 from cbga_ros.mission.reading.fields import ANY_NUMBER, Fields, is_list
 from cbga_ros.mission.reading.mistakes import Mistakes, shown
 from cbga_ros.mission.reading.reader import parse_mission
@@ -43,6 +43,18 @@ class TaskOutcome:
     reason: str = ""
     planned_s: float | None = None  # its start in the plan with which the swarm took off
     result: Mapping[str, Any] = field(default_factory=dict, hash=False)  # by member of the team
+    parts: Mapping[str, "TaskOutcome"] = field(default_factory=dict, hash=False)  # of an area
+    points: tuple[Point, ...] = ()  # of a part, which a later release might cut otherwise
+
+    @property
+    def covered(self) -> float:
+        """The share of an area's lines that has been flown."""
+        lengths_m = [
+            (sum(map(math.dist, part.points, part.points[1:])), part.done)
+            for part in self.parts.values()
+        ]
+        whole_m = sum(length_m for length_m, _ in lengths_m)
+        return sum(length_m for length_m, done in lengths_m if done) / (whole_m or math.inf)
 
 
 @dataclass(frozen=True)
@@ -65,11 +77,17 @@ class FlightRecord:
         return not self.failure
 
     @property
+    def in_parts(self) -> dict[str, TaskOutcome]:
+        """The outcomes, with each area's passes in its place."""
+        each = (outcome.parts or {name: outcome} for name, outcome in self.tasks.items())
+        return {name: part for parts in each for name, part in parts.items()}
+
+    @property
     def problems(self) -> tuple[str, ...]:
         """Why the flight ended badly; empty if it did not. A loss that was survived is none."""
         aloft = [uav for uav, ending in self.endings.items() if ending.state == "airborne"]
         is_planned = any(outcome.planned_s is not None for outcome in self.tasks.values())
-        in_vain = is_planned and not any(outcome.done for outcome in self.tasks.values())
+        in_vain = is_planned and not any(outcome.done for outcome in self.in_parts.values())
         return (
             *filter(None, [self.failure]),
             *(f"{uav} may still be in the air" for uav in aloft),
@@ -143,12 +161,17 @@ def _ending_document(ending: Ending) -> dict[str, Any]:
 
 
 def _outcome_document(outcome: TaskOutcome) -> dict[str, Any]:
-    planned = {} if outcome.planned_s is None else {"planned": round(outcome.planned_s, 2)}
+    more: dict[str, Any] = {}
+    if outcome.planned_s is not None:
+        more["planned"] = round(outcome.planned_s, 2)
+    more |= _unless_empty(result=dict(outcome.result), points=list(map(list, outcome.points)))
+    if outcome.parts:
+        parts = {name: _outcome_document(part) for name, part in outcome.parts.items()}
+        more |= {"covered": round(outcome.covered, 3), "parts": parts}
     if not outcome.done:
-        return {"status": "skipped", "reason": outcome.reason, **planned}
+        return {"status": "skipped", "reason": outcome.reason, **more}
     times = {"start": round(outcome.start_s, 2), "end": round(outcome.end_s, 2)}
-    result = _unless_empty(result=dict(outcome.result))
-    return {"status": "done", "team": list(outcome.team), **times, **planned, **result}
+    return {"status": "done", "team": list(outcome.team), **times, **more}
 
 
 def _event_document(event: Event) -> dict[str, Any]:
@@ -197,6 +220,24 @@ def parse_record(document: Any, source: str) -> FlightRecord:
 
 
 def _outcome(fields: Fields) -> TaskOutcome:
+    # Another program may mean another thing by `parts`, so what does not fit is passed over.
+    given = fields.values.get("parts")
+    parts = {
+        name: replace(_bare_outcome(fields.section("parts").section(name)), points=points)
+        for name, part in (given.items() if isinstance(given, dict) else ())
+        if (points := _points(part))
+    }
+    return replace(_bare_outcome(fields), parts=parts)
+
+
+def _points(part: Any) -> tuple[Point, ...]:
+    points: Any = part.get("points") if isinstance(part, dict) else None
+    if is_list(points) and all(is_list(point) and _is_row((0, *point)) for point in points):
+        return tuple(map(tuple, points))
+    return ()
+
+
+def _bare_outcome(fields: Fields) -> TaskOutcome:
     planned_s = fields.optional_number("planned", ANY_NUMBER)
     if fields.values.get("status") != "done":
         return TaskOutcome(False, reason=str(fields.values.get("reason", "")), planned_s=planned_s)

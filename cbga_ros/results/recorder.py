@@ -1,19 +1,14 @@
 """Makes a flight record from positions and events. No agent hears it."""
 
-import contextlib
-import json
 import math
-from dataclasses import replace
-from typing import Any
 
 from cbga_ros.mission.model import Mission, Point
 from cbga_ros.results.endings import Ending, State
-from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
+from cbga_ros.results.outcomes import task_outcomes
+from cbga_ros.results.record import FlightRecord, TrackRow
 from cbga_ros.results.tracks import breaches
 from cbga_ros.swarm.events import Event, EventKind
-from cbga_ros.swarm.finds import REPEATED
 
-_CLOCK_S = 1.0  # by which two UAVs' events may be out of order
 _SAID_BY_ALL = (
     EventKind.STARTED,
     EventKind.TASK_ADDED,
@@ -111,7 +106,7 @@ class Recorder:
         }
         return FlightRecord(
             self._mission,
-            self._outcomes(events, failure),
+            task_outcomes(self._mission, events, self._planned_s, failure),
             tracks,
             tuple(self._lost),
             failure,
@@ -126,46 +121,6 @@ class Recorder:
         state: State = "airborne" if self._armed.get(uav, has_left) else "landed"
         state = "lost" if uav in self._destroyed else state
         return Ending(state, row[1:], row[0], uav not in self._unlocated)
-
-    def _outcomes(self, events: list[Event], failure: str) -> dict[str, TaskOutcome]:
-        orders = [e.text for e in events if e.kind is EventKind.ORDER]
-        unexplained = failure or "the UAVs that could do it were lost or had to turn back"
-        if not failure and orders and orders[-1] in ("return", "land"):
-            unexplained = f"the operator gave the order to {orders[-1]}"
-        names = [task.id for task in self._mission.tasks]
-        names += [event.task for event in events if event.kind is EventKind.TASK_ADDED]
-        outcomes = dict.fromkeys(names, TaskOutcome(False, reason=unexplained))
-        for kind in (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED):
-            outcomes |= {
-                e.task: TaskOutcome(False, reason=e.text) for e in events if e.kind is kind
-            }
-        failures = [event for event in events if event.kind is EventKind.ACTION_FAILED]
-        given = {(event.task, event.text) for event in failures}
-        for name, reason in {event.task: event.text for event in failures}.items():
-            if name in outcomes and (name, verdict := outcomes[name].reason) not in given:
-                outcomes[name] = TaskOutcome(False, reason=f"{reason}; after that, {verdict}")
-        successes = [event for event in events if event.kind is EventKind.ACTION_SUCCEEDED]
-        finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
-        for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
-            outcomes[event.task] = TaskOutcome(
-                True, event.team, event.start_s, event.end_s, result=_result(event, successes)
-            )
-        return {
-            name: replace(outcome, planned_s=self._planned_s.get(name))
-            for name, outcome in outcomes.items()
-            if not outcome.reason.startswith(REPEATED)
-        }
-
-
-def _result(finish: Event, successes: list[Event]) -> dict[str, Any]:
-    """Each member's last answer before that finish."""
-    result = {}
-    for event in successes:
-        is_same = (event.task, event.team) == (finish.task, finish.team)
-        if is_same and event.time_s <= finish.time_s + _CLOCK_S:
-            with contextlib.suppress(ValueError):
-                result[event.uav] = json.loads(event.text)
-    return dict(sorted(result.items()))
 
 
 def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:

@@ -36,6 +36,7 @@ def optimism(mission: Mission, paths: Paths | None = None) -> str:
     """
     if mission.rules.leg_margin_s is None:
         return ""
+    mission = mission.in_parts
     paths = paths or _any_paths(mission)
     flown = planned_legs(replace(mission, rules=as_flown(mission.rules)), paths)
     shortfalls = []

@@ -42,7 +42,7 @@ class Scene:
 
     def __init__(self, mission: Mission) -> None:
         self._rules = mission.rules
-        self._tasks = {task.id: task for task in mission.tasks}
+        self._tasks = {task.id: task for task in mission.in_parts.tasks}
         self._colours: dict[str, Colour] = {}
         self._labels: dict[str, str] = {}
         self._paths: dict[str, list[Point]] = {}

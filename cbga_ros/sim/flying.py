@@ -230,6 +230,7 @@ def _is_down(aircraft: Aircraft) -> bool:
 
 def _longest_quiet_s(mission: Mission) -> float:
     """A bound on how long a UAV may wait, fly and work between two events."""
+    mission = mission.in_parts
     slowest = min(mission.agents, key=lambda agent: agent.speed_m_s)
     timing = timing_of(slowest, as_flown(mission.rules))
     places = [task.position for task in mission.tasks]

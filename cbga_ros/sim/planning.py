@@ -35,7 +35,9 @@ class Swarm:
         self.positions = {agent.id: agent.position for agent in mission.agents}
         settings, code = settings or AllocationSettings(), fingerprint(mission)
         self.allocators = {
-            agent.id: Allocator(agent, mission.tasks, mission.rules, seed=seed, settings=settings)
+            agent.id: Allocator(
+                agent, mission.in_parts.tasks, mission.rules, seed=seed, settings=settings
+            )
             for agent in mission.agents
         }
         self._envelopes = {
@@ -137,7 +139,7 @@ def read_plan(
         messages=swarm.radio.messages,
         bytes=swarm.radio.bytes,
         paths=paths,
-        unassigned=why_undone(mission, paths, groups, settings),
+        unassigned=why_undone(mission.in_parts, paths, groups, settings),
         groups=groups,
         agreed_after_s=round(swarm.now_s, 1),
         backwards=backwards,

@@ -9,8 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from cbga_ros.mission.model import Rules, Task
+from cbga_ros.mission.model import Rules, Task, in_parts
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.tasks.area import area_of
 from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, read_order
@@ -74,7 +75,8 @@ class FactLog:
         self._order_rank = (-1, "", "")
         self.buckets: dict[Fact, int] = {}  # every fact, with its part of the digest
         self.digest = [0] * DIGEST_BUCKETS
-        self.tasks = {task.id: task for task in tasks}
+        self.stated = {task.id: task for task in tasks}  # as the operator knows them
+        self.tasks = self._in_parts()  # as they are flown
         self.done: dict[str, Completion] = {}
         self.cancelled: dict[str, str] = {}  # to the reason
         self.failures: dict[str, dict[int, list[Fact]]] = {}  # by task and job: the attempts
@@ -92,6 +94,11 @@ class FactLog:
         """Whether the task is known, and neither done nor cancelled."""
         return task_id in self.tasks and task_id not in self.done and task_id not in self.cancelled
 
+    def parts_of(self, task_id: str) -> list[str]:
+        """The ids under which it is flown."""
+        task = self.stated.get(task_id)
+        return [part.id for part in task.parts(self._rules.fence)] if task else [task_id]
+
     def find(self, kind: FactKind, subject: str) -> Fact | None:
         """The first fact of this kind that was learnt about the subject."""
         return next((f for f in self.buckets if f.kind == kind and f.subject == subject), None)
@@ -99,6 +106,7 @@ class FactLog:
     def edition(self, task_id: str) -> tuple[object, ...]:
         """What teammates must agree on: the attempt, and which of two rival definitions holds."""
         attempts, fact = len(self.failures.get(task_id, ())), self._definitions.get(task_id)
+        fact = fact or self._definitions.get(area_of(task_id))
         return (attempts, fact and fact.detail) if attempts or fact else ()
 
     def failure_of(self, task_id: str, job: int) -> str:
@@ -116,7 +124,7 @@ class FactLog:
 
     def has_found(self, task: Task) -> bool:
         """Whether a find with no id of its own is one that is known already."""
-        return any(is_same_find(task, self.tasks[name]) for name in self._finds)
+        return any(is_same_find(task, self.stated[name]) for name in self._finds)
 
     def add(self, kind: FactKind, subject: str, detail: str = "", least_serial: int = 0) -> Fact:
         """Record a fact of this UAV's own."""
@@ -149,10 +157,13 @@ class FactLog:
             self.done.setdefault(fact.subject, Completion.read(fact.detail))
             self._merge_finds(fact.subject)
         elif kind is FactKind.CANCELLED:
-            self.cancelled.setdefault(fact.subject, fact.detail)
+            self._cancel(fact.subject, fact.detail)
         elif kind in (FactKind.ADDED, FactKind.FOUND):
             self._define(fact)
-            self._count_attempts(fact.subject)
+            for part in self.parts_of(fact.subject):
+                self._count_attempts(part)
+            if fact.subject in self.cancelled:
+                self._cancel(fact.subject, self.cancelled[fact.subject])
             self._merge_finds(fact.subject)
         elif kind is FactKind.FAILED:
             job = int(fact.detail.partition(" ")[0], 16)
@@ -178,11 +189,19 @@ class FactLog:
         named = [str(name) for name in after] if isinstance(after, list) else []
         task = parse_task(fact.detail, self._rules, named, slowest_m_s=1.0)
         rival = self._definitions.get(fact.subject)
-        if fact.subject not in self.tasks or (rival is not None and _rank(fact) < _rank(rival)):
+        if fact.subject not in self.stated or (rival is not None and _rank(fact) < _rank(rival)):
             self._definitions[fact.subject] = fact
-            self.tasks[fact.subject] = replace(task, id=fact.subject)
+            self.stated[fact.subject] = replace(task, id=fact.subject)
+            self.tasks = self._in_parts()
             if fact.kind == FactKind.FOUND:
                 self._finds[fact.subject] = fact
+
+    def _in_parts(self) -> dict[str, Task]:
+        return {task.id: task for task in in_parts(self.stated.values(), self._rules.fence)}
+
+    def _cancel(self, task_id: str, reason: str) -> None:
+        for name in (task_id, *self.parts_of(task_id)):
+            self.cancelled.setdefault(name, reason)
 
     def _note_success(self, fact: Fact) -> None:
         job, time, _ = fact.detail.split(" ", 2)
@@ -201,8 +220,8 @@ class FactLog:
     def _merge_finds(self, task_id: str) -> None:
         """Of two finds that crossed on the radio, the first stays, unless the other is done."""
         for other in self._finds if task_id in self._finds else ():
-            if other != task_id and is_same_find(self.tasks[task_id], self.tasks[other]):
+            if other != task_id and is_same_find(self.stated[task_id], self.stated[other]):
                 first, second = sorted((task_id, other), key=lambda name: _rank(self._finds[name]))
                 for name, twin in [(second, first), *[(first, second)] * (second in self.done)]:
-                    self.cancelled.setdefault(name, f"{REPEATED} {twin}")
+                    self._cancel(name, f"{REPEATED} {twin}")
                     self.repeated_finds.add(name)

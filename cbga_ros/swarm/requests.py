@@ -63,10 +63,10 @@ class OperatorRequests:
     def add_task(self, text: str, slowest_m_s: float, now_s: float) -> str:
         """Add one task, given as YAML or JSON. Adding the same task again is harmless."""
         facts = self._facts
-        task = parse_task(text, self._rules, facts.tasks, slowest_m_s)
-        if task.id in facts.tasks:
+        task = parse_task(text, self._rules, facts.stated, slowest_m_s)
+        if task.id in facts.stated or task.id in facts.tasks:
             earlier = facts.find(FactKind.ADDED, task.id)
-            if earlier is None or task != facts.tasks[task.id] or task.id in facts.cancelled:
+            if earlier is None or task != facts.stated[task.id] or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
             return receipt_of(earlier)
         return self._define(FactKind.ADDED, task, now_s)
@@ -76,9 +76,9 @@ class OperatorRequests:
         if len(text.encode()) > limits.MAX_FIND_BYTES:
             raise InputError(f"it is longer than {limits.MAX_FIND_BYTES:,} bytes")
         facts, name = self._facts, name_for(text)
-        task = parse_task(text, self._rules, facts.tasks, slowest_m_s, name)
-        if task.id in facts.tasks:
-            if not is_same_find(task, facts.tasks[task.id]):
+        task = parse_task(text, self._rules, facts.stated, slowest_m_s, name)
+        if known := facts.stated.get(task.id) or facts.tasks.get(task.id):
+            if not is_same_find(task, known):
                 raise InputError(f"the id {task.id} is that of another task; choose another")
         elif task.id != name:
             self._define(FactKind.ADDED, task, now_s)
@@ -87,8 +87,9 @@ class OperatorRequests:
 
     def _define(self, kind: FactKind, task: Task, now_s: float) -> str:
         places = Places(self._rules)
-        if why := why_outside(task, places):
-            raise InputError(f"{task.id} cannot be flown: {why}")
+        for part in task.parts(self._rules.fence):
+            if why := why_outside(part, places):
+                raise InputError(f"{task.id} cannot be flown: {why}")
         if is_team_out_of_range(task, places):
             raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
         definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
@@ -97,9 +98,9 @@ class OperatorRequests:
     def cancel_task(self, task_id: str, now_s: float) -> str:
         """Cancelling a task again is harmless."""
         facts = self._facts
-        if task_id not in facts.tasks:
+        if task_id not in facts.stated and task_id not in facts.tasks:
             raise InputError(f"there is no task {task_id}")
-        if task_id in facts.done:
+        if all(part in facts.done for part in facts.parts_of(task_id)):
             raise InputError(f"{task_id} is done already")
         if earlier := facts.find(FactKind.CANCELLED, task_id):
             return receipt_of(earlier)

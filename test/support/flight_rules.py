@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+from shapely import geometry, ops
 
 CLOCK_S = 1.0  # by which two UAVs' reports may differ
 PX4_ACTIONS = ("photo", "photos", "grab", "release")
@@ -73,6 +74,9 @@ def task_faults(task, record, agents):
         if not outcome.reason:
             yield f"{task.id} is skipped with no reason"
         return
+    if outcome.parts:
+        yield from area_faults(task, record)
+        return
     team = [agents[name] for name in outcome.team]
     carried = [item for member in team for item in member.equipment]
     if any(carried.count(item) < task.equipment.count(item) for item in task.equipment):
@@ -119,6 +123,24 @@ def route_faults(task, outcome, tracks):
     for first, second in itertools.combinations(members, 2):
         if np.ptp(np.linalg.norm(first - second, axis=1)) > 2:
             yield f"the formation of {task.id} stretches"
+
+
+def area_faults(area, record):
+    """All of it that is clear of the walls was overflown, at its height and in its time."""
+    outcome, fence, half_m = record.tasks[area.id], record.mission.rules.fence, area.spacing_m / 2
+    walls = [geometry.Polygon(polygon) for polygon in fence.keep_out]
+    walls += [geometry.LinearRing(fence.boundary)] if fence.boundary else []
+    ground = geometry.Polygon(area.boundary, area.holes).buffer(0)
+    ground = ground.intersection(geometry.Polygon(fence.boundary or area.boundary))
+    missed = ground = ground.difference(ops.unary_union(walls).buffer(half_m))
+    for name in outcome.team:
+        places = positions(record.tracks[name], np.arange(outcome.start_s, outcome.end_s, 0.3))
+        level = places[np.abs(places[:, 2] - area.position[2]) < 3, :2]
+        missed = missed.difference(geometry.MultiPoint(level.tolist()).buffer(half_m + 1, 4))
+    if missed.area > 0.01 * ground.area:
+        yield f"{missed.area / ground.area:.0%} of {area.id} is missed"
+    if any(record.tasks[name].end_s > outcome.start_s + CLOCK_S for name in area.after):
+        yield f"{area.id} starts too soon"
 
 
 def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):

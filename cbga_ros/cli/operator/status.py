@@ -41,6 +41,8 @@ def status_text(status: dict[str, Any]) -> str:
     for state in ("done", "booked", "open", "cancelled"):
         if tasks := [task for task, found in status["tasks"].items() if found == state]:
             lines.append(f"{state} ({len(tasks)}): {', '.join(tasks)}")
+    for name, area in status.get("areas", {}).items():
+        lines.append(f"{name}: {area['done']} of {area['passes']} passes flown")
     return "\n".join(lines)
 
 

@@ -26,7 +26,7 @@ def failsafes_of(mission: Mission) -> Failsafes:
     """Return, if it can clear the traffic, the ceiling and the walls from anywhere on the way."""
     places, agents = Places(mission.rules), mission.agents
     stands = [place for agent in agents for place in (agent.position, agent.end) if place]
-    points = [point for task in mission.tasks for point in task.points]
+    points = [point for task in mission.in_parts.tasks for point in task.points]
     traffic_m = max(
         *(max(places.transit_height_m(up), places.approach_height_m(up)) for _, _, up in stands),
         *(up_m for _, _, up_m in points),

@@ -7,7 +7,7 @@ from typing import Any
 
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
-from cbga_ros.mission.feasibility import impossible_tasks
+from cbga_ros.mission.feasibility import impossible_in
 from cbga_ros.mission.importers.drawing import Drawing, Entry
 from cbga_ros.mission.importers.fencing import make_fence
 from cbga_ros.mission.importers.files import read_drawing
@@ -22,8 +22,10 @@ from cbga_ros.mission.importers.siting import Site
 from cbga_ros.mission.importers.transit import transit_height_m
 from cbga_ros.mission.model import Mission, Rules, Task
 from cbga_ros.mission.reading import entries
+from cbga_ros.mission.reading.areas import note_parts
 from cbga_ros.mission.reading.fields import clean_name
 from cbga_ros.mission.reading.positions import PositionReader
+from cbga_ros.mission.tasks.area import Area
 from cbga_ros.mission.tasks.route import Route
 
 _REASONS_SHOWN = 5
@@ -40,7 +42,7 @@ def import_mission(
     mistakes = drawing.mistakes
     if not drawing.tasks:
         mistakes.raise_any()
-        advice = "; a polygon is a fence, so draw transects as lines" if drawing.zones else ""
+        advice = "; a polygon is a fence, unless you pass --cover SPACING" if drawing.zones else ""
         cause = f"{path}: has no point or line to fly{advice}"
         raise MissionError("\n".join([*drawing.notes(), cause]))
 
@@ -48,6 +50,10 @@ def import_mission(
     site, places = Site(drawing, options), PositionReader(None, mistakes)
     tasks = _tasks(drawing, site, places)
     fence = make_fence(drawing, site, [p for task in tasks for p in task.points])
+    mistakes.raise_any()
+    ids = {task.id for task in tasks}
+    for task, entry in zip(tasks, drawing.tasks, strict=True):
+        note_parts(task, entry.field, fence, ids, mistakes)
     mistakes.raise_any()
     fleet = _named(agent_entries(drawing, site, fence, tasks, options), "uav")
     agents = [entries.read_agent(entry.keys, entry.field, places, mistakes) for entry in fleet]
@@ -82,7 +88,7 @@ def _arranged(drawing: Drawing) -> list[Entry]:
 
 
 def _note_impossible_tasks(mission: Mission, drawing: Drawing) -> None:
-    reasons = impossible_tasks(mission.agents, mission.tasks, mission.rules)
+    reasons = impossible_in(mission)
     first = list(dict.fromkeys(reasons.values()))[:_REASONS_SHOWN]
     for name, reason in reasons.items():
         why = reason if reason in first else "`cbga check` says why"
@@ -93,8 +99,7 @@ def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
     ids = {clean_name(str(entry.keys["id"])) for entry in drawing.tasks}
     tasks = []
     for entry in drawing.tasks:
-        position, *route = map(site.point, entry.spots)
-        keys: dict[str, Any] = entry.keys | {"position": position, "route": route}
+        keys = entry.keys | _where(entry, site, drawing.options)
         if "look_at" in keys:
             keys["look_at"] = site.target(keys["look_at"])
         if "after" in keys:
@@ -102,6 +107,16 @@ def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
         tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
     entries.note_relations(tasks, [entry.field for entry in drawing.tasks], drawing.mistakes)
     return tasks
+
+
+def _where(task: Entry, site: Site, options: ImportOptions) -> dict[str, Any]:
+    if task.holes is None:
+        position, *route = map(site.point, task.spots)
+        return {"position": position, "route": route}
+    boundary, *holes = (list(map(site.ground, ring)) for ring in (task.spots, *task.holes))
+    height_m = site.point(task.spots[0])[2]
+    area = {"boundary": boundary, "holes": holes, "height": height_m, "spacing": options.cover_m}
+    return {"area": area}
 
 
 def _prerequisites(cell: Any, ids: set[str]) -> Any:
@@ -124,7 +139,7 @@ def _named(given: Sequence[Entry], stem: str) -> list[Entry]:
 
 
 def _with_route_speed(task: Task, speeds_m_s: Sequence[float], drawing: Drawing) -> Task:
-    if not isinstance(task, Route):
+    if not isinstance(task, Route | Area):
         return task
     if task.speed_m_s > max(speeds_m_s):
         drawing.note((), "a route was slowed to the speed of the UAVs; see --speed")

@@ -58,6 +58,7 @@ class Entry:
     keys: Keys
     stops: list[Keys] = dataclasses.field(default_factory=list)  # further work at a path's point
     divisible: bool = False  # whether UAVs may share the route
+    holes: list[list[Spot]] | None = None  # if set, it is an area, and `spots` is its boundary
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ def _pads(
 ) -> list[Point]:
     """Places around home, inside the fence, for a fleet that can do every task."""
     teams = (task.least_team_size for task in tasks)
-    count = options.agents or max(min(DEFAULT_AGENTS, len(tasks)), *teams)
+    parts = sum(len(task.parts(fence)) for task in tasks)
+    count = options.agents or max(min(DEFAULT_AGENTS, parts), *teams)
     airspace, home = Airspace(fence), site.home
     home_field = drawing.home.field if drawing.home and not options.home_deg else ()
     if not site.has_home:

@@ -21,3 +21,4 @@ class ImportOptions:
     heights: str | None = None  # home, amsl or ignore
     encoding: str | None = None
     as_path: bool = False  # keep the legs between waypoints
+    cover_m: float | None = None  # the spacing with which polygons are covered

@@ -8,6 +8,7 @@ from typing import Any
 from cbga_ros.mission import limits
 from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.reading.actions import read_action
+from cbga_ros.mission.reading.areas import read_area
 from cbga_ros.mission.reading.fields import (
     Bounds,
     Fields,
@@ -28,6 +29,7 @@ AGENT_KEYS = (
 TASK_KEYS = (
     *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
     *("after", "window", "route", "speed", "reversible", "action", "heading", "look_at"),
+    "area",
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 VERTICAL_SPEED = Bounds(0.2, 20)
@@ -60,11 +62,9 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
     """One item of `tasks`. Its keys decide its kind. The caller applies `Task.for_fleet`."""
     fields = Fields(value, field, mistakes, TASK_KEYS)
     name, position = _id(fields, "photo"), NOWHERE
-    if fields.require("position", "[40, 20, 10]"):
+    if "area" not in fields and fields.require("position", "[40, 20, 10]"):
         position = places.point(fields.values["position"], (*field, "position"))
     route = tuple(places.point(*item) for item in fields.items("route", limits.MAX_ROUTE_POINTS))
-    if "speed" in fields and not fields.values.get("route"):
-        fields.note("speed", "is the speed along a route; add a route, or set it on the agent")
     equipment = fields.names("equipment", limits.MAX_EQUIPMENT)
     earliest_s, latest_s = _window(fields)
     task = Hover(
@@ -84,10 +84,14 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
         heading_deg=fields.optional_number("heading", Bounds(-360, 360)),
         look_at=_look_at(fields, places),
     )
+    speed_m_s = fields.number("speed", 0.0, SPEED)
+    if "area" in fields:
+        return read_area(task, fields, places, speed_m_s)
+    if "speed" in fields and not fields.values.get("route"):
+        fields.note("speed", "is the speed along a route; add a route, or set it on the agent")
     reversible = fields.flag("reversible")
     if reversible and not fields.values.get("route"):
         fields.note("reversible", "lets a route be flown backwards; add a route, or remove it")
-    speed_m_s = fields.number("speed", 0.0, SPEED)
     return (
         Route(**vars(task), route=route, speed_m_s=speed_m_s, reversible=reversible)
         if route

@@ -20,6 +20,7 @@ from cbga_ros.mission.model import (
 )
 from cbga_ros.mission.reading import entries
 from cbga_ros.mission.reading.actions import typed
+from cbga_ros.mission.reading.areas import note_parts
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import (
     ANY_NUMBER,
@@ -71,7 +72,10 @@ def parse_task(
     entries.note_unknown_prerequisites(task, (), {task.id, *known_task_ids}, mistakes)
     entries.note_circles([task], [()], mistakes)
     mistakes.raise_any()
-    return task.for_fleet(slowest_m_s)
+    task = task.for_fleet(slowest_m_s)
+    note_parts(task, (), rules.fence, known_task_ids, mistakes)
+    mistakes.raise_any()
+    return task
 
 
 def load_tasks(path_or_text: str | os.PathLike[str]) -> dict[str, str]:
@@ -138,7 +142,14 @@ def _read_mission(document: Any, mistakes: Mistakes) -> Mission:
     entries.note_relations(tasks, [field for _, field in task_items], mistakes)
     mistakes.raise_any()
     slowest_m_s = min(agent.speed_m_s for agent in agents)
-    return Mission(tuple(agents), tuple(t.for_fleet(slowest_m_s) for t in tasks), rules)
+    tasks, ids, count = [task.for_fleet(slowest_m_s) for task in tasks], {t.id for t in tasks}, 0
+    for task, (_, field) in zip(tasks, task_items, strict=True):
+        note_parts(task, field, fence, ids, mistakes)
+        if (count := count + len(task.parts(fence))) > limits.MAX_TASKS:
+            top.note("tasks", f"with the passes of areas, are over {limits.MAX_TASKS:,}")
+            break
+    mistakes.raise_any()
+    return Mission(tuple(agents), tuple(tasks), rules)
 
 
 def _require_mission(document: Any, mistakes: Mistakes) -> None:

@@ -95,7 +95,8 @@ def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
             and action.timeout_s
             and (action.device is Device.PAYLOAD or action.name == "photos")
         ):
-            work_s = task.duration_s + (task.length_m and task.length_m / task.least_speed_m_s)
+            length_m = max(part.length_m for part in task.parts(mission.rules.fence))
+            work_s = task.duration_s + (length_m and length_m / task.least_speed_m_s)
             if action.timeout_s < work_s:
                 cause = f"is shorter than the {work_s:.0f} s that the task is planned to take"
                 yield ("tasks", index, "action", "timeout"), f"{cause}; it counts from the start"

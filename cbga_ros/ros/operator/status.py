@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from cbga_ros.mission.tasks.area import area_of
 from cbga_ros.ros.points import from_ros_point
 
 
@@ -20,6 +21,11 @@ def merge_status(answers: list[Any]) -> dict[str, Any]:
         for answer in answers
         for task in getattr(answer, f"{state}_tasks")
     }
+    areas: dict[str, dict[str, int]] = {}
+    for name in [name for name in tasks if area_of(name) in tasks]:
+        counts = areas.setdefault(area_of(name), {"passes": 0, "done": 0})
+        counts["passes"] += 1
+        counts["done"] += tasks.pop(name) == "done"
     times_s = [answer.state.mission_time_s for answer in answers]
     return {
         "version": 1,
@@ -27,6 +33,7 @@ def merge_status(answers: list[Any]) -> dict[str, Any]:
         "uavs": dict(sorted(uavs.items())),
         "unheard": sorted({uav for answer in answers for uav in answer.unheard} - uavs.keys()),
         "tasks": dict(sorted(tasks.items())),
+        **({"areas": dict(sorted(areas.items()))} if areas else {}),
     }
 
 

@@ -61,6 +61,17 @@ class Attributes(Cells):
         else:
             drawing.add_task(self._point(spots) if len(spots) == 1 else self._route(spots))
 
+    def add_area(self, boundary: list[Spot], holes: list[list[Spot]]) -> None:
+        """A polygon is drawn on the ground, so only a stated height says how high to fly."""
+        if any(spot.height_m for spot in boundary) and not self.has("height"):
+            self.drawing.note(self.field, "left out the heights of a polygon's corners")
+        spots = [dataclasses.replace(spot, height_m=None) for spot in boundary]
+        spots = self._in_mode(self._at_height(spots)) if self.has("height") else spots
+        keys = tuple(key for key in TASK_KEYS if key not in ("duration", "agents"))
+        area = self._entry(spots, keys, "polygon")
+        area.keys |= work.work_keys(self, has_legs=True)
+        self.drawing.add_task(dataclasses.replace(area, holes=holes))
+
     def _point(self, spots: list[Spot]) -> Entry:
         """On a path, its speed and its series of photos are those of the leg to the next."""
         is_path = self.drawing.is_path

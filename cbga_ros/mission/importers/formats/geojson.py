@@ -61,13 +61,12 @@ def add_geometry(geometry: Fields, attributes: Attributes) -> None:
     """Add each of its shapes to the drawing."""
     parts, values, drawing = _parts(geometry), attributes.values, attributes.drawing
     for number, (shape, coordinates, field) in enumerate(parts, 1):
-        if shape == "Polygon":
-            _read_polygon(coordinates, field, attributes)
-            continue
         named = attributes
         if len(parts) > 1 and values.get("id"):
             named = named.having(id=f"{values['id']}-{number}")
-        if shape == "Point":
+        if shape == "Polygon":
+            _read_polygon(coordinates, field, attributes, named)
+        elif shape == "Point":
             named.add_to_drawing([_spot(coordinates, field, drawing)])
         elif len(spots := _spots(coordinates, field, limits.MAX_ITEMS, drawing)) > 1:
             named.add_to_drawing(spots)
@@ -95,17 +94,26 @@ def _parts(geometry: Fields) -> list[Part]:
     return [(shape.removeprefix("Multi"), *item) for item in items]
 
 
-def _read_polygon(coordinates: Any, field: Field, attributes: Attributes) -> None:
+def _read_polygon(
+    coordinates: Any, field: Field, attributes: Attributes, named: Attributes
+) -> None:
+    """`named` has the id that it gets if it is a task."""
     drawing, allowed = attributes.drawing, attributes.is_allowed("role")
     if allowed is None:
         allowed = attributes.is_allowed("id")
+    rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_FENCE_POINTS)
+    if allowed is None and drawing.options.cover_m:
+        outlines = [_spots(*ring, limits.MAX_FENCE_POINTS, drawing) for ring in rings]
+        if outlines and outlines[0]:
+            named.add_area(outlines[0], outlines[1:])
+        else:
+            drawing.mistakes.add(field, "has no corners")
+        return
     if re.search("survey|search|scan", attributes.label("role")):
-        cause = "is an area to cover; draw its transects as lines, or as a survey in QGroundControl"
-        drawing.mistakes.add(field, cause)
+        drawing.mistakes.add(field, "is an area to cover; pass --cover with its lines' spacing")
         return
     if attributes.has("height"):
         drawing.note(field, "left out the height of a polygon, whose walls have no top")
-    rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_FENCE_POINTS)
     for index, ring in enumerate(rings[:1] if allowed is False else rings):
         spots = _spots(*ring, limits.MAX_FENCE_POINTS, drawing)
         drawing.zones.append(Zone(ring[1], spots, allowed if index == 0 else False))

@@ -78,10 +78,11 @@ class _Reader:
             drawing.note(field, "is hidden on the map, but was imported")
         for shape, mode in shapes:
             is_polygon = shape.tag == "polygon"
-            attributes = given.having(id=name if is_polygon or not name else self._id(name, field))
+            is_named = is_polygon and zone_named(name or "") is not None
+            may_be_a_task = not is_polygon or (self._drawing.options.cover_m and not is_named)
+            attributes = given.having(id=self._id(name, field) if name and may_be_a_task else name)
             # A folder of obstacles holds no tasks, but one of fences may.
             is_zone = is_polygon or zone_named(zones) is False
-            is_named = is_polygon and zone_named(name or "") is not None
             if zones and is_zone and not is_named and given.is_allowed("role") is None:
                 attributes = attributes.having(role=zones)
             if shape.tag == "track":  # it was flown one way

@@ -126,3 +126,12 @@ def test_a_line_is_reversible_unless_it_has_a_direction(tmp_path, properties, re
     line = feature("LineString", [place(0, 9), place(50, 9)], **properties)
     task = gs.imported(tmp_path, collection(line))[0].tasks[0]
     assert (task.reversible, bool(task.action)) == (reversible, "action" in properties)
+
+
+def test_cover_makes_an_area_of_each_polygon_that_is_no_fence(tmp_path):
+    field = feature("Polygon", [ring(0, 20, 200, 120), ring(50, 50, 70, 70)], name="field", alt=35)
+    barn = feature("Polygon", [ring(100, 50, 120, 70)], role="keep_out")
+    mission, _ = gs.imported(tmp_path, collection(HOME, field, barn), cover_m=15)
+    (area,) = mission.tasks
+    assert (area.id, area.position, area.spacing_m) == ("field", (0, 20, 35), 15)
+    assert (len(area.holes), len(mission.rules.fence.keep_out), len(mission.agents)) == (1, 1, 3)

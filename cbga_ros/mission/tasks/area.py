@@ -1,0 +1,84 @@
+"""A task that covers ground. It is cut into passes, which are bid for and flown as routes."""
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from cbga_ros.mission.model import AgentSpec, Fence, Point, Polygon, RouteTiming, Task, Work
+from cbga_ros.mission.tasks.route import Route
+
+PART_SUFFIX_BYTES = len("/9999of9999")
+
+
+def area_of(task_id: str) -> str:
+    """The id of the area, if that is the id of a pass; else empty."""
+    match = re.fullmatch(r"(.+)/\d+of\d+", task_id, re.DOTALL)
+    return match[1] if match else ""
+
+
+@dataclass(frozen=True)
+class Area(Task):
+    """The kind of a task that has the key `area`. Its `position` is its first corner."""
+
+    boundary: Polygon = ()
+    holes: tuple[Polygon, ...] = ()
+    spacing_m: float = 0.0
+    angle_deg: float | None = None  # of the lines, clockwise from north; None: the quickest
+    speed_m_s: float = 0.0  # 0 until `for_fleet` has filled it in
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return tuple((east_m, north_m, self.position[2]) for east_m, north_m in self.boundary)
+
+    @property
+    def least_speed_m_s(self) -> float:
+        return self.speed_m_s
+
+    def parts(self, fence: Fence) -> tuple[Task, ...]:
+        return _passes(self, fence)
+
+    def work_s(self, timing: RouteTiming) -> float:
+        raise TypeError("an area is timed by its parts")
+
+    def begin(
+        self,
+        team: Sequence[AgentSpec],
+        station: Point,
+        reach_m: float,
+        flyable: Callable[[Point], Point],
+    ) -> Work:
+        raise TypeError("an area is flown by its parts")
+
+    def own_keys(self) -> dict[str, Any]:
+        area: dict[str, Any] = {"boundary": _listed(self.boundary)}
+        area |= {"holes": list(map(_listed, self.holes))} if self.holes else {}
+        area |= {"height": self.position[2], "spacing": self.spacing_m}
+        area |= {} if self.angle_deg is None else {"angle": self.angle_deg}
+        unused = dict.fromkeys(("position", "duration", "agents"))
+        return unused | {"area": area, "speed": self.speed_m_s}
+
+    def for_fleet(self, slowest_m_s: float) -> Task:
+        return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
+
+
+def _listed(polygon: Polygon) -> list[list[float]]:
+    return [list(corner) for corner in polygon]
+
+
+@functools.lru_cache(maxsize=1024)
+def _passes(area: Area, fence: Fence) -> tuple[Task, ...]:
+    # Shapely is slow to import, and most missions do not need it.
+    from cbga_ros.mission.airspace.sweeps import passes_over
+
+    passes = passes_over(area.boundary, area.holes, fence, area.spacing_m, area.angle_deg)
+    shared = {field.name: getattr(area, field.name) for field in fields(Task)}
+    if passes and area.reward != Task.reward:  # the default must still outweigh any flight
+        shared["reward"] = area.reward / len(passes)
+    routes = []
+    for number, corners in enumerate(passes, 1):
+        first, *rest = ((east_m, north_m, area.position[2]) for east_m, north_m in corners)
+        keys = shared | {"id": f"{area.id}/{number}of{len(passes)}", "position": first}
+        routes.append(Route(**keys, route=tuple(rest), speed_m_s=area.speed_m_s, reversible=True))
+    return tuple(routes)

@@ -1,0 +1,101 @@
+"""What became of each task, by the events of a flight."""
+
+import contextlib
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cbga_ros.mission.model import Mission
+from cbga_ros.results.measures import task_definitions
+from cbga_ros.results.record import TaskOutcome
+from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.finds import REPEATED
+
+_CLOCK_S = 1.0  # by which two UAVs' events may be out of order
+
+
+def task_outcomes(
+    mission: Mission, events: Sequence[Event], planned_s: Mapping[str, float], failure: str
+) -> dict[str, TaskOutcome]:
+    """`events` are in order of time, and `failure` says why the flight did not run to its end."""
+    passes = {
+        name: {part.id: part.points for part in parts}
+        for name, task in task_definitions(mission, events).items()
+        if (parts := task.parts(mission.rules.fence)) != (task,)
+    }
+    names = [task.id for task in mission.tasks]
+    names += [event.task for event in events if event.kind is EventKind.TASK_ADDED]
+    ids = {name: list(passes.get(name, [name])) for name in names}
+    flown = {
+        name: replace(outcome, planned_s=planned_s.get(name))
+        for name, outcome in _as_flown(ids, events, failure or _why_unfinished(events)).items()
+    }
+    outcomes = dict.fromkeys(names, TaskOutcome(False))
+    for name in outcomes.keys() & passes.keys():
+        parts = {part: replace(flown.pop(part), points=at) for part, at in passes[name].items()}
+        flown[name] = _whole(parts)
+    return {n: o for n, o in (outcomes | flown).items() if not o.reason.startswith(REPEATED)}
+
+
+def _why_unfinished(events: Sequence[Event]) -> str:
+    orders = [event.text for event in events if event.kind is EventKind.ORDER]
+    if orders and orders[-1] in ("return", "land"):
+        return f"the operator gave the order to {orders[-1]}"
+    return "the UAVs that could do it were lost or had to turn back"
+
+
+def _as_flown(
+    ids: Mapping[str, list[str]], events: Sequence[Event], unexplained: str
+) -> dict[str, TaskOutcome]:
+    outcomes = {
+        part: TaskOutcome(False, reason=unexplained) for own in ids.values() for part in own
+    }
+    for kind in (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED):
+        for event in (event for event in events if event.kind is kind):
+            verdict = TaskOutcome(False, reason=event.text)
+            outcomes |= dict.fromkeys(ids.get(event.task, [event.task]), verdict)
+    failures = [event for event in events if event.kind is EventKind.ACTION_FAILED]
+    given = {(event.task, event.text) for event in failures}
+    for name, reason in {event.task: event.text for event in failures}.items():
+        if name in outcomes and (name, last := outcomes[name].reason) not in given:
+            outcomes[name] = TaskOutcome(False, reason=f"{reason}; after that, {last}")
+    successes = [event for event in events if event.kind is EventKind.ACTION_SUCCEEDED]
+    finished = (event for event in events if event.kind is EventKind.TASK_FINISHED)
+    for event in sorted(finished, key=lambda event: -event.end_s):  # the first one stands
+        outcomes[event.task] = TaskOutcome(
+            True, event.team, event.start_s, event.end_s, result=_result(event, successes)
+        )
+    return outcomes
+
+
+def _result(finish: Event, successes: list[Event]) -> dict[str, Any]:
+    """Each member's last answer before that finish."""
+    result = {}
+    for event in successes:
+        is_same = (event.task, event.team) == (finish.task, finish.team)
+        if is_same and event.time_s <= finish.time_s + _CLOCK_S:
+            with contextlib.suppress(ValueError):
+                result[event.uav] = json.loads(event.text)
+    return dict(sorted(result.items()))
+
+
+def _whole(parts: Mapping[str, TaskOutcome]) -> TaskOutcome:
+    starts_s = (part.planned_s for part in parts.values() if part.planned_s is not None)
+    whole = TaskOutcome(False, planned_s=min(starts_s, default=None), parts=parts)
+    if reason := next((part.reason for part in parts.values() if not part.done), None):
+        share = f"; {math.floor(100 * whole.covered)} % of it was covered" * (whole.covered > 0)
+        return replace(whole, reason=reason + share)
+    result: dict[str, dict[str, Any]] = {}
+    for name, part in parts.items():
+        for uav, answer in part.result.items():
+            result.setdefault(uav, {})[name] = answer
+    return replace(
+        whole,
+        done=True,
+        team=tuple(sorted({uav for part in parts.values() for uav in part.team})),
+        start_s=min(part.start_s for part in parts.values()),
+        end_s=max(part.end_s for part in parts.values()),
+        result=dict(sorted(result.items())),
+    )

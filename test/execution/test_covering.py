@@ -1,0 +1,59 @@
+"""Areas, as they are flown."""
+
+import json
+
+import pytest
+
+from cbga_ros import InputError
+from cbga_ros.report.replay import replay_data
+from cbga_ros.results.measures import task_definitions
+from cbga_ros.results.record import parse_record
+from support.flights import Flight, all_done, task, uav
+
+BOUNDARY = [[-60, 20], [60, 20], [60, 110], [10, 110], [10, 70], [-60, 70]]
+FIELD = {"id": "field", "area": {"boundary": BOUNDARY, "height": 12, "spacing": 12}}
+FLEET = [uav("a", 0, speed=8), uav("b", 8, speed=8)]
+
+
+def test_the_passes_of_a_lost_uav_go_to_the_other_and_none_is_done_twice():
+    photos = {"action": {"name": "photos", "with": {"every": 20}}}
+    tasks = [FIELD | photos, task("last", 0, 15, 12, after=["field"])]
+    keep_out = [[[20, 40], [35, 40], [35, 55], [20, 55]]]
+    flight = Flight(FLEET, tasks, loss=0.3, fence={"keep_out": keep_out})
+    flight.until("task_finished", uav="a")
+    flight.wait(8)
+    flight.destroy("a")
+    record = flight.land()
+    field = record.tasks["field"]
+    assert all_done(record) and field.team == ("a", "b") == tuple(field.result)
+    assert sorted(e.task for e in flight.seen("task_finished")) == sorted([*field.parts, "last"])
+    assert flight["b"].task_states()["field"] == "done"
+
+
+def test_an_area_is_added_and_awaited_by_its_id():
+    flight = Flight(FLEET, [task("t", 0, 20, 12, duration=10)])
+    flight.until("took_off")
+    assert flight["a"].add_task(json.dumps(FIELD)) == flight["a"].add_task(json.dumps(FIELD))
+    flight["a"].add_task(json.dumps(task("last", 0, 15, 12, after=["field"])))
+    record = flight.run()
+    added = task_definitions(record.mission, record.events)
+    assert all_done(flight.land(added_tasks=[added["field"], added["last"]]))
+    assert list(record.tasks) == ["t", "field", "last"]
+    with pytest.raises(InputError, match="done already"):
+        flight["b"].cancel_task("field")
+
+
+def test_a_cancelled_area_says_how_much_was_covered():
+    flight = Flight(FLEET, [FIELD])
+    flight.until("task_finished")
+    flight["a"].cancel_task("field")
+    flight.wait(2)
+    assert flight["b"].task_states()["field"] == "cancelled"
+    record = parse_record(json.loads(json.dumps(flight.land().to_dict())), "record")
+    field = record.tasks["field"]
+    percent = int(100 * field.covered)
+    assert 0 < percent < 70 and not record.problems
+    assert field.reason == f"cancelled by the operator; {percent} % of it was covered"
+    page = replay_data(record)
+    assert {"value": f"{percent} %", "label": "of field covered", "bad": True} in page["figures"]
+    assert {drawn["id"] for drawn in page["tasks"]} == field.parts.keys()
