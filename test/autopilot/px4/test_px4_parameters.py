@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from cbga_ros import parse_mission
 from cbga_ros.autopilot.px4 import parameters as px4
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.errors import InputError
@@ -31,6 +32,7 @@ def everything(action):
         **ETHERNET,
         **px4.WITHOUT_GROUND_STATION,
         **px4.BEYOND_RC_RANGE,
+        **{name: value for device in px4.DEVICES.values() for name, value in device.items()},
     }
 
 
@@ -74,3 +76,18 @@ def test_the_installed_px4_has_each_with_that_type_and_meaning(action):
             assert meanings[value] == f"{action.name.capitalize()} mode"
         if name in ("COM_LOW_BAT_ACT", "COM_FLTT_LOW_ACT"):
             assert ("Return" in meanings[value]) == (action is Mode.RETURN)
+
+
+def test_only_a_uav_that_may_use_a_device_has_it_switched_on():
+    place = {"position": [0, 9, 5]}
+    mission = parse_mission(
+        {
+            "agents": [{"id": "a", "position": PAD}],
+            "tasks": [
+                {"id": "shot", "action": "photo", **place},
+                {"id": "drop", "action": "release", "equipment": ["hook"], **place},
+                {"id": "own", "action": "inspect", **place},
+            ],
+        }
+    )
+    assert px4.device_parameters(mission.agents[0], mission.tasks) == {"TRIG_MODE": 4}
