@@ -10,9 +10,10 @@ from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
-from cbga_ros.execution.team import Teammates, share_out
+from cbga_ros.execution.team import Teammates
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height
@@ -119,8 +120,8 @@ class ActiveTask:
         return self._go_on_working(self._work, state.position, now_s)
 
     def note_obstacle(self, uav: str, now_s: float) -> None:
-        """Guidance is held up by that UAV. A teammate only needs time to settle."""
-        if uav not in self.booking.team and self._aside is None:
+        """Guidance is held up by that UAV."""
+        if self._aside is None:
             self.obstacle = uav
             self._wait_for(f"{uav} to make room", now_s)
 
@@ -159,7 +160,9 @@ class ActiveTask:
         precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
         is_near = math.dist(here, self.station) < _FACING_FROM_M
         heading_rad = self.task.heading_rad(self.station) if is_near else None
-        goal = Goal(self.station, precedence, heading_rad=heading_rad)
+        goal = Goal(
+            self.station, precedence, heading_rad=heading_rad, mates=tuple(self._mates.uavs)
+        )
         off_rad = 0.0 if heading_rad is None else heading_rad - state.heading_rad
         is_turning = abs(math.remainder(off_rad, math.tau)) > _FACING_RAD
         if not self._is_on_station(here, state.velocity_m_s) or is_turning:
@@ -273,7 +276,7 @@ class ActiveTask:
             RightOfWay.WORKING,
             stretch=progress.stretch,
             heading_rad=task.heading_rad(here),
-            mates=tuple(mates.uavs) if self.formation else (),
+            mates=tuple(mates.uavs),
         )
 
     def _act(

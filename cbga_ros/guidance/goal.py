@@ -14,7 +14,8 @@ class RightOfWay(enum.IntEnum):
     OVER_A_PAD = 2 << 16
     # Plus the task's place in the common order, so that giving way cannot deadlock either.
     BOUND_FOR_A_TASK = 3 << 16
-    NONE = 4 << 16
+    BOUND_FOR_A_PAD = 4 << 16  # plus the distance, so that the nearest lands first
+    NONE = 5 << 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,4 +27,4 @@ class Goal:
     land: bool = False
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
     heading_rad: float | None = None  # None: it faces where it flies
-    mates: tuple[str, ...] = ()  # with whom it flies in formation
+    mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it

@@ -108,7 +108,9 @@ class Pilot:
 
         speed_m_s = self._own.spec.speed_m_s
         reach_m = max(2 * self.setpoints.safe_stop.distance_m(speed_m_s) + 3.0, _LOOKOUT_M)
-        self._neighbours = self._traffic.near(here, reach_m, now_s, goal.mates)
+        self._neighbours = self._traffic.near(
+            here, reach_m, now_s, goal.mates if goal.stretch else ()
+        )
         if goal.stretch:  # formations keep clear of those at work
             self._neighbours = [n for n in self._neighbours if not n.is_formation]
         if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
@@ -124,7 +126,7 @@ class Pilot:
         if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
             room_m = self._places.room_m
             avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
-        self._note_obstacle(goal.position, state, here, now_s)
+        self._note_obstacle(goal, state, here, now_s)
         setpoint = self.setpoints.step(leg, state, avoided, now_s)
         if self._stage is _Stage.CLIMB:
             self._heading.reset()  # it keeps the heading with which it stood
@@ -164,11 +166,9 @@ class Pilot:
         climb_m_s, ceiling_m = self._own.spec.climb_m_s, self._places.rules.fence.ceiling_m
         return Leg(self.target, climb_m_s, -math.inf, ceiling_m, self._pad, further_m)
 
-    def _note_obstacle(
-        self, wanted: Point | None, state: VehicleState, here: Point, now_s: float
-    ) -> None:
+    def _note_obstacle(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> None:
         """One that has the right to the goal, or else the nearest to a UAV that gets nowhere."""
-        uav = ""
+        uav, wanted = "", goal.position
         if wanted and self._stage is _Stage.CRUISE and math.dist(here, wanted) > 2.0:
             mine, is_still = (
                 (self.precedence, self._own.spec.id),
@@ -179,7 +179,7 @@ class Pilot:
                 if n.claims(wanted, mine)
                 else math.dist(here, n.nearest_to(here)) - n.room_m
                 for n in self._neighbours
-                if is_still and not n.parked
+                if is_still and not n.parked and n.uav not in goal.mates
             }
             uav = min(
                 (name for name in gaps_m if gaps_m[name] < 2.0), key=gaps_m.__getitem__, default=""
@@ -234,7 +234,7 @@ class Pilot:
         if self._stage is _Stage.CRUISE:
             self.manoeuvre = Manoeuvre.APPROACH
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
-                self.precedence = RightOfWay.NONE
+                self.precedence = RightOfWay.BOUND_FOR_A_PAD + int(math.dist(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(_Stage.DESCENT, now_s)
         elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
