@@ -57,7 +57,9 @@ def test_a_payload_that_fails_is_killed_or_hangs_in_mid_task(tmp_path):
             def latest():
                 return [goal.status for array in goals[uav]()[-1:] for goal in array.status_list]
 
-            flight.await_that(lambda: latest().count(status) >= count, f"{uav}'s goal to be {status}")
+            flight.await_that(
+                lambda: latest().count(status) >= count, f"{uav}'s goal to be {status}"
+            )
 
         for uav in "abc":
             await_goal(uav, GoalStatus.STATUS_EXECUTING)
