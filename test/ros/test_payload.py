@@ -7,6 +7,7 @@ import signal
 import pytest
 import yaml
 
+from support.ros.real_px4 import finish
 from support.swarm import FOR_EVER, ROOT, Flight, mission, task, until
 
 pytest.importorskip("rclpy")
@@ -19,7 +20,7 @@ WITH_ITS_NODE = f"--payload={EXAMPLES / 'payload_node.py'}"
 def test_the_example_finds_two_people_and_carries_a_kit_to_each(tmp_path):
     document = yaml.safe_load((EXAMPLES / "search-and-carry.yaml").read_text())
     with Flight(tmp_path, document, WITH_ITS_NODE) as flight:
-        record = flight.finish()
+        record = finish(flight)
     tasks = record["tasks"]
     assert [tasks.pop(lane)["status"] for lane in ("west", "east")] == ["done", "done"]
     delivered = {uav: {"delivered": True} for uav in ("lifter1", "lifter2")}
