@@ -21,7 +21,7 @@ def path(request):
 def test_it_checks_with_nothing_to_say(path, capsys):
     assert main(["check", str(path)]) == 0
     out, err = capsys.readouterr()
-    assert (len(out.splitlines()), err) == (1, "")
+    assert (out.splitlines()[1].startswith("If a node dies"), err) == (True, "")
     schema = json.loads((CONFIG / "mission.schema.json").read_text())
     jsonschema.validate(yaml.safe_load(path.read_text()), schema)
 
