@@ -6,8 +6,8 @@ import pytest
 from shapely import geometry, ops
 
 from cbga_ros import InputError, parse_mission
-from cbga_ros.mission.checks import why_outside
 from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.checks import why_outside
 from cbga_ros.mission.feasibility import impossible_in
 from cbga_ros.mission.writer import fingerprint, mission_document
 

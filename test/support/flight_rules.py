@@ -74,9 +74,6 @@ def task_faults(task, record, agents):
         if not outcome.reason:
             yield f"{task.id} is skipped with no reason"
         return
-    if outcome.parts:
-        yield from area_faults(task, record)
-        return
     team = [agents[name] for name in outcome.team]
     carried = [item for member in team for item in member.equipment]
     if any(carried.count(item) < task.equipment.count(item) for item in task.equipment):
@@ -149,7 +146,8 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
     agents = {agent.id: agent for agent in (*mission.agents, *added_agents)}
     faults = []
     for task in (*mission.tasks, *added_tasks):
-        faults += task_faults(task, record, agents)
+        is_covered = record.tasks[task.id].done and record.tasks[task.id].parts
+        faults += area_faults(task, record) if is_covered else task_faults(task, record, agents)
     for name, track in record.tracks.items():
         if name not in unguided:
             faults += fence_faults(mission.rules.fence, name, track)

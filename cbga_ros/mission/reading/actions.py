@@ -34,7 +34,9 @@ def read_action(task: Fields) -> PayloadAction | None:
         fields.note("attempts", f"must be a whole number, but is {attempts:g}")
     if name.lower() in AUTOPILOT_ACTIONS:
         name = name.lower()
-        parameters = _autopilot_parameters(fields, name, has_route="route" in task)
+        parameters = _autopilot_parameters(
+            fields, name, has_route="route" in task or "area" in task
+        )
     else:
         parameters = _parameters(fields)
     timeout_s = fields.optional_number("timeout", _POSITIVE)

@@ -25,7 +25,7 @@ _NOT_FOR_AN_AREA = {
 def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: float) -> Area:
     """`task` holds the keys that every kind has."""
     for key, why in _NOT_FOR_AN_AREA.items():
-        if key in outer and not (key == "route" and outer.values[key] in ([], ())):
+        if key in outer:
             outer.note(key, f"does not go with area, since {why}; remove it")
     if len(set(task.equipment)) < len(task.equipment):
         outer.note("equipment", "lists an item twice, but each part of an area is for one UAV")
