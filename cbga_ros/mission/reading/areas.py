@@ -1,11 +1,13 @@
 """Reads the key `area`, and checks that what it is cut into can be bid for."""
 
+import itertools
 import math
 from collections.abc import Container
+from dataclasses import replace
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Polygon, Task
 from cbga_ros.mission.reading.fields import Bounds, Fields
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
@@ -48,24 +50,44 @@ def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: floa
         angle_deg=fields.optional_number("angle", Bounds(-360, 360)),
         speed_m_s=speed_m_s,
     )
-    if len(outer.mistakes) == before and (cause := _why_too_large(area)):
+    if len(outer.mistakes) == before and (cause := _why_too_large(area, *limits.MAX_AREA)):
         outer.note("area", cause)
     return area
 
 
-def _why_too_large(area: Area) -> str:
+def as_added(task: Task, mistakes: Mistakes) -> Task:
+    """In flight there is no time to try angles, so an area's lines run along its length."""
+    if not isinstance(task, Area):
+        return task
+    if cause := _why_too_large(task, *limits.MAX_ADDED_AREA):
+        mistakes.add(("area",), f"to be added in flight, it {cause}")
+    elif task.angle_deg is None:
+        return replace(task, angle_deg=_lengthwise_deg(task.boundary))
+    return task
+
+
+def _lengthwise_deg(boundary: Polygon) -> float:
+    def width_m(angle_rad: float) -> float:
+        across_m = [e * math.cos(angle_rad) - n * math.sin(angle_rad) for e, n in boundary]
+        return round(max(across_m) - min(across_m), 2)
+
+    sides = itertools.pairwise((*boundary, boundary[0]))
+    angle_rad = min((math.atan2(b[0] - a[0], b[1] - a[1]) for a, b in sides), key=width_m)
+    return round(math.degrees(angle_rad), 2)
+
+
+def _why_too_large(area: Area, most_corners: int, most_lines: int, most_km: int) -> str:
     """Before it is cut, which takes time."""
     corners = len(area.boundary) + sum(map(len, area.holes))
-    if corners > limits.MAX_FENCE_POINTS:
-        return f"has {corners:,} corners, over the limit of {limits.MAX_FENCE_POINTS}; simplify it"
+    if corners > most_corners:
+        return f"has {corners:,} corners, over the limit of {most_corners}; simplify it"
+    advice = "widen its spacing, or split it"
     across_m = max(math.dist(a, b) for a in area.boundary for b in area.boundary)
-    if (lines := across_m / area.spacing_m) > limits.MAX_AREA_LINES:
-        limit = f"the limit of {limits.MAX_AREA_LINES:,}"
-        return f"is {lines:,.0f} lines across, over {limit}; widen its spacing, or split it"
+    if (lines := across_m / area.spacing_m) > most_lines:
+        return f"is {lines:,.0f} lines across, over the limit of {most_lines:,}; {advice}"
     lines_km = abs(polygons.signed_area_m2(area.boundary)) / area.spacing_m / 1000
-    if lines_km > limits.MAX_AREA_KM:
-        limit = f"the limit of {limits.MAX_AREA_KM:,}"
-        return f"has {lines_km:,.0f} km of lines, over {limit}; widen its spacing, or split it"
+    if lines_km > most_km:
+        return f"has {lines_km:,.0f} km of lines, over the limit of {most_km:,}; {advice}"
     return ""
 
 

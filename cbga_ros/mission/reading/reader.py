@@ -20,7 +20,7 @@ from cbga_ros.mission.model import (
 )
 from cbga_ros.mission.reading import entries
 from cbga_ros.mission.reading.actions import typed
-from cbga_ros.mission.reading.areas import note_parts
+from cbga_ros.mission.reading.areas import as_added, note_parts
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import (
     ANY_NUMBER,
@@ -72,7 +72,8 @@ def parse_task(
     entries.note_unknown_prerequisites(task, (), {task.id, *known_task_ids}, mistakes)
     entries.note_circles([task], [()], mistakes)
     mistakes.raise_any()
-    task = task.for_fleet(slowest_m_s)
+    task = as_added(task.for_fleet(slowest_m_s), mistakes)
+    mistakes.raise_any()
     note_parts(task, (), rules.fence, known_task_ids, mistakes)
     mistakes.raise_any()
     return task
