@@ -34,8 +34,8 @@ def task_outcomes(
     }
     outcomes = dict.fromkeys(names, TaskOutcome(False))
     for name in outcomes.keys() & passes.keys():
-        parts = {part: replace(flown.pop(part), points=at) for part, at in passes[name].items()}
-        flown[name] = _whole(parts)
+        own = {part: replace(flown.pop(part), points=at) for part, at in passes[name].items()}
+        flown[name] = _whole(own)
     return {n: o for n, o in (outcomes | flown).items() if not o.reason.startswith(REPEATED)}
 
 

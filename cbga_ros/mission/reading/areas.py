@@ -43,7 +43,7 @@ def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: floa
     height_m = fields.number("height", math.nan, Bounds(0, limits.MAX_HEIGHT_M, above_low=True))
     position = (*boundary[0], height_m) if boundary else NOWHERE
     area = Area(
-        **vars(task) | {"position": position, "team_size": 1},
+        **vars(replace(task, position=position, team_size=1)),
         boundary=boundary,
         holes=tuple(holes),
         spacing_m=fields.number("spacing", math.nan, SPACING),
