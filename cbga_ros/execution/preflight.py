@@ -19,6 +19,7 @@ from cbga_ros.swarm.peers import Peers
 
 _CONFLICT_S = 5.0  # a conflict blocks the start until it has not been heard for this long
 _STRAGGLER_S = 10.0
+_MOVED_M = 1.5  # less is the estimate's noise, and not worth bidding afresh for
 _GO = (None, Order.START, Order.RESUME)
 
 
@@ -50,7 +51,7 @@ class Preflight:
     ) -> None:
         self._own, self._places, self._settings = own, places, settings
         self._clock, self._peers, self._traffic, self._events = clock, peers, traffic, events
-        self._fleet_size = fleet_size
+        self._fleet_size, self._stated_pad = fleet_size, own.spec.position
         self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
         self.may_bid = False  # it knows where it stands, and has waited for the others
         self._agreed_at_s: float | None = None
@@ -83,8 +84,9 @@ class Preflight:
         self.consented = True
 
     def check(self, state: VehicleState, awaited: str, now_s: float) -> Point | None:
-        """Run the checks. Returns where the UAV stands, the first time that they pass.
+        """Run the checks. Returns where the UAV stands, when they first pass.
 
+        So it does again if it is moved before the start, or its estimate settles elsewhere.
         `awaited` names a device that may yet turn out to be absent, which would change its bids.
         """
         self.problem = state.problem
@@ -96,6 +98,9 @@ class Preflight:
                     self.problem = f"it is looking for {awaited}"
                     return None
                 self._surveyed_at_s = now_s
+                return state.position
+            has_moved = ground_distance_m(state.position, self._own.spec.position) > _MOVED_M
+            if has_moved and not (self.problem or self._clock.running):
                 return state.position
         return None
 
@@ -123,7 +128,7 @@ class Preflight:
     def _survey(self, here: Point, now_s: float) -> str:
         if self._clock.running and self._surveyed_at_s is not None:
             return ""
-        error_m = ground_distance_m(here, self._own.spec.position)
+        error_m = ground_distance_m(here, self._stated_pad)
         if error_m > self._settings.max_pad_error_m:
             return f"it stands {error_m:.0f} m from its pad: move it, or correct the mission"
         if not self._places.airspace.contains_ground(here):

@@ -92,6 +92,21 @@ def test_a_uav_plans_from_where_it_stands_and_refuses_if_that_is_far_off():
     assert "24 m from its pad" in flight.snapshot("b").problem
 
 
+def test_its_home_follows_it_until_the_start_but_not_far():
+    flight = Flight(PAIR, WEST_AND_EAST, origin={"lat": 47, "lon": 8}, settings=HARDWARE)
+    flight.wait(8)
+    flight.vehicle("a").estimator.drift((-4, 0, 0), 4)
+    flight.wait(12)
+    assert flight.snapshot("a").waypoints[-1] == pytest.approx((-4, 0, 0), abs=1.5)
+    flight.vehicle("a").estimator.drift((-10, 0, 0), 10)
+    flight.wait(12)
+    assert "14 m from its pad" in flight.snapshot("a").problem
+    flight.vehicle("a").estimator.drift((10, 0, 0), 1)
+    flight.wait(12)
+    flight["a"].order(Order.START)
+    assert all_done(flight.run())
+
+
 def test_on_hardware_a_different_mission_blocks_the_start():
     flight = Flight(PAIR, WEST_AND_EAST, settings=HARDWARE)
     flight.mission = replace(flight.mission, tasks=flight.mission.tasks[:1])

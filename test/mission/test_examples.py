@@ -18,10 +18,11 @@ def path(request):
     return CONFIG / f"examples/{request.param}.yaml"
 
 
-def test_it_checks_with_nothing_to_say(path, capsys):
+def test_it_checks_and_fits_the_schema(path, capsys):
     assert main(["check", str(path)]) == 0
     out, err = capsys.readouterr()
-    assert (out.splitlines()[1].startswith("If a node dies"), err) == (True, "")
+    assert out.splitlines()[1].startswith("If a node dies")
+    assert "no failsafe is safe" in err if path.stem == "inspection" else not err  # a keep-out
     schema = json.loads((CONFIG / "mission.schema.json").read_text())
     jsonschema.validate(yaml.safe_load(path.read_text()), schema)
 

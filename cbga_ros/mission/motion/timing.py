@@ -26,7 +26,7 @@ from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
 # Fitted to flights: see docs/timing.md.
 _TAKE_OFF_S = 4.0  # from the decision until it climbs
 _SETTLING_S = 0.2  # beyond an even stop
-_GATHERING_S = 4.0  # teammates close on each other gently
+_GATHERING_S = 6.0  # teammates close on each other gently, and part again
 _OVERLAP_S = 1.5  # a descent begins while the UAV still brakes
 _TOUCHDOWN_S = 9.0  # PX4 takes over, notices the ground and disarms
 _SETTING_OFF_S, _IN_STEP = 2.0, 1.04  # a formation waits for word from all, and for its slowest

@@ -27,9 +27,8 @@ AGENT_KEYS = (
     *("climb", "descent", "acceleration", "top_speed"),
 )
 TASK_KEYS = (
-    *("id", "position", "duration", "reward", "discount", "agents", "equipment"),
+    *("id", "area", "position", "duration", "reward", "discount", "agents", "equipment"),
     *("after", "window", "route", "speed", "reversible", "action", "heading", "look_at"),
-    "area",
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 VERTICAL_SPEED = Bounds(0.2, 20)

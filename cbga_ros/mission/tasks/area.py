@@ -79,6 +79,9 @@ def _passes(area: Area, fence: Fence) -> tuple[Task, ...]:
     routes = []
     for number, corners in enumerate(passes, 1):
         first, *rest = ((east_m, north_m, area.position[2]) for east_m, north_m in corners)
-        keys: dict[str, Any] = shared | {"id": f"{area.id}/{number}of{len(passes)}", "position": first}
+        keys: dict[str, Any] = shared | {
+            "id": f"{area.id}/{number}of{len(passes)}",
+            "position": first,
+        }
         routes.append(Route(**keys, route=tuple(rest), speed_m_s=area.speed_m_s, reversible=True))
     return tuple(routes)

@@ -121,7 +121,7 @@ def test_an_ordered_return_keeps_separation(tmp_path):
         record = finish(flight, expect=1)  # nothing was done
     assert (statuses(record), faults_in(record)) == ({"skipped"}, [])
     for uav, pad in PADS.items():
-        assert math.dist(record["tracks"][uav][-1][1:], pad) < 2
+        assert math.dist(record["tracks"][uav][-1][1:], pad) < 3  # its estimate may be young
 
 
 @pytest.mark.usefixtures("on_loopback")
