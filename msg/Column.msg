@@ -7,5 +7,4 @@ uint16 page        # a long record is cut into pages, whose arrays join end to e
 uint16 pages
 string[] tasks
 float64[] values
-float64[] ready_s  # when it could start each task
-uint16[] backwards  # places in `tasks` of the routes that are flown from their far ends
+float64[] ready_s  # when it could start each task; negative if it would fly it backwards

@@ -9,7 +9,6 @@ uint64 epoch         # grows when the auction is reopened
 float64 score
 string[] uavs
 string[] tasks       # in the order that every path follows
-float64[] starts_s
+float64[] starts_s   # negative for a route that is flown backwards
 uint16[] team_sizes
 uint16[] members     # places in `uavs`, team after team
-uint16[] backwards  # places in `tasks` of the routes that are flown from their far ends

@@ -13,9 +13,5 @@ float64[3] position
 float64[3] end
 float64 speed_m_s
 float64 endurance_s
-float64 climb_m_s
-float64 descent_m_s
-float64 acceleration_m_s2
-float64 top_speed_m_s
 float64[] scores     # the auction's, then its best in each round of refinement
-string[] equipment
+string[] equipment   # and each limit that is not the default: a tab, its name and its value

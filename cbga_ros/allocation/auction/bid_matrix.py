@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from cbga_ros.allocation.consensus.messages import Column
+from cbga_ros.allocation.consensus.records import is_backwards
 from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.teams import TeamRule, team_rules
@@ -59,8 +61,9 @@ class BidMatrix:
         bidder, number = column.uav, self._table.number
         withdrawn = self._columns.get(bidder, ())
         self._columns[bidder] = column.tasks
-        self._backwards[bidder] = {column.tasks[place] for place in column.backwards}
-        for name, value, ready_s in zip(column.tasks, column.values, column.ready_s, strict=True):
+        self._backwards[bidder] = set(compress(column.tasks, map(is_backwards, column.ready_s)))
+        readies_s = map(abs, column.ready_s)
+        for name, value, ready_s in zip(column.tasks, column.values, readies_s, strict=True):
             task = number[name]
             old = self.bids[task].get(bidder)
             if old is None or old[0] != value:

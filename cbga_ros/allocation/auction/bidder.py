@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cbga_ros.allocation.auction.bid_matrix import BidMatrix
 from cbga_ros.allocation.auction.path import Gains, Path, Terms
 from cbga_ros.allocation.consensus.messages import Column
-from cbga_ros.allocation.consensus.records import hash32
+from cbga_ros.allocation.consensus.records import hash32, with_direction
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.allocation.task_table import HORIZON_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
@@ -107,11 +107,11 @@ class Bidder:
             version=0,
             tasks=tuple(self._table.tasks[entry.task].id for entry in self._bundle),
             values=tuple(entry.value for entry in self._bundle),
-            ready_s=tuple(self._path.ready_s[entry.task] for entry in self._bundle),
-            backwards=tuple(
-                k
-                for k, entry in enumerate(self._bundle)
-                if self._path.ways[entry.task] != entry.task
+            ready_s=tuple(
+                with_direction(
+                    self._path.ready_s[e.task], backwards=self._path.ways[e.task] != e.task
+                )
+                for e in self._bundle
             ),
         )
         if column != self.column:

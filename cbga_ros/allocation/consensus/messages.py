@@ -37,12 +37,8 @@ class Profile(Record):
     end: Point
     speed_m_s: float
     endurance_s: float
-    climb_m_s: float
-    descent_m_s: float
-    acceleration_m_s2: float
-    top_speed_m_s: float
     scores: tuple[float, ...]  # the auction's, then its best in each round of refinement
-    equipment: tuple[str, ...]
+    equipment: tuple[str, ...]  # and each limit that is not the default, after a tab
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,8 +47,7 @@ class Column(Record):
 
     tasks: tuple[str, ...]
     values: tuple[float, ...]
-    ready_s: tuple[float, ...]  # when it could start each task
-    backwards: tuple[int, ...] = ()  # places in `tasks` of those that it would fly backwards
+    ready_s: tuple[float, ...]  # when it could start each task, with the sign of its direction
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,10 +58,9 @@ class Offer(Record):
     score: float
     uavs: tuple[str, ...]
     tasks: tuple[str, ...]  # in the order that every path follows
-    starts_s: tuple[float, ...]
+    starts_s: tuple[float, ...]  # each with the sign of its direction
     team_sizes: tuple[int, ...]
     members: tuple[int, ...]  # places in `uavs`, team after team
-    backwards: tuple[int, ...] = ()  # places in `tasks`
 
     def rank(self) -> tuple[object, ...]:
         """All offers compete for one place."""

@@ -15,7 +15,9 @@ from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
 R = TypeVar("R", bound=Record)
 
 _MAX_VERSION = 2**32 - 2**20  # leaves room to count on from any version that is accepted
-_LIMITS = ("speed_m_s", "climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s")
+# The radio's budget paces the auction, so what most missions do not use must take no bytes.
+_RARE_LIMITS = ("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s")
+_LIMIT_MARK = "\t"  # which no item of equipment can hold
 
 
 def hash32(value: object) -> int:
@@ -29,11 +31,25 @@ def sealed(record: R, version: int) -> R:
     return dataclasses.replace(record, checksum=hash32(record))
 
 
+def with_direction(time_s: float, *, backwards: bool) -> float:
+    """No start is before 0, so its sign is free to say which way a route is flown."""
+    return math.copysign(time_s, -1 if backwards else 1)
+
+
+def is_backwards(signed_s: float) -> bool:
+    """The direction that `with_direction` was given."""
+    return math.copysign(1, signed_s) < 0
+
+
 def profile_of(agent: AgentSpec) -> Profile:
     """The profile of an agent that has not begun to bid."""
     east, north, up = map(float, agent.position)
     end_east, end_north, end_up = map(float, agent.end or (0, 0, 0))
-    limits: dict[str, Any] = {name: float(getattr(agent, name)) for name in _LIMITS}
+    limits = [
+        f"{_LIMIT_MARK}{name} {float(getattr(agent, name))!r}"
+        for name in _RARE_LIMITS
+        if getattr(agent, name) != getattr(AgentSpec, name)
+    ]
     return Profile(
         uav=agent.id,
         version=0,
@@ -43,18 +59,33 @@ def profile_of(agent: AgentSpec) -> Profile:
         basis=0,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
+        speed_m_s=float(agent.speed_m_s),
         endurance_s=float(agent.endurance_s),
         scores=(),
-        equipment=tuple(sorted(agent.equipment)),
-        **limits,
+        equipment=(*sorted(agent.equipment), *limits),
     )
 
 
 def agent_of(profile: Profile) -> AgentSpec:
     """The agent that the profile describes."""
-    end, equipment = None if profile.ends_anywhere else profile.end, frozenset(profile.equipment)
-    limits = {name: getattr(profile, name) for name in (*_LIMITS, "endurance_s", "lacks")}
-    return AgentSpec(profile.uav, profile.position, end, equipment=equipment, **limits)
+    return AgentSpec(
+        profile.uav,
+        profile.position,
+        None if profile.ends_anywhere else profile.end,
+        profile.speed_m_s,
+        frozenset(item for item in profile.equipment if not item.startswith(_LIMIT_MARK)),
+        profile.endurance_s,
+        lacks=profile.lacks,
+        **_rare_limits(profile),
+    )
+
+
+def _rare_limits(profile: Profile) -> dict[str, float]:
+    pairs = (item.split() for item in profile.equipment if item.startswith(_LIMIT_MARK))
+    try:
+        return {name: float(value) for name, value in pairs if name in _RARE_LIMITS}
+    except ValueError:
+        raise MalformedMessage("a profile has a limit that is no number") from None
 
 
 def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch: int) -> Offer:
@@ -68,10 +99,9 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
         score=float(score),
         uavs=tuple(uavs),
         tasks=tuple(booking.task for booking in schedule),
-        starts_s=tuple(float(booking.start_s) for booking in schedule),
+        starts_s=tuple(with_direction(b.start_s, backwards=b.is_backwards) for b in schedule),
         team_sizes=tuple(len(booking.team) for booking in schedule),
         members=tuple(number[uav] for booking in schedule for uav in booking.team),
-        backwards=tuple(place for place, booking in enumerate(schedule) if booking.is_backwards),
     )
     return sealed(offer, revision)
 
@@ -79,13 +109,10 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
 def schedule_of(offer: Offer) -> Schedule:
     """The schedule that the offer holds."""
     members = (offer.uavs[place] for place in offer.members)
-    bookings, backwards = (
-        zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True),
-        set(offer.backwards),
-    )
+    bookings = zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True)
     return tuple(
-        Booking(task, tuple(itertools.islice(members, size)), start_s, place in backwards)
-        for place, (task, size, start_s) in enumerate(bookings)
+        Booking(task, tuple(itertools.islice(members, size)), abs(start_s), is_backwards(start_s))
+        for task, size, start_s in bookings
     )
 
 
@@ -143,7 +170,7 @@ def check_page(page: Record) -> None:
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
     """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
     if isinstance(record, Profile):
-        limits = [getattr(record, name) for name in _LIMITS]
+        limits = [record.speed_m_s, *_rare_limits(record).values()]
         numbers = *record.position, *record.end, *limits, *record.scores
         _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
         _require(min(limits) > 0, "a profile has no speed")
@@ -151,7 +178,6 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         _require_names(record.equipment)
     elif isinstance(record, Column):
         _require_bookable(record.tasks, known_tasks, record.values, record.ready_s)
-        _require(max(record.backwards, default=-1) < len(record.tasks), "a direction has no task")
     elif isinstance(record, Offer):
         known_tasks = None if record.version else known_tasks
         _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)

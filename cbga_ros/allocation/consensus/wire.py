@@ -11,14 +11,13 @@ _LENGTH_BYTES = 4  # before each string and each array of variable length
 # A number takes four bytes and a bool one, except in these fields.
 _WIDTHS = {
     "Beacon": {"mission_time_s": 8, "work_start_s": 8, "phase": 1},
-    "Column": {"page": 2, "pages": 2, "values": 8, "ready_s": 8, "backwards": 2},
+    "Column": {"page": 2, "pages": 2, "values": 8, "ready_s": 8},
     "Envelope": {"protocol": 1},
     "Fact": {"kind": 1},
-    "Offer": {"page": 2, "pages": 2, "team_sizes": 2, "members": 2, "backwards": 2}
+    "Offer": {"page": 2, "pages": 2, "team_sizes": 2, "members": 2}
     | dict.fromkeys(("epoch", "score", "starts_s"), 8),
     "Profile": {"page": 2, "pages": 2, "lacks": 1}
-    | dict.fromkeys(("position", "end", "speed_m_s", "endurance_s", "scores"), 8)
-    | dict.fromkeys(("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s"), 8),
+    | dict.fromkeys(("position", "end", "speed_m_s", "endurance_s", "scores"), 8),
     "Status": {"phase": 1, "lacks": 1},
 }
 
