@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
-from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
@@ -148,7 +148,9 @@ class ActiveTask:
         here = state.position
         assert here is not None
         time_s, self._taken_up_at_s = self._clock.at(now_s), min(self._taken_up_at_s, now_s)
-        if not state.armed and not self._is_time_to_take_off(here, forecast, time_s):
+        # Once arming has begun, turning back would count as a landing, and end its work.
+        is_down = not state.armed and state.control is not Control.STARTING
+        if is_down and not self._is_time_to_take_off(here, forecast, time_s):
             return Phase.HOLDING, Goal()  # waiting is free on the ground
         missing = [name for name in self.task.after if name not in self._facts.done]
         place = self._place_for_news(missing, forecast) if missing else None

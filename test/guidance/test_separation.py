@@ -135,6 +135,10 @@ def test_fast_uavs_that_turn_hard_by_the_fence_stay_inside_and_reach_their_stati
     assert fly_by_the_fence(seed) == []
 
 
+def test_a_uav_that_is_needed_later_after_all_while_it_arms_still_does_its_task():
+    assert gather_by_a_wall(85) == []
+
+
 @pytest.mark.parametrize("seed", [32, 114, 195], ids=["over", "under", "past a waiting UAV"])
 def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
     assert gather_by_a_wall(seed) == []
