@@ -10,7 +10,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:  # it imports NumPy, which is slow
+    from cbga_ros.mission.terrain.grid import Terrain
 
 Point = tuple[float, float, float]
 Polygon = tuple[tuple[float, float], ...]
@@ -155,6 +158,8 @@ class Task(abc.ABC):
     heading_deg: float | None = None  # clockwise from north
     look_at: Point | None = None
     barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
+    # The points as they were stated, if all their heights count from the ground.
+    corners_agl: tuple[Point, ...] = ()
 
     @property
     @abc.abstractmethod
@@ -274,6 +279,7 @@ class Rules:
     fence: Fence = Fence()
     transit_height_m: float | None = None  # above the ground. None: level with `lowest_task_m`
     lowest_task_m: float = -math.inf  # filled in by the mission; tasks added later do not count
+    terrain: Terrain | None = None  # None: level. With one, `lowest_task_m` is above the ground
 
 
 @dataclass(frozen=True)
@@ -285,9 +291,18 @@ class Mission:
     rules: Rules = Rules()
 
     def __post_init__(self) -> None:
-        heights_m = (up_m for task in self.tasks for _, _, up_m in task.points)
+        points = [point for task in self.tasks for point in task.points]
+        heights_m = [up_m for _, _, up_m in points]
+        if terrain := self.terrain:  # a task that is under the ground by mistake is never flown
+            heights_m = [round(up_m - terrain.height_m(e, n), 2) for e, n, up_m in points]
+            heights_m = [height_m for height_m in heights_m if height_m >= 0]
         rules = replace(self.rules, lowest_task_m=min(heights_m, default=-math.inf))
         object.__setattr__(self, "rules", rules)
+
+    @property
+    def terrain(self) -> Terrain | None:
+        """The ground; None if it is level."""
+        return self.rules.terrain
 
     @cached_property
     def in_parts(self) -> Mission:

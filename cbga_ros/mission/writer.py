@@ -32,6 +32,7 @@ def mission_document(mission: Mission) -> Document:
         **_rules_document(mission.rules),
         "agents": [_agent_document(agent) for agent in mission.agents],
         "tasks": [task_document(task) for task in mission.tasks],
+        **_given(terrain=_terrain_document(mission.rules)),
     }
 
 
@@ -44,7 +45,9 @@ def mission_yaml(mission: Mission) -> str:
         if key in ("agents", "tasks"):
             defaults = plain[key][0] | {"position": None, "speed": None}
             lines += [f"{key}:", *(f"  - {_flow(_terse(entry, defaults))}" for entry in value)]
-        elif key == "fence":
+        elif key == "terrain" and "points" in value:
+            lines += [f"{key}:", "  points:", *(f"    - {_flow(p)}" for p in value["points"])]
+        elif key in ("fence", "terrain"):
             lines += [f"{key}:", *(f"  {k}: {_flow(v)}" for k, v in value.items())]
         elif key == "version" or value != plain.get(key):
             lines.append(f"{key}: {_flow(value)}")
@@ -65,8 +68,12 @@ def task_document(task: Task) -> Document:
         after=list(task.after),
         window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
     )
+    document |= task.own_keys()
+    if task.corners_agl:
+        first, *rest = ({"east": e, "north": n, "agl": agl_m} for e, n, agl_m in task.corners_agl)
+        document |= {"position": first, "route": rest or None}
     return _given(
-        **document | task.own_keys(),
+        **document,
         action=task.action and _action_document(task.action),
         heading=task.heading_deg,
         look_at=task.look_at and list(task.look_at),
@@ -81,7 +88,18 @@ def fingerprint(mission: Mission) -> int:
     rules = mission.rules
     if rules.leg_margin_s is None:
         rules = replace(rules, leg_margin_s=_RELEASED_LEG_MARGIN_S)
-    return zlib.crc32(json.dumps(_rounded([_rules_document(rules), tasks])).encode())
+    ground = [rules.terrain.checksum] if rules.terrain else []
+    return zlib.crc32(json.dumps(_rounded([_rules_document(rules), tasks, *ground])).encode())
+
+
+def _terrain_document(rules: Rules) -> Document | None:
+    """The heights themselves, so that what is written needs no other file."""
+    if (terrain := rules.terrain) is None:
+        return None
+    if terrain.points:
+        return {"points": [list(point) for point in terrain.points]}
+    layout = {"corner": list(terrain.corner_m), "step": list(terrain.step_m)}
+    return {"grid": layout | {"size": [terrain.columns, terrain.rows], "heights": terrain.packed()}}
 
 
 def _action_document(action: PayloadAction) -> Document | str:

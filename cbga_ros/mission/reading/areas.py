@@ -41,11 +41,13 @@ def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: floa
     fields.require("height", "40")
     fields.require("spacing", "20 (metres between its lines)")
     height_m = fields.number("height", math.nan, Bounds(0, limits.MAX_HEIGHT_M, above_low=True))
-    position = (*boundary[0], height_m) if boundary else NOWHERE
+    position = places.over_ground(boundary[0], height_m) if boundary else NOWHERE
     area = Area(
         **vars(replace(task, position=position, team_size=1)),
         boundary=boundary,
         holes=tuple(holes),
+        height_m=height_m,
+        terrain=places.terrain,
         spacing_m=fields.number("spacing", math.nan, SPACING),
         angle_deg=fields.optional_number("angle", Bounds(-360, 360)),
         speed_m_s=speed_m_s,

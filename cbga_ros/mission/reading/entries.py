@@ -20,7 +20,7 @@ from cbga_ros.mission.reading.fields import (
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, did_you_mean, field_name, shown
 from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
 from cbga_ros.mission.tasks.hover import Hover
-from cbga_ros.mission.tasks.route import Route
+from cbga_ros.mission.tasks.route import Route, following
 
 AGENT_KEYS = (
     *("id", "position", "speed", "equipment", "endurance", "end"),
@@ -63,7 +63,9 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
     name, position = _id(fields, "photo"), NOWHERE
     if "area" not in fields and fields.require("position", "[40, 20, 10]"):
         position = places.point(fields.values["position"], (*field, "position"))
-    route = tuple(places.point(*item) for item in fields.items("route", limits.MAX_ROUTE_POINTS))
+    items = fields.items("route", limits.MAX_ROUTE_POINTS)
+    route = tuple(places.point(*item) for item in items)
+    stated = [fields.values.get("position"), *(value for value, _ in items)]
     equipment = fields.names("equipment", limits.MAX_EQUIPMENT)
     earliest_s, latest_s = _window(fields)
     task = Hover(
@@ -82,6 +84,7 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
         action=read_action(fields),
         heading_deg=fields.optional_number("heading", Bounds(-360, 360)),
         look_at=_look_at(fields, places),
+        corners_agl=places.corners_agl(stated, (position, *route)),
     )
     speed_m_s = fields.number("speed", 0.0, SPEED)
     if "area" in fields:
@@ -91,6 +94,8 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
     reversible = fields.flag("reversible")
     if reversible and not fields.values.get("route"):
         fields.note("reversible", "lets a route be flown backwards; add a route, or remove it")
+    if route and task.corners_agl and not mistakes:
+        route = following(places.terrain, task.corners_agl)[1:]
     return (
         Route(**vars(task), route=route, speed_m_s=speed_m_s, reversible=reversible)
         if route

@@ -1,8 +1,10 @@
 """Reads positions and polygons, in metres or in degrees, into the fleet frame."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.geo import to_local
@@ -14,11 +16,16 @@ from cbga_ros.mission.reading.fields import (
     LONGITUDE,
     Bounds,
     Fields,
+    as_number,
+    is_blank,
     is_list,
     read_items,
     read_number,
 )
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
+
+if TYPE_CHECKING:
+    from cbga_ros.mission.terrain.grid import Terrain
 
 HEIGHT = Bounds(-MAX_HEIGHT_M, MAX_HEIGHT_M)
 NOWHERE = (math.nan, math.nan, math.nan)
@@ -44,24 +51,58 @@ def too_far(origin: GeoPoint, lat_deg: float, lon_deg: float) -> str:
 class PositionReader:
     """The positions of one document. With no origin, the first one in degrees becomes it."""
 
-    def __init__(self, origin: GeoPoint | None, mistakes: Mistakes) -> None:
-        self.origin = origin
+    def __init__(
+        self, origin: GeoPoint | None, mistakes: Mistakes, terrain: Terrain | None = None
+    ) -> None:
+        self.origin, self.terrain = origin, terrain
         self.first_in_metres: Field | None = None
         self.first_in_degrees: Field | None = None
         self._mistakes = mistakes
 
     def point(self, value: Any, field: Field, default_up_m: float | None = None) -> Point:
-        """`[east, north, up]` or `{lat, lon, alt}`."""
+        """`[east, north, up]`, `{lat, lon, alt}`, `{lat, lon, agl}` or `{east, north, agl}`.
+
+        A default height counts from the ground.
+        """
         if isinstance(value, Mapping) and value.keys().isdisjoint(("x", "y", "east", "north")):
-            fields = Fields(value, field, self._mistakes, ("lat", "lon", "alt"))
-            if default_up_m is None:
-                fields.require("alt", "20 (metres above the origin)")
-            return *self._from_degrees(fields), fields.number("alt", default_up_m or 0.0, HEIGHT)
+            fields = Fields(value, field, self._mistakes, ("lat", "lon", "alt", "agl"))
+            if "agl" in fields and "alt" in fields:
+                fields.note("agl", "and alt both give the height; keep one")
+            if default_up_m is None and "agl" not in fields:
+                fields.require("alt", "20 (metres above the origin), or agl: 20 (above the ground)")
+            place = self._from_degrees(fields)
+            if "alt" in fields:
+                return *place, fields.number("alt", 0.0, HEIGHT)
+            return self.over_ground(place, fields.number("agl", default_up_m or 0.0, HEIGHT))
+        if isinstance(value, Mapping) and value.keys() >= {"east", "north", "agl"}:
+            fields = Fields(value, field, self._mistakes, ("east", "north", "agl"))
+            place = self._from_metres(value, field, ("east", "north"))
+            fields.require("agl", "20 (metres above the ground)")
+            return self.over_ground(place, fields.number("agl", math.nan, HEIGHT))
         if is_list(value) and len(value) == 3:
             up_m = read_number(value[2], (*field, 2), self._mistakes, HEIGHT)
             return *self._from_metres(value, field), up_m
         self._note_shape(value, field, "[east, north, up] in metres or {lat, lon, alt}")
         return NOWHERE
+
+    def over_ground(self, place: polygons.Ground, agl_m: float) -> Point:
+        """The point that is so high above the ground."""
+        if self.terrain is None or math.isnan(sum(place)):
+            return *place, agl_m
+        return *place, agl_m + self.terrain.height_m(*place)
+
+    @staticmethod
+    def agl_m(value: Any) -> float | None:
+        """The height of a position above the ground, if that is how it is stated."""
+        is_stated = isinstance(value, Mapping) and not is_blank(value.get("agl"))
+        return as_number(value["agl"]) if is_stated else None
+
+    def corners_agl(self, values: Sequence[Any], points: Sequence[Point]) -> tuple[Point, ...]:
+        """The points that were read, with heights above the ground; none unless all state those."""
+        stated = ((*p[:2], self.agl_m(value)) for value, p in zip(values, points, strict=True))
+        corners = tuple((e, n, agl_m) for e, n, agl_m in stated if agl_m is not None)
+        is_whole = len(corners) == len(points) and not math.isnan(sum(map(sum, points)))
+        return corners if is_whole else ()
 
     def polygon(self, value: Any, field: Field) -> Polygon:
         """A list of `[east, north]` or `{lat, lon}`."""
@@ -80,10 +121,11 @@ class PositionReader:
         self._note_shape(value, field, "a corner, [east, north] in metres or {lat, lon}")
         return NOWHERE[:2]
 
-    def _from_metres(self, value: Any, field: Field) -> polygons.Ground:
+    def _from_metres(self, value: Any, field: Field, keys: Field = (0, 1)) -> polygons.Ground:
         self.first_in_metres = self.first_in_metres or field
-        east_m = read_number(value[0], (*field, 0), self._mistakes, ANY_NUMBER)
-        north_m = read_number(value[1], (*field, 1), self._mistakes, ANY_NUMBER)
+        east_m, north_m = (
+            read_number(value[k], (*field, k), self._mistakes, ANY_NUMBER) for k in keys
+        )
         if (distance_m := math.hypot(east_m, north_m)) > MAX_DISTANCE_M:
             advice = "give metres from the origin and not a map grid, or {lat, lon}"
             self._mistakes.add(field, f"{_beyond(distance_m)}; {advice}")

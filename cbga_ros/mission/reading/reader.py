@@ -5,12 +5,14 @@ import logging
 import math
 import os
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.model import (
     FORMAT_VERSION,
+    AgentSpec,
     Fence,
     GeoPoint,
     Mission,
@@ -35,7 +37,17 @@ from cbga_ros.mission.reading.positions import HEIGHT, PositionReader, read_degr
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.reading.warnings import likely_slips
 
-MISSION_KEYS = ("version", "origin", "comms", "score", "flight", "fence", "agents", "tasks")
+MISSION_KEYS = (
+    "version",
+    "origin",
+    "comms",
+    "score",
+    "flight",
+    "fence",
+    "terrain",
+    "agents",
+    "tasks",
+)
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
@@ -44,15 +56,18 @@ def load_mission(path: str | os.PathLike[str]) -> Mission:
     if text.startswith("QGC WPL") or os.fspath(path).lower().endswith((".csv", ".tsv")):
         raise _needs_import(str(path))
     document, mistakes = parse_document(text, str(path))
-    mission = _read_mission(document, mistakes)
+    mission = _read_mission(document, mistakes, Path(path).parent)
     for field, slip in likely_slips(mission):
         logging.getLogger(__name__).warning("%s", mistakes.remark(field, f"warning: {slip}"))
     return mission
 
 
 def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Mission:
-    """Read a mission from the values that a mission file would hold."""
-    return _read_mission(document, Mistakes(source))
+    """Read a mission from the values that a mission file would hold.
+
+    The path of a terrain file counts from the working folder.
+    """
+    return _read_mission(document, Mistakes(source), Path())
 
 
 def parse_task(
@@ -65,7 +80,7 @@ def parse_task(
     value, mistakes = parse_document(text, "task")
     if name and isinstance(value, Mapping) and "id" not in value:
         value = {**value, "id": name}
-    places = PositionReader(rules.origin, mistakes)
+    places = PositionReader(rules.origin, mistakes, rules.terrain)
     task = entries.read_task(value, (), places, mistakes)
     if places.first_in_degrees and not rules.origin:
         mistakes.add(places.first_in_degrees, "the mission has no origin; give [east, north, up]")
@@ -118,7 +133,7 @@ def _task_text(item: Mapping[str, Any]) -> str:
     return json.dumps(given | {"id": item["id"]}, ensure_ascii=False)
 
 
-def _read_mission(document: Any, mistakes: Mistakes) -> Mission:
+def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
     _require_mission(document, mistakes)
     top = Fields(document, (), mistakes, MISSION_KEYS)
     top.require("agents", "[{id: uav1, position: [0, 0, 0]}]")
@@ -127,14 +142,28 @@ def _read_mission(document: Any, mistakes: Mistakes) -> Mission:
     if top.values.get("agents") in ([], ()):
         top.note("agents", "is empty; a mission needs at least one UAV")
 
-    # Agents come last, so that one more of them does not move an origin that is not stated.
     places = PositionReader(_origin(top), mistakes)
     task_items = top.items("tasks", limits.MAX_TASKS)
-    tasks = [entries.read_task(*item, places, mistakes) for item in task_items]
-    fence = _fence(top.section("fence", ("boundary", "keep_out", "floor", "ceiling")), places)
     agent_items = top.items("agents", limits.MAX_AGENTS)
-    agents = [entries.read_agent(*item, places, mistakes) for item in agent_items]
-    rules = _rules(top, places.origin, fence)
+
+    def placed() -> tuple[list[Task], Fence, list[AgentSpec]]:
+        # Agents come last, so that one more of them does not move an origin that is not stated.
+        return (
+            [entries.read_task(*item, places, mistakes) for item in task_items],
+            _fence(top.section("fence", ("boundary", "keep_out", "floor", "ceiling")), places),
+            [entries.read_agent(*item, places, mistakes) for item in agent_items],
+        )
+
+    tasks, fence, agents = placed()
+    if "terrain" in top and not mistakes:
+        from cbga_ros.mission.reading.terrain import read_terrain  # NumPy is slow to import
+
+        # The places say which part of a file to read, and then the ground gives their heights.
+        work = [point for task in tasks for point in task.points]
+        pads = [place for agent in agents for place in (agent.position, agent.end) if place]
+        places.terrain = read_terrain(top, places, folder, work, pads)
+        tasks, fence, agents = placed()
+    rules = _rules(top, places, fence)
 
     if "origin" not in top and places.first_in_degrees and places.first_in_metres:
         cause = f"is in degrees but {field_name(places.first_in_metres)} is in metres"
@@ -182,12 +211,13 @@ def _origin(top: Fields) -> GeoPoint | None:
     return GeoPoint(*read_degrees(fields), alt_amsl_m)
 
 
-def _rules(top: Fields, origin: GeoPoint | None, fence: Fence) -> Rules:
+def _rules(top: Fields, places: PositionReader, fence: Fence) -> Rules:
     comms = top.section("comms", ("range",))
     score = top.section("score", ("distance_cost", "makespan_cost"))
     flight = top.section("flight", ("separation", "leg_margin", "transit_height"))
     return Rules(
-        origin=origin,
+        origin=places.origin,
+        terrain=places.terrain,
         range_m=comms.number("range", Rules.range_m, Bounds(infinite=True)),
         distance_cost_per_m=score.number("distance_cost", Rules.distance_cost_per_m),
         makespan_cost_per_s=score.number("makespan_cost", Rules.makespan_cost_per_s),

@@ -1,13 +1,18 @@
 """A task that covers ground. It is cut into passes, which are bid for and flown as routes."""
 
+from __future__ import annotations
+
 import functools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cbga_ros.mission.model import AgentSpec, Fence, Point, Polygon, RouteTiming, Task, Work
-from cbga_ros.mission.tasks.route import Route
+from cbga_ros.mission.tasks.route import Route, following
+
+if TYPE_CHECKING:
+    from cbga_ros.mission.terrain.grid import Terrain
 
 PART_SUFFIX_BYTES = len("/9999of9999")
 
@@ -24,13 +29,16 @@ class Area(Task):
 
     boundary: Polygon = ()
     holes: tuple[Polygon, ...] = ()
+    height_m: float = 0.0  # above the ground
+    terrain: Terrain | None = None
     spacing_m: float = 0.0
     angle_deg: float | None = None  # of the lines, clockwise from north; None: the quickest
     speed_m_s: float = 0.0  # 0 until `for_fleet` has filled it in
 
     @property
     def points(self) -> tuple[Point, ...]:
-        return tuple((east_m, north_m, self.position[2]) for east_m, north_m in self.boundary)
+        corners_agl = ((*corner, self.height_m) for corner in self.boundary)
+        return tuple(following(self.terrain, [corner])[0] for corner in corners_agl)
 
     @property
     def least_speed_m_s(self) -> float:
@@ -54,7 +62,7 @@ class Area(Task):
     def own_keys(self) -> dict[str, Any]:
         area: dict[str, Any] = {"boundary": _listed(self.boundary)}
         area |= {"holes": list(map(_listed, self.holes))} if self.holes else {}
-        area |= {"height": self.position[2], "spacing": self.spacing_m}
+        area |= {"height": self.height_m, "spacing": self.spacing_m}
         area |= {} if self.angle_deg is None else {"angle": self.angle_deg}
         unused = dict.fromkeys(("position", "duration", "agents"))
         return unused | {"area": area, "speed": self.speed_m_s}
@@ -78,10 +86,12 @@ def _passes(area: Area, fence: Fence) -> tuple[Task, ...]:
         shared["reward"] = area.reward / len(passes)
     routes = []
     for number, corners in enumerate(passes, 1):
-        first, *rest = ((east_m, north_m, area.position[2]) for east_m, north_m in corners)
+        corners_agl = tuple((*corner, area.height_m) for corner in corners)
+        first, *rest = following(area.terrain, corners_agl)
         keys: dict[str, Any] = shared | {
             "id": f"{area.id}/{number}of{len(passes)}",
             "position": first,
+            "corners_agl": corners_agl if area.terrain else (),
         }
         routes.append(Route(**keys, route=tuple(rest), speed_m_s=area.speed_m_s, reversible=True))
     return tuple(routes)

@@ -1,9 +1,11 @@
 """A task along a line: the team hovers for the duration, then flies through further points."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cbga_ros.mission.geometry import minus
 from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Task, Work
@@ -11,8 +13,20 @@ from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
 from cbga_ros.mission.tasks.hover import Hovering
 
+if TYPE_CHECKING:
+    from cbga_ros.mission.terrain.grid import Terrain
+
 _ARRIVED_M = 1.0
 _OFF_ROUTE_M = 3.0
+
+
+def following(terrain: Terrain | None, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
+    """The points of a route that follows the ground."""
+    if terrain is None:
+        return tuple(corners_agl)
+    from cbga_ros.mission.terrain.ways import draped  # NumPy is slow to import
+
+    return draped(terrain, corners_agl)
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,8 @@ class Route(Task):
     def backwards(self) -> Task | None:
         if not self.reversible:
             return None
-        return replace(self, position=self.exit, route=self.points[-2::-1])
+        turned = replace(self, position=self.exit, route=self.points[-2::-1])
+        return replace(turned, corners_agl=self.corners_agl[::-1])
 
     def for_fleet(self, slowest_m_s: float) -> Task:
         return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)

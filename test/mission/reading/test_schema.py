@@ -36,6 +36,8 @@ FULL = {
             "agents": 2,
         },
         {"id": "u", "position": [1, 2, 3], "equipment": ["x"], "after": ["t"], "window": [0, 9]},
+        {"id": "g", "position": {"east": 1, "north": 2, "agl": 3}},
+        {"id": "h", "position": {"lat": 47.4, "lon": 8.5, "agl": 3}},
         {"id": "v", "position": [1, 2, 3], "route": [[4, 5, 6]], "speed": 2, "agents": 1},
         {"id": "w", "position": [1, 2, 3], "route": [[4, 5, 6]], "reversible": True, "heading": 9},
         {
@@ -90,7 +92,8 @@ def test_the_schema_accepts_what_the_reader_accepts():
 
 
 def test_the_schema_accepts_what_the_writer_writes():
-    VALIDATOR.validate(mission_document(parse_mission(FULL)))
+    for terrain in ({}, {"terrain": {"points": [[0, 0, 0], [9, 9, 1]]}}):
+        VALIDATOR.validate(mission_document(parse_mission(FULL | terrain)))
 
 
 def test_the_schema_has_the_readers_keys():
