@@ -11,4 +11,4 @@ string[] uavs
 string[] tasks       # in the order that every path follows
 float64[] starts_s   # negative for a route that is flown backwards
 uint16[] team_sizes
-uint16[] members     # places in `uavs`, team after team
+uint16[] members     # places in `uavs`, team after team; top bit: it stops for a battery first

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from cbga_ros.allocation.schedule import Departure
+from cbga_ros.allocation.sorties import Sorties
 from cbga_ros.allocation.task_table import HORIZON_S, MIN_WORK_S, Legs, TaskTable, deadline_s
 from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
@@ -41,6 +42,7 @@ class Fleet:
         self.idle_s: list[float] = []  # straight to its end, with an empty path
         self.idle_m: list[float] = []
         self.idle_finish_s: list[float] = []
+        self.sorties: dict[int, Sorties] = {}  # of the agents that state a battery
         for agent, timing in zip(agents, timings, strict=True):
             self._enter(agent, timing, None if departures is None else departures[agent.id])
         present = [agent for agent in agents if agent.id not in absent]
@@ -51,6 +53,9 @@ class Fleet:
         }
         self.candidates = [numbered[rule] for rule in self.team_rules]  # (agent, kit) by task
         self.work_s = self._slowest_work_s(legs)
+        self.own_work_s = self._own_work_s(legs)
+        has_teams = not all(rule.is_solo for rule in numbered)
+        self.are_paths_linked = has_teams or any(table.before) or any(table.rivals)
         self._teams: dict[tuple[TeamRule, tuple[str, ...]], tuple[int, ...]] = {}
 
     def __len__(self) -> int:
@@ -67,7 +72,10 @@ class Fleet:
 
     def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> None:
         table, is_absent = self.table, self.number[agent.id] in self.absent
-        place, free_s = departure or (agent.position, timing.take_off_s)
+        place, free_s, _ = start = departure or Departure(agent.position, timing.take_off_s)
+        if agent.battery_s < math.inf:
+            sorties = Sorties(table, agent, timing, start, is_limited=not is_absent)
+            self.sorties[self.number[agent.id]] = sorties
         out, home = table.outward(timing, place), table.homeward(timing, agent.end)
         idle_s, idle_m = timing.landing(place if departure else agent.end or place, agent.end)
         if idle_s == math.inf:  # it is cut off from its end, so no task can make that worse
@@ -93,4 +101,14 @@ class Fleet:
                 default=MIN_WORK_S,
             )
             for n, task in enumerate(self.table.tasks)
+        ]
+
+    def _own_work_s(self, legs: Sequence[Legs]) -> list[list[float]]:
+        """By agent. It differs from `work_s` only for what each flies at its own speed."""
+        flags = [task.is_at_own_speed for task in self.table.tasks]
+        if not any(flags):
+            return [self.work_s] * len(legs)
+        return [
+            [own.work_s[n] if flag else self.work_s[n] for n, flag in enumerate(flags)]
+            for own in legs
         ]

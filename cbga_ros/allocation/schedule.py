@@ -1,5 +1,6 @@
 """The swarm's plan, and the state of affairs from which it is made again in flight."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -16,6 +17,7 @@ class Booking:
     team: tuple[str, ...]
     start_s: float
     is_backwards: bool = False
+    stopping: tuple[str, ...] = ()  # the members that stop on their pads for a battery first
 
     def oriented(self, task: Task) -> Task:
         """The task as it is to be flown."""
@@ -47,6 +49,7 @@ class Departure(NamedTuple):
 
     place: Point
     time_s: float
+    land_by_s: float = math.inf  # on this battery; infinite if it stands with a full one
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.allocation.sorties import DEPARTURE, Visit
 from cbga_ros.allocation.task_table import HORIZON_S, TOLERANCE_S
 
 Turns = tuple[tuple[int, float], ...]
@@ -23,12 +24,14 @@ class Insertion(NamedTuple):
     cut_s: float  # it follows the rivals that start no later than this, and precedes the rest
     detour_m: float
     gain: float
+    stops: Sequence[tuple[int, bool, bool]] = ()  # (agent, a stop before it, a stop after it)
 
 
 class Timetable:
     """Paths and teams, by number. Every task starts as early as it can.
 
     A booked task's prerequisites are booked too. Rivals, which need the same place, take turns.
+    An agent stops for a battery before each of its tasks that is in its `stops`.
     """
 
     def __init__(self, fleet: Fleet, schedule: Schedule = ()) -> None:
@@ -38,6 +41,8 @@ class Timetable:
         self.paths: list[list[int]] = [[] for _ in fleet.agents]
         self.teams: list[tuple[int, ...]] = [()] * count  # empty: not booked
         self.ways = list(range(count))  # in which each task is flown
+        self.stops: dict[int, frozenset[int]] = dict.fromkeys(fleet.sorties, frozenset())
+        self.work_s = fleet.work_s[:]  # by the team that has it
         self.start_s = [0.0] * count
         self.latest_s = [0.0] * count  # the last start that breaks nothing further on
         self.tail_s = [0.0] * count  # from the start to the end of all that must follow it
@@ -48,8 +53,9 @@ class Timetable:
         self.metres = self.makespan_s = 0.0
         self.effort = 0  # steps of bookkeeping, for whoever meters work
         self._closes_s = list(fleet.table.closes_s)
+        land_by_s = {agent: sorties.land_by_s for agent, sorties in fleet.sorties.items()}
         for booking in schedule:
-            self._append(booking)
+            self._append(booking, land_by_s)
         for task in reversed(range(count)):
             if task in self.pinned:
                 self.pinned.update(fleet.table.before[task])
@@ -64,6 +70,7 @@ class Timetable:
         if self.fleet.table.backwards:
             other.ways = self.ways[:]
         other.ahead, other.behind = self.ahead.copy(), self.behind.copy()
+        other.stops, other.work_s = self.stops.copy(), self.work_s[:]
         other.effort = 0
         return other
 
@@ -80,6 +87,7 @@ class Timetable:
                 tuple(agents[a].id for a in self.teams[n]),
                 self.start_s[n],
                 self.ways[n] != n,
+                tuple(agents[a].id for a in self.teams[n] if n in self.stops.get(a, ())),
             )
             for n in sorted(self.booked(), key=self.start_s.__getitem__)
         )
@@ -102,7 +110,7 @@ class Timetable:
 
     def release_s(self, task: int) -> float:
         """When the window and the prerequisites allow a start; infinite if one is not booked."""
-        table, work_s = self.fleet.table, self.fleet.work_s
+        table, work_s = self.fleet.table, self.work_s
         release_s = table.opens_s[task]
         for before in table.before[task]:
             end_s = self.start_s[before] + work_s[before] if self.teams[before] else math.inf
@@ -111,7 +119,7 @@ class Timetable:
 
     def turn_s(self, first: int, second: int, hands_over: bool) -> float:
         """The least time between the starts of two rivals, if their teams differ or not."""
-        return self.fleet.work_s[first] + hands_over * self.fleet.table.rivals[second][first]
+        return self.work_s[first] + hands_over * self.fleet.table.rivals[second][first]
 
     def finish_s(self, agent: int) -> float:
         """When the agent is at its end."""
@@ -120,61 +128,147 @@ class Timetable:
         last = self.paths[agent][-1]
         return self.start_s[last] + self._to_end_s(agent, last)
 
-    def remove(self, tasks: Iterable[int]) -> list[int]:
-        """Unbook the tasks and all that depends on them, and return them. Pinned ones stay."""
+    def visits(self, agent: int) -> list[Visit]:
+        """The path of an agent that states a battery."""
+        ways, start_s, work_s, stops = self.ways, self.start_s, self.work_s, self.stops[agent]
+        self.effort += len(self.paths[agent])
+        return [Visit(ways[n], start_s[n], work_s[n], n in stops) for n in self.paths[agent]]
+
+    def remove(self, tasks: Iterable[int], *, keep_stops: bool = True) -> list[int]:
+        """Unbook the tasks and all that depends on them, and return them. Pinned ones stay.
+
+        Without `keep_stops`, a stop beside one of them is put off until the battery needs it.
+        """
         removed, waiting = [], list(tasks)
         for task in waiting:
             if self.teams[task] and task not in self.pinned:
                 for agent in self.teams[task]:
+                    if agent in self.stops:
+                        self._pass_stop_on(agent, task, keep_stops)
                     self.paths[agent].remove(task)
-                self.teams[task] = ()
-                self._drop_turns(task)
+                self._unbook(task)
                 removed.append(task)
                 waiting += self.fleet.table.dependants[task]
         self._retime()
         return removed
 
     def is_feasible(self) -> bool:
-        """False only if a removal lengthened a way, as it can beside a fence."""
-        return all(self.start_s[n] <= self.latest_s[n] + TOLERANCE_S for n in self.booked())
+        """False only if a removal lengthened a way, as it can beside a fence, or a sortie."""
+        in_time = all(self.start_s[n] <= self.latest_s[n] + TOLERANCE_S for n in self.booked())
+        return in_time and self._batteries_hold()
 
-    def insert(self, task: int, insertion: Insertion) -> None:
-        """Book the task. The caller has checked that it fits."""
+    def insert(self, task: int, insertion: Insertion) -> bool:
+        """Book the task, which the caller has found to fit.
+
+        False, with nothing changed, if the delay leaves another agent waiting beyond its battery.
+        """
+        before = self.copy() if self.stops and self.fleet.are_paths_linked else None
+        self._insert(task, insertion)
+        if before is None or self._batteries_hold():
+            return True
+        before.effort = self.effort
+        vars(self).update(vars(before))
+        return False
+
+    def _insert(self, task: int, insertion: Insertion) -> None:
         start_s, self.ways[task] = self.release_s(task), insertion.way
+        for agent, stops_first, stops_after in insertion.stops:
+            place = dict(insertion.places)[agent]
+            following = self.paths[agent][place : place + 1]
+            added = [task] * stops_first + following * stops_after
+            self.stops[agent] = self.stops[agent].difference(following).union(added)
         for agent, place in insertion.places:
             start_s = max(start_s, self._arrival_s(agent, place, task))
             self.paths[agent].insert(place, task)
-        self.teams[task] = tuple(sorted([agent for agent, _ in insertion.places]))
+        self._book(task, tuple(sorted([agent for agent, _ in insertion.places])))
         self.start_s[task] = start_s = self._take_turn(task, start_s, insertion.cut_s)
         self.metres += insertion.detour_m
         self._delay_followers(task)
         self._hurry_forerunners(task)
         self.makespan_s = max(self.makespan_s, start_s + self.tail_s[task])
 
-    def _append(self, booking: Booking) -> None:
+    def _book(self, task: int, team: tuple[int, ...]) -> None:
+        self.teams[task], self.work_s[task] = team, self.fleet.own_work_s[team[0]][task]
+
+    def _unbook(self, task: int) -> None:
+        for agent in self.stops.keys() & self.teams[task]:
+            self.stops[agent] -= {task}
+        self.teams[task], self.work_s[task] = (), self.fleet.work_s[task]
+        self._drop_turns(task)
+
+    def _append(self, booking: Booking, land_by_s: dict[int, float]) -> None:
         fleet, table = self.fleet, self.fleet.table
         task = table.number.get(booking.task)
         if task is None or self.teams[task] or not (team := fleet.team_for(task, booking.team)):
             return
         self.ways[task] = table.backwards.get(task, task) if booking.is_backwards else task
-        start_s = self.release_s(task)
-        for agent in team:
-            start_s = max(start_s, self._arrival_s(agent, len(self.paths[agent]), task))
-        self.teams[task] = team
-        start_s = self._take_turn(task, start_s, math.inf)
+        for agent in self.stops.keys() & map(fleet.number.get, booking.stopping):
+            self.stops[agent] |= {task}
+        self._book(task, team)
+        ready_s = self._take_turn(task, self.release_s(task), math.inf)
+        places = [(agent, len(self.paths[agent])) for agent in team]
+        start_s, limits_s = self._start_with_stops(task, places, ready_s, land_by_s)
         is_pinned = not fleet.absent.isdisjoint(team)
-        if start_s > (HORIZON_S if is_pinned else table.closes_s[task]) or any(
-            start_s + self._to_end_s(agent, task) > fleet.deadline_s[agent] for agent in team
+        if (
+            limits_s is None
+            or start_s > (HORIZON_S if is_pinned else table.closes_s[task])
+            or any(start_s + self._to_end_s(a, task) > fleet.deadline_s[a] for a in team)
         ):
-            self.teams[task] = ()
-            self._drop_turns(task)
+            self._unbook(task)
             return
         if is_pinned:
             self.pinned.add(task)
             self._closes_s[task] = max(self._closes_s[task], start_s + TOLERANCE_S)
         self.start_s[task] = start_s
+        land_by_s.update(limits_s)
         for agent in team:
             self.paths[agent].append(task)
+
+    def _start_with_stops(
+        self,
+        task: int,
+        places: Sequence[tuple[int, int]],
+        ready_s: float,
+        land_by_s: Mapping[int, float],
+    ) -> tuple[float, dict[int, float] | None]:
+        """Add a stop for each member whose battery would not last through the task.
+
+        Returns the start, and by when each must then land: None if a battery is still too small.
+        """
+        all_sorties, stops, way = self.fleet.sorties, self.stops, self.ways[task]
+        limited = [(agent, all_sorties[agent]) for agent, _ in places if agent in stops]
+        fixed = {a for a, place in places if a in stops and not self._may_stop(a, place)}
+        for agent in fixed:
+            stops[agent] -= {task}
+        while True:
+            start_s = max(ready_s, *[self._arrival_s(*place, task) for place in places])
+            limits_s, short = {}, set()
+            for agent, sorties in limited:
+                visit = Visit(way, start_s, self.work_s[task], task in stops[agent])
+                limits_s[agent] = sorties.land_by_during_s(visit, land_by_s[agent])
+                if sorties.landing_s(visit) > limits_s[agent]:
+                    short.add(agent)
+            if not short:
+                return start_s, limits_s
+            if any(agent in fixed or task in stops[agent] for agent in short):
+                return start_s, None
+            for agent in short:
+                stops[agent] |= {task}
+
+    def _may_stop(self, agent: int, place: int) -> bool:
+        last = self.ways[self.paths[agent][place - 1]] if place else DEPARTURE
+        return self.fleet.sorties[agent].may_stop_after(last)
+
+    def _pass_stop_on(self, agent: int, leaving: int, keep_stops: bool) -> None:
+        path, stops = self.paths[agent], self.stops[agent]
+        following = path[path.index(leaving) + 1 :][:1]
+        if not keep_stops:
+            self.stops[agent] = stops.difference(following)
+        elif leaving in stops:
+            self.stops[agent] = stops.union(following)
+
+    def _batteries_hold(self) -> bool:
+        return all(own.hold(self.visits(agent)) for agent, own in self.fleet.sorties.items())
 
     def _take_turn(self, task: int, start_s: float, cut_s: float) -> float:
         """Order the task among its booked rivals. Returns its start, delayed by those ahead."""
@@ -198,30 +292,37 @@ class Timetable:
                 theirs[rival] = tuple([turn for turn in theirs[rival] if turn[0] != task])
 
     def _arrival_s(self, agent: int, place: int, task: int) -> float:
-        fleet, ways = self.fleet, self.ways
         if not place:
-            return fleet.free_at_s[agent] + fleet.out_s[agent][ways[task]]
+            return self.fleet.free_at_s[agent] + self._leg_s(agent, DEPARTURE, task)
         last = self.paths[agent][place - 1]
-        leg_s = fleet.between_s[agent][ways[last]][ways[task]]
-        return self.start_s[last] + fleet.work_s[last] + leg_s
+        return self.start_s[last] + self.work_s[last] + self._leg_s(agent, self.ways[last], task)
+
+    def _leg_s(self, agent: int, last_way: int, task: int) -> float:
+        fleet, way = self.fleet, self.ways[task]
+        if self.stops and task in self.stops.get(agent, ()):
+            sorties = fleet.sorties[agent]
+            return sorties.stop_s[last_way] + sorties.from_pad_s[way]
+        if last_way == DEPARTURE:
+            return fleet.out_s[agent][way]
+        return fleet.between_s[agent][last_way][way]
 
     def _to_end_s(self, agent: int, last: int) -> float:
         """From the start of the agent's last task until it is at its end."""
-        return self.fleet.work_s[last] + self.fleet.home_s[agent][self.ways[last]]
+        return self.work_s[last] + self.fleet.home_s[agent][self.ways[last]]
 
     # The loops below are where refinement spends its time. Hence the local names, and the
     # comparisons in place of calls to min and max.
 
     def _retime(self) -> None:
         order = sorted(self.booked(), key=self.start_s.__getitem__)
-        self._time_forwards(order)
+        (self._time_forwards_with_stops if self.stops else self._time_forwards)(order)
         self._time_backwards(order)
         self.makespan_s = max(map(self.finish_s, range(len(self.paths))), default=0.0)
         self.effort += len(order) + len(self.paths) + sum(map(len, self.paths))
 
     def _time_forwards(self, order: Sequence[int]) -> None:
         fleet, table, start_s = self.fleet, self.fleet.table, self.start_s
-        between_s, between_m, work_s = fleet.between_s, fleet.between_m, fleet.work_s
+        between_s, between_m, work_s = fleet.between_s, fleet.between_m, self.work_s
         free_s, from_s, from_m, metres = fleet.free_at_s[:], fleet.out_s[:], fleet.out_m[:], 0.0
         for task in order:
             team, way = self.teams[task], self.ways[task]
@@ -242,6 +343,29 @@ class Timetable:
             metres += fleet.home_m[agent][self.ways[path[-1]]] if path else fleet.idle_m[agent]
         self.metres = metres
 
+    def _time_forwards_with_stops(self, order: Sequence[int]) -> None:
+        fleet, ways, counts = self.fleet, self.ways, [0] * len(self.paths)
+        land_by_s = {agent: sorties.land_by_s for agent, sorties in fleet.sorties.items()}
+        for task in order:
+            places = [(agent, counts[agent]) for agent in self.teams[task]]
+            ready_s = self._after_rivals_s(task, self.release_s(task))
+            self.start_s[task], limits_s = self._start_with_stops(task, places, ready_s, land_by_s)
+            land_by_s.update(limits_s or {})
+            for agent in self.teams[task]:
+                counts[agent] += 1
+        self.metres = 0.0
+        for agent, path in enumerate(self.paths):
+            last, from_m = DEPARTURE, fleet.out_m[agent]
+            for task in path:
+                leg_m = from_m[ways[task]]
+                if task in self.stops.get(agent, ()):
+                    sorties = fleet.sorties[agent]
+                    leg_m = sorties.stop_m[last] + sorties.from_pad_m[ways[task]]
+                self.metres += leg_m + fleet.table.route_m[task]
+                last, from_m = ways[task], fleet.between_m[agent][ways[task]]
+            self.metres += fleet.home_m[agent][last] if path else fleet.idle_m[agent]
+        self.effort += 5 * len(order)
+
     def _time_backwards(self, order: Sequence[int]) -> None:
         following = [-1] * len(self.paths)
         for task in reversed(order):
@@ -252,14 +376,14 @@ class Timetable:
     def _bound(self, task: int, following: Sequence[int] | dict[int, int]) -> None:
         """Set the latest start and the tail, from each member's next task (-1: none)."""
         fleet, table, latest_s, tail_s = self.fleet, self.fleet.table, self.latest_s, self.tail_s
-        work_s, latest, tail, ways = fleet.work_s[task], self._closes_s[task], 0.0, self.ways
+        work_s, latest, tail, ways = self.work_s[task], self._closes_s[task], 0.0, self.ways
         for agent in self.teams[task]:
             after = following[agent]
             if after < 0:
                 gap_s = self._to_end_s(agent, task)
                 limit, rest = fleet.deadline_s[agent] - gap_s, gap_s
             else:
-                gap_s = work_s + fleet.between_s[agent][ways[task]][ways[after]]
+                gap_s = work_s + self._leg_s(agent, ways[task], after)
                 limit, rest = latest_s[after] - gap_s, tail_s[after] + gap_s
             if limit < latest:
                 latest = limit
@@ -273,7 +397,7 @@ class Timetable:
 
     def _waiting_for(self, task: int) -> list[tuple[int, float]]:
         """Its booked dependants and later rivals, each with the least time between the starts."""
-        work_s = self.fleet.work_s[task]
+        work_s = self.work_s[task]
         waiting = [(n, work_s) for n in self.fleet.table.dependants[task] if self.teams[n]]
         return [*waiting, *self.behind.get(task, ())]
 
@@ -282,14 +406,14 @@ class Timetable:
         queued = set()
         while waiting:
             task = heappop(waiting)[1]
-            end_s, pushes = start_s[task] + fleet.work_s[task], []
+            end_s, pushes = start_s[task] + self.work_s[task], []
             if fleet.table.dependants[task] or task in self.behind:
                 pushes = [(n, start_s[task] + gap_s) for n, gap_s in self._waiting_for(task)]
             for agent in self.teams[task]:
                 path = self.paths[agent]
                 if path[-1] != task:
                     after = path[path.index(task) + 1]
-                    pushes.append((after, end_s + fleet.between_s[agent][ways[task]][ways[after]]))
+                    pushes.append((after, end_s + self._leg_s(agent, ways[task], after)))
             for after, arrival_s in pushes:
                 if arrival_s > start_s[after]:
                     if after not in queued:

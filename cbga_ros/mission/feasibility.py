@@ -8,7 +8,7 @@ from dataclasses import replace
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import why_outside
 from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task, in_prerequisite_order
-from cbga_ros.mission.motion.timing import timing_of
+from cbga_ros.mission.motion.timing import Timing, timing_of
 from cbga_ros.mission.reading.mistakes import did_you_mean
 
 _TOLERANCE_S = 1e-6
@@ -125,8 +125,20 @@ def _start_spans_s(
     for task, out_s, back_s in zip(tasks, outs_s.tolist(), backs_s.tolist(), strict=True):
         first_s = timing.take_off_s + out_s + timing.approach_s(task)
         last_s = deadline_s - back_s - task.work_s(timing)
+        if not _one_battery_lasts(agent, task, timing):
+            last_s = -math.inf
         spans_s.append((first_s, last_s) if back_s < math.inf else (math.inf, math.inf))
     return spans_s
+
+
+def _one_battery_lasts(agent: AgentSpec, task: Task, timing: Timing) -> bool:
+    if agent.battery_s == math.inf:
+        return True
+    ends = [agent.end, *[agent.position] * agent.swaps]
+    back_s = max(timing.landing(task.exit, end).seconds for end in ends)
+    out_s = timing.take_off_s + timing.leg(agent.position, task.position).seconds
+    needed_s: float = out_s + timing.approach_s(task) + task.work_s(timing) + back_s
+    return needed_s <= agent.battery_s - timing.endurance_margin_s + _TOLERANCE_S
 
 
 def _earliest_start_s(
@@ -146,7 +158,10 @@ def _why_not_in_time(
     if start_s == math.inf:
         return "the fence leaves no way to it"
     if start_s <= last_s + _TOLERANCE_S:
-        return "no team has the endurance to do it and reach its end"
+        is_short = any(last_s == -math.inf for _, last_s in spans_s.values())
+        return (
+            f"no team has the {'battery' if is_short else 'endurance'} to do it and reach its end"
+        )
     cause = "its prerequisites cannot be done" if start_s == ready_s else "no team can be there"
     narrowly = ", which leaves no margin" if start_s <= task.latest_s else ""
     return f"its window closes at {task.latest_s:g} s, and {cause} before {start_s:.1f} s{narrowly}"

@@ -72,12 +72,19 @@ class AgentSpec:
     descent_m_s: float = 1.4
     acceleration_m_s2: float = 3.5
     top_speed_m_s: float = 10.0  # a higher `speed_m_s` is asked for, but not counted on
+    battery_s: float = math.inf  # in the air on one charge
+    turnaround_s: float = math.inf  # on its pad for a full one; infinite: it flies once
     lacks: int = 0  # the bits of each `Device` that it has found absent; no file states this
 
     @property
     def cruise_m_s(self) -> float:
         """The speed that it is expected to hold."""
         return min(self.speed_m_s, _TOP_SPEED_SHARE * self.top_speed_m_s)
+
+    @property
+    def swaps(self) -> bool:
+        """Whether it can stop on its pad for a full battery."""
+        return self.turnaround_s < math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,6 +177,11 @@ class Task(abc.ABC):
     def least_speed_m_s(self) -> float:
         """A slower UAV cannot take the task."""
         return 0.0
+
+    @property
+    def is_at_own_speed(self) -> bool:
+        """Whether one UAV does it, and a faster one does it sooner."""
+        return False
 
     @property
     def formation_slack_m(self) -> float:

@@ -181,6 +181,8 @@ def _agent_document(agent: AgentSpec) -> Document:
         descent=_unless(AgentSpec.descent_m_s, agent.descent_m_s),
         acceleration=_unless(AgentSpec.acceleration_m_s2, agent.acceleration_m_s2),
         top_speed=_unless(AgentSpec.top_speed_m_s, agent.top_speed_m_s),
+        battery=_limit(agent.battery_s),
+        turnaround=_limit(agent.turnaround_s),
     )
 
 

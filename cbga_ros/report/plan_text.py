@@ -12,14 +12,20 @@ from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 def plan_text(mission: Mission, plan: Plan) -> str:
     """Each agent's path, what was left undone, and the totals."""
     mission = oriented(mission, plan.backwards)
-    flown, teams = flights(mission, plan.paths), _teams(plan)
+    flown, teams = flights(mission, plan.paths, plan.stops), _teams(plan)
     width = max((len(task.id) for task in mission.tasks), default=0)
-    slacks, lines = slacks_s(mission, plan.paths), []
+    slacks, lines = slacks_s(mission, plan.paths, plan.stops), []
     for agent, path in plan.paths.items():
         metres, finish_s = flown[agent]
         summary = f"{counted(len(path), 'task')}, {metres:.0f} m, done at {finish_s:.1f} s"
         lines.append(f"{agent}: {summary if path else 'no task'}")
+        stops = list(plan.stops.get(agent, ()))
         for task, start_s in path:
+            if stops and stops[0].arrive_s < start_s:
+                arrive_s, leave_s = stops.pop(0)
+                lines.append(
+                    f"  {arrive_s:7.1f} s  (on its pad for a battery until {leave_s:.1f} s)"
+                )
             mates = [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]
             notes = [f"with {', '.join(mates)}"] * bool(mates)
             notes += ["backwards"] * (task in plan.backwards)

@@ -42,7 +42,7 @@ def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
 def draw_plan(mission: Mission, plan: Plan) -> Figure:
     """The picture, which needs no display."""
     mission = oriented(mission, plan.backwards)
-    legs = list(planned_legs(mission, plan.paths).values())
+    legs = list(planned_legs(mission, plan.paths, plan.stops).values())
     height_in = min(max(5.5, 0.2 * len(legs)), 20)
     figure = Figure(figsize=(14, height_in), constrained_layout=True)
     routes, timetable = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 6)})

@@ -1,17 +1,20 @@
 """What a plan's paths add up to: each leg, the metres flown, and the score."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Mission, Point, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
 from cbga_ros.mission.motion.timing import timing_of
-from cbga_ros.results.plan import Paths
+from cbga_ros.results.plan import Paths, Stop, Stops
 
 
 @dataclass(frozen=True)
 class PlannedLeg:
-    """The way to a task and the work there, or the way to the agent's end."""
+    """The way to a task and the work there, or the way to a stop or to the agent's end."""
 
     points: tuple[Point, ...]
     metres: float  # with those of the work
@@ -22,7 +25,22 @@ class PlannedLeg:
     end_s: float = 0.0
 
 
-def planned_legs(mission: Mission, paths: Paths) -> dict[str, list[PlannedLeg]]:
+def planned_stops(mission: Mission, agent: AgentSpec, path: Sequence[Booking]) -> tuple[Stop, ...]:
+    """When the agent is on its pad between these bookings."""
+    tasks, timing = {task.id: task for task in mission.tasks}, timing_of(agent, mission.rules)
+    stops = []
+    for before, booking in itertools.pairwise(path):
+        if agent.id in booking.stopping:
+            last, task = tasks[before.task], tasks[booking.task]
+            back_s = last.work_s(timing) + timing.landing(last.exit, agent.position).seconds
+            out_s = timing.leg(agent.position, task.position).seconds + timing.approach_s(task)
+            stops.append(Stop(before.start_s + back_s, booking.start_s - out_s - timing.take_off_s))
+    return tuple(stops)
+
+
+def planned_legs(
+    mission: Mission, paths: Paths, stops: Stops | None = None
+) -> dict[str, list[PlannedLeg]]:
     """Each agent's path, around the fence."""
     tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
     legs = dict[str, list[PlannedLeg]]()
@@ -33,8 +51,14 @@ def planned_legs(mission: Mission, paths: Paths) -> dict[str, list[PlannedLeg]]:
     for agent in mission.agents:
         timing, own = timing_of(agent, mission.rules), legs.setdefault(agent.id, [])
         here, free_s = agent.position, timing.take_off_s
+        ahead = list((stops or {}).get(agent.id, ()))
         for name, start_s in paths[agent.id]:
             task = tasks[name]
+            if ahead and ahead[0].arrive_s < start_s:
+                (arrive_s, leave_s), pad = ahead.pop(0), agent.position
+                metres = timing.landing(here, pad).metres
+                own.append(PlannedLeg(way(here, pad), metres, free_s, arrive_s))
+                here, free_s = pad, leave_s + timing.take_off_s
             seconds, metres = timing.leg(here, task.position)
             arrive_s, end_s = (
                 free_s + seconds + timing.settling_s(task),
@@ -49,18 +73,20 @@ def planned_legs(mission: Mission, paths: Paths) -> dict[str, list[PlannedLeg]]:
     return legs
 
 
-def flights(mission: Mission, paths: Paths) -> dict[str, tuple[float, float]]:
+def flights(
+    mission: Mission, paths: Paths, stops: Stops | None = None
+) -> dict[str, tuple[float, float]]:
     """For each agent, the metres that it flies and the time when it is at its end."""
     return {
         agent: (
             sum(leg.metres for leg in legs),
             legs[-1].arrive_s if legs else 0.0,
         )
-        for agent, legs in planned_legs(mission, paths).items()
+        for agent, legs in planned_legs(mission, paths, stops).items()
     }
 
 
-def score_of(mission: Mission, paths: Paths) -> float:
+def score_of(mission: Mission, paths: Paths, stops: Stops | None = None) -> float:
     """The mission's score. A task that separate groups have both booked pays once."""
     starts_s = dict(sorted(visit for path in paths.values() for visit in path))
     rewards = sum(
@@ -70,7 +96,7 @@ def score_of(mission: Mission, paths: Paths) -> float:
         for task in mission.tasks
         if task.id in starts_s
     )
-    flown = flights(mission, paths).values()
+    flown = flights(mission, paths, stops).values()
     flying = mission.rules.distance_cost_per_m * sum(metres for metres, _ in flown)
     makespan_s = max((finish_s for _, finish_s in flown), default=0.0)
     return rewards - flying - mission.rules.makespan_cost_per_s * makespan_s

@@ -17,7 +17,15 @@ class Visit(NamedTuple):
     start_s: float
 
 
+class Stop(NamedTuple):
+    """On the pad, for a full battery. It leaves as late as its next task allows."""
+
+    arrive_s: float
+    leave_s: float
+
+
 Paths = Mapping[str, tuple[Visit, ...]]
+Stops = Mapping[str, tuple[Stop, ...]]
 
 
 @dataclass(frozen=True)
@@ -33,9 +41,14 @@ class Plan:
     groups: tuple[tuple[str, ...], ...]  # agents that can reach each other by radio
     agreed_after_s: float = field(default=math.nan, compare=False)  # of virtual time; not stored
     backwards: frozenset[str] = frozenset()  # the routes that are flown from their far ends
+    stops: Stops = field(default_factory=dict)  # empty if no agent states a battery
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `cbga plan --json` prints it."""
+        stops = {
+            agent: [{"arrive": stop.arrive_s, "leave": stop.leave_s} for stop in own]
+            for agent, own in self.stops.items()
+        }
         return {
             "version": PLAN_VERSION,
             "converged": self.converged,
@@ -45,6 +58,7 @@ class Plan:
             "paths": {
                 agent: [self._entry(visit) for visit in path] for agent, path in self.paths.items()
             },
+            **({"stops": stops} if stops else {}),
             "unassigned": dict(self.unassigned),
             "groups": [list(group) for group in self.groups],
         }
@@ -72,4 +86,8 @@ def parse_plan(document: Mapping[str, Any]) -> Plan:
     entries = (visit for path in document["paths"].values() for visit in path)
     backwards = frozenset(visit["task"] for visit in entries if visit.get("reversed"))
     groups = tuple(map(tuple, document["groups"]))
-    return Plan(**plain, paths=paths, groups=groups, backwards=backwards)
+    stops = {
+        agent: tuple(Stop(stop["arrive"], stop["leave"]) for stop in own)
+        for agent, own in document.get("stops", {}).items()
+    }
+    return Plan(**plain, paths=paths, groups=groups, backwards=backwards, stops=stops)

@@ -7,15 +7,15 @@ from cbga_ros.mission.airspace.contests import rivals_of
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.motion.timing import as_flown
 from cbga_ros.results.legs import planned_legs
-from cbga_ros.results.plan import Paths, Visit
+from cbga_ros.results.plan import Paths, Stops, Visit
 
 LITTLE_SLACK_S = 6.0
 _NOTICEABLE_S = 1.0
 
 
-def slacks_s(mission: Mission, paths: Paths) -> dict[str, float]:
+def slacks_s(mission: Mission, paths: Paths, stops: Stops | None = None) -> dict[str, float]:
     """For each planned task with a window that closes: by how much it may be held up."""
-    legs = [leg for own in planned_legs(mission, paths).values() for leg in own]
+    legs = [leg for own in planned_legs(mission, paths, stops).values() for leg in own]
     work = [(leg.task, leg) for leg in legs if leg.task]
     ends_s = {task.id: leg.end_s for task, leg in work}
     rivals, slacks = rivals_of(mission.tasks, mission.rules), dict[str, float]()

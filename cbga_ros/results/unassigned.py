@@ -48,6 +48,8 @@ def _why_left_out(
             return "the agents that could do it are needed elsewhere during its window"
         if any(agent.endurance_s < math.inf for agent in able):
             return "the agents that could do it lack the endurance, beside their other tasks"
+        if any(agent.battery_s < math.inf and not agent.swaps for agent in able):
+            return "no battery lasts for it beside the other tasks; state a turnaround"
     return "it would cost more than its reward"
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from cbga_ros.allocation.allocator import Allocator
@@ -10,7 +11,7 @@ from cbga_ros.allocation.consensus.messages import Bids
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.results.legs import score_of
+from cbga_ros.results.legs import planned_stops, score_of
 from cbga_ros.results.plan import Plan, Visit, oriented
 from cbga_ros.results.unassigned import why_undone
 from cbga_ros.sim.radio import Radio, RadioFaults
@@ -124,18 +125,22 @@ def read_plan(
     mission: Mission, swarm: Swarm, settings: AllocationSettings, *, is_settled: bool
 ) -> Plan:
     """Copy out each agent's own path as it stands."""
-    paths = {
-        name: tuple(Visit(b.task, b.start_s) for b in allocator.schedule if name in b.team)
+    own = {
+        name: [booking for booking in allocator.schedule if name in booking.team]
         for name, allocator in swarm.allocators.items()
     }
+    paths = {name: tuple(Visit(b.task, b.start_s) for b in path) for name, path in own.items()}
     groups = tuple(swarm.groups())
     bookings = (
         booking for allocator in swarm.allocators.values() for booking in allocator.schedule
     )
     backwards = frozenset(booking.task for booking in bookings if booking.is_backwards)
+    flown, stops = oriented(mission, backwards), {}
+    if any(agent.battery_s < math.inf for agent in mission.agents):
+        stops = {a.id: planned_stops(flown, a, own[a.id]) for a in mission.agents if a.id in own}
     return Plan(
         converged=is_settled and len(groups) <= 1,
-        score=score_of(oriented(mission, backwards), paths),
+        score=score_of(flown, paths, stops),
         messages=swarm.radio.messages,
         bytes=swarm.radio.bytes,
         paths=paths,
@@ -143,6 +148,7 @@ def read_plan(
         groups=groups,
         agreed_after_s=round(swarm.now_s, 1),
         backwards=backwards,
+        stops=stops,
     )
 
 

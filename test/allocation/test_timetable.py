@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.insertion import InsertionWeights, best_insertion
+from cbga_ros.allocation.refinement.gaps import InsertionWeights
+from cbga_ros.allocation.refinement.insertion import best_insertion
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.timetable import Timetable

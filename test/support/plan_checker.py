@@ -4,6 +4,7 @@ import graphlib
 import itertools
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 TOLERANCE_S = 1e-4
 
@@ -37,6 +38,32 @@ def faults_of(mission, paths):
         graphlib.TopologicalSorter(waits_for).prepare()
     except graphlib.CycleError as error:
         faults.append(f"deadlock: {error.args[1]}")
+    return faults
+
+
+def battery_faults_of(mission, paths, stops):
+    """Every rule of batteries that the paths and their stops ({agent: [(arrive, leave)]}) break."""
+    tasks, faults = {task.id: task for task in mission.tasks}, []
+    margin_s = mission.rules.leg_margin_s
+    for agent in mission.agents:
+        visits = [(tasks[task], start) for task, start in paths.get(agent.id, ())]
+        own = stops.get(agent.id, ())
+        spans = itertools.pairwise([(-1.0, -1.0), *own, (math.inf, math.inf)])
+        for (_, left_s), (arrive_s, leave_s) in spans if visits else ():
+            sortie = [visit for visit in visits if left_s - TOLERANCE_S <= visit[1] <= arrive_s]
+            if not sortie:
+                faults.append(f"{agent.id} has a stop with nothing before or after it")
+                continue
+            end = agent.end if arrive_s == math.inf else agent.position
+            landed_s = _fly(replace(agent, end=end), sortie, margin_s)[2]
+            out_m = math.dist(agent.position, sortie[0][0].position)
+            took_off_s = sortie[0][1] - out_m / agent.speed_m_s - margin_s
+            if landed_s - took_off_s > agent.battery_s + TOLERANCE_S:
+                faults.append(f"{agent.id} flies beyond its battery")
+            if took_off_s < left_s - TOLERANCE_S or landed_s > arrive_s + TOLERANCE_S:
+                faults.append(f"{agent.id} cannot keep to its stops")
+            if leave_s < arrive_s + agent.turnaround_s - TOLERANCE_S:
+                faults.append(f"{agent.id} leaves before its turnaround is over")
     return faults
 
 

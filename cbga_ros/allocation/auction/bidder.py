@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cbga_ros.allocation.auction.bid_matrix import BidMatrix
 from cbga_ros.allocation.auction.path import Gains, Path, Terms
+from cbga_ros.allocation.auction.path_with_stops import PathWithStops
 from cbga_ros.allocation.consensus.messages import Column
 from cbga_ros.allocation.consensus.records import hash32, with_direction
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
@@ -51,7 +52,8 @@ class Bidder:
         self._capacity = 1 if settings.algorithm == Algorithm.CBAA else count
         self._terms = Terms(*np.zeros((4, count)))
         self._price, self._bonus = np.zeros((2, count))
-        self._path = Path(table, agent, self._terms)
+        kind = PathWithStops if agent.battery_s < math.inf else Path
+        self._path = kind(table, agent, self._terms)
         self._bundle: list[_Entry] = []
         self._gains: Gains | None = None
         self._fleet_size = 1

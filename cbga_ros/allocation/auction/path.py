@@ -8,7 +8,7 @@ import numpy as np
 
 from cbga_ros.allocation.task_table import Floats, TaskTable, deadline_s
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import timing_of
+from cbga_ros.mission.motion.timing import Cost, timing_of
 
 # A task that opens a second later is bid for as if it lay this much further off. So paths fill up
 # from their beginnings, and teams form about the same tasks at the same time.
@@ -81,12 +81,12 @@ class Path:
 
     def gains(self, fixed: Container[int], fleet_size: int) -> Gains:
         """Tries every way (columns) at every place (rows), delaying no task in `fixed`."""
-        table, rules, ways = self._table, self._table.rules, [self.ways[n] for n in self.tasks]
+        table, rules = self._table, self._table.rules
         terms = Terms(*(term[self._task_of] for term in self._terms))
         free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
-        in_s = np.array([self._out_s, *(self._between_s[way] for way in ways)])
-        out_s = np.array([*(self._between_s[:, way] for way in ways), self._home_s])
-        start_s = np.maximum(in_s + free_s, np.maximum(terms.release_s, terms.mates_ready_s))
+        ready_s = np.maximum(terms.release_s, terms.mates_ready_s)
+        (in_s, in_m), (out_s, out_m) = self._ways_in_and_out(free_s, ready_s)
+        start_s = np.maximum(in_s + free_s, ready_s)
         onward_s = start_s + self._work_s + out_s
         fits = (start_s <= terms.last_start_s) & (onward_s <= limit_s)
         delay_s = np.maximum(onward_s - due_s, 0.0)
@@ -95,8 +95,6 @@ class Path:
             gain = gain * np.exp(self._discount_per_s * (self._opens_s - start_s))
             gain += reward * (np.exp(-decay * delay_s) - 1)
         if rules.distance_cost_per_m:
-            in_m = np.array([self._out_m, *(self._between_m[way] for way in ways)])
-            out_m = np.array([*(self._between_m[:, way] for way in ways), self._home_m])
             gain = gain - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
         if rules.makespan_cost_per_s:
             # A task must pay for its share of the makespan. The bid bears all of the agent's own
@@ -114,6 +112,23 @@ class Path:
         best[self.tasks] = -np.inf
         return Gains(best, value)
 
+    def _ways_in_and_out(self, free_s: Floats, ready_s: Floats) -> tuple[Cost, Cost]:
+        """From each place (rows) to each way (columns), and from there back to the path."""
+        ways = [self.ways[task] for task in self.tasks]
+        in_s = np.array([self._out_s, *(self._between_s[way] for way in ways)])
+        out_s = np.array([*(self._between_s[:, way] for way in ways), self._home_s])
+        in_m = np.array([self._out_m, *(self._between_m[way] for way in ways)])
+        out_m = np.array([*(self._between_m[:, way] for way in ways), self._home_m])
+        return Cost(in_s, in_m), Cost(out_s, out_m)
+
+    def _leg_to(self, place: int) -> tuple[float, float]:
+        """The seconds and the metres of the leg to the task at that place."""
+        way = self.ways[self.tasks[place]]
+        if not place:
+            return self._out_s[way], self._out_m[way]
+        last = self.ways[self.tasks[place - 1]]
+        return self._between_s[last, way], self._between_m[last, way]
+
     def _places(self, fixed: Container[int]) -> Floats:
         """Seven column vectors, with a row for each place in the path.
 
@@ -124,8 +139,6 @@ class Path:
         table, terms, tasks = self._table, self._terms, self.tasks
         ways = [self.ways[task] for task in tasks]
         free_s = [self._take_off_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
-        from_s = [self._out_s, *(self._between_s[way] for way in ways)]
-        from_m = [self._out_m, *(self._between_m[way] for way in ways)]
         leg_m = self._home_m[ways[-1]] if tasks else 0.0
         due_s = arrival_s = free_s[-1] + self._home_s[ways[-1]] if tasks else 0.0
         limit_s, slack_s, reward, decay = self._deadline_s, 0.0, 0.0, 0.0
@@ -139,8 +152,8 @@ class Path:
             if rate := table.discount_per_s[task]:
                 worth = terms.share[task] * math.exp(rate * (table.opens_s[task] - start_s))
                 reward, decay = reward + worth, decay + rate * worth
-            due_s, leg_m = start_s, from_m[place][ways[place]]
-            arrival_s = free_s[place] + from_s[place][ways[place]]
+            leg_s, leg_m = self._leg_to(place)
+            due_s, arrival_s = start_s, free_s[place] + leg_s
             mean_decay = decay / reward if reward > 0 else 0.0
             places.append((free_s[place], due_s, limit_s, slack_s, leg_m, reward, mean_decay))
         return np.array(places[::-1]).T[:, :, None]

@@ -60,7 +60,7 @@ class Offer(Record):
     tasks: tuple[str, ...]  # in the order that every path follows
     starts_s: tuple[float, ...]  # each with the sign of its direction
     team_sizes: tuple[int, ...]
-    members: tuple[int, ...]  # places in `uavs`, team after team
+    members: tuple[int, ...]  # places in `uavs`, team after team; top bit: it stops first
 
     def rank(self) -> tuple[object, ...]:
         """All offers compete for one place."""

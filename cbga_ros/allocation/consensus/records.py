@@ -16,7 +16,11 @@ R = TypeVar("R", bound=Record)
 
 _MAX_VERSION = 2**32 - 2**20  # leaves room to count on from any version that is accepted
 # The radio's budget paces the auction, so what most missions do not use must take no bytes.
-_RARE_LIMITS = ("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s")
+_RARE_LIMITS = (
+    *("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s"),
+    *("battery_s", "turnaround_s"),
+)
+_STOPS_FIRST = 1 << 15  # in `Offer.members`
 _LIMIT_MARK = "\t"  # which no item of equipment can hold
 
 
@@ -101,19 +105,22 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
         tasks=tuple(booking.task for booking in schedule),
         starts_s=tuple(with_direction(b.start_s, backwards=b.is_backwards) for b in schedule),
         team_sizes=tuple(len(booking.team) for booking in schedule),
-        members=tuple(number[uav] for booking in schedule for uav in booking.team),
+        members=tuple(
+            number[uav] | _STOPS_FIRST * (uav in b.stopping) for b in schedule for uav in b.team
+        ),
     )
     return sealed(offer, revision)
 
 
 def schedule_of(offer: Offer) -> Schedule:
     """The schedule that the offer holds."""
-    members = (offer.uavs[place] for place in offer.members)
-    bookings = zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True)
-    return tuple(
-        Booking(task, tuple(itertools.islice(members, size)), abs(start_s), is_backwards(start_s))
-        for task, size, start_s in bookings
-    )
+    members, schedule = iter(offer.members), []
+    for task, size, start_s in zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True):
+        places = list(itertools.islice(members, size))
+        team = tuple(offer.uavs[place % _STOPS_FIRST] for place in places)
+        stopping = tuple(offer.uavs[p % _STOPS_FIRST] for p in places if p & _STOPS_FIRST)
+        schedule.append(Booking(task, team, abs(start_s), is_backwards(start_s), stopping))
+    return tuple(schedule)
 
 
 def page_bytes(page: Record) -> int:
@@ -170,10 +177,11 @@ def check_page(page: Record) -> None:
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
     """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
     if isinstance(record, Profile):
-        limits = [record.speed_m_s, *_rare_limits(record).values()]
-        numbers = *record.position, *record.end, *limits, *record.scores
+        limits = {"speed_m_s": record.speed_m_s, **_rare_limits(record)}
+        numbers = *record.position, *record.end, *limits.values(), *record.scores
         _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
-        _require(min(limits) > 0, "a profile has no speed")
+        _require(limits.pop("turnaround_s", 0.0) >= 0, "a profile has a turnaround below zero")
+        _require(min(limits.values()) > 0, "a profile has no speed")
         _require(not math.isnan(record.endurance_s), "a profile has no endurance")
         _require_names(record.equipment)
     elif isinstance(record, Column):
@@ -183,7 +191,7 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)
         _require_names(record.uavs + record.tasks)
         is_whole = sum(record.team_sizes) == len(record.members) and all(record.team_sizes)
-        are_named = all(0 <= place < len(record.uavs) for place in record.members)
+        are_named = all(p >= 0 and p % _STOPS_FIRST < len(record.uavs) for p in record.members)
         _require(is_whole and are_named, "an offer's teams do not add up")
         teams = (booking.team for booking in schedule_of(record))
         _require(all(len(set(team)) == len(team) for team in teams), "a team repeats a member")

@@ -3,28 +3,9 @@
 import math
 import random
 from bisect import bisect, bisect_left
-from dataclasses import dataclass
 
+from cbga_ros.allocation.refinement.gaps import Gap, InsertionWeights, gaps_for
 from cbga_ros.allocation.timetable import Insertion, Timetable
-
-# A gap in one agent's path that could hold the task. Plain tuples, for speed:
-#  0 cost      if the agent did the task alone
-#  1, 2        the starts of the tasks before and after the gap
-#  3, 4        the earliest and latest start that the agent could keep
-#  5 tail_s    from the task's start to the end of all that must follow it
-#  6 own_cost  the part of the cost that adds up over a team
-#  7 per_s     what each second of waiting for teammates adds to that
-#  8.. kit, agent, place in the path, detour_m
-Gap = tuple[float, float, float, float, float, float, float, float, int, int, int, float]
-
-
-@dataclass(frozen=True)
-class InsertionWeights:
-    """Costs that steer the choice of a place, beside the score. A search varies them."""
-
-    per_s_used: float = 1e-6  # cost of each second by which an agent's path is delayed
-    per_s_through: float = 0.0  # cost of each second of the longest chain through the task
-    skip_rate: float = 0.0  # probability of overlooking a gap
 
 
 def best_insertion(
@@ -53,7 +34,7 @@ def _best_for_way(
     rng: random.Random,
 ) -> Insertion | None:
     table = plan.fleet.table
-    gaps = _gaps(plan, task, way, release_s, weights)
+    gaps = gaps_for(plan, task, way, release_s, weights)
     if table.rivals[task]:
         gaps = _between_rivals(plan, task, gaps, weights)
     if weights.skip_rate:
@@ -68,99 +49,8 @@ def _best_for_way(
     overrun_s = max(0.0, start_s + max([gap[5] for gap in team]) - plan.makespan_s)
     cost = table.rules.distance_cost_per_m * detour_m + table.rules.makespan_cost_per_s * overrun_s
     places, cut_s = [(gap[9], gap[10]) for gap in team], max([gap[1] for gap in team])
-    return Insertion(places, way, cut_s, detour_m, plan.reward_at(task, start_s) - cost)
-
-
-def _gaps(
-    plan: Timetable, task: int, way: int, release_s: float, weights: InsertionWeights
-) -> list[Gap]:
-    """Walks each path from its end. This is the innermost loop of refinement."""
-    fleet, table, rules = plan.fleet, plan.fleet.table, plan.fleet.table.rules
-    starts_s, latests_s, works_s, ways = plan.start_s, plan.latest_s, fleet.work_s, plan.ways
-    work_s, closes_s = works_s[task], table.closes_s[task]
-    route_m, makespan_s = table.route_m[task], plan.makespan_s
-    per_m, per_s_over, per_s_through = (
-        rules.distance_cost_per_m,
-        rules.makespan_cost_per_s,
-        weights.per_s_through,
-    )
-    is_discounted = table.is_discounted
-    # A gap that ends before a prerequisite starts could make that prerequisite wait for the task.
-    floor_s = max([starts_s[before] for before in table.before[task]], default=-1.0)
-    gaps: list[Gap] = []
-    for agent, kit in fleet.candidates[task]:
-        path, between_s, between_m = (
-            plan.paths[agent],
-            fleet.between_s[agent],
-            fleet.between_m[agent],
-        )
-        out_s = fleet.home_s[agent][way]
-        after, until_s, limit_s, rest_s = -1, math.inf, fleet.deadline_s[agent], 0.0
-        per_s = weights.per_s_used
-        for place in range(len(path), -1, -1):
-            if place:
-                before = path[place - 1]
-                last = ways[before]
-                since_s, from_s = starts_s[before], between_s[last]
-                free_s = since_s + works_s[before]
-            else:
-                before, since_s, from_s = -1, -1.0, fleet.out_s[agent]
-                free_s = fleet.free_at_s[agent]
-            first_s = free_s + from_s[way]
-            if first_s <= closes_s:
-                onward_s = work_s + out_s
-                last_s = limit_s - onward_s
-                if first_s < release_s:
-                    first_s = release_s
-                if first_s <= last_s:
-                    from_m = between_m[last] if place else fleet.out_m[agent]
-                    if after >= 0:
-                        out_m = between_m[way][after]
-                        direct_s, direct_m = from_s[after], from_m[after]
-                    else:
-                        out_m = fleet.home_m[agent][way]
-                        direct_s = fleet.home_s[agent][last] if place else fleet.idle_s[agent]
-                        direct_m = fleet.home_m[agent][last] if place else fleet.idle_m[agent]
-                    detour_m = from_m[way] + route_m + out_m - direct_m
-                    delay_s = first_s + onward_s - free_s - direct_s
-                    own_cost = per_m * detour_m + per_s * delay_s
-                    tail_s = onward_s + rest_s
-                    cost = own_cost + per_s_through * (first_s + tail_s)
-                    if first_s + tail_s > makespan_s:
-                        cost += per_s_over * (first_s + tail_s - makespan_s)
-                    if is_discounted:
-                        cost -= plan.reward_at(task, first_s)
-                    gaps.append(
-                        (
-                            cost,
-                            since_s if since_s > floor_s else floor_s,
-                            until_s,
-                            first_s,
-                            last_s,
-                            tail_s,
-                            own_cost,
-                            per_s,
-                            kit,
-                            agent,
-                            place,
-                            detour_m,
-                        )
-                    )
-            if not place or since_s <= floor_s or latests_s[before] < release_s + work_s:
-                break
-            after, until_s, limit_s, rest_s = (
-                last,
-                since_s,
-                latests_s[before],
-                plan.tail_s[before],
-            )
-            out_s = between_s[way][last]
-            if is_discounted:
-                decay = table.discount_per_s[before] * plan.reward_at(before, since_s)
-                per_s += decay / len(plan.teams[before])
-        plan.effort += 1 + (len(path) - place + 1) // 2
-    plan.effort += len(gaps)
-    return gaps
+    stops = [(gap[9], gap[12][0], gap[12][1]) for gap in team if gap[12]]
+    return Insertion(places, way, cut_s, detour_m, plan.reward_at(task, start_s) - cost, stops)
 
 
 def _between_rivals(
@@ -209,7 +99,8 @@ def _best_team(plan: Timetable, task: int, gaps: list[Gap], weights: InsertionWe
         for gap in gaps:
             if gap[1] <= cut_s < gap[2] and gap[3] <= last_s and gap[4] >= first_s:
                 larger = partial_team.joined_by(gap[8])
-                if larger is None:
+                # With and without stops, one agent has several gaps at one place.
+                if larger is None or (gap[12] and any(gap[9] == other[9] for other in team)):
                     continue
                 partial_team = larger
                 team.append(gap)

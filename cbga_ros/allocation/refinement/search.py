@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cbga_ros.allocation.refinement.insertion import InsertionWeights, best_insertion
+from cbga_ros.allocation.refinement.gaps import InsertionWeights
+from cbga_ros.allocation.refinement.insertion import best_insertion
 from cbga_ros.allocation.timetable import Timetable
 
 # Work is counted in passes through the inner loops, so that a seed gives one result on any
@@ -68,6 +69,8 @@ class Search:
             yield from self._fill(
                 current, tasks, self._random_weights(skip_rate=0.0), hopeful=False
             )
+            if current.stops and not current.is_feasible():
+                current = self.best.copy()
         energy = self._judge(current)
         heat, step = self._starting_heat(current), 0
         while self._spent < self._work and step < self._steps:
@@ -113,7 +116,8 @@ class Search:
         near = self._around(rng.choice(self._possible))
         open_tasks = [task for task in near if not plan.teams[task]]
         newcomers = [task for task in open_tasks[:_MOST_NEWCOMERS] if rng.random() < 0.6]
-        removed = plan.remove(self._victims(plan, near))
+        keep_stops = not plan.stops or rng.random() < 0.7
+        removed = plan.remove(self._victims(plan, near), keep_stops=keep_stops)
         self._spent += _STEP_WORK + len(near)
         tasks = self._in_some_order(removed, newcomers)
         weights = self._random_weights(skip_rate=0.2 * rng.random() ** 2)
@@ -195,9 +199,7 @@ class Search:
         for task in self._after_prerequisites(plan, tasks):
             found = best_insertion(plan, task, weights, self._rng)
             if found and (found.gain > 0 or hopeful or self._table.dependants[task]):
-                plan.insert(task, found)
-                if found.gain <= 0:
-                    losers.append(task)
+                losers += [task] * (plan.insert(task, found) and found.gain <= 0)
             self._spent += plan.effort
             plan.effort = 0
             yield

@@ -184,6 +184,7 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
         ground_m = 0.0 if agent.end else round(agent.position[2])
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
+    alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf)
     return _timing_of(alike, places, transit_m)
 
 

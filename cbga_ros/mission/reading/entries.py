@@ -24,7 +24,7 @@ from cbga_ros.mission.tasks.route import Route, following
 
 AGENT_KEYS = (
     *("id", "position", "speed", "equipment", "endurance", "end"),
-    *("climb", "descent", "acceleration", "top_speed"),
+    *("climb", "descent", "acceleration", "top_speed", "battery", "turnaround"),
 )
 TASK_KEYS = (
     *("id", "area", "position", "duration", "reward", "discount", "agents", "equipment"),
@@ -43,6 +43,9 @@ def read_agent(value: Any, field: Field, places: PositionReader, mistakes: Mista
     name, position = _id(fields, "uav1"), NOWHERE
     if fields.require("position", "[0, 0, 0]"):
         position = places.point(fields.values["position"], (*field, "position"), 0.0)
+    battery_s = fields.number("battery", math.inf, POSITIVE_OR_UNLIMITED)
+    if "turnaround" in fields and battery_s == math.inf:
+        fields.note("turnaround", "needs battery, the seconds in the air on one charge; add that")
     return AgentSpec(
         id=name,
         position=position,
@@ -54,6 +57,8 @@ def read_agent(value: Any, field: Field, places: PositionReader, mistakes: Mista
         descent_m_s=fields.number("descent", AgentSpec.descent_m_s, VERTICAL_SPEED),
         acceleration_m_s2=fields.number("acceleration", AgentSpec.acceleration_m_s2, ACCELERATION),
         top_speed_m_s=fields.number("top_speed", AgentSpec.top_speed_m_s, SPEED),
+        battery_s=battery_s,
+        turnaround_s=fields.number("turnaround", math.inf, Bounds(infinite=True)),
     )
 
 
