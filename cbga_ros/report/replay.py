@@ -3,22 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from cbga_ros.mission.model import Point, Task
 from cbga_ros.mission.tasks.area import area_of
 from cbga_ros.report.palette import uav_colour
+from cbga_ros.report.site import Json, site_data, swath_m
 from cbga_ros.report.timeline import Span, spans_of
 from cbga_ros.results.measures import closest_m, flown_m, last_time_s, position_at, task_definitions
 from cbga_ros.results.narration import sentence
 from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
 from cbga_ros.swarm.events import Event, EventKind
 
-Json = dict[str, Any]
-
 _ROW_SPACING_S = 0.35  # at a UAV's accelerations, straight lines between rows err by centimetres
 _AREAS_SHOWN = 3
-_LEVELS = {
+EVENT_LEVELS = {
     **dict.fromkeys((EventKind.PEER_LOST, EventKind.TASK_SKIPPED, EventKind.RELEASED), "bad"),
     **dict.fromkeys((EventKind.TASK_INTERRUPTED, EventKind.WARNING, EventKind.RETURNING), "notice"),
     **dict.fromkeys((EventKind.REPLANNED, EventKind.ORDER, EventKind.PEER_FOUND), "notice"),
@@ -32,17 +30,15 @@ _LEVELS = {
 def replay_data(record: FlightRecord) -> Json:
     """Times are mission time, and places are in the fleet frame."""
     figures, record = _figures(record), replace(record, tasks=record.in_parts)
-    rules = record.mission.rules
+    definitions = task_definitions(record.mission, record.events)
     spans = {uav: spans_of(record, uav) for uav in record.tracks}
     return {
         "duration": last_time_s(record),
         "failure": "; ".join(record.problems),
         "figures": figures,
-        "range": rules.range_m if math.isfinite(rules.range_m) else None,
-        "boundary": rules.fence.boundary,
-        "keepOut": rules.fence.keep_out,
+        "site": site_data(record.mission, definitions.values()),
         "uavs": [_uav(record, index, uav, spans[uav]) for index, uav in enumerate(record.tracks)],
-        "tasks": _tasks(record, spans),
+        "tasks": _tasks(record, definitions, spans),
         "events": _events(record),
     }
 
@@ -78,11 +74,7 @@ def _uav(record: FlightRecord, index: int, uav: str, spans: Sequence[Span]) -> J
         "track": [track[row] for row in rows],
         "headings": [headings_deg[row] for row in rows] if headings_deg else None,
         "lostAt": track[-1][0] if uav in record.lost else None,
-        "spans": [
-            {"kind": s.kind, "start": s.start_s, "end": s.end_s, "task": s.task}
-            | {"team": s.team, "text": s.text}
-            for s in spans
-        ],
+        "spans": [span.to_dict() for span in spans],
     }
 
 
@@ -94,8 +86,9 @@ def _thinned(track: Sequence[TrackRow]) -> list[int]:
     return [*kept, len(track) - 1]
 
 
-def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Json]:
-    definitions = task_definitions(record.mission, record.events)
+def _tasks(
+    record: FlightRecord, definitions: Mapping[str, Task], spans: Mapping[str, Sequence[Span]]
+) -> list[Json]:
     added_s = {e.task: e.time_s for e in record.events if e.kind is EventKind.TASK_ADDED}
     active_s: dict[str, list[tuple[float, float]]] = {}
     for span in (span for own in spans.values() for span in own):
@@ -106,6 +99,7 @@ def _tasks(record: FlightRecord, spans: Mapping[str, Sequence[Span]]) -> list[Js
         {
             "id": name,
             "points": _points(record, definitions.get(name), record.tasks[name]),
+            "swath": swath_m(definitions.get(area_of(name))),
             "addedAt": added_s.get(name, added_s.get(area_of(name))),
             "active": active_s.get(name, []),
             "settledAt": settled_s[name],
@@ -153,7 +147,7 @@ def _events(record: FlightRecord) -> list[Json]:
         for name, outcome in record.tasks.items()
         if outcome.done
     ]
-    lines = [(event.time_s, _LEVELS.get(event.kind, ""), sentence(event) or "") for event in events]
+    lines = [(e.time_s, EVENT_LEVELS.get(e.kind, ""), sentence(e) or "") for e in events]
     lines += [
         (record.tracks[u][-1][0], "bad", f"{u} was lost") for u in record.lost if u in record.tracks
     ]

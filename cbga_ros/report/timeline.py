@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from cbga_ros.results.measures import position_at
 from cbga_ros.results.record import FlightRecord
@@ -26,6 +26,11 @@ class Span:
     task: str = ""
     team: tuple[str, ...] = ()
     text: str = ""  # what it waited for, or why the work broke off or the node let go
+
+    def to_dict(self) -> dict[str, Any]:
+        """As the page's timeline reads it. One that goes on has no end."""
+        times = {"start": self.start_s, "end": self.end_s if self.end_s < math.inf else None}
+        return {"kind": self.kind, "task": self.task, "team": self.team, "text": self.text} | times
 
 
 def spans_of(record: FlightRecord, uav: str) -> list[Span]:

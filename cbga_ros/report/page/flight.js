@@ -1,7 +1,43 @@
-// The flight, and the state of each thing in it at a given time.
+// A recorded flight as a scene, at any time.
 
-const flight = JSON.parse(document.getElementById("flight").textContent);
-const duration = Math.max(flight.duration, 0.1);
+import { clockText } from "./dom.js";
+import { describeSpan } from "./timeline.js";
+
+const RECENT_S = 8; // the part of a trail that is drawn boldly
+
+export class Flight {
+  constructor(data) {
+    Object.assign(this, data, { duration: Math.max(data.duration, 0.1) });
+    this.places = data.uavs.map((uav) => uav.track.map((row) => row.slice(1)));
+    this.extent = this.places.flat().concat(data.tasks.flatMap((task) => task.points));
+  }
+
+  uavsAt(time) {
+    return this.uavs.map((uav, index) => {
+      const [row, position] = [rowAt(uav.track, time), positionAt(uav.track, time)];
+      const trail = [...this.places[index].slice(0, row + 1), position];
+      const isLost = uav.lostAt !== null && time >= uav.lostAt;
+      return {
+        ...uav,
+        position,
+        trail,
+        pad: trail[0],
+        recent: trail.slice(rowAt(uav.track, time - RECENT_S)),
+        heading: uav.headings && (uav.headings[row] * Math.PI) / 180,
+        condition: isLost ? "lost" : "",
+        note: isLost ? "lost" : "",
+        detail: isLost ? "lost" : activityAt(uav, position[2], time),
+      };
+    });
+  }
+
+  tasksAt(time) {
+    return this.tasks.map((task) => {
+      const state = taskState(task, time);
+      return { ...task, state, detail: taskDetail(task, state) };
+    });
+  }
+}
 
 /** The index of the last row at or before that time, or 0. */
 function rowAt(track, time) {
@@ -16,31 +52,12 @@ function rowAt(track, time) {
 }
 
 /** East, north and up. */
-function positionAt(uav, time) {
-  const index = rowAt(uav.track, time);
-  const [start, ...from] = uav.track[index];
-  const [end, ...to] = uav.track[index + 1] ?? uav.track[index];
+function positionAt(track, time) {
+  const index = rowAt(track, time);
+  const [start, ...from] = track[index];
+  const [end, ...to] = track[index + 1] ?? track[index];
   const share = end > start ? Math.max(time - start, 0) / (end - start) : 0;
   return from.map((value, axis) => value + share * (to[axis] - value));
-}
-
-/** Radians clockwise from north, or null if the record has none. */
-function headingAt(uav, time) {
-  return uav.headings && (uav.headings[rowAt(uav.track, time)] * Math.PI) / 180;
-}
-
-function isLost(uav, time) {
-  return uav.lostAt !== null && time >= uav.lostAt;
-}
-
-/** The pairs of UAVs that can hear each other. None are drawn if the range has no limit. */
-function linksAt(time) {
-  if (flight.range === null) return [];
-  const places = flight.uavs.filter((uav) => !isLost(uav, time)).map((uav) => positionAt(uav, time));
-  const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-  return places.flatMap((a, index) =>
-    places.slice(0, index).filter((b) => apart(a, b) <= flight.range).map((b) => [a, b]),
-  );
 }
 
 function taskState(task, time) {
@@ -58,26 +75,9 @@ function taskDetail(task, state) {
   return { skipped: task.reason, active: "under way", unborn: "not added yet", open: planned }[state];
 }
 
-function describeSpan(span, uav) {
-  if (span.kind === "flight") return "flying";
-  if (span.kind === "released") return `let go: ${span.text}`;
-  if (span.kind === "wait") return `waits for ${span.text}`;
-  const mates = span.team.filter((id) => id !== uav.id);
-  return mates.length ? `${span.task}, with ${mates.join(", ")}` : span.task;
-}
-
-function activityAt(uav, time) {
-  if (isLost(uav, time)) return "lost";
+function activityAt(uav, height, time) {
   const span = uav.spans.findLast(({ start, end }) => start <= time && time <= end);
-  const [height, padHeight] = [positionAt(uav, time)[2], uav.track[0][3]];
   const isOver = time >= uav.track.at(-1)[0];
-  if (!span || (isOver && Math.abs(height - padHeight) < 1)) return "on the ground";
+  if (!span || (isOver && Math.abs(height - uav.track[0][3]) < 1)) return "on the ground";
   return `${Math.round(height)} m · ${describeSpan(span, uav)}`;
-}
-
-/** Minutes and seconds. */
-function clockText(time, decimals = 1) {
-  const rounded = Number(Math.max(time, 0).toFixed(decimals));
-  const seconds = (rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0");
-  return `${Math.floor(rounded / 60)}:${seconds}`;
 }

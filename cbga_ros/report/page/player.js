@@ -1,64 +1,96 @@
-// Keeps the time, and starts the page.
+// Plays a recorded flight on the map, the timeline and the lists.
+
+import { button, clockText, element } from "./dom.js";
+import { Flight } from "./flight.js";
 
 const SPEEDS = [1, 2, 5, 10, 30, 100];
 const REPLAY_S = 40; // the first speed plays the whole flight within this
 const KEY_STEP_S = 1;
 
-class Player {
-  constructor() {
-    const seek = (time) => this.seek(time);
-    const map = new MapView(byId("map"), byId("layers"));
-    this.views = [buildTasks(seek), buildEvents(seek), buildTimeline(seek), (time) => map.draw(time)];
-    this.time = 0;
-    this.frame = null;
+export class Player {
+  flight = null;
+  time = 0;
+  frame = null;
 
-    byId("speed").append(...SPEEDS.map((speed) => new Option(`${speed}×`, speed)));
-    byId("speed").value = SPEEDS.find((speed) => duration / speed <= REPLAY_S) ?? SPEEDS.at(-1);
-    byId("scrub").max = duration;
-    byId("scrub").addEventListener("input", ({ target }) => seek(Number(target.value)));
-    byId("play").addEventListener("click", () => this.toggle());
-    byId("fit").addEventListener("click", () => map.fit());
-    document.addEventListener("keydown", (event) => this.onKey(event));
+  /** `parts` has the `map`, the `timeline`, and the lists `tasks` and `events`. */
+  constructor(parts) {
+    this.parts = parts;
+    this.play = button("Play", () => this.toggle(), { id: "play", title: "Space plays and pauses" });
+    this.speed = element("select", { id: "speed", "aria-label": "Speed" }, ...SPEEDS.map((k) => new Option(`${k}×`, k)));
+    this.clock = element("output", { id: "clock" });
+    this.scrub = element("input", { id: "scrub", type: "range", min: 0, step: "any", "aria-label": "Mission time" });
+    this.scrub.oninput = () => this.seek(Number(this.scrub.value));
+    const controls = element("div", "", this.play, this.speed, this.clock);
+    this.transport = element("div", { id: "transport", className: "lane", hidden: true }, controls, this.scrub);
+    parts.timeline.list.before(this.transport);
+    document.addEventListener("keydown", (event) => this.transport.hidden || this.onKey(event));
   }
 
-  seek(time) {
-    this.time = Math.min(Math.max(time, 0), duration);
-    byId("scrub").value = this.time;
-    byId("clock").textContent = clockText(this.time);
-    this.views.forEach((show) => show(this.time));
+  /** `data` is what replay.py makes of a record. */
+  load(data, time) {
+    this.flight = new Flight(data);
+    const { duration } = this.flight;
+    this.speed.value = SPEEDS.find((speed) => duration / speed <= REPLAY_S) ?? SPEEDS.at(-1);
+    this.scrub.max = duration;
+    this.time = time;
+  }
+
+  /** Takes over the parts. */
+  enter() {
+    const { map, timeline, tasks, events } = this.parts;
+    timeline.onSeek = (time) => this.seek(time);
+    tasks.onPick = (task) => this.seek((task.done ? task.active[0]?.[0] : null) ?? task.settledAt);
+    events.onPick = (event) => this.seek(event.time);
+    const links = this.flight.site.range === null ? [] : ["links"];
+    map.offer(["trails", "names", ...links], ["open", "active", "done", "skipped"]);
+    this.transport.hidden = false;
+    this.seek(this.time);
+  }
+
+  leave() {
+    this.pause();
+    this.transport.hidden = true;
+    this.parts.timeline.onSeek = this.parts.events.onPick = null;
+  }
+
+  seek(wanted) {
+    const { flight, parts } = this;
+    const time = (this.time = Math.min(Math.max(wanted, 0), flight.duration));
+    const [uavs, tasks] = [flight.uavsAt(time), flight.tasksAt(time)];
+    this.scrub.value = time;
+    this.clock.textContent = clockText(time);
+    parts.tasks.show(tasks);
+    parts.events.show(flight.events, time);
+    parts.timeline.show(uavs, flight.duration, time);
+    parts.map.show({ site: flight.site, extent: flight.extent, uavs, tasks: tasks.filter(({ state }) => state !== "unborn") });
   }
 
   toggle() {
     if (this.frame !== null) return this.pause();
-    if (this.time >= duration) this.seek(0);
-    byId("play").textContent = "Pause";
+    if (this.time >= this.flight.duration) this.seek(0);
+    this.play.textContent = "Pause";
     this.frame = requestAnimationFrame((now) => this.advance(now, now));
   }
 
   pause() {
     cancelAnimationFrame(this.frame);
     this.frame = null;
-    byId("play").textContent = "Play";
+    this.play.textContent = "Play";
   }
 
   advance(before, now) {
     const elapsed = Math.min((now - before) / 1000, 0.5); // a hidden tab gets no frames
-    this.seek(this.time + elapsed * Number(byId("speed").value));
-    if (this.time >= duration) return this.pause();
+    this.seek(this.time + elapsed * Number(this.speed.value));
+    if (this.time >= this.flight.duration) return this.pause();
     this.frame = requestAnimationFrame((next) => this.advance(now, next));
   }
 
   onKey(event) {
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select")) return;
+    if (event.defaultPrevented || event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select")) return;
     if (direction) this.seek(this.time + direction * KEY_STEP_S);
     else if (event.key === " " && !event.target.matches("button, [type=checkbox]")) this.toggle();
     else return;
     event.preventDefault();
   }
 }
-
-buildHeader();
-byId("layers").querySelector("[name=links]").parentElement.hidden = flight.range === null;
-const askedTime = parseFloat(new URLSearchParams(location.hash.slice(1)).get("t"));
-new Player().seek(Number.isNaN(askedTime) ? duration : askedTime);

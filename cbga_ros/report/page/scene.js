@@ -1,0 +1,129 @@
+// Draws a scene, which is all that the map shows at one moment. Places are metres east and north.
+//
+//   site   {range, boundary, keepOut, areas: [{id, rings}]}
+//   tasks  [{id, points, state, swath, detail}]; `swath` is the width that a pass of an area covers
+//   uavs   [{id, colour, pad, position, heading, trail, recent, path, condition, note, detail}]
+//
+// A UAV's `condition` is "", "trouble", "stale" or "lost", and its `note` follows its name.
+
+const STATE_COLOURS = { open: "muted", booked: "accent", active: "notice", done: "good", skipped: "bad" };
+const MOST_NAMES = 150; // more than that in view cannot be read
+
+export function drawScene(painter, { site, tasks, uavs }, shows) {
+  drawGrid(painter);
+  drawSite(painter, site);
+  tasks.forEach((task) => drawRoute(painter, task));
+  if (shows("links")) drawLinks(painter, uavs, site.range);
+  uavs.forEach((uav) => drawWays(painter, uav, shows));
+  const padRadius = uavs.length > 12 ? 6 : 10;
+  for (const { pad, colour } of uavs.filter((uav) => uav.pad)) {
+    painter.marker(pad, padRadius, 4, { stroke: colour, fill: painter.colour("card"), width: 2 }, Math.PI / 4);
+  }
+  const marked = tasks.filter((task) => task.points.length && !task.swath);
+  marked.forEach((task) => drawTask(painter, task, marked.length > 60 ? 4.5 : 8));
+  uavs.filter((uav) => uav.position).forEach((uav) => drawUav(painter, uav));
+  drawNames(painter, site, marked, uavs, shows("names"));
+}
+
+function drawGrid(painter) {
+  const { scale, width, height } = painter.view;
+  const decade = 10 ** Math.floor(Math.log10(60 / scale));
+  const metres = [1, 2, 5, 10].map((k) => k * decade).find((m) => m * scale >= 60);
+  const step = metres * scale;
+  const [originX, originY] = painter.view.pixel([0, 0]);
+  const look = { stroke: painter.colour("muted"), alpha: 0.14 };
+  for (let x = originX % step; x < width; x += step) painter.paint([[[x, 0], [x, height]]], look);
+  for (let y = originY % step; y < height; y += step) painter.paint([[[0, y], [width, y]]], look);
+
+  const [y, ink] = [height - 14, painter.colour("ink")];
+  painter.paint([[[14, y - 5], [14, y], [14 + step, y], [14 + step, y - 5]]], { stroke: ink, width: 1.5 });
+  painter.write(`${metres} m`, 20, y - 18, ink);
+  painter.write("↑ north", 14, 14, ink);
+}
+
+function drawSite(painter, { boundary, keepOut, areas }) {
+  const [bad, muted] = [painter.colour("bad"), painter.colour("muted")];
+  for (const { rings } of areas) {
+    painter.paintGround(rings, { fill: muted, alpha: 0.07 });
+    painter.paintGround(rings, { stroke: muted, width: 1.5, closed: true });
+  }
+  painter.paintGround([boundary], { stroke: bad, width: 2, dash: [9, 7], closed: true });
+  for (const polygon of keepOut) {
+    painter.paintGround([polygon], { fill: bad, alpha: 0.14 });
+    painter.paintGround([polygon], { stroke: bad, width: 2, closed: true });
+  }
+}
+
+function drawRoute(painter, { points, state, swath }) {
+  if (points.length < 2) return;
+  const stroke = painter.colour(STATE_COLOURS[state]);
+  if (!swath) return painter.paintGround([points], { stroke, width: 9, alpha: 0.28 });
+  if (state === "done" || state === "active") {
+    painter.paintGround([points], { stroke, width: swath * painter.view.scale, alpha: 0.22, cap: "square" });
+  }
+  painter.paintGround([points], { stroke, alpha: 0.7 });
+}
+
+/** Between the UAVs that are near enough to hear each other. None if the range has no limit. */
+function drawLinks(painter, uavs, range) {
+  if (range === null) return;
+  const places = uavs.filter((uav) => uav.position && !isSilent(uav)).map((uav) => uav.position);
+  const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+  const links = places.flatMap((a, k) => places.slice(0, k).filter((b) => apart(a, b) <= range).map((b) => [a, b]));
+  const look = links.length > 30 ? { alpha: 0.15 } : { alpha: 0.8, dash: [2, 5], width: 1.3 };
+  links.forEach((link) => painter.paintGround([link], { stroke: painter.colour("muted"), ...look }));
+}
+
+const isSilent = (uav) => uav.condition === "lost" || uav.condition === "stale";
+
+function drawWays(painter, { colour: stroke, trail = [], recent = [], path = [] }, shows) {
+  if (shows("paths")) painter.paintGround([path], { stroke, width: 2, dash: [7, 6], cap: "butt" });
+  if (!shows("trails")) return;
+  painter.paintGround([trail], { stroke, width: 1.8, alpha: 0.55 });
+  painter.paintGround([recent], { stroke, width: 2.8 });
+}
+
+function drawTask(painter, { points: [place], state }, radius) {
+  const colour = painter.colour(STATE_COLOURS[state]);
+  const fill = state === "open" || state === "booked" ? painter.colour("card") : colour;
+  if (state === "active") painter.marker(place, 19, 32, { fill, alpha: 0.25 });
+  painter.marker(place, radius, 4, { stroke: colour, fill, width: radius / 4 });
+}
+
+function drawUav(painter, uav) {
+  const { position, heading, condition } = uav;
+  const [x, y] = painter.view.pixel(position);
+  const [card, bad] = [painter.colour("card"), painter.colour("bad")];
+  const colour = condition === "stale" ? painter.colour("faded") : uav.colour;
+  const arms = [-6, 6].map((side) => [[x - 6, y - side], [x + 6, y + side]]);
+  if (condition) {
+    const ring = condition === "stale" ? { stroke: painter.colour("muted"), dash: [3, 5] } : { stroke: bad };
+    painter.marker(position, 18, 32, { ...ring, width: 2.5 });
+  }
+  painter.take([x - 14, y - 14, 28, 28]);
+  painter.paint(arms, { stroke: card, width: 8 });
+  if (condition === "lost") return painter.paint(arms, { stroke: bad, width: 3.5 });
+  painter.paint(arms, { stroke: colour, width: 2.5 });
+  if (heading !== null) {
+    const corner = (turn, length) => [x + length * Math.sin(heading + turn), y - length * Math.cos(heading + turn)];
+    painter.paint([[corner(-0.3, 13), corner(0, 20), corner(0.3, 13)]], { stroke: colour, width: 2.5 });
+  }
+  for (const end of arms.flat()) {
+    painter.marker(painter.view.ground(end), 3.6, 14, { stroke: colour, fill: card, width: 2.2 });
+  }
+  painter.marker(position, 4, 14, { fill: colour });
+}
+
+/** A UAV in trouble is named first, and even if names are off. */
+function drawNames(painter, { areas }, tasks, uavs, showsAll) {
+  const placed = uavs.filter((uav) => uav.position ?? uav.pad);
+  for (const { id, note, position, pad, condition } of placed.filter((uav) => uav.condition)) {
+    const colour = painter.colour(condition === "stale" ? "muted" : "bad");
+    painter.name(note ? `${id}: ${note}` : id, position ?? pad, colour, 700);
+  }
+  if (!showsAll) return;
+  for (const uav of placed) if (!uav.condition) painter.name(uav.id, uav.position ?? uav.pad, uav.colour, 700);
+  const places = [...areas.map(({ id, rings }) => [id, rings[0][0]]), ...tasks.map(({ id, points }) => [id, points[0]])];
+  const inView = places.filter(([, place]) => place && painter.isInside([...painter.view.pixel(place), 0, 0]));
+  if (inView.length <= MOST_NAMES) inView.forEach(([id, place]) => painter.name(id, place, painter.colour("ink"), 400));
+}
