@@ -70,6 +70,11 @@ def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Missi
     return _read_mission(document, Mistakes(source), Path())
 
 
+def parse_mission_text(text: str, folder: Path) -> Mission:
+    """Read what would be a mission file in that folder. Its mistakes name no file and no line."""
+    return _read_mission(parse_document(text, "mission")[0], Mistakes(""), folder)
+
+
 def parse_task(
     text: str, rules: Rules, known_task_ids: Collection[str], slowest_m_s: float, name: str = ""
 ) -> Task:

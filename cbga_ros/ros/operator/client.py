@@ -43,6 +43,7 @@ class Operator:
 
     def __init__(self, node: Node, via: str) -> None:
         self._calls, self._via = Calls(node, via), via
+        self.receipts: list[str] = []  # of the requests that a UAV has taken so far
 
     def status(self) -> dict[str, Any]:
         """What `cbga status --json` prints."""
@@ -107,7 +108,7 @@ class Operator:
                     next_s = now_s + _SLOW_S
             for uav in asked:
                 if response := calls.attempt(uav, order, Submit.Request()):
-                    return uav, _receipt(response)
+                    return uav, self._receipt(response)
             calls.wait()
         raise SwarmError(_nobody_answers(self._via))
 
@@ -117,7 +118,7 @@ class Operator:
         deadline_s = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline_s:
             if response := self._calls.attempt(uav, service, request):
-                return _receipt(response)
+                return self._receipt(response)
             self._calls.wait()
         raise SwarmError(_no_longer_answers(uav))
 
@@ -165,11 +166,11 @@ class Operator:
             raise SwarmError(_nobody_answers(self._via))
         return answers
 
-
-def _receipt(response: Any) -> str:
-    if not response.accepted:
-        raise InputError(f"refused: {response.message}")
-    return str(response.receipt)
+    def _receipt(self, response: Any) -> str:
+        if not response.accepted:
+            raise InputError(f"refused: {response.message}")
+        self.receipts.append(response.receipt)
+        return self.receipts[-1]
 
 
 def _expected(answers: dict[str, Any]) -> set[str]:

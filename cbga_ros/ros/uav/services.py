@@ -18,6 +18,7 @@ from cbga_ros.srv import GetIncidents, GetStatus, Submit
 from cbga_ros.swarm.orders import Order
 
 REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
+BRIEF = "/brief"  # ends the receipt of a caller who can spare the radio the lists of tasks
 _TASK_STATES = ("open", "booked", "done", "cancelled")
 
 
@@ -71,12 +72,13 @@ class Services:
         response.swarm = [_peer(view) for view in self._uav.swarm(self._now_s())]
         heard = {peer.uav for peer in response.swarm}
         response.unheard = [uav for uav in self._fleet if uav not in heard]
-        states = self._uav.task_states()
+        states = {} if request.receipt.endswith(BRIEF) else self._uav.task_states()
         for wanted in _TASK_STATES:
             tasks = [task for task, state in states.items() if state == wanted]
             setattr(response, f"{wanted}_tasks", tasks)
         with contextlib.suppress(InputError):  # no receipt, or one that it does not know
-            response.acknowledged, response.pending = self._uav.acknowledged(request.receipt)
+            receipt = request.receipt.removesuffix(BRIEF)
+            response.acknowledged, response.pending = self._uav.acknowledged(receipt)
 
 
 def _peer(view: PeerView) -> Any:
