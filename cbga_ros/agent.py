@@ -24,6 +24,7 @@ from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
+from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
@@ -123,13 +124,21 @@ class Agent(Generic[Output]):
             fleet_size=size,
             resumed=resumed,
         )
+        battery = BatteryGauge(settings.battery_reserve, spec.battery_s)
+        self._swap = BatterySwap(
+            *(own, clock, self._preflight, battery),
+            dock=settings.dock,
+            has_flown=resumed,
+            due_s=stored.swap_due_s,
+        )
         self._executor = Executor(
             *(own, places, clock, facts, peers, events),
             allocator=allocator,
             traffic=traffic,
             preflight=self._preflight,
             pilot=self._pilot,
-            battery=BatteryGauge(settings.battery_reserve),
+            battery=battery,
+            swap=self._swap,
             seed=seed,
         )
         self._incidents = IncidentWatch(spec.id, places, clock, facts, peers, events)
@@ -244,6 +253,8 @@ class Agent(Generic[Output]):
         waiting = "" if preflight.consented or self.finished else "waiting for the order to start"
         if waiting and self._devices.lacks:
             waiting += f"; {self._devices.problem}"
+        if waiting and self._swap.is_waiting:
+            waiting = f"waiting for {self._swap.awaited}"
         return Snapshot(
             phase=executor.phase(state),
             mission_time_s=self.mission_time_s(now_s),
@@ -303,12 +314,14 @@ class Agent(Generic[Output]):
         if fact.subject not in ("", self._own.spec.id):
             return False
         order, tokens = read_order(fact)
-        if preflight.token in tokens and not preflight.consented:
+        may_obey = self._swap.may_obey(order, self._state, is_for_it_alone=bool(fact.subject))
+        if preflight.token in tokens and not preflight.consented and may_obey:
             if order is Order.RESUME:
                 self._autopilot.take_back()
-            preflight.consent()
             self._executor.begin_again()
-        return preflight.consented or order not in (Order.START, Order.RESUME)
+        # A swarm that resumes after a pause need not wait for one that has its battery changed.
+        is_awaited = order is Order.RESUME and self._swap.is_waiting and not fact.subject
+        return preflight.consented or is_awaited or order not in (Order.START, Order.RESUME)
 
     def _follow_inbox(self, now_s: float) -> None:
         for warning in self._inbox.take_warnings():
@@ -321,8 +334,11 @@ class Agent(Generic[Output]):
         if self._resume_at_s is not None:
             self._clock.advance_to(self._resume_at_s, now_s)
             self._resume_at_s = None
-            text = "its journal holds an unfinished mission, so it waits for the operator"
-            self._events.report(now_s, EventKind.WARNING, text)
+            if self._swap.is_waiting:
+                self._events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
+            else:
+                text = "its journal holds an unfinished mission, so it waits for the operator"
+                self._events.report(now_s, EventKind.WARNING, text)
         if pad := self._preflight.check(self._state, self._devices.awaited, now_s):
             self._stand_at(pad)
         if self._preflight.may_start(
@@ -389,4 +405,5 @@ class Agent(Generic[Output]):
             self._own.spec.position,
             tuple(self._facts.buckets),
             finished=self.finished and self._state.control is not Control.RELEASED,
+            swap_due_s=self._swap.due_s,
         )

@@ -3,7 +3,7 @@
 std_msgs/Header header
 string uav
 # preparing, bidding, ready, taking_off, en_route, waiting, working, holding, returning, landing,
-# landed or released
+# landed, released, or swapping: on its pad for a full battery
 string phase
 float64 mission_time_s        # NaN until the mission starts
 geometry_msgs/Point position  # the vehicle's estimate, in the fleet frame; NaN if it has none

@@ -191,8 +191,10 @@ class ActiveTask:
         if self.task.id in forecast.out_of_reach:
             return False  # replanning will take it away
         way_s: float = self._timing.take_off_s + self._timing.leg(here, self.station).seconds
-        lead_s = (1 + _TAKE_OFF_LEAD_SHARE) * way_s + _TAKE_OFF_LEAD_S
-        return time_s + lead_s >= forecast.start_s[self.task.id]
+        least_s = self._timing.settling_s(self.task) + _READY_LEAD_S
+        affordable_s = least_s + max(forecast.spare_s(self._own.spec.id), 0.0) / 3
+        lead_s = min(_TAKE_OFF_LEAD_SHARE * way_s + _TAKE_OFF_LEAD_S, affordable_s)
+        return time_s + way_s + lead_s >= forecast.start_s[self.task.id]
 
     def _place_to_await_its_turn(
         self, here: Point, forecast: Forecast, now_s: float

@@ -12,6 +12,7 @@ from cbga_ros.execution.goal_selector import GoalSelector
 from cbga_ros.execution.loss_detector import LossDetector
 from cbga_ros.execution.preflight import Preflight
 from cbga_ros.execution.replanning import Replanning
+from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.execution.unbooked import UnbookedTasks
 from cbga_ros.guidance.goal import Goal
@@ -57,6 +58,7 @@ class Executor:
         preflight: Preflight,
         pilot: Pilot,
         battery: BatteryGauge,
+        swap: BatterySwap,
         seed: int,
     ) -> None:
         self._own, self._places, self._clock = own, places, clock
@@ -66,7 +68,9 @@ class Executor:
         self._losses = LossDetector(own.spec, clock, peers, traffic, events)
         self._replanning = Replanning(own.spec.id, allocator, events, seed)
         self._unbooked = UnbookedTasks(own.spec, as_flown(places.rules), facts)
-        self._goals = GoalSelector(own, places, facts, events, self._activate)
+        self._goals = GoalSelector(own, places, facts, events, swap, self._activate)
+        self._swap = swap
+        self._needs_a_battery = swap.is_waiting  # it waits for one, and there is work for it
         self._review_at_s = -math.inf
         self._reviewed: tuple[object, ...] = ()
         self._behind_since_s = math.inf
@@ -84,8 +88,10 @@ class Executor:
         return self._goals.active
 
     def begin_again(self) -> None:
-        """The operator has let it fly anew."""
-        self._stood_down = False
+        """The operator, or its dock, has let it fly anew."""
+        self._stood_down = self._needs_a_battery = False
+        self._preflight.consent()
+        self._swap.end()
         self._goals.begin_again()
 
     def step(
@@ -101,6 +107,7 @@ class Executor:
         if not (self._clock.running and preflight.may_bid):
             return pilot.step(Goal(), state, now_s)
 
+        self._follow_swap(state, now_s)
         seen = (self._plan.schedule, len(self._facts.buckets), self.active is None)
         if self.forecast is None or tick or seen != self._reviewed:
             self.forecast = self._review(state, tick, disputed_at_s, now_s)
@@ -116,9 +123,10 @@ class Executor:
         if pilot.landing:
             self._goals.note_landing()
         if pilot.touched_down:
-            self._stood_down = True
+            self._stood_down = not self._swap.note_touchdown(state, now_s)
             preflight.withdraw()
             self._events.report(now_s, EventKind.LANDED)
+            self.forecast = self._review(state, False, disputed_at_s, now_s)
         return command
 
     def phase(self, state: VehicleState) -> Phase:
@@ -127,7 +135,9 @@ class Executor:
             return Phase.RELEASED
         if state.armed or state.control is Control.STARTING:
             return _PHASES.get(self._pilot.manoeuvre, self._goal_phase)
-        return Phase.LANDED if self._stood_down else self._preflight.phase
+        if self._needs_a_battery:
+            return Phase.SWAPPING
+        return Phase.LANDED if self._stood_down or self._swap.is_waiting else self._preflight.phase
 
     def is_finished(self, state: VehicleState) -> bool:
         """Whether it will not fly again unless something new happens."""
@@ -137,22 +147,25 @@ class Executor:
             return False
         if self._facts.order in (Order.RETURN, Order.LAND):
             return True
+        if self._swap.is_waiting:
+            return not self._needs_a_battery
         return self.forecast is not None and not self._goals.needed
 
     def status(self, state: VehicleState, counter: int, now_s: float) -> Status:
         """What it tells the swarm about itself."""
-        active = self.active
-        time_s = self._clock.at(now_s)
-        deadline_s = self._deadline_s(time_s)
-        free_at_s = time_s
+        active, swap, battery, me = self.active, self._swap, self._battery, self._own.spec
+        time_s, preflight = self._clock.at(now_s), self._preflight
+        land_by_s = time_s if swap.is_next else time_s + battery.seconds_left
+        deadline_s = me.endurance_s if me.swaps else min(me.endurance_s, land_by_s)
+        free_at_s = max(swap.due_s or 0.0, time_s)
         if active is not None and active.working:
             free_at_s = max(active.expected_end_s(now_s), time_s)
         available = (
-            self._preflight.consented
-            and not (self._preflight.problem or self._goals.quit_because)
-            and not self._goals.obeys_an_order_to_stop()
+            (swap.is_on_time(time_s) or (preflight.consented and not preflight.problem))
+            and not (self._goals.quit_because or self._goals.obeys_an_order_to_stop())
             and deadline_s > time_s + _LANDING_S
         )
+        share = 1.0 if state.armed or swap.is_waiting else max(battery.share, 0.01)
         return Status(
             counter=counter,
             token=self._preflight.token,
@@ -160,10 +173,13 @@ class Executor:
             position=state.position or self._pilot.last_position,
             free_at_s=free_at_s,
             deadline_s=deadline_s,
+            land_by_s=land_by_s if state.armed else math.inf,
+            battery_s=max(battery.full_s * share, 1.0),
             speed_m_s=self._achieved_m_s(),
             battery_fraction=-1.0 if state.battery_fraction is None else state.battery_fraction,
             phase=int(self.phase(state)),
             available=available,
+            is_fresh=swap.is_fresh,
             lacks=self._own.spec.lacks,
             uav=self._own.spec.id,
             task=active.task.id if active else "",
@@ -178,13 +194,35 @@ class Executor:
             else spec.cruise_m_s * max(round(pace * 20) / 20, 0.1)
         )
 
-    def _deadline_s(self, time_s: float) -> float:
-        return min(self._own.spec.endurance_s, time_s + self._battery.seconds_left)
+    def _follow_swap(self, state: VehicleState, now_s: float) -> None:
+        swap = self._swap
+        if swap.is_waiting and self._facts.order in (Order.RETURN, Order.LAND):
+            swap.end()
+            self._stood_down, self._needs_a_battery = True, False
+        elif swap.step(state, now_s):
+            self.begin_again()
+
+    def _review_swap(self, forecast: Forecast, own: Status, needed: bool, now_s: float) -> None:
+        """A UAV that has landed asks for a battery only if something may be left for it to do."""
+        me, swap = self._own.spec, self._swap
+        needs = (
+            swap.is_waiting
+            and own.deadline_s > forecast.time_s + _LANDING_S
+            and (
+                needed
+                or me.end not in (None, me.position)
+                or (not own.available and self._unbooked.could_take_any(forecast, forecast.roster))
+            )
+        )
+        if needs and not self._needs_a_battery:
+            self._events.report(now_s, EventKind.SWAPPING, swap.awaited)
+        self._needs_a_battery = needs
 
     def _follow_control(self, state: VehicleState, now_s: float) -> None:
         released = state.control is Control.RELEASED
         if released and not self._released:
             self._preflight.withdraw()
+            self._swap.end()
             self._goals.drop_task(state.problem, now_s)
             self._events.report(now_s, EventKind.RELEASED, state.problem)
         self._released = released
@@ -205,15 +243,18 @@ class Executor:
             or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
         )
         if state.armed and (here := state.position):
-            left_s, navigator = own.deadline_s - forecast.time_s, self._pilot.navigator
-            self._goals.check_reserves(here, state.velocity_m_s, own.speed_m_s, left_s, now_s)
+            navigator = self._pilot.navigator
+            self._goals.check_reserves(own, state.velocity_m_s, forecast.time_s, now_s)
             self._goals.note_obstacle(self._pilot.in_the_way, now_s)
             if navigator.stalled:
                 navigator.forget_progress()
                 self._goals.note_stall(here, now_s)
         self._goals.review(forecast, state, needed)
+        self._review_swap(forecast, own, needed, now_s)
         self._report_closed(now_s)
-        if own.available and not (self._goals.needed or forecast.unbooked <= self._skipped):
+        if own.available and not (
+            needed or self._goals.needed or forecast.unbooked <= self._skipped
+        ):
             self._report_skipped(self._unbooked.reasons(forecast, forecast.workers), now_s)
         elif own.available:
             self._report_skipped(forecast.ruled_out, now_s)

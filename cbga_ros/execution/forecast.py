@@ -1,11 +1,13 @@
 """The forecast: what is left of the plan, and where it puts each UAV from now on."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan, Situation
 from cbga_ros.execution.actions.retries import passed_over
+from cbga_ros.execution.sorties import TURN_MARGIN_S, SortieForecast
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
@@ -13,10 +15,9 @@ from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
-from cbga_ros.swarm.messages import Phase, Status
+from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
 from cbga_ros.swarm.peers import Peers
 
-TURN_MARGIN_S = 1.0  # beyond the seconds that PX4 takes to disarm, which a landing includes
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
 _TOLERANCE_S = 1e-3
 _FORECAST_SLACK_S = 2.0
@@ -24,7 +25,7 @@ _LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class Stay:
     """A place where a UAV is expected to stay for a while."""
 
     position: Point
@@ -73,7 +74,13 @@ class Forecast:
             for uav, status in self.workers.items()
             if status.lacks != roster[uav].lacks
         }
-        self._timings = {uav: timing_of(self._spec_now(uav), self.rules) for uav in self.workers}
+        self._specs = specs = {uav: self._spec_now(uav) for uav in self.workers}
+        self._timings = {uav: timing_of(spec, self.rules) for uav, spec in specs.items()}
+        self._sorties = {
+            uav: SortieForecast(spec, self._timings[uav], is_limited=uav in self.present)
+            for uav, spec in specs.items()
+            if spec.battery_s < math.inf
+        }
 
         self.open = {
             name: task
@@ -90,9 +97,13 @@ class Forecast:
         self.end_s: dict[str, float] = {}
         self._teams: dict[str, tuple[str, ...]] = {}
         self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
-        self.stops: dict[str, list[Stop]] = {uav: [] for uav in self.workers}
+        self.stays: dict[str, list[Stay]] = {uav: [] for uav in self.workers}
         self.troubles: set[str] = set()
-        self._departures = {uav: self._departure(uav) for uav in self.workers}
+        self.has_unplanned_stop = False
+        self._departures = {
+            uav: self._departure(uav)._replace(land_by_s=status.land_by_s)
+            for uav, status in self.workers.items()
+        }
         self._forecast(staffed)
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
@@ -105,6 +116,10 @@ class Forecast:
     def path(self, uav: str) -> list[Booking]:
         """A UAV's remaining bookings."""
         return [booking for booking in self.bookings if uav in booking.team]
+
+    def spare_s(self, uav: str) -> float:
+        """What a UAV's battery will have left after its first sortie."""
+        return self._sorties[uav].spare_s if uav in self._sorties else math.inf
 
     def turn_after(self, task_id: str) -> list[Booking]:
         """The bookings of other teams that need the task's place, and have it first."""
@@ -119,19 +134,19 @@ class Forecast:
             and self.end_s[booking.task] >= self.time_s
         ]
 
-    def stop_at(self, uav: str, time_s: float) -> Stop:
-        """The stop at which a UAV should be, or to which it should be flying."""
+    def stay_at(self, uav: str, time_s: float) -> Stay:
+        """The stay at which a UAV should be, or to which it should be flying."""
         # A task of no duration that awaits a teammate is always forecast to end just now.
-        return next(stop for stop in self.stops[uav] if time_s <= stop.leave_s)
+        return next(stay for stay in self.stays[uav] if time_s <= stay.leave_s)
 
     def position_at(self, uav: str, time_s: float) -> Point:
         """Where a UAV should be."""
-        stops = self.stops[uav]
-        stop = self.stop_at(uav, time_s)
-        index = stops.index(stop)
-        origin = stops[index - 1].position if index else self.workers[uav].position
-        direction, distance_m = heading(origin, stop.position)
-        flown_m = max(time_s - stop.set_out_s, 0.0) * self.workers[uav].speed_m_s
+        stays = self.stays[uav]
+        stay = self.stay_at(uav, time_s)
+        index = stays.index(stay)
+        origin = stays[index - 1].position if index else self.workers[uav].position
+        direction, distance_m = heading(origin, stay.position)
+        flown_m = max(time_s - stay.set_out_s, 0.0) * self.workers[uav].speed_m_s
         return moved(origin, direction, min(flown_m, distance_m))
 
     def situation(self, barred: Mapping[str, frozenset[str]]) -> Situation:
@@ -148,7 +163,8 @@ class Forecast:
         tasks |= {n: replace(tasks[n], barred=barred[n]) for n in barred if n in tasks}
         return Situation(
             agents=tuple(map(self._spec_to_plan_with, sorted(self.workers))),
-            departures=self._departures,
+            departures=self._departures
+            | {uav: own.to_plan_from(self._departures[uav]) for uav, own in self._sorties.items()},
             tasks=tuple(
                 self._in_time(self._put_off(self._released(task, tasks))) for task in tasks.values()
             ),
@@ -206,8 +222,8 @@ class Forecast:
         task = self.open.get(status.task)
         if task and status.phase == Phase.WORKING:
             return Departure(task.exit, max(status.free_at_s, since_s))
-        if status.phase <= Phase.READY:
-            return Departure(status.position, since_s + timing.take_off_s)
+        if status.phase in ON_THE_GROUND:
+            return Departure(status.position, max(status.free_at_s, since_s) + timing.take_off_s)
         if task is None or status.phase == Phase.TAKING_OFF:
             return Departure(status.position, since_s)
         reach_m = self._places.reach_m(task)
@@ -235,36 +251,83 @@ class Forecast:
                 end_s = max(end_s, self.time_s)
             self._book(booking, -math.inf, end_s)
             for uav in booking.team:
-                self.stops[uav].append(Stop(task.exit, -math.inf, self._heard_s[uav], end_s))
-                cursors[uav] = Departure(task.exit, end_s)
+                self.stays[uav].append(Stay(task.exit, -math.inf, self._heard_s[uav], end_s))
+                cursors[uav] = Departure(task.exit, end_s, cursors[uav].land_by_s)
         for booking in staffed:
             task = self.open[booking.task]
             ends_s = [done[t].end_s if t in done else self.end_s.get(t) for t in task.after]
             if booking.task in self.end_s or booking.task in self.ruled_out or None in ends_s:
                 continue
             ready_s = max([task.earliest_s, *filter(None, ends_s), self._place_free_s(booking)])
-            arrivals_s = {
-                uav: self._arrival_s(uav, cursors[uav], task.position)
-                + self._timings[uav].settling_s(task)
-                for uav in booking.team
-            }
-            start_s = max(ready_s, *arrivals_s.values())
-            if not self.absent.issuperset(booking.team):
-                start_s = max(start_s, self.time_s)
-                if start_s > task.latest_s + _FORECAST_SLACK_S:
-                    self.troubles.add(f"{task.id} would miss its window")
-                    self.out_of_reach.add(task.id)
-            end_s = start_s + max(task.work_s(self._timings[uav]) for uav in booking.team)
-            if any(self._is_late_home(uav, Departure(task.exit, end_s)) for uav in booking.team):
-                self.out_of_reach.add(task.id)
-            self._book(booking, start_s, end_s)
-            for uav, arrival_s in arrivals_s.items():
-                due_s = max(ready_s, arrival_s)
-                stop = Stop(task.position, cursors[uav][1], due_s, end_s, arrival_s)
-                self.stops[uav].append(stop)
-                cursors[uav] = Departure(task.exit, end_s)
+            cursors |= self._forecast_booking(booking, cursors, ready_s)
         for uav, cursor in cursors.items():
             self._forecast_way_home(uav, cursor)
+
+    def _forecast_booking(
+        self, booking: Booking, cursors: Mapping[str, Departure], ready_s: float
+    ) -> dict[str, Departure]:
+        """Books it, after the stops that it needs. Returns where that leaves its members."""
+        task, sorties = self.open[booking.task], self._sorties
+        work_s = max(task.work_s(self._timings[uav]) for uav in booking.team)
+        soonest_s = -math.inf if self.absent.issuperset(booking.team) else self.time_s
+        limited = [uav for uav in booking.team if uav in sorties]
+        may_stop = {uav for uav in limited if sorties[uav].may_stop(cursors[uav])}
+        # A plan still names the stop that a UAV has just made.
+        made = {uav for uav in limited if self._is_fresh(uav) and not self.stays[uav]}
+        stopping = may_stop.intersection(booking.stopping) - made
+        while True:
+            froms = {uav: cursors[uav] for uav in booking.team}
+            froms |= {uav: sorties[uav].after_a_stop(cursors[uav]) for uav in stopping}
+            arrivals_s = {
+                uav: self._arrival_s(uav, cursor, task.position)
+                + self._timings[uav].settling_s(task)
+                for uav, cursor in froms.items()
+            }
+            start_s = max(ready_s, soonest_s, *arrivals_s.values())
+            ends = {uav: Departure(task.exit, start_s + work_s) for uav in booking.team}
+            for uav in limited:
+                land_by_s = sorties[uav].land_by_s(froms[uav], start_s - arrivals_s[uav])
+                ends[uav] = ends[uav]._replace(land_by_s=land_by_s)
+            short = {uav for uav in limited if sorties[uav].is_short(ends[uav])}
+            if not (more := short & may_stop - stopping):
+                break
+            stopping |= more
+        self._note_troubles(booking, start_s, ends, short, stopping)
+        flown = replace(booking, stopping=tuple(sorted(stopping))) if limited else booking
+        self._book(flown, start_s, start_s + work_s)
+        for uav, arrival_s in arrivals_s.items():
+            if uav in stopping:
+                down_s, up_s = sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
+                self.stays[uav].append(Stay(froms[uav].place, cursors[uav].time_s, down_s, up_s))
+            if uav in limited:
+                sorties[uav].note(ends[uav], stops_first=uav in stopping)
+            due_s = max(ready_s, arrival_s)
+            stay = Stay(task.position, froms[uav].time_s, due_s, ends[uav].time_s, arrival_s)
+            self.stays[uav].append(stay)
+        return ends
+
+    def _is_fresh(self, uav: str) -> bool:
+        status = self.workers[uav]
+        return status.is_fresh and status.task not in self._facts.done  # which is heard sooner
+
+    def _note_troubles(
+        self,
+        booking: Booking,
+        start_s: float,
+        ends: Mapping[str, Departure],
+        short: set[str],
+        stopping: set[str],
+    ) -> None:
+        name, is_absent = booking.task, self.absent.issuperset(booking.team)
+        if start_s > self.open[name].latest_s + _FORECAST_SLACK_S and not is_absent:
+            self.troubles.add(f"{name} would miss its window")
+            self.out_of_reach.add(name)
+        if short or any(itertools.starmap(self._is_late_home, ends.items())):
+            self.out_of_reach.add(name)
+        self.troubles.update(f"{uav} is short of battery or time" for uav in short)
+        for uav in stopping.difference(booking.stopping):
+            self.troubles.add(f"{uav} needs a battery sooner")
+            self.has_unplanned_stop = True
 
     def _place_free_s(self, booking: Booking) -> float:
         """When the rivals that have been booked so far will have made room."""
@@ -292,14 +355,14 @@ class Forecast:
 
     def _forecast_way_home(self, uav: str, cursor: Departure) -> None:
         spec, status = self.roster[uav], self.workers[uav]
-        if self.stops[uav] and uav in self.present:
+        if self.stays[uav] and uav in self.present:
             if self._is_late_home(uav, cursor):
                 self.troubles.add(f"{uav} is short of battery or time")
             if status.speed_m_s < 0.99 * spec.speed_m_s:
                 self.troubles.add(f"{uav} runs late, at {status.speed_m_s:.0f} m/s")
         waiting_place = self._places.waiting_place(spec, self.rally)
         due_s = self._arrival_s(uav, cursor, waiting_place)
-        self.stops[uav].append(Stop(waiting_place, cursor.time_s, due_s, math.inf))
+        self.stays[uav].append(Stay(waiting_place, cursor.time_s, due_s, math.inf))
 
     def _arrival_s(self, uav: str, cursor: Departure, place: Point) -> float:
         leg_s: float = self._timings[uav].leg(cursor.place, place).seconds
@@ -309,11 +372,14 @@ class Forecast:
         spec, status = self.fleet[uav], self.workers[uav]
         # A status holds fewer digits than a profile.
         speed_m_s = status.speed_m_s if status.speed_m_s < 0.99 * spec.speed_m_s else spec.speed_m_s
-        return replace(spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s)
+        battery_s = min(spec.battery_s, status.battery_s)
+        return replace(
+            spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s, battery_s=battery_s
+        )
 
     def _spec_to_plan_with(self, uav: str) -> AgentSpec:
         """A path that has used up its margin, and no more, is not to be given up."""
-        spec, timing = self._spec_now(uav), self._timings[uav]
+        spec, timing = self._specs[uav], self._timings[uav]
         if (path := self.path(uav)) and path[-1].task not in self.out_of_reach:
             last = self.open[path[-1].task]
             home_s = self.end_s[last.id] + timing.landing(last.exit, spec.end).seconds

@@ -8,7 +8,9 @@ from dataclasses import replace
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.active_task import ActiveTask, Activity, job_of
-from cbga_ros.execution.forecast import TURN_MARGIN_S, Forecast
+from cbga_ros.execution.forecast import Forecast
+from cbga_ros.execution.sorties import TURN_MARGIN_S
+from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.guidance.goal import Goal
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
@@ -17,12 +19,13 @@ from cbga_ros.mission.model import Point
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
-from cbga_ros.swarm.messages import FactKind, Phase
+from cbga_ros.swarm.messages import FactKind, Phase, Status
 from cbga_ros.swarm.orders import Order
 
 _AT_THE_GOAL_M = 15.0
 _MAX_ATTEMPTS = 5
 _OTHER_END_M = 2.0
+_NEEDS_A_BATTERY = "it needs a full battery"
 _HOLD = Phase.HOLDING, Goal()
 
 
@@ -35,10 +38,13 @@ class GoalSelector:
         places: Places,
         facts: FactLog,
         events: EventLog,
+        swap: BatterySwap,
         activate: Callable[[Booking], ActiveTask],
     ) -> None:
         self._own, self._places, self._facts, self._events = own, places, facts, events
-        self._activate = activate
+        self._swap, self._activate = swap, activate
+        self._goal = Goal()
+        self._has_tasks = False
         self._attempts: Counter[str] = Counter()
         self._when_idle: Activity = _HOLD
         self._stranded = False
@@ -51,8 +57,14 @@ class GoalSelector:
         self.quit_because, self._stranded, self.needed = "", False, True
 
     def note_landing(self) -> None:
-        """A landing that the operator did not order ends its work."""
-        if not self.obeys_an_order_to_stop():
+        """A landing that the operator did not order ends its work, unless it brings a battery."""
+        me = self._own.spec
+        if self.obeys_an_order_to_stop():
+            self._swap.is_next = False
+        elif me.swaps and self._goal.position == me.position and not self.quit_because:
+            self._swap.is_next = True
+        else:
+            self._swap.is_next = False
             self.quit_because = self.quit_because or "it is landing"
 
     def obeys_an_order_to_stop(self) -> bool:
@@ -61,23 +73,36 @@ class GoalSelector:
         paused_alone = facts.order is Order.PAUSE and facts.order_is_mine_alone
         return paused_alone or facts.order in (Order.RETURN, Order.LAND)
 
-    def check_reserves(
-        self, here: Point, velocity_m_s: Point, speed_m_s: float, left_s: float, now_s: float
-    ) -> None:
-        """Turn for home once the time that is left is needed for that."""
+    def check_reserves(self, own: Status, velocity_m_s: Point, time_s: float, now_s: float) -> None:
+        """Turn for its pad or its end, once the time that is left is needed for that."""
+        me, end_by_s = self._own.spec, own.deadline_s
+        is_leaving = self.quit_because or not self.needed or (me.end and not self._has_tasks)
+        if me.end != me.position and is_leaving and not self._swap.is_next:
+            end_by_s = min(end_by_s, own.land_by_s)
+        elif me.swaps and not (self._swap.is_next or self.quit_because):
+            self._swap.is_next = self._must_turn(
+                own, velocity_m_s, me.position, own.land_by_s - time_s
+            )
+            if self._swap.is_next and self.active is not None:
+                self._events.report(now_s, EventKind.RETURNING, _NEEDS_A_BATTERY)
+        if self._must_turn(own, velocity_m_s, me.end, end_by_s - time_s):
+            self._quit("its battery or endurance is running out", now_s)
+
+    def _must_turn(
+        self, own: Status, velocity_m_s: Point, end: Point | None, left_s: float
+    ) -> bool:
         if left_s == math.inf:
-            return
-        me = replace(self._own.spec, speed_m_s=speed_m_s)
+            return False
+        here, me = own.position, replace(self._own.spec, speed_m_s=own.speed_m_s)
         timing = timing_of(me, as_flown(self._places.rules))
         stop_s = math.hypot(*velocity_m_s[:2]) / me.acceleration_m_s2
         stop = moved(here, (*velocity_m_s[:2], 0.0), stop_s / 2)
         # One that flies homewards need not stop first.
-        from_here_s, from_stop_s = (timing.landing(at, me.end).seconds for at in (here, stop))
-        way_s = from_here_s + 3 * max(from_stop_s - from_here_s, 0.0)
+        from_here_s, from_stop_s = (timing.landing(at, end).seconds for at in (here, stop))
+        way_s: float = from_here_s + 3 * max(from_stop_s - from_here_s, 0.0)
         if from_stop_s == math.inf:
             way_s = from_here_s + stop_s
-        if way_s < math.inf and left_s <= way_s + TURN_MARGIN_S:
-            self._quit("its battery or endurance is running out", now_s)
+        return way_s < math.inf and left_s <= way_s + TURN_MARGIN_S
 
     def note_obstacle(self, uav: str, now_s: float) -> None:
         """Guidance is held up by that UAV, or with "" by none."""
@@ -100,7 +125,8 @@ class GoalSelector:
             self.needed = False
             return
         path = forecast.path(self._own.spec.id)
-        booking = path[0] if path else None
+        stops_first = bool(path) and self._own.spec.id in path[0].stopping
+        booking, self._has_tasks = path[0] if path and not stops_first else None, bool(path)
         active = self.active
         if active is None or not active.working:
             if booking is None:
@@ -112,9 +138,17 @@ class GoalSelector:
         awaited = bool(forecast.absent) and not places.hears_rally(end, forecast.rally)
         self.needed = needed or awaited or bool(path)
         self._when_idle = self._idle_activity(forecast, state, here, awaited)
+        # A dock costs nobody a walk, and a full battery serves the swarm better than hovering.
+        rests = self._swap.dock and self._own.spec.swaps and end == self._own.spec.position
+        if stops_first or (rests and not awaited):
+            self._when_idle = self._go_to_pad(state)
 
     def choose(self, forecast: Forecast, state: VehicleState, now_s: float) -> Activity:
-        """What to do now. The most urgent reason comes first."""
+        """What to do now."""
+        phase, self._goal = self._most_urgent(forecast, state, now_s)
+        return phase, self._goal
+
+    def _most_urgent(self, forecast: Forecast, state: VehicleState, now_s: float) -> Activity:
         order = self._facts.order
         if order is Order.LAND or self._stranded:
             self.drop_task("it was ordered to land", now_s)
@@ -122,6 +156,9 @@ class GoalSelector:
         if order is Order.RETURN or self.quit_because:
             self.drop_task(self.quit_because or "it was ordered to return", now_s)
             return self._go_to_end(ordered=order is Order.RETURN) if state.armed else _HOLD
+        if self._swap.is_next:
+            self.drop_task(_NEEDS_A_BATTERY, now_s)
+            return self._go_to_pad(state)
         if order is Order.PAUSE:
             self.drop_task("it was ordered to pause", now_s)
             return _HOLD
@@ -147,6 +184,8 @@ class GoalSelector:
         """Leave the task at hand. Work that is broken off is done again whole."""
         if self.active is not None:
             self.active.close(why, now_s)
+            if self.active.working and self.active.task.id in self._facts.done:
+                self._swap.note_work()
             self.active, self._when_idle = None, _HOLD
 
     def _quit(self, why: str, now_s: float) -> None:
@@ -177,6 +216,9 @@ class GoalSelector:
         place = places.waiting_place(me, forecast.rally)
         far = ground_distance_m(here, place) > _AT_THE_GOAL_M
         return Phase.RETURNING if far else Phase.HOLDING, Goal(place)
+
+    def _go_to_pad(self, state: VehicleState) -> Activity:
+        return (Phase.RETURNING, Goal(self._own.spec.position, land=True)) if state.armed else _HOLD
 
     def _go_to_end(self, *, ordered: bool) -> Activity:
         me = self._own.spec

@@ -3,12 +3,13 @@
 import math
 
 from cbga_ros.execution.forecast import Forecast
+from cbga_ros.execution.swap import SWAP_GRACE_S
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.mission.model import AgentSpec, Point
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.messages import Phase
+from cbga_ros.swarm.messages import Phase, Status
 from cbga_ros.swarm.peers import Peer, Peers
 
 _QUIET_S = 2.0
@@ -49,6 +50,9 @@ class LossDetector:
         lost_any = False
         for uav in sorted(quiet & forecast.workers.keys()):
             peer = peers.by_id[uav]
+            is_swapping = peer.status.phase == Phase.SWAPPING
+            if is_swapping and forecast.time_s < peer.status.free_at_s + SWAP_GRACE_S:
+                continue  # a swap switches its companion off
             since_s = max(suspected.get(uav, now_s), peer.heard_at_s + _QUIET_S)
             for listeners, needed_s in (([here], _LISTENING_S), (relays, _RELAYED_LISTENING_S)):
                 cannot_have_left = self._cannot_have_left(peer, listeners, forecast, now_s)
@@ -77,9 +81,9 @@ class LossDetector:
         for booking in forecast.bookings:
             if booking.task in awaited and forecast.absent.issuperset(booking.team):
                 for uav in booking.team:
-                    stop = forecast.stop_at(uav, forecast.time_s)
-                    if stop.arrival_s < forecast.time_s < stop.due_s:
-                        search_s = 2 * math.dist(here, stop.position) / me.speed_m_s
+                    stay = forecast.stay_at(uav, forecast.time_s)
+                    if stay.arrival_s < forecast.time_s < stay.due_s:
+                        search_s = 2 * math.dist(here, stay.position) / me.speed_m_s
                         patience_s = _UNHEARD_GRACES * _GRACE_S + search_s
                         self._news_due_s[uav] = due_s.get(uav, now_s + patience_s)
         return [uav for uav, at_s in self._news_due_s.items() if now_s > at_s]
@@ -98,14 +102,28 @@ class LossDetector:
             return False
         if forecast.time_s > peer.status.deadline_s + _GRACE_S:
             return True
-        stop = forecast.stop_at(peer.status.uav, forecast.time_s)
-        heard_s = self._clock.at(peer.heard_at_s)
-        due_s = max(stop.due_s, heard_s)
-        graces = (forecast.time_s - due_s) / (_GRACE_S + _GRACE_SHARE * (due_s - heard_s))
-        if graces > 1 and _is_heard(forecast, stop.position, listeners, 0.0):
+        if self._has_missed_its_stop(peer.status, listeners, forecast):
             return True
-        long_gone = stop.leave_s == math.inf and graces > _UNHEARD_GRACES
+        stay = forecast.stay_at(peer.status.uav, forecast.time_s)
+        heard_s = self._clock.at(peer.heard_at_s)
+        due_s = max(stay.due_s, heard_s)
+        graces = (forecast.time_s - due_s) / (_GRACE_S + _GRACE_SHARE * (due_s - heard_s))
+        if graces > 1 and _is_heard(forecast, stay.position, listeners, 0.0):
+            return True
+        long_gone = stay.leave_s == math.inf and graces > _UNHEARD_GRACES
         return long_gone and self._is_kept_waiting_by(peer.status.uav, forecast)
+
+    def _has_missed_its_stop(
+        self, status: Status, listeners: list[Point], forecast: Forecast
+    ) -> bool:
+        """However its work has changed, it has to be at its pad or its end once a battery."""
+        spec, since_s = forecast.roster[status.uav], status.land_by_s
+        if not spec.swaps or spec.end is None:
+            return False
+        if since_s == math.inf:
+            since_s = status.free_at_s + status.battery_s
+        are_heard = (_is_heard(forecast, pad, listeners, 0.0) for pad in (spec.position, spec.end))
+        return forecast.time_s > since_s + _GRACE_S and all(are_heard)
 
     def _is_kept_waiting_by(self, uav: str, forecast: Forecast) -> bool:
         """A UAV that is out at work has no cause to doubt one that idles by the pads."""

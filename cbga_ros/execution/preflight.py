@@ -116,7 +116,8 @@ class Preflight:
         return False
 
     def _warn_if_unguarded(self, now_s: float) -> None:
-        is_guarded = self._has_battery_reading or self._own.spec.endurance_s < math.inf
+        me = self._own.spec
+        is_guarded = self._has_battery_reading or min(me.endurance_s, me.battery_s) < math.inf
         if not (is_guarded or self._has_warned):
             self._has_warned = True
             text = (

@@ -171,16 +171,17 @@ class Replanning:
         begun = {booking.task for booking in forecast.begun}
         rest = [b for b in chosen if b.task in forecast.open and b.task not in begun]
         schedule = (*forecast.begun, *rest)
-        if _paths(schedule) != _paths(forecast.bookings):
+        if _paths(schedule) != _paths(forecast.bookings) or forecast.has_unplanned_stop:
             self._allocator.offer(schedule, score)
             # A rival offer may undo these bookings before any forecast has seen them.
             self._tried_tasks -= {booking.task for booking in schedule}
             self._events.report(now_s, EventKind.REPLANNED, self._why)
 
 
-def _paths(bookings: Sequence[Booking]) -> dict[str, list[tuple[str, bool]]]:
-    paths: dict[str, list[tuple[str, bool]]] = {}
+def _paths(bookings: Sequence[Booking]) -> dict[str, list[tuple[str, bool, bool]]]:
+    paths: dict[str, list[tuple[str, bool, bool]]] = {}
     for booking in bookings:
         for uav in booking.team:
-            paths.setdefault(uav, []).append((booking.task, booking.is_backwards))
+            visit = booking.task, booking.is_backwards, uav in booking.stopping
+            paths.setdefault(uav, []).append(visit)
     return paths

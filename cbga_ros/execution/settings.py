@@ -7,7 +7,7 @@ from cbga_ros.allocation.settings import AllocationSettings
 
 @dataclass(frozen=True)
 class FlightSettings:
-    """The defaults suit simulation. On hardware, turn `auto_start` off."""
+    """The defaults suit simulation. On hardware, turn `auto_start` and `dock` off."""
 
     # Take off once the plan is agreed. Otherwise nothing arms until the operator says start.
     auto_start: bool = True
@@ -19,4 +19,6 @@ class FlightSettings:
     max_pad_error_m: float = 10.0
     # The share of the battery to have left on landing. Keep it above PX4's BAT_LOW_THR.
     battery_reserve: float = 0.2
+    # Its pad changes the battery with nobody near, so it takes off again by itself.
+    dock: bool = True
     allocation: AllocationSettings = field(default_factory=AllocationSettings)

@@ -16,7 +16,7 @@ from cbga_ros.mission.geometry import (
     moved,
 )
 from cbga_ros.mission.model import AgentSpec, Point
-from cbga_ros.swarm.messages import Beacon, Phase, Status
+from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
 from cbga_ros.swarm.peers import HeardBeacon, Peers
 
 SILENT_S = 3.0
@@ -24,7 +24,6 @@ _COAST_S = 1.0  # a beacon's velocity is trusted for this long
 _SWERVE_M_S2 = 3.5
 _MATE_MARGIN_M = 0.5
 _CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
-_ON_THE_GROUND = (Phase.PREPARING, Phase.BIDDING, Phase.READY, Phase.LANDED)
 _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 
 
@@ -94,11 +93,7 @@ class Traffic:
         failsafe = self._failsafe
         for uav, peer in self._peers.by_id.items():
             silent_s, status = now_s - peer.heard_at_s, peer.status
-            if (
-                silent_s < SILENT_S
-                or status.phase in _ON_THE_GROUND
-                or uav not in self._plan.roster
-            ):
+            if silent_s < SILENT_S or status.phase in ON_THE_GROUND or uav not in self._plan.roster:
                 continue
             pad = self._plan.roster[uav].position
             if (heard := self._peers.beacons.get(uav)) and self._fell_silent_in_range(heard):

@@ -31,8 +31,14 @@ class UnbookedTasks:
         awaited = forecast.absent.union(may_come_back)
         if not awaited or not forecast.unbooked:
             return False
-        impossible = self._impossible_for(forecast, awaited | forecast.present)
-        return any(forecast.open[name].admits(me) for name in forecast.unbooked - impossible.keys())
+        return self.could_take_any(forecast, awaited)
+
+    def could_take_any(self, forecast: Forecast, helpers: Iterable[str]) -> bool:
+        """Whether this UAV could do one of them, with those present and those helpers."""
+        fleet = forecast.present.union(helpers)
+        impossible = self._impossible_for(forecast, fleet) if forecast.unbooked else {}
+        possible = forecast.unbooked - impossible.keys()
+        return any(forecast.open[name].admits(self._me) for name in possible)
 
     def reasons(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
         """Why `fleet` leaves each task undone that nobody has booked."""

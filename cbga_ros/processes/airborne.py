@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from cbga_ros.swarm.messages import Phase
+from cbga_ros.swarm.messages import ON_THE_GROUND, Phase
 
 # No word at all for longer than a battery lasts. Without a limit, a PX4 that is gone for good
 # would hold an unattended run for ever.
 UNHEARD_LIMIT_S = 3600.0
-_ON_THE_GROUND = (Phase.PREPARING, Phase.BIDDING, Phase.READY, Phase.LANDED)
-_FLYING = {phase.name.lower() for phase in Phase if phase not in (*_ON_THE_GROUND, Phase.RELEASED)}
+_FLYING = {phase.name.lower() for phase in Phase if phase not in (*ON_THE_GROUND, Phase.RELEASED)}
 
 
 class Airborne:
@@ -33,7 +32,7 @@ class Airborne:
         """Take in a node's phase. One that has let go, or has no link, does not know."""
         if uav not in self._uavs:
             return  # its node is not ours to end
-        if phase == Phase.LANDED.name.lower():
+        if phase in (Phase.LANDED.name.lower(), Phase.SWAPPING.name.lower()):
             self.hear_autopilot(uav, False, now_s)
         elif phase in _FLYING or (phase == Phase.RELEASED.name.lower() and uav not in self._known):
             self.hear_autopilot(uav, True, now_s)

@@ -43,6 +43,7 @@ def flight_programs(
             "id": agent.id,
             "px4_namespace": px4_namespaces[agent.id],
             "auto_start": options.auto_start,
+            "dock": options.vehicle != "external",
             "journal": str(folder / f"{name}.journal.json"),
             "diagnostics": True,
             "stand_in": options.stands_in,

@@ -25,6 +25,7 @@ _LINES = {
     EventKind.RETURNING: "{uav} turns back: {text}",
     EventKind.RELEASED: "{uav} let go of its aircraft: {text}",
     EventKind.LANDED: "{uav} has landed",
+    EventKind.SWAPPING: "{uav} waits for {text}",
     EventKind.WARNING: "{uav} warns: {text}",
 }
 _FOR_PROGRAMS = (EventKind.PLANNED, EventKind.ROUTE_FLOWN, EventKind.ACTION_SUCCEEDED)

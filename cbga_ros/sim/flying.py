@@ -238,4 +238,5 @@ def _longest_quiet_s(mission: Mission) -> float:
     work_s = sum(task.work_s(timing) for task in mission.tasks)
     opens_s = max((task.earliest_s for task in mission.tasks), default=0.0)
     work_s += max((t.action.timeout_s or 0.0 for t in mission.tasks if t.action), default=0.0)
+    opens_s += max((a.turnaround_s for a in mission.agents if a.swaps), default=0.0)
     return opens_s + work_s + 2 * float(ways_s[ways_s < math.inf].sum())

@@ -35,6 +35,7 @@ class EventKind(str, enum.Enum):
     RETURNING = "returning"  # text: why
     RELEASED = "released"  # text: why
     LANDED = "landed"
+    SWAPPING = "swapping"  # text: what it waits for on its pad
     WARNING = "warning"  # text
 
 

@@ -25,6 +25,7 @@ class JournalState:
     pad: Point | None = None
     facts: tuple[Fact, ...] = ()
     finished: bool = False
+    swap_due_s: float | None = None  # set while it stands on its pad for a battery
 
 
 class Journal:
@@ -91,6 +92,8 @@ class Journal:
     def _write(self, state: JournalState) -> None:
         facts = [astuple(fact) for fact in state.facts]
         document = {"version": _VERSION, **self._owner, **vars(state), "facts": facts}
+        if state.swap_due_s is None:
+            del document["swap_due_s"]
         draft = self.path.with_name(self.path.name + ".draft")
         with draft.open("w", encoding="utf-8") as file:
             json.dump(document, file)
@@ -113,4 +116,5 @@ def _read(document: dict[str, Any]) -> JournalState:
         None if pad is None else (float(pad[0]), float(pad[1]), float(pad[2])),
         tuple(Fact(*fields) for fields in document["facts"]),
         bool(document["finished"]),
+        float(document["swap_due_s"]) if "swap_due_s" in document else None,
     )

@@ -24,6 +24,10 @@ class Phase(enum.IntEnum):
     LANDING = 9
     LANDED = 10
     RELEASED = 11  # a pilot or a failsafe has the aircraft
+    SWAPPING = 12  # on its pad, for a full battery
+
+
+ON_THE_GROUND = (Phase.PREPARING, Phase.BIDDING, Phase.READY, Phase.LANDED, Phase.SWAPPING)
 
 
 class FactKind(enum.IntEnum):
@@ -48,12 +52,15 @@ class Status:
     token: int  # an order to fly names this, so an old order never arms or takes an aircraft
     age_s: float  # needs no common clock: each relay adds the time that it held the status
     position: Point
-    free_at_s: float  # when the work that it has begun will end
+    free_at_s: float  # when the work that it has begun, or its stop, will end
     deadline_s: float  # when it must be at its end
+    land_by_s: float  # on this battery; infinite on the ground
+    battery_s: float  # what it expects of the next one, if the mission states a battery
     speed_m_s: float  # what it achieves
     battery_fraction: float  # negative: unknown
     phase: int
     available: bool  # takes tasks
+    is_fresh: bool  # it has finished no task on this battery
     lacks: int  # bits of `Device`
     uav: str
     task: str

@@ -108,5 +108,6 @@ def _validate(status: Status) -> None:
     """Raises ValueError if no UAV could have sent this."""
     finite = sum(status.position) + status.age_s + status.free_at_s + status.battery_fraction
     sound = status.age_s >= 0 and 0 < status.speed_m_s < math.inf and status.deadline_s > -math.inf
+    sound &= status.land_by_s > -math.inf and status.battery_s > 0
     if not (math.isfinite(finite) and sound and status.phase in _PHASES and status.uav):
         raise ValueError("it holds an impossible status")

@@ -21,7 +21,7 @@ from cbga_ros.swarm.peers import Peers
 _RECEIPTS_PER_FACT = 60
 _ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact
 _SERIALS_PER_S = 100
-_ON_THE_GROUND = (Phase.BIDDING, Phase.READY, Phase.LANDED)
+_ABLE_TO_START = (Phase.BIDDING, Phase.READY, Phase.LANDED, Phase.SWAPPING)
 
 
 class OperatorRequests:
@@ -51,10 +51,10 @@ class OperatorRequests:
         addressed = [status for status in statuses if target in ("", status.uav)]
         tokens = []
         if order is Order.START:
-            tokens = [status.token for status in addressed if status.phase in _ON_THE_GROUND]
+            tokens = [status.token for status in addressed if status.phase in _ABLE_TO_START]
         elif order is Order.RESUME and target:
             # Before the mission has begun, only the order to start may arm an aircraft.
-            waiting = _ON_THE_GROUND if self._clock.running else ()
+            waiting = _ABLE_TO_START if self._clock.running else ()
             tokens = [s.token for s in addressed if s.phase in (Phase.RELEASED, *waiting)]
         if order is Order.RESUME and not (self._clock.running or self._auto_start or tokens):
             raise InputError("the mission has not begun: give the order to start")

@@ -68,6 +68,20 @@ def transit_faults(mission, tasks, name, track):
         yield f"{name} flies at {low[0, 3]:.0f} m at {low[0, 0]:.0f} s, under its transit height"
 
 
+def battery_faults(agent, track):
+    """Only a whole turnaround on its pad brings a fresh battery."""
+    since_s, last_s = None, -math.inf
+    for time_s, east, north, up in track:
+        if up > agent.position[2] + 1:
+            is_on_pad = math.dist((east, north), agent.position[:2]) < 3
+            if since_s is None or (time_s - last_s >= max(agent.turnaround_s, 1) and is_on_pad):
+                since_s = time_s
+            last_s = time_s
+            if time_s - since_s > agent.battery_s:
+                yield f"{agent.id} outflies its battery at {time_s:.0f} s"
+                return
+
+
 def task_faults(task, record, agents):
     outcome, rules = record.tasks[task.id], record.mission.rules
     if not outcome.done:
@@ -150,6 +164,7 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
         faults += area_faults(task, record) if is_covered else task_faults(task, record, agents)
     for name, track in record.tracks.items():
         if name not in unguided:
+            faults += battery_faults(agents[name], track)
             faults += fence_faults(mission.rules.fence, name, track)
             faults += transit_faults(mission, (*mission.tasks, *added_tasks), name, track)
     gap_m, first, second, time_s = closest_approach(record, unguided)

@@ -94,7 +94,7 @@ def _best_team(plan: Timetable, task: int, gaps: list[Gap], weights: InsertionWe
     best_cost = math.inf
     cuts_s = {gap[1] for gap in gaps}
     for cut_s in cuts_s:
-        partial_team, team = nobody, []
+        partial_team, team = nobody, list[Gap]()
         first_s, last_s, tail_s = 0.0, math.inf, 0.0
         for gap in gaps:
             if gap[1] <= cut_s < gap[2] and gap[3] <= last_s and gap[4] >= first_s:

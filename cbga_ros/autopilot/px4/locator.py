@@ -24,7 +24,7 @@ class Locator:
         self._last: VehicleLocalPosition | None = None  # the last valid one
         self._heard_s = -math.inf
         self._fault = ""
-        self._has_flown = False
+        self._stands_at: Point | None = pad  # while it is disarmed on its pad
         # For a node that starts in the air: estimators start where the vehicle is switched on.
         self.frame = LocalFrame(pad)
         self.position: Point = pad
@@ -53,7 +53,7 @@ class Locator:
         self.velocity_m_s = self.frame.vector_to_fleet((sample.vx, sample.vy, sample.vz))
         self.heading_rad = sample.heading
         if armed:
-            self._has_flown = True
+            self._stands_at = None
         elif armed is not None:
             self._stand()
 
@@ -89,10 +89,11 @@ class Locator:
         self._anchor((east_m, north_m, up_m if has_new_datum else self.position[2]))
 
     def _stand(self) -> None:
-        if not self._has_flown:
-            self._anchor(self._pad)
-        elif math.dist(self.position, self._pad) < _ON_PAD_M:
-            self._anchor((self.position[0], self.position[1], self._pad[2]))
+        """It stays there through a restart of PX4, whose new estimate has another zero."""
+        if self._stands_at is None and math.dist(self.position, self._pad) < _ON_PAD_M:
+            self._stands_at = (self.position[0], self.position[1], self._pad[2])
+        if self._stands_at is not None:
+            self._anchor(self._stands_at)
 
     def _anchor(self, place: Point) -> None:
         """Shift the frame so that the vehicle is at `place`, on the axes that come from the pad."""

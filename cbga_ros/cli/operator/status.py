@@ -35,6 +35,8 @@ def status_text(status: dict[str, Any]) -> str:
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     if status["unheard"]:
         lines.append(f"never heard: {', '.join(status['unheard'])}")
+    if swapping := [uav for uav, entry in status["uavs"].items() if entry["phase"] == "swapping"]:
+        lines.append(f"waiting for a battery: {', '.join(swapping)}")
     if status["incidents"] is None:
         lines.append("No UAV has said whether there were takeovers or breaches.")
     lines += [f"INCIDENT: {incident}" for incident in status["incidents"] or ()]

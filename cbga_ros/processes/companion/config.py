@@ -107,7 +107,7 @@ def load_companion(path: Path) -> Companion:
     document, mistakes = parse_document(read_text(path), str(path))
     if isinstance(document, dict) and "agents" in document:
         raise InputError(f"{path}: is a mission; name the companion file that points to it")
-    keys = ("version", "id", "mission", "px4", "radio", "parameters")
+    keys = ("version", "id", "mission", "px4", "radio", "dock", "parameters")
     top = Fields(document, (), mistakes, keys)
     if (version := _whole(top, "version", VERSION, Bounds())) != VERSION:
         raise InputError(f"{path}: version: is {version}, but this release reads {VERSION}")
@@ -122,6 +122,8 @@ def load_companion(path: Path) -> Companion:
     if radio.domain == px4.domain and not mistakes:
         radio_fields.note("domain", f"must differ from px4.domain, which is also {px4.domain}")
     parameters = _parameters(top.section("parameters", (*PARAMETERS, "auto_start")))
+    if top.flag("dock"):
+        parameters["dock"] = True
     mistakes.raise_any()
     return Companion(path, uav, mission_path, px4, radio, parameters)
 

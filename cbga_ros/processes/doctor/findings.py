@@ -66,7 +66,7 @@ def autopilot_findings(subject: str, report: AutopilotReport) -> Iterator[Findin
 
 def uav_finding(uav: str, report: UavReport) -> Finding:
     """On what a node says of itself."""
-    if report.problem in _ALL_IS_WELL:
+    if report.problem in _ALL_IS_WELL or report.problem.startswith("waiting for a "):
         return Finding(uav, ", ".join(filter(None, (report.phase, report.problem))))
     if report.phase == "released":
         mend = f"once the aircraft is safe, hand it back with `cbga resume {uav}`"

@@ -46,6 +46,9 @@ class Parameters:
     battery_reserve: float = _parameter(
         FlightSettings.battery_reserve, "Share of the battery to have left on landing.", most=1
     )
+    dock: bool = _parameter(
+        False, "Its pad changes the battery unattended, so it takes off again without `start`."
+    )
     algorithm: str = _parameter(
         AllocationSettings.algorithm.value, "cbga, cbba or cbaa. The same on every UAV."
     )
@@ -82,6 +85,7 @@ class Parameters:
             muster_timeout_s=self.muster_timeout,
             max_pad_error_m=self.max_pad_error,
             battery_reserve=self.battery_reserve,
+            dock=self.dock,
             allocation=AllocationSettings(algorithm=algorithm, effort=self.effort),
         )
 

@@ -61,6 +61,8 @@ class Vehicle:
         self.silent = False
         self.battery_fraction = 1.0
         self.battery_s = battery_s
+        self.turnaround_s = math.inf  # disarmed on its pad, after which its battery is full
+        self._pad, self._stood_s = pad, 0.0
         self._platforms = sorted({pad, end or pad}, key=lambda platform: -platform[2])
         self._modes = OwnModes(pad, return_height_m)
         self._offboard: Demand | None = None
@@ -148,7 +150,9 @@ class Vehicle:
             self._offboard = None
         if not commander.armed:
             self._modes.home = motion.position
+            self._stand(dt_s)
             return
+        self._stood_s = 0.0
         self.battery_fraction = max(self.battery_fraction - dt_s / self.battery_s, 0.0)
         demand = self._demand()
         if self._landed and not self._lifts_off(demand):
@@ -164,6 +168,12 @@ class Vehicle:
             self.hardest_touchdown_m_s = max(self.hardest_touchdown_m_s, -motion.velocity_m_s[2])
             motion.rest(ground_m)
             self._landed = demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
+
+    def _stand(self, dt_s: float) -> None:
+        if math.dist(self.position[:2], self._pad[:2]) < PLATFORM_RADIUS_M:
+            self._stood_s += dt_s
+        if self._stood_s >= self.turnaround_s:
+            self.battery_fraction, self._stood_s = 1.0, 0.0
 
     def _demand(self) -> Demand:
         """Offboard setpoints never expire in Offboard mode, and fight any other mode."""

@@ -1,17 +1,20 @@
 """How a simulated fleet's autopilots are set up, whether they are built in or real PX4."""
 
+import math
+
 from cbga_ros.autopilot.px4.parameters import offboard_loss
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.geo import DEFAULT_ORIGIN
 from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 
-_USABLE_CHARGE = 0.7  # of a battery, in its UAV's endurance
+_USABLE_CHARGE = 0.7  # of a battery, in its UAV's `battery`, or else its `endurance`
 
 
 def battery_s(agent: AgentSpec) -> float:
     """Seconds armed from full to empty."""
-    return agent.endurance_s / _USABLE_CHARGE
+    stated_s = agent.battery_s if agent.battery_s < math.inf else agent.endurance_s
+    return stated_s / _USABLE_CHARGE
 
 
 def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:
@@ -32,4 +35,5 @@ def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:
     }
     for agent in mission.agents:
         vehicles[agent.id].motion.uprate(agent)
+        vehicles[agent.id].turnaround_s = agent.turnaround_s
     return vehicles
