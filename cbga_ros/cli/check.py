@@ -1,12 +1,15 @@
 """`cbga check`: validate a mission, and name the tasks that no team could do."""
 
 import argparse
+import math
 import sys
 import textwrap
 
 from cbga_ros.cli.aircraft.params import add_params_options, write_params
 from cbga_ros.mission.airspace.failsafes import Failsafes, failsafes_of
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import flight_hazards
+from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
 
@@ -34,6 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"  {task_id}: {reason}")
     failsafes = failsafes_of(mission)
     print(_failsafes_text(failsafes))
+    if mission.terrain:
+        print(_terrain_text(mission, failsafes))
     for warning in filter(None, (optimism(mission), failsafes.warning)):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:
@@ -50,4 +55,14 @@ def _failsafes_text(failsafes: Failsafes) -> str:
     heights = ", ".join(f"{uav} {height_m:g}" for uav, height_m in failsafes.heights_m.items())
     return textwrap.fill(
         f"If a node dies, PX4 must return at these metres above its pad: {heights}", 100
+    )
+
+
+def _terrain_text(mission: Mission, failsafes: Failsafes) -> str:
+    top_m = failsafes.ground_m - min(agent.position[2] for agent in mission.agents)
+    clear_m = Places(mission.rules).transit_agl_m
+    return textwrap.fill(
+        f"The ground rises to {top_m:.0f} m above the lowest pad. To clear it by {clear_m:g} m, "
+        f"PX4 needs a Return altitude (RTL_RETURN_ALT) of {math.ceil(top_m + clear_m)} m or more.",
+        100,
     )

@@ -16,7 +16,6 @@ from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import at_height
 from cbga_ros.mission.model import AgentSpec, Point, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
@@ -67,7 +66,7 @@ class ActiveTask:
         self.job = job_of(booking, facts)
         self.task = task = booking.oriented(facts.tasks[booking.task])
         self._team = [roster[uav] for uav in booking.team]
-        self._flyable = functools.partial(places.hover_point, ground_m=own.ground_m)
+        self._flyable = functools.partial(places.hover_point, pad_m=own.pad_m)
         self._stations = places.stations(task, self._flyable(task.position), len(booking.team))
         self._reach_m = places.reach_m(task, len(booking.team))
         self.station = self._stations[0]
@@ -209,8 +208,7 @@ class ActiveTask:
             return not all(is_clear_of(forecast.open[b.task], spot, places) for b in earlier)
 
         if self._aside is None or is_taken(self._aside):
-            up_m = max(self.station[2], places.transit_height_m(self._own.ground_m))
-            over_station = at_height(self.station, up_m)
+            over_station = places.in_transit(self.station, self._own.pad_m)
             self._aside = places.free_spot(over_station, here, is_taken, level=True)
         last = earlier[-1]
         self._wait_for(f"{' + '.join(last.team)} to finish {last.task}", now_s)
@@ -242,7 +240,7 @@ class ActiveTask:
             return None
         places = self._places
         place = places.within(in_range_m, witness, self.station)
-        return at_height(place, max(place[2], places.transit_height_m(self._own.ground_m)))
+        return places.in_transit(place, self._own.pad_m)
 
     def _team_is_ready(self, now_s: float) -> bool:
         phases = self._mates.phases(now_s)

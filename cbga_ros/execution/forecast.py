@@ -234,7 +234,7 @@ class Forecast:
                 (*task.position[:2], status.position[2]), since_s - timing.settling_s(task)
             )
         spec = self.roster[uav]
-        transit_m = self._places.transit_height_m(spec.position[2])
+        transit_m = self._places.transit_height_m(status.position, spec.position[2])
         if status.phase != Phase.EN_ROUTE or status.position[2] < transit_m - 1.0:
             return Departure(status.position, since_s)
         speeding_up_s = min(spec.cruise_m_s, status.speed_m_s) / (2 * spec.acceleration_m_s2)

@@ -37,7 +37,9 @@ class FailsafeSpace:
     def column_s(self, beacon: Beacon) -> float:
         """For how long it may stay in that column."""
         up_m = beacon.status.position[2]
-        sinking_s = (up_m - self._me.position[2]) / _SINK_M_S
+        sinking_s = (
+            up_m - self._places.ground_m(beacon.status.position, self._me.position[2])
+        ) / _SINK_M_S
         return max(sinking_s + 6.0, (self._top_m(beacon) - up_m) / _CLIMB_M_S * self.returns)
 
     def corridor(

@@ -33,7 +33,7 @@ class Traffic:
     def __init__(
         self, me: AgentSpec, places: Places, peers: Peers, plan: SharedPlan, failsafes: Failsafes
     ) -> None:
-        self._me, self._ground_m = me.id, me.position[2]
+        self._me, self._pad_m, self._places = me.id, me.position[2], places
         self._range_m, self._room_m = places.rules.range_m, places.room_m
         self._peers, self._plan = peers, plan
         self._failsafe = FailsafeSpace(me, places, failsafes)
@@ -158,7 +158,7 @@ class Traffic:
         moved_m = math.dist(relayed.position, last_seen.position)
         if relayed.phase != Phase.RELEASED or moved_m > DRIFT_M:
             return None
-        place = at_height(relayed.position, self._ground_m)
+        place = at_height(relayed.position, self._places.ground_m(relayed.position, self._pad_m))
         return Neighbour(relayed.uav, place, place[2], self._room_m, parked=True, stray_m=DRIFT_M)
 
     def _may_still_be_there(self, heard: HeardBeacon, age_s: float) -> bool:

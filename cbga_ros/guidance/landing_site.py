@@ -7,7 +7,7 @@ from cbga_ros.guidance.neighbours import DRIFT_M, Neighbour, Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places, ring
 from cbga_ros.mission.checks import PAD_TO_WALL_M
-from cbga_ros.mission.geometry import ground_distance_m
+from cbga_ros.mission.geometry import at_height, ground_distance_m
 from cbga_ros.mission.model import Point
 
 _LAND_DRIFT_M = 1.2  # in PX4's Land mode
@@ -41,19 +41,23 @@ class LandingSite:
             gaps_m = (ground_distance_m(spot, n.position) - n.stray_m for n in parked)
             return min(gaps_m, default=math.inf) - self._places.rules.separation_m
 
+        def on_the_ground(spot: Point) -> Point:
+            return at_height(spot, self._places.ground_m(spot, spot[2]))
+
         def is_taken(spot: Point) -> bool:
+            spot = on_the_ground(spot)
             return margin_m(spot) < _LAND_DRIFT_M or self._is_reserved(spot) or is_claimed(spot)
 
         if is_pad and margin_m(spot := self._roomiest_part_of(wanted, parked)) > 0.1:
             self.spot, self.is_pad, self._beside = spot, True, None
             return
         if not is_pad and not is_taken(wanted):
-            self.spot, self.is_pad, self._beside = wanted, False, None
+            self.spot, self.is_pad, self._beside = on_the_ground(wanted), False, None
             return
         beside = self._beside
         if beside is None or ground_distance_m(beside, wanted) > _NEARBY_M or is_taken(beside):
             beside = self._places.free_spot(wanted, here, is_taken, level=True)
-        self.spot, self.is_pad, self._beside = beside, False, beside
+        self.spot, self.is_pad, self._beside = on_the_ground(beside), False, beside
 
     def _is_reserved(self, spot: Point) -> bool:
         """Near another UAV's pad, or where a failsafe or a crash may have brought one down."""

@@ -7,14 +7,16 @@ from cbga_ros.guidance.neighbours import Neighbour
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.passing import clear_height_m, hovers
 from cbga_ros.guidance.setpoints import Leg
-from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, Places
+from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, TOUCHING_M, Places
 from cbga_ros.mission.geometry import at_height, ground_distance_m
 from cbga_ros.mission.model import Point, Stretch
 from cbga_ros.mission.motion.course import Course
+from cbga_ros.mission.terrain.ways import clearing
 
 _OFF_COURSE_M = 2.0
 _ASIDE_M = 40.0
 _SAG_M = 0.3
+_CREST_M = 0.7  # by which a way over terrain may cut a bend
 _HELD_UP_S = 8.0  # with no headway for this long, it tries another height
 _OVERPASS_S = 20.0
 _STALLED_S = 90.0
@@ -35,10 +37,9 @@ class Navigator:
         self._blocked_at_s = math.inf
         self.stalled = False  # it will not get to its goal
 
-    @property
-    def transit_m(self) -> float:
-        """The least height for travel."""
-        return self._places.transit_height_m(self._own.ground_m)
+    def transit_m(self, point: Point) -> float:
+        """The least height for travel there."""
+        return self._places.transit_height_m(point, self._own.pad_m)
 
     def give_way(self, wanted: Point, here: Point, is_claimed: Callable[[Point], bool]) -> Point:
         """`wanted`, or a spot beside it for as long as another UAV has the right to it."""
@@ -47,7 +48,7 @@ class Navigator:
             return wanted
         aside = self._aside
         if aside is None or is_claimed(aside) or ground_distance_m(aside, wanted) > _ASIDE_M:
-            over = at_height(wanted, max(wanted[2], self.transit_m))
+            over = self._places.in_transit(wanted, self._own.pad_m)
             aside = self._places.free_spot(over, here, is_claimed, level=False)
         self._aside = aside
         return aside
@@ -56,11 +57,13 @@ class Navigator:
         self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
     ) -> Leg:
         """The next straight part of the way."""
-        places, speed_m_s, floor_m = self._places, self._own.spec.speed_m_s, self.transit_m
-        if ground_distance_m(here, goal) < self._overhead_m(goal, neighbours):
-            floor_m = min(floor_m, goal[2])
-        start, destination = (at_height(at, max(at[2], floor_m)) for at in (here, goal))
-        course = self._course_between(start, destination)
+        places, speed_m_s = self._places, self._own.spec.speed_m_s
+        floor_m, destination = self.transit_m(here), places.in_transit(goal, self._own.pad_m)
+        is_overhead = ground_distance_m(here, goal) < self._overhead_m(goal, neighbours)
+        if is_overhead:
+            floor_m, destination = min(floor_m, goal[2]), goal
+        start = at_height(here, max(here[2], floor_m))
+        course = self._course_between(start, destination, is_overhead)
         stretch = course.follow(start)
         left_m = start[2] - here[2] + course.left_m(start) + destination[2] - goal[2]
         self._note_progress(goal, left_m, now_s)
@@ -73,8 +76,12 @@ class Navigator:
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         if (up_m := self._overpass_m(goal, here, neighbours, now_s)) is not None:
             target = at_height(target if abs(here[2] - up_m) < LEVEL_M else here, up_m)
-        floor_m = max(floor_m, places.floor_m)
-        return Leg(target, speed_m_s, floor_m - _SAG_M, places.ceiling_m + _SAG_M, None, carry_on_m)
+        floor_m, least_m = max(floor_m, places.floor_m), None
+        if places.rules.terrain:
+            least_m = self._least_at_work_m if is_overhead else self._least_in_transit_m
+            floor_m = floor_m if is_overhead else places.floor_m
+        heights_m = floor_m - _SAG_M, places.ceiling_m + _SAG_M
+        return Leg(target, speed_m_s, *heights_m, None, carry_on_m, least_m=least_m)
 
     def along(self, stretch: Stretch) -> Leg:
         """A stretch of a task's own route, or holding station."""
@@ -87,6 +94,7 @@ class Navigator:
             stretch.origin,
             stretch.carry_on_m,
             stretch.velocity_m_s,
+            self._least_at_work_m if self._places.rules.terrain else None,
         )
 
     def forget_progress(self) -> None:
@@ -98,6 +106,12 @@ class Navigator:
         """Whether its goal is taken by an aircraft that will not give way, and may never leave."""
         self._blocked_at_s = min(self._blocked_at_s, now_s) if blocked else math.inf
         self.stalled |= now_s - self._blocked_at_s > _BLOCKED_S
+
+    def _least_in_transit_m(self, point: Point) -> float:
+        return self.transit_m(point) - _CREST_M
+
+    def _least_at_work_m(self, point: Point) -> float:
+        return self._places.ground_m(point, self._own.pad_m) + TOUCHING_M
 
     def _overhead_m(self, goal: Point, neighbours: Sequence[Neighbour]) -> float:
         """A UAV that hovers over a low goal can only be passed by descending beside it."""
@@ -111,17 +125,18 @@ class Navigator:
         ]
         return OVERHEAD_M + max(rooms_m, default=0.0)
 
-    def _course_between(self, start: Point, destination: Point) -> Course:
+    def _course_between(self, start: Point, destination: Point, is_overhead: bool) -> Course:
         course = self._course
         if (
             course is None
             or course.points[-1] != destination
             or course.distance_m(start) > _OFF_COURSE_M
         ):
-            route = self._places.airspace.route(start, destination) or (destination,)
-            course = self._course = Course(
-                [start, *route], self._own.spec.cruise_m_s, self._own.spec
-            )
+            places, spec = self._places, self._own.spec
+            way = [start, *(places.airspace.route(start, destination) or (destination,))]
+            if (terrain := places.rules.terrain) and not is_overhead:
+                way = clearing(terrain.widened, way, places.transit_agl_m, places.ceiling_m)
+            course = self._course = Course(way, spec.cruise_m_s, spec)
         return course
 
     def _overpass_m(
@@ -134,7 +149,7 @@ class Navigator:
             if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
                 self._overpass, self._overpass_ended_s = None, now_s
         elif off_goal_m > LEVEL_M and now_s - gained_at_s > _HELD_UP_S:
-            up_m = clear_height_m(here, neighbours, self.transit_m, places.ceiling_m)
+            up_m = clear_height_m(here, neighbours, self.transit_m(here), places.ceiling_m)
             self._overpass = None if up_m is None else (up_m, now_s)
         return None if self._overpass is None else self._overpass[0]
 

@@ -12,6 +12,6 @@ class Ownship:
     spec: AgentSpec
 
     @property
-    def ground_m(self) -> float:
-        """The height of its pad, which is all that it knows of the terrain."""
+    def pad_m(self) -> float:
+        """The height of its pad."""
         return self.spec.position[2]

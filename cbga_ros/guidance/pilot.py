@@ -139,7 +139,7 @@ class Pilot:
             self._standstill = None
         elif self._standstill is None:
             coasting_s = math.hypot(*state.velocity_m_s) / self._own.spec.acceleration_m_s2
-            stop = at_height(moved(here, state.velocity_m_s, coasting_s), here[2])
+            stop = self._places.level_with(here, moved(here, state.velocity_m_s, coasting_s))
             self._standstill = stop if self._places.airspace.contains_ground(stop, 2.0) else here
         if self._stage is _Stage.CLIMB:
             if goal.position is None and (goal.land or not state.armed):
@@ -162,8 +162,10 @@ class Pilot:
 
     def _climb_out(self, goal: Goal) -> Leg:
         """It keeps up its speed if it has further to climb."""
-        wanted_m = max(self.navigator.transit_m, goal.position[2]) if goal.position else 0.0
-        further_m = 0.0 if goal.land else max(wanted_m - self.target[2], 0.0)
+        wanted_m = self.navigator.transit_m(self._pad)
+        further_m = 0.0
+        if goal.position and not goal.land:
+            further_m = max(max(wanted_m, goal.position[2]) - self.target[2], 0.0)
         climb_m_s, ceiling_m = self._own.spec.climb_m_s, self._places.rules.fence.ceiling_m
         return Leg(self.target, climb_m_s, -math.inf, ceiling_m, self._pad, further_m)
 
@@ -221,16 +223,16 @@ class Pilot:
         self.precedence = RightOfWay.OVER_A_PAD + int(height_m / _RANK_M)
         if self._stage is _Stage.CRUISE:
             site.choose(
-                goal.position or at_height(self._standstill or here, self._own.ground_m),
+                goal.position or at_height(self._standstill or here, self._own.pad_m),
                 here,
                 self._neighbours,
                 lambda spot: self._column_is_claimed(spot, here),
                 is_pad=goal.position is not None,
             )
-        spot, blind = site.spot, not site.is_pad
+        spot, blind = site.spot, not (site.is_pad or places.rules.terrain)
         over_spot = at_height(spot, places.approach_height_m(spot[2]))
         if goal.position is None:
-            over_spot = at_height(spot, (self._standstill or here)[2])
+            over_spot = places.level_with(self._standstill or here, spot)
         off_spot_m = ground_distance_m(here, spot)
         if self._stage is _Stage.CRUISE:
             self.manoeuvre = Manoeuvre.APPROACH
@@ -245,7 +247,7 @@ class Pilot:
         on_the_ground = (
             self.setpoints.lead[2] < -_CONTACT_M
             and abs(state.velocity_m_s[2]) < _CONTACT_M_S
-            and height_m < SLOW_BELOW_M + 1.0
+            and (height_m < SLOW_BELOW_M + 1.0 or not (site.is_pad or blind))  # terrain may err
         )
         if on_the_ground:
             return None
@@ -264,7 +266,8 @@ class Pilot:
 
     def _lowest_free(self, over_spot: Point) -> Point:
         """Where to wait for the way down: straight above, behind those that land beside it."""
-        while self._is_claimed(over_spot) and over_spot[2] + 1.0 < self.navigator.transit_m:
+        transit_m = self.navigator.transit_m(over_spot)
+        while self._is_claimed(over_spot) and over_spot[2] + 1.0 < transit_m:
             over_spot = at_height(over_spot, over_spot[2] + 1.0)
         return over_spot
 

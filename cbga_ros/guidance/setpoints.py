@@ -14,6 +14,7 @@ from cbga_ros.autopilot.interface import Setpoint, VehicleState
 from cbga_ros.guidance.limits import Limit, braking_first, deflected, slowed
 from cbga_ros.guidance.neighbours import Neighbour
 from cbga_ros.guidance.passing import round_a_group, step_aside
+from cbga_ros.guidance.rising_ground import LeastHeight, limits_ahead
 from cbga_ros.guidance.walls import Walls
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.places import OVERHEAD_M, WALL_MARGIN_M
@@ -63,6 +64,7 @@ class Leg:
     line_from: Point | None = None  # slow down rather than leave the line from here
     carry_on_m: float = 0.0  # how far past the target it may plan to stop
     velocity_m_s: Point | None = None  # of a target that moves
+    least_m: LeastHeight | None = None  # over terrain, a floor that rises and falls with it
 
 
 class SetpointGenerator:
@@ -152,8 +154,24 @@ class SetpointGenerator:
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape[0]
         # The fence has the least margin, so it comes last, where `deflected` is exact.
-        limits = traffic + sides + self._fence_limits(leg, here, lead, wish)
-        return deflected(capped(wish, max(leg.speed_m_s, 1.0)), limits), limits
+        fence = self._fence_limits(leg, here, lead, wish)
+        wish, limits = capped(wish, max(leg.speed_m_s, 1.0)), traffic + sides + fence
+        chosen = deflected(wish, limits)
+        if leg.least_m and (ground := self._ground_limits(leg.least_m, leg, here, chosen)):
+            limits = traffic + sides + ground + fence
+            chosen = deflected(wish, limits)
+        return chosen, limits
+
+    def _ground_limits(
+        self, least_m: LeastHeight, leg: Leg, here: Point, chosen_m_s: Point
+    ) -> list[Limit]:
+        """For where it is going, and for where it is about to."""
+        target = moved(leg.target, leg.velocity_m_s or ZERO, _LOOK_AHEAD_S)
+        return [
+            limit
+            for velocity_m_s in (moved(self._velocity, self._drift_m_s, _DRIFT_GAIN), chosen_m_s)
+            for limit in limits_ahead(least_m, here, target, velocity_m_s, self.safe_stop)
+        ]
 
     def _towards(self, here: Point, leg: Leg) -> Point:
         direction, distance_m = heading(here, leg.target)
@@ -173,7 +191,8 @@ class SetpointGenerator:
     def _fence_limits(self, leg: Leg, here: Point, lead: Point, wish: Point) -> list[Limit]:
         climb_m_s, descent_m_s = self._agent.climb_m_s, self._agent.descent_m_s
         above = self.safe_stop.speed_m_s(leg.ceiling_m - here[2] - max(lead[2], 0.0))
-        below = self.safe_stop.speed_m_s(here[2] + min(lead[2], 0.0) - leg.floor_m)
+        floor_m = max(leg.floor_m, leg.least_m(here)) if leg.least_m else leg.floor_m
+        below = self.safe_stop.speed_m_s(here[2] + min(lead[2], 0.0) - floor_m)
         reach_m = self._walls.reach_m(max(leg.speed_m_s, math.hypot(*self._velocity)))
         return [
             (UP, max(min(above, climb_m_s), -descent_m_s)),

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.places import WALL_MARGIN_M, Places
+from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, WALL_MARGIN_M, Places
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
 
 PAD_MARGIN_M = 0.5  # beyond the separation
@@ -33,7 +34,7 @@ def is_team_out_of_range(task: Task, places: Places) -> bool:
 
 def flight_hazards(mission: Mission) -> list[str]:
     """Why the mission cannot be flown safely, each as `field: cause`."""
-    hazards = [*_crowding(mission), *_fence_hazards(mission)]
+    hazards = [*_crowding(mission), *_fence_hazards(mission), *_terrain_hazards(mission)]
     if len(mission.agents) > 1 and mission.rules.range_m < min_range_m(mission):
         hazards.append(
             f"comms.range: at {mission.rules.range_m:g} m, UAVs hear each other too late to keep "
@@ -52,22 +53,57 @@ def require_flyable(mission: Mission, source: str = "") -> None:
 
 
 def why_outside(task: Task, places: Places) -> str:
-    """How the task breaks the fence; empty if it does not."""
+    """How the task breaks the fence, or fails to clear the terrain; empty if it does neither."""
     points, airspace, fence = task.points, places.airspace, places.rules.fence
+    if terrain := places.rules.terrain:
+        from cbga_ros.mission.terrain.clearance import why_not_clear  # NumPy is slow to import
+
+        if why := why_not_clear(terrain, points, places.ring_radius_m(task)):
+            return why
     subject = "its route goes" if len(points) > 1 else "it is"
     if max(up for _, _, up in points) > fence.ceiling_m:
         return f"{subject} above the fence's ceiling of {fence.ceiling_m:g} m"
     if min(up for _, _, up in points) < fence.floor_m:
         return f"{subject} below the fence's floor of {fence.floor_m:g} m"
+    why = _why_walled(task, airspace, places.ring_radius_m(task))
+    if why and airspace.high_ground:
+        too_high = f"{subject} where the ground leaves no room for transit under the ceiling"
+        return _why_walled(task, Airspace(fence), places.ring_radius_m(task)) or too_high
+    return why
+
+
+def reachable_points(mission: Mission, places: Places) -> list[Point]:
+    """Of all tasks but those that the fence or the terrain rules out."""
+    tasks = [task for task in mission.in_parts.tasks if not why_outside(task, places)]
+    pads, firsts = [a.position for a in mission.agents], [task.position for task in tasks]
+    ways_m = places.airspace.distances_m(pads, firsts).min(axis=0)
+    return [p for task, m in zip(tasks, ways_m, strict=True) if m < math.inf for p in task.points]
+
+
+def _why_walled(task: Task, airspace: Airspace, radius_m: float) -> str:
+    points = _turns(task.points)
     if not airspace.contains_ground(task.position):
         return "it is outside the fence"
     if not all(map(airspace.allows_line, points, points[1:])):
         return "its route crosses the fence"
-    if radius_m := places.ring_radius_m(task):
+    if radius_m:
         clear_m = radius_m + WALL_MARGIN_M
         if not all(airspace.allows_line(*ends, clear_m) for ends in itertools.pairwise(points)):
             return f"its team needs its route to stay {math.ceil(clear_m)} m clear of the fence"
     return ""
+
+
+def _turns(points: Sequence[Point]) -> list[Point]:
+    """Without the many points at which a route that follows the ground only changes its slope."""
+    kept = list(points[:1])
+    for point, after in zip(points[1:], [*points[2:], None], strict=False):
+        a, b = kept[-1], after or point
+        detour_m = (
+            ground_distance_m(a, point) + ground_distance_m(point, b) - ground_distance_m(a, b)
+        )
+        if after is None or detour_m > 1e-9:
+            kept.append(point)
+    return kept
 
 
 def _stopping_m(agent: AgentSpec) -> float:
@@ -79,6 +115,11 @@ def _stands(mission: Mission, key: str) -> list[tuple[str, AgentSpec, Point]]:
     """The field, agent and place of each pad (`position`) or each `end`."""
     places = ((index, a, getattr(a, key)) for index, a in enumerate(mission.agents))
     return [(f"agents[{index}].{key}", agent, place) for index, agent, place in places if place]
+
+
+def _pads_and_ends(mission: Mission) -> list[tuple[str, AgentSpec, Point]]:
+    ends = [stand for stand in _stands(mission, "end") if stand[2] != stand[1].position]
+    return _stands(mission, "position") + ends
 
 
 def _crowding(mission: Mission) -> Iterator[str]:
@@ -112,8 +153,7 @@ def _teams_out_of_range(mission: Mission) -> Iterator[str]:
 
 def _fence_hazards(mission: Mission) -> Iterator[str]:
     fence, airspace = mission.rules.fence, Airspace(mission.rules.fence)
-    ends = [stand for stand in _stands(mission, "end") if stand[2] != stand[1].position]
-    stands = _stands(mission, "position") + ends
+    stands = _pads_and_ends(mission)
     for field, agent, place in stands:
         if not airspace.contains_ground(place):
             yield f"{field}: {agent.id} would stand outside the fence; move it inside"
@@ -124,5 +164,40 @@ def _fence_hazards(mission: Mission) -> Iterator[str]:
         yield f"fence.ceiling: leaves no room to fly; raise it to {lowest_m:g} m or more"
     transit_m = mission.rules.transit_height_m or 0.0
     lowest_m = max(agent.position[2] for agent in mission.agents) + transit_m
-    if transit_m and fence.ceiling_m < lowest_m:
+    if transit_m and mission.terrain is None and fence.ceiling_m < lowest_m:
         yield f"flight.transit_height: is above fence.ceiling; raise that to {lowest_m:g} m or more"
+
+
+def _terrain_hazards(mission: Mission) -> Iterator[str]:
+    if (terrain := mission.terrain) is None:
+        return
+    from cbga_ros.mission.terrain.overflown import Overflown  # NumPy is slow to import
+
+    places, stands, fenced = (
+        Places(mission.rules),
+        _pads_and_ends(mission),
+        Airspace(mission.rules.fence),
+    )
+    is_known = True
+    for field, agent, place in stands:
+        depth_m = terrain.height_m(*place[:2]) - place[2]
+        if where := terrain.why_unknown(*place[:2]):
+            is_known = False
+            yield f"{field}: {agent.id} would stand {where}; move it, or give more terrain"
+        elif depth_m > HEIGHT_ERROR_M:
+            advice = "give its height as agl: 0, or correct origin.alt"
+            yield f"{field}: {agent.id} would stand {depth_m:.0f} m under the ground; {advice}"
+        elif fenced.contains_ground(place, PAD_TO_WALL_M) and not places.airspace.contains_ground(
+            place, PAD_TO_WALL_M
+        ):
+            yield (
+                f"fence.ceiling: leaves {agent.id} no room for the transit height of "
+                f"{places.transit_agl_m:g} m above the ground; raise it, or lower "
+                "flight.transit_height"
+            )
+    points = [*(place for _, _, place in stands), *reachable_points(mission, places)]
+    if is_known and (gap := Overflown(terrain, places.airspace, points).gap()):
+        yield (
+            f"terrain: UAVs may pass [{gap[0]:.0f}, {gap[1]:.0f}], which is "
+            f"{terrain.why_unknown(*gap)}; give its height, or fence it off"
+        )

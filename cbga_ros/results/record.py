@@ -69,7 +69,7 @@ class FlightRecord:
     events: tuple[Event, ...]
     headings: Mapping[str, list[float]] = field(default_factory=dict)  # degrees, at each row
     endings: Mapping[str, Ending] = field(default_factory=dict)
-    breaches: tuple[str, ...] = ()  # of the separation and of the fence
+    breaches: tuple[str, ...] = ()  # of the separation and the fence, and strikes of the ground
 
     @property
     def succeeded(self) -> bool:

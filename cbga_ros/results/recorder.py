@@ -6,7 +6,7 @@ from cbga_ros.mission.model import Mission, Point
 from cbga_ros.results.endings import Ending, State
 from cbga_ros.results.outcomes import task_outcomes
 from cbga_ros.results.record import FlightRecord, TrackRow
-from cbga_ros.results.tracks import breaches
+from cbga_ros.results.tracks import breaches, strikes
 from cbga_ros.swarm.events import Event, EventKind
 
 _SAID_BY_ALL = (
@@ -113,8 +113,16 @@ class Recorder:
             tuple(events),
             {uav: degrees for uav, degrees in headings.items() if degrees},
             endings,
-            tuple(breaches(tracks, self._mission.rules, standing)),
+            (*self._strikes(tracks, events), *breaches(tracks, self._mission.rules, standing)),
         )
+
+    def _strikes(self, tracks: dict[str, list[TrackRow]], events: list[Event]) -> list[str]:
+        stood_at_s: dict[str, list[float]] = {}
+        for event in events:
+            if event.kind in (EventKind.TOOK_OFF, EventKind.LANDED):
+                stood_at_s.setdefault(event.uav, []).append(event.time_s)
+        terrain = self._mission.terrain
+        return strikes(tracks, terrain, stood_at_s) if terrain else []
 
     def _ending(self, uav: str, row: TrackRow, last_change: Event | None) -> Ending:
         has_left = last_change is not None and last_change.kind is not EventKind.LANDED

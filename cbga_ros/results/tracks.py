@@ -1,4 +1,4 @@
-"""What follows from tracks alone: how near UAVs came, and where they broke the fence."""
+"""What follows from tracks alone: how near UAVs came, and where they hit fence or ground."""
 
 import itertools
 import math
@@ -10,10 +10,13 @@ import numpy as np
 from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.airspace.polygons import edges
 from cbga_ros.mission.model import Polygon, Rules
+from cbga_ros.mission.terrain.grid import Terrain
 
 Tracks = Mapping[str, Sequence[Sequence[float]]]
 
 _OVERHEAD_M = 5.0  # of where it took off or landed, a UAV may pass through the floor
+STRIKE_M_S = 1.5  # across the ground. No landing is that fast
+_CONTACT_M = 0.1
 
 
 class Encounter(NamedTuple):
@@ -58,6 +61,27 @@ def breaches(tracks: Tracks, rules: Rules, standing: Collection[str]) -> list[st
         if fence.boundary:
             ways.append(("left the boundary", ~_encloses(fence.boundary, east_m, north_m)))
         found += [f"{uav} {how} at {times_s[rows][0]:.0f} s" for how, rows in ways if rows.any()]
+    return found
+
+
+def strikes(tracks: Tracks, terrain: Terrain, stood_at_s: Mapping[str, list[float]]) -> list[str]:
+    """A sentence for each UAV that met the ground other than by landing.
+
+    `stood_at_s` are the times at which each took off or landed.
+    """
+    found = []
+    for uav, track in tracks.items():
+        times_s, east_m, north_m, up_m = np.array(track, dtype=float).T
+        is_aloft = np.ones(len(track), dtype=bool)
+        for time_s in (times_s[0], times_s[-1], *stood_at_s.get(uav, ())):
+            offsets_m = (axis - np.interp(time_s, times_s, axis) for axis in (east_m, north_m))
+            is_aloft &= np.hypot(*offsets_m) > _OVERHEAD_M
+        is_aloft[1:] |= np.hypot(np.diff(east_m), np.diff(north_m)) > STRIKE_M_S * np.diff(times_s)
+        hits = np.flatnonzero(is_aloft & (up_m < terrain.heights_m(east_m, north_m) + _CONTACT_M))
+        found += [
+            f"{uav} hit the ground at {times_s[k]:.0f} s, at [{east_m[k]:.0f}, {north_m[k]:.0f}]"
+            for k in hits[:1]
+        ]
     return found
 
 

@@ -36,8 +36,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
         return {}
     places = Places(rules)
     # A low task also needs the column through which its team comes and goes.
-    transit_m = places.transit_height_m(0.0)
-    parts = [(task, line) for task in tasks for line in _lines(task, transit_m)]
+    parts = [(task, line) for task in tasks for line in _lines(task, places)]
     radii_m = [places.ring_radius_m(task) for task, _ in parts]
     ends = np.array([line for _, line in parts])
     reach_m = np.maximum(radii_m, VERTICAL_MARGIN_M / 2) + places.spacing_m / 2
@@ -53,7 +52,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
                 math.dist(task.position, other.position) < places.room_m
             ):
                 for first, second in (task, other), (other, task):
-                    handover_s = _handover_s(first, second, transit_m)
+                    handover_s = _handover_s(first, second, places)
                     rivals.setdefault(second.id, {})[first.id] = handover_s
     return rivals
 
@@ -66,8 +65,8 @@ def is_clear_of(task: Task, point: Point, places: Places) -> bool:
     return all(math.dist(point, place) > clear_m for place in nearest)
 
 
-def _lines(task: Task, transit_m: float) -> list[Line]:
-    points = [at_height(point, max(point[2], transit_m)) for point in task.points]
+def _lines(task: Task, places: Places) -> list[Line]:
+    points = [places.in_transit(point, 0.0) for point in task.points]
     stretches = [(a, b) for a, b in itertools.pairwise(points) if a != b]
     holds = [points[0], points[-1]] if task.backwards() else points[:1]
     return stretches + [(hold, hold) for hold in holds if task.duration_s > 0 or not stretches]
@@ -103,7 +102,9 @@ def _closest_to(line: Line, other: Line) -> Point:
     return start
 
 
-def _handover_s(first: Task, second: Task, transit_m: float) -> float:
-    climb_s = max(transit_m - first.exit[2], 0.0) / AgentSpec.climb_m_s
-    descent_s = max(transit_m - second.position[2], 0.0) / AgentSpec.descent_m_s
+def _handover_s(first: Task, second: Task, places: Places) -> float:
+    climb_s = (places.in_transit(first.exit, 0.0)[2] - first.exit[2]) / AgentSpec.climb_m_s
+    descent_s = (
+        places.in_transit(second.position, 0.0)[2] - second.position[2]
+    ) / AgentSpec.descent_m_s
     return _HANDOVER_S + climb_s + descent_s

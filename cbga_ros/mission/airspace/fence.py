@@ -21,14 +21,15 @@ _WAY_IN_DEPTHS_M = (CLEARANCE_M, 1.0, 0.1)
 class Airspace:
     """The inside of a fence. Walls are vertical, and ways heed neither floor nor ceiling."""
 
-    def __init__(self, fence: Fence) -> None:
-        self.fence = fence
+    def __init__(self, fence: Fence, high_ground: tuple[Polygon, ...] = ()) -> None:
+        """`high_ground` are further walls: rings, perhaps nested, with it on their right."""
+        self.fence, self.high_ground = fence, high_ground
         # Every polygon runs so that the allowed side is on the left of each edge.
         rings = [_oriented(polygon, anticlockwise=False) for polygon in fence.keep_out]
         if fence.boundary:
             rings.append(_oriented(fence.boundary, anticlockwise=True))
-        self._rings = tuple(rings)
-        self._walls = [(_box(edge), edge) for ring in rings for edge in polygons.edges(ring)]
+        self._rings = (*rings, *high_ground)
+        self._walls = [(_box(edge), edge) for ring in self._rings for edge in polygons.edges(ring)]
 
     def contains(self, point: Point, clearance_m: float = 0.0) -> bool:
         """Whether the point is at least that far inside the walls, the floor and the ceiling."""
@@ -40,6 +41,8 @@ class Airspace:
         if self.fence.boundary and not polygons.encloses(self.fence.boundary, point):
             return False
         if any(polygons.encloses(polygon, point) for polygon in self.fence.keep_out):
+            return False
+        if self.high_ground and sum(polygons.encloses(r, point) for r in self.high_ground) % 2:
             return False
         return not self.walls_within(point, max(clearance_m, _ON_THE_WALL_M))
 

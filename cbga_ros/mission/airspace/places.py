@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Point, Polygon, Rules, Task
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 # And this much more above and below: heights err most, and a failsafe climbs or sinks at once.
@@ -17,24 +17,30 @@ LEVEL_M = 1.5  # this near to a height, a UAV sets out along it
 HEIGHT_ERROR_M = 5.0  # that PX4 accepts, so the ground may come this much sooner than expected
 SLOW_BELOW_M = HEIGHT_ERROR_M + 0.3
 LANDING_M_S = 0.7
+LOWEST_HOVER_M = 1.2
+TOUCHING_M = 0.5  # no work is flown nearer to the terrain
 _STATION_SLACK_M = 0.5
 _SLACKS_M = ((0.5, 1.0), (0.0, 1.0), (0.0, 0.5))  # from walls and within reach, the best first
 _HEADROOM_M = 0.7  # kept from the floor and the ceiling
-_LOWEST_HOVER_M = 1.2
 _CLEAR_M = 4.0
 _RALLY_SHARE = 0.4  # of the range, from the rally point, so that all who wait hear each other
 
 
 class Places:
-    """The geometry that all UAVs of a mission work out alike."""
+    """The geometry that all UAVs of a mission work out alike.
+
+    With no terrain, the ground is level with a UAV's pad, whose height is `pad_m`.
+    """
 
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
-        self.airspace = Airspace(rules.fence)
         self.room_m = rules.separation_m + MARGIN_M  # that guidance keeps between UAVs
         self.spacing_m = self.room_m + _STATION_SLACK_M  # between places at which UAVs hover
         self.floor_m = rules.fence.floor_m + _HEADROOM_M
         self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
+        wanted_m = rules.lowest_task_m if rules.transit_height_m is None else rules.transit_height_m
+        self.transit_agl_m = max(wanted_m, _CLEAR_M, self.spacing_m)  # over terrain
+        self.airspace = Airspace(rules.fence, self._high_ground())
 
     def reach_m(self, task: Task, team_size: int = 0) -> float:
         """How far from the task a member of such a team is still on station."""
@@ -45,11 +51,29 @@ class Places:
         """Where a take-off ends: clear of people's heads and of parked UAVs."""
         return self._within_heights(ground_m + max(_CLEAR_M, self.spacing_m))
 
-    def transit_height_m(self, ground_m: float) -> float:
-        """The least height for travel between tasks."""
+    def ground_m(self, point: Point, pad_m: float) -> float:
+        """The height of the ground under the point."""
+        terrain = self.rules.terrain
+        return terrain.height_m(point[0], point[1]) if terrain else pad_m
+
+    def transit_height_m(self, point: Point, pad_m: float) -> float:
+        """The least height for travel between tasks, at that point."""
+        if terrain := self.rules.terrain:
+            ground_m = terrain.widened.height_m(point[0], point[1])
+            return self._within_heights(ground_m + self.transit_agl_m)
         stated_m = self.rules.transit_height_m
-        wanted_m = self.rules.lowest_task_m if stated_m is None else ground_m + stated_m
-        return max(self._within_heights(wanted_m), self.clear_height_m(ground_m))
+        wanted_m = self.rules.lowest_task_m if stated_m is None else pad_m + stated_m
+        return max(self._within_heights(wanted_m), self.clear_height_m(pad_m))
+
+    def in_transit(self, point: Point, pad_m: float) -> Point:
+        """The point, lifted to the transit height if it is lower."""
+        return at_height(point, max(point[2], self.transit_height_m(point, pad_m)))
+
+    def level_with(self, point: Point, place: Point) -> Point:
+        """Over `place`, as high as `point`, or higher where rising ground would be in the way."""
+        rise_m = self.transit_height_m(place, 0.0) - self.transit_height_m(point, 0.0)
+        spare_m = max(point[2] - self.transit_height_m(point, 0.0), 0.0)
+        return at_height(place, point[2] + max(rise_m - spare_m, 0.0))
 
     def approach_height_m(self, ground_m: float) -> float:
         """Where the way home ends: clear of parked UAVs, even if its height has drifted."""
@@ -60,10 +84,13 @@ class Places:
         size, apart_m = team_size or task.least_team_size, self.spacing_m + task.formation_slack_m
         return apart_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
 
-    def hover_point(self, point: Point, ground_m: float) -> Point:
+    def hover_point(self, point: Point, pad_m: float) -> Point:
         """The point, lifted off the ground and kept off the floor and the ceiling."""
-        on_the_ground = abs(point[2] - ground_m) < _LOWEST_HOVER_M
-        up_m = min(ground_m, point[2]) + _LOWEST_HOVER_M if on_the_ground else point[2]
+        up_m = point[2]
+        if self.rules.terrain:
+            up_m = max(up_m, self.ground_m(point, pad_m) + LOWEST_HOVER_M)
+        elif abs(up_m - pad_m) < LOWEST_HOVER_M:
+            up_m = min(pad_m, up_m) + LOWEST_HOVER_M
         return at_height(point, self._within_heights(up_m))
 
     def stations(self, task: Task, centre: Point, team_size: int) -> list[Point]:
@@ -96,10 +123,10 @@ class Places:
     def waiting_place(self, agent: AgentSpec, rally: Point) -> Point:
         """Where a UAV waits for news: over its end, or as near to that as it can hear the rest."""
         place = agent.end or agent.position
-        up_m = max(self.transit_height_m(agent.position[2]), self.approach_height_m(place[2]))
+        up_m = self.approach_height_m(place[2])
         if not self.hears_rally(place, rally):
             place = self.within(_RALLY_SHARE * self.rules.range_m, rally, place)
-        return at_height(place, up_m)
+        return self.in_transit(at_height(place, up_m), agent.position[2])
 
     def within(self, distance_m: float, centre: Point, preferred: Point) -> Point:
         """A legal place no farther than `distance_m` from `centre`, on the side of `preferred`."""
@@ -118,7 +145,7 @@ class Places:
             radius_m = step * (self.spacing_m + _STATION_SLACK_M)
             heights_m = {wanted[2], self._within_heights(wanted[2] + (0 if level else radius_m))}
             spots = [
-                spot
+                self.level_with(at_height(wanted, up_m), spot)
                 for up_m in sorted(heights_m)
                 for spot in ring(at_height(wanted, up_m), radius_m, 8 * step)
             ]
@@ -126,6 +153,15 @@ class Places:
                 if not is_taken(spot) and self.airspace.contains_ground(spot, 2 * WALL_MARGIN_M):
                     return spot
         return here
+
+    def _high_ground(self) -> tuple[Polygon, ...]:
+        """Where the transit height is above the ceiling."""
+        terrain, fence = self.rules.terrain, self.rules.fence
+        if terrain is None or fence.ceiling_m == math.inf:
+            return ()
+        from cbga_ros.mission.terrain.high_ground import outlines_above  # NumPy is slow to import
+
+        return outlines_above(terrain, fence.ceiling_m - self.transit_agl_m, fence.boundary)
 
     def _within_heights(self, up_m: float) -> float:
         return min(max(up_m, self.floor_m), self.ceiling_m)

@@ -16,7 +16,7 @@ def edges(polygon: Polygon) -> list[Edge]:
 
 def signed_area_m2(polygon: Polygon) -> float:
     """Positive if the corners run anticlockwise."""
-    return sum(_turn(polygon[0], a, b) for a, b in edges(polygon)) / 2
+    return sum(turn(polygon[0], a, b) for a, b in edges(polygon)) / 2
 
 
 def encloses(polygon: Polygon, point: Sequence[float]) -> bool:
@@ -43,8 +43,8 @@ def offset_to(edge: Edge, point: Sequence[float]) -> Ground:
 def cross(first: Edge, second: Edge) -> bool:
     """Whether each edge passes from one side of the other to its other side."""
     return (
-        _turn(*first, second[0]) * _turn(*first, second[1]) < 0
-        and _turn(*second, first[0]) * _turn(*second, first[1]) < 0
+        turn(*first, second[0]) * turn(*first, second[1]) < 0
+        and turn(*second, first[0]) * turn(*second, first[1]) < 0
     )
 
 
@@ -63,5 +63,6 @@ def flaw(polygon: Polygon) -> str:
     return "" if abs(signed_area_m2(polygon)) > 1e-6 else "encloses no area"
 
 
-def _turn(a: Ground, b: Ground, c: Ground) -> float:
+def turn(a: Ground, b: Ground, c: Ground) -> float:
+    """Positive if `c` is to the left of the line from `a` to `b`."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])

@@ -22,6 +22,7 @@ from cbga_ros.mission.geometry import at_height, minus
 from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
+from cbga_ros.mission.terrain.climbs import over_the_ground
 
 # Fitted to flights: see docs/timing.md.
 _TAKE_OFF_S = 4.0  # from the decision until it climbs
@@ -106,7 +107,10 @@ class IdealTiming(Timing):
 
 
 class FlownTiming(Timing):
-    """What guidance flies: up to the transit height, across and round the fence, and down."""
+    """What guidance flies: up to the transit height, across and round the fence, and down.
+
+    `transit_m` is that height where the ground is level.
+    """
 
     take_off_s = _TAKE_OFF_S
     window_margin_s, endurance_margin_s = WINDOW_MARGIN_S, ENDURANCE_MARGIN_S
@@ -127,7 +131,8 @@ class FlownTiming(Timing):
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
         ground_m = (end or self._agent.position)[2]
         if end is None:
-            heights_m = np.array([max(up_m - ground_m, 0.0) for _, _, up_m in starts])
+            below_m = (start[2] - self._places.ground_m(start, ground_m) for start in starts)
+            heights_m = np.array([max(height_m, 0.0) for height_m in below_m])
             return Cost(self._touchdown_s(heights_m), heights_m)
         over_end = at_height(end, self._places.approach_height_m(ground_m))
         seconds, metres = (array[:, 0] for array in self.legs(starts, [over_end]))
@@ -154,17 +159,31 @@ class FlownTiming(Timing):
         steps = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(ground)]
         steps_m = [np.hypot(*step) + 1e-9 for step in steps]
         across_m = sum(steps_m)
-        floor_m = np.where(across_m < OVERHEAD_M, -np.inf, self._transit_m)
-        climb_m, descent_m = np.maximum(floor_m - start[2], 0.0), np.maximum(floor_m - end[2], 0.0)
+        is_overhead = across_m < OVERHEAD_M
+        climb_m, descent_m = (np.where(is_overhead, 0.0, self._lack_m(at)) for at in (start, end))
         slope = (end[2] + descent_m - start[2] - climb_m) / across_m
         runs: list[Vector] = [(*step, slope * m) for step, m in zip(steps, steps_m, strict=True)]
         profile = SpeedProfile(runs, agent.cruise_m_s, agent, np.minimum)
         climb_s = np.maximum(climb_m - LEVEL_M, 0.0) / agent.climb_m_s
         descent_s = np.maximum(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
-        return Cost(
-            climb_s + profile.seconds() + descent_s,
-            climb_m + sum(profile.lengths_m) + descent_m,
-        )
+        seconds = climb_s + profile.seconds() + descent_s
+        metres = climb_m + sum(profile.lengths_m) + descent_m
+        if terrain := self._places.rules.terrain:
+            ends_m = np.array([start[2] + climb_m, end[2] + descent_m])
+            added = over_the_ground(
+                terrain.widened, self._places.transit_agl_m, agent, ground, ends_m
+            )
+            added[:, is_overhead] = 0.0
+            seconds, metres = seconds + added[0], metres + added[1]
+        return Cost(seconds, metres)
+
+    def _lack_m(self, points: Array) -> Array:
+        """How far each is below the transit height."""
+        places, transit_m = self._places, np.asarray(self._transit_m)
+        if terrain := places.rules.terrain:
+            transit_m = terrain.widened.heights_m(points[0], points[1]) + places.transit_agl_m
+            transit_m = np.minimum(np.maximum(transit_m, places.floor_m), places.ceiling_m)
+        return np.asarray(np.maximum(transit_m - points[2], 0.0))
 
     def _touchdown_s(self, height_m: Number) -> Number:
         descent_m_s, slow_m = self._agent.descent_m_s, np.minimum(height_m, SLOW_BELOW_M)
@@ -178,9 +197,9 @@ _NO_WAY = Cost(math.inf, math.inf)
 def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     """One object for all agents that fly alike, so that what follows from it can be shared."""
     places, ground_m, transit_m = _places_of(rules), 0.0, 0.0
-    if rules.leg_margin_s is None:
+    if rules.leg_margin_s is None and rules.terrain is None:
         # Surveyed pads all differ a little in height, which must not make each UAV a kind.
-        transit_m = places.transit_height_m(round(agent.position[2]))
+        transit_m = places.transit_height_m(agent.position, round(agent.position[2]))
         ground_m = 0.0 if agent.end else round(agent.position[2])
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)

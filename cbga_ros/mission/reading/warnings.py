@@ -10,6 +10,8 @@ from cbga_ros.mission.reading.mistakes import Field, shown
 
 # Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
 USUAL_HEIGHT_M = 150.0
+_PAD_HEIGHT_M = 2.0
+_TERRAIN_ERROR_M = 10.0  # common in public elevation models
 
 Slip = tuple[Field, str]
 
@@ -18,13 +20,14 @@ def likely_slips(mission: Mission) -> list[Slip]:
     """The first case of each kind, with its field."""
     kinds = (
         *(_below_the_pads, _above_the_sea, _degrees_as_metres),
+        *(_off_the_ground, _low_transit),
         *(_spelt_two_ways, _cramped_team, _beyond_top_speed, _hasty_timeout),
     )
     return [slip for kind in kinds if (slip := next(kind(mission), None))]
 
 
 def _below_the_pads(mission: Mission) -> Iterator[Slip]:
-    if mission.rules.fence.floor_m > -math.inf:  # which says how low the author will go
+    if mission.terrain or mission.rules.fence.floor_m > -math.inf:  # each says what is too low
         return
     ground_m = min(agent.position[2] for agent in mission.agents)
     for index, task in enumerate(mission.tasks):
@@ -37,9 +40,29 @@ def _below_the_pads(mission: Mission) -> Iterator[Slip]:
 def _above_the_sea(mission: Mission) -> Iterator[Slip]:
     if mission.rules.fence.ceiling_m < math.inf:
         return
-    if mission.tasks and min(task.position[2] for task in mission.tasks) > USUAL_HEIGHT_M:
+    ground_m = Places(mission.rules).ground_m
+    heights_m = [task.position[2] - ground_m(task.position, 0.0) for task in mission.tasks]
+    if min(heights_m, default=0.0) > USUAL_HEIGHT_M:
         advice = "heights are above the origin, not the sea. If that is meant, set fence.ceiling"
         yield ("tasks",), f"all are over {USUAL_HEIGHT_M:g} m high; {advice}"
+
+
+def _off_the_ground(mission: Mission) -> Iterator[Slip]:
+    """A UAV takes its height from its pad, so it would fly that much lower than it thinks."""
+    for index, agent in enumerate(mission.agents) if mission.terrain else ():
+        height_m = agent.position[2] - Places(mission.rules).ground_m(agent.position, 0.0)
+        if height_m > _PAD_HEIGHT_M:
+            cause = f"is {height_m:.0f} m above the ground. Unless it stands on something, the UAV"
+            advice = "give its height as agl: 0, or correct origin.alt"
+            yield ("agents", index, "position"), f"{cause} will fly that much too low; {advice}"
+
+
+def _low_transit(mission: Mission) -> Iterator[Slip]:
+    if mission.terrain and mission.tasks and mission.rules.transit_height_m is None:
+        height_m = Places(mission.rules).transit_agl_m
+        if height_m < _TERRAIN_ERROR_M:
+            cause = f"UAVs will cross it only {height_m:.0f} m up, because a task is that low"
+            yield ("terrain",), f"{cause}; state flight.transit_height"
 
 
 def _degrees_as_metres(mission: Mission) -> Iterator[Slip]:

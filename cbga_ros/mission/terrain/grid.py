@@ -122,6 +122,18 @@ class Terrain:
         inside &= y < self.rows - 1 + _EDGE
         return np.asarray(inside & (bilinear(self._gaps, x, y) < 10 * _EDGE))
 
+    def why_unknown(self, east_m: float, north_m: float) -> str:
+        """Where such a place is, in words; empty if its height is known."""
+        if self.knows(np.array(east_m), np.array(north_m)):
+            return ""
+        xs, ys = self.nodes_m()
+        known_m = (
+            xs[self.knows(xs, np.full(len(xs), north_m))] - east_m,
+            ys[self.knows(np.full(len(ys), east_m), ys)] - north_m,
+        )
+        is_gap = any((beside_m < 0).any() and (beside_m > 0).any() for beside_m in known_m)
+        return "over a gap in the terrain's data" if is_gap else "outside the terrain's data"
+
     def nodes_m(self) -> tuple[Array, Array]:
         """The east of each column, and the north of each row."""
         return axes_m(self.corner_m, self.step_m, self.columns, self.rows)

@@ -1,7 +1,6 @@
 """Lines over the ground: those that follow it, and the shortest that clear it."""
 
 import itertools
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,11 +15,14 @@ _STRAY_M, _STRAY_SHARE = 1.0, 0.1  # from a height that is followed: the lesser 
 _SLACK_M = 0.2  # a bend that gains less is not worth slowing down for
 
 
-def sampled(terrain: Terrain, start: Point, end: Point) -> Array:
-    """Rows of east, north and up along a straight line, near enough to miss no bump."""
-    length_m = round(math.dist(start[:2], end[:2]), 3)
-    apart_m = min(max(_SAMPLE_M, length_m / _MOST_SAMPLES), max(min(terrain.step_m) / 2, 1.0))
-    return np.linspace(start, end, math.ceil(length_m / apart_m) + 2).T
+def sampled(terrain: Terrain, way: Sequence[Point]) -> tuple[Array, Array]:
+    """Rows of east, north and up, near enough to miss no bump; and which columns are corners."""
+    corners = np.array(way, dtype=float).T
+    lengths_m = np.hypot(*np.diff(corners[:2])).round(3)
+    finest_m = max(min(terrain.step_m) / 2, 1.0)
+    apart_m = np.minimum(np.maximum(lengths_m / _MOST_SAMPLES, _SAMPLE_M), finest_m)
+    marks = np.append(0, np.cumsum(np.ceil(lengths_m / apart_m).astype(int) + 1))
+    return np.array([np.interp(np.arange(marks[-1] + 1), marks, row) for row in corners]), marks
 
 
 def draped(terrain: Terrain, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
@@ -28,7 +30,7 @@ def draped(terrain: Terrain, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
     east_m, north_m, agl_m = corners_agl[0]
     points = [(east_m, north_m, agl_m + terrain.height_m(east_m, north_m))]
     for start, end in itertools.pairwise(corners_agl):
-        line = sampled(terrain, start, end)
+        line = sampled(terrain, (start, end))[0]
         line[2] += terrain.heights_m(line[0], line[1])
         stray_m = min(_STRAY_M, _STRAY_SHARE * max(min(start[2], end[2]), 1.0))
         points += map(tuple, line.T[_bends(line[2], stray_m)].tolist())
@@ -56,8 +58,7 @@ def clearing(
 
     So it climbs once and descends once, and crosses a valley without dipping into it.
     """
-    lines = [sampled(terrain, *ends)[:, :-1] for ends in itertools.pairwise(way)]
-    east_m, north_m, _ = np.column_stack([*lines, way[-1]])
+    (east_m, north_m, _), corners = sampled(terrain, way)
     along_m = np.append(0.0, np.hypot(np.diff(east_m), np.diff(north_m)).cumsum())
     if along_m[-1] < _SAMPLE_M:
         return list(way)
@@ -73,5 +74,5 @@ def clearing(
         else:
             kept.append(ahead.pop())
     up_m = np.interp(along_m, along_m[kept], least_m[kept])
-    turns = sorted({*kept, *itertools.accumulate(line.shape[1] for line in lines)})[1:-1]
+    turns = sorted({*kept, *corners.tolist()})[1:-1]
     return [way[0], *((east_m.item(k), north_m.item(k), up_m.item(k)) for k in turns), way[-1]]

@@ -76,7 +76,7 @@ class Commander:
         elif self.armed:
             patience_s = DISARM_LANDED_S if self._has_flown else DISARM_UNFLOWN_S
             if uptime_s - self._landed_s > patience_s:
-                self._disarm()
+                self.stop_motors()
         mode = self._intention
         if self.armed and not self.healthy:
             mode = Mode.DESCEND
@@ -124,8 +124,9 @@ class Commander:
     def _disarm_on_request(self) -> Result:
         if self._landed_s is None:
             return Result.TEMPORARILY_REJECTED
-        self._disarm()
+        self.stop_motors()
         return Result.ACCEPTED
 
-    def _disarm(self) -> None:
+    def stop_motors(self) -> None:
+        """Disarm, wherever it is."""
         self.armed, self._intention = False, self._last_armable

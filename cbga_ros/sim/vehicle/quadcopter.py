@@ -7,6 +7,8 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode
 from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.mission.terrain.grid import Terrain
+from cbga_ros.results.tracks import STRIKE_M_S
 from cbga_ros.sim.vehicle.commander import Commander
 from cbga_ros.sim.vehicle.devices import Answers, CameraTrigger, Gripper
 from cbga_ros.sim.vehicle.estimator import Estimator
@@ -31,8 +33,8 @@ class Vehicle:
     """One vehicle, switched on at its first `step` or `receive`.
 
     `battery_s` is the time armed on a full battery. `offboard_loss` and `return_height_m` are
-    PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and at `end`; elsewhere
-    the terrain is unknown, and only a landing meets it.
+    PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and at `end`. Elsewhere
+    there is the `terrain`, and flying into that wrecks it; with none, only a landing meets ground.
 
     To inject a fault, use `estimator.drift` or the methods below `step`,
     or set `silent`, `battery_fraction`,
@@ -51,6 +53,7 @@ class Vehicle:
         end: Point | None = None,
         offboard_loss: Mode = Mode.POSITION,
         return_height_m: float = 30.0,
+        terrain: Terrain | None = None,
     ) -> None:
         self.estimator = Estimator(pad, origin, random.Random(f"{seed}/{system_id}"))
         self.commander = Commander(system_id, offboard_loss)
@@ -58,6 +61,8 @@ class Vehicle:
         self.motion = Motion(pad)
         self.motion.heading_rad = random.Random(f"heading {seed}/{system_id}").uniform(-3.0, 3.0)
         self.hardest_touchdown_m_s = 0.0
+        self.terrain = terrain
+        self.is_wrecked = False
         self.silent = False
         self.battery_fraction = 1.0
         self.battery_s = battery_s
@@ -100,7 +105,8 @@ class Vehicle:
         """Fly on to `now_s`, and return the telemetry that is due."""
         uptime_s = self._uptime_at(now_s)
         error_m_s = self.estimator.velocity_error_m_s(uptime_s)
-        self.commander.healthy = self.estimator.valid and self.battery_fraction > 0.0
+        is_sound = self.estimator.valid and not self.is_wrecked
+        self.commander.healthy = is_sound and self.battery_fraction > 0.0
         elapsed_s = uptime_s - self._uptime_s
         self.estimator.advance(elapsed_s)
         steps = math.ceil(elapsed_s / MAX_STEP_S)
@@ -160,14 +166,18 @@ class Vehicle:
         climb_m_s = min(CLIMB_RAMP_M_S2 * (self._uptime_s - self._lifted_s), motion.max_climb_m_s)
         east, north, up = motion.velocity_towards(demand.position, demand.velocity_m_s, climb_m_s)
         wanted_m_s = (east - error_m_s[0], north - error_m_s[1], up - error_m_s[2])
-        ground_m = self._ground_m(demand)
+        was_at = motion.position
         motion.advance(wanted_m_s, demand.acceleration_m_s2, dt_s)
+        ground_m = self._ground_m(demand, was_at)
         if demand.heading_rad is not None:
             motion.turn(demand.heading_rad, demand.turn_rad_s, dt_s)
         if motion.position[2] < ground_m:
             self.hardest_touchdown_m_s = max(self.hardest_touchdown_m_s, -motion.velocity_m_s[2])
+            if self.terrain and math.hypot(*motion.velocity_m_s[:2]) > STRIKE_M_S:
+                self.is_wrecked = True
+                commander.stop_motors()
             motion.rest(ground_m)
-            self._landed = demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
+            self._landed = self.is_wrecked or demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
 
     def _stand(self, dt_s: float) -> None:
         if math.dist(self.position[:2], self._pad[:2]) < PLATFORM_RADIUS_M:
@@ -191,11 +201,13 @@ class Vehicle:
             self._landed, self._lifted_s = False, self._uptime_s
         return not self._landed
 
-    def _ground_m(self, demand: Demand) -> float:
-        x, y, z = self.motion.position
+    def _ground_m(self, demand: Demand, was_at: Point) -> float:
+        x, y, z = was_at
         for east_m, north_m, up_m in self._platforms:
             if z >= up_m and math.hypot(x - east_m, y - north_m) < PLATFORM_RADIUS_M:
                 return up_m
+        if self.terrain:
+            return self.terrain.height_m(*self.position[:2])
         if demand is self._offboard:
             return -math.inf
         return min(0.0, self._platforms[-1][2], z)

@@ -30,6 +30,7 @@ def vehicles_for(mission: Mission, seed: int = 0) -> dict[str, Vehicle]:
             end=agent.end,
             offboard_loss=offboard_loss(failsafes),
             return_height_m=failsafes.heights_m[agent.id],
+            terrain=mission.terrain,
         )
         for k, agent in enumerate(mission.agents)
     }
