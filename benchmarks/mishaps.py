@@ -1,7 +1,7 @@
 """Fly seeded random missions through random faults, and count what went wrong.
 
 ./run exec python benchmarks/mishaps.py FIRST_SEED COUNT
-With a COUNT of 1, it tells the story of that flight.
+Every third is a large job. With a COUNT of 1, it tells the story of that flight.
 """
 
 import sys
@@ -29,7 +29,9 @@ def main(first, count):
     dead_nodes, actions = Counter(), Counter()
     least_margin_m = float("inf")
     for seed in range(first, first + count):
-        record, ordeal, faults = fly_through_trouble(seed, narrate if count == 1 else None)
+        record, ordeal, faults = fly_through_trouble(
+            seed, narrate if count == 1 else None, large=seed % 3 == 2
+        )
         separation_m = record.mission.rules.separation_m
         least_margin_m = min(
             least_margin_m, closest_approach(record, ordeal.unguided)[0] - separation_m

@@ -205,7 +205,7 @@ class Agent(Generic[Output]):
 
     def add_task(self, text: str) -> str:
         """Add one task, given as YAML or JSON. Returns a receipt; raises InputError to refuse."""
-        return self._requests.add_task(text, self._slowest_m_s(), self._now_s)
+        return self._requests.add_task(text, self._fleet(), self._now_s)
 
     def cancel_task(self, task_id: str) -> str:
         """Cancel a task. Returns a receipt; raises InputError to refuse."""
@@ -270,11 +270,11 @@ class Agent(Generic[Output]):
             ignored_messages=self._inbox.ignored,
         )
 
-    def _slowest_m_s(self) -> float:
-        return min(spec.speed_m_s for spec in self._allocator.roster.values())
+    def _fleet(self) -> list[AgentSpec]:
+        return list(self._allocator.roster.values())
 
     def _add_find(self, text: str, now_s: float) -> None:
-        self._requests.add_find(text, self._slowest_m_s(), now_s)
+        self._requests.add_find(text, self._fleet(), now_s)
 
     def _follow_devices(self, now_s: float) -> None:
         """Before the start it bids afresh. In flight its status tells the others."""

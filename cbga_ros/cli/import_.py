@@ -60,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         encoding=arguments.encoding,
         as_path=arguments.as_path,
         cover_m=arguments.cover,
+        terrain_file=arguments.terrain,
     )
     mission, notes = import_mission(arguments.file, options)
     for note in notes:
@@ -118,11 +119,12 @@ def _add_site_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--home-alt", type=_number(HEIGHT), metavar="METRES", help="of home, above the sea"
     )
+    group.add_argument("--terrain", metavar="FILE", help="the ground, as a GeoTIFF or an SRTM tile")
     group.add_argument(
         "--altitude",
         type=_number(Bounds(0, limits.MAX_HEIGHT_M, above_low=True)),
         metavar="METRES",
-        help=f"above home, for a task with no height (default: {DEFAULT_ALTITUDE_M:g})",
+        help=f"above the ground, for a task with no height (default: {DEFAULT_ALTITUDE_M:g})",
     )
     group.add_argument(
         "--heights",

@@ -11,9 +11,11 @@ from cbga_ros.cli.options import add_run_options
 from cbga_ros.cli.progress import progress_line
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.reading.mistakes import did_you_mean
 from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.narration import describe, where_saved
 from cbga_ros.sim.flying import Simulation, failing
 from cbga_ros.sim.radio import RadioFaults
@@ -53,7 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         faults=RadioFaults(loss=arguments.loss),
         on_event=None if arguments.json else _narrate,
-        failing_tasks=dict(_failing_task(text, mission) for text in arguments.fail_task),
+        failing_tasks=dict(
+            pair for text in arguments.fail_task for pair in _failing_tasks(text, mission)
+        ),
     )
     fail = failing(simulation, dict(sorted(arguments.fail, reverse=True)))
     with progress_line() as show:
@@ -86,9 +90,13 @@ def _narrate(event: Event) -> None:
         print(line)
 
 
-def _failing_task(text: str, mission: Mission) -> tuple[str, float]:
-    """An id may itself hold a colon."""
-    tasks = {task.id: task for task in mission.in_parts.tasks}
+def _failing_tasks(text: str, mission: Mission) -> list[tuple[str, float]]:
+    """A task stands for its visits and its parts. An id may itself hold a colon."""
+    tasks: dict[str, list[Task]] = {}
+    for part in mission.in_parts.tasks:
+        whole = whole_of(part.id) or part.id
+        for name in {part.id, whole, repeated_of(whole) or whole}:
+            tasks.setdefault(name, []).append(part)
     name, attempts = text, math.inf
     if text not in tasks and ":" in text:
         name, _, count = text.rpartition(":")
@@ -97,9 +105,9 @@ def _failing_task(text: str, mission: Mission) -> tuple[str, float]:
         attempts = float(count)
     if name not in tasks:
         raise InputError(f"--fail-task: there is no task {name}{did_you_mean(name, tasks)}")
-    if tasks[name].action is None:
+    if not any(part.action for part in tasks[name]):
         raise InputError(f"--fail-task: {name} has no action that could fail")
-    return name, attempts
+    return [(part.id, attempts) for part in tasks[name]]
 
 
 def _failure(text: str) -> tuple[str, float]:

@@ -13,6 +13,7 @@ from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
 from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, as_flown, timing_of
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
@@ -21,6 +22,7 @@ from cbga_ros.swarm.peers import Peers
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
 _TOLERANCE_S = 1e-3
 _FORECAST_SLACK_S = 2.0
+_WINDOW_CLOSED = "its window closed before a team could start it"
 _LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 
@@ -199,10 +201,15 @@ class Forecast:
         # A team that is out of contact may have been on time.
         in_time = {b.task for b in staffed if b in self.begun or self.absent.issuperset(b.team)}
         ruled_out = {
-            name: "its window closed before a team could start it"
+            name: _WINDOW_CLOSED
             for name, task in self.open.items()
             if self.time_s > task.latest_s + WINDOW_SLACK_S and name not in in_time
         }
+        # The window of a task in parts closes for one of them, and with that for all.
+        wholes = {whole_of(name) for name in ruled_out} & facts.stated.keys()
+        if wholes := wholes - {whole_of(name) for name in in_time}:
+            parts = (name for name in self.open if whole_of(name) in wholes)
+            ruled_out |= dict.fromkeys(parts, _WINDOW_CLOSED)
         never = ruled_out.keys() | (facts.cancelled.keys() - facts.done.keys())
         while never:
             blocked = {

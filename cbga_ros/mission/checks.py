@@ -9,6 +9,7 @@ from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, WALL_MARGIN_M, Plac
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
+from cbga_ros.mission.visits import numbered_as_stated
 
 PAD_MARGIN_M = 0.5  # beyond the separation
 PAD_TO_WALL_M = 1.0
@@ -142,7 +143,7 @@ def _crowding(mission: Mission) -> Iterator[str]:
 
 def _teams_out_of_range(mission: Mission) -> Iterator[str]:
     places = Places(mission.rules)
-    for index, task in enumerate(mission.tasks):
+    for index, task in numbered_as_stated(mission.tasks):
         if is_team_out_of_range(task, places) and task.least_team_size <= len(mission.agents):
             width_m = team_width_m(task, places)
             yield (

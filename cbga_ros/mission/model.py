@@ -129,7 +129,7 @@ class RouteTiming(Protocol):
     """What a task may ask about the aircraft that will fly it."""
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
-        """From rest at the first point, through the others."""
+        """From rest at the first point, through the others. A speed of 0 is its own."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +145,14 @@ class PayloadAction:
     def device(self) -> Device:
         """What does it."""
         return device_for(self.name)
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """How often a task is done."""
+
+    every_s: float
+    times: int
 
 
 @dataclass(frozen=True)
@@ -164,6 +172,7 @@ class Task(abc.ABC):
     action: PayloadAction | None = None
     heading_deg: float | None = None  # clockwise from north
     look_at: Point | None = None
+    repeat: Repeat | None = None  # a mission holds the visits, which have none
     barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
     # The points as they were stated, if all their heights count from the ground.
     corners_agl: tuple[Point, ...] = ()
@@ -224,8 +233,8 @@ class Task(abc.ABC):
         """The keys of a mission file that only this kind has, and None for those it lacks."""
         return {}
 
-    def for_fleet(self, slowest_m_s: float) -> Task:
-        """The task, with the defaults that depend on the fleet's speed."""
+    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
+        """The task, with the defaults that depend on the fleet's speeds and batteries."""
         return self
 
     @property

@@ -77,6 +77,7 @@ def task_document(task: Task) -> Document:
         action=task.action and _action_document(task.action),
         heading=task.heading_deg,
         look_at=task.look_at and list(task.look_at),
+        repeat=task.repeat and {"every": task.repeat.every_s, "times": task.repeat.times},
     )
 
 
@@ -85,6 +86,8 @@ def fingerprint(mission: Mission) -> int:
     # The speed of a route is left out because its default comes from the fleet.
     # It holds an area's passes, so that UAVs that cut one differently can never work together.
     tasks = [task_document(task) | {"speed": None} for task in mission.in_parts.tasks]
+    for document in tasks:
+        document.pop("piece", None)  # which counts only where it has cut
     rules = mission.rules
     if rules.leg_margin_s is None:
         rules = replace(rules, leg_margin_s=_RELEASED_LEG_MARGIN_S)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cbga_ros.mission.model import Point, Task
-from cbga_ros.mission.tasks.area import area_of
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.site import Json, site_data, swath_m
 from cbga_ros.report.timeline import Span, spans_of
@@ -99,8 +99,8 @@ def _tasks(
         {
             "id": name,
             "points": _points(record, definitions.get(name), record.tasks[name]),
-            "swath": swath_m(definitions.get(area_of(name))),
-            "addedAt": added_s.get(name, added_s.get(area_of(name))),
+            "swath": swath_m(definitions.get(whole_of(name))),
+            "addedAt": added_s.get(name, added_s.get(whole_of(name))),
             "active": active_s.get(name, []),
             "settledAt": settled_s[name],
             "plannedAt": record.tasks[name].planned_s,
@@ -125,7 +125,7 @@ def _settled_s(record: FlightRecord) -> dict[str, float]:
 def _given_up_s(record: FlightRecord) -> dict[str, float]:
     kinds = (EventKind.TASK_SKIPPED, EventKind.TASK_CANCELLED)
     times_s = {event.task: event.time_s for event in record.events if event.kind in kinds}
-    return {n: times_s[area_of(n)] for n in record.tasks if area_of(n) in times_s} | times_s
+    return {n: times_s[whole_of(n)] for n in record.tasks if whole_of(n) in times_s} | times_s
 
 
 def _points(record: FlightRecord, task: Task | None, outcome: TaskOutcome) -> list[Point]:

@@ -32,7 +32,7 @@ def swath_m(task: Task | None) -> float:
 
 
 def parts_data(mission: Mission, tasks: Iterable[Task]) -> list[Json]:
-    """Where each task is flown, or each pass of an area, with the id of the task that it is `of`."""
+    """Where each task or each of its parts is flown, with the id of the task that it is `of`."""
     return [
         {"id": part.id, "of": task.id, "points": part.points, "swath": swath_m(task)}
         for task in tasks

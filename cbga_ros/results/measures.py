@@ -6,8 +6,9 @@ import math
 from collections.abc import Sequence
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
+from cbga_ros.mission.model import Mission, Point, Task
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.visits import visits_by_id, visits_of
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.tracks import encounters
 from cbga_ros.swarm.events import Event, EventKind
@@ -28,13 +29,12 @@ def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
 
 def task_definitions(mission: Mission, events: Sequence[Event]) -> dict[str, Task]:
     """The mission's tasks, and those added in flight."""
+    added = {event.task: event.text for event in events if event.kind is EventKind.TASK_ADDED}
     tasks = {task.id: task for task in mission.tasks}
-    added = [event for event in events if event.kind is EventKind.TASK_ADDED]
-    ids = {*tasks, *(event.task for event in added)}
-    for event in added:
+    for text in added.values():
         with contextlib.suppress(InputError):  # then it is placed by where its team was
-            task = parse_task(event.text, mission.rules, ids, AgentSpec.speed_m_s)
-            tasks[task.id] = task
+            task = parse_task(text, mission.rules, [*tasks, *added])
+            tasks |= {visit.id: visit for visit in visits_of(task, visits_by_id(tasks))}
     return tasks
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission.model import Mission
+from cbga_ros.mission.visits import visits_by_id
 from cbga_ros.results.measures import task_definitions
 from cbga_ros.results.record import TaskOutcome
 from cbga_ros.swarm.events import Event, EventKind
@@ -20,14 +21,18 @@ def task_outcomes(
     mission: Mission, events: Sequence[Event], planned_s: Mapping[str, float], failure: str
 ) -> dict[str, TaskOutcome]:
     """`events` are in order of time, and `failure` says why the flight did not run to its end."""
+    definitions = task_definitions(mission, events)
+    visits = visits_by_id(definitions)
     passes = {
         name: {part.id: part.points for part in parts}
-        for name, task in task_definitions(mission, events).items()
+        for name, task in definitions.items()
         if (parts := task.parts(mission.rules.fence)) != (task,)
     }
     names = [task.id for task in mission.tasks]
-    names += [event.task for event in events if event.kind is EventKind.TASK_ADDED]
+    added = (event.task for event in events if event.kind is EventKind.TASK_ADDED)
+    names += [visit for name in added for visit in visits.get(name, [name])]
     ids = {name: list(passes.get(name, [name])) for name in names}
+    ids |= {name: [part for v in own for part in ids[v]] for name, own in visits.items()}
     flown = {
         name: replace(outcome, planned_s=planned_s.get(name))
         for name, outcome in _as_flown(ids, events, failure or _why_unfinished(events)).items()

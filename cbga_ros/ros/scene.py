@@ -12,8 +12,9 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.model import Mission, Point, in_parts
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.visits import with_visits
 from cbga_ros.processes.names import FRAME
 from cbga_ros.ros.points import from_ros_point, to_ros_point
 from cbga_ros.swarm.events import Event, EventKind
@@ -42,6 +43,7 @@ class Scene:
 
     def __init__(self, mission: Mission) -> None:
         self._rules = mission.rules
+        self._stated = {task.id: task for task in mission.tasks}
         self._tasks = {task.id: task for task in mission.in_parts.tasks}
         self._colours: dict[str, Colour] = {}
         self._labels: dict[str, str] = {}
@@ -69,9 +71,11 @@ class Scene:
         """Follow the tasks."""
         if event.kind is EventKind.TASK_ADDED:
             try:
-                self._tasks[event.task] = parse_task(event.text, self._rules, self._tasks, 1.0)
+                task = parse_task(event.text, self._rules, self._stated)
             except InputError:  # it waits for a task that only another UAV has told of so far
                 return
+            self._stated |= {visit.id: visit for visit in with_visits([task])}
+            self._tasks = {t.id: t for t in in_parts(self._stated.values(), self._rules.fence)}
         elif event.kind in _TASK_COLOURS and self._colours.get(event.task) != DONE:
             self._colours[event.task] = _TASK_COLOURS[event.kind]
 

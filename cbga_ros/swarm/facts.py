@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 
 from cbga_ros.mission.model import Rules, Task, in_parts
 from cbga_ros.mission.reading.reader import parse_task
-from cbga_ros.mission.tasks.area import area_of
+from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
 from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, read_order
@@ -75,9 +76,13 @@ class FactLog:
         self._order_rank = (-1, "", "")
         self.buckets: dict[Fact, int] = {}  # every fact, with its part of the digest
         self.digest = [0] * DIGEST_BUCKETS
-        self.stated = {task.id: task for task in tasks}  # as the operator knows them
-        self.tasks = self._in_parts()  # as they are flown
+        self._given = {task.id: task for task in tasks}
+        self._added: dict[str, Task] = {}
+        self._visits: dict[str, list[str]] = {}  # of each task that repeats
+        self.stated: dict[str, Task] = {}  # as the operator knows them
+        self.tasks: dict[str, Task] = {}  # as they are flown
         self.done: dict[str, Completion] = {}
+        self._cut_up()
         self.cancelled: dict[str, str] = {}  # to the reason
         self.failures: dict[str, dict[int, list[Fact]]] = {}  # by task and job: the attempts
         self.failed: dict[str, str] = {}  # those cancelled for want of attempts, to the reason
@@ -90,14 +95,24 @@ class FactLog:
         self.order_is_mine_alone = False
         self._unread: list[Fact] = []
 
+    def knows(self, task_id: str) -> bool:
+        """Whether that is the id of a task, of a part of one, or of all its visits."""
+        return task_id in self.stated or task_id in self.tasks or task_id in self._visits
+
     def is_open(self, task_id: str) -> bool:
         """Whether the task is known, and neither done nor cancelled."""
         return task_id in self.tasks and task_id not in self.done and task_id not in self.cancelled
 
     def parts_of(self, task_id: str) -> list[str]:
-        """The ids under which it is flown."""
+        """The ids under which it is flown, in all its visits."""
+        if task_id in self._visits:
+            return [part for visit in self._visits[task_id] for part in self.parts_of(visit)]
         task = self.stated.get(task_id)
         return [part.id for part in task.parts(self._rules.fence)] if task else [task_id]
+
+    def added(self, task_id: str) -> Task | None:
+        """As it was defined in flight."""
+        return self._added.get(task_id)
 
     def find(self, kind: FactKind, subject: str) -> Fact | None:
         """The first fact of this kind that was learnt about the subject."""
@@ -106,7 +121,8 @@ class FactLog:
     def edition(self, task_id: str) -> tuple[object, ...]:
         """What teammates must agree on: the attempt, and which of two rival definitions holds."""
         attempts, fact = len(self.failures.get(task_id, ())), self._definitions.get(task_id)
-        fact = fact or self._definitions.get(area_of(task_id))
+        whole = whole_of(task_id) or task_id
+        fact = fact or self._definitions.get(whole) or self._definitions.get(repeated_of(whole))
         return (attempts, fact and fact.detail) if attempts or fact else ()
 
     def failure_of(self, task_id: str, job: int) -> str:
@@ -124,7 +140,7 @@ class FactLog:
 
     def has_found(self, task: Task) -> bool:
         """Whether a find with no id of its own is one that is known already."""
-        return any(is_same_find(task, self.stated[name]) for name in self._finds)
+        return any(is_same_find(task, self._added[name]) for name in self._finds)
 
     def add(self, kind: FactKind, subject: str, detail: str = "", least_serial: int = 0) -> Fact:
         """Record a fact of this UAV's own."""
@@ -155,6 +171,7 @@ class FactLog:
         kind = FactKind(fact.kind)
         if kind is FactKind.DONE:
             self.done.setdefault(fact.subject, Completion.read(fact.detail))
+            self._lift_window(fact.subject)
             self._merge_finds(fact.subject)
         elif kind is FactKind.CANCELLED:
             self._cancel(fact.subject, fact.detail)
@@ -187,20 +204,33 @@ class FactLog:
         document = json.loads(fact.detail)
         after = document.get("after") if isinstance(document, dict) else None
         named = [str(name) for name in after] if isinstance(after, list) else []
-        task = parse_task(fact.detail, self._rules, named, slowest_m_s=1.0)
+        task = parse_task(fact.detail, self._rules, named)
         rival = self._definitions.get(fact.subject)
-        if fact.subject not in self.stated or (rival is not None and _rank(fact) < _rank(rival)):
+        if not self.knows(fact.subject) or (rival is not None and _rank(fact) < _rank(rival)):
             self._definitions[fact.subject] = fact
-            self.stated[fact.subject] = replace(task, id=fact.subject)
-            self.tasks = self._in_parts()
+            self._added[fact.subject] = replace(task, id=fact.subject)
+            self._cut_up()
             if fact.kind == FactKind.FOUND:
                 self._finds[fact.subject] = fact
 
-    def _in_parts(self) -> dict[str, Task]:
-        return {task.id: task for task in in_parts(self.stated.values(), self._rules.fence)}
+    def _cut_up(self) -> None:
+        visits = visits_by_id(self._given)
+        visits |= {task.id: visit_ids(task) for task in self._added.values() if task.repeat}
+        added = (visit for task in self._added.values() for visit in visits_of(task, visits))
+        self._visits = visits
+        self.stated = self._given | {task.id: task for task in added if task.id not in self._given}
+        self.tasks = {t.id: t for t in in_parts(self.stated.values(), self._rules.fence)}
+        for name in self.done:
+            self._lift_window(name)
+
+    def _lift_window(self, done_id: str) -> None:
+        """A task of which a part is done has begun, so its window has been kept."""
+        whole = self.stated.get(whole_of(done_id))
+        for name in self.parts_of(whole.id) if whole and whole.latest_s < math.inf else ():
+            self.tasks[name] = replace(self.tasks[name], latest_s=math.inf)
 
     def _cancel(self, task_id: str, reason: str) -> None:
-        for name in (task_id, *self.parts_of(task_id)):
+        for name in (task_id, *self._visits.get(task_id, ()), *self.parts_of(task_id)):
             self.cancelled.setdefault(name, reason)
 
     def _note_success(self, fact: Fact) -> None:
@@ -220,7 +250,7 @@ class FactLog:
     def _merge_finds(self, task_id: str) -> None:
         """Of two finds that crossed on the radio, the first stays, unless the other is done."""
         for other in self._finds if task_id in self._finds else ():
-            if other != task_id and is_same_find(self.stated[task_id], self.stated[other]):
+            if other != task_id and is_same_find(self._added[task_id], self._added[other]):
                 first, second = sorted((task_id, other), key=lambda name: _rank(self._finds[name]))
                 for name, twin in [(second, first), *[(first, second)] * (second in self.done)]:
                     self._cancel(name, f"{REPEATED} {twin}")

@@ -104,5 +104,6 @@ class News:
 
     envelope: Envelope
     digest: tuple[int, ...]  # of all the facts that the sender knows, by bucket
+    neighbours: int  # checksum of the sender and of those whose beacons it hears
     statuses: tuple[Status, ...]
     facts: tuple[Fact, ...]

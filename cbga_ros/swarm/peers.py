@@ -1,6 +1,7 @@
 """Who else there is, when each was last heard, and who is presumed lost."""
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from cbga_ros.mission.model import Point
 from cbga_ros.swarm.messages import Beacon, Phase, Status
 
 CONTACT_S = 6.0  # a peer heard within this time, by any relay, can be told of a new plan
+_NEAR_S = 2.0
 _PHASES = frozenset(map(int, Phase))
 
 
@@ -99,9 +101,15 @@ class Peers:
         """The statuses of those with whom news flows."""
         return [peer.status for peer in self.by_id.values() if peer.in_contact(now_s)]
 
-    def statuses(self, now_s: float) -> list[Status]:
-        """Every known status, aged for passing on."""
-        return [peer.status.aged(now_s - peer.heard_at_s) for peer in self.by_id.values()]
+    def neighbours(self, now_s: float) -> set[str]:
+        """This UAV, and those whose beacons it hears."""
+        heard = (uav for uav, last in self.beacons.items() if now_s - last.sent_at_s < _NEAR_S)
+        return {self._me, *heard}
+
+    def statuses(self, now_s: float, but: Container[str] = ()) -> list[Status]:
+        """The known statuses, aged for passing on."""
+        peers = (peer for uav, peer in self.by_id.items() if uav not in but)
+        return [peer.status.aged(now_s - peer.heard_at_s) for peer in peers]
 
 
 def _validate(status: Status) -> None:

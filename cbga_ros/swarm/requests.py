@@ -2,13 +2,16 @@
 
 import json
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import is_team_out_of_range, why_outside
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Rules, Task
+from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.visits import visit_ids
 from cbga_ros.mission.writer import task_document
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
@@ -60,24 +63,25 @@ class OperatorRequests:
             raise InputError("the mission has not begun: give the order to start")
         return self._request(FactKind.ORDER, target, write_order(order, tokens), now_s)
 
-    def add_task(self, text: str, slowest_m_s: float, now_s: float) -> str:
+    def add_task(self, text: str, agents: Sequence[AgentSpec], now_s: float) -> str:
         """Add one task, given as YAML or JSON. Adding the same task again is harmless."""
         facts = self._facts
-        task = parse_task(text, self._rules, facts.stated, slowest_m_s)
-        if task.id in facts.stated or task.id in facts.tasks:
-            earlier = facts.find(FactKind.ADDED, task.id)
-            if earlier is None or task != facts.stated[task.id] or task.id in facts.cancelled:
+        task = parse_task(text, self._rules, facts.stated, agents)
+        if facts.knows(task.id):
+            earlier, known = facts.find(FactKind.ADDED, task.id), facts.added(task.id)
+            is_same = known is not None and _due_from(task, known.earliest_s) == known
+            if earlier is None or not is_same or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
             return receipt_of(earlier)
         return self._define(FactKind.ADDED, task, now_s)
 
-    def add_find(self, text: str, slowest_m_s: float, now_s: float) -> None:
+    def add_find(self, text: str, agents: Sequence[AgentSpec], now_s: float) -> None:
         """Add a task that a payload has found, unless it is known: by its id, or else its place."""
         if len(text.encode()) > limits.MAX_FIND_BYTES:
             raise InputError(f"it is longer than {limits.MAX_FIND_BYTES:,} bytes")
         facts, name = self._facts, name_for(text)
-        task = parse_task(text, self._rules, facts.stated, slowest_m_s, name)
-        if known := facts.stated.get(task.id) or facts.tasks.get(task.id):
+        task = parse_task(text, self._rules, facts.stated, agents, name)
+        if known := facts.added(task.id) or facts.stated.get(task.id) or facts.tasks.get(task.id):
             if not is_same_find(task, known):
                 raise InputError(f"the id {task.id} is that of another task; choose another")
         elif task.id != name:
@@ -86,7 +90,9 @@ class OperatorRequests:
             self._define(FactKind.FOUND, task, now_s)
 
     def _define(self, kind: FactKind, task: Task, now_s: float) -> str:
-        places = Places(self._rules)
+        places, task = Places(self._rules), _due_from(task, math.ceil(self._clock.at(now_s)))
+        if taken := next(filter(self._facts.knows, visit_ids(task)), None):
+            raise InputError(f"the id {taken} has been used already; choose another")
         for part in task.parts(self._rules.fence):
             if why := why_outside(part, places):
                 raise InputError(f"{task.id} cannot be flown: {why}")
@@ -98,7 +104,7 @@ class OperatorRequests:
     def cancel_task(self, task_id: str, now_s: float) -> str:
         """Cancelling a task again is harmless."""
         facts = self._facts
-        if task_id not in facts.stated and task_id not in facts.tasks:
+        if not facts.knows(task_id):
             raise InputError(f"there is no task {task_id}")
         if all(part in facts.done for part in facts.parts_of(task_id)):
             raise InputError(f"{task_id} is done already")
@@ -154,3 +160,9 @@ class OperatorRequests:
         # Of two requests made on either side of a gap in the radio, the later must win.
         least_serial = int(_SERIALS_PER_S * self._clock.at(now_s))
         return receipt_of(self._facts.add(kind, subject, detail, least_serial))
+
+
+def _due_from(task: Task, time_s: float) -> Task:
+    """A task that repeats, and states no window, is first due when it is added."""
+    has_window = task.earliest_s or task.latest_s < math.inf
+    return replace(task, earliest_s=float(time_s)) if task.repeat and not has_window else task

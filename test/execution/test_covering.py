@@ -64,3 +64,21 @@ def test_an_area_that_would_hold_up_the_setpoints_is_not_added():
     flight.until("took_off")
     with pytest.raises(InputError, match="to be added in flight, it is 150 lines across"):
         flight["a"].add_task(json.dumps(FIELD | {"area": FIELD["area"] | {"spacing": 1}}))
+
+
+def test_a_faster_uav_sweeps_more():
+    square = {"boundary": [[-60, 20], [60, 20], [60, 140], [-60, 140]], "height": 12, "spacing": 10}
+    flight = Flight([uav("slow", 0, speed=3), uav("fast", 8, speed=9)], [FIELD | {"area": square}])
+    teams = [part.team for part in flight.land().tasks["field"].parts.values()]
+    assert teams.count(("fast",)) >= 2 * teams.count(("slow",)) > 0
+
+
+def test_a_window_is_for_the_start_of_an_area():
+    field = Flight(FLEET, [FIELD | {"window": [30, 36]}]).land().tasks["field"]
+    assert field.done and field.end_s > 70
+
+
+def test_an_area_that_misses_its_window_is_not_begun():
+    flight = Flight(FLEET, [FIELD | {"window": [0, 3]}, task("t", 0, 15, 12)])
+    assert "window closed" in flight.land().tasks["field"].reason
+    assert [event.task for event in flight.seen("task_started")] == ["t"]

@@ -50,14 +50,22 @@ def fence_faults(fence, name, track):
         yield f"{name} breaks the floor"
 
 
+def over_ground(mission, places):
+    """With heights that count from the terrain."""
+    places = np.array(places, dtype=float)
+    if mission.terrain and len(places):
+        places[:, -1] -= mission.terrain.heights_m(places[:, -3], places[:, -2])
+    return places
+
+
 def transit_faults(mission, tasks, name, track):
     """Away from where it took off and landed, and from lower tasks, it keeps the transit height."""
-    rules, rows = mission.rules, np.array(track)
-    lowest_m = min((p[2] for task in mission.tasks for p in task.points), default=0)
+    rules, rows = mission.rules, over_ground(mission, track)
+    lowest_m = min((over_ground(mission, t.points)[:, 2].min() for t in mission.tasks), default=0)
     height_m = min(rules.transit_height_m or lowest_m, rules.fence.ceiling_m)
     lines = [(rows[k, 1:], rows[k, 1:]) for k in (0, -1)]
     for task in tasks:
-        ends = np.array([task.position, *task.points], dtype=float)
+        ends = over_ground(mission, [task.position, *task.points])
         lines += [(a, b) for a, b in itertools.pairwise(ends) if min(a[2], b[2]) < height_m]
     low = rows[rows[:, 3] < height_m - 2]
     for start, end in lines:
@@ -146,12 +154,19 @@ def area_faults(area, record):
     missed = ground = ground.difference(ops.unary_union(walls).buffer(half_m))
     for name in outcome.team:
         places = positions(record.tracks[name], np.arange(outcome.start_s, outcome.end_s, 0.3))
-        level = places[np.abs(places[:, 2] - area.position[2]) < 3, :2]
+        level = places[np.abs(over_ground(record.mission, places)[:, 2] - area.height_m) < 3, :2]
         missed = missed.difference(geometry.MultiPoint(level.tolist()).buffer(half_m + 1, 4))
     if missed.area > 0.01 * ground.area:
         yield f"{missed.area / ground.area:.0%} of {area.id} is missed"
     if any(record.tasks[name].end_s > outcome.start_s + CLOCK_S for name in area.after):
         yield f"{area.id} starts too soon"
+    if not area.earliest_s - CLOCK_S <= outcome.start_s <= area.latest_s + CLOCK_S:
+        yield f"{area.id} starts outside its window"
+
+
+def piece_faults(route, record):
+    for piece in route.parts(record.mission.rules.fence):
+        yield from route_faults(piece, record.tasks[route.id].parts[piece.id], record.tracks)
 
 
 def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
@@ -160,8 +175,10 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
     agents = {agent.id: agent for agent in (*mission.agents, *added_agents)}
     faults = []
     for task in (*mission.tasks, *added_tasks):
-        is_covered = record.tasks[task.id].done and record.tasks[task.id].parts
-        faults += area_faults(task, record) if is_covered else task_faults(task, record, agents)
+        if not (record.tasks[task.id].done and record.tasks[task.id].parts):
+            faults += task_faults(task, record, agents)
+        else:
+            faults += (area_faults if hasattr(task, "boundary") else piece_faults)(task, record)
     for name, track in record.tracks.items():
         if name not in unguided:
             faults += battery_faults(agents[name], track)

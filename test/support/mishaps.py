@@ -14,7 +14,7 @@ from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.checks import require_flyable
-from cbga_ros.mission.feasibility import impossible_tasks
+from cbga_ros.mission.feasibility import impossible_in
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.tasks.hover import Hover
@@ -23,6 +23,7 @@ from cbga_ros.sim.radio import RadioFaults
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.orders import Order
 from support.flight_rules import closest_approach, flight_faults
+from support.large_jobs import enlarge
 
 QUICK = FlightSettings(allocation=AllocationSettings(effort=0.02))
 ITEMS = ["camera", "winch"]
@@ -103,8 +104,8 @@ class Payloads:
         return PayloadResult(result=request.attempt, new_tasks=finds, after_s=after_s)
 
 
-def draw_mission(rng, action_rng=None):
-    """Actions have dice of their own, so that a seed draws the same places with and without."""
+def draw_mission(rng, action_rng=None, job_rng=None):
+    """Actions and large jobs have their own dice, so that a seed always draws the same places."""
     separation, tasks = rng.choice([2, 3, 3, 4]), []
     for _ in range(rng.randint(2, 8)):
         tasks.append(draw_task(rng, tasks))
@@ -121,6 +122,8 @@ def draw_mission(rng, action_rng=None):
     if rng.random() < 0.35:
         fence = {"boundary": BOUNDARY, "keep_out": [KEEP_OUT], "floor": 3, "ceiling": 24}
         document["fence"] = fence
+    if job_rng:
+        enlarge(document, job_rng)
     return parse_mission(document)
 
 
@@ -283,6 +286,8 @@ class Ordeal:
         for name, craft in self.simulation.aircraft.items():
             if name not in self.unguided and craft.vehicle.hardest_touchdown_m_s > 1.1:
                 yield f"{name} hits the ground at {craft.vehicle.hardest_touchdown_m_s:.1f} m/s"
+            if name not in self.unguided and craft.vehicle.is_wrecked:
+                yield f"{name} flies into the ground"
             if name in self.draining - self.unguided and not craft.vehicle.battery_fraction:
                 yield f"the battery of {name} runs out"
         gap_m, first, second, time_s = closest_approach(record, self.unguided - self.dead_nodes)
@@ -292,7 +297,7 @@ class Ordeal:
     def found_tasks(self, record):
         finds = [e for e in record.events if e.kind == "task_added" and e.task.startswith("find-")]
         rules = record.mission.rules
-        return [parse_task(e.text, rules, [], 1.0) for e in finds if e.task in record.tasks]
+        return [parse_task(e.text, rules, []) for e in finds if e.task in record.tasks]
 
     def action_faults(self, record):
         """A find that became two tasks, or an attempt too many."""
@@ -321,7 +326,7 @@ class Ordeal:
         mission = self.simulation.mission
         sound = [a for a in mission.agents if a.id not in self.impaired]
         sound = [agent for agent in sound if agent.endurance_s == math.inf]
-        excused = self.excused | impossible_tasks(sound, mission.tasks, mission.rules).keys()
+        excused = self.excused | _impossible(mission, sound)
         excused |= self.failed_tasks(record)
         for task in mission.tasks:
             if task.latest_s < math.inf or excused.intersection(task.after):
@@ -329,6 +334,10 @@ class Ordeal:
             outcome = record.tasks[task.id]
             if not outcome.done and task.id not in excused:
                 yield f"{task.id} is dropped: {outcome.reason}"
+
+
+def _impossible(mission, agents):
+    return impossible_in(replace(mission, agents=tuple(agents))).keys()
 
 
 MISHAPS = [
@@ -351,11 +360,12 @@ MISHAPS = [
 ]
 
 
-def fly_through_trouble(seed, on_event=None):
+def fly_through_trouble(seed, on_event=None, *, large=False):
     """Returns the record, the ordeal, and every rule that the swarm broke."""
     rng = random.Random(seed)
     action_rng = random.Random(f"actions {seed}")
-    mission, payloads = draw_mission(rng, action_rng), Payloads(action_rng)
+    mission = draw_mission(rng, action_rng, large and random.Random(f"job {seed}"))
+    payloads = Payloads(action_rng)
     require_flyable(mission)
     radio = RadioFaults(rng.choice([0, 0.1, 0.3, 0.5]), rng.choice([0, 0.1]), rng.choice([0, 0.3]))
     simulation = Simulation(
@@ -365,6 +375,10 @@ def fly_through_trouble(seed, on_event=None):
     ordeal.pending = [(rng.uniform(0, 60), rng.choice(MISHAPS)) for _ in range(rng.randint(1, 3))]
     if any(task.action for task in mission.tasks) and action_rng.random() < 0.3:
         ordeal.pending.append((action_rng.uniform(0, 40), Ordeal.unplug_payload))
+    if large:  # which takes longer
+        ordeal.pending = [
+            (time_s * (1 + 3 * rng.random()), what) for time_s, what in ordeal.pending
+        ]
     record = simulation.run(ordeal.before_step)
     record = ordeal.as_believed(record)
     faults = flight_faults(

@@ -24,6 +24,7 @@ Rivals = Mapping[str, Mapping[str, float]]
 Line = tuple[Point, Point]  # a place at which a team hovers has both ends the same
 
 _HANDOVER_S = 8.0  # one team leaves, and the next moves in and settles
+_SLOW_M_S, _OVERRUN_S = 1.0, 120.0
 _PARALLEL = math.cos(math.radians(20))
 
 
@@ -41,6 +42,9 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
     ends = np.array([line for _, line in parts])
     reach_m = np.maximum(radii_m, VERTICAL_MARGIN_M / 2) + places.spacing_m / 2
     lows, highs = ends.min(axis=1).T - reach_m, ends.max(axis=1).T + reach_m
+    # Time is a fourth axis, or the visits of a patrol would all be each other's rivals.
+    lows = np.vstack([lows, [task.earliest_s for task, _ in parts]])
+    highs = np.vstack([highs, [_surely_over_s(task) for task, _ in parts]])
     rivals: dict[str, dict[str, float]] = {}
     for k, (task, line) in enumerate(parts):
         overlap = (lows[:, :k] < highs[:, k, None]) & (highs[:, :k] > lows[:, k, None])
@@ -63,6 +67,11 @@ def is_clear_of(task: Task, point: Point, places: Places) -> bool:
     ground = [at_height(place, point[2]) for place in (task.position, *task.points)]
     nearest = (nearest_on_segment(point, *line) for line in itertools.pairwise(ground))
     return all(math.dist(point, place) > clear_m for place in nearest)
+
+
+def _surely_over_s(task: Task) -> float:
+    timeout_s = (task.action and task.action.timeout_s) or 0.0
+    return task.latest_s + task.duration_s + task.length_m / _SLOW_M_S + timeout_s + _OVERRUN_S
 
 
 def _lines(task: Task, places: Places) -> list[Line]:

@@ -1,5 +1,6 @@
 """Cuts an area into passes: parallel lines at the quickest angle, joined where they turn."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,12 +25,14 @@ _LEAST_M = 1.0
 _MITRED = {"join_style": 2, "mitre_limit": 1.5}
 
 
+@functools.lru_cache(maxsize=64)  # the visits of an area share its passes
 def passes_over(
     boundary: Polygon,
-    holes: Sequence[Polygon],
+    holes: tuple[Polygon, ...],
     fence: Fence,
     spacing_m: float,
     angle_deg: float | None,
+    longest_m: float = math.inf,
 ) -> list[Pass]:
     """Together they come within half the spacing of all of the area that is as far from a wall.
 
@@ -49,7 +52,7 @@ def passes_over(
         angle_deg = min(_angles_deg(ground), key=lambda a: _cost_m(ground, free, spacing_m, a))
     ground, free, walls = (_turned(shape, angle_deg - 90) for shape in (ground, free, walls))
     rows = list(_rows(ground, free, spacing_m))
-    passes = _joined(rows, free, spacing_m)
+    passes = _joined(rows, free, spacing_m, min(longest_m, _LONGEST_PASS_M))
     missed = ground.difference(walls.buffer(spacing_m / 2))
     passes += _along_walls(missed, passes, free, spacing_m)
     lines = (_turned(geometry.LineString(points), 90 - angle_deg) for points in passes)
@@ -130,17 +133,17 @@ def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _joined(
-    rows: Sequence[Sequence[tuple[Ground, Ground]]], free: Shape, spacing_m: float
+    rows: Sequence[Sequence[tuple[Ground, Ground]]], free: Shape, spacing_m: float, longest_m: float
 ) -> list[Pass]:
     """Back and forth from row to row, wherever the turn is short and clear."""
     total_m = sum(math.dist(*line) for row in rows for line in row)
-    most_m = min(max(total_m / _PASSES, 12 * spacing_m), _LONGEST_PASS_M)
+    most_m = min(max(total_m / _PASSES, 12 * spacing_m), longest_m)
     clear = free.buffer(_WALL_CLEARANCE_M / 4)
     passes: list[list[Ground]] = []
     growing: list[list[Ground]] = []
     for row in rows:
         earlier, growing = growing, []
-        for line in (piece for whole in row for piece in _cut(whole)):
+        for line in (piece for whole in row for piece in _cut(whole, longest_m)):
             options = [
                 (round(math.dist(way[-1], ends[0]), 1), k, way, ends)
                 for k, points in enumerate(earlier)
@@ -161,9 +164,9 @@ def _joined(
     return list(map(tuple, passes))
 
 
-def _cut(line: tuple[Ground, Ground]) -> Iterator[tuple[Ground, Ground]]:
+def _cut(line: tuple[Ground, Ground], longest_m: float) -> Iterator[tuple[Ground, Ground]]:
     (first_m, north_m), (last_m, _) = line
-    count = math.ceil(round(last_m - first_m) / _LONGEST_PASS_M)
+    count = math.ceil(round(last_m - first_m) / longest_m)
     return itertools.pairwise(
         (first_m + (last_m - first_m) * k / count, north_m) for k in range(count + 1)
     )

@@ -47,7 +47,12 @@ def import_mission(
         raise MissionError("\n".join([*drawing.notes(), cause]))
 
     drawing.tasks = _arranged(drawing)
-    site, places = Site(drawing, options), PositionReader(None, mistakes)
+    site = Site(drawing, options)
+    if (options.terrain_file or (drawing.ground and not options.heights)) and not mistakes:
+        from cbga_ros.mission.importers.ground import lay_ground  # NumPy is slow to import
+
+        lay_ground(drawing, site)
+    places = PositionReader(None, mistakes, site.terrain)
     tasks = _tasks(drawing, site, places)
     fence = make_fence(drawing, site, [p for task in tasks for p in task.points])
     mistakes.raise_any()
@@ -63,7 +68,8 @@ def import_mission(
     speeds_m_s = [agent.speed_m_s for agent in agents]
     tasks = [_with_route_speed(task, speeds_m_s, drawing) for task in tasks]
     rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
-    transit_m = transit_height_m(tasks, fence, drawing.take_off_m)
+    rules = dataclasses.replace(rules, terrain=site.terrain)
+    transit_m = transit_height_m(tasks, rules, drawing.take_off_m)
     mission = Mission(
         tuple(agents), tuple(tasks), dataclasses.replace(rules, transit_height_m=transit_m)
     )
@@ -111,10 +117,12 @@ def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
 
 def _where(task: Entry, site: Site, options: ImportOptions) -> dict[str, Any]:
     if task.holes is None:
-        position, *route = map(site.point, task.spots)
+        position, *route = map(site.position, task.spots)
         return {"position": position, "route": route}
     boundary, *holes = (list(map(site.ground, ring)) for ring in (task.spots, *task.holes))
-    height_m = site.point(task.spots[0])[2]
+    east_m, north_m, height_m = site.point(task.spots[0])
+    if site.terrain and not site.follows_the_ground(task.spots[0]):
+        height_m = round(height_m - site.terrain.height_m(east_m, north_m), 2)
     area = {"boundary": boundary, "holes": holes, "height": height_m, "spacing": options.cover_m}
     return {"area": area}
 
@@ -143,5 +151,6 @@ def _with_route_speed(task: Task, speeds_m_s: Sequence[float], drawing: Drawing)
         return task
     if task.speed_m_s > max(speeds_m_s):
         drawing.note((), "a route was slowed to the speed of the UAVs; see --speed")
-    speed_m_s = min(task.speed_m_s or min(speeds_m_s), max(speeds_m_s))
+    usual_m_s = min(speeds_m_s) if isinstance(task, Route) else 0.0
+    speed_m_s = min(task.speed_m_s or usual_m_s, max(speeds_m_s))
     return dataclasses.replace(task, speed_m_s=speed_m_s)

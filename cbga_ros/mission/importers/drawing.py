@@ -100,6 +100,7 @@ class Drawing:
     tasks: list[Entry] = dataclasses.field(default_factory=list)
     agents: list[Entry] = dataclasses.field(default_factory=list)
     zones: list[Zone] = dataclasses.field(default_factory=list)
+    ground: list[Spot] = dataclasses.field(default_factory=list)  # with heights above the sea
     _spellings: dict[str, str] = dataclasses.field(default_factory=dict)
     _notes: dict[str, _Note] = dataclasses.field(default_factory=dict)
 

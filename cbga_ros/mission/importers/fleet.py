@@ -24,9 +24,11 @@ def agent_entries(
             drawing.mistakes.add((), "names its own UAVs; remove them, or leave out --agents")
         given = [(e.field, e.keys, (*site.ground(e.spots[0]), 0.0)) for e in drawing.agents]
         if any(entry.spots[0].height_m for entry in drawing.agents):
-            drawing.note((), "left out the heights of the UAVs; their pads are level with home")
+            drawing.note((), "left out the heights of the UAVs; their pads are on the ground")
     else:
         given = [((), {}, pad) for pad in _pads(drawing, site, fence, tasks, options)]
+    if terrain := site.terrain:
+        given = [(f, k, (*p[:2], to_centimetres(terrain.height_m(*p[:2])))) for f, k, p in given]
     scarce = {CARRIER} if drawing.has_carrier else set()
     needed = sorted({item for task in tasks for item in task.equipment} - scarce)
     if needed and options.equipment is None and any("equipment" not in g[1] for g in given):

@@ -22,3 +22,4 @@ class ImportOptions:
     encoding: str | None = None
     as_path: bool = False  # keep the legs between waypoints
     cover_m: float | None = None  # the spacing with which polygons are covered
+    terrain_file: str | None = None

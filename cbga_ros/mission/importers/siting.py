@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from typing import TYPE_CHECKING
 
 from cbga_ros.mission.airspace import polygons
 from cbga_ros.mission.geo import to_local
@@ -12,8 +13,10 @@ from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.mission.reading.positions import too_far
 from cbga_ros.mission.reading.warnings import USUAL_HEIGHT_M
 
+if TYPE_CHECKING:
+    from cbga_ros.mission.terrain.grid import Terrain
+
 DEFAULT_ALTITUDE_M = 30.0
-_FLAT = "If the ground is flat, pass --heights home"
 
 
 class Site:
@@ -31,6 +34,24 @@ class Site:
         self.has_home = bool(home or options.home_deg or drawing.in_metres or drawing.agents)
         self.home = self.ground(home) if home and drawing.in_metres else (0.0, 0.0)
         self._unstated_datum = self._guess_datum()
+        self.terrain: Terrain | None = None
+
+    @property
+    def _zero_amsl_m(self) -> float | None:
+        return self.origin.alt_amsl_m if self.origin else self._home_amsl_m
+
+    def position(self, spot: Spot) -> Point | dict[str, float]:
+        """As a mission file would state it: above the ground, if that is what was meant."""
+        east_m, north_m, up_m = self.point(spot)
+        if self.follows_the_ground(spot):
+            return {"east": east_m, "north": north_m, "agl": up_m}
+        return east_m, north_m, up_m
+
+    def follows_the_ground(self, spot: Spot) -> bool:
+        """Whether its height counts from the ground."""
+        if self._has_no_height(spot):
+            return self.terrain is not None
+        return spot.datum is Datum.TERRAIN and self._options.heights != "home"
 
     def ground(self, spot: Spot) -> polygons.Ground:
         """East and north. A spot with a mistake is put at the origin, so that checks can go on."""
@@ -45,9 +66,9 @@ class Site:
         return to_centimetres(east_m), to_centimetres(north_m)
 
     def point(self, spot: Spot) -> Point:
-        """Where a task's spot is."""
+        """Where a task's spot is, with its height from home unless it `follows_the_ground`."""
         up_m = self._up_m(spot)
-        if up_m <= 0:
+        if up_m <= 0 and not self.terrain:
             self._drawing.note(spot.field, "is no higher than home; check that the ground is lower")
         return *self.ground(spot), 0.0 if math.isnan(up_m) else to_centimetres(up_m)
 
@@ -89,23 +110,30 @@ class Site:
             return Datum.SEA
         return Datum.UNSTATED
 
+    def _has_no_height(self, spot: Spot) -> bool:
+        is_blank = spot.height_m is None or (spot.height_m, spot.datum) == (0, Datum.UNSTATED)
+        return is_blank or self._options.heights == "ignore"
+
     def _up_m(self, spot: Spot) -> float:
         height_m, datum, choice = spot.height_m, spot.datum, self._options.heights
-        if height_m is None or choice == "ignore" or (height_m, datum) == (0, Datum.UNSTATED):
+        if height_m is None or self._has_no_height(spot):
             if self._options.altitude_m is not None:
                 return self._options.altitude_m
-            given = f"has no height, so it is {DEFAULT_ALTITUDE_M:g} m above home"
+            above = "the ground" if self.terrain else "home"
+            given = f"has no height, so it is {DEFAULT_ALTITUDE_M:g} m above {above}"
             self._drawing.note(spot.field, f"{given}; --altitude sets another")
             return DEFAULT_ALTITUDE_M
         if datum is Datum.UNSTATED:
             datum = self._unstated_datum
-        if datum is Datum.SEA and self._home_amsl_m is not None:
-            return self._above_known_home_m(spot, height_m, self._home_amsl_m)
+        if datum is Datum.SEA and self._zero_amsl_m is not None:
+            return self._above_known_home_m(spot, height_m, self._zero_amsl_m)
         if datum is Datum.HOME or choice == "home":
             return height_m
         if datum is Datum.TERRAIN:
-            cause = "its height is above the terrain, which is not known here"
-            return self._refuse(spot, f"{cause}; make it relative to home. {_FLAT}")
+            if not self.terrain:
+                given = "its height is above the ground, which is TAKEN AS LEVEL with home"
+                self._drawing.note(spot.field, f"{given}; unless it is, pass --terrain FILE")
+            return height_m
         if height_m > USUAL_HEIGHT_M or choice == "amsl":
             cause = "its height seems to be above the sea, but that of home is not known"
             advice = "pass --home-alt METRES, or --heights home if it is above home"

@@ -63,7 +63,7 @@ class Timing(abc.ABC):
 
     @abc.abstractmethod
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
-        """From rest at the first point, through the others."""
+        """From rest at the first point, through the others. A speed of 0 is its own."""
 
     def settling_s(self, task: Task) -> float:
         """From the end of a leg until the work can begin."""
@@ -103,7 +103,7 @@ class IdealTiming(Timing):
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         length_m: float = sum(itertools.starmap(math.dist, itertools.pairwise(points)))
-        return length_m / speed_m_s + self._margin_s * (len(points) - 1)
+        return length_m / (speed_m_s or self._agent.speed_m_s) + self._margin_s * (len(points) - 1)
 
 
 class FlownTiming(Timing):
@@ -140,7 +140,7 @@ class FlownTiming(Timing):
         return Cost(seconds + self._touchdown_s(height_m), metres + height_m)
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
-        return self._route_s(tuple(points), speed_m_s, team_size > 1)
+        return self._route_s(tuple(points), speed_m_s or math.inf, team_size > 1)
 
     def settling_s(self, task: Task) -> float:
         return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)

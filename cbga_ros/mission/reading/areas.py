@@ -11,7 +11,9 @@ from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Polygon, Task
 from cbga_ros.mission.reading.fields import Bounds, Fields
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
-from cbga_ros.mission.tasks.area import PART_SUFFIX_BYTES, Area
+from cbga_ros.mission.tasks.area import Area
+from cbga_ros.mission.tasks.parts import PART_SUFFIX_BYTES
+from cbga_ros.mission.visits import VISIT_SUFFIX_BYTES
 
 SPACING = Bounds(1, 1000)
 _AREA_KEYS = ("boundary", "holes", "height", "spacing", "angle")
@@ -24,14 +26,17 @@ _NOT_FOR_AN_AREA = {
 }
 
 
-def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: float) -> Area:
+def read_area(
+    task: Task, outer: Fields, places: PositionReader, speed_m_s: float, piece_m: float | None
+) -> Area:
     """`task` holds the keys that every kind has."""
     for key, why in _NOT_FOR_AN_AREA.items():
         if key in outer:
             outer.note(key, f"does not go with area, since {why}; remove it")
     if len(set(task.equipment)) < len(task.equipment):
         outer.note("equipment", "lists an item twice, but each part of an area is for one UAV")
-    if len(task.id.encode()) > (most := MAX_ID_BYTES - PART_SUFFIX_BYTES):
+    most = MAX_ID_BYTES - PART_SUFFIX_BYTES - VISIT_SUFFIX_BYTES * bool(task.repeat)
+    if len(task.id.encode()) > most:
         outer.note("id", f"is over the {most} bytes that an area's may have; shorten it")
     before, fields = len(outer.mistakes), outer.section("area", _AREA_KEYS)
     boundary: tuple[polygons.Ground, ...] = ()
@@ -51,6 +56,7 @@ def read_area(task: Task, outer: Fields, places: PositionReader, speed_m_s: floa
         spacing_m=fields.number("spacing", math.nan, SPACING),
         angle_deg=fields.optional_number("angle", Bounds(-360, 360)),
         speed_m_s=speed_m_s,
+        piece_m=piece_m,
     )
     if len(outer.mistakes) == before and (cause := _why_too_large(area, *limits.MAX_AREA)):
         outer.note("area", cause)
@@ -101,4 +107,4 @@ def note_parts(
     if not parts:
         mistakes.add((*field, "area"), "has no ground inside the fence and outside its holes")
     if taken := next((p.id for p in parts if p is not task and p.id in other_ids), None):
-        mistakes.add((*field, "id"), f"its pass {shown(taken)} has another task's id; rename one")
+        mistakes.add((*field, "id"), f"its part {shown(taken)} has another task's id; rename one")

@@ -3,10 +3,11 @@
 import graphlib
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission import limits
-from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Point, Repeat, Task
 from cbga_ros.mission.reading.actions import read_action
 from cbga_ros.mission.reading.areas import read_area
 from cbga_ros.mission.reading.fields import (
@@ -20,7 +21,9 @@ from cbga_ros.mission.reading.fields import (
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, did_you_mean, field_name, shown
 from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
 from cbga_ros.mission.tasks.hover import Hover
+from cbga_ros.mission.tasks.parts import SHORTEST_PIECE_M
 from cbga_ros.mission.tasks.route import Route, following
+from cbga_ros.mission.visits import VISIT_SUFFIX_BYTES, visit_ids
 
 AGENT_KEYS = (
     *("id", "position", "speed", "equipment", "endurance", "end"),
@@ -29,6 +32,7 @@ AGENT_KEYS = (
 TASK_KEYS = (
     *("id", "area", "position", "duration", "reward", "discount", "agents", "equipment"),
     *("after", "window", "route", "speed", "reversible", "action", "heading", "look_at"),
+    *("repeat", "piece"),
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 VERTICAL_SPEED = Bounds(0.2, 20)
@@ -89,11 +93,13 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
         action=read_action(fields),
         heading_deg=fields.optional_number("heading", Bounds(-360, 360)),
         look_at=_look_at(fields, places),
+        repeat=_repeat(fields, name),
         corners_agl=places.corners_agl(stated, (position, *route)),
     )
     speed_m_s = fields.number("speed", 0.0, SPEED)
+    piece_m = fields.optional_number("piece", Bounds(SHORTEST_PIECE_M))
     if "area" in fields:
-        return read_area(task, fields, places, speed_m_s)
+        return read_area(task, fields, places, speed_m_s, piece_m)
     if "speed" in fields and not fields.values.get("route"):
         fields.note("speed", "is the speed along a route; add a route, or set it on the agent")
     reversible = fields.flag("reversible")
@@ -101,11 +107,10 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
         fields.note("reversible", "lets a route be flown backwards; add a route, or remove it")
     if route and task.corners_agl and not mistakes:
         route = following(places.terrain, task.corners_agl)[1:]
-    return (
-        Route(**vars(task), route=route, speed_m_s=speed_m_s, reversible=reversible)
-        if route
-        else task
-    )
+    line = Route(**vars(task), route=route, speed_m_s=speed_m_s, reversible=reversible)
+    if piece_m and (why := line.why_indivisible if route else "it has no route or area"):
+        fields.note("piece", f"cannot cut this task, since {why}; remove it")
+    return replace(line, piece_m=piece_m) if route else task
 
 
 def note_relations(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mistakes) -> None:
@@ -113,9 +118,22 @@ def note_relations(tasks: Sequence[Task], fields: Sequence[Field], mistakes: Mis
     ids = [task.id for task in tasks]
     known_ids = set(ids)
     note_repeated_ids(ids, fields, mistakes)
+    if (count := sum(task.repeat.times if task.repeat else 1 for task in tasks)) > limits.MAX_TASKS:
+        cause = f"with their repeats are {count:,}, over the limit of {limits.MAX_TASKS:,}"
+        mistakes.add(("tasks",), cause)
+        return
+    for task, field in zip(tasks, fields, strict=True):
+        note_taken_visits(task, field, known_ids, mistakes)
+    known_ids.update(name for task in tasks for name in visit_ids(task))
     for task, field in zip(tasks, fields, strict=True):
         note_unknown_prerequisites(task, field, known_ids, mistakes)
     note_circles(tasks, fields, mistakes)
+
+
+def note_taken_visits(task: Task, field: Field, ids: Collection[str], mistakes: Mistakes) -> None:
+    """The ids of a task's visits must be free."""
+    if task.repeat and (taken := next((name for name in visit_ids(task) if name in ids), None)):
+        mistakes.add((*field, "id"), f"its visit {shown(taken)} has another task's id; rename one")
 
 
 def note_repeated_ids(ids: Sequence[str], fields: Sequence[Field], mistakes: Mistakes) -> None:
@@ -182,6 +200,21 @@ def _look_at(fields: Fields, places: PositionReader) -> Point | None:
     if "heading" in fields:
         fields.note("look_at", "and heading both say where to face; keep one")
     return places.point(fields.values["look_at"], (*fields.field, "look_at"), 0.0)
+
+
+def _repeat(outer: Fields, name: str) -> Repeat | None:
+    if "repeat" not in outer:
+        return None
+    fields = outer.section("repeat", ("every", "times"))
+    fields.require("every", "600 (seconds)")
+    fields.require("times", "4")
+    every_s = fields.number("every", math.nan, Bounds(1, 1e6))
+    times = fields.number("times", math.nan, Bounds(1, limits.MAX_REPEATS))
+    if math.isfinite(times) and times % 1:
+        fields.note("times", f"must be a whole number, but is {times:g}")
+    if len(name.encode()) > (most := MAX_ID_BYTES - VISIT_SUFFIX_BYTES):
+        outer.note("id", f"is over the {most} bytes that it may have with repeat; shorten it")
+    return None if math.isnan(every_s + times) else Repeat(every_s, int(times))
 
 
 def _team_size(fields: Fields, default: int | None) -> int | None:

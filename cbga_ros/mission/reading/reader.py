@@ -4,7 +4,7 @@ import json
 import logging
 import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,7 @@ from cbga_ros.mission.reading.mistakes import Field, Mistakes, field_name, shown
 from cbga_ros.mission.reading.positions import HEIGHT, PositionReader, read_degrees
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.reading.warnings import likely_slips
+from cbga_ros.mission.visits import visit_ids, visits_by_id, with_visits
 
 MISSION_KEYS = (
     "version",
@@ -76,11 +77,15 @@ def parse_mission_text(text: str, folder: Path) -> Mission:
 
 
 def parse_task(
-    text: str, rules: Rules, known_task_ids: Collection[str], slowest_m_s: float, name: str = ""
+    text: str,
+    rules: Rules,
+    known_task_ids: Collection[str],
+    agents: Sequence[AgentSpec] = (),
+    name: str = "",
 ) -> Task:
     """Read one task, as YAML or JSON, for a mission under way. Its id may be a known one.
 
-    With a `name`, it need not state an id.
+    With a `name`, it need not state an id. `agents` give the defaults that depend on the fleet.
     """
     value, mistakes = parse_document(text, "task")
     if name and isinstance(value, Mapping) and "id" not in value:
@@ -89,12 +94,16 @@ def parse_task(
     task = entries.read_task(value, (), places, mistakes)
     if places.first_in_degrees and not rules.origin:
         mistakes.add(places.first_in_degrees, "the mission has no origin; give [east, north, up]")
-    entries.note_unknown_prerequisites(task, (), {task.id, *known_task_ids}, mistakes)
+    known = {task.id, *known_task_ids, *visits_by_id(known_task_ids)}
+    entries.note_unknown_prerequisites(task, (), known, mistakes)
     entries.note_circles([task], [()], mistakes)
     mistakes.raise_any()
-    task = as_added(task.for_fleet(slowest_m_s), mistakes)
+    task = as_added(task.for_fleet(agents), mistakes)
     mistakes.raise_any()
     note_parts(task, (), rules.fence, known_task_ids, mistakes)
+    if (count := len(visit_ids(task)) * len(task.parts(rules.fence))) > limits.MAX_ADDED_PARTS:
+        cause = f"would add {count:,} tasks in flight, over the limit of {limits.MAX_ADDED_PARTS:,}"
+        mistakes.add((), cause)
     mistakes.raise_any()
     return task
 
@@ -176,12 +185,17 @@ def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
     entries.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
     entries.note_relations(tasks, [field for _, field in task_items], mistakes)
     mistakes.raise_any()
-    slowest_m_s = min(agent.speed_m_s for agent in agents)
-    tasks, ids, count = [task.for_fleet(slowest_m_s) for task in tasks], {t.id for t in tasks}, 0
-    for task, (_, field) in zip(tasks, task_items, strict=True):
+    tasks = [task.for_fleet(agents) for task in tasks]
+    fields = [
+        field for task, (_, field) in zip(tasks, task_items, strict=True) for _ in visit_ids(task)
+    ]
+    tasks, count = with_visits(tasks), 0
+    entries.note_circles(tasks, fields, mistakes)
+    ids = {task.id for task in tasks}
+    for task, field in zip(tasks, fields, strict=True):
         note_parts(task, field, fence, ids, mistakes)
         if (count := count + len(task.parts(fence))) > limits.MAX_TASKS:
-            top.note("tasks", f"with the passes of areas, are over {limits.MAX_TASKS:,}")
+            top.note("tasks", f"with their passes and pieces, are over {limits.MAX_TASKS:,}")
             break
     mistakes.raise_any()
     return Mission(tuple(agents), tuple(tasks), rules)

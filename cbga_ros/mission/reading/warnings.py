@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import Device, Mission
 from cbga_ros.mission.reading.mistakes import Field, shown
+from cbga_ros.mission.visits import numbered_as_stated
 
 # Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
 USUAL_HEIGHT_M = 150.0
@@ -30,7 +31,7 @@ def _below_the_pads(mission: Mission) -> Iterator[Slip]:
     if mission.terrain or mission.rules.fence.floor_m > -math.inf:  # each says what is too low
         return
     ground_m = min(agent.position[2] for agent in mission.agents)
-    for index, task in enumerate(mission.tasks):
+    for index, task in numbered_as_stated(mission.tasks):
         depth_m = ground_m - min(up_m for _, _, up_m in task.points)
         if depth_m > 1:
             advice = "heights count up, unlike PX4's z. If the ground is lower, set fence.floor"
@@ -69,7 +70,7 @@ def _degrees_as_metres(mission: Mission) -> Iterator[Slip]:
     """Degrees have many decimals, and lie within one of the origin's or of a pad's."""
     origin = mission.rules.origin
     known = (origin.lat_deg, origin.lon_deg) if origin else mission.agents[0].position[:2]
-    for index, task in enumerate(mission.tasks):
+    for index, task in numbered_as_stated(mission.tasks):
         east, north, _ = task.position
         is_near = min(math.dist(known, (east, north)), math.dist(known, (north, east))) < 1
         if (
@@ -82,7 +83,7 @@ def _degrees_as_metres(mission: Mission) -> Iterator[Slip]:
 
 
 def _spelt_two_ways(mission: Mission) -> Iterator[Slip]:
-    kits = [("tasks", index, task.equipment) for index, task in enumerate(mission.tasks)]
+    kits = [("tasks", index, task.equipment) for index, task in numbered_as_stated(mission.tasks)]
     kits += [("agents", n, tuple(sorted(a.equipment))) for n, a in enumerate(mission.agents)]
     spellings: dict[str, str] = {}
     for key, index, kit in kits:
@@ -96,7 +97,7 @@ def _spelt_two_ways(mission: Mission) -> Iterator[Slip]:
 
 def _cramped_team(mission: Mission) -> Iterator[Slip]:
     places = Places(mission.rules)
-    for index, task in enumerate(mission.tasks):
+    for index, task in numbered_as_stated(mission.tasks):
         room_m = places.ring_radius_m(task)
         if room_m and places.airspace.walls_within(task.position, room_m):
             advice = f"move it {math.ceil(room_m)} m clear"
@@ -111,7 +112,7 @@ def _beyond_top_speed(mission: Mission) -> Iterator[Slip]:
 
 
 def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
-    for index, task in enumerate(mission.tasks):
+    for index, task in numbered_as_stated(mission.tasks):
         action = task.action
         if (
             action
@@ -119,7 +120,8 @@ def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
             and (action.device is Device.PAYLOAD or action.name == "photos")
         ):
             length_m = max(part.length_m for part in task.parts(mission.rules.fence))
-            work_s = task.duration_s + (length_m and length_m / task.least_speed_m_s)
+            speed_m_s = task.least_speed_m_s or min(a.cruise_m_s for a in mission.agents)
+            work_s = task.duration_s + length_m / speed_m_s
             if action.timeout_s < work_s:
                 cause = f"is shorter than the {work_s:.0f} s that the task is planned to take"
                 yield ("tasks", index, "action", "timeout"), f"{cause}; it counts from the start"

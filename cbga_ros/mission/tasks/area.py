@@ -3,24 +3,17 @@
 from __future__ import annotations
 
 import functools
-import re
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from cbga_ros.mission.model import AgentSpec, Fence, Point, Polygon, RouteTiming, Task, Work
+from cbga_ros.mission.tasks.parts import as_parts, piece_for_m
 from cbga_ros.mission.tasks.route import Route, following
 
 if TYPE_CHECKING:
     from cbga_ros.mission.terrain.grid import Terrain
-
-PART_SUFFIX_BYTES = len("/9999of9999")
-
-
-def area_of(task_id: str) -> str:
-    """The id of the area, if that is the id of a pass; else empty."""
-    match = re.fullmatch(r"(.+)/\d+of\d+", task_id, re.DOTALL)
-    return match[1] if match else ""
 
 
 @dataclass(frozen=True)
@@ -33,7 +26,8 @@ class Area(Task):
     terrain: Terrain | None = None
     spacing_m: float = 0.0
     angle_deg: float | None = None  # of the lines, clockwise from north; None: the quickest
-    speed_m_s: float = 0.0  # 0 until `for_fleet` has filled it in
+    speed_m_s: float = 0.0  # 0: each UAV's own
+    piece_m: float | None = None  # the longest pass, if shorter than usual
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -65,10 +59,10 @@ class Area(Task):
         area |= {"height": self.height_m, "spacing": self.spacing_m}
         area |= {} if self.angle_deg is None else {"angle": self.angle_deg}
         unused = dict.fromkeys(("position", "duration", "agents"))
-        return unused | {"area": area, "speed": self.speed_m_s}
+        return unused | {"area": area, "speed": self.speed_m_s or None, "piece": self.piece_m}
 
-    def for_fleet(self, slowest_m_s: float) -> Task:
-        return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
+    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
+        return replace(self, piece_m=self.piece_m or piece_for_m(self, agents))
 
 
 def _listed(polygon: Polygon) -> list[list[float]]:
@@ -80,18 +74,17 @@ def _passes(area: Area, fence: Fence) -> tuple[Task, ...]:
     # Shapely is slow to import, and most missions do not need it.
     from cbga_ros.mission.airspace.sweeps import passes_over
 
-    passes = passes_over(area.boundary, area.holes, fence, area.spacing_m, area.angle_deg)
+    shape = area.boundary, area.holes, fence
+    passes = passes_over(*shape, area.spacing_m, area.angle_deg, area.piece_m or math.inf)
     shared = {field.name: getattr(area, field.name) for field in fields(Task)}
-    if passes and area.reward != Task.reward:  # the default must still outweigh any flight
-        shared["reward"] = area.reward / len(passes)
     routes = []
-    for number, corners in enumerate(passes, 1):
+    for corners in passes:
         corners_agl = tuple((*corner, area.height_m) for corner in corners)
         first, *rest = following(area.terrain, corners_agl)
         keys: dict[str, Any] = shared | {
-            "id": f"{area.id}/{number}of{len(passes)}",
             "position": first,
             "corners_agl": corners_agl if area.terrain else (),
         }
         routes.append(Route(**keys, route=tuple(rest), speed_m_s=area.speed_m_s, reversible=True))
-    return tuple(routes)
+    from_origin_m = [round(min(math.hypot(*ends[0]), math.hypot(*ends[-1]))) for ends in passes]
+    return as_parts(area, routes, from_origin_m.index(min(from_origin_m))) if routes else ()

@@ -2,22 +2,42 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from cbga_ros.mission.geometry import minus
-from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Task, Work
+from cbga_ros.mission.geometry import ground_distance_m, minus, moved
+from cbga_ros.mission.model import (
+    MAX_ID_BYTES,
+    AgentSpec,
+    Device,
+    Fence,
+    Point,
+    Progress,
+    RouteTiming,
+    Task,
+    Work,
+)
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
 from cbga_ros.mission.tasks.hover import Hovering
+from cbga_ros.mission.tasks.parts import (
+    PART_SUFFIX_BYTES,
+    as_parts,
+    part_id,
+    piece_for_m,
+    reach_on_a_battery_m,
+)
 
 if TYPE_CHECKING:
     from cbga_ros.mission.terrain.grid import Terrain
 
 _ARRIVED_M = 1.0
 _OFF_ROUTE_M = 3.0
+_WHOLE_SHARE = 0.8  # a route that takes more of a battery than this is cut
 
 
 def following(terrain: Terrain | None, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
@@ -34,8 +54,9 @@ class Route(Task):
     """The kind of a task that has the key `route`."""
 
     route: tuple[Point, ...] = ()  # after `position`
-    speed_m_s: float = 0.0  # 0 until `for_fleet` has filled it in
+    speed_m_s: float = 0.0  # 0: each UAV's own, as in an area; else `for_fleet` fills it in
     reversible: bool = False
+    piece_m: float | None = None  # if set, it is flown in pieces of at most this length
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -44,6 +65,23 @@ class Route(Task):
     @property
     def least_speed_m_s(self) -> float:
         return self.speed_m_s
+
+    @property
+    def is_at_own_speed(self) -> bool:
+        return not self.speed_m_s
+
+    @property
+    def why_indivisible(self) -> str:
+        """Why it must be flown in one go; empty if it need not."""
+        if self.team_size != 1:
+            return "a team flies its route in one go"
+        if self.action and self.action.device is Device.GRIPPER:
+            return "a load is carried in one go"
+        most = MAX_ID_BYTES - PART_SUFFIX_BYTES
+        return f"its id is over {most} bytes" if len(self.id.encode()) > most else ""
+
+    def parts(self, fence: Fence) -> tuple[Task, ...]:
+        return _pieces(self) if self.piece_m and self.length_m > self.piece_m else (self,)
 
     @property
     def formation_slack_m(self) -> float:
@@ -63,11 +101,12 @@ class Route(Task):
         if len(team) > 1:
             trajectory = TeamTrajectory(points, self.speed_m_s, team, minus(station, points[0]))
             return _InFormation(hovering, trajectory)
-        return _Following(hovering, Course([station, *points[1:]], self.speed_m_s, team[0]))
+        speed_m_s = self.speed_m_s or team[0].cruise_m_s
+        return _Following(hovering, Course([station, *points[1:]], speed_m_s, team[0]))
 
     def own_keys(self) -> dict[str, Any]:
         keys = {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
-        return keys | {"reversible": self.reversible or None}
+        return keys | {"reversible": self.reversible or None, "piece": self.piece_m}
 
     def backwards(self) -> Task | None:
         if not self.reversible:
@@ -75,8 +114,59 @@ class Route(Task):
         turned = replace(self, position=self.exit, route=self.points[-2::-1])
         return replace(turned, corners_agl=self.corners_agl[::-1])
 
-    def for_fleet(self, slowest_m_s: float) -> Task:
-        return replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
+    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
+        slowest_m_s = min((agent.speed_m_s for agent in agents), default=AgentSpec.speed_m_s)
+        route = replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
+        if self.piece_m or self.why_indivisible or not any(map(route._outlasts, agents)):
+            return route
+        return replace(route, piece_m=piece_for_m(route, agents))
+
+    def _outlasts(self, agent: AgentSpec) -> bool:
+        if not (agent.swaps and self.admits(agent)):
+            return False
+        ways_m = sum(ground_distance_m(agent.position, end) for end in (self.position, self.exit))
+        return self.length_m > _WHOLE_SHARE * reach_on_a_battery_m(self, agent, ways_m)
+
+
+@functools.lru_cache(maxsize=1024)
+def _pieces(route: Route) -> tuple[Task, ...]:
+    """Each waits for the one before, unless neither order nor direction matters."""
+    lines = _cut(route.points, math.ceil(round(route.length_m) / (route.piece_m or math.inf)))
+    is_free = route.reversible and not route.duration_s
+    is_once = route.action is not None and route.action.name == "photo"
+    return as_parts(
+        route,
+        [
+            replace(
+                route,
+                position=line[0],
+                route=tuple(line[1:]),
+                corners_agl=(),
+                piece_m=None,
+                reversible=is_free,
+                duration_s=0.0 if k else route.duration_s,
+                action=None if k and is_once else route.action,
+                after=(part_id(route.id, k - 1, len(lines)),) if k and not is_free else route.after,
+            )
+            for k, line in enumerate(lines)
+        ],
+        0,
+    )
+
+
+def _cut(points: Sequence[Point], count: int) -> list[list[Point]]:
+    """Into lines of equal length."""
+    each_m = sum(itertools.starmap(math.dist, itertools.pairwise(points))) / count
+    lines, flown_m = [[points[0]]], 0.0
+    for start, end in itertools.pairwise(points):
+        length_m = math.dist(start, end)
+        while len(lines) < count and (at_m := len(lines) * each_m - flown_m) < length_m:
+            cut = moved(start, minus(end, start), at_m / length_m)
+            lines[-1].append(cut)
+            lines.append([cut])
+        lines[-1].append(end)
+        flown_m += length_m
+    return lines
 
 
 @dataclass(frozen=True)

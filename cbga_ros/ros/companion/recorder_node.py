@@ -10,7 +10,7 @@ from rclpy.qos import QoSProfile
 
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.mission.tasks.area import area_of
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.processes.aircraft_track import AircraftTrack
 from cbga_ros.processes.checkpoint import Checkpoint, save_safely
 from cbga_ros.processes.companion.environment import CompanionEnvironment
@@ -57,7 +57,7 @@ class OwnPart:
         """So far."""
         whole = self._recorder.finish(interrupted=not self.finished)
         begun = {event.task for event in whole.events if event.kind is EventKind.TASK_STARTED}
-        begun |= set(filter(None, map(area_of, begun)))
+        begun |= set(filter(None, map(whole_of, begun)))
         tasks = tuple(
             dataclasses.replace(task, after=tuple(name for name in task.after if name in begun))
             for task in self._mission.tasks

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from cbga_ros.mission.tasks.area import area_of
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.ros.points import from_ros_point
 
 
@@ -22,8 +22,8 @@ def merge_status(answers: list[Any]) -> dict[str, Any]:
         for task in getattr(answer, f"{state}_tasks")
     }
     areas: dict[str, dict[str, int]] = {}
-    for name in [name for name in tasks if area_of(name) in tasks]:
-        counts = areas.setdefault(area_of(name), {"passes": 0, "done": 0})
+    for name in [name for name in tasks if whole_of(name) in tasks]:
+        counts = areas.setdefault(whole_of(name), {"passes": 0, "done": 0})
         counts["passes"] += 1
         counts["done"] += tasks.pop(name) == "done"
     times_s = [answer.state.mission_time_s for answer in answers]

@@ -28,7 +28,7 @@ def test_parameters_keep_their_types_through_every_form_of_a_mission(tmp_path):
         "a b": [1000, None],
     }
     (text,) = load_tasks(tmp_path / "mission.yaml").values()
-    assert parse_task(text, mission.rules, (), 5).action == action
+    assert parse_task(text, mission.rules, ()).action == action
     assert parse_mission(mission_document(mission)) == mission
     for again in json.dumps(mission_document(mission)), mission_yaml(mission):
         (tmp_path / "again").write_text(again)

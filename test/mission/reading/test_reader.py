@@ -233,11 +233,13 @@ def test_a_missing_file_is_named():
 
 def test_a_task_in_flight_is_checked_against_the_mission():
     text = "{id: t, position: [1, 2, 3], after: [a], route: [[9, 2, 3]]}"
-    assert parse_task(text, Rules(), ["a"], 4).least_speed_m_s == 4
+    assert (
+        parse_task(text, Rules(), ["a"], [AgentSpec("u", (0, 0, 0), None, 4)]).least_speed_m_s == 4
+    )
     with pytest.raises(MissionError, match='there is no task "a"'):
-        parse_task(text, Rules(), [], 4)
+        parse_task(text, Rules(), [])
     with pytest.raises(MissionError, match="has no origin"):
-        parse_task("{id: t, position: {lat: 1, lon: 2, alt: 3}}", Rules(), [], 4)
+        parse_task("{id: t, position: {lat: 1, lon: 2, alt: 3}}", Rules(), [])
 
 
 def test_tasks_to_add_come_prerequisites_first_and_parse_alike(tmp_path):
@@ -249,4 +251,4 @@ def test_tasks_to_add_come_prerequisites_first_and_parse_alike(tmp_path):
     assert list(texts) == ["007", "b"]
     assert texts == load_tasks(text)
     expected = Hover("b", (1, 2, 3), after=("007", "old"), earliest_s=5)
-    assert parse_task(texts["b"], Rules(), ["007", "old"], 5) == expected
+    assert parse_task(texts["b"], Rules(), ["007", "old"]) == expected

@@ -122,7 +122,7 @@ def test_only_a_route_that_is_all_agl_follows_the_ground():
     along_m = np.arange(200)
     assert np.abs(np.interp(along_m, north_m, up_m) - ridge()(0, along_m) - 20).max() < 1.5
     text = json.dumps(task_document(mission.tasks[0]))
-    assert parse_task(text, mission.rules, [], 5.0) == mission.tasks[0]
+    assert parse_task(text, mission.rules, []) == mission.tasks[0]
     mixed = mission_of(points(ridge()), [start | {"route": [[0, 200, 20]]}])
     assert mixed.tasks[0].points == ((0, 0, 20), (0, 200, 20))
 

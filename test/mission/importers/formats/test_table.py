@@ -6,6 +6,7 @@ from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.model import GeoPoint
 from support import ground_station as gs
+from support import terrains
 
 HEADER = "id,lat,lon,alt,reward,equipment,after\n"
 ROWS = "Zürich gate,47.4,8.5,20.5,1500,camera,\n007,47.401,8.5,30,2.25,camera,Zürich gate\n"
@@ -174,9 +175,6 @@ def test_heights(load, text, options, up_m):
     ("text", "expected"),
     [
         ("lat,lon,alt\n47,8,520\n47,8,530", ":2: its height seems to be above the sea"),
-        ("lat,lon,alt AGL\n47,8,20", "above the terrain"),
-        ("lat,lon,alt,altitudeMode\n47,8,20,relativeToGround", "above the terrain"),
-        ("lat,lon,alt,altitudemode\n47,8,20,1", "above the terrain"),
         ("lat,lon,alt,altitudemode\n47,8,20,7", "must be home, amsl or terrain"),
         ("id,lat,lon,amsl\nhome,47,8,500\nt,47,8,30", ":3: .*lower than home at 500 m"),
         ("type,lat,lon\nobstacle,47,8", ':2: is a point with the role "obstacle"'),
@@ -249,3 +247,15 @@ def test_a_heading_that_resembles_an_optional_one_is_not_refused(load):
         load("lat,lon,reading,actions,yaw (mil),heading,yaw\n47,8,1,2,3,4,5").tasks[0].heading_deg
         == 4
     )
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["alt AGL\n{},20", "alt,altitudeMode\n{},20,relativeToGround", "alt,altitudemode\n{},20,1"],
+)
+def test_heights_above_the_ground_count_from_the_terrain_that_is_given(tmp_path, columns):
+    path = terrains.geotiff(tmp_path / "hill.tif", terrains.hill)
+    text = "lat,lon," + columns.format("46.5027,7.502")
+    mission, _ = gs.imported(tmp_path, text, terrain_file=str(path), home_deg=(46.5, 7.5))
+    assert mission.tasks[0].position[2] == pytest.approx(20 + terrains.hill(153, 300), abs=1.5)
+    assert mission.rules.origin.alt_amsl_m == pytest.approx(600.5, abs=0.5)

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 
 from cbga_ros.mission import limits
-from cbga_ros.mission.importers.drawing import Datum, Drawing, Entry, Zone
+from cbga_ros.mission.importers.drawing import Datum, Drawing, Entry, Spot, Zone
 from cbga_ros.mission.importers.formats.mavlink import items, patterns, structure
 from cbga_ros.mission.importers.formats.mavlink.plan_values import (
     LENGTH,
@@ -21,6 +21,14 @@ from cbga_ros.mission.reading.positions import HEIGHT
 
 _ABOVE_TERRAIN, _TERRAIN_FRAME = 3, 4  # of QGroundControl's altitude modes
 _TERRAIN_FRAME_ID = 10
+_OVER_GROUND = (
+    items.WAYPOINT,
+    items.SPLINE_WAYPOINT,
+    items.GATE,
+    items.LOITER,
+    items.LOITER_TURNS,
+    items.LOITER_TIME,
+)
 _PX4 = 12  # MAV_AUTOPILOT
 _PATTERNS = {"survey": "survey", "corridorscan": "corridor", "structurescan": "structure"}
 
@@ -40,7 +48,7 @@ def read_qgc_plan(document: object, drawing: Drawing) -> None:
     for fields in listed:
         if "complexItemType" in fields:
             _read_pattern(fields, counts, reader, drawing)
-        elif item := _item(fields, as_number(fields.values.get("AltitudeMode")), drawing):
+        elif item := _item(fields, *_height_mode(fields, "AltitudeMode", "Altitude"), drawing):
             reader.read(item)
     reader.finish()
     _read_fence(top.section("geoFence"), drawing)
@@ -58,7 +66,13 @@ def _read_home(mission: Fields, drawing: Drawing) -> None:
         drawing.home = home
 
 
-def _item(fields: Fields, altitude_mode: float, drawing: Drawing) -> items.Item | None:
+def _height_mode(fields: Fields, mode_key: str, height_key: str) -> tuple[float, float]:
+    return as_number(fields.values.get(mode_key)), as_number(fields.values.get(height_key))
+
+
+def _item(
+    fields: Fields, altitude_mode: float, agl_m: float, drawing: Drawing
+) -> items.Item | None:
     # Early plans keep the last three parameters apart.
     params = [value for key in ("params", "coordinate") for value, _ in fields.items(key, 7)]
     fields.require("command", "16")
@@ -68,12 +82,17 @@ def _item(fields: Fields, altitude_mode: float, drawing: Drawing) -> items.Item 
         fields.note("params", f"must be a list of 7, but has {len(params)}")
     if len(params) != 7 or math.isnan(command + frame):
         return None
-    # "Above terrain" is safe only where QGroundControl has worked out heights above the sea.
-    if altitude_mode == _ABOVE_TERRAIN and items.DATUMS.get(int(frame)) is Datum.SEA:
-        drawing.note((), "heights above terrain hold at the tasks, but not on the way to them")
-        altitude_mode = math.nan
     if altitude_mode in (_ABOVE_TERRAIN, _TERRAIN_FRAME):
-        frame = _TERRAIN_FRAME_ID
+        # Where QGroundControl has worked out a height above the sea, it knew the ground.
+        is_resolved = items.DATUMS.get(int(frame)) is Datum.SEA
+        amsl_m = as_number(params[6] if is_resolved else fields.values.get("AMSLAltAboveTerrain"))
+        lat_deg, lon_deg = map(as_number, params[4:6])
+        is_place = 0 < abs(lat_deg) <= 90 and abs(lon_deg) <= 180 and command in _OVER_GROUND
+        if is_place and abs(ground_m := amsl_m - agl_m) <= limits.MAX_HEIGHT_M:
+            drawing.ground.append(Spot(fields.field, lat_deg, lon_deg, ground_m, Datum.SEA))
+        elif is_place and is_resolved:
+            drawing.note((), "heights above terrain hold at the tasks, but not on the way to them")
+        frame = frame if is_resolved else _TERRAIN_FRAME_ID
     return items.Item(fields.field, int(command), int(frame), params)
 
 
@@ -111,12 +130,12 @@ def _read_pattern(
 def _read_saved_items(fields: Fields, name: str, reader: ItemReader, drawing: Drawing) -> None:
     """The waypoints and commands that QGroundControl saved for a survey or a corridor scan."""
     style = fields.section("TransectStyleComplexItem")
-    mode = as_number(style.section("CameraCalc").values.get("DistanceMode"))
+    mode, agl_m = _height_mode(style.section("CameraCalc"), "DistanceMode", "DistanceToSurface")
     if is_true(style.values.get("FollowTerrain")):
         mode = _ABOVE_TERRAIN
     has_waypoints = False
     for value, field in style.items("Items", limits.MAX_ITEMS):
-        if item := _item(Fields(value, field, drawing.mistakes), mode, drawing):
+        if item := _item(Fields(value, field, drawing.mistakes), mode, agl_m, drawing):
             reader.read(item)
             has_waypoints |= item.command in (items.WAYPOINT, items.GATE)
     if not has_waypoints:

@@ -43,20 +43,40 @@ def test_each_altitude_frame_gives_the_height_above_home(load, frame, height_m):
     assert load(gs.waypoint(9, 9, height_m, frame=frame))[0].tasks[0].position[2] == 30
 
 
-def test_heights_above_terrain_are_used_only_where_they_were_resolved(load):
+def test_heights_above_terrain_with_no_ground_heights(load):
     mission, notes = load(gs.waypoint(9, 9, 560, frame=gs.SEA, AltitudeMode=3))
     assert mission.tasks[0].position[2] == 60
     assert "not on the way" in notes
     flat, _ = load(gs.waypoint(9, 9, frame=gs.TERRAIN), options={"heights": "home"})
-    assert flat.tasks[0].position[2] == 30
+    assert flat.tasks[0].position[2] == 30 and not flat.tasks[0].corners_agl
+    level, notes = load(gs.waypoint(9, 9, frame=gs.TERRAIN))
+    assert level.tasks[0].corners_agl == ((9, 9, 30),) and "TAKEN AS LEVEL" in notes
+
+
+def test_ground_heights_become_terrain_points(load):
+    mission, notes = load(
+        gs.waypoint(0, 100, 570, frame=gs.SEA, AltitudeMode=3, Altitude=30),
+        gs.waypoint(
+            0, 200, 25, frame=gs.TERRAIN, AltitudeMode=4, Altitude=25, AMSLAltAboveTerrain=545
+        ),
+        gs.waypoint(600, 0, 40),
+    )
+    assert mission.terrain.points[:3] == ((0, 0, 0), (0, 100, 40), (0, 200, 20))
+    assert [task.position[2] for task in mission.tasks] == pytest.approx([70, 45, 40], abs=0.5)
+    assert "guessed between" in notes and "never be done" not in notes
+
+
+def test_a_survey_that_follows_the_terrain_gives_it_too(load):
+    items = [gs.waypoint(e, n, 540 + n / 10, frame=gs.SEA) for e, n in ((0, 50), (0, 250))]
+    style = {"CameraCalc": {"DistanceMode": 3, "DistanceToSurface": 40}}
+    mission, _ = load(gs.pattern("survey", items, style=style))
+    assert mission.terrain.height_m(0, 150) == pytest.approx(15, abs=1)
+    assert mission.rules.transit_height_m == pytest.approx(40, abs=1)
 
 
 @pytest.mark.parametrize(
     ("item", "cause"),
     [
-        (gs.waypoint(9, 9, frame=gs.TERRAIN), r"file:\d+: mission.items\[0\]: .*above the terrain"),
-        (gs.waypoint(9, 9, AltitudeMode=4), "above the terrain"),
-        (gs.pattern("survey", gs.lawnmower(2), style={"FollowTerrain": True}), "above the terrain"),
         (gs.waypoint(9, 9, frame=1), "1 is not a frame of latitude"),
         (gs.waypoint(9, 9, None), "altitude: must be a number"),
         (gs.pattern("survey", []), r"items\[0\]: survey 1 has no items"),

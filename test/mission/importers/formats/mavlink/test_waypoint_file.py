@@ -64,8 +64,8 @@ def test_fence_items_make_polygons(tmp_path):
 
 
 def test_every_bad_row_is_named(tmp_path):
-    rows = "3 0 3 16 0 0 0 0 147.4 8.5 30 1\n4 0 3 16 0 0\n5 0 10 16 0 0 0 0 47.4 8.5 30 1"
-    with pytest.raises(MissionError, match=r"(?s):5: latitude: .*:6: has 6 values.*:7: .*terrain"):
+    rows = "3 0 3 16 0 0 0 0 147.4 8.5 30 1\n4 0 3 16 0 0"
+    with pytest.raises(MissionError, match=r"(?s):5: latitude: .*:6: has 6 values"):
         gs.imported(tmp_path, TWO_POINTS + rows)
 
 
