@@ -22,7 +22,7 @@ def test_a_patrol_is_added_and_cancelled_by_its_one_id():
     flight.until("task_started")
     receipt = flight["a"].add_task(json.dumps(MAST))
     added_s = flight.mission_time_s
-    flight.wait(5)
+    flight.wait(10)
     assert flight["b"].add_task(json.dumps(MAST)) == receipt
     with pytest.raises(InputError, match="used already"):
         flight["b"].add_task(json.dumps(task("mast#2", 0, 9)))

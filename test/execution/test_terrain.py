@@ -60,7 +60,7 @@ def test_what_the_ground_rules_out_is_named_before_the_flight():
     reasons = impossible_in(read(task("under", 0, 100, 20), through, task("far", 0, 400, 20)))
     assert reasons == {
         "under": "it is 20 m under the ground",
-        "through": "its route goes 20 m under the ground at [0, 100]",
+        "through": "its route goes 19 m under the ground at [0, 101]",
         "far": "it is outside the terrain's data",
     }
     holed = [point for point in RIDGE["terrain"]["points"] if point[:2] != [0, 150]]

@@ -31,8 +31,8 @@ AGENT_KEYS = (
 )
 TASK_KEYS = (
     *("id", "area", "position", "duration", "reward", "discount", "agents", "equipment"),
-    *("after", "window", "route", "speed", "reversible", "action", "heading", "look_at"),
-    *("repeat", "piece"),
+    *("after", "window", "route", "speed", "piece", "repeat", "reversible", "action"),
+    *("heading", "look_at"),
 )
 SPEED = Bounds(limits.MIN_SPEED_M_S, limits.MAX_SPEED_M_S)
 VERTICAL_SPEED = Bounds(0.2, 20)

@@ -143,9 +143,6 @@ def test_what_is_not_read_is_named(load):
 
 WAYLINE = kml(tag("wpml:missionConfig"), tag("Folder", MAST))
 REFUSED = {
-    r"file:\d+: .*above the terrain": kml(
-        placemark("a", shape("Point", (9, 9, 5), mode="relativeToGround"))
-    ),
     "must be absolute": kml(placemark("a", shape("Point", (9, 9, 5), mode="up"))),
     "give it a radius": kml(CABLE, tag("Folder", tag("name", "Obstacles"), MAST)),
     "write each position": SITE.replace("\n\t", ","),
@@ -181,3 +178,8 @@ def test_a_damaged_archive_gives_the_mission_or_a_message(load):
         except MissionError:
             refusals += 1
     assert refusals > 100
+
+
+def test_a_height_relative_to_the_ground_is_kept_above_it(load):
+    mission, notes = load(kml(placemark("a", shape("Point", (9, 9, 5), mode="relativeToGround"))))
+    assert mission.tasks[0].position[2] == 5 and "TAKEN AS LEVEL" in notes

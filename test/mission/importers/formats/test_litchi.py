@@ -1,6 +1,5 @@
 import pytest
 
-from cbga_ros.mission.errors import MissionError
 from support import ground_station as gs
 
 A, B, C, D = (0, 10), (0, 20), (10, 20), (10, 30)
@@ -80,7 +79,7 @@ def test_a_point_of_interest_outranks_the_heading(load):
     ]
 
 
-def test_heights_count_from_the_take_off_and_not_from_the_terrain(load):
+def test_heights_count_from_the_take_off_unless_they_are_above_the_ground(load):
     assert load((A, {"altitude(m)": 200}))[0].tasks[0].position[2] == 200
-    with pytest.raises(MissionError, match="above the terrain"):
-        load((A, {"altitudemode": 1}))
+    mission, notes = load((A, {"altitudemode": 1}))
+    assert mission.tasks[0].position[2] == 30 and "TAKEN AS LEVEL" in notes

@@ -67,9 +67,9 @@ def test_ground_heights_become_terrain_points(load):
 
 
 def test_a_survey_that_follows_the_terrain_gives_it_too(load):
-    items = [gs.waypoint(e, n, 540 + n / 10, frame=gs.SEA) for e, n in ((0, 50), (0, 250))]
+    points = [(0, north_m, 540 + north_m / 10) for north_m in (50, 250)]
     style = {"CameraCalc": {"DistanceMode": 3, "DistanceToSurface": 40}}
-    mission, _ = load(gs.pattern("survey", items, style=style))
+    mission, _ = load(gs.pattern("survey", points, frame=gs.SEA, style=style))
     assert mission.terrain.height_m(0, 150) == pytest.approx(15, abs=1)
     assert mission.rules.transit_height_m == pytest.approx(40, abs=1)
 
