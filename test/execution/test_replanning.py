@@ -104,6 +104,11 @@ def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
 
 
+@pytest.mark.parametrize("seed", [2, 5, 8])
+def test_so_do_large_jobs(seed):
+    assert fly_through_trouble(seed, large=True)[2] == []
+
+
 def test_a_uav_long_at_work_does_not_doubt_one_that_idles_out_of_range():
     agents = [uav("a", 0, equipment=["camera"]), uav("b", 6)]
     flight = Flight(agents, [task("t", 0, 70, equipment=["camera"], duration=170)], radio_m=40)

@@ -1,6 +1,7 @@
 """`ros2 launch` and `cbga doctor` on two aircraft, each a stock PX4 SIH in a network namespace."""
 
 import contextlib
+import json
 import re
 import shutil
 import signal
@@ -48,12 +49,13 @@ def start_px4(computer, installed, instance, on_loopback):
         "PX4_UXRCE_DDS_NS": "px4",
         "PX4_PARAM_UXRCE_DDS_PTCFG": str(int(on_loopback)),
         "PX4_PARAM_UXRCE_DDS_SYNCT": "0",  # which a busy machine would never get to converge
+        "PX4_PARAM_SIM_BAT_DRAIN": "300",
         "ROS_DOMAIN_ID": "0",
     }
     build, folder = installed.build, computer.folder / "px4"
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     argv = [build / "bin/px4", "-d", "-i", instance, "-w", folder, build / "etc"]
-    computer.host.start(argv, computer.folder / "px4.log", env)
+    return computer.host.start(argv, computer.folder / "px4.log", env)
 
 
 def changed_parameters(installed, instance):
@@ -97,3 +99,30 @@ def test_an_order_moves_only_its_own_aircraft_although_their_topics_are_alike(in
         a.process.send_signal(signal.SIGINT)
         assert a.process.wait() == 0
         assert not any(map(is_running, programs))
+
+
+def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(installed, tmp_path):
+    area = {"boundary": [[0, 10], [60, 10], [60, 70], [0, 70]], "height": 8, "spacing": 10}
+    job = mission([PADS["a"]], [{"id": "field", "area": area, "piece": 70}], origin=ORIGIN)
+    job["agents"][0] |= {"battery": 110, "turnaround": 5}
+    with instances.claim(1) as (number,), Network(tmp_path) as network:
+        a = Computer(network.add_host(), tmp_path / "a", "a", job, px4={"udp": 8888})
+        px4 = start_px4(a, installed, number, on_loopback=True)
+        a.start_companion()
+        a.await_output(READY)
+        assert a.cbga("start")[0] == 0
+        a.await_output("cbga start a")
+        before = a.output
+        for process in (a.process, px4):
+            process.terminate()
+            process.wait()
+
+        start_px4(a, installed, number, on_loopback=True)
+        a.start_companion()
+        until(lambda: "cbga start a" in a.cbga("status")[1], "the status to ask for a start")
+        until(lambda: a.cbga("doctor", a.file)[0] == 0, "PX4 to be fit to fly")
+        a.cbga("start")
+        assert "Armed" not in (a.folder / "px4.log").read_text()
+        assert a.cbga("start", "a")[0] == 0
+        a.await_output("record: ")
+        print(before, a.output, sep="\n=====\n")
