@@ -16,7 +16,6 @@ COMMANDS = {
     "plan": ("plan", "let the agents bid and agree from their start positions"),
     "simulate": ("simulate", "fly a mission in virtual time, without ROS"),
     "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
-    "station": ("station", "draw, try, watch and command a mission in the browser"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight record into one HTML page"),
     "companion": ("aircraft.companion", "run one real UAV, on its companion computer"),

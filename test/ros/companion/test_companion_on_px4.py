@@ -1,4 +1,4 @@
-"""`ros2 launch` and `cbga doctor` on two aircraft, each a stock PX4 SIH in a network namespace."""
+"""Companions on aircraft that are each a stock PX4 SIH in a network namespace."""
 
 import contextlib
 import json
@@ -19,10 +19,11 @@ from support.ros.network import Network
 from support.swarm import ROOT, descendants, is_running, mission, until
 
 pytest.importorskip("rclpy")
-pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command")
+needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command")
 
 LAUNCH = ["ros2", "launch", str(ROOT / "launch/uav.launch.py")]
 PADS = {"a": (0, 0, 0), "b": (10, 0, 0)}
+LINK = {"namespace": "px4", "udp": 8888}
 TASKS = [{"id": "look", "position": [0, 15, 5], "duration": 2}]
 MISSION = mission(PADS.values(), TASKS, origin=ORIGIN)
 WRITTEN_BY_PX4 = re.compile(r"CAL_|COM_FLIGHT_UUID|LND_FLIGHT_T|EKF2_MAG_DECL")
@@ -65,17 +66,21 @@ def changed_parameters(installed, instance):
     return {name: value for name, value in values if not WRITTEN_BY_PX4.match(name)}
 
 
+@needs_ros2
 def test_a_mistake_in_the_file_fails_the_launch(tmp_path):
     result = subprocess.run([*LAUNCH, f"config:={tmp_path}/absent"], capture_output=True, text=True)
     assert result.returncode != 0 and "absent: cannot be read" in result.stdout
 
 
+@needs_ros2
 def test_an_order_moves_only_its_own_aircraft_although_their_topics_are_alike(installed, tmp_path):
-    px4 = {"namespace": "px4", "udp": 8888}
+
     with contextlib.ExitStack() as stack:
         numbers = stack.enter_context(instances.claim(2))
         network = stack.enter_context(Network(tmp_path))
-        a, b = (Computer(network.add_host(), tmp_path / uav, uav, MISSION, px4=px4) for uav in PADS)
+        a, b = (
+            Computer(network.add_host(), tmp_path / uav, uav, MISSION, px4=LINK) for uav in PADS
+        )
         for computer, number in zip((a, b), numbers, strict=True):
             start_px4(computer, installed, number, on_loopback=computer is a)
             computer.start_companion([*LAUNCH, f"config:={computer.file}"])
@@ -106,7 +111,7 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
     job = mission([PADS["a"]], [{"id": "field", "area": area, "piece": 70}], origin=ORIGIN)
     job["agents"][0] |= {"battery": 110, "turnaround": 5}
     with instances.claim(1) as (number,), Network(tmp_path) as network:
-        a = Computer(network.add_host(), tmp_path / "a", "a", job, px4={"udp": 8888})
+        a = Computer(network.add_host(), tmp_path / "a", "a", job, px4=LINK)
         px4 = start_px4(a, installed, number, on_loopback=True)
         a.start_companion()
         a.await_output(READY)
