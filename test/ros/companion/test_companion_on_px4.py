@@ -1,7 +1,6 @@
 """Companions on aircraft that are each a stock PX4 SIH in a network namespace."""
 
 import contextlib
-import json
 import re
 import shutil
 import signal
@@ -117,7 +116,6 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
         a.await_output(READY)
         assert a.cbga("start")[0] == 0
         a.await_output("cbga start a")
-        before = a.output
         for process in (a.process, px4):
             process.terminate()
             process.wait()
@@ -127,7 +125,11 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
         until(lambda: "cbga start a" in a.cbga("status")[1], "the status to ask for a start")
         until(lambda: a.cbga("doctor", a.file)[0] == 0, "PX4 to be fit to fly")
         a.cbga("start")
-        assert "Armed" not in (a.folder / "px4.log").read_text()
+        assert "swapping" in a.cbga("status")[1]
+        assert (a.folder / "px4.log").read_text().count("Armed") == 1
+        records = a.output.count("record: ")
         assert a.cbga("start", "a")[0] == 0
-        a.await_output("record: ")
-        print(before, a.output, sep="\n=====\n")
+        a.await_output("record: ", records + 1)
+    passes = [f"field/{k + 1}of6" for k in range(6)]
+    for verb in "started", "finished":
+        assert sorted(re.findall(rf"a {verb} (field/\w+)", a.output)) == passes, a.output
