@@ -18,6 +18,7 @@ from cbga_ros.mission.geometry import at_height, ground_distance_m, moved
 from cbga_ros.mission.model import Point
 
 _HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
+_SLOW_LAND_M = 5.0  # above its home, Land mode sinks faster than this package does: MPC_LAND_ALT2
 _ANNOUNCE_S = 1.0  # neighbours get this long to hear of a take-off or a blind descent
 _OVER_SPOT_M = 0.6
 _SETTLED_M = 0.35
@@ -243,7 +244,10 @@ class Pilot:
         elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
             self._enter(_Stage.CRUISE, now_s)
         self.manoeuvre, self.target = Manoeuvre.LANDING, spot
-        target = over_spot if blind else at_height(spot, spot[2] + _HAND_OVER_M)
+        hand_over_m = spot[2] + _HAND_OVER_M
+        if hand_over_m > self._own.pad_m + _SLOW_LAND_M:  # so it is guided until it touches
+            hand_over_m = spot[2] - SLOW_BELOW_M
+        target = over_spot if blind else at_height(spot, hand_over_m)
         on_the_ground = (
             self.setpoints.lead[2] < -_CONTACT_M
             and abs(state.velocity_m_s[2]) < _CONTACT_M_S

@@ -18,9 +18,9 @@ _CLOCK_S = 1.0  # by which two UAVs' events may be out of order
 
 
 def task_outcomes(
-    mission: Mission, events: Sequence[Event], planned_s: Mapping[str, float], failure: str
+    mission: Mission, events: Sequence[Event], planned_s: Mapping[str, float], why_not: str
 ) -> dict[str, TaskOutcome]:
-    """`events` are in order of time, and `failure` says why the flight did not run to its end."""
+    """`events` are in order of time, and `why_not` stands for any reason that they do not give."""
     definitions = task_definitions(mission, events)
     visits = visits_by_id(definitions)
     passes = {
@@ -35,7 +35,7 @@ def task_outcomes(
     ids |= {name: [part for v in own for part in ids[v]] for name, own in visits.items()}
     flown = {
         name: replace(outcome, planned_s=planned_s.get(name))
-        for name, outcome in _as_flown(ids, events, failure or _why_unfinished(events)).items()
+        for name, outcome in _as_flown(ids, events, why_not or _why_unfinished(events)).items()
     }
     outcomes = dict.fromkeys(names, TaskOutcome(False))
     for name in outcomes.keys() & passes.keys():

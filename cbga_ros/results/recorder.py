@@ -79,8 +79,10 @@ class Recorder:
         """Note that a UAV's node died."""
         self._lost.setdefault(uav, time_s)
 
-    def finish(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
-        """The record so far."""
+    def finish(
+        self, interrupted: bool = False, failure: str = "", why_not: str = ""
+    ) -> FlightRecord:
+        """The record so far. `why_not` is the reason for a task of which it has heard nothing."""
         events = sorted(self._events.values(), key=lambda event: event.time_s)
         last = {e.uav: e for e in events if e.kind in _CHANGES_OF_CONTROL}
         released = {uav for uav, event in last.items() if event.kind is EventKind.RELEASED}
@@ -106,7 +108,7 @@ class Recorder:
         }
         return FlightRecord(
             self._mission,
-            task_outcomes(self._mission, events, self._planned_s, failure),
+            task_outcomes(self._mission, events, self._planned_s, why_not or failure),
             tracks,
             tuple(self._lost),
             failure,

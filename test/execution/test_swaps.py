@@ -138,3 +138,13 @@ def test_a_swap_may_restart_the_node_and_px4(tmp_path, dock):
         flight["b"].order(Order.START, "a")
     assert all_done(flight.land())
     assert len(flight.seen("task_started")) == len(tasks) and not flight.seen("peer_lost")
+
+
+def test_a_height_that_has_drifted_is_set_right_on_the_pad():
+    flight = Flight([uav("a", 0, **BATTERY)], stays(3))
+    flight.until("took_off")
+    flight.vehicle("a").estimator.drift((0, 0, 4), 30)
+    flight.until("swapping")
+    flight.events.clear()
+    flight.until("task_started")
+    assert flight.vehicle("a").position[2] == pytest.approx(8, abs=1)

@@ -65,3 +65,10 @@ def test_what_the_ground_rules_out_is_named_before_the_flight():
     }
     holed = [point for point in RIDGE["terrain"]["points"] if point[:2] != [0, 150]]
     assert "over a gap" in flight_hazards(read(BEYOND, terrain={"points": holed}))[0]
+
+
+@pytest.mark.parametrize("end", ["anywhere", {"east": 0, "north": 100, "agl": 0}])
+def test_it_lands_gently_on_ground_far_above_its_pad(end):
+    flight = Flight([uav("a", 0, end=end)], [task("top", 0, 100, 55)], **RIDGE)
+    assert all_done(flight.land())
+    assert flight.vehicle("a").hardest_touchdown_m_s < 0.9

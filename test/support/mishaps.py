@@ -145,6 +145,7 @@ class Ordeal:
     dead_nodes: set = field(default_factory=set)
     draining: set = field(default_factory=set)
     height_errors_m: dict = field(default_factory=dict)  # by UAV and time
+    known_errors_m: dict = field(default_factory=dict)
 
     def before_step(self):
         time_s = self.simulation.mission_time_s
@@ -156,7 +157,10 @@ class Ordeal:
                     craft.uav = None  # it rightly stays down, so its operator switches it off
         for name, errors_m in self.height_errors_m.items():
             if craft := self.simulation.aircraft.get(name):
-                errors_m[round(time_s, 1)] = craft.vehicle.estimator.error_m[2]
+                error_m, place = craft.vehicle.estimator.error_m[2], craft.vehicle.position
+                if not craft.vehicle.armed and math.dist(place, craft.spec.position) < 3:
+                    self.known_errors_m[name] = error_m  # the height of its pad is known
+                errors_m[round(time_s, 1)] = error_m - self.known_errors_m.get(name, 0)
         for due in [due for due in self.pending if due[0] <= time_s]:
             self.pending.remove(due)
             working = [c for c in self.simulation.aircraft.values() if c.uav and not c.uav.finished]

@@ -90,7 +90,7 @@ class Locator:
 
     def _stand(self) -> None:
         """It stays there through a restart of PX4, whose new estimate has another zero."""
-        if self._stands_at is None and math.dist(self.position, self._pad) < _ON_PAD_M:
+        if self._stands_at is None and math.dist(self.position[:2], self._pad[:2]) < _ON_PAD_M:
             self._stands_at = (self.position[0], self.position[1], self._pad[2])
         if self._stands_at is not None:
             self._anchor(self._stands_at)

@@ -55,7 +55,8 @@ class OwnPart:
 
     def record(self) -> FlightRecord:
         """So far."""
-        whole = self._recorder.finish(interrupted=not self.finished)
+        why_not = f"{self._uav} did not finish it in this record; see the swarm's other records"
+        whole = self._recorder.finish(interrupted=not self.finished, why_not=why_not)
         begun = {event.task for event in whole.events if event.kind is EventKind.TASK_STARTED}
         begun |= set(filter(None, map(whole_of, begun)))
         tasks = tuple(

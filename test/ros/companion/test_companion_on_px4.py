@@ -133,3 +133,5 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
     passes = [f"field/{k + 1}of6" for k in range(6)]
     for verb in "started", "finished":
         assert sorted(re.findall(rf"a {verb} (field/\w+)", a.output)) == passes, a.output
+    for path in a.folder.glob("state/cbga/flights/*/record.json"):
+        assert "see the swarm's other records; 50 % of it was covered" in path.read_text()
