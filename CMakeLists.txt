@@ -25,6 +25,20 @@ install(
   PATTERN "*.pyc" EXCLUDE
   PATTERN "__pycache__" EXCLUDE
 )
+
+option(CBGA_COMPILE "Compile the planner, which also runs uncompiled" ON)
+if(CBGA_COMPILE)
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  set(compiled ${PROJECT_BINARY_DIR}/_compiled)
+  # The script ends at once if nothing has changed.
+  add_custom_target(
+    compiled ALL
+    ${CMAKE_COMMAND} -E env CC=${CMAKE_C_COMPILER}
+    ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tools/compile.py ${compiled}
+  )
+  install(DIRECTORY ${compiled} DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME})
+endif()
+
 install(PROGRAMS scripts/cbga DESTINATION bin)
 install(PROGRAMS scripts/cbga scripts/uav_node scripts/viewer_node DESTINATION lib/${PROJECT_NAME})
 install(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import math
 import random
 import resource
 import sys
@@ -17,10 +18,10 @@ sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in 
 import missions
 
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.search import Search
+from cbga_ros.allocation.kernel.search import Search
+from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.allocation.task_table import TaskTable
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.results.plan import Plan
@@ -34,7 +35,7 @@ from support.plan_checker import faults_of, score_of
 
 SIZES = ((10, 100), (20, 200), (50, 500), (100, 1000))
 IDLE_S = 10.0
-LONG_WORK_PER_TASK = 250_000  # some fifty times what an agent spends on a round
+LONG_WORK_PER_TASK = 5_000_000  # some thirty times what an agent spends
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,7 @@ def long_search_score(mission: Mission) -> float:
     work = LONG_WORK_PER_TASK * len(mission.tasks)
     searches = [Search(Timetable(fleet), random.Random(seed), work=work) for seed in range(2)]
     for search in searches:
-        while not search.advance():
-            pass
+        search.advance(math.inf)
     return max(search.best_score for search in searches)
 
 

@@ -9,6 +9,8 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING
 
+from cbga_ros import compiled as _compiled  # noqa: F401  # before any module that it replaces
+
 if TYPE_CHECKING:
     from cbga_ros.mission.errors import InputError
     from cbga_ros.mission.model import Mission

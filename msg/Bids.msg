@@ -5,3 +5,5 @@ uint32[] digest  # of all the records that the sender holds, by bucket
 Profile[] profiles
 Column[] columns
 Offer[] offers
+Progress[] progress
+Improvement[] improvements

@@ -1,6 +1,6 @@
 # A schedule for the whole swarm. The best by (version, epoch, score, uav) is flown. Internal.
 
-string uav           # the author; empty for the auction's own result
+string uav           # the author; empty for what all worked out alike
 uint32 version       # 0 on the ground, and one more for each replan
 uint32 checksum      # of the whole record
 uint16 page          # a long record is cut into pages, whose arrays join end to end

@@ -42,7 +42,7 @@ make_environment() {
   python=$(find_python) || fail "install Python 3.10 or later."
   "$python" -c 'import ensurepip' 2>/dev/null ||
     fail "install Python's venv module (sudo apt install python3-venv)."
-  rm -rf "$venv" "$state"/{build,install,px4_msgs}
+  rm -rf "$venv" "$state"/{build,compiled,install,px4_msgs}
   quietly "$python" -m venv "$venv"
   if [[ $flavour != wheels ]]; then
     # ROS was built against this Python's own NumPy and tools, so pip must not replace them.
@@ -56,7 +56,12 @@ step_python() {
   echo "Setting up Python in ${state#"$root"/} ..."
   # An environment does not survive a move of its folder, or the loss of its Python.
   [[ -x $venv/bin/python && $(cat "$venv/root" 2>/dev/null) == "$root" ]] || make_environment
-  pip_install -r "$root/requirements/base.txt"
+  pip_install -r "$root/requirements/base.txt" -r "$root/requirements/build.txt"
+}
+
+step_compiled() {
+  echo "Compiling the planner ..."
+  "$venv/bin/python" "$root/tools/compile.py" "$state/compiled"
 }
 
 step_tools() {
@@ -98,7 +103,8 @@ build() {
   rm -rf "$folder"
   quietly cmake -S "$1" -B "$folder" "${options[@]}" -DCMAKE_INSTALL_PREFIX="$2" \
     -DPython3_EXECUTABLE="$venv/bin/python" -DPYTHON_EXECUTABLE="$venv/bin/python" \
-    -DPYTHON_INSTALL_DIR=python -DAMENT_CMAKE_SYMLINK_INSTALL=ON -DBUILD_TESTING=OFF
+    -DPYTHON_INSTALL_DIR=python -DAMENT_CMAKE_SYMLINK_INSTALL=ON -DBUILD_TESTING=OFF \
+    -DCBGA_COMPILE=OFF
   quietly cmake --build "$folder" --parallel "$(nproc)"
   rm -rf "$2"
   quietly cmake --build "$folder" --target install

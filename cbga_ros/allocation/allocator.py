@@ -3,31 +3,43 @@
 import dataclasses
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from cbga_ros import compiled
 from cbga_ros.allocation.auction.bidder import Bidder
+from cbga_ros.allocation.auction.closing import close_auction
 from cbga_ros.allocation.consensus.envelope import Envelope
 from cbga_ros.allocation.consensus.gossip import Gossip
-from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.messages import (
+    Bids,
+    Column,
+    Improvement,
+    Offer,
+    Profile,
+    Progress,
+    Record,
+)
 from cbga_ros.allocation.consensus.records import (
     agent_of,
+    as_float32,
     hash32,
+    improvement_of,
     offer_of,
     profile_of,
+    rows_of,
     schedule_of,
     sealed,
 )
-from cbga_ros.allocation.consensus.store import OFFER, key_of
+from cbga_ros.allocation.consensus.store import OFFER, improvement_key, key_of
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.rounds import best_by_round, is_worth_another_round, round_work
-from cbga_ros.allocation.refinement.search import Search
+from cbga_ros.allocation.kernel.timetable import Timetable
+from cbga_ros.allocation.refinement.rounds import Found, Rounds
 from cbga_ros.allocation.schedule import Schedule
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.allocation.task_table import task_table
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 
-_LISTEN_S = 0.45  # after the roster has grown, before the next bid
+_LISTEN_S = 0.25  # after the roster has grown, before the next bid
 _ALONE_S = 3.0  # how long to listen before concluding that there is nobody else
 _TURN_S = 0.095
 _BACKLOG_TURN_S = 0.6  # bids made faster than the radio can carry them would be wasted
@@ -39,7 +51,7 @@ _DEFAULTS = AllocationSettings()
 class Allocator:
     """Bids, then refines, then only spreads the best offer.
 
-    Each UAV's profile says to which state of the auction it has nothing to add (its basis), and
+    Each UAV's progress says to which state of the auction it has nothing to add (its basis), and
     which rounds of refinement it has finished since. A stage has ended when all say the same, so
     no observer is needed. A new bid or a newcomer changes the basis, and reopens everything.
     """
@@ -54,10 +66,11 @@ class Allocator:
         settings: AllocationSettings = _DEFAULTS,
         first_version: int = 0,
     ) -> None:
+        compiled.slowdown()
         self.version = first_version  # the highest counter used
         self._id = spec.id
         self._seed = seed
-        self._settings = settings
+        self.settings = settings
         self._table = task_table(tuple(tasks), rules)
         self.task_ids = frozenset(self._table.number)
         self.restart(spec)
@@ -66,17 +79,18 @@ class Allocator:
         """Forget all bids and plans, and begin again with a corrected `spec`."""
         self.schedule: Schedule = ()  # the best known, for the whole swarm
         self.agreed = False  # bidding and refinement have ended, among those in reach
-        self._bidder = Bidder(spec, self._table, self._settings)
+        self._bidder = Bidder(spec, self._table, self.settings)
         rng = random.Random(f"gossip {self._seed} {spec.id}")
         self._gossip = Gossip(self._table.rules.range_m, rng)
         self.roster: dict[str, AgentSpec] = {}  # every UAV that has been heard of, and this one
         self._profiles: dict[str, Profile] = {}
+        self._progress: dict[str, Progress] = {}
         self._columns: dict[str, Column] = {}
         self._unposted: set[str] = set()
         self._offer: Offer | None = None
         self._fleet: Fleet | None = None
-        self._search: Search | None = None
-        self._found: Timetable | None = None
+        self._closing: Iterator[Rounds | None] | None = None
+        self.rounds: Rounds | None = None  # of refinement, once the auction has ended
         self._given_up_on: set[str] = set()
         self._is_enrolled = False
         self.planned_for: frozenset[str] = frozenset()  # the roster, when refinement ended
@@ -97,9 +111,9 @@ class Allocator:
         return self._offer.score if self._offer else 0.0
 
     @property
-    def rounds(self) -> int:
-        """How many rounds of refinement this UAV has begun."""
-        return len(self._profile.scores) - (self._search is None) if self._profile.scores else 0
+    def tasks_bid_for(self) -> int:
+        """By anyone that it has heard of."""
+        return len({task for column in self._columns.values() for task in column.tasks})
 
     def receive(self, message: Bids, now_s: float) -> None:
         """Take in a message. Raises `MalformedMessage`, and changes nothing, if it is bad."""
@@ -111,10 +125,13 @@ class Allocator:
         if news or store.pages_filed != pages_filed:
             self._news_at_s = now_s
         for key, record in news:
-            if key[1] == self._id:
+            if key[1] == self._id and key[0] is not Improvement:
                 # It is from before a restart, so ours must outrank it.
                 self.version = max(self.version, record.version)
-                self._publish(store.records[key])
+                if key in store.records:
+                    self._publish(store.records[key])
+                else:
+                    self._report(0, 0, 0.0)
             else:
                 self._gossip.pass_on(key, record, message.envelope.sender, now_s)
                 self._note(record)
@@ -128,11 +145,12 @@ class Allocator:
 
     def close(self) -> None:
         """The flight has begun: from now on, only spread profiles and the best offer."""
-        if not self._profile.closed and self._offer is None and self._is_enrolled:
-            self._post_columns()
+        if self.rounds is not None and not self._profile.closed:
+            self._offer_plan(self.rounds)
+        elif not self._profile.closed and self._offer is None and self._is_enrolled:
             plan = self._auction_result()
-            if plan.booked():
-                self._make_offer(offer_of(plan.schedule(), plan.score(), self._id, 0, 0))
+            if schedule := plan.schedule():
+                self._make_offer(offer_of(schedule, plan.score(), self._id, 0, 0))
         self._stop()
 
     def offer(self, schedule: Schedule, score: float) -> None:
@@ -150,8 +168,18 @@ class Allocator:
         self._news_at_s = self._now_s
         self._note(record)
 
-    def _report(self, basis: int, scores: tuple[float, ...]) -> None:
-        self._publish(dataclasses.replace(self._profile, basis=basis, scores=scores))
+    def _report(self, basis: int, rounds: int, gain: float) -> None:
+        earlier_gain = self._progress[self._id].gain if rounds > 1 else 0.0
+        self._publish(
+            Progress(
+                uav=self._id,
+                version=0,
+                basis=basis,
+                rounds=rounds,
+                gain=gain,
+                earlier_gain=earlier_gain,
+            )
+        )
 
     def _make_offer(self, offer: Offer) -> None:
         if self._gossip.store.is_news(OFFER, offer):
@@ -159,7 +187,7 @@ class Allocator:
             self._note(offer)
 
     def _stop(self) -> None:
-        self._search = None
+        self.rounds = None
         self.agreed = self._offer is not None
         if not self._profile.closed:
             self._publish(dataclasses.replace(self._profile, closed=True))
@@ -179,17 +207,22 @@ class Allocator:
                 self._reopen()
             if record.closed:
                 self._stop()
+        elif isinstance(record, Progress):
+            self._progress[record.uav] = record
+            self._given_up_on.discard(record.uav)
         elif isinstance(record, Offer):
             self._offer = record
             if (schedule := schedule_of(record)) != self.schedule:
                 self.schedule = schedule
             if record.version or self._profile.closed:
                 self._stop()
+            elif self.rounds is not None and record.epoch == self._epoch():
+                self._agree()
 
     def _reopen(self) -> None:
         if not self._profile.closed:
             self._bid_at_s, self._basis = self._now_s, None
-            self._search = self._found = None
+            self.rounds = self._closing = None
             self.agreed = self._bidder.is_idle = False
 
     def _think(self) -> None:
@@ -202,11 +235,11 @@ class Allocator:
         elif self._basis is None:
             if self._now_s >= self._bid_at_s + _QUIET_S:
                 self._end_bidding()
-        elif self._search is not None:
-            if self._search.advance():
-                self._found, self._search = self._search.best, None
-                self._report(self._basis, (*self._profile.scores, self._found.score()))
-        elif self._have_all_finished():
+        elif self.rounds is not None and self.rounds.is_searching:
+            if found := self.rounds.advance(self.settings.slice_work):
+                self._end_search(self._basis, self.rounds, found)
+        # The first round need not wait: should a bid yet come, it is begun again.
+        elif (self.rounds is None and self.settings.refines) or self._have_all_finished():
             self._end_stage()
 
     def _bid(self) -> None:
@@ -219,7 +252,7 @@ class Allocator:
             self._bidder.enrol(list(self.roster.values()))
             self._is_enrolled = True
         self._post_columns()
-        if self._bidder.turn(_BIDS_PER_TURN, len(self._gossip.neighbours)):
+        if self._bidder.turn(_BIDS_PER_TURN):
             self._publish(self._bidder.column)
 
     def _post_columns(self) -> None:
@@ -230,55 +263,88 @@ class Allocator:
     def _end_bidding(self) -> None:
         profiles = [profile_of(self.roster[name]) for name in sorted(self.roster)]
         self._basis = hash32((profiles, sorted(c.checksum for c in self._columns.values())))
-        self._report(self._basis, (0.0,))
+        if not self.settings.refines:
+            self._report(self._basis, 0, 0.0)
 
     def _have_all_finished(self) -> bool:
         """Whether nobody is left to wait for, in the stage that this UAV has finished."""
-        stages = len(self._profile.scores)
+        rounds = self._progress[self._id].rounds
         heard = self._profiles.keys() | self._columns.keys() | self._gossip.neighbours.keys()
         awaited = {
             name
             for name in heard - self._given_up_on
-            if (profile := self._profiles.get(name)) is None
-            or profile.basis != self._basis
-            or len(profile.scores) < stages
+            if (progress := self._progress.get(name)) is None
+            or progress.basis != self._basis
+            or progress.rounds < rounds
         }
         if self._is_out_of_patience():
             self._given_up_on |= awaited
         return awaited <= self._given_up_on
 
     def _is_out_of_patience(self) -> bool:
-        return self._now_s > self._news_at_s + self._settings.patience_s
+        return self._now_s > self._news_at_s + self.settings.patience_s
+
+    def _epoch(self) -> int:
+        """Later auctions have more agents, or else later columns."""
+        return (len(self.roster) << 48) + sum(c.version for c in self._columns.values())
+
+    def _end_search(self, basis: int, rounds: Rounds, found: Found) -> None:
+        (gain,) = as_float32(found.gain)
+        self._report(basis, rounds.number, gain)
+        share = rounds.share_of(self._id)
+        record = improvement_of(found.rows, gain, self._id, self._epoch(), rounds.number, share)
+        if self._gossip.store.is_news(key_of(record), record):
+            self._gossip.publish(key_of(record), record, self._now_s)
 
     def _end_stage(self) -> None:
-        """Get hold of the stage's best plan, and then begin another round or agree."""
-        # Later auctions have more agents, or else later columns.
-        epoch = (len(self.roster) << 48) + sum(c.version for c in self._columns.values())
-        stages = len(self._profile.scores)
-        peers = [profile for profile in self._profiles.values() if profile.basis == self._basis]
-        best = best_by_round(peers, stages)
-        if self._found is None:
-            plan = self._auction_result()
-            self._make_offer(offer_of(plan.schedule(), plan.score(), "", 0, epoch))
-        elif self.score < best[-1][0]:
-            if best[-1][1] != self._id and not self._is_out_of_patience():
+        """Merge the round's improvements once they have all come. Then begin another, or agree."""
+        if self.rounds is None:
+            self._closing = self._closing or self._close_auction()
+            self.rounds = next(self._closing)
+            if self.rounds is None:
                 return
-            if self._found.score() > self.score:
-                found = self._found
-                self._make_offer(offer_of(found.schedule(), found.score(), self._id, 0, epoch))
-        scores = [-math.inf, *(score for score, _ in best[1:])]
-        if self._settings.refines and is_worth_another_round(scores):
-            rng = random.Random(f"refine {self._seed} {self._id} {stages}")
-            work = round_work(len(self._table), len(self.roster), self._settings.effort)
-            self._search = Search(self._timetable(self.schedule), rng, work=work, fill=stages == 1)
+        elif (found := self._improvements(self.rounds)) is not None:
+            self.rounds.merge({each.share: Found(each.gain, rows_of(each)) for each in found})
         else:
-            self.agreed = True
-            self.planned_for = frozenset(self.roster if self._settings.refines else ())
+            return
+        if not self.rounds.begin(self._id):
+            self._offer_plan(self.rounds)
+
+    def _close_auction(self) -> Iterator[Rounds | None]:
+        plan, settings = self._auction_result(), self.settings
+        if self._bidder.needs_closing:
+            yield from close_auction(plan, self._bidder.withheld(), settings.slice_work)
+        yield Rounds(plan, self._seed, settings.effort * settings.refines)
+
+    def _improvements(self, rounds: Rounds) -> list[Improvement] | None:
+        """The best of each share. None while one that a UAV has spoken of may yet arrive."""
+        found, best = [], {}
+        for share in range(rounds.share_count):
+            held = self._gossip.store.records.get(improvement_key(rounds.number, share))
+            if isinstance(held, Improvement) and held.rank()[:2] == (self._epoch(), rounds.number):
+                found.append(held)
+                best[share] = held.gain, held.uav
+        for name, progress in self._progress.items():
+            if progress.basis == self._basis and name in self.roster:
+                gains = {progress.rounds: progress.gain, progress.rounds - 1: progress.earlier_gain}
+                spoken_of = gains.get(rounds.number, -math.inf), name
+                if rounds.number in gains and spoken_of > best.get(
+                    rounds.share_of(name), (-math.inf, "")
+                ):
+                    return found if self._is_out_of_patience() else None
+        return found
+
+    def _offer_plan(self, rounds: Rounds) -> None:
+        """Every UAV makes this offer for itself, so it is sent only to one that differs."""
+        self._make_offer(offer_of(rounds.schedule(), rounds.score, "", 0, self._epoch()))
+        self._agree()
+
+    def _agree(self) -> None:
+        self.rounds, self.agreed = None, True
+        self.planned_for = frozenset(self.roster if self.settings.refines else ())
 
     def _auction_result(self) -> Timetable:
+        self._post_columns()
         self._bidder.matrix.settle()
-        return self._timetable(self._bidder.matrix.schedule())
-
-    def _timetable(self, schedule: Schedule) -> Timetable:
         self._fleet = self._fleet or Fleet(self._table, self.roster.values())
-        return Timetable(self._fleet, schedule)
+        return Timetable(self._fleet, self._bidder.matrix.schedule())

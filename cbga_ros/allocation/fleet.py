@@ -1,14 +1,38 @@
-"""The agents as numbered arrays, beside the tasks that they may do."""
+"""The agents by number, with their ways to and from the tasks that they may do."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from cbga_ros.allocation.schedule import Departure
-from cbga_ros.allocation.sorties import Sorties
-from cbga_ros.allocation.task_table import HORIZON_S, MIN_WORK_S, Legs, TaskTable, deadline_s
+import numpy as np
+from numpy.typing import NDArray
+
+from cbga_ros.allocation.kernel.sorties import Sorties
+from cbga_ros.allocation.schedule import Booking, Departure, Row, Schedule
+from cbga_ros.allocation.task_table import (
+    HORIZON_S,
+    MIN_WORK_S,
+    Floats,
+    Legs,
+    TaskTable,
+    deadline_s,
+)
 from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import Timing, timing_of
+from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
+
+
+class Ways(NamedTuple):
+    """What one agent's legs take."""
+
+    between: Cost
+    out: Cost  # to each way
+    home: Cost  # from each way
+    free_at_s: float
+    deadline_s: float
+    idle_s: float  # straight to its end, with an empty path
+    idle_m: float
+    idle_finish_s: float
 
 
 class Fleet:
@@ -29,86 +53,106 @@ class Fleet:
         self.number = {agent.id: number for number, agent in enumerate(agents)}
         self.absent = {self.number[name] for name in absent if name in self.number}
         timings = [timing_of(agent, table.rules) for agent in agents]
-        legs = [table.legs(timing) for timing in timings]
-        self.matrices = [own.matrix for own in legs]
-        self.between_s = [own.seconds for own in legs]
-        self.between_m = [own.metres for own in legs]
-        self.free_at_s: list[float] = []
-        self.deadline_s: list[float] = []
-        self.out_s: list[Sequence[float]] = []  # to each way
-        self.out_m: list[Sequence[float]] = []
-        self.home_s: list[Sequence[float]] = []  # from each way
-        self.home_m: list[Sequence[float]] = []
-        self.idle_s: list[float] = []  # straight to its end, with an empty path
-        self.idle_m: list[float] = []
-        self.idle_finish_s: list[float] = []
         self.sorties: dict[int, Sorties] = {}  # of the agents that state a battery
-        for agent, timing in zip(agents, timings, strict=True):
+        self.ways = [
             self._enter(agent, timing, None if departures is None else departures[agent.id])
+            for agent, timing in zip(agents, timings, strict=True)
+        ]
         present = [agent for agent in agents if agent.id not in absent]
         self.team_rules = team_rules(table.tasks, present)
-        numbered = {
-            rule: [(self.number[present[n].id], kit) for n, kit in rule.kit_of.items()]
-            for rule in set(self.team_rules)
+        self.candidates = {  # each one's kit
+            rule: {self.number[present[n].id]: kit for n, kit in rule.kit_of.items()}
+            for rule in dict.fromkeys(self.team_rules)
         }
-        self.candidates = [numbered[rule] for rule in self.team_rules]  # (agent, kit) by task
-        self.work_s = self._slowest_work_s(legs)
-        self.own_work_s = self._own_work_s(legs)
-        has_teams = not all(rule.is_solo for rule in numbered)
-        self.are_paths_linked = has_teams or any(table.before) or any(table.rivals)
-        self._teams: dict[tuple[TeamRule, tuple[str, ...]], tuple[int, ...]] = {}
+        self.work_s = self._work_s([table.legs(timing) for timing in timings])  # by agent and task
+        self._windows_s = np.array([table.opens_s, table.closes_s])
+        self._are_teams: dict[tuple[TeamRule, tuple[int, ...]], bool] = {}
 
     def __len__(self) -> int:
         return len(self.agents)
 
-    def team_for(self, task: int, names: tuple[str, ...]) -> tuple[int, ...]:
-        """The numbers of these agents, in order. Empty unless they are a team for the task."""
-        key = self.team_rules[task], names
-        if key not in self._teams:
-            members = [self.agents[self.number[name]] for name in set(names) & self.number.keys()]
-            is_team = len(members) == len(names) and self.table.tasks[task].is_team(members)
-            self._teams[key] = tuple(sorted(self.number[name] for name in names)) if is_team else ()
-        return self._teams[key]
+    def rows(self, schedule: Schedule) -> list[Row]:
+        """By number, without the bookings whose tasks or teams do not exist."""
+        table, number, rows = self.table, self.number, []
+        for booking in schedule:
+            task = table.number.get(booking.task)
+            if task is not None and all(name in number for name in booking.team):
+                way = table.backwards.get(task, task) if booking.is_backwards else task
+                members = (2 * number[name] + (name in booking.stopping) for name in booking.team)
+                rows.append((booking.start_s, way, tuple(sorted(members))))
+        return list(filter(self.is_possible, rows))
 
-    def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> None:
+    def schedule(self, rows: Iterable[Row]) -> Schedule:
+        """By id."""
+        table, names = self.table, [agent.id for agent in self.agents]
+        return tuple(
+            Booking(
+                table.ways[way].id,
+                tuple([names[member >> 1] for member in members]),
+                start_s,
+                way >= len(table),
+                tuple([names[member >> 1] for member in members if member & 1]),
+            )
+            for start_s, way, members in rows
+        )
+
+    def is_possible(self, row: Row) -> bool:
+        """Whether its way exists, and its members are a team for it."""
+        _, way, members = row
+        if way >= len(self.table.ways):
+            return False
+        task = self.table.task_of[way]
+        key = self.team_rules[task], members
+        if key not in self._are_teams:
+            team = [self.agents[n] for n in {member >> 1 for member in members} if n < len(self)]
+            self._are_teams[key] = len(team) == len(members) and self.table.tasks[task].is_team(
+                team
+            )
+        return self._are_teams[key]
+
+    def apart_s(self, task: int, others: NDArray[np.intp]) -> Floats:
+        """The flight to each of the others, and any wait that their windows would force."""
+        (opens_s, closes_s), (own_opens_s, own_closes_s) = (
+            self._windows_s[:, others],
+            self._windows_s[:, task],
+        )
+        wait_s = np.maximum(opens_s - own_closes_s, own_opens_s - closes_s).clip(min=0.0)
+        apart_s: Floats = self.ways[0].between.seconds[task, others] + wait_s
+        return np.where(others == task, -1.0, apart_s)
+
+    def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> Ways:
         table, is_absent = self.table, self.number[agent.id] in self.absent
         place, free_s, _ = start = departure or Departure(agent.position, timing.take_off_s)
         if agent.battery_s < math.inf:
             sorties = Sorties(table, agent, timing, start, is_limited=not is_absent)
             self.sorties[self.number[agent.id]] = sorties
-        out, home = table.outward(timing, place), table.homeward(timing, agent.end)
         idle_s, idle_m = timing.landing(place if departure else agent.end or place, agent.end)
         if idle_s == math.inf:  # it is cut off from its end, so no task can make that worse
             idle_s, idle_m = timing.landing(place, None)
-        self.free_at_s.append(free_s)
-        self.deadline_s.append(HORIZON_S if is_absent else deadline_s(agent, timing))
-        self.out_s.append(out.seconds.tolist())
-        self.out_m.append(out.metres.tolist())
-        self.home_s.append(home.seconds.tolist())
-        self.home_m.append(home.metres.tolist())
-        self.idle_s.append(idle_s)
-        self.idle_m.append(idle_m if departure else 0.0)
-        self.idle_finish_s.append(free_s + idle_s if departure else 0.0)
+        return Ways(
+            table.legs(timing).matrix,
+            table.outward(timing, place),
+            table.homeward(timing, agent.end),
+            free_s,
+            HORIZON_S if is_absent else deadline_s(agent, timing),
+            idle_s,
+            idle_m if departure else 0.0,
+            free_s + idle_s if departure else 0.0,
+        )
 
-    def _slowest_work_s(self, legs: Sequence[Legs]) -> list[float]:
-        """Each task is given the time that the slowest of those who could do it would need."""
+    def _work_s(self, legs: Sequence[Legs]) -> list[Floats]:
+        """What the slowest of those who could do a task needs, unless each has its own pace."""
+        if not legs:
+            return []
         alike: dict[int, tuple[list[float], list[AgentSpec]]] = {}
         for agent, own in zip(self.agents, legs, strict=True):
             alike.setdefault(id(own), (own.work_s, []))[1].append(agent)
-        return [
-            max(
-                (work_s[n] for work_s, agents in alike.values() if any(map(task.admits, agents))),
-                default=MIN_WORK_S,
-            )
-            for n, task in enumerate(self.table.tasks)
-        ]
-
-    def _own_work_s(self, legs: Sequence[Legs]) -> list[list[float]]:
-        """By agent. It differs from `work_s` only for what each flies at its own speed."""
-        flags = [task.is_at_own_speed for task in self.table.tasks]
-        if not any(flags):
-            return [self.work_s] * len(legs)
-        return [
-            [own.work_s[n] if flag else self.work_s[n] for n, flag in enumerate(flags)]
-            for own in legs
-        ]
+        kinds = list(alike.values())
+        slowest_s = np.max([work_s for work_s, _ in kinds], axis=0, initial=MIN_WORK_S)
+        for n in np.flatnonzero(slowest_s != np.min([work_s for work_s, _ in kinds], axis=0)):
+            admits = self.table.tasks[n].admits
+            able_s = (work_s[n] for work_s, agents in kinds if any(map(admits, agents)))
+            slowest_s[n] = max(able_s, default=MIN_WORK_S)
+        at_own_speed = [task.is_at_own_speed for task in self.table.tasks]
+        by_kind = {key: np.where(at_own_speed, own[0], slowest_s) for key, own in alike.items()}
+        return [by_kind[id(own)] for own in legs]

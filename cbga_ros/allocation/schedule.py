@@ -9,8 +9,7 @@ from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.model import AgentSpec, Point, Task
 
 
-@dataclass(frozen=True)
-class Booking:
+class Booking(NamedTuple):
     """A task with its whole team, sorted by id, and their common start."""
 
     task: str
@@ -26,6 +25,10 @@ class Booking:
 
 # Every path follows this one order, prerequisites first, so no wait can be circular.
 Schedule = tuple[Booking, ...]
+
+# A booking by number: its start, its way, and its members. Each member is twice the agent's
+# number, and one more if it stops for a battery first.
+Row = tuple[float, int, tuple[int, ...]]
 
 
 class SharedPlan(Protocol):

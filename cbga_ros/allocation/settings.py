@@ -37,6 +37,8 @@ class AllocationSettings:
     effort: float = 1.0
     # How long to wait, with no news at all, for a UAV that was heard of and has not finished.
     patience_s: float = 15.0
+    # Of the kernel's work, between two setpoints. It changes how soon a plan comes, not which.
+    slice_work: float = 1e6
 
     def __post_init__(self) -> None:
         if not isinstance(self.effort, Real) or not 0 <= self.effort < math.inf:

@@ -23,6 +23,7 @@ TOLERANCE_S = 1e-5
 # prerequisites. So sorting by start gives the one order that all paths follow.
 MIN_WORK_S = 1e-6
 _LEGS_PER_SLICE = 10_000
+_REMEMBERED = 256
 _ANY_AGENT = AgentSpec("", (0.0, 0.0, 0.0), None)
 
 
@@ -30,9 +31,7 @@ class Legs(NamedTuple):
     """For one kind of aircraft: from the end of each way (rows) to the start of each (columns)."""
 
     matrix: Cost
-    seconds: list[Sequence[float]]  # the same, for reading one number at a time
-    metres: list[Sequence[float]]
-    approach_s: Floats  # which `seconds` includes
+    approach_s: Floats  # which its seconds include
     work_s: list[float]  # by task
 
 
@@ -51,6 +50,7 @@ class TaskTable:
         turned = {n: other for n, task in enumerate(tasks) if (other := task.backwards())}
         self.ways = [*tasks, *turned.values()]
         self.backwards = {task: way for way, task in enumerate(turned, len(tasks))}
+        self.task_of = [*range(len(tasks)), *turned]  # by way
         self.opens_s = [task.earliest_s for task in tasks]
         places, timing = Places(rules), timing_of(_ANY_AGENT, rules)
         self.closes_s = [
@@ -76,6 +76,10 @@ class TaskTable:
             {number_of[n]: wait_s for n, wait_s in rivals.get(t.id, {}).items() if n in number_of}
             for t in tasks
         ]
+        self._starts, self._exits = [w.position for w in self.ways], [w.exit for w in self.ways]
+        # Agents share ends, and one agent asks for its pad again and again.
+        self.outward = functools.lru_cache(_REMEMBERED)(self._outward)
+        self.homeward = functools.lru_cache(_REMEMBERED)(self._homeward)
         self._legs: dict[Timing, Legs] = {}
 
     def __len__(self) -> int:
@@ -91,13 +95,12 @@ class TaskTable:
         """Work out `legs` ahead, in bounded slices."""
         if timing in self._legs:
             return
-        count, places = len(self.ways), [way.position for way in self.ways]
+        count = len(self.ways)
         seconds, metres = np.empty((count, count)), np.empty((count, count))
         step = _LEGS_PER_SLICE // (count + 1) + 1
         for first in range(0, count, step):
             block = slice(first, first + step)
-            exits = [way.exit for way in self.ways[block]]
-            seconds[block], metres[block] = _finite(timing.legs(exits, places))
+            seconds[block], metres[block] = _finite(timing.legs(self._exits[block], self._starts))
             yield
         approach_s = np.array([timing.approach_s(way) for way in self.ways])
         seconds += approach_s
@@ -108,17 +111,17 @@ class TaskTable:
         alike = next(
             (o for o in self._legs.values() if np.array_equal(o.matrix.metres, metres)), None
         )
-        metres, rows_m = (alike.matrix.metres, alike.metres) if alike else (metres, _rows(metres))
-        self._legs[timing] = Legs(Cost(seconds, metres), _rows(seconds), rows_m, approach_s, work_s)
+        matrix = Cost(seconds, alike.matrix.metres if alike else metres)
+        self._legs[timing] = Legs(matrix, approach_s, work_s)
 
-    def outward(self, timing: Timing, start: Point) -> Cost:
+    def _outward(self, timing: Timing, start: Point) -> Cost:
         """From one place to the start of each way."""
-        seconds, metres = _finite(timing.legs([start], [way.position for way in self.ways]))
+        seconds, metres = _finite(timing.legs([start], self._starts))
         return Cost(seconds[0] + self.legs(timing).approach_s, metres[0])
 
-    def homeward(self, timing: Timing, end: Point | None) -> Cost:
+    def _homeward(self, timing: Timing, end: Point | None) -> Cost:
         """From the end of each way to a landing. None is anywhere."""
-        return _finite(timing.landings([way.exit for way in self.ways], end))
+        return _finite(timing.landings(self._exits, end))
 
 
 def deadline_s(agent: AgentSpec, timing: Timing) -> float:
@@ -128,11 +131,6 @@ def deadline_s(agent: AgentSpec, timing: Timing) -> float:
 
 def _finite(cost: Cost) -> Cost:
     return Cost(np.minimum(cost.seconds, NO_WAY), np.minimum(cost.metres, NO_WAY))
-
-
-def _rows(matrix: Floats) -> list[Sequence[float]]:
-    """The matrix in a form that plain Python indexes quickly. Lists are quicker but larger."""
-    return list(matrix.tolist()) if len(matrix) <= 200 else [row.data for row in matrix]
 
 
 @functools.lru_cache(maxsize=2)

@@ -1,7 +1,5 @@
 """Which agents can make a team for a task (the paper's Eq. 4 and Eq. 9)."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 
@@ -13,15 +11,15 @@ Kit = frozenset[str]  # what one agent carries of a task's equipment
 class PartialTeam:
     """Part of a team that the fleet could complete, known only by its members' kits."""
 
-    def __init__(self, rule: TeamRule, kits: tuple[int, ...]) -> None:
+    def __init__(self, rule: "TeamRule", kits: tuple[int, ...]) -> None:
         self.is_whole = rule.is_whole(kits)
         self._rule = rule
         self._kits = kits
-        self._grown: dict[int, PartialTeam | None] = {}
+        self._grown: list[PartialTeam | None] = [self] * rule.kinds  # itself: not worked out yet
 
-    def joined_by(self, kit: int) -> PartialTeam | None:
+    def joined_by(self, kit: int) -> "PartialTeam | None":
         """The partial team with one more member, or None if no team could hold them all."""
-        if kit not in self._grown:
+        if self._grown[kit] is self:
             self._grown[kit] = self._rule.partial_team(tuple(sorted((*self._kits, kit))))
         return self._grown[kit]
 
@@ -39,6 +37,7 @@ class TeamRule:
         }
         self._kinds: list[Kit] = sorted(set(carried.values()), key=lambda k: (-len(k), sorted(k)))
         kit_of = {number: self._kinds.index(kit) for number, kit in carried.items()}
+        self.kinds = len(self._kinds)
         self._stock = Counter(kit_of.values())
         self._partial_teams: dict[tuple[int, ...], PartialTeam | None] = {}
         self.nobody = PartialTeam(self, ())
@@ -52,7 +51,7 @@ class TeamRule:
             return len(kits) == self._size
         return bool(kits) and not self._missing(kits)
 
-    def partial_team(self, kits: tuple[int, ...]) -> PartialTeam | None:
+    def partial_team(self, kits: tuple[int, ...]) -> "PartialTeam | None":
         """The partial team with these sorted kits, if the rest of the fleet can make it a team."""
         if kits not in self._partial_teams:
             self._partial_teams[kits] = (

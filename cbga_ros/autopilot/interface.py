@@ -3,8 +3,7 @@
 import enum
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from cbga_ros.mission.model import Point
 
@@ -30,8 +29,7 @@ class Action(enum.Enum):
     LAND = "land"  # land here and disarm
 
 
-@dataclass(frozen=True, slots=True)
-class VehicleState:
+class VehicleState(NamedTuple):
     """The aircraft at one instant."""
 
     control: Control
@@ -46,8 +44,7 @@ class VehicleState:
     battery_is_metered: bool = False  # its charge is counted, and not guessed from its voltage
 
 
-@dataclass(frozen=True, slots=True)
-class Setpoint:
+class Setpoint(NamedTuple):
     """A point on a smooth trajectory."""
 
     position: Point

@@ -73,6 +73,7 @@ class Executor:
         self._needs_a_battery = swap.is_waiting  # it waits for one, and there is work for it
         self._review_at_s = -math.inf
         self._reviewed: tuple[object, ...] = ()
+        self._awaited: list[str] = []  # the end of any other task can wait for the next review
         self._behind_since_s = math.inf
         self._skipped: set[str] = set()
         self._closed: set[str] = set()
@@ -108,9 +109,11 @@ class Executor:
             return pilot.step(Goal(), state, now_s)
 
         self._follow_swap(state, now_s)
-        seen = (self._plan.schedule, len(self._facts.buckets), self.active is None)
-        if self.forecast is None or tick or seen != self._reviewed:
+        seen = (self._plan.schedule, self._facts.changes, self.active is None)
+        is_overtaken = not self._facts.done.keys().isdisjoint(self._awaited)
+        if self.forecast is None or tick or seen != self._reviewed or is_overtaken:
             self.forecast = self._review(state, tick, disputed_at_s, now_s)
+            self._awaited = self.forecast.awaited_by(self._own.spec.id)
             self._reviewed = (*seen[:2], self.active is None)
         self._replanning.think(self.forecast, now_s)
         may_fly = preflight.consented and (state.armed or not preflight.problem)

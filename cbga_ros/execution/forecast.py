@@ -1,9 +1,11 @@
 """The forecast: what is left of the plan, and where it puts each UAV from now on."""
 
+import functools
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan, Situation
 from cbga_ros.execution.actions.retries import passed_over
@@ -12,7 +14,7 @@ from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
 from cbga_ros.mission.model import AgentSpec, Point, Task
-from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, as_flown, timing_of
+from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, Timing, as_flown, timing_of
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
@@ -26,8 +28,7 @@ _WINDOW_CLOSED = "its window closed before a team could start it"
 _LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 
-@dataclass(frozen=True, slots=True)
-class Stay:
+class Stay(NamedTuple):
     """A place where a UAV is expected to stay for a while."""
 
     position: Point
@@ -76,19 +77,20 @@ class Forecast:
             for uav, status in self.workers.items()
             if status.lacks != roster[uav].lacks
         }
-        self._specs = specs = {uav: self._spec_now(uav) for uav in self.workers}
-        self._timings = {uav: timing_of(spec, self.rules) for uav, spec in specs.items()}
+        self._timings = {
+            uav: _timing_at(roster[uav], self._speed_m_s(uav), places) for uav in self.workers
+        }
         self._sorties = {
-            uav: SortieForecast(spec, self._timings[uav], is_limited=uav in self.present)
-            for uav, spec in specs.items()
-            if spec.battery_s < math.inf
+            uav: SortieForecast(self._spec_now(uav), timing, is_limited=uav in self.present)
+            for uav, timing in self._timings.items()
+            if min(roster[uav].battery_s, self.workers[uav].battery_s) < math.inf
         }
 
-        self.open = {
-            name: task
-            for name, task in facts.tasks.items()
-            if facts.is_open(name) and all(before in facts.tasks for before in task.after)
-        }
+        self.open = dict(facts.open_tasks())
+        self._at_work: dict[str, set[str]] = {}  # by task
+        for uav, status in self.workers.items():
+            if status.phase == Phase.WORKING:
+                self._at_work.setdefault(status.task, set()).add(uav)
         staffed = [b for b in plan.schedule if b.task in self.open and self._is_staffed(b)]
         for booking in staffed:
             self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
@@ -118,6 +120,13 @@ class Forecast:
     def path(self, uav: str) -> list[Booking]:
         """A UAV's remaining bookings."""
         return [booking for booking in self.bookings if uav in booking.team]
+
+    def awaited_by(self, uav: str) -> list[str]:
+        """The open tasks whose ends decide what a UAV does next."""
+        names = [booking.task for booking in self.path(uav)]
+        for name in names[:2]:
+            names += [*self.open[name].after, *self._rivals.get(name, ())]
+        return [name for name in names if name in self.open]
 
     def spare_s(self, uav: str) -> float:
         """What a UAV's battery will have left after its first sortie."""
@@ -176,9 +185,9 @@ class Forecast:
         )
 
     def _is_staffed(self, booking: Booking) -> bool:
-        if not all(uav in self.workers for uav in booking.team):
+        if not all(map(self.workers.__contains__, booking.team)):
             return False
-        task, members = self.open[booking.task], (self.fleet[uav] for uav in booking.team)
+        task, members = self.open[booking.task], map(self.fleet.__getitem__, booking.team)
         return all(map(task.can_be_acted_by, members)) or self._has_begun(booking)
 
     def _find_passed_over(self) -> dict[str, frozenset[str]]:
@@ -193,13 +202,14 @@ class Forecast:
         return found
 
     def _has_begun(self, booking: Booking) -> bool:
-        statuses = (self.workers[uav] for uav in booking.team)
-        return any(s.phase == Phase.WORKING and s.task == booking.task for s in statuses)
+        at_work = self._at_work.get(booking.task)
+        return at_work is not None and not at_work.isdisjoint(booking.team)
 
     def _find_ruled_out(self, staffed: list[Booking]) -> dict[str, str]:
         facts = self._facts
         # A team that is out of contact may have been on time.
-        in_time = {b.task for b in staffed if b in self.begun or self.absent.issuperset(b.team)}
+        in_time = {b.task for b in staffed if self.absent.issuperset(b.team)}
+        in_time.update(booking.task for booking in self.begun)
         ruled_out = {
             name: _WINDOW_CLOSED
             for name, task in self.open.items()
@@ -262,83 +272,103 @@ class Forecast:
                 cursors[uav] = Departure(task.exit, end_s, cursors[uav].land_by_s)
         for booking in staffed:
             task = self.open[booking.task]
-            ends_s = [done[t].end_s if t in done else self.end_s.get(t) for t in task.after]
-            if booking.task in self.end_s or booking.task in self.ruled_out or None in ends_s:
+            if booking.task in self.end_s or booking.task in self.ruled_out:
                 continue
-            ready_s = max([task.earliest_s, *filter(None, ends_s), self._place_free_s(booking)])
-            cursors |= self._forecast_booking(booking, cursors, ready_s)
+            ready_s = max(task.earliest_s, self._place_free_s(booking))
+            for name in task.after:
+                ready_s = max(
+                    ready_s, done[name].end_s if name in done else self.end_s.get(name, math.inf)
+                )
+            if ready_s < math.inf:
+                self._forecast_booking(booking, cursors, ready_s)
         for uav, cursor in cursors.items():
             self._forecast_way_home(uav, cursor)
 
     def _forecast_booking(
-        self, booking: Booking, cursors: Mapping[str, Departure], ready_s: float
-    ) -> dict[str, Departure]:
-        """Books it, after the stops that it needs. Returns where that leaves its members."""
-        task, sorties = self.open[booking.task], self._sorties
-        work_s = max(task.work_s(self._timings[uav]) for uav in booking.team)
-        soonest_s = -math.inf if self.absent.issuperset(booking.team) else self.time_s
-        limited = [uav for uav in booking.team if uav in sorties]
-        may_stop = {uav for uav in limited if sorties[uav].may_stop(cursors[uav])}
+        self, booking: Booking, cursors: dict[str, Departure], ready_s: float
+    ) -> None:
+        """Books it, after the stops that it needs, and moves its members' cursors on."""
+        task, team, timings = self.open[booking.task], booking.team, self._timings
+        place, exit_, work_s = (
+            task.position,
+            task.exit,
+            max([task.work_s(timings[u]) for u in team]),
+        )
+        is_absent = self.absent.issuperset(team)
+        soonest_s = ready_s if is_absent else max(ready_s, self.time_s)
+        limited = {uav: self._sorties[uav] for uav in team if uav in self._sorties}
+        froms, stopping, short = {uav: cursors[uav] for uav in team}, set[str](), set[str]()
+        may_stop = [uav for uav, own in limited.items() if own.may_stop(cursors[uav])]
         # A plan still names the stop that a UAV has just made.
-        made = {uav for uav in limited if self._is_fresh(uav) and not self.stays[uav]}
-        stopping = may_stop.intersection(booking.stopping) - made
+        more = [
+            uav
+            for uav in may_stop
+            if uav in booking.stopping and (self.stays[uav] or not self._is_fresh(uav))
+        ]
         while True:
-            froms = {uav: cursors[uav] for uav in booking.team}
-            froms |= {uav: sorties[uav].after_a_stop(cursors[uav]) for uav in stopping}
+            for uav in more:
+                stopping.add(uav)
+                froms[uav] = limited[uav].after_a_stop(cursors[uav])
             arrivals_s = {
-                uav: self._arrival_s(uav, cursor, task.position)
-                + self._timings[uav].settling_s(task)
-                for uav, cursor in froms.items()
+                uav: at.time_s
+                + timings[uav].leg(at.place, place)[0]
+                + timings[uav].settling_s(task)
+                for uav, at in froms.items()
             }
-            start_s = max(ready_s, soonest_s, *arrivals_s.values())
-            ends = {uav: Departure(task.exit, start_s + work_s) for uav in booking.team}
-            for uav in limited:
-                land_by_s = sorties[uav].land_by_s(froms[uav], start_s - arrivals_s[uav])
-                ends[uav] = ends[uav]._replace(land_by_s=land_by_s)
-            short = {uav for uav in limited if sorties[uav].is_short(ends[uav])}
-            if not (more := short & may_stop - stopping):
+            start_s = max(soonest_s, *arrivals_s.values())
+            ends = dict.fromkeys(team, Departure(exit_, start_s + work_s))
+            if not limited:
                 break
-            stopping |= more
-        self._note_troubles(booking, start_s, ends, short, stopping)
-        flown = replace(booking, stopping=tuple(sorted(stopping))) if limited else booking
-        self._book(flown, start_s, start_s + work_s)
+            for uav, own in limited.items():
+                land_by_s = own.land_by_s(froms[uav], start_s - arrivals_s[uav])
+                ends[uav] = Departure(exit_, start_s + work_s, land_by_s)
+            short = {uav for uav, own in limited.items() if own.is_short(ends[uav])}
+            if not (more := [uav for uav in may_stop if uav in short and uav not in stopping]):
+                break
+        if start_s > task.latest_s + _FORECAST_SLACK_S and not is_absent:
+            self.troubles.add(f"{booking.task} would miss its window")
+            self.out_of_reach.add(booking.task)
+        if short or any(itertools.starmap(self._is_late_home, ends.items())):
+            self.out_of_reach.add(booking.task)
+        if limited:
+            self._note_sorties(booking, cursors, froms, ends, short, stopping)
+            booking = booking._replace(stopping=tuple(sorted(stopping)))
+        self._book(booking, start_s, start_s + work_s)
         for uav, arrival_s in arrivals_s.items():
-            if uav in stopping:
-                down_s, up_s = sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
-                self.stays[uav].append(Stay(froms[uav].place, cursors[uav].time_s, down_s, up_s))
-            if uav in limited:
-                sorties[uav].note(ends[uav], stops_first=uav in stopping)
             due_s = max(ready_s, arrival_s)
-            stay = Stay(task.position, froms[uav].time_s, due_s, ends[uav].time_s, arrival_s)
-            self.stays[uav].append(stay)
-        return ends
+            self.stays[uav].append(
+                Stay(place, froms[uav].time_s, due_s, start_s + work_s, arrival_s)
+            )
+        cursors.update(ends)
 
     def _is_fresh(self, uav: str) -> bool:
         status = self.workers[uav]
         return status.is_fresh and status.task not in self._facts.done  # which is heard sooner
 
-    def _note_troubles(
+    def _note_sorties(
         self,
         booking: Booking,
-        start_s: float,
+        cursors: Mapping[str, Departure],
+        froms: Mapping[str, Departure],
         ends: Mapping[str, Departure],
         short: set[str],
         stopping: set[str],
     ) -> None:
-        name, is_absent = booking.task, self.absent.issuperset(booking.team)
-        if start_s > self.open[name].latest_s + _FORECAST_SLACK_S and not is_absent:
-            self.troubles.add(f"{name} would miss its window")
-            self.out_of_reach.add(name)
-        if short or any(itertools.starmap(self._is_late_home, ends.items())):
-            self.out_of_reach.add(name)
         self.troubles.update(f"{uav} is short of battery or time" for uav in short)
-        for uav in stopping.difference(booking.stopping):
-            self.troubles.add(f"{uav} needs a battery sooner")
-            self.has_unplanned_stop = True
+        for uav in stopping:
+            down_s, up_s = self._sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
+            self.stays[uav].append(Stay(froms[uav].place, cursors[uav].time_s, down_s, up_s))
+            if uav not in booking.stopping:
+                self.troubles.add(f"{uav} needs a battery sooner")
+                self.has_unplanned_stop = True
+        for uav in self._sorties.keys() & booking.team:
+            self._sorties[uav].note(ends[uav], stops_first=uav in stopping)
 
     def _place_free_s(self, booking: Booking) -> float:
         """When the rivals that have been booked so far will have made room."""
-        rivals, team = self._rivals.get(booking.task, {}), set(booking.team)
+        if not (rivals := self._rivals.get(booking.task)):
+            return 0.0
+        team = set(booking.team)
         return max(
             (
                 self.end_s[rival] + wait_s * (team != set(self._teams[rival]))
@@ -375,10 +405,13 @@ class Forecast:
         leg_s: float = self._timings[uav].leg(cursor.place, place).seconds
         return cursor.time_s + leg_s
 
+    def _speed_m_s(self, uav: str) -> float:
+        """A status holds fewer digits than a profile."""
+        stated_m_s, said_m_s = self.roster[uav].speed_m_s, self.workers[uav].speed_m_s
+        return said_m_s if said_m_s < 0.99 * stated_m_s else stated_m_s
+
     def _spec_now(self, uav: str) -> AgentSpec:
-        spec, status = self.fleet[uav], self.workers[uav]
-        # A status holds fewer digits than a profile.
-        speed_m_s = status.speed_m_s if status.speed_m_s < 0.99 * spec.speed_m_s else spec.speed_m_s
+        spec, status, speed_m_s = self.fleet[uav], self.workers[uav], self._speed_m_s(uav)
         battery_s = min(spec.battery_s, status.battery_s)
         return replace(
             spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s, battery_s=battery_s
@@ -386,7 +419,7 @@ class Forecast:
 
     def _spec_to_plan_with(self, uav: str) -> AgentSpec:
         """A path that has used up its margin, and no more, is not to be given up."""
-        spec, timing = self._specs[uav], self._timings[uav]
+        spec, timing = self._spec_now(uav), self._timings[uav]
         if (path := self.path(uav)) and path[-1].task not in self.out_of_reach:
             last = self.open[path[-1].task]
             home_s = self.end_s[last.id] + timing.landing(last.exit, spec.end).seconds
@@ -418,6 +451,11 @@ class Forecast:
         begun_ends_s = [self.end_s.get(name, 0.0) for name in task.after if name not in planned]
         task = replace(task, after=tuple(name for name in task.after if name in planned))
         return _opening_at(task, min(max(begun_ends_s, default=0.0), task.latest_s))
+
+
+@functools.lru_cache(maxsize=4096)
+def _timing_at(spec: AgentSpec, speed_m_s: float, places: Places) -> Timing:
+    return timing_of(replace(spec, speed_m_s=speed_m_s), as_flown(places.rules))
 
 
 def _opening_at(task: Task, time_s: float) -> Task:

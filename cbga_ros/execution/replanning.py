@@ -16,6 +16,8 @@ _NEWS_S = 1.5  # a little over one round of news
 _TURN_PER_TASK_S = 0.04
 _TROUBLE_RETRY_S = 20.0
 _IDLE_RETRY_S = 30.0
+_IMPROVE_AFTER_S = 20.0  # of one plan; then twice as long after each search that changes nothing
+_TASKS_TO_IMPROVE = 30  # fewer are planned about as well as they can be
 _WORTH_M = 30.0  # a change must save about this much flying, or this much time
 _WORTH_S = 8.0
 
@@ -43,6 +45,7 @@ class Replanning:
         self._tried_at_s = -math.inf
         self._tried_troubles: set[str] = set()
         self._tried_while_idle = False
+        self._planned_at_s, self._improve_after_s = math.inf, _IMPROVE_AFTER_S
         self._left_out: frozenset[str] | None = None  # by the plan that the swarm took off with
 
     @property
@@ -61,6 +64,9 @@ class Replanning:
         idle = not forecast.path(me)
         self._tried_while_idle &= idle
         why = self._reason(forecast, idle, now_s) if me in forecast.present else ""
+        if not why and self._is_my_turn_to_improve(forecast, now_s):
+            self._begin(forecast, "it found a better one", idle, now_s)
+            return
         turn = sorted(forecast.present, key=lambda uav: checksum(uav, why)).index(me) if why else 0
         turn *= why != forecast.own_trouble
         if not why or (turn >= _BIDDERS and not idle):
@@ -105,7 +111,18 @@ class Replanning:
         self._seen = (self._allocator.schedule, forecast.present)
         if self._seen[0] is not schedule or forecast.present - present:
             self._changed_at_s = now_s
+        if self._seen[0] is not schedule:
+            self._planned_at_s, self._improve_after_s = now_s, _IMPROVE_AFTER_S
         return self._changed_at_s
+
+    def _is_my_turn_to_improve(self, forecast: Forecast, now_s: float) -> bool:
+        """A large plan is seldom the best, and flights stray from it. One UAV looks at a time."""
+        if now_s < self._planned_at_s + self._improve_after_s:
+            return False
+        turn, self._improve_after_s = self._improve_after_s, 2 * self._improve_after_s
+        revision = self._allocator.revision
+        first = min(forecast.present, key=lambda uav: checksum(uav, revision, turn), default="")
+        return first == self._me and len(forecast.bookings) >= _TASKS_TO_IMPROVE
 
     def _reason(self, forecast: Forecast, idle: bool, now_s: float) -> str:
         since_s = now_s - self._tried_at_s
@@ -151,7 +168,8 @@ class Replanning:
     def _start_search(self, forecast: Forecast, barred: Mapping[str, frozenset[str]]) -> None:
         self._searches += 1
         self._barred, seed = barred, checksum(self._seed, self._me, self._searches)
-        self._search = Replanner(forecast.situation(barred), forecast.rules, seed=seed)
+        situation, work = forecast.situation(barred), self._allocator.settings.slice_work
+        self._search = Replanner(situation, forecast.rules, seed=seed, slice_work=work)
 
     def _offer(self, search: Replanner, forecast: Forecast, now_s: float) -> None:
         rules = forecast.rules

@@ -1,7 +1,7 @@
 """What guidance is asked to do at one instant."""
 
 import enum
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cbga_ros.mission.model import Point, Stretch
 
@@ -18,8 +18,7 @@ class RightOfWay(enum.IntEnum):
     NONE = 5 << 16
 
 
-@dataclass(frozen=True, slots=True)
-class Goal:
+class Goal(NamedTuple):
     """A place to be. With no position, a UAV holds or lands where it is, or stays down."""
 
     position: Point | None = None

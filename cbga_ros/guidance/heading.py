@@ -1,7 +1,6 @@
 """Turns the aircraft smoothly to the heading that is asked for, or else to where it flies."""
 
 import math
-from dataclasses import replace
 
 from cbga_ros.autopilot.interface import Setpoint, VehicleState
 
@@ -43,4 +42,4 @@ class HeadingControl:
         step_rad = moved_rad + (error_rad - moved_rad) * min(_GAIN_PER_S * dt_s, 1.0)
         step_rad = min(max(step_rad, -_TURN_RAD_S * dt_s), _TURN_RAD_S * dt_s)
         self._heading_rad = math.remainder(self._heading_rad + step_rad, math.tau)
-        return replace(setpoint, heading_rad=self._heading_rad, turn_rad_s=dt_s and step_rad / dt_s)
+        return setpoint._replace(heading_rad=self._heading_rad, turn_rad_s=dt_s and step_rad / dt_s)

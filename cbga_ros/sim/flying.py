@@ -18,6 +18,7 @@ from cbga_ros.payload.stand_in import PayloadFunction, StandIn
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
 from cbga_ros.sim.failing_payload import FailingPayload
+from cbga_ros.sim.garbage import rare_collections
 from cbga_ros.sim.radio import Radio, RadioFaults
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 from cbga_ros.sim.vehicle.setup import vehicles_for
@@ -142,6 +143,7 @@ class Simulation:
         else:
             self._finished_since_s = math.inf
 
+    @rare_collections()
     def run(self, before_step: Callable[[], None] | None = None) -> FlightRecord:
         """Fly to the end, or until it is plain that there will be none."""
         limit_s = _UNEVENTFUL_LIMIT_S + _longest_quiet_s(self.mission)

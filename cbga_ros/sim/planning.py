@@ -14,6 +14,7 @@ from cbga_ros.mission.writer import fingerprint
 from cbga_ros.results.legs import planned_stops, score_of
 from cbga_ros.results.plan import Plan, Visit, oriented
 from cbga_ros.results.unassigned import why_undone
+from cbga_ros.sim.garbage import rare_collections
 from cbga_ros.sim.radio import Radio, RadioFaults
 
 STEP_S = 0.1
@@ -70,21 +71,27 @@ class Swarm:
             for member in members
         )
 
+    @rare_collections()
     def settle(self, progress: Callable[[str], None] | None = None) -> bool:
         """Step until each group has agreed. False if one has not, and nothing changes any more."""
         groups, allocators = self.groups(), self.allocators.values()
         state, changed_at_s = None, self.now_s
         while not all(map(self.is_agreed, groups)):
             self.step()
-            if state != (state := [(a.version, a.score, a.rounds) for a in allocators]):
+            if state != (state := [(a.version, a.score, _refined(a)) for a in allocators]):
                 changed_at_s = self.now_s
             if self.now_s > changed_at_s + _GIVE_UP_S:
                 return False
             if progress:
-                rounds = max(allocator.rounds for allocator in allocators)
-                stage = f"refining, round {rounds}" if rounds else "bidding"
-                progress(f"{stage}: {self.radio.messages} messages")
+                progress(self._progress_text())
         return True
+
+    def _progress_text(self) -> str:
+        first = next(iter(self.allocators.values()))
+        if rounds := first.rounds:
+            return f"refining: {rounds.done:.0%}, at a score of {rounds.score:,.0f}"
+        won = f"{first.tasks_bid_for:,} of {len(first.task_ids):,} tasks have a bid"
+        return f"bidding: {won} after {self.radio.messages:,} messages"
 
 
 def plan(
@@ -157,3 +164,7 @@ def _reachable(origin: str, hearers: Mapping[str, Sequence[str]]) -> set[str]:
     while front := set(itertools.chain(*(hearers[name] for name in front))) - reached:
         reached |= front
     return reached
+
+
+def _refined(allocator: Allocator) -> float:
+    return allocator.rounds.done if allocator.rounds else 0.0

@@ -19,6 +19,7 @@ from cbga_ros.swarm.orders import Order, read_order
 
 DIGEST_BUCKETS = 16
 MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
+_ROUTINE = (FactKind.DONE, FactKind.SUCCEEDED, FactKind.ACKNOWLEDGED)
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class FactLog:
         self.order: Order | None = None  # the one that this UAV obeys
         self.order_is_mine_alone = False
         self._unread: list[Fact] = []
+        self._open: dict[str, Task] | None = None
+        self.changes = 0  # facts that the plan did not foresee
 
     def knows(self, task_id: str) -> bool:
         """Whether that is the id of a task, of a part of one, or of all its visits."""
@@ -102,6 +105,16 @@ class FactLog:
     def is_open(self, task_id: str) -> bool:
         """Whether the task is known, and neither done nor cancelled."""
         return task_id in self.tasks and task_id not in self.done and task_id not in self.cancelled
+
+    def open_tasks(self) -> dict[str, Task]:
+        """Those that are open, and whose prerequisites are known. It must not be changed."""
+        if self._open is None:
+            self._open = {
+                name: task
+                for name, task in self.tasks.items()
+                if self.is_open(name) and all(before in self.tasks for before in task.after)
+            }
+        return self._open
 
     def parts_of(self, task_id: str) -> list[str]:
         """The ids under which it is flown, in all its visits."""
@@ -155,6 +168,8 @@ class FactLog:
         if len(fact.detail.encode()) > MAX_DETAIL_BYTES:
             raise ValueError("a fact is too long to pass on")
         self._apply(fact)
+        self._open = None
+        self.changes += fact.kind not in _ROUTINE
         code = _checksum_of(fact)
         bucket = code % DIGEST_BUCKETS
         self.buckets[fact] = bucket

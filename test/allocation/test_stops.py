@@ -6,14 +6,13 @@ import pytest
 
 from cbga_ros import parse_mission, plan
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.gaps import InsertionWeights
-from cbga_ros.allocation.refinement.insertion import best_insertion
+from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.allocation.task_table import TaskTable
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.report.plan_text import plan_text
 from cbga_ros.results.plan import parse_plan
 from cbga_ros.sim.planning import Swarm, read_plan
+from support.churn import churn, times_of
 from support.draws import draw_mission
 from support.plan_checker import battery_faults_of, faults_of
 
@@ -55,19 +54,12 @@ def test_insertions_with_stops_keep_the_bookkeeping_exact(seed):
     case = with_batteries(rng)
     fleet = Fleet(TaskTable(case.tasks, case.rules), case.agents)
     table = Timetable(fleet)
-    for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
-        before = table.copy()
-        if table.teams[number]:
-            table.remove([number], keep_stops=rng.random() < 0.5)
-            table = table if table.is_feasible() else before
-        elif found := best_insertion(table, number, InsertionWeights(skip_rate=0.3), rng):
-            table.insert(number, found)
+    for _ in churn(table, rng):
         afresh = Timetable(fleet, table.schedule())
         assert table.is_feasible()
-        assert (afresh.booked(), afresh.stops) == (table.booked(), table.stops)
+        assert [row[1:] for row in afresh.rows()] == [row[1:] for row in table.rows()]
         assert afresh.metres == pytest.approx(table.metres)
-        for booked in table.booked():
-            assert afresh.start_s[booked] == pytest.approx(table.start_s[booked])
+        assert times_of(afresh) == pytest.approx(times_of(table))
 
 
 @pytest.mark.parametrize("refine", [False, True])

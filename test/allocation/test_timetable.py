@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.gaps import InsertionWeights
-from cbga_ros.allocation.refinement.insertion import best_insertion
+from cbga_ros.allocation.kernel.insertion import Insertion
+from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.allocation.task_table import TaskTable
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.airspace.contests import rivals_of
 from cbga_ros.mission.motion.timing import as_flown
 from cbga_ros.results.legs import planned_legs
 from support.allocation import agent, rules, task
+from support.churn import churn, times_of
 from support.draws import draw_mission
 from support.plan_checker import faults_of, paths_of, score_of
 
@@ -24,19 +24,11 @@ def test_insertions_and_removals_keep_the_plan_valid_and_its_bookkeeping_exact(s
     case = draw_mission(rng, most_tasks=14)
     fleet = Fleet(TaskTable(case.tasks, case.rules), case.agents)
     plan = Timetable(fleet)
-    for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
-        if plan.teams[number]:
-            plan.remove([number])
-        elif found := best_insertion(plan, number, InsertionWeights(skip_rate=0.3), rng):
-            plan.insert(number, found)
+    for _ in churn(plan, rng):
         paths, afresh = paths_of(plan.schedule()), Timetable(fleet, plan.schedule())
         assert faults_of(case, paths) == []
         assert plan.score() == pytest.approx(score_of(case, paths), abs=0.01)
-        for booked in plan.booked():
-            for times_s in "start_s", "latest_s", "tail_s":
-                assert getattr(plan, times_s)[booked] == pytest.approx(
-                    getattr(afresh, times_s)[booked]
-                )
+        assert times_of(plan) == pytest.approx(times_of(afresh))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -49,15 +41,9 @@ def test_with_flown_legs_rivals_take_turns_and_the_bookkeeping_stays_exact(seed)
         Fleet(TaskTable(case.tasks, case.rules), case.agents),
     )
     plan = Timetable(fleet)
-    for number in rng.choices(range(len(case.tasks)), k=4 * len(case.tasks)):
-        if plan.teams[number]:
-            plan.remove([number])
-        elif found := best_insertion(plan, number, InsertionWeights(skip_rate=0.3), rng):
-            plan.insert(number, found)
+    for _ in churn(plan, rng):
         afresh = Timetable(fleet, plan.schedule())
-        assert afresh.booked() == plan.booked()
-        for booked, times_s in itertools.product(plan.booked(), ("start_s", "latest_s", "tail_s")):
-            assert getattr(plan, times_s)[booked] == pytest.approx(getattr(afresh, times_s)[booked])
+        assert times_of(plan) == pytest.approx(times_of(afresh))
     paths = {agent.id: () for agent in case.agents} | paths_of(plan.schedule())
     work = [leg for legs in planned_legs(case, paths).values() for leg in legs if leg.task]
     assert all(leg.arrive_s <= leg.start_s + 1e-6 for leg in work)
@@ -75,4 +61,5 @@ def test_a_booking_that_is_too_late_is_left_out_with_its_dependants():
 
 def test_a_start_at_the_very_end_of_a_window_is_allowed():
     fleet = Fleet(TaskTable([task("t", 0.3, latest_s=0.1)], rules()), [agent("a", speed_m_s=3.0)])
-    assert best_insertion(Timetable(fleet), 0, InsertionWeights(), random.Random(0))
+    plan = Timetable(fleet)
+    assert Insertion(plan, random.Random(0)).find(plan.tasks[0])

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from cbga_ros.allocation.auction.bidder import Bidder
+from cbga_ros.allocation.auction.closing import close_auction
 from cbga_ros.allocation.consensus.messages import Column
 from cbga_ros.allocation.fleet import Fleet
+from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.schedule import Schedule
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.allocation.task_table import task_table
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import Mission
 
 
@@ -46,7 +48,7 @@ def run_rounds(
     new: list[float] = []
     while not all(auction.is_idle for auction in auctions.values()):
         for name, auction in auctions.items():
-            if not auction.is_idle and auction.turn(len(table), len(senders[name])):
+            if not auction.is_idle and auction.turn(len(table)):
                 matrices[name][name] = dataclasses.replace(auction.column, version=len(held))
                 news[name].append(matrices[name][name])
         held.append(_mean_bids([matrix.values() for matrix in matrices.values()]))
@@ -56,12 +58,18 @@ def run_rounds(
             for name, auction in auctions.items()
         }
     fleet = Fleet(table, mission.agents)
-    plans = {
-        name: Timetable(fleet, auction.matrix.schedule()) for name, auction in auctions.items()
-    }
+    plans = {name: _closed(fleet, auction) for name, auction in auctions.items()}
     rounds = max((number + 1 for number, bids in enumerate(new) if bids), default=0)
     schedules = {name: plan.schedule() for name, plan in plans.items()}
     return Outcome(schedules, plans[mission.agents[0].id].score(), rounds, held, new)
+
+
+def _closed(fleet: Fleet, auction: Bidder) -> Timetable:
+    auction.matrix.settle()
+    plan = Timetable(fleet, auction.matrix.schedule())
+    if auction.needs_closing:
+        list(close_auction(plan, auction.withheld(), math.inf))
+    return Timetable(fleet, plan.schedule())
 
 
 def _merge(auction: Bidder, matrix: dict[str, Column], heard: list[Column]) -> list[Column]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 from cbga_ros.allocation.consensus.messages import Column
@@ -11,8 +10,6 @@ from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
-
-Bid = tuple[float, float]  # value, and when the bidder could start
 
 
 class Standing(NamedTuple):
@@ -36,13 +33,13 @@ class BidMatrix:
         self.rules: list[TeamRule] = []
         self.linked: set[int] = set()
         self.standings = [Standing()] * len(table)
-        self.bids: list[dict[str, Bid]] = [{} for _ in table.tasks]
+        self.bids: list[dict[str, float]] = [{} for _ in table.tasks]  # by bidder
         self._table = table
         self._owner = owner
         self._solo_only = solo_only
         self._number: dict[str, int] = {}
-        self._columns: dict[str, tuple[str, ...]] = {}
-        self._backwards: dict[str, set[str]] = {}  # by bidder
+        self._columns: dict[str, Column] = {}
+        self._values: dict[str, set[tuple[str, float]]] = {}  # of each column, with their tasks
         self._changed: set[int] = set()
 
     def enrol(self, agents: Sequence[AgentSpec]) -> None:
@@ -58,24 +55,22 @@ class BidMatrix:
 
     def post(self, column: Column) -> None:
         """Replace all of one agent's bids."""
-        bidder, number = column.uav, self._table.number
-        withdrawn = self._columns.get(bidder, ())
-        self._columns[bidder] = column.tasks
-        self._backwards[bidder] = set(compress(column.tasks, map(is_backwards, column.ready_s)))
-        readies_s = map(abs, column.ready_s)
-        for name, value, ready_s in zip(column.tasks, column.values, readies_s, strict=True):
-            task = number[name]
-            old = self.bids[task].get(bidder)
-            if old is None or old[0] != value:
-                self._note_change(task, bidder, value)
-            elif old[1] == ready_s:
-                continue
-            elif task in self.linked:
-                self._changed.add(task)
-            self.bids[task][bidder] = value, ready_s
-        for name in set(withdrawn).difference(column.tasks):
+        bidder, number, old = column.uav, self._table.number, self._columns.get(column.uav)
+        before, values = (
+            self._values.get(bidder, set()),
+            set(zip(column.tasks, column.values, strict=True)),
+        )
+        self._columns[bidder], self._values[bidder] = column, values
+        for name, _ in before - values:
             self._note_change(number[name], bidder, -math.inf)
             del self.bids[number[name]][bidder]
+        for name, value in values - before:
+            self._note_change(number[name], bidder, value)
+            self.bids[number[name]][bidder] = value
+        if self.linked and old is not None:
+            moved = set(zip(column.tasks, column.ready_s, strict=True))
+            moved -= set(zip(old.tasks, old.ready_s, strict=True))
+            self._changed.update(self.linked.intersection(number[name] for name, _ in moved))
 
     def settle(self) -> set[int]:
         """Bring `standings` up to date. Returns the tasks for which it may have changed."""
@@ -87,7 +82,7 @@ class BidMatrix:
     def schedule(self) -> Schedule:
         """The tasks that have whole teams, in order of their starts."""
         won = sorted(
-            (max([self.bids[task][name][1] for name in standing.team]), task)
+            (max([abs(self._ready_s(task, name)) for name in standing.team]), task)
             for task, standing in enumerate(self.standings)
             if standing.is_whole
         )
@@ -96,13 +91,20 @@ class BidMatrix:
     def _booking(self, task: int, start_s: float) -> Booking:
         """The highest bidder chooses the direction."""
         name, team = self._table.tasks[task].id, self.standings[task].team
-        return Booking(name, tuple(sorted(team)), start_s, name in self._backwards[team[0]])
+        return Booking(
+            name, tuple(sorted(team)), start_s, is_backwards(self._ready_s(task, team[0]))
+        )
+
+    def _ready_s(self, task: int, bidder: str) -> float:
+        """With the sign of its direction."""
+        column = self._columns[bidder]
+        return column.ready_s[column.tasks.index(self._table.tasks[task].id)]
 
     def _note_change(self, task: int, bidder: str, value: float) -> None:
         """Most bids for a task that is not linked are below its holder's, and change nothing."""
         if task not in self._changed:
             holder = None if task in self.linked else self.standings[task].team
-            if not holder or holder[0] == bidder or value >= self.bids[task][holder[0]][0]:
+            if not holder or holder[0] == bidder or value >= self.bids[task][holder[0]]:
                 self._changed.add(task)
 
     def _standing(self, task: int) -> Standing:
@@ -110,23 +112,38 @@ class BidMatrix:
         rule, bids, owner = self.rules[task], self.bids[task], self._owner
         own_kit = rule.kit_of.get(self._number[owner])
         price = math.inf if own_kit is None else -math.inf
+        if task not in self.linked:
+            return self._standing_alone(rule, bids, price)
         partial_team, team, start_s, others_ready_s = rule.nobody, [], 0.0, 0.0
-        for value, bidder in sorted([(bid[0], name) for name, bid in bids.items()], reverse=True):
+        for value, bidder in sorted(zip(bids.values(), bids, strict=True), reverse=True):
             kit = rule.kit_of.get(self._number.get(bidder, -1))
             larger = None if kit is None else partial_team.joined_by(kit)
             if larger is None:
                 continue
             partial_team = larger
             team.append(bidder)
-            start_s = max(start_s, bids[bidder][1])
+            ready_s = abs(self._ready_s(task, bidder))
+            start_s = max(start_s, ready_s)
             if bidder == owner:
                 own_kit = None
             else:
-                others_ready_s = max(others_ready_s, bids[bidder][1])
+                others_ready_s = max(others_ready_s, ready_s)
             if own_kit is not None and partial_team.joined_by(own_kit) is None:
-                # A tie goes to the highest id.
-                price = math.nextafter(value, -math.inf) if owner > bidder else value
+                price = self._price(value, bidder)
                 own_kit = None
             if partial_team.is_whole:
                 break
         return Standing(tuple(team), partial_team.is_whole, start_s, others_ready_s, price)
+
+    def _standing_alone(self, rule: TeamRule, bids: dict[str, float], price: float) -> Standing:
+        """The same for a task that is not linked, as most are."""
+        for value, bidder in sorted(zip(bids.values(), bids, strict=True), reverse=True):
+            if self._number.get(bidder) in rule.kit_of:
+                if bidder != self._owner:
+                    price = max(price, self._price(value, bidder))
+                return Standing((bidder,), True, 0.0, 0.0, price)
+        return Standing(price=price)
+
+    def _price(self, value: float, bidder: str) -> float:
+        """A tie goes to the highest id."""
+        return math.nextafter(value, -math.inf) if self._owner > bidder else value

@@ -1,7 +1,6 @@
 """One agent's part in the paper's auction: bundle construction, release and task quitting."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -18,10 +17,8 @@ from cbga_ros.allocation.task_table import HORIZON_S, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
 
 _QUIT_AFTER_TURNS = 3  # the paper's delta, at its least
-# These limits are why the auction always ends: each agent can change its column only so often.
-_MOST_BIDS_ALONE = 100
-_MOST_BIDS_LINKED = 3
-_MOST_MOVES = 12  # of the time at which the agent is ready for a linked task, for each bid
+_TURNS_BEFORE_CLOSING = 6
+_MOST_TURNS_PER_TASK = 20  # of an auction that runs to its end, should bids ever cycle
 
 
 @dataclass
@@ -33,7 +30,6 @@ class _Entry:
     # Tasks that the agent would rather have had, and what it could have bid for them.
     rivals: NDArray[np.intp]
     rival_values: Floats
-    moves: int = 0
     waiting_with: tuple[str, ...] = ()
     turns_waited: int = 0
 
@@ -59,8 +55,8 @@ class Bidder:
         self._fleet_size = 1
         self._linked: set[int] = set()
         self._is_unlinked = np.ones(count, dtype=bool)
-        self._bids_made: Counter[int] = Counter()
-        self._turns_for_teams = 0  # that are left
+        self.needs_closing = False  # the bidding stops early, and `close_auction` does the rest
+        self._turns_left = 0
         self._left_with: dict[int, set[str]] = {}  # who else was bidding when the agent quit
         self.enrol([agent])
 
@@ -69,13 +65,12 @@ class Bidder:
         table = self._table
         self.matrix.enrol(agents)
         self._fleet_size = len(agents)
-        self._bids_made.clear()
         self._left_with.clear()
-        # The last teams form slowly, and refinement would form them sooner.
-        self._turns_for_teams = (12 + 4 * len(table) // len(agents)) * (
-            1 if self._settings.refines else 8
-        )
         self._linked = self.matrix.linked
+        is_cbga = self._settings.algorithm == Algorithm.CBGA
+        self.needs_closing = is_cbga and (bool(self._linked) or self._settings.refines)
+        most_turns = _MOST_TURNS_PER_TASK * (len(table) + len(agents))
+        self._turns_left = _TURNS_BEFORE_CLOSING if self.needs_closing else most_turns
         self._is_unlinked[:] = [task not in self._linked for task in range(len(table))]
         self._terms.share[:] = [
             task.reward / (1 if task.team_size or rule.is_solo else len(task.equipment))
@@ -85,23 +80,29 @@ class Bidder:
         self._terms.mates_ready_s[:] = self._bonus[:] = 0.0
         self._gains = None
 
-    def turn(self, most_bids: int, neighbour_count: int) -> bool:
+    def turn(self, most_bids: int) -> bool:
         """React to the matrix, and add up to that many tasks. True if `column` has changed."""
         before = self.column
+        if self._turns_left <= 0:
+            self.is_idle = True
+            return False
+        self._turns_left -= 1
         self._read_matrix()
-        self._turns_for_teams -= 1
-        if self._turns_for_teams == 0:
-            for task in self._linked:
-                self._read_linked(task)
         self._release_outbid()
-        self._quit_half_teams(neighbour_count)
+        self._quit_half_teams()
         self._keep_time()
         self._publish()
         self._build_bundle(most_bids)
         self._publish()
         changed = self.column is not before
-        self.is_idle = not changed and not any(entry.turns_waited for entry in self._bundle)
+        is_waiting = any(entry.turns_waited for entry in self._bundle)
+        self.is_idle = not (self._turns_left and (changed or is_waiting))
         return changed
+
+    def withheld(self) -> set[int]:
+        """The tasks that stay with their half teams when the auction closes."""
+        standings = () if self._settings.quitting else self.matrix.standings
+        return {task for task, each in enumerate(standings) if each.team and not each.is_whole}
 
     def _publish(self) -> None:
         column = Column(
@@ -124,8 +125,7 @@ class Bidder:
     def _read_matrix(self) -> None:
         changed = self.matrix.settle()
         for task in changed - self._linked:
-            is_spent = self._bids_made[task] >= _MOST_BIDS_ALONE
-            self._price[task] = math.inf if is_spent else self.matrix.standings[task].price
+            self._price[task] = self.matrix.standings[task].price
         linked = changed & self._linked
         for task in linked.union(*(self._table.dependants[task] for task in linked)):
             self._read_linked(task)
@@ -146,9 +146,7 @@ class Bidder:
         is_welcome = self._settings.team_rewards and standing.price == -math.inf
         self._bonus[task] = terms.share[task] * len(standing.team) * is_welcome
         is_shunned = task in self._left_with and self._left_with[task].issuperset(standing.team)
-        is_spent = self._bids_made[task] >= _MOST_BIDS_LINKED
-        is_spent |= not is_solo and self._turns_for_teams <= 0
-        is_closed = is_shunned or is_spent or not self._is_unlocked(task)
+        is_closed = is_shunned or not self._is_unlocked(task)
         self._price[task] = math.inf if is_closed else standing.price
 
     def _is_unlocked(self, task: int) -> bool:
@@ -167,10 +165,9 @@ class Bidder:
                 is_stale = True
         self._release(lost)
 
-    def _quit_half_teams(self, neighbour_count: int) -> None:
+    def _quit_half_teams(self) -> None:
         """The paper's Eq. 10. A task whose prerequisite has lost its team is left likewise."""
-        hops = self._fleet_size / (1 + neighbour_count)  # a rough guess at how far news must go
-        relay_turns, quitting = max(0, round(2 * (hops - 1))), []
+        quitting = []
         for entry in self._bundle:
             standing = self.matrix.standings[entry.task]
             is_short = self._settings.quitting and not standing.is_whole
@@ -180,7 +177,7 @@ class Bidder:
             if set(standing.team) != set(entry.waiting_with):
                 entry.waiting_with, entry.turns_waited = standing.team, 0
             entry.turns_waited += 1
-            if entry.turns_waited > self._patience_turns(entry.task) + relay_turns:
+            if entry.turns_waited > self._patience_turns(entry.task):
                 quitting.append(entry.task)
                 if is_short:
                     self._left_with[entry.task] = set(self.matrix.bids[entry.task])
@@ -188,9 +185,8 @@ class Bidder:
 
     def _patience_turns(self, task: int) -> int:
         """Half teams give up at different times, the smaller first, so that one fills another."""
-        team, attempts = self.matrix.standings[task].team, self._bids_made[task]
-        stagger = hash32((task, team, attempts)) % _QUIT_AFTER_TURNS
-        return _QUIT_AFTER_TURNS * attempts + len(team) - 1 + stagger
+        team = self.matrix.standings[task].team
+        return _QUIT_AFTER_TURNS + len(team) - 2 + hash32((task, team)) % 2
 
     def _keep_time(self) -> None:
         """Follow the starts that teammates and prerequisites need, and drop what then fails."""
@@ -199,16 +195,8 @@ class Bidder:
         path.follow_common_order()
         while (late := path.retime()) is not None:
             self._release([late])
-        restless = []
-        for entry in self._bundle:
-            if path.ready_s[entry.task] != announced[entry.task]:
-                self._gains = None
-                entry.moves += entry.task in self._linked
-                if entry.moves > _MOST_MOVES:
-                    restless.append(entry.task)
-        if restless:
-            self._release(restless)
-            self._keep_time()
+        if path.ready_s != announced:
+            self._gains = None
 
     def _release(self, tasks: Iterable[int]) -> None:
         for task in tasks:
@@ -235,7 +223,6 @@ class Bidder:
                 return
             rivals = np.flatnonzero((gains.value > appeal[task]) & self._is_unlinked)
             self._bundle.append(_Entry(task, float(values[task]), rivals, values[rivals]))
-            self._bids_made[task] += 1
             self._left_with.pop(task, None)
             self._path.insert(task, gains)
             self._gains = None

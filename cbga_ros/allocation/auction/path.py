@@ -38,7 +38,7 @@ class Path:
         self.tasks: list[int] = []
         self.ready_s: dict[int, float] = {}
         self.ways = list(range(len(table)))  # in which each task would be flown
-        self._task_of = [*range(len(table)), *table.backwards] if table.backwards else slice(None)
+        self._task_of = table.task_of if table.backwards else slice(None)
         self._table = table
         self._terms = terms
         timing = timing_of(agent, table.rules)
@@ -115,10 +115,10 @@ class Path:
     def _ways_in_and_out(self, free_s: Floats, ready_s: Floats) -> tuple[Cost, Cost]:
         """From each place (rows) to each way (columns), and from there back to the path."""
         ways = [self.ways[task] for task in self.tasks]
-        in_s = np.array([self._out_s, *(self._between_s[way] for way in ways)])
-        out_s = np.array([*(self._between_s[:, way] for way in ways), self._home_s])
-        in_m = np.array([self._out_m, *(self._between_m[way] for way in ways)])
-        out_m = np.array([*(self._between_m[:, way] for way in ways), self._home_m])
+        in_s = np.concatenate(([self._out_s], self._between_s[ways]))
+        out_s = np.concatenate((self._between_s.T[ways], [self._home_s]))
+        in_m = np.concatenate(([self._out_m], self._between_m[ways]))
+        out_m = np.concatenate((self._between_m.T[ways], [self._home_m]))
         return Cost(in_s, in_m), Cost(out_s, out_m)
 
     def _leg_to(self, place: int) -> tuple[float, float]:

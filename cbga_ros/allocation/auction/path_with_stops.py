@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cbga_ros.allocation.auction.path import Path, Terms
+from cbga_ros.allocation.kernel.sorties import DEPARTURE, Sorties, Visit
 from cbga_ros.allocation.schedule import Departure
-from cbga_ros.allocation.sorties import DEPARTURE, Sorties, Visit
 from cbga_ros.allocation.task_table import NO_WAY, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.timing import Cost, timing_of
@@ -20,7 +20,7 @@ class PathWithStops(Path):
         timing, on_its_pad = timing_of(agent, table.rules), Departure(agent.position, 0.0)
         self._sorties = sorties = Sorties(table, agent, timing, on_its_pad)
         self._stops: set[int] = set()
-        self._stop = Cost(np.array(sorties.stop_s), np.array(sorties.stop_m))
+        self._stop = Cost(np.array(sorties.stop_s[1:]), np.array(sorties.stop_m[1:]))
         self._back_s = self._work_s + np.array(sorties.back_s)
 
     def retime(self) -> int | None:
@@ -28,14 +28,14 @@ class PathWithStops(Path):
         self._stops.clear()
         for place, task in enumerate(self.tasks):
             visit = self._time(place, free_s)
-            is_short = sorties.landing_s(visit) > sorties.land_by_during_s(visit, land_by_s)
+            is_short = sorties.down_s(visit) > sorties.land_by_during_s(visit, land_by_s)
             if is_short and sorties.may_stop_after(last):
                 self._stops.add(task)
                 visit = self._time(place, free_s)
             land_by_s = sorties.land_by_during_s(visit, land_by_s)
             free_s, last = visit.start_s + visit.work_s, visit.way
             if (
-                sorties.landing_s(visit) > land_by_s
+                sorties.down_s(visit) > land_by_s
                 or visit.start_s > self._table.closes_s[task]
                 or free_s + self._home_s[last] > self._deadline_s
             ):
@@ -64,15 +64,16 @@ class PathWithStops(Path):
         sorties, visits = self._sorties, list(map(self._visit, self.tasks))
         start_s, (stop_s, stop_m) = np.maximum(in_s + free_s, ready_s), self._stop
         charge_s = sorties.charge_s - self._take_off_s - self._out_s  # left on arrival
-        for place, (land_by_s, landing_s, rest_s) in enumerate(sorties.along(visits)):
-            by_s = land_by_s if place else start_s[0] + charge_s
+        sorties.follow(visits)
+        for place in range(len(visits) + 1):
+            by_s = visits[place - 1].land_by_s if place else start_s[0] + charge_s
             fits = start_s[place] + self._back_s <= by_s
             if place < len(visits) and visits[place].stops_first:
-                out_s[place] = stop_s[:DEPARTURE] + self._out_s[visits[place].way]
-                out_m[place] = stop_m[:DEPARTURE] + self._out_m[visits[place].way]
+                out_s[place] = stop_s + self._out_s[visits[place].way]
+                out_m[place] = stop_m + self._out_m[visits[place].way]
             elif place < len(visits):
-                onward_s = start_s[place] + self._work_s + out_s[place] + rest_s
-                fits &= np.maximum(onward_s, landing_s) <= by_s
+                onward_s = start_s[place] + self._work_s + out_s[place] + visits[place].rest_s
+                fits &= np.maximum(onward_s, visits[place].landing_s) <= by_s
             in_s[place, ~fits] = NO_WAY
         if visits and sorties.swaps:
             anew, last = ~fits & (self._back_s <= charge_s), visits[-1].way

@@ -5,7 +5,15 @@ import random
 from collections.abc import Iterable
 
 from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES, Envelope
-from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.messages import (
+    Bids,
+    Column,
+    Improvement,
+    Offer,
+    Profile,
+    Progress,
+    Record,
+)
 from cbga_ros.allocation.consensus.records import page_bytes, paginate
 from cbga_ros.allocation.consensus.store import BUCKET_COUNT, Key, Store
 from cbga_ros.allocation.consensus.wire import wire_bytes
@@ -13,11 +21,12 @@ from cbga_ros.mission.model import MAX_ID_BYTES, Point
 
 _BUSY_BYTES_PER_S = 8000.0
 _CALM_BYTES_PER_S = 1200.0  # for repeats, once there is agreement
-_BUSY_HEARTBEAT_S = 0.3
+_BUSY_HEARTBEAT_S = 0.19
 _CALM_HEARTBEAT_S = 1.0
-_REPAIR_PERIOD_S = 0.19
-_IN_FLIGHT_S = 0.29  # for each page of a bucket: how long digests may differ with nothing lost
+_REPAIR_PERIOD_S = 0.09
+_IN_FLIGHT_S = 0.19  # how long digests may differ with nothing lost
 _REPAIRERS = 4  # about this many of its neighbours answer a digest that differs
+_DIGEST_MEMORY_S = 0.8  # so that repairs go on through a run of lost heartbeats
 _NEIGHBOUR_MEMORY_S = 3.0
 _LONGEST_HEADER = Bids(Envelope(0, 0, 0, (0, 0, 0), "x" * MAX_ID_BYTES), (0,) * BUCKET_COUNT)
 _PAGE_BYTES = MAX_MESSAGE_BYTES - wire_bytes(_LONGEST_HEADER)
@@ -117,6 +126,8 @@ class Gossip:
             tuple(page for page, _ in pages if isinstance(page, Profile)),
             tuple(page for page, _ in pages if isinstance(page, Column)),
             tuple(page for page, _ in pages if isinstance(page, Offer)),
+            tuple(page for page, _ in pages if isinstance(page, Progress)),
+            tuple(page for page, _ in pages if isinstance(page, Improvement)),
         )
         size = MAX_MESSAGE_BYTES - _PAGE_BYTES + sum(size for _, size in pages)
         self._busy.spend(size, now_s)
@@ -145,7 +156,9 @@ class Gossip:
 
     def _plan_repairs(self, now_s: float) -> None:
         self._repaired_at_s = now_s
-        heard, self._digests = set(self._digests.values()), {}
+        since_s = now_s - _DIGEST_MEMORY_S
+        self._digests = {n: d for n, d in self._digests.items() if self.neighbours[n][1] >= since_s}
+        heard = set(self._digests.values())
         heard.discard(tuple(self.store.digest))
         if not heard:
             return
@@ -155,13 +168,11 @@ class Gossip:
             return
         for bucket, own in enumerate(self.store.digest):
             keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
-            if (
-                calm_s >= _IN_FLIGHT_S * len(keys)
-                and any(digest[bucket] != own for digest in heard)
-                and calm_s >= _IN_FLIGHT_S * sum(len(self._pages_of(key)) for key in keys)
-            ):
-                self._repairs.add(keys)
-                self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
+            if calm_s >= _IN_FLIGHT_S and any(digest[bucket] != own for digest in heard):
+                size = sum(size for key in keys for _, size in self._pages_of(key))
+                if calm_s >= _IN_FLIGHT_S + size / _BUSY_BYTES_PER_S:
+                    self._repairs.add(keys)
+                    self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
 
     def _pages_of(self, key: Key) -> list[tuple[Record, int]]:
         if key not in self._pages:

@@ -1,7 +1,7 @@
 """What UAVs tell each other about the allocation. Each class mirrors its file in `msg/`.
 
-Profiles, columns and offers are records: each has one author, and a newer one replaces an older
-one whole. So the order in which they arrive does not matter.
+`Bids` carry records: each has one author, and a newer one replaces an older one
+whole. So the order in which they arrive does not matter.
 """
 
 from dataclasses import dataclass
@@ -27,17 +27,15 @@ class Record:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Profile(Record):
-    """What one UAV is, and how far it has got with the allocation."""
+    """What one UAV is."""
 
     closed: bool  # its flight has begun
     ends_anywhere: bool
     lacks: int = 0  # bits of `Device`
-    basis: int  # digest of the profiles and bids to which it has nothing to add
     position: Point
     end: Point
     speed_m_s: float
     endurance_s: float
-    scores: tuple[float, ...]  # the auction's, then its best in each round of refinement
     equipment: tuple[str, ...]  # and each limit that is not the default, after a tab
 
 
@@ -48,6 +46,33 @@ class Column(Record):
     tasks: tuple[str, ...]
     values: tuple[float, ...]
     ready_s: tuple[float, ...]  # when it could start each task, with the sign of its direction
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Progress(Record):
+    """How far one UAV has got with the allocation."""
+
+    basis: int  # digest of the profiles and bids to which it has nothing to add
+    rounds: int  # of refinement, that it has finished since
+    gain: float  # of its search in the last of them
+    earlier_gain: float  # in the one before, for a UAV that has yet to merge that
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Improvement(Record):
+    """New bookings for one share of the plan, by number. `version` is the round."""
+
+    epoch: int  # as in an offer
+    gain: float
+    share: int
+    starts_s: tuple[float, ...]  # which give only the order
+    ways: tuple[int, ...]
+    team_sizes: tuple[int, ...]
+    members: tuple[int, ...]  # team after team, as in a `Row`
+
+    def rank(self) -> tuple[object, ...]:
+        """Those of one share compete for one place."""
+        return self.epoch, self.version, self.gain, self.uav, self.checksum
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,3 +101,5 @@ class Bids:
     profiles: tuple[Profile, ...] = ()
     columns: tuple[Column, ...] = ()
     offers: tuple[Offer, ...] = ()
+    progress: tuple[Progress, ...] = ()
+    improvements: tuple[Improvement, ...] = ()

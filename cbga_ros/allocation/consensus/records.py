@@ -4,12 +4,21 @@ import dataclasses
 import hashlib
 import itertools
 import math
+from array import array
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from cbga_ros.allocation.consensus.messages import Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.messages import (
+    Column,
+    Improvement,
+    Offer,
+    Profile,
+    Progress,
+    Record,
+)
 from cbga_ros.allocation.consensus.wire import MalformedMessage, layout, text_bytes, wire_bytes
-from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.allocation.schedule import Booking, Row, Schedule
+from cbga_ros.mission.limits import MAX_AGENTS
 from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
 
 R = TypeVar("R", bound=Record)
@@ -60,12 +69,10 @@ def profile_of(agent: AgentSpec) -> Profile:
         closed=False,
         ends_anywhere=agent.end is None,
         lacks=agent.lacks,
-        basis=0,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
         speed_m_s=float(agent.speed_m_s),
         endurance_s=float(agent.endurance_s),
-        scores=(),
         equipment=(*sorted(agent.equipment), *limits),
     )
 
@@ -123,6 +130,36 @@ def schedule_of(offer: Offer) -> Schedule:
     return tuple(schedule)
 
 
+def as_float32(*numbers: float) -> tuple[float, ...]:
+    """As they will arrive, so that the author compares what the others do."""
+    return tuple(array("f", numbers))
+
+
+def improvement_of(
+    rows: Sequence[Row], gain: float, author: str, epoch: int, round_number: int, share: int
+) -> Improvement:
+    """The bookings as a sealed record."""
+    improvement = Improvement(
+        uav=author,
+        version=round_number,
+        epoch=epoch,
+        gain=gain,
+        share=share,
+        starts_s=as_float32(*(start_s for start_s, _, _ in rows)),
+        ways=tuple(way for _, way, _ in rows),
+        team_sizes=tuple(len(members) for _, _, members in rows),
+        members=tuple(member for _, _, members in rows for member in members),
+    )
+    return sealed(improvement, round_number)
+
+
+def rows_of(improvement: Improvement) -> list[Row]:
+    """The bookings that it holds."""
+    members = iter(improvement.members)
+    teams = [tuple(itertools.islice(members, size)) for size in improvement.team_sizes]
+    return list(zip(improvement.starts_s, improvement.ways, teams, strict=True))
+
+
 def page_bytes(page: Record) -> int:
     """The most that the page adds to a message, wherever in it the page stands."""
     return (wire_bytes(page) + 3 & ~3) + 4
@@ -172,13 +209,16 @@ def check_page(page: Record) -> None:
         _require(math.isfinite(page.score), "an offer has no score")
     elif not page.uav:
         raise MalformedMessage("a record has no author")
+    elif isinstance(page, Improvement):
+        _require(math.isfinite(page.gain), "an improvement has no gain")
+        _require(0 <= page.share < MAX_AGENTS, "an improvement is of no share")
 
 
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
     """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
     if isinstance(record, Profile):
         limits = {"speed_m_s": record.speed_m_s, **_rare_limits(record)}
-        numbers = *record.position, *record.end, *limits.values(), *record.scores
+        numbers = *record.position, *record.end, *limits.values()
         _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
         _require(limits.pop("turnaround_s", 0.0) >= 0, "a profile has a turnaround below zero")
         _require(min(limits.values()) > 0, "a profile has no speed")
@@ -186,6 +226,11 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         _require_names(record.equipment)
     elif isinstance(record, Column):
         _require_bookable(record.tasks, known_tasks, record.values, record.ready_s)
+    elif isinstance(record, Progress):
+        _require(math.isfinite(record.gain + record.earlier_gain), "a gain is not finite")
+    elif isinstance(record, Improvement):
+        _require_bookable(record.ways, None, record.starts_s, record.team_sizes)
+        _require(sum(record.team_sizes) == len(record.members), "its teams do not add up")
     elif isinstance(record, Offer):
         known_tasks = None if record.version else known_tasks
         _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)
@@ -198,7 +243,7 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
 
 
 def _require_bookable(
-    tasks: Sequence[str], known_tasks: frozenset[str] | None, *arrays: Sequence[float]
+    tasks: Sequence[object], known_tasks: frozenset[str] | None, *arrays: Sequence[float]
 ) -> None:
     distinct = set(tasks)
     if len(distinct) != len(tasks):

@@ -3,20 +3,41 @@
 import zlib
 from collections.abc import Sequence
 
-from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile, Record
+from cbga_ros.allocation.consensus.messages import (
+    Bids,
+    Column,
+    Improvement,
+    Offer,
+    Profile,
+    Progress,
+    Record,
+)
 from cbga_ros.allocation.consensus.records import assemble, check_page, check_record
 from cbga_ros.allocation.consensus.wire import MalformedMessage
 
 Key = tuple[type[Record], str]
 OFFER: Key = (Offer, "")  # only the best offer is kept, whoever made it
 
-_BUCKETS = {Profile: range(6), Column: range(6, 15), Offer: range(15, 16)}
+_BUCKETS = {
+    Profile: range(3),
+    Column: range(3, 9),
+    Progress: range(9, 12),
+    Improvement: range(12, 15),
+    Offer: range(15, 16),
+}
 BUCKET_COUNT = 16
 
 
 def key_of(record: Record) -> Key:
     """The place for which the record competes."""
+    if type(record) is Improvement:
+        return improvement_key(record.version, record.share)
     return OFFER if type(record) is Offer else (type(record), record.uav)
+
+
+def improvement_key(round_number: int, share: int) -> Key:
+    """Two rounds are kept, since no UAV that is waited for can be further behind."""
+    return Improvement, f"{round_number % 2}/{share}"
 
 
 def bucket_of(key: Key) -> int:
@@ -56,7 +77,13 @@ class Store:
             raise MalformedMessage("its digest has the wrong length")
         news: dict[Key, Record] = {}
         partial: dict[Key, dict[int, Record]] = {}
-        for page in message.profiles + message.columns + message.offers:
+        for page in (
+            message.profiles
+            + message.columns
+            + message.offers
+            + message.progress
+            + message.improvements
+        ):
             key = key_of(page)
             if not self.is_news(key, page):
                 continue

@@ -14,10 +14,13 @@ _WIDTHS = {
     "Column": {"page": 2, "pages": 2, "values": 8, "ready_s": 8},
     "Envelope": {"protocol": 1},
     "Fact": {"kind": 1},
+    "Improvement": dict.fromkeys(("page", "pages", "ways", "team_sizes", "members"), 2)
+    | {"epoch": 8},
     "Offer": {"page": 2, "pages": 2, "team_sizes": 2, "members": 2}
     | dict.fromkeys(("epoch", "score", "starts_s"), 8),
     "Profile": {"page": 2, "pages": 2, "lacks": 1}
-    | dict.fromkeys(("position", "end", "speed_m_s", "endurance_s", "scores"), 8),
+    | dict.fromkeys(("position", "end", "speed_m_s", "endurance_s"), 8),
+    "Progress": {"page": 2, "pages": 2},
     "Status": {"phase": 1, "lacks": 1},
 }
 
@@ -66,7 +69,11 @@ def _layout_of(kind: Any) -> tuple[Field, ...]:
 
 def _end_of(message: object, offset: int) -> int:
     """Each number is aligned to its own width."""
-    for name, is_text, width, is_tuple, is_sequence in layout(message):
+    kind: Any = type(message)
+    for skips, (name, is_text, width, is_tuple, is_sequence) in _steps_of(kind):
+        offset += skips[offset % 8]
+        if not name:
+            break
         items = getattr(message, name) if is_tuple else (getattr(message, name),)
         if is_sequence:
             offset += -offset % 4 + _LENGTH_BYTES
@@ -79,3 +86,16 @@ def _end_of(message: object, offset: int) -> int:
         elif items:
             offset += -offset % width + width * len(items)
     return offset
+
+
+@functools.cache
+def _steps_of(kind: Any) -> list[tuple[list[int], Field]]:
+    """Each field whose size varies, after what the numbers before it take at each alignment."""
+    steps, ends = [], list(range(8))
+    for field in (*_layout_of(kind), Field("", False, 0, False, False)):
+        if field.width and not field.is_tuple:
+            ends = [end + -end % field.width + field.width for end in ends]
+        else:
+            steps.append(([end - start for start, end in enumerate(ends)], field))
+            ends = list(range(8))
+    return steps

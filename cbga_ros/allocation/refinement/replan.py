@@ -5,14 +5,14 @@ import random
 from collections.abc import Iterator
 
 from cbga_ros.allocation.fleet import Fleet
-from cbga_ros.allocation.refinement.search import Search
+from cbga_ros.allocation.kernel.search import Search
+from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.schedule import Schedule, Situation
 from cbga_ros.allocation.task_table import TaskTable
-from cbga_ros.allocation.timetable import Timetable
 from cbga_ros.mission.model import Rules
 from cbga_ros.mission.motion.timing import timing_of
 
-_MOST_WORK = 1_100_000
+_MOST_WORK = 1.5e7
 
 
 class Replanner:
@@ -23,11 +23,18 @@ class Replanner:
     """
 
     def __init__(
-        self, situation: Situation, rules: Rules, *, seed: int, steps: int | None = None
+        self,
+        situation: Situation,
+        rules: Rules,
+        *,
+        seed: int,
+        slice_work: float,
+        steps: int | None = None,
     ) -> None:
         self.kept_schedule: Schedule = ()
         self.schedule: Schedule = ()  # the result
         self.kept_score = self.score = 0.0  # for what is left of the mission
+        self._slice_work = slice_work
         self._slices = self._search(situation, rules, random.Random(f"replan {seed}"), steps)
 
     def advance(self) -> bool:
@@ -43,8 +50,11 @@ class Replanner:
         fleet = Fleet(table, situation.agents, situation.departures, situation.absent)
         kept = Timetable(fleet, situation.schedule)
         self.kept_schedule, self.kept_score = kept.schedule(), kept.score()
-        work = min(140 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
-        search = Search(kept, rng, work=work, steps=math.inf if steps is None else steps)
-        while not search.advance():
+        self.schedule, self.score = self.kept_schedule, self.kept_score
+        if not situation.agents:
+            return
+        work = min(4_000 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
+        search = Search(kept, rng, work, math.inf if steps is None else steps)
+        while not search.advance(self._slice_work):
             yield
-        self.schedule, self.score = search.best.schedule(), search.best_score
+        self.schedule, self.score = fleet.schedule(search.best), search.best_score

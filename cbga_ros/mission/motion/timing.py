@@ -194,6 +194,7 @@ class FlownTiming(Timing):
 _NO_WAY = Cost(math.inf, math.inf)
 
 
+@functools.lru_cache(maxsize=4096)
 def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     """One object for all agents that fly alike, so that what follows from it can be shared."""
     places, ground_m, transit_m = _places_of(rules), 0.0, 0.0
@@ -219,4 +220,4 @@ def _timing_of(agent: AgentSpec, places: Places, transit_m: float) -> Timing:
 
 def as_flown(rules: Rules) -> Rules:
     """The rules without a stated `leg_margin`, of which the aircraft knows nothing."""
-    return replace(rules, leg_margin_s=None)
+    return rules if rules.leg_margin_s is None else replace(rules, leg_margin_s=None)

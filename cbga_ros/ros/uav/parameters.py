@@ -8,6 +8,7 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from cbga_ros import compiled
 from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.errors import InputError
@@ -86,7 +87,11 @@ class Parameters:
             max_pad_error_m=self.max_pad_error,
             battery_reserve=self.battery_reserve,
             dock=self.dock,
-            allocation=AllocationSettings(algorithm=algorithm, effort=self.effort),
+            allocation=AllocationSettings(
+                algorithm=algorithm,
+                effort=self.effort,
+                slice_work=AllocationSettings.slice_work / compiled.slowdown(),
+            ),
         )
 
     def journal_path(self) -> Path:

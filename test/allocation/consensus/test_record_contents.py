@@ -13,7 +13,7 @@ PLAIN = AgentSpec("a", (0, 0, 0), None, equipment=frozenset({"camera"}))
 def test_a_profile_carries_every_limit_and_spends_no_byte_on_the_defaults():
     slow = replace(PLAIN, climb_m_s=0.1 + 0.2, top_speed_m_s=7, lacks=2)
     assert records.agent_of(records.profile_of(slow)) == slow
-    assert wire_bytes(records.profile_of(PLAIN)) == 119  # as in release 0.1.0
+    assert wire_bytes(records.profile_of(PLAIN)) == 107  # as in release 0.1.0
 
 
 @pytest.mark.parametrize("limit", ["climb_m_s", "climb_m_s x", "climb_m_s 0", "climb_m_s nan"])

@@ -10,7 +10,7 @@ def replanned(agents, tasks, bookings=(), *, free_at_s=100.0, absent=(), **rule_
     schedule = tuple(Booking(name, tuple(team), 0.0) for name, team in bookings)
     free = {flyer.id: Departure(flyer.position, free_at_s) for flyer in agents}
     situation = Situation(tuple(agents), free, tuple(tasks), schedule, frozenset(absent))
-    replanner = Replanner(situation, rules(**rule_fields), seed=0, steps=40)
+    replanner = Replanner(situation, rules(**rule_fields), seed=0, slice_work=1e4, steps=40)
     while not replanner.advance():
         pass
     assert replanner.score >= replanner.kept_score
@@ -74,7 +74,9 @@ def test_a_large_replan_comes_in_slices():
     tasks = tuple(task(f"t{n}", n % 9 * 20, n // 9 * 20) for n in range(80))
     fleet = tuple(agent(name) for name in "abcd")
     departures = {flyer.id: Departure(flyer.position, 0.0) for flyer in fleet}
-    replanner = Replanner(Situation(fleet, departures, tasks, ()), rules(), seed=0, steps=60)
+    replanner = Replanner(
+        Situation(fleet, departures, tasks, ()), rules(), seed=0, slice_work=1e4, steps=60
+    )
     slices = 1
     while not replanner.advance():
         slices += 1

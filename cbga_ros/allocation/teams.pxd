@@ -1,0 +1,10 @@
+cimport cython
+
+@cython.final
+cdef class PartialTeam:
+    cdef readonly bint is_whole
+    cdef object _rule
+    cdef tuple _kits
+    cdef list _grown
+
+    cpdef PartialTeam joined_by(self, int kit)

@@ -1,0 +1,62 @@
+"""Compiles the modules that have `.pxd` files: compile.py FOLDER
+
+Without Cython or a C compiler it says so and ends well, since the package works uncompiled.
+"""
+
+import os
+import runpy
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+COMPILED = runpy.run_path(str(ROOT / "cbga_ros/compiled.py"))  # without importing the package
+# Indices and None are still checked, so that a fault in planning stays an exception.
+DIRECTIVES = "annotation_typing=False,infer_types=True,nonecheck=True,wraparound=False"
+# A fused multiply-add would round differently from Python, and from computers that lack it.
+FLAGS = ["-O2", "-ffp-contract=off", "-fwrapv", "-fPIC", "-shared", "-w"]
+FLAGS += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")
+
+
+def build(module: str, folder: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        code = Path(scratch) / "module.c"
+        cython = [sys.executable, "-m", "cython", "-3", "-X", DIRECTIVES, "-I", ROOT]
+        compiler = shlex.split(os.environ.get("CC") or "cc")
+        headers = {f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")}
+        output = folder / f"{module}{COMPILED['SUFFIX']}"
+        output.unlink(missing_ok=True)  # a running node keeps the old one
+        for argv in (
+            [*cython, COMPILED["source_of"](module), "-o", code],
+            [*compiler, *FLAGS, *headers, code, "-o", output],
+        ):
+            subprocess.run(argv, check=True, capture_output=True, text=True)
+
+
+def main(folder: Path) -> None:
+    declared = sorted((ROOT / "cbga_ros").rglob("*.pxd"))
+    modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in declared]
+    manifest, text = (
+        folder / COMPILED["MANIFEST"],
+        "\n".join([COMPILED["digest_of"](modules), *modules]),
+    )
+    if manifest.exists() and manifest.read_text() == text:
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    manifest.unlink(missing_ok=True)
+    try:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(build, modules, [folder] * len(modules)))
+    except (OSError, subprocess.CalledProcessError) as error:
+        why = getattr(error, "stderr", "") or str(error)
+        print(f"The planner was not compiled, and will be slower:\n{why[-2000:]}", file=sys.stderr)
+    else:
+        manifest.write_text(text)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
