@@ -18,9 +18,14 @@ from cbga_ros.mission.tasks.hover import Hover
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
+from as_written import run_as_written
 from missions import connecting_range_m
 
+from cbga_ros.allocation.fleet import Fleet
+from cbga_ros.allocation.kernel.timetable import Timetable
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.allocation.task_table import task_table
 from cbga_ros.mission.model import AgentSpec, Mission, Rules
 from support.rounds import Outcome, run_rounds
 
@@ -97,13 +102,17 @@ def draw_mission(experiment: Experiment, fleet: int, seed: int) -> Mission:
     return Mission(agents, tuple(tasks), rules)
 
 
-def run(experiment: Experiment, fleet: int, seed: int) -> Run:
-    mission = draw_mission(experiment, fleet, seed)
-    links = [
+def links_of(mission: Mission) -> list[tuple[str, str]]:
+    return [
         (a.id, b.id)
         for a, b in itertools.permutations(mission.agents, 2)
         if math.dist(a.position, b.position) <= mission.rules.range_m
     ]
+
+
+def run(experiment: Experiment, fleet: int, seed: int) -> Run:
+    mission = draw_mission(experiment, fleet, seed)
+    links = links_of(mission)
     began_s = time.process_time()
     outcome = run_rounds(mission, links, experiment.settings)
     return Run(mission, outcome, time.process_time() - began_s)
@@ -129,6 +138,31 @@ def print_table(results: Results) -> None:
                 f"| {np.mean(rounds):.0f} ± {np.std(rounds):.0f} "
                 f"| {1000 * np.mean([r.cpu_s for r in runs]):.0f} ms | {held:.0f}, {new:.0f} |"
             )
+
+
+def print_baseline(results: Results) -> None:
+    """The same missions by the paper's rules. Its teams score only what they could fly."""
+    print("| As written | Agents | Agreed | Rounds, if agreed | Whole teams | Flyable | Score |")
+    print("|---" * 7 + "|")
+    for name, fleet in itertools.product(EXPERIMENTS, (5, 10)):
+        rounds, whole, flyable, scores = [], [], [], []
+        for mission, _, _ in results[name, fleet]:
+            result = run_as_written(mission, links_of(mission))
+            bookings = (Booking(t, team, result.arrivals_s[t]) for t, team in result.teams.items())
+            schedule = tuple(sorted(bookings, key=lambda booking: booking.start_s))
+            plan = Timetable(
+                Fleet(task_table(mission.tasks, mission.rules), mission.agents), schedule
+            )
+            rounds += [result.rounds] * result.is_agreed
+            whole.append(len(schedule))
+            flyable.append(len(plan.rows()))
+            scores.append(plan.score())
+        print(
+            f"| {name} | {fleet} | {len(rounds) / len(scores):.0%} "
+            f"| {np.mean(rounds):.0f} ± {np.std(rounds):.0f} | {np.mean(whole):.1f} "
+            f"| {np.mean(flyable):.1f} | {np.mean(scores):.0f} |",
+            flush=True,
+        )
 
 
 def print_gains(results: Results) -> None:
@@ -213,6 +247,7 @@ def main() -> None:
     print_table(results)
     print_gains(results)
     draw(results, arguments.out)
+    print_baseline(results)
 
 
 if __name__ == "__main__":

@@ -10,14 +10,16 @@ from xml.etree import ElementTree
 from support.swarm import ROOT
 
 
-def test_pip_gets_every_file_of_the_package_and_of_config(tmp_path):
-    for folder in ("cbga_ros", "config", "requirements"):
+def test_pip_gets_every_file_of_the_package_and_of_config_even_with_no_compiler(tmp_path):
+    for folder in ("cbga_ros", "config", "requirements", "tools"):
         junk = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=junk)
     for file in ("setup.py", "package.xml", "MANIFEST.in"):
         shutil.copy(ROOT / file, tmp_path)
     build = [sys.executable, "setup.py", "--quiet", "build_py", "--build-lib", "built"]
-    subprocess.run(build, cwd=tmp_path, check=True)
+    env = os.environ | {"CC": str(tmp_path / "absent")}
+    built = subprocess.run(build, cwd=tmp_path, env=env, check=True, capture_output=True, text=True)
+    assert "was not compiled" in built.stderr
 
     def files(folder):
         return {path.relative_to(folder) for path in folder.rglob("*") if path.is_file()}

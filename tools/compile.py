@@ -6,6 +6,7 @@ Without Cython or a C compiler it says so and ends well, since the package works
 import os
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -27,6 +28,8 @@ def build(module: str, folder: Path) -> None:
         code = Path(scratch) / "module.c"
         cython = [sys.executable, "-m", "cython", "-3", "-X", DIRECTIVES, "-I", ROOT]
         compiler = shlex.split(os.environ.get("CC") or "cc")
+        if not shutil.which(compiler[0]):
+            raise FileNotFoundError(f"there is no C compiler {compiler[0]}")
         headers = {f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")}
         output = folder / f"{module}{COMPILED['SUFFIX']}"
         output.unlink(missing_ok=True)  # a running node keeps the old one

@@ -126,6 +126,7 @@ def test_a_swap_may_restart_the_node_and_px4(tmp_path, dock):
     flight, first = Flight(agents, tasks, settings={"dock": dock}), journal()
     flight.start_node("a", first)
     flight.until("swapping")
+    flight.wait(1)
     first.flush()
     flight.aircraft["a"].uav = None
     flight.vehicle("a").move_origin((2.0, -1.0, 6.0))
