@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cbga_ros.mission.model import Mission
 
-MOST_ROUNDS = 200
+MOST_ROUNDS = 120
 QUIT_AFTER_ROUNDS = 3  # the paper's delta, to which it gives no value
 
 
@@ -22,7 +22,8 @@ class Result(NamedTuple):
 
 
 class Bidder:
-    def __init__(self, mission: Mission, me: int) -> None:
+    def __init__(self, mission: Mission, me: int, warps: bool) -> None:
+        self.warps = warps
         self.agents, self.tasks, self.me = mission.agents, mission.tasks, me
         self.bids = [{} for _ in self.tasks]  # the matrix X: by task, and then by agent
         self.stamps = [0] * len(self.agents)
@@ -85,6 +86,8 @@ class Bidder:
 
     def offers(self):
         base = self.fly(self.path)[0]
+        earlier = (self.bids[j][self.me] for j in self.bundle if self.warps)
+        most = min(earlier, default=math.inf)
         for j, task in enumerate(self.tasks):
             is_shunned = j in self.quit_with and self.quit_with[j] >= self.bids[j].keys()
             is_locked = not all(self.bids[self.number[name]] for name in task.after)  # Eq. 5
@@ -93,9 +96,9 @@ class Bidder:
             paths = ([*self.path[:n], j, *self.path[n:]] for n in range(len(self.path) + 1))
             flown = [(result[0] - base, path) for path in paths if (result := self.fly(path))]
             value, path = max(flown, default=(0.0, []))
-            if value > 0 and self.admit(j, self.me, value, in_fact=False):
+            if value > 0 and self.admit(j, self.me, min(value, most), in_fact=False):
                 mates = sum(self.bids[j].values()) if self.rivals(j, self.me) == [] else 0.0
-                yield value + mates, value, j, path  # the team's reward
+                yield value + mates, min(value, most), j, path  # the team's reward
 
     def release(self, tasks):
         for j in tasks:
@@ -132,10 +135,13 @@ class Bidder:
         return {} if n == sender or (n in newer and m in older) else ours
 
 
-def run_as_written(mission: Mission, links: list[tuple[str, str]]) -> Result:
-    """In synchronous rounds. A link is (sender, receiver)."""
+def run_as_written(mission: Mission, links: list[tuple[str, str]], *, warps: bool) -> Result:
+    """In synchronous rounds. A link is (sender, receiver).
+
+    `warps` adds one rule that the paper lacks: no bid is above an earlier one in the bundle.
+    """
     number = {agent.id: n for n, agent in enumerate(mission.agents)}
-    bidders = [Bidder(mission, n) for n in number.values()]
+    bidders = [Bidder(mission, n, warps) for n in number.values()]
     before, changed_in, now = None, 0, 0
     while now < min(changed_in + QUIT_AFTER_ROUNDS + 2, MOST_ROUNDS):
         now += 1

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TASKS = 20
+BASELINE_SEEDS = 20
 FLEETS = (1, 2, 4, 5, 6, 8, 10)
 Need = tuple[int, tuple[str, ...]]
 ONE, TWO, FOUR = (1, ()), (2, ()), (4, ())
@@ -144,10 +145,12 @@ def print_baseline(results: Results) -> None:
     """The same missions by the paper's rules. Its teams score only what they could fly."""
     print("| As written | Agents | Agreed | Rounds, if agreed | Whole teams | Flyable | Score |")
     print("|---" * 7 + "|")
-    for name, fleet in itertools.product(EXPERIMENTS, (5, 10)):
+    for warps, name, fleet in itertools.product((False, True), list(EXPERIMENTS)[:6], (5, 10)):
+        if not warps and EXPERIMENTS[name].needs not in ([ONE] * TASKS, [TWO] * TASKS):
+            continue
         rounds, whole, flyable, scores = [], [], [], []
-        for mission, _, _ in results[name, fleet]:
-            result = run_as_written(mission, links_of(mission))
+        for mission, _, _ in results[name, fleet][:BASELINE_SEEDS]:
+            result = run_as_written(mission, links_of(mission), warps=warps)
             bookings = (Booking(t, team, result.arrivals_s[t]) for t, team in result.teams.items())
             schedule = tuple(sorted(bookings, key=lambda booking: booking.start_s))
             plan = Timetable(
@@ -158,7 +161,7 @@ def print_baseline(results: Results) -> None:
             flyable.append(len(plan.rows()))
             scores.append(plan.score())
         print(
-            f"| {name} | {fleet} | {len(rounds) / len(scores):.0%} "
+            f"| {name}{', warped' * warps} | {fleet} | {len(rounds) / len(scores):.0%} "
             f"| {np.mean(rounds):.0f} ± {np.std(rounds):.0f} | {np.mean(whole):.1f} "
             f"| {np.mean(flyable):.1f} | {np.mean(scores):.0f} |",
             flush=True,
