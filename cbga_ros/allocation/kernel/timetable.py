@@ -33,7 +33,6 @@ class Timetable:
         """Take over the schedule's teams and order, leaving out what is not feasible."""
         self.fleet = fleet
         self.per_m = fleet.table.rules.distance_cost_per_m
-        self.per_s = fleet.table.rules.makespan_cost_per_s
         self.tasks, self.paths = tasks_of(fleet), paths_of(fleet)
         self._with_batteries = [self.paths[agent] for agent in fleet.sorties]
         self.load(fleet.rows(schedule))
@@ -46,6 +45,7 @@ class Timetable:
     def load(self, rows: Iterable[Row]) -> None:
         """Begin anew with these bookings, as far as they are feasible in that order."""
         reset(self.fleet, self.tasks, self.paths)
+        self.per_s = self.fleet.table.rules.makespan_cost_per_s
         self.times = Times(len(self.tasks), self.per_s != 0)
         self.metres = 0.0
         self._changes: list[Change] = []
@@ -62,9 +62,10 @@ class Timetable:
     def confine(self, agents: Iterable[int], tasks: Iterable[int]) -> None:
         """Until the next `load`, let only these change, and nothing else notice.
 
-        The score then counts the makespan of these agents alone.
+        The score then counts the makespan of these agents alone, at their share of its cost.
         """
         self.free_paths = [self.paths[agent] for agent in agents]
+        self.per_s *= len(self.free_paths) / len(self.paths)
         enlist(self.fleet, self.tasks, self.free_paths)
         free = set(tasks)
         for task in self.tasks:

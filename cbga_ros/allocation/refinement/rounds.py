@@ -13,7 +13,7 @@ from cbga_ros.allocation.schedule import Row, Schedule
 _ROUNDS = 14  # if there are several shares. One alone is searched in a single round
 _AGENTS_PER_SHARE = 7.5  # times the square of the size of a team, or few teams would lie within one
 _TASKS_PER_SHARE = 100
-_FIRST_HEAT, _LAST_HEAT = 1.4, 0.25  # more than for one search, as only the best of many is kept
+_FIRST_HEAT, _LAST_HEAT = 1.2, 0.2  # more than for one search, as only the best of many is kept
 
 
 class Found(NamedTuple):
@@ -126,8 +126,9 @@ class Rounds:
         return max(1, min(by_agents, len(self._fleet.table) // _TASKS_PER_SHARE))
 
     def _heat_after(self, rounds: int) -> float:
+        """The last round cools ten times further, to settle what the others have shaped."""
         heat: float = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** (rounds / self.count)
-        return heat
+        return heat if rounds < self.count else heat / 10
 
     def _within(self, share: int, rows: Sequence[Row]) -> list[Row]:
         tasks, task_of = self._shares[share].tasks, self._fleet.table.task_of
