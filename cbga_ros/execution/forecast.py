@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan, Situation
+from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan
 from cbga_ros.execution.actions.retries import passed_over
 from cbga_ros.execution.sorties import TURN_MARGIN_S, SortieForecast
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point, Task
-from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S, Timing, as_flown, timing_of
+from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.motion.timing import Timing, as_flown, timing_of
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
@@ -22,10 +22,8 @@ from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
 from cbga_ros.swarm.peers import Peers
 
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
-_TOLERANCE_S = 1e-3
-_FORECAST_SLACK_S = 2.0
+FORECAST_SLACK_S = 2.0
 _WINDOW_CLOSED = "its window closed before a team could start it"
-_LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 
 class Stay(NamedTuple):
@@ -54,7 +52,7 @@ class Forecast:
         now_s: float,
     ) -> None:
         """`in_the_way` names a UAV that keeps this one from its task."""
-        self._places, self._facts, self._rivals = places, facts, rivals
+        self._places, self.facts, self.rivals = places, facts, rivals
         self.time_s = clock.at(now_s)
         self.rules = as_flown(places.rules)
         self.roster = roster = plan.roster
@@ -77,12 +75,12 @@ class Forecast:
             for uav, status in self.workers.items()
             if status.lacks != roster[uav].lacks
         }
-        self._timings = {
-            uav: _timing_at(roster[uav], self._speed_m_s(uav), places) for uav in self.workers
+        self.timings = {
+            uav: _timing_at(roster[uav], self.speed_m_s(uav), places) for uav in self.workers
         }
-        self._sorties = {
-            uav: SortieForecast(self._spec_now(uav), timing, is_limited=uav in self.present)
-            for uav, timing in self._timings.items()
+        self.sorties = {
+            uav: SortieForecast(self.spec_now(uav), timing, is_limited=uav in self.present)
+            for uav, timing in self.timings.items()
             if min(roster[uav].battery_s, self.workers[uav].battery_s) < math.inf
         }
 
@@ -99,12 +97,12 @@ class Forecast:
         self.bookings: list[Booking] = []  # those that can still be flown, in the common order
         self.start_s: dict[str, float] = {}
         self.end_s: dict[str, float] = {}
-        self._teams: dict[str, tuple[str, ...]] = {}
+        self.teams: dict[str, tuple[str, ...]] = {}
         self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
         self.stays: dict[str, list[Stay]] = {uav: [] for uav in self.workers}
         self.troubles: set[str] = set()
         self.has_unplanned_stop = False
-        self._departures = {
+        self.departures = {
             uav: self._departure(uav)._replace(land_by_s=status.land_by_s)
             for uav, status in self.workers.items()
         }
@@ -112,9 +110,9 @@ class Forecast:
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
         self.passed_over = self._find_passed_over()  # by task, who should leave its retry to others
-        self.own_trouble, self._blocked = "", ""  # which no other UAV can see
+        self.own_trouble, self.blocked = "", ""  # which no other UAV can see
         if in_the_way and own.task in self.end_s and not self.turn_after(own.task):
-            self.own_trouble, self._blocked = f"{in_the_way} is in the way of {own.task}", own.task
+            self.own_trouble, self.blocked = f"{in_the_way} is in the way of {own.task}", own.task
             self.troubles.add(self.own_trouble)
 
     def path(self, uav: str) -> list[Booking]:
@@ -125,16 +123,16 @@ class Forecast:
         """The open tasks whose ends decide what a UAV does next."""
         names = [booking.task for booking in self.path(uav)]
         for name in names[:2]:
-            names += [*self.open[name].after, *self._rivals.get(name, ())]
+            names += [*self.open[name].after, *self.rivals.get(name, ())]
         return [name for name in names if name in self.open]
 
     def spare_s(self, uav: str) -> float:
         """What a UAV's battery will have left after its first sortie."""
-        return self._sorties[uav].spare_s if uav in self._sorties else math.inf
+        return self.sorties[uav].spare_s if uav in self.sorties else math.inf
 
     def turn_after(self, task_id: str) -> list[Booking]:
         """The bookings of other teams that need the task's place, and have it first."""
-        rivals, team = self._rivals.get(task_id), set(self._teams[task_id])
+        rivals, team = self.rivals.get(task_id), set(self.teams[task_id])
         if not rivals:
             return []
         return [
@@ -160,30 +158,6 @@ class Forecast:
         flown_m = max(time_s - stay.set_out_s, 0.0) * self.workers[uav].speed_m_s
         return moved(origin, direction, min(flown_m, distance_m))
 
-    def situation(self, barred: Mapping[str, frozenset[str]]) -> Situation:
-        """The planning problem that is left, without the work that has begun.
-
-        `barred` names, by task, UAVs that are not to have it.
-        """
-        begun = {booking.task for booking in self.begun}
-        tasks = {
-            name: self._facts.tasks[name]
-            for name in self.open
-            if name not in begun and name not in self.ruled_out
-        }
-        tasks |= {n: replace(tasks[n], barred=barred[n]) for n in barred if n in tasks}
-        return Situation(
-            agents=tuple(map(self._spec_to_plan_with, sorted(self.workers))),
-            departures=self._departures
-            | {uav: own.to_plan_from(self._departures[uav]) for uav, own in self._sorties.items()},
-            tasks=tuple(
-                self._in_time(self._put_off(self._released(task, tasks))) for task in tasks.values()
-            ),
-            schedule=tuple(booking for booking in self.bookings if booking.task in tasks),
-            absent=frozenset(self.absent),
-            rivals=self._rivals,
-        )
-
     def _is_staffed(self, booking: Booking) -> bool:
         if not all(map(self.workers.__contains__, booking.team)):
             return False
@@ -193,11 +167,11 @@ class Forecast:
     def _find_passed_over(self) -> dict[str, frozenset[str]]:
         found, present = {}, {uav: self.fleet[uav] for uav in self.present}
         begun = {booking.task for booking in self.begun}
-        for name in self._facts.failures.keys() & self.open.keys() - begun:
-            failures = [fact for facts in self._facts.failures[name].values() for fact in facts]
+        for name in self.facts.failures.keys() & self.open.keys() - begun:
+            failures = [fact for facts in self.facts.failures[name].values() for fact in facts]
             if uavs := passed_over(self.open[name], failures, present):
                 found[name] = uavs
-                if booked := uavs.intersection(self._teams.get(name, ())):
+                if booked := uavs.intersection(self.teams.get(name, ())):
                     self.troubles.add(f"{name} failed with {min(booked)}")
         return found
 
@@ -206,7 +180,7 @@ class Forecast:
         return at_work is not None and not at_work.isdisjoint(booking.team)
 
     def _find_ruled_out(self, staffed: list[Booking]) -> dict[str, str]:
-        facts = self._facts
+        facts = self.facts
         # A team that is out of contact may have been on time.
         in_time = {b.task for b in staffed if self.absent.issuperset(b.team)}
         in_time.update(booking.task for booking in self.begun)
@@ -234,7 +208,7 @@ class Forecast:
 
     def _departure(self, uav: str) -> Departure:
         """A leg is timed from rest, so a UAV that is under way is taken to have left earlier."""
-        status, timing = self.workers[uav], self._timings[uav]
+        status, timing = self.workers[uav], self.timings[uav]
         since_s = self._heard_s[uav] if uav in self.absent else self.time_s
         task = self.open.get(status.task)
         if task and status.phase == Phase.WORKING:
@@ -258,8 +232,8 @@ class Forecast:
         return Departure(status.position, since_s - speeding_up_s)
 
     def _forecast(self, staffed: list[Booking]) -> None:
-        done = self._facts.done
-        cursors = dict(self._departures)
+        done = self.facts.done
+        cursors = dict(self.departures)
         for booking in self.begun:
             task = self.open[booking.task]
             end_s = max(cursors[uav][1] for uav in booking.team)
@@ -288,7 +262,7 @@ class Forecast:
         self, booking: Booking, cursors: dict[str, Departure], ready_s: float
     ) -> None:
         """Books it, after the stops that it needs, and moves its members' cursors on."""
-        task, team, timings = self.open[booking.task], booking.team, self._timings
+        task, team, timings = self.open[booking.task], booking.team, self.timings
         place, exit_, work_s = (
             task.position,
             task.exit,
@@ -296,7 +270,7 @@ class Forecast:
         )
         is_absent = self.absent.issuperset(team)
         soonest_s = ready_s if is_absent else max(ready_s, self.time_s)
-        limited = {uav: self._sorties[uav] for uav in team if uav in self._sorties}
+        limited = {uav: self.sorties[uav] for uav in team if uav in self.sorties}
         froms, stopping, short = {uav: cursors[uav] for uav in team}, set[str](), set[str]()
         may_stop = [uav for uav, own in limited.items() if own.may_stop(cursors[uav])]
         # A plan still names the stop that a UAV has just made.
@@ -325,7 +299,7 @@ class Forecast:
             short = {uav for uav, own in limited.items() if own.is_short(ends[uav])}
             if not (more := [uav for uav in may_stop if uav in short and uav not in stopping]):
                 break
-        if start_s > task.latest_s + _FORECAST_SLACK_S and not is_absent:
+        if start_s > task.latest_s + FORECAST_SLACK_S and not is_absent:
             self.troubles.add(f"{booking.task} would miss its window")
             self.out_of_reach.add(booking.task)
         if short or any(itertools.starmap(self._is_late_home, ends.items())):
@@ -343,7 +317,7 @@ class Forecast:
 
     def _is_fresh(self, uav: str) -> bool:
         status = self.workers[uav]
-        return status.is_fresh and status.task not in self._facts.done  # which is heard sooner
+        return status.is_fresh and status.task not in self.facts.done  # which is heard sooner
 
     def _note_sorties(
         self,
@@ -356,22 +330,22 @@ class Forecast:
     ) -> None:
         self.troubles.update(f"{uav} is short of battery or time" for uav in short)
         for uav in stopping:
-            down_s, up_s = self._sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
+            down_s, up_s = self.sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
             self.stays[uav].append(Stay(froms[uav].place, cursors[uav].time_s, down_s, up_s))
             if uav not in booking.stopping:
                 self.troubles.add(f"{uav} needs a battery sooner")
                 self.has_unplanned_stop = True
-        for uav in self._sorties.keys() & booking.team:
-            self._sorties[uav].note(ends[uav], stops_first=uav in stopping)
+        for uav in self.sorties.keys() & booking.team:
+            self.sorties[uav].note(ends[uav], stops_first=uav in stopping)
 
     def _place_free_s(self, booking: Booking) -> float:
         """When the rivals that have been booked so far will have made room."""
-        if not (rivals := self._rivals.get(booking.task)):
+        if not (rivals := self.rivals.get(booking.task)):
             return 0.0
         team = set(booking.team)
         return max(
             (
-                self.end_s[rival] + wait_s * (team != set(self._teams[rival]))
+                self.end_s[rival] + wait_s * (team != set(self.teams[rival]))
                 for rival, wait_s in rivals.items()
                 if rival in self.end_s
             ),
@@ -380,14 +354,14 @@ class Forecast:
 
     def _book(self, booking: Booking, start_s: float, end_s: float) -> None:
         self.bookings.append(booking)
-        self._teams[booking.task] = booking.team
+        self.teams[booking.task] = booking.team
         self.start_s[booking.task], self.end_s[booking.task] = start_s, end_s
 
     def _is_late_home(self, uav: str, cursor: Departure) -> bool:
         deadline_s = self.workers[uav].deadline_s
         if uav in self.absent or deadline_s == math.inf:
             return False
-        home_s: float = self._timings[uav].landing(cursor.place, self.roster[uav].end).seconds
+        home_s: float = self.timings[uav].landing(cursor.place, self.roster[uav].end).seconds
         return cursor.time_s + home_s > deadline_s - TURN_MARGIN_S
 
     def _forecast_way_home(self, uav: str, cursor: Departure) -> None:
@@ -402,64 +376,23 @@ class Forecast:
         self.stays[uav].append(Stay(waiting_place, cursor.time_s, due_s, math.inf))
 
     def _arrival_s(self, uav: str, cursor: Departure, place: Point) -> float:
-        leg_s: float = self._timings[uav].leg(cursor.place, place).seconds
+        leg_s: float = self.timings[uav].leg(cursor.place, place).seconds
         return cursor.time_s + leg_s
 
-    def _speed_m_s(self, uav: str) -> float:
-        """A status holds fewer digits than a profile."""
+    def speed_m_s(self, uav: str) -> float:
+        """What it achieves. A status holds fewer digits than a profile."""
         stated_m_s, said_m_s = self.roster[uav].speed_m_s, self.workers[uav].speed_m_s
         return said_m_s if said_m_s < 0.99 * stated_m_s else stated_m_s
 
-    def _spec_now(self, uav: str) -> AgentSpec:
-        spec, status, speed_m_s = self.fleet[uav], self.workers[uav], self._speed_m_s(uav)
+    def spec_now(self, uav: str) -> AgentSpec:
+        """With the speed, the battery and the deadline that it last gave."""
+        spec, status, speed_m_s = self.fleet[uav], self.workers[uav], self.speed_m_s(uav)
         battery_s = min(spec.battery_s, status.battery_s)
         return replace(
             spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s, battery_s=battery_s
         )
 
-    def _spec_to_plan_with(self, uav: str) -> AgentSpec:
-        """A path that has used up its margin, and no more, is not to be given up."""
-        spec, timing = self._spec_now(uav), self._timings[uav]
-        if (path := self.path(uav)) and path[-1].task not in self.out_of_reach:
-            last = self.open[path[-1].task]
-            home_s = self.end_s[last.id] + timing.landing(last.exit, spec.end).seconds
-            needed_s = home_s + timing.endurance_margin_s + _TOLERANCE_S
-            if uav in self.present and needed_s > spec.endurance_s:
-                return replace(spec, endurance_s=needed_s)
-        return spec
-
-    def _in_time(self, task: Task) -> Task:
-        """A booking that has used up its margin, and little more, is not to be given up."""
-        start_s = self.start_s.get(task.id, math.inf)
-        if start_s <= task.latest_s + _FORECAST_SLACK_S:
-            latest_s = max(start_s, task.earliest_s) + WINDOW_MARGIN_S + _TOLERANCE_S
-            return replace(task, latest_s=max(task.latest_s, latest_s))
-        return task
-
-    def _put_off(self, task: Task) -> Task:
-        """The task, opening only once the work that has begun, or a UAV in its way, has left it."""
-        rivals = self._rivals.get(task.id, {})
-        free_s = [self.end_s[b.task] for b in self.begun if b.task in rivals]
-        if task.id == self._blocked:
-            free_s.append(min(self.time_s + _LATER_S, task.latest_s - WINDOW_MARGIN_S))
-        return _opening_at(task, max(free_s)) if free_s else task
-
-    def _released(self, task: Task, planned: dict[str, Task]) -> Task:
-        """The task, waiting only for other planned tasks, and for begun work by its window."""
-        if not task.after:
-            return task
-        begun_ends_s = [self.end_s.get(name, 0.0) for name in task.after if name not in planned]
-        task = replace(task, after=tuple(name for name in task.after if name in planned))
-        return _opening_at(task, min(max(begun_ends_s, default=0.0), task.latest_s))
-
 
 @functools.lru_cache(maxsize=4096)
 def _timing_at(spec: AgentSpec, speed_m_s: float, places: Places) -> Timing:
     return timing_of(replace(spec, speed_m_s=speed_m_s), as_flown(places.rules))
-
-
-def _opening_at(task: Task, time_s: float) -> Task:
-    """The same task, with a window that opens no earlier than that."""
-    delay_s = max(time_s - task.earliest_s, 0.0)
-    reward = task.reward * math.exp(-task.discount_per_s * delay_s)
-    return replace(task, earliest_s=task.earliest_s + delay_s, reward=reward)

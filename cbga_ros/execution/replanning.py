@@ -7,6 +7,7 @@ from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.allocation.refinement.replan import Replanner
 from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.execution.forecast import Forecast
+from cbga_ros.execution.situation import situation_of
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import checksum
 
@@ -168,7 +169,7 @@ class Replanning:
     def _start_search(self, forecast: Forecast, barred: Mapping[str, frozenset[str]]) -> None:
         self._searches += 1
         self._barred, seed = barred, checksum(self._seed, self._me, self._searches)
-        situation, work = forecast.situation(barred), self._allocator.settings.slice_work
+        situation, work = situation_of(forecast, barred), self._allocator.settings.slice_work
         self._search = Replanner(situation, forecast.rules, seed=seed, slice_work=work)
 
     def _offer(self, search: Replanner, forecast: Forecast, now_s: float) -> None:

@@ -46,9 +46,9 @@ class Traffic:
         self._down_at_s[status.uav] = now_s + landing_s
 
     def pads(self) -> dict[str, Point]:
-        """Where each of the others will land."""
+        """Where each of the others will land, or may be brought down by an order or a failsafe."""
         others = (spec for spec in self._plan.roster.values() if spec.id != self._me)
-        return {spec.id: spec.end for spec in others if spec.end}
+        return {spec.id: spec.end or spec.position for spec in others}
 
     def last_seen_of_the_lost(self) -> list[Point]:
         """Where each UAV that is presumed lost last said it was."""

@@ -252,6 +252,10 @@ class Task(abc.ABC):
         """Metres flown during the work."""
         return sum(itertools.starmap(math.dist, itertools.pairwise(self.points)))
 
+    def at_most(self, speed_m_s: float) -> Task:
+        """The same work for a team that achieves no more than that."""
+        return self
+
     def admits(self, agent: AgentSpec) -> bool:
         """Whether the agent could be a member of this task's team."""
         useful = not self.equipment or not agent.equipment.isdisjoint(self.equipment)

@@ -1,10 +1,12 @@
 """The swarm finishes the mission when UAVs die, lag, leave range or join."""
 
 import math
+import random
 
 import pytest
 
 from cbga_ros.allocation.refinement.replan import Replanner
+from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.mission.model import AgentSpec
 from support.flights import Flight, all_done, task, uav
 from support.mishaps import fly_through_trouble
@@ -99,12 +101,14 @@ def test_a_fault_in_the_planner_does_not_stop_the_flight_home(monkeypatch):
     assert "replanning failed" in flight.seen("warning")[0].text
 
 
-@pytest.mark.parametrize("seed", [*range(8), 402])  # in 402 one UAV must replan a task twice
+@pytest.mark.parametrize(
+    "seed", [*range(8), 402, 403]
+)  # a task replanned twice; a slow UAV's route
 def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
 
 
-@pytest.mark.parametrize("seed", [2, 5, 8])
+@pytest.mark.parametrize("seed", [2, 5, 50])  # in 50 a pad is hemmed in by that of an absent UAV
 def test_so_do_large_jobs(seed):
     assert fly_through_trouble(seed, large=True)[2] == []
 
@@ -176,4 +180,13 @@ def test_a_rescue_that_is_outbid_at_once_by_a_plan_with_the_dead_uav_is_offered_
     flight.destroy("a")
     flight.until("replanned", uav="b")
     allocator.offer(with_the_dead, 0.0)  # as from a UAV that has yet to miss it
+    assert all_done(flight.land())
+
+
+def test_a_large_plan_goes_on_being_improved_in_the_air():
+    rng = random.Random(0)
+    tasks = [task(f"t{k}", rng.uniform(-150, 150), rng.uniform(20, 200)) for k in range(45)]
+    unrefined = {"allocation": AllocationSettings(effort=0.0)}
+    flight = Flight([uav("a", 0, speed=8), uav("b", 8, speed=8)], tasks, settings=unrefined)
+    assert flight.until("replanned").text == "it found a better one"
     assert all_done(flight.land())

@@ -22,7 +22,7 @@ from cbga_ros.sim.flying import Simulation
 from cbga_ros.sim.radio import RadioFaults
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.orders import Order
-from support.flight_rules import closest_approach, flight_faults
+from support.flight_rules import closest_approach, flight_faults, positions
 from support.large_jobs import enlarge
 
 QUICK = FlightSettings(allocation=AllocationSettings(effort=0.02))
@@ -285,6 +285,15 @@ class Ordeal:
             ]
         return replace(record, tracks=tracks)
 
+    def beside_dead_nodes(self, record):
+        """The tasks that were flown within 15 m of an aircraft that PX4 was flying alone."""
+        for name, outcome in record.tasks.items():
+            times_s = np.arange(outcome.start_s, outcome.end_s, 0.5) if outcome.done else []
+            for dead, member in itertools.product(self.dead_nodes, outcome.team):
+                one, other = (positions(record.tracks[uav], times_s) for uav in (dead, member))
+                if (np.linalg.norm((one - other)[:, :2], axis=1) < 15).any():
+                    yield name
+
     def bad_endings(self, record):
         """A hard landing, a battery that ran out, or a dead node's aircraft that came too near."""
         for name, craft in self.simulation.aircraft.items():
@@ -391,6 +400,8 @@ def fly_through_trouble(seed, on_event=None, *, large=False):
         added_agents=ordeal.added_agents,
         unguided=ordeal.unguided,
     )
+    dodging = [f"the formation of {name} stretches" for name in ordeal.beside_dead_nodes(record)]
+    faults = [fault for fault in faults if fault not in dodging]
     if radio.loss > 0.3:  # then a formation stops for chance silences, and not all at once
         faults = [fault for fault in faults if not fault.endswith("stretches")]
     faults += [

@@ -114,6 +114,9 @@ class Route(Task):
         turned = replace(self, position=self.exit, route=self.points[-2::-1])
         return replace(turned, corners_agl=self.corners_agl[::-1])
 
+    def at_most(self, speed_m_s: float) -> Task:
+        return replace(self, speed_m_s=speed_m_s) if speed_m_s < self.speed_m_s else self
+
     def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
         slowest_m_s = min((agent.speed_m_s for agent in agents), default=AgentSpec.speed_m_s)
         route = replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
