@@ -26,6 +26,7 @@ _CALM_HEARTBEAT_S = 1.0
 _REPAIR_PERIOD_S = 0.09
 _IN_FLIGHT_S = 0.19  # how long digests may differ with nothing lost
 _REPAIRERS = 4  # about this many of its neighbours answer a digest that differs
+_HOPS = 5  # for which a long bucket may be on its way, page by page
 _DIGEST_MEMORY_S = 0.8  # so that repairs go on through a run of lost heartbeats
 _NEIGHBOUR_MEMORY_S = 3.0
 _LONGEST_HEADER = Bids(Envelope(0, 0, 0, (0, 0, 0), "x" * MAX_ID_BYTES), (0,) * BUCKET_COUNT)
@@ -170,7 +171,7 @@ class Gossip:
             keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
             if calm_s >= _IN_FLIGHT_S and any(digest[bucket] != own for digest in heard):
                 size = sum(size for key in keys for _, size in self._pages_of(key))
-                if calm_s >= _IN_FLIGHT_S + size / _BUSY_BYTES_PER_S:
+                if calm_s >= _IN_FLIGHT_S + _HOPS * size / _BUSY_BYTES_PER_S:
                     self._repairs.add(keys)
                     self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
 

@@ -185,8 +185,8 @@ class Search:
                     busy_s += seat.leg_s + task.work_s
         if not count:
             self._heat *= sum([task.reward for task in self._tasks]) / len(self._tasks)
-        elif costs > 0:
-            self._heat *= costs / count
+        elif costs > 0:  # to change which tasks are left out takes more than to reorder them
+            self._heat *= (2 if count < len(self._tasks) else 1) * costs / count
         else:  # then only time limits the plan, so a task must earn the time that it takes
             self._heat *= rewards / count
             self._per_s_earned = rewards / busy_s if count < len(self._tasks) else 0.0

@@ -10,10 +10,10 @@ from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.refinement.shares import Share, Sharing
 from cbga_ros.allocation.schedule import Row, Schedule
 
-_ROUNDS = 14  # if there are several shares. One alone is searched in a single round
+_ROUNDS = 12  # if there are several shares. One alone is searched in a single round
 _AGENTS_PER_SHARE = 7.5  # times the square of the size of a team, or few teams would lie within one
 _TASKS_PER_SHARE = 100
-_FIRST_HEAT, _LAST_HEAT = 1.2, 0.2  # more than for one search, as only the best of many is kept
+_FIRST_HEAT, _LAST_HEAT = 0.65, 0.11  # as `Search` counts it
 
 
 class Found(NamedTuple):
