@@ -10,10 +10,12 @@ from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.refinement.shares import Share, Sharing
 from cbga_ros.allocation.schedule import Row, Schedule
 
-_ROUNDS = 12  # if there are several shares. One alone is searched in a single round
+# With several shares, fewest and most. One share alone is searched in a single round.
+_ROUNDS = (6, 16)
+_ROUNDS_TIMES_AGENTS = 500  # in a larger swarm, each round takes longer to spread
 _AGENTS_PER_SHARE = 7.5  # times the square of the size of a team, or few teams would lie within one
 _TASKS_PER_SHARE = 100
-_FIRST_HEAT, _LAST_HEAT = 0.65, 0.11  # as `Search` counts it
+_FIRST_HEAT, _LAST_HEAT = 0.7, 0.16  # as `Search` counts it
 
 
 class Found(NamedTuple):
@@ -48,7 +50,8 @@ class Rounds:
         self._search: Search | None = None
         self._own_share, self._start_score = 0, 0.0
         self.share_count = self._count_shares()
-        self.count = (_ROUNDS if self.share_count > 1 else 1) if effort else 0
+        rounds = min(max(_ROUNDS_TIMES_AGENTS // len(plan.paths), _ROUNDS[0]), _ROUNDS[1])
+        self.count = (rounds if self.share_count > 1 else 1) if effort else 0
         self.number = 0  # of the round that has begun
 
     @property

@@ -23,7 +23,7 @@ BRIEF = AllocationSettings(effort=0.05)
 def small_shares(monkeypatch):
     monkeypatch.setattr(rounds, "_AGENTS_PER_SHARE", 1.5)
     monkeypatch.setattr(rounds, "_TASKS_PER_SHARE", 10)
-    monkeypatch.setattr(rounds, "_ROUNDS", 5)
+    monkeypatch.setattr(rounds, "_ROUNDS", (5, 5))
 
 
 def busy_field(seed, **rules):
