@@ -171,7 +171,7 @@ class Gossip:
             keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
             if calm_s >= _IN_FLIGHT_S and any(digest[bucket] != own for digest in heard):
                 size = sum(size for key in keys for _, size in self._pages_of(key))
-                if calm_s >= _IN_FLIGHT_S + _HOPS * size / _BUSY_BYTES_PER_S:
+                if calm_s >= _IN_FLIGHT_S + _HOPS * max(size - _PAGE_BYTES, 0) / _BUSY_BYTES_PER_S:
                     self._repairs.add(keys)
                     self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
 
