@@ -189,7 +189,9 @@ class ActiveTask:
     def _is_time_to_take_off(self, here: Point, forecast: Forecast, time_s: float) -> bool:
         if self.task.id in forecast.out_of_reach:
             return False  # replanning will take it away
-        way_s: float = self._timing.take_off_s + self._timing.leg(here, self.station).seconds
+        # As the forecast times it, or a UAV that has been slow would for ever think it too early.
+        timing = forecast.timings.get(self._own.spec.id, self._timing)
+        way_s: float = timing.take_off_s + timing.leg(here, self.station).seconds
         least_s = self._timing.settling_s(self.task) + _READY_LEAD_S
         affordable_s = least_s + max(forecast.spare_s(self._own.spec.id), 0.0) / 3
         lead_s = min(_TAKE_OFF_LEAD_SHARE * way_s + _TAKE_OFF_LEAD_S, affordable_s)

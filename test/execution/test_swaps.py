@@ -149,3 +149,11 @@ def test_a_height_that_has_drifted_is_set_right_on_the_pad():
     flight.events.clear()
     flight.until("task_started")
     assert flight.vehicle("a").position[2] == pytest.approx(8, abs=1)
+
+
+def test_a_uav_that_has_been_slow_takes_off_again():
+    far = [task(f"t{k}", 0, 90 + 10 * k, duration=70) for k in range(2)]
+    flight = Flight([uav("a", 0, **BATTERY | {"battery": 260})], far)
+    flight.until("took_off")
+    flight.vehicle("a").motion.max_speed_m_s = 2.0
+    assert all_done(flight.run()) and sorties(flight, "a") == 2
