@@ -12,6 +12,7 @@ class RightOfWay(enum.IntEnum):
     TOUCHING_DOWN = 0  # PX4 is landing it, and it cannot give way
     WORKING = 1 << 16
     OVER_A_PAD = 2 << 16
+    ON_A_PAD = (3 << 16) - 1  # it can wait, and one that lands beside it may have no battery left
     # Plus the task's place in the common order, so that giving way cannot deadlock either.
     BOUND_FOR_A_TASK = 3 << 16
     BOUND_FOR_A_PAD = 4 << 16  # plus the distance, so that the nearest lands first

@@ -202,7 +202,7 @@ class Pilot:
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         self._pad = here
         self.target = at_height(here, self._places.clear_height_m(here[2]))
-        self.manoeuvre, self.precedence = Manoeuvre.NONE, RightOfWay.OVER_A_PAD
+        self.manoeuvre, self.precedence = Manoeuvre.NONE, RightOfWay.ON_A_PAD
         self._asked_at_s = min(self._asked_at_s, now_s)
         close = [
             n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
@@ -212,7 +212,7 @@ class Pilot:
         ):
             return False
         self._enter(_Stage.CLIMB, now_s)
-        self.manoeuvre = Manoeuvre.TAKE_OFF
+        self.manoeuvre, self.precedence = Manoeuvre.TAKE_OFF, RightOfWay.OVER_A_PAD
         return True
 
     def _landing_leg(

@@ -152,8 +152,8 @@ def test_a_height_that_has_drifted_is_set_right_on_the_pad():
 
 
 def test_a_uav_that_has_been_slow_takes_off_again():
-    far = [task(f"t{k}", 0, 90 + 10 * k, duration=70) for k in range(2)]
-    flight = Flight([uav("a", 0, **BATTERY | {"battery": 260})], far)
+    far = [task(f"t{k}", 0, 90 + 10 * k, duration=70) for k in range(3)]
+    flight = Flight([uav("a", 0, battery=260, turnaround=20, speed=6)], far)
     flight.until("took_off")
     flight.vehicle("a").motion.max_speed_m_s = 2.0
-    assert all_done(flight.run()) and sorties(flight, "a") == 2
+    assert all_done(flight.run()) and sorties(flight, "a") == 3
