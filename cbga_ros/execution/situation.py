@@ -39,6 +39,8 @@ def situation_of(forecast: Forecast, barred: Mapping[str, frozenset[str]]) -> Si
 
 def _at_achieved_speed(forecast: Forecast, task: Task) -> Task:
     """A UAV that is held below a route's speed flies it slower, rather than not at all."""
+    if task.least_team_size > 1:  # it would stretch the formation
+        return task
     able = (uav for uav in forecast.present if task.admits(forecast.fleet[uav]))
     speeds_m_s = map(forecast.speed_m_s, forecast.teams.get(task.id) or able)
     return task.at_most(min(speeds_m_s, default=math.inf))

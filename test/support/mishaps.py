@@ -144,6 +144,7 @@ class Ordeal:
     excused: set = field(default_factory=set)
     dead_nodes: set = field(default_factory=set)
     draining: set = field(default_factory=set)
+    slowed: set = field(default_factory=set)
     height_errors_m: dict = field(default_factory=dict)  # by UAV and time
     known_errors_m: dict = field(default_factory=dict)
 
@@ -193,6 +194,7 @@ class Ordeal:
 
     def slow_down(self, craft):
         self.draining.discard(craft.spec.id)
+        self.slowed.add(craft.spec.id)
         craft.vehicle.motion.max_speed_m_s = 2.0
 
     def drain_battery(self, craft):
@@ -341,6 +343,8 @@ class Ordeal:
         sound = [agent for agent in sound if agent.endurance_s == math.inf]
         excused = self.excused | _impossible(mission, sound)
         excused |= self.failed_tasks(record)
+        formations = {t.id for t in mission.tasks if t.length_m and t.least_team_size > 1}
+        excused |= formations & _impossible(mission, [a for a in sound if a.id not in self.slowed])
         for task in mission.tasks:
             if task.latest_s < math.inf or excused.intersection(task.after):
                 excused.add(task.id)
