@@ -118,7 +118,8 @@ class Replanning:
 
     def _is_my_turn_to_improve(self, forecast: Forecast, now_s: float) -> bool:
         """A large plan is seldom the best, and flights stray from it. One UAV looks at a time."""
-        if now_s < self._planned_at_s + self._improve_after_s:
+        # A plan that some cannot hear would be set against theirs when the groups meet.
+        if forecast.absent or now_s < self._planned_at_s + self._improve_after_s:
             return False
         turn, self._improve_after_s = self._improve_after_s, 2 * self._improve_after_s
         revision = self._allocator.revision
