@@ -33,6 +33,7 @@ cdef class Gaps:
     cdef double shared_cost(self, double start_s, double tail_s) except? -1
     cdef void _walk(self, Candidate candidate) except *
     cdef void _try_with_stops(self, Seat seat, double free_s, double work_s) except *
+    @cython.locals(first_s=cython.double)
     cdef bint _try(
         self, Seat seat, double free_s, double work_s, bint stops_first, bint stops_after
     ) except -1
