@@ -30,10 +30,11 @@ cdef class Gaps:
 
     @cython.locals(before=TimedTask, candidate=Candidate)
     cdef void find(self, TimedTask task, int way, double release_s) except *
+    @cython.locals(cost=cython.double)
     cdef double shared_cost(self, double start_s, double tail_s) except? -1
     cdef void _walk(self, Candidate candidate) except *
     cdef void _try_with_stops(self, Seat seat, double free_s, double work_s) except *
-    @cython.locals(first_s=cython.double)
+    @cython.locals(first_s=cython.double, last_s=cython.double)
     cdef bint _try(
         self, Seat seat, double free_s, double work_s, bint stops_first, bint stops_after
     ) except -1

@@ -25,7 +25,7 @@ cdef class Insertion:
     cdef void _try_way(self, int way, double release_s) except *
     @cython.locals(gap=Gap, other=Gap)
     cdef bint _is_a_new_cut(self, int place) except -1
-    @cython.locals(gap=Gap)
+    @cython.locals(gap=Gap, first_s=cython.double, last_s=cython.double, tail_s=cython.double)
     cdef void _try_cut(self, int way, double cut_s) except *
     @cython.locals(other=Gap)
     cdef bint _has_member(self, Gap gap, int size) except -1

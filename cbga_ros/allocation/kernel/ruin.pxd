@@ -14,13 +14,13 @@ cdef class Ruin:
     cdef object _numbers
     cdef bint _keeps_stops
 
-    @cython.locals(task=TimedTask)
+    @cython.locals(task=TimedTask, count=cython.int)
     cdef void strike(self) except *
     @cython.locals(task=TimedTask)
     cdef int _critical_from(self, int first) except -1
     cdef list _around(self, int centre)
     cdef void _take(self, list tasks, int count) except *
-    @cython.locals(task=TimedTask, chosen=TimedTask)
+    @cython.locals(task=TimedTask, chosen=TimedTask, choices=cython.int)
     cdef void _take_of_one_time(self, list booked, int count) except *
     @cython.locals(task=TimedTask)
     cdef void _take_stretches(self, list booked, int count) except *

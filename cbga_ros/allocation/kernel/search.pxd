@@ -36,6 +36,7 @@ cdef class Search:
     cdef void _end_step(self) except *
     @cython.locals(task=TimedTask, after=TimedTask)
     cdef void _drop_unneeded(self) except *
+    @cython.locals(leisure=cython.double)
     cdef bint _is_worth_keeping(self) except -1
     @cython.locals(path=AgentPath)
     cdef double _energy_now(self) except? -1

@@ -20,6 +20,7 @@ cdef class Sorties:
     cpdef bint may_stop_after(self, int last) except -1
     cpdef double land_by_during_s(self, Visit visit, double land_by_s) except? -1
     cpdef double down_s(self, Visit visit) except? -1
+    @cython.locals(next_s=cython.double, needed_s=cython.double)
     cdef double last_start_s(
         self, Visit visit, double land_by_s, Visit following, double onward_s, bint stops_after
     ) except? -1

@@ -12,9 +12,9 @@ cdef class Times:
     cdef bint _needs_tails
     cdef TaskQueue _forwards, _backwards
 
-    @cython.locals(before=TimedTask)
+    @cython.locals(before=TimedTask, release_s=cython.double)
     cdef double release_s(self, TimedTask task) except? -1
-    @cython.locals(turn=Turn, seat=Seat)
+    @cython.locals(turn=Turn, seat=Seat, start_s=cython.double)
     cdef double earliest_s(self, TimedTask task) except? -1
     cdef void note_leg(self, Seat seat) except *
     cdef void note_task(self, TimedTask task) except *
@@ -29,7 +29,9 @@ cdef class Times:
     cdef void _time_the_end(self, AgentPath path) except *
     @cython.locals(after=TimedTask, turn=Turn)
     cdef void _delay_waiting(self, TimedTask task) except *
-    @cython.locals(after=TimedTask, turn=Turn, seat=Seat)
+    @cython.locals(
+        after=TimedTask, turn=Turn, seat=Seat, latest_s=cython.double, tail_s=cython.double
+    )
     cdef void _time_backwards(self, TimedTask task) except *
     cdef void _hurry(self, TimedTask task) except *
     @cython.locals(before=TimedTask, turn=Turn)
