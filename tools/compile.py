@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 COMPILED = runpy.run_path(str(ROOT / "cbga_ros/compiled.py"))  # without importing the package
 # Indices and None are still checked, so that a fault in planning stays an exception.
 DIRECTIVES = "annotation_typing=False,infer_types=True,nonecheck=True,wraparound=False"
+DIRECTIVES += ",binding=False"  # or Cython 0.29 evaluates annotations, and fails at `list[int]`
 # A fused multiply-add would round differently from Python, and from computers that lack it.
 FLAGS = ["-O2", "-ffp-contract=off", "-fwrapv", "-fPIC", "-shared", "-w"]
 FLAGS += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")

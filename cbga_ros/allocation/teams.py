@@ -3,25 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from cbga_ros.allocation.kernel.partial_team import PartialTeam
 from cbga_ros.mission.model import AgentSpec, Task
 
 Kit = frozenset[str]  # what one agent carries of a task's equipment
-
-
-class PartialTeam:
-    """Part of a team that the fleet could complete, known only by its members' kits."""
-
-    def __init__(self, rule: "TeamRule", kits: tuple[int, ...]) -> None:
-        self.is_whole = rule.is_whole(kits)
-        self._rule = rule
-        self._kits = kits
-        self._grown: list[PartialTeam | None] = [self] * rule.kinds  # itself: not worked out yet
-
-    def joined_by(self, kit: int) -> "PartialTeam | None":
-        """The partial team with one more member, or None if no team could hold them all."""
-        if self._grown[kit] is self:
-            self._grown[kit] = self._rule.partial_team(tuple(sorted((*self._kits, kit))))
-        return self._grown[kit]
 
 
 class TeamRule:
@@ -37,10 +22,9 @@ class TeamRule:
         }
         self._kinds: list[Kit] = sorted(set(carried.values()), key=lambda k: (-len(k), sorted(k)))
         kit_of = {number: self._kinds.index(kit) for number, kit in carried.items()}
-        self.kinds = len(self._kinds)
         self._stock = Counter(kit_of.values())
         self._partial_teams: dict[tuple[int, ...], PartialTeam | None] = {}
-        self.nobody = PartialTeam(self, ())
+        self.nobody = self._new_team(())
         # By agent number, for those that some team includes.
         self.kit_of = {n: kit for n, kit in kit_of.items() if self.nobody.joined_by(kit)}
         self.is_solo = all(self.is_whole((kit,)) for kit in self.kit_of.values())
@@ -51,13 +35,17 @@ class TeamRule:
             return len(kits) == self._size
         return bool(kits) and not self._missing(kits)
 
-    def partial_team(self, kits: tuple[int, ...]) -> "PartialTeam | None":
+    def partial_team(self, kits: tuple[int, ...]) -> PartialTeam | None:
         """The partial team with these sorted kits, if the rest of the fleet can make it a team."""
         if kits not in self._partial_teams:
-            self._partial_teams[kits] = (
-                PartialTeam(self, kits) if self._can_complete(kits) else None
-            )
+            self._partial_teams[kits] = self._new_team(kits) if self._can_complete(kits) else None
         return self._partial_teams[kits]
+
+    def _new_team(self, kits: tuple[int, ...]) -> PartialTeam:
+        def grow(kit: int) -> PartialTeam | None:
+            return self.partial_team(tuple(sorted((*kits, kit))))
+
+        return PartialTeam(self.is_whole(kits), len(self._kinds), grow)
 
     def _can_complete(self, kits: tuple[int, ...]) -> bool:
         if Counter(kits) - self._stock:

@@ -3,8 +3,8 @@
 import math
 from array import array
 
+from cbga_ros.allocation.kernel.partial_team import PartialTeam
 from cbga_ros.allocation.kernel.sorties import DEPARTURE, Sorties, Visit
-from cbga_ros.allocation.teams import PartialTeam
 
 
 class Crew:
