@@ -44,6 +44,9 @@ class AircraftTrack:
         elif isinstance(message, px4.VehicleLocalPosition):
             locator.update(message, armed, now_s)
             self._stamp_s = message.timestamp * 1e-6
+            if math.isnan(self._node_s[1]) and not math.isnan(self._node_s[0]):
+                # The node fell silent before PX4 was first heard.
+                self._node_s = self._node_s[0], self._stamp_s
             silent_s = self._stamp_s - self._node_s[1]
             if armed and silent_s > _SILENT_S and not locator.problem(now_s):
                 time_s = self._node_s[0] + silent_s

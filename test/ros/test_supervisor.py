@@ -77,7 +77,7 @@ def test_without_the_middle_both_ends_book_the_task(tmp_path):
 def test_a_killed_node_is_named_and_the_other_does_its_task(tmp_path):
     tasks = [task("west", 0, 10, duration=30), task("east", 12, 10, duration=30)]
     with Flight(tmp_path, mission(PAIR, tasks)) as flight:
-        flight.await_event("took_off", uav="a")
+        flight.await_event("task_started", uav="a")
         os.kill(flight.node_process("a_node")[0], signal.SIGKILL)
         record = flight.finish()
     assert record["lost"] == ["a"]
