@@ -25,6 +25,8 @@
   <exec_depend>nav_msgs</exec_depend>
   <!-- No rosdep key: clone the branch of your PX4 release into the workspace. -->
   <exec_depend>px4_msgs</exec_depend>
+  <exec_depend>python3-aiohttp</exec_depend>
+  <exec_depend>python3-cryptography</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rasterio</exec_depend>

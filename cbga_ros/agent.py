@@ -393,6 +393,7 @@ class Agent(Generic[Output]):
                 armed=state.armed,
                 progress_s=formation.progress_s if formation else -1.0,
                 readiness=formation.readiness if formation else 0.0,
+                heading_rad=state.heading_rad,
             )
             messages.append(beacon)
         return messages

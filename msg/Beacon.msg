@@ -11,3 +11,4 @@ uint32 job               # fingerprint of the task and team at hand
 bool armed
 float32 progress_s  # along its team's trajectory; negative outside a formation
 float32 readiness   # the share of that trajectory's speed that it could keep
+float32 heading_rad  # clockwise from north, for displays; NaN if unknown

@@ -18,6 +18,7 @@ COMMANDS = {
     "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight record into one HTML page"),
+    "station": ("station", "draw, simulate, watch and command a swarm in the browser"),
     "companion": ("aircraft.companion", "run one real UAV, on its companion computer"),
     "env": ("aircraft.env", "print what puts a shell on a real swarm's radio"),
     "doctor": ("aircraft.doctor", "check a set-up, and say how to mend each fault"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 from dataclasses import dataclass, replace
 
 from cbga_ros.allocation.consensus.envelope import Envelope
@@ -85,6 +86,7 @@ class Beacon:
     armed: bool
     progress_s: float = -1.0  # along its team's trajectory; negative outside a formation
     readiness: float = 0.0  # the share of that trajectory's speed that it could keep
+    heading_rad: float = math.nan  # clockwise from north, for displays
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from cbga_ros.mission.model import Point
 
-PROTOCOL_VERSION = 5
+PROTOCOL_VERSION = 6
 MAX_MESSAGE_BYTES = 1400  # as serialised, so that no message is split into IP fragments
 
 
