@@ -35,6 +35,9 @@ setup(
     install_requires=(ROOT / "requirements/base.txt").read_text().splitlines(),
     packages=[*find_packages(include=["cbga_ros", "cbga_ros.*"]), "cbga_ros.config"],
     package_dir={"cbga_ros.config": "config"},
-    package_data={"": ["py.typed", "*.pxd", "page/*"], "cbga_ros.config": ["*", "*/*"]},
+    package_data={
+        "": ["py.typed", "*.pxd", "page/*", "page/*/*"],
+        "cbga_ros.config": ["*", "*/*"],
+    },
     entry_points={"console_scripts": ["cbga = cbga_ros.cli.main:main"]},
 )

@@ -6,13 +6,20 @@ import importlib
 import json
 import os
 import sys
+from dataclasses import replace
 
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.processes.flight_options import add_flight_options, config_file, read_flight_options
+from cbga_ros.processes.flight_options import (
+    FlightOptions,
+    add_flight_options,
+    config_file,
+    read_flight_options,
+)
 from cbga_ros.results.narration import where_saved
+from cbga_ros.station import address
 
 
 def _say(line: str) -> None:
@@ -23,6 +30,14 @@ def _say(line: str) -> None:
 def _notice(line: str) -> None:
     with contextlib.suppress(OSError):
         print(line, file=sys.stderr, flush=True)
+
+
+def _with_station(options: FlightOptions) -> FlightOptions:
+    """The port is chosen here, since the station's own output goes to its log."""
+    with address.listen(address.LOOPBACK, options.station_port) as probe:
+        port = probe.getsockname()[1]
+    _notice(f"The station: {address.page_address(address.LOOPBACK, port, address.station_token())}")
+    return replace(options, station_port=port)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
     from cbga_ros.ros.supervisor import Console, fly
 
     importlib.import_module("px4_msgs")  # or every node would die for want of it
+
+    if options.station:
+        options = _with_station(options)
 
     def progress(line: str) -> None:
         if not arguments.json:

@@ -44,6 +44,13 @@ def _speed(text: str) -> float:
     return speed
 
 
+def port_number(text: str) -> int:
+    """For argparse."""
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"expected a port from 0 to 65535, not {text!r}")
+    return int(text)
+
+
 @dataclass(frozen=True)
 class FlightOptions:
     """Each is the launch argument `name:=` and the option `--name`, with dashes for underscores."""
@@ -59,6 +66,10 @@ class FlightOptions:
         None, "where to save the flight record (default: with the logs)", type=_path, metavar="FILE"
     )
     rviz: bool = _switch(False, "show the flight in RViz")
+    station: bool = _switch(False, "watch and command the flight in the browser")
+    station_port: int | None = _option(
+        None, "the station's port (default: its usual one, if free)", type=port_number, metavar="N"
+    )
     speed: float = _option(
         1.0, "simulated seconds per second, if the computer keeps up", type=_speed, metavar="FACTOR"
     )

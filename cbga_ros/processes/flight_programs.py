@@ -56,6 +56,8 @@ def flight_programs(
             _node("viewer", "viewer_node", common, options, folder), optional=True
         )
         windows = [viewer, _rviz(options.follows_simulated_time)]
+    if options.station:
+        windows.append(_station(options))
     with _vehicles(mission, mission_file, options) as vehicles:
         yield FlightPrograms(nodes, [*payloads, *vehicles, *windows])
 
@@ -119,6 +121,14 @@ def _ros_program(
     if options.vehicle != "external":
         env |= simulators.node_environment(folder)
     return Program(name, argv, env)
+
+
+def _station(options: FlightOptions) -> Program:
+    """It saves beside the user's mission, and never beside the demo."""
+    words = [sys.executable, "-m", "cbga_ros", "station", f"--port={options.station_port or 0}"]
+    words += ["--folder=."] * (options.mission is None)
+    mission_file = options.mission or config_file("demo.yaml")
+    return Program("station", [*words, "--", str(mission_file)], optional=True)
 
 
 def _rviz(use_sim_time: bool) -> Program:

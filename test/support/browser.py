@@ -7,6 +7,7 @@ import os
 import select
 import shutil
 import subprocess
+import time
 
 TIMEOUT_S = 120
 _FLAGS = (
@@ -77,9 +78,12 @@ class Browser:
         return reply["result"].get("value")
 
     def wait_until(self, condition):
-        self.run(
-            f"(async () => {{ while (!({condition})) await new Promise(requestAnimationFrame) }})()"
-        )
+        deadline_s = time.monotonic() + TIMEOUT_S
+        while not self.run(f"Boolean({condition})"):
+            assert time.monotonic() < deadline_s, (
+                f"{condition}\n{self.run('document.body.innerText')}"
+            )
+            time.sleep(0.03)
 
     def texts(self, selector):
         return self.run(f"[...document.querySelectorAll({selector!r})].map(e => e.textContent)")
@@ -97,22 +101,55 @@ class Browser:
     def click(self, selector, across=0.5):
         self.drag(selector, across, across)
 
-    def press(self, key):
-        self.call("Input.dispatchKeyEvent", type="keyDown", key=key)
+    def drag_pixels(self, start, end):
+        for kind, (x, y) in (("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end)):
+            self.call(
+                "Input.dispatchMouseEvent",
+                type=kind,
+                x=x,
+                y=y,
+                button="left",
+                buttons=1,
+                clickCount=1,
+            )
+
+    def press(self, key, *held):
+        """`held` is any of Alt, Control, Meta and Shift."""
+        modifiers = sum(2 ** ("Alt", "Control", "Meta", "Shift").index(name) for name in held)
+        code = {"Tab": 9, "Enter": 13, "Escape": 27}.get(key, 0)
+        event = {"key": key, "modifiers": modifiers, "windowsVirtualKeyCode": code}
+        self.call("Input.dispatchKeyEvent", type="keyDown", text="\r" * (key == "Enter"), **event)
+        self.call("Input.dispatchKeyEvent", type="keyUp", **event)
+
+    def fill(self, selector, text):
+        """Type over what the input holds, and leave it."""
+        self.run(
+            f"(input => {{ input.focus(); input.select() }})(document.querySelector({selector!r}))"
+        )
+        self.call("Input.insertText", text=text)
+        self.press("Tab")
+
+    def pick_file(self, selector, path):
+        found = self.call("Runtime.evaluate", expression=f"document.querySelector({selector!r})")
+        self.call("DOM.setFileInputFiles", files=[str(path)], objectId=found["result"]["objectId"])
 
     def screenshot(self):
         """As PNG."""
         return base64.b64decode(self.call("Page.captureScreenshot")["data"])
 
     def call(self, method, **params):
+        number = self._send(method, **params)
+        while (message := self._receive()).get("id") != number:
+            pass
+        assert "error" not in message, message
+        return message["result"]
+
+    def _send(self, method, **params):
         self._last_id += 1
         request = {"id": self._last_id, "method": method, "params": params}
         request |= {"sessionId": self._session} if self._session else {}
         os.write(self._to_browser, json.dumps(request).encode() + b"\0")
-        while (message := self._receive()).get("id") != self._last_id:
-            pass
-        assert "error" not in message, message
-        return message["result"]
+        return self._last_id
 
     def _navigate(self, url):
         self._loaded = False
@@ -131,6 +168,8 @@ class Browser:
         method = message.get("method")
         if method == "Page.loadEventFired":
             self._loaded = True
+        elif method == "Page.javascriptDialogOpening":  # a page with changes that are not saved
+            self._send("Page.handleJavaScriptDialog", accept=True)
         elif method == "Network.requestWillBeSent":
             self.requests.append(message["params"]["request"]["url"])
         elif method in ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"):

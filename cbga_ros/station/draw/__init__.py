@@ -1,0 +1,1 @@
+"""Behind the page's editor: mission files, their checks, plans and simulations."""

@@ -1,0 +1,85 @@
+"""A mission file as the values that the editor changes, and those values as a file again."""
+
+import contextlib
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import yaml
+
+from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.reading.actions import typed
+from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.fields import is_blank
+from cbga_ros.report.site import Json
+from cbga_ros.station.draw.yaml_edit import block_yaml, edited_yaml, is_same
+
+_NAME_KEYS = ("id", "equipment", "after", "action", "name", "file")
+
+
+def document_of(text: str, source: str) -> Json:
+    """Every key as it was written, right or wrong. Raises MissionError if one would be lost."""
+    values, mistakes = parse_document(text, source)
+    mistakes.raise_any()
+    if not is_mission(values):
+        raise MissionError(f"{source}: is not a mission; a mission has the keys agents and tasks")
+    document: Json = _plain(values, "")
+    return document
+
+
+def is_mission(values: Any) -> bool:
+    """Whether it is meant as one. Plans and records have other keys."""
+    keys = values.keys() if isinstance(values, Mapping) else set()
+    return bool(keys & {"agents", "tasks"}) and not keys & {"tracks", "paths"}
+
+
+def opened(text: str, name: str) -> Json:
+    """What the editor needs of a file. It hands `source` back when it saves."""
+    return {"name": name, "source": text, "document": document_of(text, name)}
+
+
+def file_text(document: Json, source: str, *, as_json: bool) -> tuple[str, bool]:
+    """The text, and whether it lacks comments that the `source` had."""
+    text = _json_text(document) if as_json else _yaml_text(document, source)
+    return text, _has_comments(source) and not _has_comments(text)
+
+
+def _yaml_text(document: Json, source: str) -> str:
+    if source and not source.lstrip().startswith(("{", "//")):
+        with contextlib.suppress(MissionError, yaml.YAMLError):
+            text = edited_yaml(source, document_of(source, ""), document)
+            # An edit to an anchor would also change each of its aliases.
+            if is_same(document_of(text, ""), document):
+                return text
+    return f"{block_yaml(document)}\n"
+
+
+def _json_text(document: Json) -> str:
+    def dump(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def spread(value: Any) -> str:
+        if not (isinstance(value, list) and value):
+            return dump(value)
+        return "[\n" + ",\n".join(f"    {dump(item)}" for item in value) + "\n  ]"
+
+    return "{\n" + ",\n".join(f"  {dump(k)}: {spread(v)}" for k, v in document.items()) + "\n}\n"
+
+
+def _has_comments(text: str) -> bool:
+    return bool(re.search(r"(?m)(^|\s)#|^\s*//", text))
+
+
+def _plain(value: Any, key: str, is_free: bool = False) -> Any:
+    """Names stay text, so that `007` is not saved as 7. An action's parameters are no names."""
+    if isinstance(value, Mapping):
+        return {k: _plain(item, k, is_free or k == "with") for k, item in value.items()}
+    is_name = key in _NAME_KEYS and not is_free
+    if isinstance(value, list):
+        return [_plain(item, "id" if is_name else "", is_free) for item in value]
+    if is_name and isinstance(value, str) and (key == "id" or not is_blank(value)):
+        return str(value)
+    plain = typed(value)
+    return str(value) if isinstance(plain, float) and not math.isfinite(plain) else plain

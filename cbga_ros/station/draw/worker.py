@@ -1,0 +1,74 @@
+"""Plans or simulates the mission on its input. Prints lines of JSON: progress, then the result."""
+
+import contextlib
+import json
+import math
+import sys
+import time
+from pathlib import Path
+
+from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.reader import parse_mission_text
+from cbga_ros.report.plan_data import plan_data
+from cbga_ros.report.replay import replay_data
+from cbga_ros.report.site import Json
+from cbga_ros.sim.flying import Simulation
+from cbga_ros.sim.planning import plan_with
+from cbga_ros.swarm.events import Event, EventKind
+
+_PERIOD_S = 0.2
+
+
+class _Progress:
+    def __init__(self) -> None:
+        self._told_s = -math.inf
+
+    def tell(self, text: str, share: float | None = None) -> None:
+        if time.monotonic() >= self._told_s + _PERIOD_S:
+            self._told_s = time.monotonic()
+            _say({"progress": text, "share": share})
+
+
+def _plan(mission: Mission) -> Json:
+    return plan_data(mission, plan_with(mission, AllocationSettings(), progress=_Progress().tell))
+
+
+def _simulate(mission: Mission) -> Json:
+    require_flyable(mission)
+    progress, done, count = _Progress(), set[str](), len(mission.in_parts.tasks)
+
+    def note(event: Event) -> None:
+        if event.kind is EventKind.TASK_FINISHED:
+            done.add(event.task)
+
+    def before_step() -> None:
+        if (time_s := simulation.mission_time_s) < 0:
+            progress.tell("bidding")
+        else:
+            progress.tell(
+                f"{time_s:.0f} s flown, {len(done)} of {count} done", len(done) / (count + 1)
+            )
+
+    simulation = Simulation(mission, on_event=note)
+    return replay_data(simulation.run(before_step))
+
+
+def _say(line: Json) -> None:
+    print(json.dumps(line, separators=(",", ":")), flush=True)
+
+
+def main(job: str, folder: str) -> None:
+    """`job` is plan or simulate. A terrain file's path counts from the folder."""
+    try:
+        mission = parse_mission_text(sys.stdin.read(), Path(folder))
+        _say({"result": {"plan": _plan, "simulate": _simulate}[job](mission)})
+    except InputError as error:
+        _say({"error": str(error)})
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(BrokenPipeError):  # the station has gone
+        main(*sys.argv[1:])

@@ -1,0 +1,102 @@
+// What a mission has on the map: its UAVs, its tasks and its fence, each as a shape with corners.
+
+import { isMapping, setValue, valueAt } from "../form.js";
+import { Places, heightKey, listOf } from "./places.js";
+
+const USUAL_HEIGHT_M = 20;
+
+/**
+ * Each has a `kind`, a `name`, the `path` of its `entry`, and `lines`. A line has `corners`, each with
+ * its `path` and `place`; the `least` number of those; and `write(values)`, which replaces them.
+ */
+export function shapesOf(mission, places) {
+  const line = (paths, least, write) => {
+    const corners = paths.map((path) => ({ path, place: places.read(valueAt(mission, path)) }));
+    const drawn = corners.map(({ place }) => place).filter(Boolean);
+    return { corners, drawn, least, write, values: () => paths.map((path) => valueAt(mission, path)) };
+  };
+  const indexed = (path) => listOf(valueAt(mission, path)).map((_, k) => [...path, k]);
+  const ring = (path) => line(indexed(path), 3, (values) => setValue(mission, path, values));
+  const shape = (kind, path, lines, name) => {
+    const entry = valueAt(mission, path);
+    return { key: path.join("."), kind, path, entry, lines, name: name ?? String(entry?.id ?? "no id") };
+  };
+  const point = (path) => line([[...path, "position"]], 1, ([value]) => setValue(mission, [...path, "position"], value));
+  const task = (path) => {
+    const entry = valueAt(mission, path);
+    if (isMapping(entry?.area)) {
+      return shape("area", path, [[...path, "area", "boundary"], ...indexed([...path, "area", "holes"])].map(ring));
+    }
+    if (!listOf(entry?.route).length) return shape("task", path, [point(path)]);
+    const write = ([position, ...route]) => Object.assign(entry, { position, route });
+    return shape("route", path, [line([[...path, "position"], ...indexed([...path, "route"])], 2, write)]);
+  };
+  const boundary = ["fence", "boundary"];
+  return [
+    ...indexed(["agents"]).map((path) => shape("uav", path, [point(path)])),
+    ...indexed(["tasks"]).map(task),
+    ...(indexed(boundary).length ? [shape("boundary", boundary, [ring(boundary)], "boundary")] : []),
+    ...indexed(["fence", "keep_out"]).map((path) => shape("keepOut", path, [ring(path)], `keep-out ${path[2] + 1}`)),
+  ];
+}
+
+/** Such as `task3`. */
+export function freeId(stem, taken) {
+  const ids = new Set(taken);
+  let number = 1;
+  while (ids.has(`${stem}${number}`)) number++;
+  return `${stem}${number}`;
+}
+
+/** Lines that give an area of this size about ten passes. */
+export function usualSpacing(corners) {
+  const spans = [0, 1].map((axis) => corners.map((corner) => corner[axis])).map((all) => Math.max(...all) - Math.min(...all));
+  return [2, 5, 10, 20, 50].find((metres) => Math.min(...spans) / metres <= 10) ?? 50;
+}
+
+/** Gives the key of the new shape. A task takes the height of the one before it, and a UAV its keys. */
+export function addShape(mission, kind, corners) {
+  const places = new Places(mission);
+  const outline = () => corners.map((corner) => places.made(corner));
+  const append = (path, item) => {
+    const before = valueAt(mission, path) ?? [];
+    const items = [...(Array.isArray(before) ? before : [before]), item];
+    setValue(mission, path, items);
+    return [...path, items.length - 1].join(".");
+  };
+  places.pinOrigin();
+  if (kind === "keepOut") return append(["fence", "keep_out"], outline());
+  if (kind === "boundary") {
+    setValue(mission, ["fence", "boundary"], outline());
+    return "fence.boundary";
+  }
+  const others = listOf(kind === "uav" ? mission.agents : mission.tasks).filter(isMapping);
+  const [id, last] = [freeId(kind, others.map((other) => other.id)), others.at(-1)];
+  if (kind === "uav") {
+    const like = Object.entries(last ?? {}).filter(([key]) => !/^(id|position|end|x-.*)$/.test(key));
+    return append(["agents"], { id, position: places.made(corners[0], 0), ...structuredClone(Object.fromEntries(like)) });
+  }
+  const isAboveGround = !mission.terrain || heightKey(last?.position) === "agl";
+  const stated = last?.area?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
+  const height = stated > 0 ? Number(stated) : USUAL_HEIGHT_M;
+  if (kind === "area") return append(["tasks"], { id, area: { boundary: outline(), height, spacing: usualSpacing(corners) } });
+  const [position, ...route] = corners.map((corner) => places.made(corner, height));
+  return append(["tasks"], route.length ? { id, position, route } : { id, position });
+}
+
+export function removeShape(mission, { kind, path }) {
+  const rest = listOf(valueAt(mission, path.slice(0, -1))).filter((_, k) => k !== path.at(-1));
+  if (kind === "boundary") setValue(mission, path, undefined);
+  else setValue(mission, path.slice(0, -1), rest.length || kind !== "keepOut" ? rest : undefined);
+}
+
+/** The tasks that wait for it follow a task to its new id. */
+export function renameTask(mission, task, id) {
+  const tasks = listOf(mission.tasks).filter(isMapping);
+  const isUnique = !tasks.some((other) => other !== task && (other.id === task.id || other.id === id));
+  for (const other of id && isUnique ? tasks.filter(({ after }) => after) : []) {
+    const renamed = (name) => (name === task.id ? id : name);
+    other.after = Array.isArray(other.after) ? other.after.map(renamed) : renamed(other.after);
+  }
+  setValue(task, ["id"], id);
+}

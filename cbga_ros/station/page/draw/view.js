@@ -1,0 +1,227 @@
+// The view in which a mission is drawn and tried.
+
+import { byId, clockText, setText } from "../../../report/page/dom.js";
+import { ARROWS } from "../../../report/page/gestures.js";
+import { MarkedList } from "../../../report/page/lists.js";
+import { counted, isTyping, reporting } from "../dialogs.js";
+import { startsWith } from "../form.js";
+import { Pointing, showHint } from "../pointing.js";
+import { Checker } from "./checker.js";
+import { Draft } from "./draft.js";
+import { Files, blankMission } from "./files.js";
+import { Inspector } from "./inspector.js";
+import { Selection } from "./selection.js";
+import { addShape } from "./shapes.js";
+import { cancelTrial, runTrial } from "./trials.js";
+
+const TOOLS = {
+  uav: { label: "UAV", what: "each UAV's pad", form: "point", repeats: true },
+  task: { label: "Task", what: "each task", form: "point", repeats: true },
+  route: { label: "Route", what: "the route", form: "line" },
+  area: { label: "Area", what: "the area", form: "outline" },
+  boundary: { label: "Fence", what: "the fence's boundary", form: "outline" },
+  keepOut: { label: "Keep-out", what: "the keep-out", form: "outline" },
+};
+const MARKS = { uav: "uav", boundary: "fence", keepOut: "fence" };
+const WELCOME = "Place a UAV and some tasks with the buttons above, or open an example.";
+
+export class DrawView {
+  isShown = false;
+  plan = null;
+
+  /** `onFlight(data)` gets each simulated flight. */
+  constructor(parts, setup, onFlight) {
+    Object.assign(this, { parts, setup, onFlight });
+    const draft = (this.draft = new Draft(setup.opened ?? blankMission(setup)));
+    const selection = (this.selection = new Selection(parts.map, draft, {
+      redraw: () => this.showMap(),
+      onChoose: (choose) => this.choose(choose),
+    }));
+    this.inspector = new Inspector(draft, selection);
+    this.checker = new Checker(draft, { onResult: () => this.show(), onPick: (field) => this.goTo(field) });
+    this.pointing = new Pointing(parts.map, byId("draw-tools"), TOOLS, {
+      onDone: (kind, corners) => this.add(kind, corners),
+      onRest: () => this.show(),
+    });
+    this.items = new MarkedList(byId("items"));
+    this.items.onPick = ({ shape }) => this.goTo(shape?.path ?? []);
+    this.files = new Files(draft, setup, (opened) => this.open(opened));
+    draft.onChange = () => this.follow();
+    this.listen();
+  }
+
+  enter() {
+    this.isShown = true;
+    this.follow();
+  }
+
+  leave() {
+    this.inspector.form.commit();
+    this.isShown = false;
+    this.pointing.choose(null);
+  }
+
+  listen() {
+    const { draft, files } = this;
+    const actions = {
+      new: ["No new mission", () => files.begin()],
+      open: ["Nothing can be opened", () => files.open()],
+      import: ["It cannot be imported", () => files.import()],
+      save: ["It cannot be saved", (options) => files.save(options)],
+      undo: ["It cannot be undone", () => draft.undo()],
+      redo: ["It cannot be redone", () => draft.redo()],
+      plan: ["It cannot be planned", () => this.makePlan()],
+      simulate: ["It cannot be simulated", async () => this.onFlight(await runTrial("simulate", draft.document))],
+    };
+    const act = (name, options) => {
+      this.inspector.form.commit();
+      reporting(actions[name][0], () => actions[name][1](options));
+    };
+    for (const name of Object.keys(actions)) byId(name).onclick = () => act(name);
+    document.addEventListener("keydown", (event) => {
+      if (this.isShown && !event.target.closest("dialog") && this.onKey(event, act)) event.preventDefault();
+    });
+  }
+
+  /** Gives whether the key meant anything. */
+  onKey(event, act) {
+    const { selection } = this;
+    const shortcut = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    if (shortcut === "s") act("save", { quickly: true });
+    else if (isTyping(event)) return false;
+    else if (shortcut === "z" || shortcut === "y") act(shortcut === "y" || event.shiftKey ? "redo" : "undo");
+    else if (this.pointing.kind || !selection.shape) return false;
+    else if (event.key === "Delete") selection.canRemoveCorner ? selection.removeCorner() : selection.removeShape();
+    else if (event.shiftKey && ARROWS[event.key]) selection.nudge(ARROWS[event.key]);
+    else return false;
+    return true;
+  }
+
+  open(opened) {
+    cancelTrial();
+    this.selection.key = null;
+    Object.assign(this.checker, { findings: [], passes: [], shading: null, checked: null });
+    this.draft.open(opened);
+    this.pointing.choose(null);
+    this.parts.map.fit();
+  }
+
+  add(kind, corners) {
+    this.inspector.form.commit();
+    Object.assign(this.selection, { key: addShape(this.draft.document, kind, corners), cornerKey: null });
+    this.draft.commit();
+    this.revealChosen();
+  }
+
+  choose(change) {
+    this.inspector.form.commit();
+    change();
+    this.show();
+    this.revealChosen();
+  }
+
+  revealChosen() {
+    byId("items").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Chooses the shape that has the field, and brings it into view. */
+  goTo(field) {
+    const { map } = this.parts;
+    const shape = this.selection.shapes.find(({ path }) => startsWith(field, path));
+    const corner = shape?.lines.flatMap((line) => line.corners).find(({ path }) => startsWith(field, path));
+    if (this.pointing.kind) this.pointing.choose(null);
+    this.selection.choose(shape?.key, corner?.path.join("."));
+    const place = corner?.place ?? shape?.lines[0].drawn[0];
+    const [x, y] = place ? map.view.pixel(place) : [0, 0];
+    if (x < 0 || y < 0 || x > map.view.width || y > map.view.height) map.move(() => (map.view.centre = place));
+  }
+
+  async makePlan() {
+    const { text, document } = this.draft;
+    this.plan = { ...(await runTrial("plan", document)), text };
+    this.follow();
+  }
+
+  /** After any change of the draft. */
+  follow() {
+    if (this.plan?.text !== this.draft.text) this.plan = null;
+    setText(byId("file-name"), `${this.draft.name}${this.draft.isUnsaved ? " (not saved)" : ""}`);
+    this.checker.check();
+    this.show();
+  }
+
+  show() {
+    if (!this.isShown) return;
+    const { draft, selection, plan } = this;
+    byId("undo").disabled = !draft.past.length;
+    byId("redo").disabled = !draft.future.length;
+    byId("timeline").hidden = !plan;
+    this.parts.map.offer(plan ? ["paths", "names"] : ["names"], plan ? ["booked", "skipped"] : []);
+    if (!this.pointing.kind) this.parts.map.tool = selection;
+    this.showMap();
+    this.showItems();
+    this.inspector.show(this.checker.findings);
+    if (!this.pointing.kind) showHint(...(selection.shapes.length ? [] : [WELCOME]));
+    if (plan) this.showPlan(plan);
+  }
+
+  showMap() {
+    const { selection, checker, plan, setup } = this;
+    selection.readShapes();
+    const flagged = new Set(checker.findings.flatMap(({ field }) => [2, 3].map((steps) => field.slice(0, steps).join("."))));
+    selection.flagged = selection.shapes.filter(({ key }) => flagged.has(key));
+    const of = (...kinds) => selection.shapes.filter(({ kind }) => kinds.includes(kind));
+    const outline = ({ lines }) => lines[0].drawn;
+    const undone = this.undone();
+    const state = (id) => (!plan ? "open" : undone.has(id) ? "skipped" : "booked");
+    const paths = new Map(plan?.uavs.map(({ id, path }) => [id, path]));
+    const areas = of("area").filter((area) => outline(area).length);
+    this.parts.map.show({
+      site: {
+        origin: selection.places.origin,
+        shading: checker.shading,
+        range: null,
+        boundary: of("boundary").flatMap(outline),
+        keepOut: of("keepOut").map(outline),
+        areas: areas.map(({ name, lines }) => ({ id: name, rings: lines.map(({ drawn }) => drawn) })),
+      },
+      tasks: [
+        ...checker.passes.map((pass) => ({ ...pass, state: state(pass.id) })),
+        ...of("task", "route").map((task) => ({ id: task.name, points: outline(task), state: state(task.name), detail: task.kind })),
+      ],
+      uavs: of("uav").map((uav, index) => {
+        const colour = setup.colours[index % setup.colours.length];
+        return { id: uav.name, colour, pad: outline(uav)[0], path: paths.get(uav.name) };
+      }),
+    });
+  }
+
+  /** Why the plan leaves out each task, under its own id and under that of a part or a visit. */
+  undone() {
+    const reasons = Object.entries(this.plan?.unassigned ?? {});
+    return new Map([...reasons.map(([id, why]) => [id.replace(/(#\d+)?(\/\d+of\d+)?$/, ""), why]), ...reasons]);
+  }
+
+  showItems() {
+    const { shapes, shape: chosen, flagged } = this.selection;
+    const [undone, isFlagged] = [this.undone(), new Set(flagged)];
+    const row = (shape) => {
+      const why = shape.path[0] === "tasks" && undone.get(shape.name);
+      const detail = why || [TOOLS[shape.kind].label, shape.entry?.equipment ?? []].flat().join(" · ");
+      const state = why || isFlagged.has(shape) ? "skipped" : (MARKS[shape.kind] ?? "open");
+      return { id: shape.key, name: shape.name, state, detail, shape, isChosen: shape === chosen };
+    };
+    const settings = { id: "", name: "Settings", state: "mission", detail: "origin, radio, terrain", isChosen: !chosen };
+    this.items.show([settings, ...shapes.map(row)]);
+    const count = (key) => shapes.filter(({ path }) => path[0] === key).length;
+    setText(byId("item-count"), `${counted(count("agents"), "UAV")}, ${counted(count("tasks"), "task")}`);
+  }
+
+  showPlan({ uavs, duration, booked, unassigned, metres, failure }) {
+    const all = booked + Object.keys(unassigned).length;
+    const summary = `Planned: ${booked} of ${counted(all, "task")} in ${clockText(duration, 0)}, ${Math.round(metres)} m flown`;
+    setText(byId("plan-summary"), [summary, failure].filter(Boolean).join("\n"));
+    const lane = (uav) => ({ ...uav, lostAt: null, detail: `${counted(uav.tasks, "task")}, ${Math.round(uav.metres)} m` });
+    this.parts.timeline.show(uavs.map(lane), Math.max(duration, 1));
+  }
+}

@@ -1,0 +1,178 @@
+"""Gives the operator's requests to the swarm, and follows who has acknowledged each.
+
+None waits for another's acknowledgements, so an order to land is never queued behind a new task.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+from cbga_ros.report.site import Json
+from cbga_ros.station.watch.flight import WatchedFlight
+from cbga_ros.station.watch.link import Call, Link, Submission
+from cbga_ros.swarm.orders import Order
+
+ORDERS = tuple(order.value for order in Order)
+URGENT = (Order.PAUSE.value, Order.RETURN.value, Order.LAND.value)
+SERVICES = (*ORDERS, "add_task", "cancel_task")
+
+PATIENCE_S = 15.0  # an order that nobody has taken by then must not arrive later
+_NEXT_UAV_S = 0.4
+_REPEAT_S = 1.5  # a reply is lost if the UAV has not yet discovered the station
+_RELAY_S = 3.0  # before an order for all is also given directly
+_MOST_REFUSALS = 3  # one UAV may refuse what another knows to be sound
+_CONNECTED = 2  # UAVs, at all times, for urgent orders: on a lossy radio that takes seconds
+
+
+@dataclass
+class Command:
+    """One request. Its `subject` is as in `Submit.srv`."""
+
+    service: str
+    subject: str
+    label: str
+    made_at_s: float
+    is_open: bool = True  # the station still tries to deliver it
+    failure: str = ""
+    taken_at_s: float = math.inf
+    receipts: dict[str, str] = field(default_factory=dict)  # by the UAV that gave each
+    refusals: dict[str, str] = field(default_factory=dict)
+    asked_at_s: dict[str, float] = field(default_factory=dict)
+    calls: list[tuple[str, Call[Submission]]] = field(default_factory=list)
+
+    @property
+    def addressee(self) -> str:
+        """Empty for all."""
+        return self.subject if self.service in ORDERS else ""
+
+    def close(self, why: str) -> None:
+        """Stop sending it. `why` is shown unless a UAV has taken it."""
+        for _, call in self.calls:
+            call.withdraw()
+        if self.is_open and not self.receipts:
+            self.failure = why
+        self.is_open, self.calls = False, []
+
+
+class Commands:
+    """Those given during one flight."""
+
+    def __init__(self, link: Link, flight: WatchedFlight) -> None:
+        self._link, self._flight = link, flight
+        self._given: list[Command] = []
+
+    def give(self, command: Command) -> None:
+        """An earlier order to the same UAVs is sent no more, or it might overtake this one."""
+        for earlier in self._orders_before(command):
+            if earlier.receipts or command.addressee in ("", earlier.addressee):
+                earlier.close("Replaced by a later order before any UAV answered.")
+        self._given.append(command)
+
+    def step(self, now_s: float) -> None:
+        """Take in the answers, and ask whoever is next."""
+        for command in self._given:
+            if command.is_open:
+                self._hear(command, now_s)
+            if command.is_open:
+                self._send(command, now_s)
+        for uav in self._flight.in_reach(now_s)[:_CONNECTED]:
+            for service in URGENT:
+                self._link.connect(uav.id, service)
+
+    def close(self) -> None:
+        """Send nothing more."""
+        for command in self._given:
+            command.close("The flight has ended.")
+
+    def awaited_receipt(self) -> str:
+        """Of the newest request that some have yet to acknowledge; else empty."""
+        awaited = (c for c in reversed(self._given) if c.receipts and self._pending(c))
+        return next((min(command.receipts.values()) for command in awaited), "")
+
+    def view(self) -> list[Json]:
+        """Each with who has acknowledged it."""
+        return [
+            {
+                "at": command.made_at_s,
+                "label": command.label,
+                "progress": "sending" if command.is_open and not command.receipts else "",
+                "failure": command.failure,
+                "reasons": list(dict.fromkeys(command.refusals.values())) * bool(command.receipts),
+                "acknowledged": sorted(self._acknowledged(command)),
+                "pending": sorted(self._pending(command)),
+            }
+            for command in self._given[-8:]
+        ]
+
+    def _orders_before(self, command: Command) -> list[Command]:
+        """The open ones that concern a UAV which this one concerns."""
+        earlier = itertools.takewhile(lambda other: other is not command, self._given)
+        return [
+            other
+            for other in earlier
+            if other.is_open
+            and {other.service, command.service} <= {*ORDERS}
+            and len({other.addressee, command.addressee} - {""}) <= 1
+        ]
+
+    def _acknowledged(self, command: Command) -> set[str]:
+        heard = self._flight.acknowledged
+        return {uav for receipt in command.receipts.values() for uav in heard.get(receipt, ())}
+
+    def _pending(self, command: Command) -> set[str]:
+        addressed = {command.addressee} if command.addressee else set(self._flight.uavs)
+        return addressed - self._acknowledged(command)
+
+    def _hear(self, command: Command, now_s: float) -> None:
+        for uav, call in list(command.calls):
+            if (answer := call.answer()) is None:
+                continue
+            command.calls.remove((uav, call))
+            if answer.receipt:
+                command.receipts[uav] = answer.receipt
+                command.taken_at_s = min(command.taken_at_s, now_s)
+            else:
+                command.refusals[uav] = answer.refusal
+        may_take_off = command.service in (Order.START.value, Order.RESUME.value)
+        enough = 1 if may_take_off else min(_MOST_REFUSALS, len(self._flight.in_reach(now_s)))
+        is_late = now_s > command.made_at_s + PATIENCE_S
+        if command.receipts:
+            if is_late or command.service not in ORDERS or not self._pending(command):
+                command.close("")
+        elif command.refusals and (is_late or len(command.refusals) >= enough):
+            command.close(f"Refused: {next(iter(command.refusals.values()))}")
+        elif is_late:
+            command.close("No UAV has answered. It is safe to repeat the command.")
+
+    def _send(self, command: Command, now_s: float) -> None:
+        if now_s < max(command.asked_at_s.values(), default=-math.inf) + _NEXT_UAV_S:
+            return
+        for earlier in self._orders_before(command):
+            if not earlier.receipts:
+                return  # the swarm obeys the one that it takes last
+            earlier.close("")
+        for uav in self._candidates(command, now_s):
+            is_due = now_s >= command.asked_at_s.get(uav, -math.inf) + _REPEAT_S
+            if is_due and self._link.connect(uav, command.service):
+                command.asked_at_s[uav] = now_s
+                call = self._link.submit(uav, command.service, command.subject)
+                command.calls.append((uav, call))
+                return
+
+    def _candidates(self, command: Command, now_s: float) -> list[str]:
+        """The UAVs to give it to, best first."""
+        answered = command.receipts.keys() | command.refusals.keys()
+        uavs = [uav for uav in self._flight.in_reach(now_s) if uav.id not in answered]
+        if command.receipts:
+            missed = self._pending(command) if now_s >= command.taken_at_s + _RELAY_S else ()
+            uavs = [uav for uav in uavs if uav.id in missed and not command.addressee]
+        elif command.service not in ORDERS:
+            uavs = [uav for uav in uavs if not uav.is_foreign]
+        uavs.sort(
+            key=lambda uav: (
+                command.asked_at_s.get(uav.id, -math.inf),
+                uav.id != command.addressee,
+                uav.is_foreign,
+            )
+        )
+        return [uav.id for uav in uavs[:_MOST_REFUSALS]]

@@ -1,0 +1,79 @@
+"""What the station needs of the swarm's radio. `ros/station/` gives it over ROS 2."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from cbga_ros.mission.model import Mission
+from cbga_ros.swarm.messages import Beacon, News
+
+Answer_co = TypeVar("Answer_co", covariant=True)
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A UAV's answer to a request."""
+
+    receipt: str  # empty if it has refused
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class StatusReport:
+    """What a UAV says when asked, beyond what its beacons carry."""
+
+    path: Sequence[str]
+    problem: str
+    lost: Collection[str]  # whom it presumes lost
+    task_states: Mapping[str, str]  # empty unless they were asked for
+    acknowledged: Collection[str]  # of the request whose receipt it was given
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Who has taken the next mission."""
+
+    acknowledged: Collection[str]
+    pending: Collection[str]
+    reasons: Sequence[str]
+
+
+class Call(Protocol[Answer_co]):
+    """A question that is on its way."""
+
+    def answer(self) -> Answer_co | None:
+        """None until it has come."""
+
+    def withdraw(self) -> None:
+        """Give it up. A request that has not yet arrived is no longer sent."""
+
+
+class Link(Protocol):
+    """Only `fetch` and `load` block. They run in a thread, and raise InputError or SwarmError."""
+
+    def receive(self) -> Sequence[Beacon | News]:
+        """All that has been heard since the last call."""
+
+    def connect(self, uav: str, service: str) -> bool:
+        """Whether the service can be called yet."""
+
+    def submit(self, uav: str, service: str, subject: str) -> Call[Submission]:
+        """Hand an operator's request to one UAV."""
+
+    def status(self, uav: str, receipt: str, *, with_tasks: bool) -> Call[StatusReport]:
+        """The lists of tasks are most of the answer."""
+
+    def incidents(self, uav: str) -> Call[Sequence[str]]:
+        """Every takeover and breach that it has heard of."""
+
+    def added(self, uav: str, first: int) -> Call[Sequence[str]]:
+        """The definitions of some of the tasks that were added in flight, from that index on."""
+
+    def fetch(self) -> Mission:
+        """The mission that the swarm is running."""
+
+    def load(self, mission: Mission, progress: Callable[[str], None]) -> Loading:
+        """Give a landed swarm its next mission."""
+
+    def why_silent(self) -> str:
+        """What to tell a user who hears no UAV."""

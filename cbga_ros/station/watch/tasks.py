@@ -1,0 +1,141 @@
+"""The state of each task, from the facts that were heard and from what UAVs say when asked."""
+
+import contextlib
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.model import Mission, Point
+from cbga_ros.report.site import Json, parts_data, site_data
+from cbga_ros.station.shading import offer_shading
+from cbga_ros.station.watch.uav import WatchedUav
+from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.messages import Fact, FactKind, Phase
+
+_LAST_SERIAL = 2**32  # a definition that was asked for yields to the fact itself
+_MOST_WAYPOINTS = 150
+_GOING_HOME = (Phase.RETURNING, Phase.LANDING)
+
+
+class TaskBoard:
+    """Tasks are in their parts here, as they are flown."""
+
+    def __init__(self, mission: Mission, now_s: float) -> None:
+        self.mission = mission
+        self._facts = FactLog("", mission.tasks, mission.rules)
+        self._airspace = Airspace(mission.rules.fence)
+        self._ends = {agent.id: agent.end for agent in mission.agents}
+        self._told: dict[str, str] = {}
+        self._doers: dict[str, str] = {}
+        self._results: dict[str, str] = {}
+        self._states: dict[str, tuple[tuple[str, str], float]] = {}  # with the time of the change
+        self._defined_at_s = now_s
+
+    @property
+    def lacks_definitions(self) -> bool:
+        """Whether a UAV has named a task that was added before the station listened."""
+        return not all(map(self._facts.knows, self._told))
+
+    def learn(self, fact: Fact, now_s: float) -> None:
+        """One that makes no sense is ignored."""
+        with contextlib.suppress(ValueError):
+            self._facts.learn(fact)
+            self._facts.take_new()
+            if fact.kind in (FactKind.ADDED, FactKind.FOUND):
+                self._defined_at_s = now_s
+            elif fact.kind == FactKind.DONE:
+                self._doers.setdefault(fact.subject, fact.author)
+            elif fact.kind == FactKind.SUCCEEDED:
+                self._results[fact.subject] = result_in(fact)
+
+    def define(self, text: str, now_s: float) -> None:
+        """Take in a task that was added in flight, as a UAV gives it when asked."""
+        with contextlib.suppress(ValueError, KeyError, TypeError):
+            if not self._facts.knows(name := str(json.loads(text)["id"])):
+                self.learn(Fact(FactKind.ADDED, _LAST_SERIAL, "", name, text), now_s)
+
+    def hear_states(self, states: Mapping[str, str]) -> None:
+        """What is settled stays so, whatever a UAV thinks that has missed it."""
+        for name, state in states.items():
+            if state == "done" or self._told.get(name) not in ("done", "cancelled"):
+                self._told[name] = state
+
+    def refresh(self, uavs: Iterable[WatchedUav], now_s: float) -> None:
+        """Work out the states anew."""
+        working, booked = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+        for uav in uavs:
+            if uav.status and uav.phase is Phase.WORKING and uav.lost_s is None:
+                working[uav.status.task].append(uav.id)
+            for name in self._ahead(uav):
+                booked[name].append(uav.id)
+        for name in self._facts.tasks:
+            if not (state := self._outcome(name)):
+                is_booked = name in booked or self._told.get(name) == "booked"
+                kind = "active" if name in working else "booked" if is_booked else "open"
+                state = kind, " + ".join(working.get(name) or booked.get(name, ()))
+            if name not in self._states or self._states[name][0] != state:
+                self._states[name] = state, now_s
+
+    def way_of(self, uav: WatchedUav) -> list[Point]:
+        """Where it will fly from here, around the keep-outs."""
+        ahead, end = self._ahead(uav), self._ends.get(uav.id)
+        if uav.status is None or not (ahead or (uav.is_flying and _is_in_control(uav))):
+            return []
+        way = [uav.status.position]
+        for task in (self._facts.tasks[name] for name in ahead):
+            points = task.points
+            if task.id == uav.status.task and uav.phase is Phase.WORKING:
+                points = (uav.beacon.goal,) if uav.beacon else ()
+            elif task.backwards() and math.dist(way[-1], points[-1]) < math.dist(
+                way[-1], points[0]
+            ):
+                points = points[::-1]
+            way += [*self._leg(way[-1], points[0]), *points[1:]] if points else []
+            if len(way) > _MOST_WAYPOINTS:
+                return way[1:_MOST_WAYPOINTS]
+        return way[1:] + (self._leg(way[-1], end) if end and uav.phase is not Phase.LANDING else [])
+
+    def view(self, since_s: float) -> Json:
+        """What has changed after that time."""
+        view: Json = {"states": {n: s for n, (s, at_s) in self._states.items() if at_s > since_s}}
+        if self._defined_at_s > since_s:
+            tasks = self._facts.stated.values()
+            shading = offer_shading(self.mission.terrain)
+            view["site"] = site_data(self.mission, tasks) | {"shading": shading}
+            view["tasks"] = parts_data(self.mission, tasks)
+            view["usualHeight"] = _usual_height_m(self.mission)
+        return view
+
+    def _leg(self, start: Point, goal: Point) -> list[Point]:
+        return list(self._airspace.route(start, goal) or [goal])
+
+    def _ahead(self, uav: WatchedUav) -> list[str]:
+        if uav.status is None or not _is_in_control(uav) or uav.phase in _GOING_HOME:
+            return []
+        names = dict.fromkeys([uav.status.task, *uav.path])
+        return [name for name in names if name in self._facts.tasks and not self._outcome(name)]
+
+    def _outcome(self, name: str) -> tuple[str, str] | None:
+        told = self._told.get(name)
+        if name in self._facts.done or told == "done":
+            return "done", ": ".join(filter(None, (self._doers.get(name), self._results.get(name))))
+        if name in self._facts.cancelled or told == "cancelled":
+            return "skipped", self._facts.cancelled.get(name, "cancelled")
+        return None
+
+
+def result_in(success: Fact) -> str:
+    """What a payload answered; empty if it had nothing to say."""
+    result = "".join(success.detail.split(" ", 2)[2:])
+    return "" if result in ("{}", "null") else result
+
+
+def _is_in_control(uav: WatchedUav) -> bool:
+    return not uav.is_foreign and uav.lost_s is None and uav.phase is not Phase.RELEASED
+
+
+def _usual_height_m(mission: Mission) -> float | None:
+    height_m = mission.rules.lowest_task_m
+    return round(height_m, 1) if math.isfinite(height_m) else None

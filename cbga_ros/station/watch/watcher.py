@@ -1,0 +1,147 @@
+"""Follows whichever flight is on the radio. It is given the time, and never waits."""
+
+import json
+import math
+
+from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION
+from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.report.site import Json
+from cbga_ros.station.watch.commands import ORDERS, SERVICES, URGENT, Command, Commands
+from cbga_ros.station.watch.flight import WatchedFlight
+from cbga_ros.station.watch.link import Link
+from cbga_ros.station.watch.questions import Questions
+from cbga_ros.station.watch.transfers import Transfers
+from cbga_ros.station.watch.uav import WatchedUav
+from cbga_ros.swarm.messages import Beacon, News
+
+_REFRESH_S = 0.25
+_ENDED_S = 2.5  # with no word of a flight, before another takes its place
+_CLOCK_ERROR_S = 30.0  # a restarted node carries on from the time in its journal
+
+
+class Watcher:
+    """`now_s` is any clock that never steps."""
+
+    def __init__(self, link: Link, expected: Mission | None = None) -> None:
+        self._link = link
+        self._transfers = Transfers(link)
+        if expected:
+            self._transfers.know(expected)
+        self._now_s = self._refresh_at_s = self._flight_at_s = -math.inf
+        self._other_protocol_at_s = -math.inf
+        self._watch(WatchedFlight(None))
+
+    @property
+    def mission(self) -> Mission | None:
+        """That of the flight, once it is known."""
+        return self._flight.board.mission if self._flight.board else None
+
+    def step(self, now_s: float) -> None:
+        """Call 10 to 20 times a second."""
+        self._now_s = now_s
+        messages = self._link.receive()
+        self._commands.step(now_s)
+        for message in messages:
+            self._hear(message, now_s)
+        flight = self._flight
+        if flight.board is None and flight.fingerprint is not None:
+            if mission := self._transfers.missions.get(flight.fingerprint):
+                flight.set_mission(mission, now_s)
+            elif flight.in_reach(now_s):
+                self._transfers.fetch(now_s)
+        self._questions.step(now_s, self._commands.awaited_receipt())
+        if now_s >= self._refresh_at_s:
+            self._refresh_at_s = now_s + _REFRESH_S
+            flight.refresh(now_s)
+
+    def command(self, flight: str, service: str, subject: str) -> None:
+        """Make a request of the flight of that name. Raises InputError."""
+        if service not in SERVICES:
+            raise InputError(f"there is no command {shown(service)}")
+        if flight != self._flight.name and service not in URGENT:
+            raise InputError("another flight has begun since the page showed this one; look again")
+        command = Command(service, subject, _label(service, subject), self._now_s)
+        self._commands.give(command)
+
+    def load(self, mission: Mission, name: str) -> None:
+        """Give the swarm its next mission. Raises InputError."""
+        self._transfers.load(mission, name, self._now_s)
+
+    def view(self, flight: str, since_s: float, now_s: float) -> Json:
+        """For a page that has seen that flight up to the `cursor` of an earlier view."""
+        since_s = since_s if flight == self._flight.name else -math.inf
+        commands = [*self._commands.view(), *filter(None, [self._transfers.last_load])]
+        return self._flight.view(since_s, now_s) | {
+            "cursor": self._now_s if math.isfinite(self._now_s) else None,
+            "commands": sorted(commands, key=lambda command: -command["at"]),
+            "notice": self._notice(now_s),
+        }
+
+    def _notice(self, now_s: float) -> str:
+        if now_s - self._other_protocol_at_s < _ENDED_S:
+            return "Some UAVs run another release of cbga_ros, which this station cannot read."
+        if not self._flight.in_reach(now_s):
+            return self._link.why_silent()
+        if self._flight.board is None:
+            return f"Asking the swarm for its mission. {self._transfers.fetch_failure}".strip()
+        return ""
+
+    def _watch(self, flight: WatchedFlight) -> None:
+        self._flight = flight
+        self._commands = Commands(self._link, flight)
+        self._questions = Questions(self._link, flight)
+        self._transfers.begin_anew()
+
+    def _hear(self, message: Beacon | News, now_s: float) -> None:
+        if message.envelope.protocol != PROTOCOL_VERSION:
+            self._other_protocol_at_s = now_s
+            return
+        if self._is_foreign(message) and now_s > self._flight_at_s + _ENDED_S:
+            self._begin_flight(message.envelope.mission)
+        flight = self._flight
+        sender = flight.uav(message.envelope.sender)
+        sender.is_foreign, sender.reached_at_s = self._is_foreign(message), now_s
+        if not sender.is_foreign:
+            self._flight_at_s = now_s
+        if isinstance(message, Beacon):
+            flight.hear_beacon(message, now_s)
+            return
+        for status in message.statuses:
+            flight.hear_status(status, now_s)
+        for fact in () if sender.is_foreign else message.facts:
+            flight.learn(fact, now_s)
+
+    def _is_foreign(self, message: Beacon | News) -> bool:
+        """Whether its sender has another mission, or has begun this one again."""
+        flight = self._flight
+        if message.envelope.mission != flight.fingerprint:
+            return True
+        sender = flight.uavs.get(message.envelope.sender)
+        if sender is None or not sender.has_started or flight.time_s is None:
+            return False
+        if isinstance(message, News):
+            return sender.is_foreign
+        return message.mission_time_s < max(flight.time_s - _CLOCK_ERROR_S, 0.0)
+
+    def _begin_flight(self, fingerprint: int) -> None:
+        """The last word of a UAV that may still be in the air is not forgotten."""
+        before, flight = self._flight, WatchedFlight(fingerprint)
+        for uav in before.uavs.values() if fingerprint == before.fingerprint else ():
+            if uav.is_flying:
+                flight.uavs[uav.id] = WatchedUav(uav.id, uav.status, heard_at_s=uav.heard_at_s)
+        self._commands.close()
+        self._questions.close()
+        self._watch(flight)
+
+
+def _label(service: str, subject: str) -> str:
+    if service in ORDERS:
+        return f"{service.capitalize()} {subject or 'all'}"
+    if service == "cancel_task":
+        return f"Cancel {subject}"
+    try:
+        return f"Add {json.loads(subject)['id']}"
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return "Add a task"
