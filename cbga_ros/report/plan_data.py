@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from cbga_ros.mission.model import Mission
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.plan_text import why_not_converged
 from cbga_ros.report.site import Json
@@ -16,7 +17,7 @@ _NOTICEABLE_WAIT_S = 0.5
 
 def plan_data(mission: Mission, plan: Plan) -> Json:
     """Each UAV's way and its spans of time, and the reason for each task that nobody has."""
-    mission = oriented(mission, plan.backwards)
+    count, mission = len(mission.tasks), oriented(mission, plan.backwards)
     legs, teams = planned_legs(mission, plan.paths, plan.stops), defaultdict(list)
     for agent, path in plan.paths.items():
         for visit in path:
@@ -24,7 +25,8 @@ def plan_data(mission: Mission, plan: Plan) -> Json:
     return {
         "duration": max((own[-1].arrive_s for own in legs.values() if own), default=0.0),
         "metres": sum(leg.metres for own in legs.values() for leg in own),
-        "booked": len(teams),
+        "count": count,
+        "booked": count - len({whole_of(name) or name for name in plan.unassigned}),
         "unassigned": dict(plan.unassigned),
         "failure": "" if plan.converged else why_not_converged(mission, plan),
         "uavs": [

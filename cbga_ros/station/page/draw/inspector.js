@@ -70,7 +70,7 @@ const ROUTE_HEIGHT = {
   path: ["route", "height"],
   type: "number",
   label: "height",
-  unit: "m, all corners",
+  unit: "m, of all",
   hint: "varies",
   get(task) {
     const heights = new Set(pointsOf(task).map((point) => point[heightKey(point)]));

@@ -217,9 +217,8 @@ export class DrawView {
     setText(byId("item-count"), `${counted(count("agents"), "UAV")}, ${counted(count("tasks"), "task")}`);
   }
 
-  showPlan({ uavs, duration, booked, unassigned, metres, failure }) {
-    const all = booked + Object.keys(unassigned).length;
-    const summary = `Planned: ${booked} of ${counted(all, "task")} in ${clockText(duration, 0)}, ${Math.round(metres)} m flown`;
+  showPlan({ uavs, duration, booked, count, metres, failure }) {
+    const summary = `Planned: ${booked} of ${counted(count, "task")} in ${clockText(duration, 0)}, ${Math.round(metres)} m flown`;
     setText(byId("plan-summary"), [summary, failure].filter(Boolean).join("\n"));
     const lane = (uav) => ({ ...uav, lostAt: null, detail: `${counted(uav.tasks, "task")}, ${Math.round(uav.metres)} m` });
     this.parts.timeline.show(uavs.map(lane), Math.max(duration, 1));
