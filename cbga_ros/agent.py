@@ -39,7 +39,7 @@ from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import Event, EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.journal import Journal, JournalState
-from cbga_ros.swarm.messages import Beacon, Fact, FactKind, News, Status
+from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
 from cbga_ros.swarm.news import NewsExchange
 from cbga_ros.swarm.orders import Order, read_order
 from cbga_ros.swarm.peers import HeardBeacon, Peer, Peers
@@ -83,13 +83,16 @@ class Agent(Generic[Output]):
         boot: int,
         seed: int = 0,
         journal: Journal | None = None,
+        mission_id: int | None = None,
     ) -> None:
+        """`mission_id` tells this flight's messages from others'. By default, its fingerprint."""
         settings, rules = settings or FlightSettings(), mission.rules
         stored = journal.recovered if journal else JournalState()
         leap = _COUNTER_LEAP if stored.status_counter else 0
         resumed, rng = stored.mission_time_s is not None, random.Random(f"{seed}/{spec.id}")
         self._autopilot, self._journal = autopilot, journal
-        self._boot, self._fingerprint = boot, fingerprint(mission)
+        self._boot = boot
+        self._fingerprint = fingerprint(mission) if mission_id is None else mission_id
         self._own = own = Ownship(spec)
         self._places = places = Places(rules)
         self._inbox = Inbox(spec.id, boot, self._fingerprint, rules.range_m)
@@ -230,6 +233,22 @@ class Agent(Generic[Output]):
             found = {states[part] for part in self._facts.parts_of(name)}
             states[name] = next(s for s in ("booked", "open", "cancelled", "done") if s in found)
         return states
+
+    def added_tasks(self) -> list[str]:
+        """The definitions of the tasks that were added or found, in the order heard."""
+        kinds = (FactKind.ADDED, FactKind.FOUND)
+        return [fact.detail for fact in self._facts.buckets if fact.kind in kinds]
+
+    def airborne(self, now_s: float) -> list[str]:
+        """The UAVs in contact that may be in the air, itself included."""
+        state, peers = self._state, self._peers
+        others = [s.uav for s in peers.in_contact(now_s) if s.phase not in ON_THE_GROUND]
+        return [self._own.spec.id] * (state.armed or state.control is Control.STARTING) + others
+
+    def call_home(self) -> None:
+        """Its mission has been replaced. An order to hold or to land stands."""
+        if self._facts.order not in (Order.RETURN, Order.LAND, Order.PAUSE):
+            self.order(Order.RETURN, self._own.spec.id)
 
     def incidents(self) -> list[str]:
         """Every takeover and breach in the swarm that it has heard of."""

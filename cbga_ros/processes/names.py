@@ -6,6 +6,8 @@ import zlib
 
 FRAME = "map"  # the fleet frame: east, north and up from the mission's origin
 SWARM = "/swarm"  # all that has to cross the radio, and nothing else
+BROADCAST_TOPICS = tuple(f"{SWARM}/{name}" for name in ("beacon", "news", "bids", "load"))
+SEALED_TOPIC = f"{SWARM}/sealed"  # all of that, on a radio with a key
 _TAKEN = {"swarm", "cbga", "fmu", FRAME}
 _PLAIN = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 

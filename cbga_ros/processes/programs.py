@@ -29,9 +29,8 @@ class Program:
     argv: Sequence[str]
     env: Mapping[str, str] = field(default_factory=dict)  # on top of ours
     cwd: Path | None = None
-    optional: bool = (
-        False  # a payload, or a window that may be closed: the flight goes on without it
-    )
+    optional: bool = False  # a payload, or a window that may be closed: the flight goes on
+    secret: bytes = field(default=b"", repr=False)  # a short one, for its standard input
 
 
 @dataclass(frozen=True)
@@ -86,11 +85,14 @@ class Programs:
                 program.argv,
                 cwd=program.cwd,
                 env={**os.environ, **program.env},
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE if program.secret else subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
                 preexec_fn=functools.partial(_join, self._guard.pid),
             )
+        if process.stdin:
+            with contextlib.suppress(BrokenPipeError), process.stdin:
+                process.stdin.write(program.secret)
         self._running[process] = program
         return process.pid
 

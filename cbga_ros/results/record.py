@@ -27,6 +27,7 @@ from cbga_ros.swarm.events import Event, EventKind
 RECORD_VERSION = 1
 _MAX_BYTES = 1024 * 2**20
 _MAX_ROWS = 10_000_000
+_SHARED_OUT = ("agents", "tasks")
 _WHERE_FROM = "`cbga simulate` and `cbga fly` say where they left one"
 
 TrackRow = tuple[float, float, float, float]
@@ -58,6 +59,15 @@ class TaskOutcome:
 
 
 @dataclass(frozen=True)
+class WholeFlight:
+    """What one companion's record leaves out, and needs for being merged with the others'."""
+
+    id: int  # the same on every UAV, and another for each mission that is loaded
+    mission: Mission
+    events: tuple[Event, ...]  # of this UAV, about tasks that it did not begin
+
+
+@dataclass(frozen=True)
 class FlightRecord:
     """The result of a flight. Tracks are rows of mission time, east, north and up."""
 
@@ -70,6 +80,7 @@ class FlightRecord:
     headings: Mapping[str, list[float]] = field(default_factory=dict)  # degrees, at each row
     endings: Mapping[str, Ending] = field(default_factory=dict)
     breaches: tuple[str, ...] = ()  # of the separation and the fence, and strikes of the ground
+    part_of: WholeFlight | None = None  # internal
 
     @property
     def succeeded(self) -> bool:
@@ -115,7 +126,7 @@ class FlightRecord:
             "events": [_event_document(event) for event in self.events],
             **({"mission": mission_document(self.mission)} if self.mission.agents else {}),
             "tracks": {uav: [list(row) for row in track] for uav, track in self.tracks.items()},
-            **_unless_empty(headings=dict(self.headings)),
+            **_unless_empty(headings=dict(self.headings), part_of=_whole_document(self.part_of)),
         }
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
@@ -153,6 +164,13 @@ class FlightRecord:
 
 def _unless_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
+
+
+def _whole_document(whole: WholeFlight | None) -> dict[str, Any]:
+    if whole is None:
+        return {}
+    mission, events = mission_document(whole.mission), list(map(_event_document, whole.events))
+    return {"id": whole.id, **{key: mission[key] for key in _SHARED_OUT}, "events": events}
 
 
 def _ending_document(ending: Ending) -> dict[str, Any]:
@@ -203,20 +221,37 @@ def parse_record(document: Any, source: str) -> FlightRecord:
     top = Fields(document, (), mistakes)
     tasks, tracks = top.section("tasks"), top.section("tracks")
     headings, endings = top.section("headings"), top.section("endings")
-    events = (_event(Fields(*item, mistakes)) for item in top.items("events", _MAX_ROWS))
     record = FlightRecord(
         mission=parse_mission(document["mission"], source) if "mission" in top else Mission((), ()),
         tasks={name: _outcome(tasks.section(name)) for name in tasks.values},
         tracks={uav: _track(tracks, uav) for uav in tracks.values},
-        events=tuple(sorted(filter(None, events), key=lambda event: event.time_s)),
+        events=_events(top),
         lost=top.names("lost", MAX_AGENTS),
         failure=str(document.get("failure") or ""),
         headings={uav: _headings(headings, uav, tracks) for uav in headings.values},
         endings={uav: _ending(endings.section(uav)) for uav in endings.values},
         breaches=tuple(str(text) for text, _ in top.items("breaches", _MAX_ROWS)),
+        part_of=_whole(top, source),
     )
     mistakes.raise_any()
     return record
+
+
+def _events(fields: Fields) -> tuple[Event, ...]:
+    events = (_event(Fields(*item, fields.mistakes)) for item in fields.items("events", _MAX_ROWS))
+    return tuple(sorted(filter(None, events), key=lambda event: event.time_s))
+
+
+def _whole(top: Fields, source: str) -> WholeFlight | None:
+    # Another program may mean another thing by `part_of`, so what does not fit is passed over.
+    given: Any = top.values.get("part_of")
+    if "mission" not in top or not isinstance(given, dict) or not {*_SHARED_OUT} <= given.keys():
+        return None
+    own: Any = top.values["mission"]
+    mission = parse_mission(own | {key: given[key] for key in _SHARED_OUT}, f"{source}: part_of")
+    fields = top.section("part_of")
+    flight_id = fields.values.get("id")
+    return WholeFlight(flight_id if isinstance(flight_id, int) else 0, mission, _events(fields))
 
 
 def _outcome(fields: Fields) -> TaskOutcome:

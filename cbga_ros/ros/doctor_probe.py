@@ -13,7 +13,7 @@ from rclpy.node import Node
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
-from cbga_ros.processes import domains
+from cbga_ros.processes import domains, names
 from cbga_ros.processes.doctor.survey import AutopilotReport, Query, Sender, Survey, UavReport
 from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.polling import Polled
@@ -92,6 +92,7 @@ class _Probe:
 
     def _look(self) -> None:
         node = self._node
+        self._survey.keyed = node.count_publishers(names.SEALED_TOPIC)
         topics = [name for name, _ in node.get_topic_names_and_types() if "/fmu/out/" in name]
         self._releases |= releases.autopilots(filter(node.count_publishers, topics))
         for namespace in self._releases.keys() - self._autopilots.keys():

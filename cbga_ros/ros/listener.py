@@ -1,5 +1,6 @@
 """Follows the `state` and `events` of every UAV, also of one that joins later."""
 
+import json
 import math
 import time
 from collections.abc import Iterable
@@ -7,11 +8,15 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from std_msgs.msg import String
 
+from cbga_ros.mission.model import Mission
+from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.msg import UavState
 from cbga_ros.processes import names
 from cbga_ros.ros.conversion import from_ros, ros_type
 from cbga_ros.ros.polling import Polled
+from cbga_ros.ros.session import latched
 from cbga_ros.ros.uav.reporter import EVENTS_QOS
 from cbga_ros.swarm.events import Event
 
@@ -25,6 +30,8 @@ class Listener:
         self._node, self._state_qos = node, state_qos
         self._states: dict[str, Polled] = {}  # by namespace
         self._events: list[Polled] = []
+        self._missions: list[Polled] = []
+        self._mission_ids: set[int] = set()
         self._looked_s = -math.inf
         for uav in uavs:
             self._follow(names.namespace(uav))
@@ -43,8 +50,18 @@ class Listener:
         events = [from_ros(Event, message) for inlet in self._events for message in inlet.take()]
         return sorted(events, key=lambda event: event.time_s)
 
+    def loaded(self) -> tuple[Mission, int] | None:
+        """A mission that has just been loaded, and its id. The waiting states are then dropped."""
+        for message in (m for inlet in self._missions for m in inlet.take()):
+            if (document := json.loads(message.data))["id"] not in self._mission_ids:
+                self._mission_ids.add(document["id"])
+                self.states()
+                return parse_mission(document["mission"]), document["id"]
+        return None
+
     def _follow(self, namespace: str) -> None:
         if namespace not in self._states:
             node = self._node
             self._states[namespace] = Polled(node, UavState, f"{namespace}/state", self._state_qos)
             self._events.append(Polled(node, ros_type(Event), f"{namespace}/events", EVENTS_QOS))
+            self._missions.append(Polled(node, String, f"{namespace}/mission", latched(1)))

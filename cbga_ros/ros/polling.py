@@ -1,4 +1,4 @@
-"""Subscriptions that are read when their owner wants, and never wake the executor.
+"""Subscriptions and services that are read when their owner wants, and never wake the executor.
 
 PX4 sends its position at up to 100 Hz, and waking Python for each would cost a fifth of a core.
 """
@@ -24,7 +24,7 @@ class Polled:
         self, node: Node, ros_type: type[Any], topic: str, qos: QoSProfile, raw: bool = False
     ) -> None:
         self.ros_type, self.topic = ros_type, topic
-        self._raw, self._depth = raw, qos.depth
+        self._node, self._raw, self._depth = node, raw, qos.depth
         self._group = _NeverReady()
         self._subscription = node.create_subscription(
             ros_type, topic, lambda _: None, qos, callback_group=self._group, raw=raw
@@ -32,12 +32,26 @@ class Polled:
 
     def take(self) -> list[Any]:
         """What has come since the last call, oldest first, up to the depth of the queue."""
-        messages: list[Any] = []
+        return [message for message, _ in self.take_with_info()]
+
+    def take_with_info(self) -> list[tuple[Any, dict[str, Any]]]:
+        """The same, each with what DDS says of it."""
+        taken: list[tuple[Any, dict[str, Any]]] = []
         handle = self._subscription.handle
         with handle:
-            while len(messages) < self._depth:
-                taken = handle.take_message(self.ros_type, self._raw)
-                if taken is None:
+            while len(taken) < self._depth:
+                if (pair := handle.take_message(self.ros_type, self._raw)) is None:
                     break
-                messages.append(taken[0])
-        return messages
+                taken.append(pair)
+        return taken
+
+    def close(self) -> None:
+        """Unsubscribe."""
+        self._node.destroy_subscription(self._subscription)
+
+
+def take_request(service: Any) -> tuple[Any, Any] | None:
+    """The oldest request that waits, and its caller for `send_response`."""
+    with service.handle:
+        request, caller = service.handle.service_take_request(service.srv_type.Request)
+    return None if request is None else (request, caller)

@@ -98,17 +98,15 @@ class _Supervisor:
         px4_namespaces: Mapping[str, str],
     ) -> None:
         uavs = [agent.id for agent in mission.agents]
-        self.recorder = Recorder(mission)
+        self._agents, self._options = mission.agents, options
+        self._record(mission)
         self._checkpoint = Checkpoint(path, lambda: self.recorder.finish(interrupted=True))
         self._console = console
         self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
         self._monitor = NodeMonitor(uavs, time.monotonic(), patient=not options.auto_start)
-        self._record_clock = RecordClock(options.follows_simulated_time)
         # A simulation's aircraft end with it. Any others fly on, and may need their nodes again.
         outliving = px4_namespaces if options.vehicle == "external" else {}
         self._airborne = Airborne(outliving)
-        origin = mission.rules.origin
-        self._tracks = {a.id: AircraftTrack(a, origin, self.recorder) for a in mission.agents}
         self._tick_s = min(_TICK_S, _MOST_TICK_S / options.speed)
         self._autopilots = [
             Px4Listener(node, namespace, functools.partial(self._hear_autopilot, uav))
@@ -150,6 +148,20 @@ class _Supervisor:
         stop.set()
         return ""
 
+    def _record(self, mission: Mission) -> None:
+        self.recorder = recorder = Recorder(mission)
+        self._record_clock = RecordClock(self._options.follows_simulated_time)
+        agents = {agent.id: agent for agent in (*self._agents, *mission.agents)}
+        origin = mission.rules.origin
+        self._tracks = {uav: AircraftTrack(a, origin, recorder) for uav, a in agents.items()}
+
+    def _follow_load(self, mission: Mission) -> None:
+        if self._record_clock.latest_s:
+            path = save_safely(self.recorder.finish(), new_flight_folder() / "record.json")
+            self._console.notice(f"The flight so far is in {path}")
+        self._console.notice(f"The swarm has a new mission: {counted(len(mission.tasks), 'task')}")
+        self._record(mission)
+
     def _is_abandoned(self) -> bool:
         """A terminal that closes ends the flight, unless that would orphan an aircraft."""
         if self._outlives_console or not self._console.has_left():
@@ -175,6 +187,8 @@ class _Supervisor:
 
     def _listen(self) -> None:
         now_s = time.monotonic()
+        if loaded := self._listener.loaded():
+            self._follow_load(loaded[0])
         for autopilot in self._autopilots:
             autopilot.poll()
         for state in self._listener.states():

@@ -4,35 +4,31 @@ import dataclasses
 import functools
 import gc
 import math
-import secrets
 import sys
-import zlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.node import Node
 
-from cbga_ros.agent import Agent
 from cbga_ros.autopilot.px4.messages import Telemetry
-from cbga_ros.autopilot.px4.offboard import Px4Autopilot
 from cbga_ros.execution.snapshot import Snapshot
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.mission.writer import fingerprint
-from cbga_ros.payload.interface import Payloads
 from cbga_ros.payload.stand_in import StandIn
 from cbga_ros.processes import domains, names
 from cbga_ros.processes.signals import Stop
 from cbga_ros.ros.px4.link import HAS_ACKS, Px4Link
 from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.uav.clock import FlightClock
+from cbga_ros.ros.uav.flight import Flight
+from cbga_ros.ros.uav.loader import Loader
 from cbga_ros.ros.uav.parameters import Parameters, declare_parameters
 from cbga_ros.ros.uav.payload import RosPayload
 from cbga_ros.ros.uav.radio import Radio, Transceiver
 from cbga_ros.ros.uav.reporter import Reporter
 from cbga_ros.ros.uav.services import Services
 from cbga_ros.swarm.events import Event
-from cbga_ros.swarm.journal import Journal
+from cbga_ros.swarm.loading.messages import Load
 
 NODE_NAME = "uav"
 TICK_S = 0.05
@@ -45,45 +41,41 @@ class UavDriver:
     """Connects the agent to ROS. It runs on one thread, as no step of the agent takes long."""
 
     def __init__(self, node: Node, parameters: Parameters, radio: RadioMaker) -> None:
-        mission = load_mission(parameters.mission)
-        spec, settings = parameters.spec(mission), parameters.settings()
-        require_flyable(mission, parameters.mission)
-        self.journal = Journal(parameters.journal_path(), fingerprint(mission), spec.id)
-        self._autopilot = Px4Autopilot(mission.rules.origin, spec.position, has_acks=HAS_ACKS)
+        given = load_mission(parameters.mission)
+        parameters.spec(given)
+        require_flyable(given, parameters.mission)
+        self._node, self._parameters = node, parameters
         self.payload = RosPayload(node)
-        own_payload = StandIn() if parameters.stand_in else self.payload
-        self._agent = Agent(
-            mission,
-            spec,
-            self._autopilot,
-            Payloads(self._autopilot.payload, own_payload),
-            settings=settings,
-            boot=secrets.randbits(32),
-            seed=zlib.crc32(spec.id.encode()),
-            journal=self.journal,
-        )
-        self._node = node
+        self._loader = Loader(node, parameters, given)
+        self.flight = self._new_flight()
         self._clock = FlightClock(node)
         self._now_s = 0.0
         self._reported_s = -math.inf
         self._overview_s = -math.inf
         self._link = Px4Link(node, parameters.px4_namespace, self._on_telemetry)
         self._radio = radio(node)
-        self._reporter = Reporter(node, spec.id, parameters.diagnostics)
-        fleet = [agent.id for agent in mission.agents]
-        Services(node, self._agent, spec.id, fleet, lambda: self._now_s, self._state_message)
+        self._reporter = Reporter(node, parameters.id, parameters.diagnostics)
+        Services(node, parameters.id, lambda: self.flight, lambda: self._now_s, self._state_message)
         self._clock.every(TICK_S, self._tick)
         self._clock.every_real(1.0, self._report_overview)
         self._reporter.state(self._snapshot())
 
+    def _new_flight(self) -> Flight:
+        payload = StandIn() if self._parameters.stand_in else self.payload
+        return Flight(self._loader.store, self._parameters, payload, has_acks=HAS_ACKS)
+
     def _tick(self) -> None:
         self._now_s = now_s = self._clock.now_s()
+        agent, loader = self.flight.agent, self._loader
         self._link.poll()
-        self._autopilot.block(self._link.problem())
         with surviving(self._node):
             for heard in self._radio.receive():
-                self._agent.receive(heard, now_s)
-        outputs = self._agent.step(now_s)
+                if isinstance(heard, Load):
+                    loader.receive(heard)
+                else:
+                    agent.receive(heard, now_s)
+        self.flight.autopilot.block(self._link.problem() or loader.exchange.problem)
+        outputs = agent.step(now_s)
         for command in outputs.autopilot:
             self._link.send(command)
         for message in outputs.messages:
@@ -93,6 +85,13 @@ class UavDriver:
             self._report(outputs.events)
         with surviving(self._node):
             self.payload.exchange()
+        with surviving(self._node):
+            for load in loader.step(agent, now_s):
+                self._radio.send(load)
+        if loader.take_arrived():
+            self.flight.journal.flush()
+            self.flight = self._new_flight()
+            self._reporter.begin_anew()
 
     def _report(self, events: list[Event]) -> None:
         for event in events:
@@ -102,7 +101,7 @@ class UavDriver:
             self._reporter.state(self._snapshot())
 
     def _on_telemetry(self, message: Telemetry) -> None:
-        self._autopilot.receive(message, self._now_s)
+        self.flight.autopilot.receive(message, self._now_s)
 
     def _report_overview(self) -> None:
         with surviving(self._node):
@@ -110,10 +109,11 @@ class UavDriver:
             if self._now_s == self._overview_s or not self._clock.is_running:
                 self._reporter.state(snapshot)  # time stands still, but the node is alive
             self._overview_s = self._now_s
-            self._reporter.overview(snapshot, self._agent.swarm(self._now_s))
+            swarm = self.flight.agent.swarm(self._now_s)
+            self._reporter.overview(snapshot, swarm, self._radio.refused_packets)
 
     def _snapshot(self) -> Snapshot:
-        snapshot = self._agent.snapshot(self._now_s)
+        snapshot = self.flight.agent.snapshot(self._now_s)
         if self._clock.is_running:
             return snapshot
         return dataclasses.replace(snapshot, problem="waiting for the simulator to publish /clock")
@@ -139,7 +139,7 @@ def _serve(radio: RadioMaker, stop: Stop) -> None:
         try:
             spin(node, stop, at_end=driver.payload.cancel)
         finally:
-            driver.journal.flush()
+            driver.flight.journal.flush()
 
 
 def main(argv: Sequence[str] | None = None, radio: RadioMaker = Radio) -> int:

@@ -49,6 +49,8 @@ class Viewer:
         FlightClock(node).every_real(_FRAME_S, self._draw)
 
     def _draw(self) -> None:
+        if loaded := self._listener.loaded():
+            self._scene = Scene(loaded[0])
         for state in self._listener.states():
             self._scene.see_state(state)
             if state.uav not in self._paths:

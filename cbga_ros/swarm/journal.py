@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 import threading
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Point
+from cbga_ros.swarm.durable import replace_durably
 from cbga_ros.swarm.messages import Fact
 
 _VERSION = 1
@@ -29,7 +29,7 @@ class JournalState:
 
 
 class Journal:
-    """One small JSON file, replaced whole, so that a power cut leaves the old one or the new.
+    """One small JSON file, replaced whole.
 
     A thread does the writing, because a memory card can stall for longer than PX4 will wait.
     """
@@ -94,17 +94,7 @@ class Journal:
         document = {"version": _VERSION, **self._owner, **vars(state), "facts": facts}
         if state.swap_due_s is None:
             del document["swap_due_s"]
-        draft = self.path.with_name(self.path.name + ".draft")
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump(document, file)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self.path)
-        folder = os.open(self.path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        replace_durably(self.path, json.dumps(document))
 
 
 def _read(document: dict[str, Any]) -> JournalState:

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- Fast DDS on the swarm's radio. `cbga companion` and `cbga env` add this computer's address,
-     and the peers of the companion file. -->
+     and the peers of the companion file or else a multicast group. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>
@@ -31,7 +31,7 @@
       <propertiesPolicy>
         <properties>
           <!-- One lost IP fragment would lose the whole datagram. From Fast DDS 2.6.9 and 2.14.2. -->
-          <property><name>fastdds.max_message_size</name><value>1400</value></property>
+          <property><name>fastdds.max_message_size</name><value>1472</value></property>
         </properties>
       </propertiesPolicy>
     </rtps>

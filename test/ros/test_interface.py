@@ -23,9 +23,9 @@ def test_launch_arguments_phases_and_messages():
 
 def test_parameters_services_and_the_radio():
     pytest.importorskip("rclpy")
+    from cbga_ros.ros.service_types import REQUESTS
     from cbga_ros.ros.uav.parameters import Parameters
     from cbga_ros.ros.uav.radio import TOPICS
-    from cbga_ros.ros.uav.services import REQUESTS
 
     assert not unlisted([*REQUESTS, *TOPICS.values()])
     for parameter in dataclasses.fields(Parameters):

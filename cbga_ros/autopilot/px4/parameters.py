@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.airspace.failsafes import Failsafes
-from cbga_ros.mission.model import AgentSpec, Device, Task
+from cbga_ros.mission.model import AgentSpec, Device, Mission, Task
 
 Parameters = dict[str, int | float]
 
@@ -92,6 +92,17 @@ def device_parameters(agent: AgentSpec, tasks: Iterable[Task]) -> Parameters:
     """For PX4's camera and gripper, if the agent could be given a task that uses them."""
     used = {task.action.device for task in tasks if task.action and task.admits(agent)}
     return {k: v for device in sorted(used) for k, v in DEVICES.get(device, {}).items()}
+
+
+def mission_parameters(
+    mission: Mission, agent: AgentSpec, failsafes: Failsafes, battery_reserve: float
+) -> Parameters:
+    """All that depends on the mission, for one real aircraft."""
+    return (
+        flight_parameters(offboard_loss(failsafes), failsafes.heights_m[agent.id], battery_reserve)
+        | raised_limits(agent)
+        | device_parameters(agent, mission.tasks)
+    )
 
 
 def identity_parameters(system_id: int, domain: int) -> Parameters:

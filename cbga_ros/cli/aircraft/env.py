@@ -1,6 +1,7 @@
 """`cbga env`: the shell commands that put ROS programs on a real swarm's radio."""
 
 import argparse
+import importlib
 import shlex
 import sys
 from pathlib import Path
@@ -8,7 +9,14 @@ from pathlib import Path
 from cbga_ros.cli.aircraft.companion_file import read_companion_file
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.errors import InputError
+from cbga_ros.processes.bridge.starting import (
+    VARIABLE,
+    bridge_environment,
+    hold_bridge,
+    reader_of_output,
+)
 from cbga_ros.processes.companion import profiles
+from cbga_ros.processes.companion.config import Companion
 from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.results.storage import state_folder
@@ -27,18 +35,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Prints nothing on stdout if it fails."""
     companion = read_companion_file(arguments.file)
-    radio, folder = companion.radio, state_folder() / "dds"
     if arguments.onboard:
         variables = profiles.onboard_environment(companion.px4)
-    elif interface := find_interface(radio.network):
-        if reason := why_off_the_radio(radio.network, interface):
-            print(f"warning: {reason}: a program started before it has stays deaf", file=sys.stderr)
-        try:
-            variables = profiles.radio_environment(radio, interface.address, folder, visitor=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot write the profile: {error.strerror}") from error
     else:
-        raise SwarmError(f"{why_off_the_radio(radio.network, None)}: join the radio")
-    for name, value in variables.items():
+        variables = _radio_environment(companion)
+    for name, value in ({VARIABLE: ""} | variables).items():
         print(f"export {name}={shlex.quote(value)}")
     return 0
+
+
+def _radio_environment(companion: Companion) -> dict[str, str]:
+    radio, folder = companion.radio, state_folder() / "dds"
+    companion.read_key()
+    if not (interface := find_interface(radio.network)):
+        raise SwarmError(f"{why_off_the_radio(radio.network, None)}: join the radio")
+    if radio.key:
+        for module in ("rclpy", "cbga_ros.ros", "cbga_ros.msg"):
+            importlib.import_module(module)  # here, where `needs_ros` can explain a missing one
+        hold_bridge(companion, reader_of_output())
+        return bridge_environment(companion)
+    if reason := why_off_the_radio(radio.network, interface):
+        print(f"warning: {reason}: a program started before it has stays deaf", file=sys.stderr)
+    try:
+        return profiles.radio_environment(radio, interface.address, folder, visitor=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write the profile: {error.strerror}") from error

@@ -64,9 +64,7 @@ def write_params(arguments: argparse.Namespace, mission: Mission, failsafes: Fai
         parameters = (
             px4.identity_parameters(system_id, domain)
             | link
-            | px4.flight_parameters(px4.offboard_loss(failsafes), failsafes.heights_m[uav], reserve)
-            | px4.raised_limits(agent)
-            | px4.device_parameters(agent, mission.tasks)
+            | px4.mission_parameters(mission, agent, failsafes, reserve)
         )
         path = arguments.params / f"{names.ros_name(uav)}.params"
         try:

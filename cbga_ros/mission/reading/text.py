@@ -8,6 +8,7 @@ import re
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
 from cbga_ros.mission.limits import MAX_FILE_BYTES
 
+KEY_PREFIX = "cbga-key-1-"  # of a swarm key, which no message about a mistake may quote
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,6 +46,8 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
         raise MissionError(f"{source}: is rich text; save it as plain text")
     text = _decode(data, source, encoding or _marked_encoding(data))
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # some DOS tools end a file with Ctrl-Z
+    if text.lstrip().startswith(KEY_PREFIX):
+        raise MissionError(f"{source}: is a swarm key, which only radio.key may name")
     if "\0" in text:
         raise MissionError(f"{source}: is not a text file")
     text = re.sub(r"\r\r?\n|\r", "\n", text)

@@ -18,13 +18,22 @@ _SETTINGS = Path("/proc/sys/net/ipv4/neigh")
 
 def queue_problem(device: str, radio: RadioConfig, fleet_size: int) -> str:
     """Why `MEND` is needed on this computer, or ""."""
-    try:
-        queue_bytes = int((_SETTINGS / device / "unres_qlen_bytes").read_text())
-    except OSError:
-        return ""
     peers = max(len(radio.peers), fleet_size) - 1
-    if peers <= _HARMLESS_PEERS or queue_bytes <= QUEUE_BYTES:
+    if peers <= _HARMLESS_PEERS or _queue_bytes(device) <= QUEUE_BYTES:
         return ""
     return (
         f"with {peers} peers, packets for those out of range can crowd out all others on {device}"
     )
+
+
+def most_held_bytes(device: str) -> int:
+    """What may be waiting now for the peers that do not answer on that device."""
+    rows = (row.split() for row in Path("/proc/net/arp").read_text().splitlines()[1:])
+    return sum(row[2] == "0x0" and row[5] == device for row in rows) * _queue_bytes(device)
+
+
+def _queue_bytes(device: str) -> int:
+    try:
+        return int((_SETTINGS / device / "unres_qlen_bytes").read_text())
+    except OSError:
+        return 0

@@ -18,7 +18,8 @@ from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import Bounds, Fields, read_name
 from cbga_ros.mission.reading.mistakes import did_you_mean, shown
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.mission.reading.text import read_text
+from cbga_ros.mission.reading.text import KEY_PREFIX, read_text
+from cbga_ros.radio.key import is_exposed, read_key
 
 VERSION = 1
 DEFAULT_BATTERY_RESERVE = FlightSettings.battery_reserve
@@ -42,6 +43,7 @@ class Px4Config:
     serial: str = ""
     baud: int = 921600
     udp: int = 0
+    interface: str = ""  # by which PX4 reaches that port, besides loopback
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class RadioConfig:
     domain: int = 42
     peers: tuple[str, ...] = ()  # empty: found by multicast
     displays: bool = False
+    key: str = ""  # the path of its file
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,9 @@ class Companion:
         return float(self.parameters.get("battery_reserve", DEFAULT_BATTERY_RESERVE))
 
     def warnings(self) -> Iterator[str]:
-        """What the file may say, but PX4 will not work well with."""
+        """What the file may say, but is unwise."""
+        if self.radio.key and is_exposed(Path(self.radio.key)):
+            yield f"radio.key: others can read or change it: chmod 600 {self.radio.key}"
         if self.px4.baud < Px4Config.baud:
             yield (
                 f"px4.baud: {self.px4.baud} carries {self.px4.baud / _BITS_PER_BYTE / 1000:.0f} "
@@ -83,6 +88,13 @@ class Companion:
                 f"parameters.battery_reserve: PX4 calls a battery low at {LEAST_LOW_BATTERY} or "
                 f"sooner, which sends the UAV home before it reaches {self.battery_reserve:g}"
             )
+
+    def read_key(self) -> bytes:
+        """Empty if the file names none. Raises InputError."""
+        try:
+            return read_key(Path(self.radio.key)) if self.radio.key else b""
+        except InputError as error:
+            raise InputError(f"{self.path}: radio.key: {error}") from None
 
     def load_mission(self) -> Mission:
         """Its mission. Raises InputError unless this UAV may fly that on hardware."""
@@ -104,7 +116,9 @@ class Companion:
 
 def load_companion(path: Path) -> Companion:
     """Raises InputError with all the mistakes in the file. Does not open the mission."""
-    document, mistakes = parse_document(read_text(path), str(path))
+    if KEY_PREFIX in (text := read_text(path)):
+        raise InputError(f"{path}: holds a swarm key; under radio.key, name the key's file instead")
+    document, mistakes = parse_document(text, str(path))
     if isinstance(document, dict) and "agents" in document:
         raise InputError(f"{path}: is a mission; name the companion file that points to it")
     keys = ("version", "id", "mission", "px4", "radio", "dock", "parameters")
@@ -116,9 +130,9 @@ def load_companion(path: Path) -> Companion:
         uav = read_name(top.values["id"], ("id",), mistakes)
     top.require("mission", "mission.yaml")
     mission_path = path.parent / Path(_text(top, "mission")).expanduser()
-    px4 = _px4(top.section("px4", ("namespace", "domain", "serial", "baud", "udp")))
-    radio_fields = top.section("radio", ("network", "domain", "peers", "displays"))
-    radio = _radio(radio_fields)
+    px4 = _px4(top.section("px4", ("namespace", "domain", "serial", "baud", "udp", "interface")))
+    radio_fields = top.section("radio", ("network", "domain", "peers", "displays", "key"))
+    radio = _radio(radio_fields, path.parent)
     if radio.domain == px4.domain and not mistakes:
         radio_fields.note("domain", f"must differ from px4.domain, which is also {px4.domain}")
     parameters = _parameters(top.section("parameters", (*PARAMETERS, "auto_start")))
@@ -141,16 +155,22 @@ def _px4(fields: Fields) -> Px4Config:
         fields.note("udp", "cannot go with serial; keep the link that PX4 uses")
     elif "baud" in fields and "serial" not in fields:
         fields.note("baud", "needs serial: the device, such as /dev/ttyAMA0")
+    interface = _text(fields, "interface")
+    if interface and "udp" not in fields:
+        fields.note("interface", "needs udp: the agent's port, such as 8888")
+    elif interface and not re.fullmatch(r"[A-Za-z][\w.-]{0,14}", interface, re.ASCII):
+        fields.note("interface", f"must be a device such as eth0, but is {shown(interface)}")
     return Px4Config(
         namespace,
         _whole(fields, "domain", Px4Config.domain, _DOMAIN),
         serial,
         _whole(fields, "baud", Px4Config.baud, Bounds(57600, 4_000_000)),
         _whole(fields, "udp", Px4Config.udp, Bounds(1, 65535)),
+        interface,
     )
 
 
-def _radio(fields: Fields) -> RadioConfig:
+def _radio(fields: Fields, folder: Path) -> RadioConfig:
     network = _network(fields) if fields.require("network", "192.168.8.0/24") else None
     peers = tuple(dict.fromkeys(fields.names("peers", MAX_AGENTS)))
     for peer in peers:
@@ -165,7 +185,19 @@ def _radio(fields: Fields) -> RadioConfig:
     if displays not in ("true", "yes", "on", "false", "no", "off"):
         fields.note("displays", f"must be true or false, but is {shown(displays)}")
     domain = _whole(fields, "domain", RadioConfig.domain, _DOMAIN)
-    return RadioConfig(str(network), domain, peers, displays in ("true", "yes", "on"))
+    shows_displays = displays in ("true", "yes", "on")
+    return RadioConfig(str(network), domain, peers, shows_displays, _key_path(fields, folder))
+
+
+def _key_path(fields: Fields, folder: Path) -> str:
+    if "key" not in fields.values:
+        return ""
+    # An empty value must not leave the radio open.
+    value = fields.values["key"]
+    if not (isinstance(value, str) and value.strip().isprintable() and value.strip()):
+        fields.note("key", "must be the path of a file from `cbga keygen`, or be left out")
+        return ""
+    return str((folder / Path(value.strip()).expanduser()).absolute())
 
 
 def _network(fields: Fields) -> ipaddress.IPv4Network | None:

@@ -15,7 +15,7 @@ _VARIABLE = "CBGA_COMPANION"
 class CompanionEnvironment:
     """Fixed at the start, so that a program that is restarted takes no notice of edited files."""
 
-    uav: str
+    uav: str  # empty for an operator's bridge
     folder: str  # of this run, with its copy of the mission
     channel: str
     radio: RadioConfig

@@ -5,11 +5,12 @@ import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
-from cbga_ros.processes import fast_dds
+from cbga_ros.processes import fast_dds, names
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig
 from cbga_ros.processes.flight_options import config_file
 
 _XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
+_GROUP = "239.255.0.1"
 _VISITOR_LEASE_S = 15  # a command whose goodbye is lost is soon forgotten
 
 
@@ -79,6 +80,8 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
             locator = _add(listed, "locator/udpv4")
             _add(locator, "address").text = peer
             _add(locator, "port").text = str(port)
+    else:
+        _use_multicast(root, radio.domain)
     if visitor:
         _find(root, "rtps").remove(_find(root, "participantID"))
         _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
@@ -88,6 +91,18 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
     ElementTree.register_namespace("", _XMLNS)
     text: bytes = ElementTree.tostring(root)
     return text
+
+
+def _use_multicast(root: ElementTree.Element, domain: int) -> None:
+    """Otherwise Fast DDS sends each peer its own copy of each message and each announcement."""
+    _add(_find(root, "builtin"), "avoid_builtin_multicast").text = "false"
+    for topic in (*names.BROADCAST_TOPICS, names.SEALED_TOPIC):
+        reader = _add(root, "data_reader")
+        reader.set("profile_name", topic)
+        locator = _add(reader, "multicastLocatorList/locator/udpv4")
+        _add(locator, "address").text = _GROUP
+        _add(locator, "port").text = str(7401 + 250 * domain)  # as the RTPS standard has it
+        _add(reader, "historyMemoryPolicy").text = "PREALLOCATED_WITH_REALLOC"
 
 
 def _find(parent: ElementTree.Element, tag: str) -> ElementTree.Element:

@@ -48,16 +48,26 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
         len(mission.agents),
         companion.px4.namespace,
     )
-    common = inherited.environment() | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(folder / "ros")}
+    common = _common_environment(inherited)
     onboard = common | onboard_environment(companion.px4)
     agent = agent_command(companion.px4)
     node = [*_module("onboard_node"), "--ros-args", "--params-file", str(parameter_file)]
     return [
         *([Program("agent", agent, common | agent_environment(companion.px4))] if agent else []),
         Program("node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}),
-        Program("radio", _module("radio_node"), common),
+        radio_program(inherited, companion.read_key()),
         Program("recorder", _module("recorder_node"), onboard, optional=True),
     ]
+
+
+def radio_program(inherited: CompanionEnvironment, key: bytes) -> Program:
+    """The one process that holds the key."""
+    return Program("radio", _module("radio_node"), _common_environment(inherited), secret=key)
+
+
+def _common_environment(inherited: CompanionEnvironment) -> dict[str, str]:
+    logs = Path(inherited.folder, "ros")
+    return inherited.environment() | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(logs)}
 
 
 def _module(name: str) -> list[str]:

@@ -14,55 +14,91 @@ from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.checkpoint import new_flight_folder
+from cbga_ros.processes.companion.agent_ports import AgentPorts
 from cbga_ros.processes.companion.config import Companion
+from cbga_ros.processes.companion.interfaces import find_interface
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.programs import Program, Programs
+from cbga_ros.processes.keeper import Keeper
+from cbga_ros.processes.programs import Programs
 from cbga_ros.processes.signals import Stop, stop_on_signals
 
 _TICK_S = 0.2
-_RESTART_EVERY_S = 5.0  # at most, for a program that keeps dying
 _BAD_INPUT = 2
+_OWN_AGENT = (
+    "That needs Linux 5.6, and in a container CAP_SYS_PTRACE. Or name no link under px4, and start "
+    "the agent yourself, behind a firewall"
+)
 
 
 def run_companion(companion: Companion) -> None:
     """Until Ctrl-C or SIGTERM. Raises InputError, before anything starts if it can."""
     mission = companion.load_mission()
     agent_command(companion.px4)
+    companion.read_key()
     # An SSH session drops when the UAV flies out of range, and that must not end the flight.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     with _sole_claim(companion), stop_on_signals() as stop:
         folder = new_flight_folder()
         description = companion_programs(companion, mission, folder)
         _say(f"Starting {companion.id}. Nothing arms until `cbga start`. Logs: {folder}")
+        for notice in _notices(companion):
+            _say(notice)
         logs = _Logs(folder, [program.name for program in description if program.name != "agent"])
         try:
             with Programs(folder) as programs:
-                _keep_running(description, programs, logs, stop)
+                _keep_running(companion, Keeper(programs, description), logs, stop)
         finally:
             logs.show()
 
 
-def _keep_running(description: list[Program], programs: Programs, logs: _Logs, stop: Stop) -> None:
-    stopped, started_s = list(description), dict[str, float]()
+def _notices(companion: Companion) -> Iterator[str]:
+    px4, radio = companion.px4, companion.radio
+    if not radio.key:
+        yield (
+            "warning: there is no radio.key, so anyone on the radio's network can read and command "
+            "the swarm. `cbga keygen` makes one"
+        )
+    elif px4.udp and not px4.interface:
+        yield "Only this computer can reach the agent. For PX4 on Ethernet, set px4.interface"
+    elif not (px4.udp or px4.serial):
+        yield "If an agent that you start listens on UDP, close its port to the radio yourself"
+    if (found := find_interface(radio.network)) and found.name == px4.interface:
+        yield "warning: px4.interface is the radio's, so anyone on the radio can reach the agent"
+
+
+def _keep_running(companion: Companion, keeper: Keeper, logs: _Logs, stop: Stop) -> None:
+    ports: AgentPorts | None = None
+    is_first = True
     while not stop.is_set():
-        now_s = time.monotonic()
-        for program in list(stopped):
-            if program.name not in started_s or now_s > started_s[program.name] + _RESTART_EVERY_S:
-                programs.start(program)
-                stopped.remove(program)
-                started_s[program.name] = now_s
+        try:
+            for program, pid in keeper.start_due():
+                if program.name == "agent" and (companion.radio.key or companion.px4.interface):
+                    ports = AgentPorts(pid, companion.px4)
+                    ports.close_at_once()
+            if ports:
+                ports.close_new()
+        except OSError as error:
+            if ports is None:
+                raise
+            text = f"cannot close the agent's ports to the radio: {error.strerror}. {_OWN_AGENT}"
+            if is_first and companion.px4.udp:  # later, it may be in the air
+                raise InputError(text) from error
+            _say(f"warning: {text}")
+            ports = None
+        is_first = False
         time.sleep(_TICK_S)
-        exits = programs.exits()
+        exits = keeper.exits()
         logs.show()
         for ended in exits:
+            if ended.program.name == "agent":
+                ports = None  # its process id may become another's
             if ended.program.name == "node" and ended.status == _BAD_INPUT:
                 raise InputError("the UAV node refused to start; the reason is above")
             if ended.status:
                 _say(str(ended))
             if not ended.program.optional:
                 _say(f"starting the {ended.program.name} again")
-                stopped.append(ended.program)
 
 
 class _Logs:

@@ -10,51 +10,77 @@ from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.mission.model import Mission
-from cbga_ros.mission.writer import fingerprint
 from cbga_ros.processes import domains
+from cbga_ros.processes.bridge.starting import (
+    bridge_environment,
+    hold_bridge,
+    hold_inherited_bridge,
+)
 from cbga_ros.processes.companion import arp_queue, profiles
 from cbga_ros.processes.companion.config import Companion, Px4Config
 from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
 from cbga_ros.processes.companion.programs import agent_command
 from cbga_ros.processes.doctor.findings import (
+    RADIO_MEND,
     Finding,
     autopilot_findings,
     fault,
+    key_findings,
     swarm_findings,
     uav_finding,
 )
 from cbga_ros.processes.doctor.survey import Query, Survey, survey
 from cbga_ros.processes.simulators.installed import AGENT_NAMES
+from cbga_ros.processes.state import default_journal
+from cbga_ros.swarm.loading.store import MissionStore
 
 
 def check_here() -> Iterator[Finding]:
     """Whatever this shell's ROS domain holds: a simulation, some PX4s, or a swarm's radio."""
     domain = domains.current_domain()
-    environment = {}
+    environment, before = {}, None
     if domains.has_simulation(domain):
         environment = profiles.onboard_environment(Px4Config(domain=domain))
+    else:
+        before = hold_inherited_bridge()
     (found,) = survey([(environment, Query())])
     for namespace, autopilot in sorted(found.autopilots.items()):
         yield from autopilot_findings(f"PX4 {namespace}", autopilot)
     for uav, report in sorted(found.uavs.items()):
         yield uav_finding(uav, report)
     yield from swarm_findings(found)
-    if not (found.autopilots or found.uavs or found.senders):
+    is_empty = not (found.autopilots or found.uavs or found.senders or found.keyed)
+    if before and (after := hold_inherited_bridge()):
+        on_key = list(key_findings(before, after))
+        yield from on_key
+        if is_empty and not any(finding.is_fault for finding in on_key):
+            yield fault("peers", "no UAV is heard", RADIO_MEND)
+    elif is_empty:
         yield from _nothing_here(domain)
 
 
 def check_companion(companion: Companion) -> Iterator[Finding]:
     """On a UAV's own computer: its PX4, its node and its radio."""
-    mission, radio = companion.load_mission(), companion.radio
-    yield Finding("files", f"{companion.id} may fly {companion.mission_path}")
+    store = MissionStore(default_journal(companion.id), companion.load_mission(), companion.id)
+    mission, radio = store.mission, companion.radio
+    companion.read_key()
+    which = (
+        "the mission that `cbga load` gave it" if store.edition.token else companion.mission_path
+    )
+    yield Finding("files", f"{companion.id} may fly {which}")
     everyone = tuple(agent.id for agent in mission.agents)
     interface = find_interface(radio.network)
     address = interface.address if interface and interface.has_link else ""
+    before = hold_bridge(companion, os.getpid()) if address and radio.key else None
     with tempfile.TemporaryDirectory() as name:
         query = Query(companion.px4.namespace, origin=mission.rules.origin)
         probes = [(profiles.onboard_environment(companion.px4), query)]
         if address:
-            on_radio = profiles.radio_environment(radio, address, Path(name), visitor=True)
+            on_radio = (
+                bridge_environment(companion)
+                if radio.key
+                else profiles.radio_environment(radio, address, Path(name), visitor=True)
+            )
             exposed = profiles.exposure_environment(companion.px4, address, Path(name))
             probes += [(on_radio, Query(uavs=everyone)), (exposed, Query(expects_something=False))]
         onboard, *outside = survey(probes)
@@ -70,13 +96,17 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
         yield fault("radio", why_off_the_radio(radio.network, interface), mend)
         return
     yield Finding("radio", f"{address}, in ROS domain {radio.domain}")
+    if before:
+        yield from key_findings(before, hold_bridge(companion, os.getpid()))
+    else:
+        yield Finding("key", "there is none, so anyone on the radio can command the swarm")
     if problem := arp_queue.queue_problem(interface.name, radio, len(everyone)):
         yield fault("radio", problem, arp_queue.MEND)
     if outside[1].autopilots and not address.startswith("127."):
         mend = "set UXRCE_DDS_PTCFG to 1 and restart PX4 (1.14: uxrce_dds_client start -l)"
         yield fault("radio", "PX4's topics can be reached from the radio", mend)
     others = [uav for uav in everyone if uav != companion.id or uav in onboard.uavs]
-    yield from swarm_findings(outside[0], others, fingerprint(mission))
+    yield from swarm_findings(outside[0], others, store.fingerprint)
 
 
 def px4_findings(companion: Companion, mission: Mission, onboard: Survey) -> Iterator[Finding]:
@@ -131,6 +161,8 @@ def _why_no_px4(companion: Companion) -> Finding:
         link = f"TX and RX are crossed, UXRCE_DDS_CFG names the port, its baud rate is {px4.baud}"
     elif px4.udp:
         link = f"UXRCE_DDS_AG_IP is this computer, UXRCE_DDS_PRT is {px4.udp}"
+        if companion.radio.key or px4.interface:
+            link += ", px4.interface names the device of its cable"
     mend = f"check that PX4 runs, {link}, and UXRCE_DDS_DOM_ID is {px4.domain}"
     return fault("PX4", "the agent runs, but no PX4 publishes its topics", mend)
 

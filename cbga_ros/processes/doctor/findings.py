@@ -5,12 +5,17 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION
+from cbga_ros.mission.reading.mistakes import counted
+from cbga_ros.processes.bridge.control import Health
 from cbga_ros.processes.doctor.survey import AutopilotReport, Survey, UavReport
+from cbga_ros.radio.seal import Refusal
 
-_SAME_MISSION = "copy one mission file to every UAV, and restart them"
+_SAME_MISSION = "give them all one mission, with `cbga load`"
 _OWN_ID = "give each UAV its own id in its companion file, and restart them"
 _SAME_VERSION = "install one version of cbga_ros everywhere"
-_RADIO = (
+_SAME_KEY = "copy one key to every UAV and to this computer, and name it as radio.key"
+_REPLAYS = "if that is no UAV with a poor link, someone is playing back the radio, to no effect"
+RADIO_MEND = (
     "check that each runs and answers a ping, that radio.network and radio.domain are the same "
     "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
     "UAV's address under radio.peers; from ROS 2 Kilted on, no two may share an /etc/machine-id"
@@ -26,6 +31,7 @@ _MENDS = {
     "arming checks": "QGroundControl names the check, and so does `commander check` on PX4",
     "different mission": _SAME_MISSION,
     "the id ": _OWN_ID,
+    "next mission": "try again in a few seconds",
     "just started": "try again in a few seconds",
     "speaks protocol": _SAME_VERSION,
 }
@@ -74,19 +80,36 @@ def uav_finding(uav: str, report: UavReport) -> Finding:
     return fault(uav, report.problem)
 
 
+def key_findings(before: Health, after: Health) -> Iterator[Finding]:
+    """On what a radio with a key has taken and refused between those two times."""
+    if opened := after.opened - before.opened:
+        yield Finding("key", f"{counted(opened, 'packet')} came sealed with this key")
+    counts = Counter(after.refused) - Counter(before.refused)
+    for refusal in (refusal for refusal in Refusal if counts[refusal.name]):
+        mend = _SAME_KEY if refusal is Refusal.WRONG_KEY else _REPLAYS
+        yield fault("key", f"ignored {counts[refusal.name]} that {refusal.value}", mend)
+    if after.keyless:
+        yield fault("key", f"{counted(after.keyless, 'UAV')} on the radio with no key", _SAME_KEY)
+    if not (opened or counts or after.keyless):
+        yield Finding("key", "the radio is silent: nothing came, with this key or any other")
+
+
 def swarm_findings(
     survey: Survey, expected: Collection[str] = (), mission: int | None = None
 ) -> Iterator[Finding]:
     """On who is heard, and by whom. `mission` is the fingerprint that all should have."""
     heard = {*survey.uavs, *(sender.uav for sender in survey.senders)}
     relayed = {uav for report in survey.uavs.values() for uav in report.hears}
+    if survey.keyed:
+        text = f"{counted(survey.keyed, 'computer')} on the radio with a key, but this has none"
+        yield fault("key", text, _SAME_KEY)
     if heard:
         yield Finding("peers", f"heard here: {', '.join(sorted(heard))}")
     if afar := sorted(relayed - heard):
         yield Finding("peers", f"heard only through others: {', '.join(afar)}")
     known = {*expected}.union(*(report.knows for report in survey.uavs.values()))
     if missing := sorted(known - heard - relayed):
-        yield fault("peers", f"not heard: {', '.join(missing)}", _RADIO)
+        yield fault("peers", f"not heard: {', '.join(missing)}", RADIO_MEND)
     for uav in sorted(survey.unanswered):
         mend = "the link is poor, or works one way only: check the antennas and its firewall"
         yield fault("peers", f"{uav} is heard, but does not answer", mend)

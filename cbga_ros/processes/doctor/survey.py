@@ -63,6 +63,7 @@ class Survey:
     autopilots: dict[str, AutopilotReport] = field(default_factory=dict)  # by namespace
     uavs: dict[str, UavReport] = field(default_factory=dict)
     senders: set[Sender] = field(default_factory=set)
+    keyed: int = 0  # radios whose packets are sealed, and so cannot be read from here
 
     @property
     def unanswered(self) -> set[str]:

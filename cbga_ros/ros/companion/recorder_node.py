@@ -1,104 +1,74 @@
 """Records this UAV's own part of the flight, on board."""
 
-import dataclasses
-import math
+from __future__ import annotations
+
 import sys
 import time
 from pathlib import Path
 
 from rclpy.qos import QoSProfile
 
-from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.mission.tasks.parts import whole_of
-from cbga_ros.processes.aircraft_track import AircraftTrack
-from cbga_ros.processes.checkpoint import Checkpoint, save_safely
+from cbga_ros.mission.writer import fingerprint
+from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.processes.companion.environment import CompanionEnvironment
+from cbga_ros.processes.companion.own_part import OwnPart
 from cbga_ros.processes.signals import Stop
 from cbga_ros.results.narration import where_saved
-from cbga_ros.results.record import FlightRecord
-from cbga_ros.results.recorder import Recorder
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.points import from_ros_point
 from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.session import exit_status, quiet_node
-from cbga_ros.swarm.events import EventKind
 
 _LISTEN_EVERY_S = 0.2  # only PX4's newest position is kept
 
 
-class OwnPart:
-    """Collects one UAV's track and events. Its record holds only the tasks that it began."""
+class _Recording:
+    """One mission's record, kept on disk because a real flight ends with the battery pulled."""
 
-    def __init__(self, mission: Mission, uav: str) -> None:
-        agents = tuple(agent for agent in mission.agents if agent.id == uav)
-        self._mission, self._uav = dataclasses.replace(mission, agents=agents), uav
-        self._recorder = Recorder(self._mission)
-        self.track = AircraftTrack(agents[0], mission.rules.origin, self._recorder)
-        self.finished = False
+    def __init__(self, part: OwnPart, path: Path | None) -> None:
+        self.part, self._saved_rows = part, 0
+        self._path = path or new_flight_folder() / "record.json"
+        self._checkpoint = Checkpoint(self._path, part.record)
 
-    @property
-    def rows(self) -> int:
-        """How long its track is."""
-        return self._recorder.rows(self._uav)
+    def keep_up(self, is_final: bool) -> None:
+        if self.part.rows > self._saved_rows and is_final:
+            self._saved_rows = self.part.rows
+            print(where_saved(save_safely(self.part.record(), self._path)))
+        elif self.part.rows > self._saved_rows:
+            self._checkpoint.keep_up()
 
-    def listen(self, listener: Listener) -> None:
-        """Take in what has come. Once the node has finished, only PX4 extends the track."""
-        for state in (state for state in listener.states() if state.uav == self._uav):
-            is_idle = self.finished and state.finished
-            if not (is_idle or math.isnan(state.mission_time_s)):
-                self.track.hear_node(state.mission_time_s, from_ros_point(state.position))
-            self.finished = state.finished
-        for event in listener.events():
-            if event.uav == self._uav:
-                self._recorder.add_event(event)
-
-    def record(self) -> FlightRecord:
-        """So far."""
-        why_not = f"{self._uav} did not finish it in this record; see the swarm's other records"
-        whole = self._recorder.finish(interrupted=not self.finished, why_not=why_not)
-        begun = {event.task for event in whole.events if event.kind is EventKind.TASK_STARTED}
-        begun |= set(filter(None, map(whole_of, begun)))
-        tasks = tuple(
-            dataclasses.replace(task, after=tuple(name for name in task.after if name in begun))
-            for task in self._mission.tasks
-            if task.id in begun
-        )
-        return dataclasses.replace(
-            whole,
-            mission=dataclasses.replace(self._mission, tasks=tasks),
-            tasks={name: outcome for name, outcome in whole.tasks.items() if name in begun},
-            events=tuple(event for event in whole.events if not event.task or event.task in begun),
-        )
+    def next(self, part: OwnPart) -> _Recording:
+        """For a mission that has been loaded: in a new folder, unless nothing has flown yet."""
+        self.keep_up(is_final=True)
+        return _Recording(part, None if self.part.rows else self._path)
 
 
 def _serve(stop: Stop) -> None:
     inherited = CompanionEnvironment.inherited()
-    folder = Path(inherited.folder)
-    part, path = (
-        OwnPart(load_mission(folder / "mission.json"), inherited.uav),
-        folder / "record.json",
-    )
+    uav, folder = inherited.uav, Path(inherited.folder)
+    mission = load_mission(folder / "mission.json")
+    recording = _Recording(OwnPart(mission, fingerprint(mission), uav), folder / "record.json")
     node = quiet_node("recorder")
-    listener = Listener(node, [inherited.uav], QoSProfile(depth=200))
+    listener = Listener(node, [uav], QoSProfile(depth=200))
     autopilot = Px4Listener(
         node,
         inherited.px4_namespace,
-        lambda sent: part.track.hear_autopilot(sent, time.monotonic()),
+        lambda sent: recording.part.track.hear_autopilot(sent, time.monotonic()),
     )
-    checkpoint = Checkpoint(path, part.record)  # a real flight ends with the battery being pulled
-    saved_rows, is_last = 0, False
+    is_last = False
     while not is_last:
-        was_finished, is_last = part.finished, stop.is_set()
+        was_finished, is_last = recording.part.finished, stop.is_set()
         time.sleep(_LISTEN_EVERY_S)  # also lets the last events follow the last state
+        if loaded := listener.loaded():
+            recording = recording.next(OwnPart(*loaded, uav))
+        part = recording.part
         autopilot.poll()
-        part.listen(listener)
-        is_down = was_finished and part.finished and not part.track.is_armed
-        if part.rows > saved_rows and (is_last or is_down):
-            saved_rows = part.rows
-            print(where_saved(save_safely(part.record(), path)))
-        elif part.rows > saved_rows:
-            checkpoint.keep_up()
+        for state in (state for state in listener.states() if state.uav == uav):
+            part.hear_state(state.mission_time_s, from_ros_point(state.position), state.finished)
+        for event in listener.events():
+            part.hear_event(event)
+        recording.keep_up(is_last or (was_finished and part.finished and not part.track.is_armed))
     node.destroy_node()
 
 

@@ -1,4 +1,4 @@
-"""All that may cross the radio, apart from the swarm's three topics. Both processes go by this."""
+"""All that may cross the radio. The node, the radio and the bridge go by this."""
 
 from typing import Any
 
@@ -8,16 +8,23 @@ from rclpy.qos import QoSProfile
 
 from cbga_ros.msg import Event, UavState
 from cbga_ros.processes import names
-from cbga_ros.ros.session import latched
+from cbga_ros.ros.conversion import ros_type
+from cbga_ros.ros.service_types import SERVICES
+from cbga_ros.ros.session import best_effort, latched
+from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.ros.uav.reporter import EVENTS_QOS
-from cbga_ros.ros.uav.services import REQUESTS
-from cbga_ros.srv import GetIncidents, GetStatus, Submit
+
+_QUEUE = 128
+
+
+def broadcasts() -> dict[str, tuple[Any, QoSProfile]]:
+    """The swarm's own topics."""
+    return {topic: (ros_type(kind), best_effort(_QUEUE)) for kind, topic in TOPICS.items()}
 
 
 def services(uav: str) -> dict[str, Any]:
     """The type of each of the operator's services, by name."""
-    kinds = {"status": GetStatus, "incidents": GetIncidents} | dict.fromkeys(REQUESTS, Submit)
-    return {names.service(names.ros_name(uav), name): kind for name, kind in kinds.items()}
+    return {names.service(names.ros_name(uav), name): kind for name, kind in SERVICES.items()}
 
 
 def displays(uav: str) -> dict[str, tuple[Any, QoSProfile]]:

@@ -1,14 +1,16 @@
 """Calls the UAVs' services over a radio that loses requests and replies."""
 
 import math
+import os
 import time
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from cbga_ros.processes import names
-from cbga_ros.srv import GetIncidents, GetStatus, Submit
+from cbga_ros.processes import domains, names
+from cbga_ros.processes.bridge.starting import hold_inherited_bridge
+from cbga_ros.ros.service_types import NO_ANSWER, SERVICES
 
 PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
 SETTLE_S = 1.0  # for DDS to discover a UAV that no other has heard of
@@ -44,7 +46,7 @@ class Calls:
         name, now_s = names.service(uav, service), time.monotonic()
         due_s, futures = self._open.get(name, (-math.inf, []))
         for future in futures:
-            if future.done():
+            if future.done() and getattr(future.result(), "message", "") != NO_ANSWER:
                 self._open[name] = now_s + _POLL_S, []
                 return future.result()
         if now_s >= due_s and self.connect(uav, service):
@@ -63,6 +65,23 @@ class Calls:
     def _client(self, uav: str, service: str) -> Any:
         name = names.service(uav, service)
         if name not in self._clients:
-            kind = {"status": GetStatus, "incidents": GetIncidents}.get(service, Submit)
-            self._clients[name] = self._node.create_client(kind, name)
+            self._clients[name] = self._node.create_client(SERVICES[service], name)
         return self._clients[name]
+
+
+def nobody_answers(via: str = "") -> str:
+    """That sentence, with what to try."""
+    domain = domains.current_domain()
+    text = f"{f'{via} does not answer' if via else 'no UAV answers'} in ROS domain {domain}"
+    if not domains.has_simulation(domain) and (health := hold_inherited_bridge()):
+        if health.refused or health.keyless:
+            return f"{text}, but some on the radio do not have this key: see `cbga doctor`"
+        return f"{text}, with this key"
+    if elsewhere := [str(other) for other in domains.simulation_domains() if other != domain]:
+        return (
+            f"{text}. To reach a running simulation, set ROS_DOMAIN_ID to {' or '.join(elsewhere)}"
+        )
+    is_local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+    if is_local and not domains.has_simulation(domain):
+        return f"{text}. To look beyond this computer, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"
+    return text

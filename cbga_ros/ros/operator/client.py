@@ -12,8 +12,9 @@ from rclpy.node import Node
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes import domains, names
+from cbga_ros.processes.bridge.starting import hold_inherited_bridge
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls
+from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls, nobody_answers
 from cbga_ros.ros.operator.delivery import RELAY_S, Delivery, OrderBroadcast
 from cbga_ros.ros.operator.status import merge_status
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
@@ -25,17 +26,26 @@ _URGENT = ("pause", "return", "land")
 
 
 @contextlib.contextmanager
-def operator(via: str) -> Iterator[Operator]:
+def operator_node() -> Iterator[Node]:
     """Join the current domain. A simulation there is reached alone, whatever else shares it."""
     domain = domains.current_domain()
     if domains.has_simulation(domain):
         domains.confine(os.environ, domain)
+    else:
+        hold_inherited_bridge()
     with ros_context(NO_LOG_FILE):
         node = quiet_node(f"operator_{os.getpid()}")
         try:
-            yield Operator(node, via)
+            yield node
         finally:
             node.destroy_node()
+
+
+@contextlib.contextmanager
+def operator(via: str) -> Iterator[Operator]:
+    """On a node of its own."""
+    with operator_node() as node:
+        yield Operator(node, via)
 
 
 class Operator:
@@ -110,7 +120,7 @@ class Operator:
                 if response := calls.attempt(uav, order, Submit.Request()):
                     return uav, self._receipt(response)
             calls.wait()
-        raise SwarmError(_nobody_answers(self._via))
+        raise SwarmError(nobody_answers(self._via))
 
     def _request(self, uav: str, service: str, subject: str) -> str:
         request = Submit.Request(subject=subject.encode(errors="replace").decode())
@@ -163,7 +173,7 @@ class Operator:
                 break
             calls.wait()
         if not answers:
-            raise SwarmError(_nobody_answers(self._via))
+            raise SwarmError(nobody_answers(self._via))
         return answers
 
     def _receipt(self, response: Any) -> str:
@@ -181,16 +191,3 @@ def _expected(answers: dict[str, Any]) -> set[str]:
 
 def _no_longer_answers(uav: str) -> str:
     return f"{uav} no longer answers. It is safe to repeat the command."
-
-
-def _nobody_answers(via: str) -> str:
-    domain = domains.current_domain()
-    text = f"{f'{via} does not answer' if via else 'no UAV answers'} in ROS domain {domain}"
-    if elsewhere := [str(other) for other in domains.simulation_domains() if other != domain]:
-        return (
-            f"{text}. To reach a running simulation, set ROS_DOMAIN_ID to {' or '.join(elsewhere)}"
-        )
-    is_local = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
-    if is_local and not domains.has_simulation(domain):
-        return f"{text}. To look beyond this computer, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"
-    return text

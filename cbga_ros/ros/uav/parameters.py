@@ -13,8 +13,7 @@ from cbga_ros.allocation.settings import Algorithm, AllocationSettings
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
-from cbga_ros.processes.names import ros_name
-from cbga_ros.results.storage import state_folder
+from cbga_ros.processes.state import default_journal
 
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text, in quotes"}
 
@@ -96,8 +95,7 @@ class Parameters:
 
     def journal_path(self) -> Path:
         """Where the journal is kept."""
-        default = state_folder() / "journals" / f"{ros_name(self.id)}.json"
-        return Path(self.journal).expanduser() if self.journal else default
+        return Path(self.journal).expanduser() if self.journal else default_journal(self.id)
 
 
 def declare_parameters(node: Node) -> Parameters:

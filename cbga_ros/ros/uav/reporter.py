@@ -41,6 +41,12 @@ class Reporter:
         self._waypoints_ahead: tuple[Point, ...] | None = None
         self._problem = ""
 
+    def begin_anew(self) -> None:
+        """For another mission: a late subscriber must not get the last one's events."""
+        self._node.destroy_publisher(self._events)
+        self._events = self._node.create_publisher(ros_type(Event), "events", EVENTS_QOS)
+        self._waypoints_ahead = None
+
     def event(self, event: Event) -> None:
         """Publish and log it."""
         message = to_ros(event)
@@ -68,12 +74,12 @@ class Reporter:
             self._node.get_logger().warning(snapshot.problem)
         self._problem = snapshot.problem
 
-    def overview(self, snapshot: Snapshot, swarm: list[PeerView]) -> None:
+    def overview(self, snapshot: Snapshot, swarm: list[PeerView], refused_packets: int) -> None:
         """Publish what changes slowly."""
         if snapshot.waypoints:
             self._publish_path(snapshot)
         if self._diagnostics:
-            status = _diagnose(self._uav, snapshot, swarm)
+            status = _diagnose(self._uav, snapshot, swarm, refused_packets)
             self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[status]))
 
     def state_message(self, snapshot: Snapshot) -> Any:
@@ -104,7 +110,7 @@ class Reporter:
         return Header(stamp=self._node.get_clock().now().to_msg(), frame_id=FRAME)
 
 
-def _diagnose(uav: str, snapshot: Snapshot, swarm: list[PeerView]) -> Any:
+def _diagnose(uav: str, snapshot: Snapshot, swarm: list[PeerView], refused_packets: int) -> Any:
     lost = [peer.uav for peer in swarm if peer.presumed_lost]
     phase = snapshot.phase.name.lower()
     level, message = DiagnosticStatus.OK, phase
@@ -120,6 +126,7 @@ def _diagnose(uav: str, snapshot: Snapshot, swarm: list[PeerView]) -> Any:
         "peers": str(sum(peer.uav != uav for peer in swarm) - len(lost)),
         "lost peers": ", ".join(lost),
         "ignored messages": str(snapshot.ignored_messages),
+        "refused packets": str(refused_packets),
     }
     return DiagnosticStatus(
         level=level,

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -13,12 +13,13 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.msg import Peer
 from cbga_ros.processes import names
 from cbga_ros.ros.points import or_nan, to_ros_point
+from cbga_ros.ros.service_types import REQUESTS, SERVICES
 from cbga_ros.ros.session import surviving
-from cbga_ros.srv import GetIncidents, GetStatus, Submit
+from cbga_ros.ros.uav.flight import Flight
 from cbga_ros.swarm.orders import Order
 
-REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
 BRIEF = "/brief"  # ends the receipt of a caller who can spare the radio the lists of tasks
+_ADDED_AT_ONCE = 20
 _TASK_STATES = ("open", "booked", "done", "cancelled")
 
 
@@ -28,39 +29,50 @@ class Services:
     def __init__(
         self,
         node: Node,
-        uav: Agent[Any],
         uav_id: str,
-        fleet: Sequence[str],
+        flight: Callable[[], Flight],
         now_s: Callable[[], float],
         state: Callable[[], Any],
     ) -> None:
-        self._node, self._uav, self._now_s, self._state = node, uav, now_s, state
-        self._fleet = fleet
-        requests: dict[str, Callable[[str], str]] = {
-            "add_task": uav.add_task,
-            "cancel_task": uav.cancel_task,
-            **{order.value: functools.partial(uav.order, order) for order in Order},
+        self._node, self._flight, self._now_s, self._state = node, flight, now_s, state
+        answers: dict[str, Callable[[Any, Any], Any]] = {
+            "status": self._answer_status,
+            "incidents": self._answer_incidents,
+            "added": self._answer_added,
+            **{name: functools.partial(self._answer_request, name) for name in REQUESTS},
         }
-        me = names.ros_name(uav_id)
-        for name in REQUESTS:
-            answer = functools.partial(self._answer_request, requests[name])
-            node.create_service(Submit, names.service(me, name), answer)
-        node.create_service(GetStatus, names.service(me, "status"), self._answer_status)
-        node.create_service(GetIncidents, names.service(me, "incidents"), self._answer_incidents)
+        for name, kind in SERVICES.items():
+            node.create_service(kind, names.service(names.ros_name(uav_id), name), answers[name])
+
+    @property
+    def _uav(self) -> Agent[Any]:
+        return self._flight().agent
 
     def _answer_incidents(self, _: Any, response: Any) -> Any:
         response.incidents = self._uav.incidents()
         return response
 
-    def _answer_request(self, act: Callable[[str], str], request: Any, response: Any) -> Any:
+    def _answer_added(self, request: Any, response: Any) -> Any:
+        tasks = self._uav.added_tasks()
+        response.tasks, response.count = tasks[request.first :][:_ADDED_AT_ONCE], len(tasks)
+        return response
+
+    def _answer_request(self, name: str, request: Any, response: Any) -> Any:
         response.message = "the request could not be handled: see the node's log"
         with surviving(self._node):
             try:
-                response.receipt = act(request.subject)
+                response.receipt = self._act(name, request.subject)
                 response.accepted, response.message = True, ""
             except InputError as refusal:
                 response.message = str(refusal)
         return response
+
+    def _act(self, name: str, subject: str) -> str:
+        if name == "add_task":
+            return self._uav.add_task(subject)
+        if name == "cancel_task":
+            return self._uav.cancel_task(subject)
+        return self._uav.order(Order(name), subject)
 
     def _answer_status(self, request: Any, response: Any) -> Any:
         with surviving(self._node):
@@ -71,7 +83,7 @@ class Services:
         response.state = self._state()
         response.swarm = [_peer(view) for view in self._uav.swarm(self._now_s())]
         heard = {peer.uav for peer in response.swarm}
-        response.unheard = [uav for uav in self._fleet if uav not in heard]
+        response.unheard = [a.id for a in self._flight().mission.agents if a.id not in heard]
         states = {} if request.receipt.endswith(BRIEF) else self._uav.task_states()
         for wanted in _TASK_STATES:
             tasks = [task for task, state in states.items() if state == wanted]

@@ -13,7 +13,7 @@ from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.flight_options import config_file
 from support.ros.companions import ORIGIN, Computer
 from support.ros.network import NETWORK, Network, limit_send_buffers
-from support.swarm import descendants, mission, until
+from support.swarm import mission, until
 
 pytest.importorskip("rclpy")
 
@@ -103,8 +103,7 @@ def test_peers_that_have_left_cost_a_neighbour_no_beacon(tmp_path):
         for host, process in zip(hosts, radios, strict=True):
             network.set_link(host, up=False)
             process.kill()
-        (pid,) = (pid for pid, argv in descendants(a.process.pid).items() if RADIO in argv)
-        limit_send_buffers(pid, STOCK_WMEM_MAX)
+        limit_send_buffers(a.process_id("radio_node"), STOCK_WMEM_MAX)
         a.host.shell("ip neighbour flush dev radio")  # as Linux would within a minute
         before = share_lost(network, a.host, b.host)
         assert MEND in a.cbga("doctor", a.file)[1]

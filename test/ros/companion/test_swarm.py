@@ -8,7 +8,7 @@ import signal
 import pytest
 
 from cbga_ros.cli.main import main
-from support.ros.companions import ORIGIN, READY, Computer
+from support.ros.companions import ORIGIN, READY, Computer, aircraft, finish
 from support.ros.network import Network
 from support.swarm import descendants, is_running, mission, until
 
@@ -22,26 +22,15 @@ TASKS = [
 MISSION = mission(PADS, TASKS, origin=ORIGIN)
 
 
-def aircraft(network, folder, uav, pad, document=MISSION, **settings):
-    computer = Computer(network.add_host(), folder, uav, document, **settings)
-    computer.start_vehicle(pad)
-    computer.start_companion()
-    return computer
-
-
 def bytes_per_s(frames, since_s):
     return sum(len(f.data) for f in frames if f.time_s >= since_s) / (frames[-1].time_s - since_s)
-
-
-def finish(process):
-    return process.communicate()[0], process.returncode
 
 
 def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path):
     radio = {"peers": ["10.77.0.11", "10.77.0.12", "10.77.0.13"]}
     with Network(tmp_path, loss=0.3) as network:
         swarm = [
-            aircraft(network, tmp_path / uav, uav, pad, radio=radio)
+            aircraft(network, tmp_path / uav, uav, pad, MISSION, radio=radio)
             for uav, pad in zip("abc", PADS, strict=True)
         ]
         laptop = Computer(network.add_host(), tmp_path / "laptop", "a", MISSION, radio=radio)
@@ -84,9 +73,9 @@ def test_each_mistake_in_a_set_up_blocks_the_start_and_the_doctor_names_it(tmp_p
     edited = mission(PADS, TASKS[:1], origin=ORIGIN)
     apart = {"domain": 43}  # so that the two pairs do not meet
     with Network(tmp_path) as network:
-        a = aircraft(network, tmp_path / "a", "a", PADS[0])
-        twin = aircraft(network, tmp_path / "twin", "a", (0, 50, 0))
-        b = aircraft(network, tmp_path / "b", "b", PADS[1], radio=apart)
+        a = aircraft(network, tmp_path / "a", "a", PADS[0], MISSION)
+        twin = aircraft(network, tmp_path / "twin", "a", (0, 50, 0), MISSION)
+        b = aircraft(network, tmp_path / "b", "b", PADS[1], MISSION, radio=apart)
         c = aircraft(network, tmp_path / "c", "c", PADS[2], edited, radio=apart)
         c.start_vehicle(PADS[2])
         a.await_output("\na is also the id of another UAV")
@@ -117,13 +106,12 @@ def test_a_companion_outlasts_a_late_radio_a_dead_node_and_a_dropped_terminal(tm
         uav = Computer(host, tmp_path / "a", "a", MISSION, radio={"displays": True})
         uav.start_companion()
         uav.await_output("waiting for the radio")
+        assert "warning: there is no radio.key" in uav.output
         status, output = uav.cbga("companion", uav.file)
         assert status == 1 and f"(process {uav.process.pid}) already commands" in output
 
         uav.process.send_signal(signal.SIGHUP)
-        for pid, argv in descendants(uav.process.pid).items():
-            if "cbga_ros.ros.companion.onboard_node" in argv:
-                os.kill(pid, signal.SIGKILL)
+        os.kill(uav.process_id("onboard_node"), signal.SIGKILL)
         uav.await_output("node died (signal 9")
         host.shell("ip address add 10.77.0.99/24 dev radio")
         uav.await_output("on the radio as 10.77.0.99")

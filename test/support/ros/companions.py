@@ -7,8 +7,9 @@ import sys
 
 from cbga_ros.processes.companion.config import Px4Config
 from cbga_ros.processes.companion.profiles import onboard_environment
+from cbga_ros.radio.key import create_key
 from support.ros.network import NETWORK
-from support.swarm import CBGA, until
+from support.swarm import CBGA, descendants, until
 
 ORIGIN = {"lat": 47.4, "lon": 8.5}
 READY = "waiting for the order to start"
@@ -57,16 +58,25 @@ class Computer:
         except AssertionError as error:
             raise AssertionError(f"{error}\n{self.output}") from None
 
-    def record(self):
-        (path,) = self.folder.glob("state/cbga/flights/*/record.json")
-        return json.loads(path.read_text())
+    def record_files(self):
+        """Oldest first."""
+        return sorted(self.folder.glob("state/cbga/flights/*/record.json"))
 
-    def begin(self, *words):
+    def record(self):
+        return json.loads(self.record_files()[-1].read_text())
+
+    def process_id(self, module):
+        """Of one of the companion's programs."""
+        name = f"cbga_ros.ros.companion.{module}"
+        (pid,) = (pid for pid, argv in descendants(self.process.pid).items() if name in argv)
+        return pid
+
+    def begin(self, *words, program=CBGA):
         """Start a `cbga` command in a shell that is on the radio."""
         script = f"""
             export XDG_STATE_HOME={shlex.quote(self.environment["XDG_STATE_HOME"])}
             eval "$({shlex.join([*CBGA, "env", str(self.file)])})"
-            exec {shlex.join([*CBGA, *map(str, words)])}
+            exec {shlex.join([*program, *map(str, words)])}
         """
         argv = self.host.command("sh", "-c", script)
         return subprocess.Popen(argv, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
@@ -76,3 +86,30 @@ class Computer:
         process = self.begin(*words)
         output, _ = process.communicate()
         return process.returncode, output
+
+    def status(self):
+        """Asked again, as an operator would, until a UAV answers."""
+
+        def answer():
+            status, output = self.cbga("status", "--json")
+            return status == 0 and json.loads(output.splitlines()[-1])
+
+        return until(answer, "a status")
+
+
+def aircraft(network, folder, uav, pad, document, **settings):
+    """A running companion on a host of its own, with a built-in vehicle."""
+    computer = Computer(network.add_host(), folder, uav, document, **settings)
+    computer.start_vehicle(pad)
+    computer.start_companion()
+    return computer
+
+
+def finish(process):
+    """The output and the exit status of what `begin` has started."""
+    return process.communicate()[0], process.returncode
+
+
+def new_key(path):
+    create_key(path)
+    return str(path)

@@ -44,11 +44,21 @@ class Frame:
     @property
     def samples(self):
         """The writer and the sequence number of each message of a user's DDS topic in it."""
+        return [(writer, number) for _, writer, number in self._data_submessages()]
+
+    def renumbered(self, by):
+        """Its bytes, with sequence numbers that make DDS take each message for a new one."""
+        data = bytearray(self.data)
+        for at, _, number in self._data_submessages():
+            struct.pack_into("<I", data, at + _SUBMESSAGE.size - 4, number + by)
+        return bytes(data)
+
+    def _data_submessages(self):
         at = 62 if self.data[42:46] == b"RTPS" else len(self.data)
         while at + 24 <= len(self.data):
             kind, length, writer, number = _SUBMESSAGE.unpack_from(self.data, at)
             if kind == 0x15 and writer[3] < 0xC0:  # DATA, and not of discovery
-                yield writer, number
+                yield at, writer, number
             at += 4 + (length or len(self.data))
 
     @property
@@ -71,6 +81,7 @@ class Host:
         cleanup.enter_context(holder)
         assert holder.stdout.readline()
         self.pid = holder.pid
+        cleanup.callback(self._end_bridges)
         self.shell("ip link set lo up; echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 || :")
         # Fast DDS 3 takes computers with one machine id for one computer.
         self.shell(f"""
@@ -78,6 +89,25 @@ class Host:
             file=$(mktemp); echo {secrets.token_hex(16)} >$file
             mount --bind $file /etc/machine-id; rm $file
         """)
+
+    def bridges(self):
+        """The ids of those that commands on this host have left running."""
+        own, found = os.readlink(f"/proc/{self.pid}/ns/net"), []
+        for folder in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                is_here = os.readlink(folder / "ns/net") == own
+                if is_here and b"cbga_ros.ros.bridge.node" in (folder / "cmdline").read_bytes():
+                    found.append(int(folder.name))
+        return found
+
+    def _end_bridges(self):
+        for pid in self.bridges():
+            os.kill(pid, signal.SIGINT)
+
+    def play(self, frames):
+        """Put whole Ethernet frames on the air, some hundreds a second."""
+        argv = self.command(sys.executable, "-I", __file__, "--play")
+        subprocess.run(argv, input="\n".join(f.hex() for f in frames), text=True, check=True)
 
     def command(self, *argv):
         return ["nsenter", f"--target={self.pid}", "--net", "--mount", "--wd", *map(str, argv)]
@@ -202,5 +232,14 @@ def _tap(path):
                 file.write(_ROW.pack(time.monotonic(), len(frame)) + frame)
 
 
+def _play():
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as radio:
+        radio.bind(("radio", 0))
+        own = radio.getsockname()[4]  # or the switch would learn that the victim is here
+        for frame in map(bytes.fromhex, sys.stdin):
+            radio.send(frame[:6] + own + frame[12:40] + b"\0\0" + frame[42:])  # no UDP checksum
+            time.sleep(0.002)
+
+
 if __name__ == "__main__":
-    _tap(sys.argv[1])
+    _play() if sys.argv[1] == "--play" else _tap(sys.argv[1])

@@ -1,0 +1,88 @@
+"""The socket by which commands find a bridge, keep it running and ask how it fares."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import socket
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cbga_ros.processes.errors import SwarmError
+
+_PATIENCE_S = 20.0  # while the bridge starts
+_MAX_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class Health:
+    """The counts of a radio with a key, since it started."""
+
+    opened: int = 0
+    refused: dict[str, int] = field(default_factory=dict)  # by the name of the `Refusal`
+    keyless: int = 0  # UAVs that are on the radio now with no key
+
+
+def ask(domain: int, identity: str, holder: int) -> Health | None:
+    """None if no bridge of that identity runs. One of any other ends."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as link:
+        link.settimeout(_PATIENCE_S)
+        with contextlib.suppress(ConnectionError, TimeoutError):
+            link.connect(_address(domain))
+            if not _is_ours(link):
+                raise SwarmError(f"another user's bridge holds ROS domain {domain} here")
+            link.send(json.dumps([identity, holder]).encode())
+            if answer := link.recv(_MAX_BYTES):
+                return Health(**json.loads(answer))
+    return None
+
+
+class Control:
+    """The bridge's end. Raises OSError if another has the domain."""
+
+    def __init__(self, domain: int, identity: str) -> None:
+        self._identity = identity
+        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._socket.bind(_address(domain))
+        self._socket.listen()
+        self._socket.setblocking(False)
+        self._holders: dict[int, str] = {}  # with the time of its start, as ids are used again
+        self.is_replaced = False
+
+    def answer(self, health: Callable[[], Any]) -> None:
+        """Whoever waits."""
+        with contextlib.suppress(OSError, ValueError):
+            link, _ = self._socket.accept()
+            with link:
+                link.settimeout(1.0)
+                if _is_ours(link):
+                    identity, holder = json.loads(link.recv(_MAX_BYTES))
+                    self.is_replaced |= identity != self._identity
+                    if not self.is_replaced:
+                        self._holders[holder] = _started(holder)
+                        link.send(json.dumps(health()).encode())
+
+    def is_held(self) -> bool:
+        """Whether any process that has asked for it still runs."""
+        self._holders = {p: at for p, at in self._holders.items() if at and at == _started(p)}
+        return bool(self._holders)
+
+
+def _address(domain: int) -> str:
+    return f"\0cbga_ros/bridge/{domain}"
+
+
+def _is_ours(link: socket.socket) -> bool:
+    _, uid, _ = struct.unpack("3i", link.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+    return bool(uid == os.getuid())
+
+
+def _started(pid: int) -> str:
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[19]
+    except OSError:
+        return ""

@@ -1,0 +1,25 @@
+"""Tells whether the radio keeps up, by what this process has sent and Linux still holds."""
+
+import fcntl
+import os
+import struct
+import termios
+
+from cbga_ros.processes.companion import arp_queue
+from cbga_ros.processes.companion.sockets import udp_sockets
+
+_FULL_BYTES = 4096  # as Linux counts: two or three packets
+
+
+class Backlog:
+    """Make it once DDS has opened its sockets. Each broadcast goes out as `copies` packets."""
+
+    def __init__(self, device: str, copies: int) -> None:
+        self._device, self._limit_bytes = device, _FULL_BYTES * max(copies, 1)
+        self._sockets = list(udp_sockets(os.getpid()))
+
+    def is_full(self) -> bool:
+        """Packets that only wait for an absent peer's hardware address do not count."""
+        answers = (fcntl.ioctl(udp, termios.TIOCOUTQ, bytes(4)) for udp in self._sockets)
+        over_bytes = sum(struct.unpack("i", answer)[0] for answer in answers) - self._limit_bytes
+        return bool(over_bytes > 0 and over_bytes > arp_queue.most_held_bytes(self._device))

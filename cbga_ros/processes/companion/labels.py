@@ -1,0 +1,19 @@
+"""What passes the channel to a radio process, besides topics and calls under their own names."""
+
+from cbga_ros.processes import names
+
+ANSWER = "answer"  # with the serial of its call
+HELLO = "hello"  # a UAV's id, and whether it offers its displays
+WANT = "want"  # the displays that an operator's program has subscribed to
+HEALTH = "health"  # from the radio process itself: its counts
+
+_BEACON, _NEWS, *_BULK = names.BROADCAST_TOPICS
+
+
+def rank(label: str) -> int:
+    """Beacons first, then calls and news, then bids and missions, and displays last."""
+    if label == _BEACON:
+        return 0
+    if label in _BULK:
+        return 2
+    return 1 if label.startswith((names.SWARM, ANSWER, HELLO, WANT)) else 3

@@ -1,0 +1,11 @@
+"""Where a UAV keeps what must outlast its node."""
+
+from pathlib import Path
+
+from cbga_ros.processes.names import ros_name
+from cbga_ros.results.storage import state_folder
+
+
+def default_journal(uav: str) -> Path:
+    """A mission that was loaded lies beside it."""
+    return state_folder() / "journals" / f"{ros_name(uav)}.json"

@@ -1,0 +1,48 @@
+"""The one DDS topic of a radio with a key, as plain packets."""
+
+import struct
+
+from rclpy.node import Node
+
+from cbga_ros.msg import Sealed
+from cbga_ros.processes.names import SEALED_TOPIC
+from cbga_ros.radio.seal import counter_of
+from cbga_ros.ros.polling import Polled
+from cbga_ros.ros.session import best_effort
+
+_CDR = struct.Struct("<4sI")  # the encapsulation, and the length of the message's one array
+_LITTLE_ENDIAN = b"\0\1\0\0"
+_QUEUE = 512  # also bounds the time that a flood can take from one step
+
+
+class SealedTopic:
+    """No deserialiser ever sees what arrives."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(Sealed, SEALED_TOPIC, best_effort(1))
+        self._inlet = self._subscribe()
+        self.misnumbered = 0  # packets whose number in DDS's own header is not the sealed one
+
+    def send(self, packet: bytes) -> None:
+        """Broadcast it."""
+        padding = bytes(-len(packet) % 4)
+        self._publisher.publish(_CDR.pack(_LITTLE_ENDIAN, len(packet)) + packet + padding)
+
+    def receive(self) -> list[bytes]:
+        """What has come since the last call, its own packets included."""
+        packets = []
+        for cdr, info in self._inlet.take_with_info():
+            length = int.from_bytes(cdr[4 : _CDR.size], "little")
+            packets.append(packet := cdr[_CDR.size : _CDR.size + length])
+            number = info.get("publication_sequence_number")  # which Humble does not tell
+            self.misnumbered += number not in (None, counter_of(packet))
+        return packets
+
+    def subscribe_anew(self) -> None:
+        """DDS drops all numbers below the highest that it has seen, and anyone can forge one."""
+        old, self._inlet = self._inlet, self._subscribe()
+        old.close()
+
+    def _subscribe(self) -> Polled:
+        return Polled(self._node, Sealed, SEALED_TOPIC, best_effort(_QUEUE), raw=True)
