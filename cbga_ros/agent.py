@@ -56,7 +56,7 @@ _COUNTER_LEAP = 1000  # more than can have been used since the journal was last 
 Output = TypeVar("Output")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outputs(Generic[Output]):
     """What one step produces."""
 

@@ -87,7 +87,7 @@ class AgentSpec:
         return self.turnaround_s < math.inf
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Stretch:
     """A straight part of a way."""
 
@@ -108,7 +108,7 @@ class Trajectory(Protocol):
         """Whether it has come to rest at its end."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Progress:
     """What a UAV at work flies now, or how its work ended."""
 
@@ -237,12 +237,12 @@ class Task(abc.ABC):
         """The task, with the defaults that depend on the fleet's speeds and batteries."""
         return self
 
-    @property
+    @cached_property
     def exit(self) -> Point:
         """Where the work ends."""
         return self.points[-1]
 
-    @property
+    @cached_property
     def least_team_size(self) -> int:
         """No team of this task has fewer members."""
         return self.team_size or max(map(self.equipment.count, self.equipment), default=1)

@@ -1,10 +1,14 @@
-"""What UAVs tell each other in flight. Each class mirrors its file in `msg/`."""
+"""What UAVs tell each other in flight. Each class mirrors its file in `msg/`.
+
+None is ever changed. Those made at every tick are not frozen only because that is slow.
+"""
 
 from __future__ import annotations
 
 import enum
 import math
-from dataclasses import dataclass, replace
+import operator
+from dataclasses import dataclass, fields
 
 from cbga_ros.allocation.consensus.envelope import Envelope
 from cbga_ros.mission.model import Point
@@ -45,7 +49,7 @@ class FactKind(enum.IntEnum):
     SUCCEEDED = 8  # subject: the task; detail: the job, the time and the author's result
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Status:
     """One UAV's latest word about itself, relayed across the swarm."""
 
@@ -68,10 +72,13 @@ class Status:
 
     def aged(self, age_s: float) -> Status:
         """The same status, as a relay passes it on."""
-        return replace(self, age_s=age_s)
+        return Status(self.counter, self.token, age_s, *_AFTER_AGE(self))
 
 
-@dataclass(frozen=True, slots=True)
+_AFTER_AGE = operator.attrgetter(*(field.name for field in fields(Status)[3:]))
+
+
+@dataclass(slots=True)
 class Beacon:
     """For neighbours only, several times a second: enough to keep apart and to work together."""
 
@@ -100,7 +107,7 @@ class Fact:
     detail: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class News:
     """Statuses and facts, passed on by whoever hears them."""
 

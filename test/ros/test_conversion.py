@@ -11,6 +11,7 @@ from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Rules
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.ros.conversion import from_ros, ros_type, to_ros
 from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.loading.messages import Load
 from cbga_ros.swarm.messages import Beacon, News
 from support.messages import draw
 
@@ -30,7 +31,7 @@ def assert_size(message, size):
         serialization.deserialize_message(cdr[: size - 1], kind)
 
 
-@pytest.mark.parametrize("kind", [Bids, Beacon, News, Event])
+@pytest.mark.parametrize("kind", [Bids, Beacon, News, Event, Load])
 def test_a_message_comes_back_from_the_wire_as_it_went(kind):
     rng = random.Random(1)
     for _ in range(50):

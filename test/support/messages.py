@@ -14,6 +14,8 @@ def draw(kind, rng):
         return kind(**{name: draw(hint, rng) for name, hint in typing.get_type_hints(kind).items()})
     if issubclass(kind, enum.Enum):
         return rng.choice(list(kind))
+    if kind is bytes:
+        return rng.randbytes(rng.choice([0, 0, 99]))
     return {
         bool: rng.random() < 0.5,
         int: rng.randrange(256),

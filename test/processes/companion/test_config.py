@@ -7,6 +7,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.companion import config
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig, load_companion
 from cbga_ros.processes.flight_options import config_file
+from cbga_ros.radio.key import create_key
 
 LEAST = "id: a\nmission: m.yaml\nradio: {network: 10.0.0.0/24}\n"
 MISSION = "agents: [{id: a, position: [0, 0, 0]}]\ntasks: []\n"
@@ -57,6 +58,8 @@ def test_it_is_read_as_people_write_it(load):
         ("px4: {serial: COM3}", "px4.serial: must be a device"),
         ("px4: {baud: 921600}", "px4.baud: needs serial"),
         ("px4: {udp: 70000}", "px4.udp: must be at most 65535"),
+        ("px4: {interface: eth0}", "px4.interface: needs udp"),
+        ("px4: {udp: 8888, interface: 10.0.1.2}", "px4.interface: must be a device such as eth0"),
         ("px4: {domain: 1.5}", "px4.domain: must be a whole number"),
         ("px4: {namespace: 1st}", "px4.namespace: must be letters"),
         ("px4: {namespace: /uav/fmu}", "px4.namespace: is what comes before /fmu"),
@@ -83,6 +86,9 @@ def test_a_mistake_is_named_with_its_line(load, line, message):
         ("{network: 10.0.0.0/24, peers: [10.0.1.2]}", "10.0.1.2 is not in the network"),
         ("{network: 10.0.0.0/24, domain: 0}", "radio.domain: must differ from px4.domain"),
         ("{network: 10.0.0.0/24, displays: maybe}", "radio.displays: must be true or false"),
+        ("{network: 10.0.0.0/24, key: }", "radio.key: must be the path of a file"),
+        ("{network: 10.0.0.0/24, key: [a]}", "radio.key: must be the path of a file"),
+        ("{network: 10.0.0.0/24, key: cbga-key-1-00}", r"holds a swarm key; [^0]*$"),
     ],
 )
 def test_a_radio_that_could_not_work_is_refused(load, radio, message):
@@ -112,6 +118,16 @@ def test_hardware_needs_a_mission_with_an_origin_and_this_uav(load, tmp_path):
         load(LEAST).load_mission()
     with pytest.raises(InputError, match='has no agent "b", only a'):
         load(LEAST.replace("id: a", "id: b")).load_mission()
+
+
+def test_the_key_is_found_from_the_files_folder_and_must_be_there(load, tmp_path):
+    companion = load("id: a\nmission: m.yaml\nradio: {network: 10.0.0.0/24, key: swarm.key}")
+    with pytest.raises(InputError, match=r"radio\.key: .*swarm\.key: there is no such key"):
+        companion.read_key()
+    create_key(tmp_path / "swarm.key")
+    assert len(companion.read_key()) == 32 and not list(companion.warnings())
+    (tmp_path / "swarm.key").chmod(0o644)
+    assert "chmod 600" in next(companion.warnings())
 
 
 def test_the_parameters_are_the_nodes_own():
