@@ -106,7 +106,8 @@ class ActiveTask:
         """What to do now. Afterwards the task may be done, or `failure` may be set."""
         assert state.position is not None
         if self._work is None:
-            self._choose_station(state.position)
+            if self._mates.uavs:
+                self._choose_station(state.position)
             phase, goal = self._approach(state, forecast, now_s)
             if phase is not Phase.WAITING or not self._team_is_ready(now_s):
                 return phase, goal

@@ -17,7 +17,8 @@ from cbga_ros.execution.traffic import Traffic
 from cbga_ros.execution.unbooked import UnbookedTasks
 from cbga_ros.guidance.goal import Goal
 from cbga_ros.guidance.ownship import Ownship
-from cbga_ros.guidance.pilot import Manoeuvre, Pilot
+from cbga_ros.guidance.pilot import Pilot
+from cbga_ros.guidance.stages import Manoeuvre
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.motion.timing import as_flown

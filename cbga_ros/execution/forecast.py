@@ -1,19 +1,17 @@
 """The forecast: what is left of the plan, and where it puts each UAV from now on."""
 
 import functools
-import itertools
 import math
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan
 from cbga_ros.execution.actions.retries import passed_over
-from cbga_ros.execution.sorties import TURN_MARGIN_S, SortieForecast
+from cbga_ros.execution.itinerary import Itinerary, Stay, add_booking
+from cbga_ros.execution.sorties import SortieForecast
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.motion.timing import Timing, as_flown, timing_of
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock
@@ -24,16 +22,6 @@ from cbga_ros.swarm.peers import Peers
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
 FORECAST_SLACK_S = 2.0
 _WINDOW_CLOSED = "its window closed before a team could start it"
-
-
-class Stay(NamedTuple):
-    """A place where a UAV is expected to stay for a while."""
-
-    position: Point
-    set_out_s: float
-    due_s: float  # it has no reason to be anywhere else from then on
-    leave_s: float
-    arrival_s: float = math.inf  # at a task; it may then await a window or news
 
 
 class Forecast:
@@ -91,21 +79,22 @@ class Forecast:
                 self._at_work.setdefault(status.task, set()).add(uav)
         staffed = [b for b in plan.schedule if b.task in self.open and self._is_staffed(b)]
         for booking in staffed:
-            self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
-        self.begun = [booking for booking in staffed if self._has_begun(booking)]
+            if booking.is_backwards:
+                self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
+        self.begun = [b for b in staffed if b.task in self._at_work and self._has_begun(b)]
         self.ruled_out = self._find_ruled_out(staffed)
         self.bookings: list[Booking] = []  # those that can still be flown, in the common order
         self.start_s: dict[str, float] = {}
         self.end_s: dict[str, float] = {}
         self.teams: dict[str, tuple[str, ...]] = {}
         self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
-        self.stays: dict[str, list[Stay]] = {uav: [] for uav in self.workers}
         self.troubles: set[str] = set()
         self.has_unplanned_stop = False
         self.departures = {
-            uav: self._departure(uav)._replace(land_by_s=status.land_by_s)
+            uav: Departure(*self._departure(uav), status.land_by_s)
             for uav, status in self.workers.items()
         }
+        self._itineraries = {uav: self._itinerary(uav) for uav in self.workers}
         self._forecast(staffed)
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
@@ -117,7 +106,7 @@ class Forecast:
 
     def path(self, uav: str) -> list[Booking]:
         """A UAV's remaining bookings."""
-        return [booking for booking in self.bookings if uav in booking.team]
+        return self._itineraries[uav].bookings if uav in self.workers else []
 
     def awaited_by(self, uav: str) -> list[str]:
         """The open tasks whose ends decide what a UAV does next."""
@@ -146,13 +135,16 @@ class Forecast:
     def stay_at(self, uav: str, time_s: float) -> Stay:
         """The stay at which a UAV should be, or to which it should be flying."""
         # A task of no duration that awaits a teammate is always forecast to end just now.
-        return next(stay for stay in self.stays[uav] if time_s <= stay.leave_s)
+        itinerary = self._itineraries[uav]
+        for stay in itinerary.stays:
+            if time_s <= stay.leave_s:
+                return stay
+        return itinerary.stay_for_good(self._places.waiting_place(self.roster[uav], self.rally))
 
     def position_at(self, uav: str, time_s: float) -> Point:
         """Where a UAV should be."""
-        stays = self.stays[uav]
-        stay = self.stay_at(uav, time_s)
-        index = stays.index(stay)
+        stays, stay = self._itineraries[uav].stays, self.stay_at(uav, time_s)
+        index = stays.index(stay) if stay in stays else len(stays)
         origin = stays[index - 1].position if index else self.workers[uav].position
         direction, distance_m = heading(origin, stay.position)
         flown_m = max(time_s - stay.set_out_s, 0.0) * self.workers[uav].speed_m_s
@@ -162,7 +154,9 @@ class Forecast:
         if not all(map(self.workers.__contains__, booking.team)):
             return False
         task, members = self.open[booking.task], map(self.fleet.__getitem__, booking.team)
-        return all(map(task.can_be_acted_by, members)) or self._has_begun(booking)
+        return (
+            not task.action or all(map(task.can_be_acted_by, members)) or self._has_begun(booking)
+        )
 
     def _find_passed_over(self) -> dict[str, frozenset[str]]:
         found, present = {}, {uav: self.fleet[uav] for uav in self.present}
@@ -206,178 +200,103 @@ class Forecast:
             never = set(blocked)
         return ruled_out
 
-    def _departure(self, uav: str) -> Departure:
+    def _departure(self, uav: str) -> tuple[Point, float]:
         """A leg is timed from rest, so a UAV that is under way is taken to have left earlier."""
         status, timing = self.workers[uav], self.timings[uav]
         since_s = self._heard_s[uav] if uav in self.absent else self.time_s
         task = self.open.get(status.task)
         if task and status.phase == Phase.WORKING:
-            return Departure(task.exit, max(status.free_at_s, since_s))
+            return task.exit, max(status.free_at_s, since_s)
         if status.phase in ON_THE_GROUND:
-            return Departure(status.position, max(status.free_at_s, since_s) + timing.take_off_s)
+            return status.position, max(status.free_at_s, since_s) + timing.take_off_s
         if task is None or status.phase == Phase.TAKING_OFF:
-            return Departure(status.position, since_s)
+            return status.position, since_s
         reach_m = self._places.reach_m(task)
         if status.phase == Phase.WAITING or math.dist(status.position, task.position) < reach_m:
-            return Departure(task.position, since_s - timing.settling_s(task))
+            return task.position, since_s - timing.settling_s(task)
         if ground_distance_m(status.position, task.position) < reach_m:  # over its own station
-            return Departure(
-                (*task.position[:2], status.position[2]), since_s - timing.settling_s(task)
-            )
+            return ((*task.position[:2], status.position[2]), since_s - timing.settling_s(task))
         spec = self.roster[uav]
         transit_m = self._places.transit_height_m(status.position, spec.position[2])
         if status.phase != Phase.EN_ROUTE or status.position[2] < transit_m - 1.0:
-            return Departure(status.position, since_s)
+            return status.position, since_s
         speeding_up_s = min(spec.cruise_m_s, status.speed_m_s) / (2 * spec.acceleration_m_s2)
-        return Departure(status.position, since_s - speeding_up_s)
+        return status.position, since_s - speeding_up_s
+
+    def _itinerary(self, uav: str) -> Itinerary:
+        status, end = self.workers[uav], self.roster[uav].end
+        deadline_s = math.inf if uav in self.absent else status.deadline_s
+        itinerary = Itinerary(
+            uav, self.timings[uav], self.departures[uav], end, deadline_s, self.sorties.get(uav)
+        )
+        # A task that is done is heard of sooner than the status that follows it.
+        itinerary.is_fresh = status.is_fresh and status.task not in self.facts.done
+        return itinerary
 
     def _forecast(self, staffed: list[Booking]) -> None:
-        done = self.facts.done
-        cursors = dict(self.departures)
+        done, itineraries = self.facts.done, self._itineraries
         for booking in self.begun:
-            task = self.open[booking.task]
-            end_s = max(cursors[uav][1] for uav in booking.team)
+            end_s = max(itineraries[uav].time_s for uav in booking.team)
             # If it could lie in the past, a dead teammate would for ever seem to have just left.
             if not self.absent.issuperset(booking.team):
                 end_s = max(end_s, self.time_s)
             self._book(booking, -math.inf, end_s)
             for uav in booking.team:
-                self.stays[uav].append(Stay(task.exit, -math.inf, self._heard_s[uav], end_s))
-                cursors[uav] = Departure(task.exit, end_s, cursors[uav].land_by_s)
-        for booking in staffed:
-            task = self.open[booking.task]
-            if booking.task in self.end_s or booking.task in self.ruled_out:
-                continue
-            ready_s = max(task.earliest_s, self._place_free_s(booking))
-            for name in task.after:
-                ready_s = max(
-                    ready_s, done[name].end_s if name in done else self.end_s.get(name, math.inf)
+                itineraries[uav].finish(
+                    booking, self.open[booking.task].exit, self._heard_s[uav], end_s
                 )
+        for booking in staffed:
+            name = booking.task
+            if name in self.end_s or name in self.ruled_out:
+                continue
+            task = self.open[name]
+            ready_s = task.earliest_s
+            if self.rivals.get(name):
+                ready_s = max(ready_s, self._place_free_s(booking))
+            for before in task.after:
+                end_s = done[before].end_s if before in done else self.end_s.get(before, math.inf)
+                ready_s = max(ready_s, end_s)
             if ready_s < math.inf:
-                self._forecast_booking(booking, cursors, ready_s)
-        for uav, cursor in cursors.items():
-            self._forecast_way_home(uav, cursor)
+                self._forecast_booking(booking, task, ready_s)
+        for uav in self.present:
+            status = self.workers[uav]
+            if itineraries[uav].stays and itineraries[uav].is_late_home():
+                self.troubles.add(f"{uav} is short of battery or time")
+            if itineraries[uav].stays and status.speed_m_s < 0.99 * self.roster[uav].speed_m_s:
+                self.troubles.add(f"{uav} runs late, at {status.speed_m_s:.0f} m/s")
 
-    def _forecast_booking(
-        self, booking: Booking, cursors: dict[str, Departure], ready_s: float
-    ) -> None:
-        """Books it, after the stops that it needs, and moves its members' cursors on."""
-        task, team, timings = self.open[booking.task], booking.team, self.timings
-        place, exit_, work_s = (
-            task.position,
-            task.exit,
-            max([task.work_s(timings[u]) for u in team]),
-        )
-        is_absent = self.absent.issuperset(team)
-        soonest_s = ready_s if is_absent else max(ready_s, self.time_s)
-        limited = {uav: self.sorties[uav] for uav in team if uav in self.sorties}
-        froms, stopping, short = {uav: cursors[uav] for uav in team}, set[str](), set[str]()
-        may_stop = [uav for uav, own in limited.items() if own.may_stop(cursors[uav])]
-        # A plan still names the stop that a UAV has just made.
-        more = [
-            uav
-            for uav in may_stop
-            if uav in booking.stopping and (self.stays[uav] or not self._is_fresh(uav))
-        ]
-        while True:
-            for uav in more:
-                stopping.add(uav)
-                froms[uav] = limited[uav].after_a_stop(cursors[uav])
-            arrivals_s = {
-                uav: at.time_s
-                + timings[uav].leg(at.place, place)[0]
-                + timings[uav].settling_s(task)
-                for uav, at in froms.items()
-            }
-            start_s = max(soonest_s, *arrivals_s.values())
-            ends = dict.fromkeys(team, Departure(exit_, start_s + work_s))
-            if not limited:
-                break
-            for uav, own in limited.items():
-                land_by_s = own.land_by_s(froms[uav], start_s - arrivals_s[uav])
-                ends[uav] = Departure(exit_, start_s + work_s, land_by_s)
-            short = {uav for uav, own in limited.items() if own.is_short(ends[uav])}
-            if not (more := [uav for uav in may_stop if uav in short and uav not in stopping]):
-                break
+    def _forecast_booking(self, planned: Booking, task: Task, ready_s: float) -> None:
+        team = list(map(self._itineraries.__getitem__, planned.team))
+        is_absent = self.absent.issuperset(planned.team)
+        soonest_s = ready_s if is_absent or ready_s > self.time_s else self.time_s
+        booking, start_s, end_s = add_booking(team, planned, task, ready_s, soonest_s)
+        self._book(booking, start_s, end_s)
         if start_s > task.latest_s + FORECAST_SLACK_S and not is_absent:
-            self.troubles.add(f"{booking.task} would miss its window")
-            self.out_of_reach.add(booking.task)
-        if short or any(itertools.starmap(self._is_late_home, ends.items())):
-            self.out_of_reach.add(booking.task)
-        if limited:
-            self._note_sorties(booking, cursors, froms, ends, short, stopping)
-            booking = booking._replace(stopping=tuple(sorted(stopping)))
-        self._book(booking, start_s, start_s + work_s)
-        for uav, arrival_s in arrivals_s.items():
-            due_s = max(ready_s, arrival_s)
-            self.stays[uav].append(
-                Stay(place, froms[uav].time_s, due_s, start_s + work_s, arrival_s)
-            )
-        cursors.update(ends)
-
-    def _is_fresh(self, uav: str) -> bool:
-        status = self.workers[uav]
-        return status.is_fresh and status.task not in self.facts.done  # which is heard sooner
-
-    def _note_sorties(
-        self,
-        booking: Booking,
-        cursors: Mapping[str, Departure],
-        froms: Mapping[str, Departure],
-        ends: Mapping[str, Departure],
-        short: set[str],
-        stopping: set[str],
-    ) -> None:
-        self.troubles.update(f"{uav} is short of battery or time" for uav in short)
-        for uav in stopping:
-            down_s, up_s = self.sorties[uav].on_its_pad_s(cursors[uav]), froms[uav].time_s
-            self.stays[uav].append(Stay(froms[uav].place, cursors[uav].time_s, down_s, up_s))
-            if uav not in booking.stopping:
-                self.troubles.add(f"{uav} needs a battery sooner")
+            self.troubles.add(f"{task.id} would miss its window")
+            self.out_of_reach.add(task.id)
+        for member in team:
+            if member.is_short:
+                self.troubles.add(f"{member.uav} is short of battery or time")
+            if member.is_short or member.is_late_home():
+                self.out_of_reach.add(task.id)
+            if member.stops_first and member.uav not in planned.stopping:
+                self.troubles.add(f"{member.uav} needs a battery sooner")
                 self.has_unplanned_stop = True
-        for uav in self.sorties.keys() & booking.team:
-            self.sorties[uav].note(ends[uav], stops_first=uav in stopping)
 
     def _place_free_s(self, booking: Booking) -> float:
         """When the rivals that have been booked so far will have made room."""
-        if not (rivals := self.rivals.get(booking.task)):
-            return 0.0
-        team = set(booking.team)
-        return max(
-            (
-                self.end_s[rival] + wait_s * (team != set(self.teams[rival]))
-                for rival, wait_s in rivals.items()
-                if rival in self.end_s
-            ),
-            default=0.0,
-        )
+        free_s = 0.0
+        for rival, wait_s in self.rivals[booking.task].items():
+            if rival in self.end_s:
+                free_s = max(
+                    free_s, self.end_s[rival] + wait_s * (booking.team != self.teams[rival])
+                )
+        return free_s
 
     def _book(self, booking: Booking, start_s: float, end_s: float) -> None:
         self.bookings.append(booking)
         self.teams[booking.task] = booking.team
         self.start_s[booking.task], self.end_s[booking.task] = start_s, end_s
-
-    def _is_late_home(self, uav: str, cursor: Departure) -> bool:
-        deadline_s = self.workers[uav].deadline_s
-        if uav in self.absent or deadline_s == math.inf:
-            return False
-        home_s: float = self.timings[uav].landing(cursor.place, self.roster[uav].end).seconds
-        return cursor.time_s + home_s > deadline_s - TURN_MARGIN_S
-
-    def _forecast_way_home(self, uav: str, cursor: Departure) -> None:
-        spec, status = self.roster[uav], self.workers[uav]
-        if self.stays[uav] and uav in self.present:
-            if self._is_late_home(uav, cursor):
-                self.troubles.add(f"{uav} is short of battery or time")
-            if status.speed_m_s < 0.99 * spec.speed_m_s:
-                self.troubles.add(f"{uav} runs late, at {status.speed_m_s:.0f} m/s")
-        waiting_place = self._places.waiting_place(spec, self.rally)
-        due_s = self._arrival_s(uav, cursor, waiting_place)
-        self.stays[uav].append(Stay(waiting_place, cursor.time_s, due_s, math.inf))
-
-    def _arrival_s(self, uav: str, cursor: Departure, place: Point) -> float:
-        leg_s: float = self.timings[uav].leg(cursor.place, place).seconds
-        return cursor.time_s + leg_s
 
     def speed_m_s(self, uav: str) -> float:
         """What it achieves. A status holds fewer digits than a profile."""

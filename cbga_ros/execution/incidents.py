@@ -46,8 +46,8 @@ class IncidentWatch:
         self._look_at_s, rules = now_s + _LOOK_EVERY_S, self._places.rules
         if here[2] > rules.fence.ceiling_m or not self._places.airspace.contains_ground(here):
             self._note_breach(f"{self._me} broke the fence", now_s)
-        for uav, (beacon, sent_at_s, *_) in self._peers.beacons.items():
-            age_s = now_s - sent_at_s
+        for uav, heard in self._peers.beacons.items():
+            beacon, age_s = heard.beacon, now_s - heard.sent_at_s
             if age_s < _FRESH_S and (uav > self._me or not beacon.armed):  # one of the two tells
                 there = moved(beacon.status.position, beacon.velocity_m_s, age_s)
                 if math.dist(here, there) < rules.separation_m:

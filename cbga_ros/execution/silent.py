@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from cbga_ros.guidance.neighbours import Neighbour
+from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height, ground_distance_m, moved, nearest_on_segment
@@ -32,7 +32,9 @@ class FailsafeSpace:
         top_m = self._top_m(beacon)
         sweep = at_height(start, top_m), at_height(stop, top_m)
         nearest = nearest_on_segment(at_height(seen_from, top_m), *sweep)
-        return Neighbour(beacon.status.uav, nearest, -DEEP_M, room_m, sweep=sweep)
+        column = Neighbour(beacon.status.uav, nearest, -DEEP_M, room_m)
+        column.sweep = sweep
+        return column
 
     def column_s(self, beacon: Beacon) -> float:
         """For how long it may stay in that column."""
@@ -52,7 +54,9 @@ class FailsafeSpace:
         room_m = self._places.room_m
         if age_s < way_s and seen_from[2] > top_m - 2 * room_m:
             nearest = nearest_on_segment(seen_from, *sweep)
-            yield Neighbour(beacon.status.uav, nearest, top_m, room_m, sweep=sweep)
+            corridor = Neighbour(beacon.status.uav, nearest, top_m, room_m)
+            corridor.sweep = sweep
+            yield corridor
 
     def over_pad(self, uav: str, pad: Point) -> Neighbour:
         """Where its Return comes down, less what this UAV needs to use its own pad."""

@@ -1,23 +1,25 @@
 """Turns the beacons that were heard, and those that are missing, into neighbours to avoid."""
 
 import math
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Collection
 
 from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
-from cbga_ros.guidance.neighbours import DRIFT_M, Claim, Neighbour
+from cbga_ros.guidance.neighbour import DRIFT_M, Claim, Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
 from cbga_ros.mission.geometry import (
+    ZERO,
     at_height,
+    distance,
     ground_distance_m,
     minus,
     moved,
+    norm,
 )
 from cbga_ros.mission.model import AgentSpec, Point
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
-from cbga_ros.swarm.peers import HeardBeacon, Peers
+from cbga_ros.swarm.peers import Peers
 
 SILENT_S = 3.0
 _COAST_S = 1.0  # a beacon's velocity is trusted for this long
@@ -58,63 +60,69 @@ class Traffic:
         self, point: Point, reach_m: float, now_s: float, mates: Collection[str] = ()
     ) -> list[Neighbour]:
         """The neighbours that may be within `reach_m` of the vertical through `point`."""
-        neighbours = list(self._ways_home(point, reach_m, now_s)) if self._failsafe.returns else []
+        neighbours = self._ways_home(point, reach_m, now_s) if self._failsafe.returns else []
         formations: dict[int, list[Neighbour]] = {}
-        east_m, north_m, _ = point
         for uav, heard in self._peers.beacons.items():
-            position, beacon = heard.beacon.status.position, heard.beacon
-            slack_m = self._room_m + DRIFT_M + 2 * beacon.status.speed_m_s * _COAST_S
-            if math.hypot(position[0] - east_m, position[1] - north_m) >= reach_m + slack_m:
+            beacon, status = heard.beacon, heard.beacon.status
+            speed_m_s: float = status.speed_m_s
+            slack_m = self._room_m + DRIFT_M + 2 * speed_m_s * _COAST_S
+            if ground_distance_m(status.position, point) >= reach_m + slack_m:
                 continue
-            neighbour = self._neighbour(heard, now_s - heard.sent_at_s, point)
-            if neighbour and neighbour.gives_way and beacon.progress_s >= 0:
+            neighbour = self._neighbour(beacon, now_s - heard.sent_at_s, heard.own_position, point)
+            if neighbour is None:
+                continue
+            if neighbour.gives_way and beacon.progress_s >= 0:
                 if uav in mates:
-                    room_m = self._room_m - MARGIN_M + _MATE_MARGIN_M
-                    neighbour = replace(neighbour, room_m=room_m, is_mate=True)
+                    neighbour.room_m = self._room_m - MARGIN_M + _MATE_MARGIN_M
+                    neighbour.is_mate = True
                 else:
                     formations.setdefault(beacon.job, []).append(neighbour)
-            if neighbour is not None:
-                neighbours.append(neighbour)
+            neighbours.append(neighbour)
         return neighbours + [self._as_one(members) for members in formations.values()]
 
     def _as_one(self, members: list[Neighbour]) -> Neighbour:
         """A formation cannot step aside, and nobody may pass between its members."""
-        east_m, north_m, up_m = (
-            sum(axis) / len(members) for axis in zip(*(m.position for m in members), strict=True)
-        )
-        middle, first = (east_m, north_m, up_m), members[0]
-        room_m = self._room_m + max(math.dist(middle, member.position) for member in members)
-        return Neighbour(
-            first.uav, middle, up_m, room_m, velocity_m_s=first.velocity_m_s, is_formation=True
-        )
+        middle = ZERO
+        for member in members:
+            middle = moved(middle, member.position, 1.0 / len(members))
+        room_m = self._room_m + max([distance(middle, member.position) for member in members])
+        formation = Neighbour(members[0].uav, middle, middle[2], room_m)
+        formation.velocity_m_s, formation.is_formation = members[0].velocity_m_s, True
+        return formation
 
-    def _ways_home(self, point: Point, reach_m: float, now_s: float) -> Iterator[Neighbour]:
+    def _ways_home(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
         """Any UAV that is not heard may have died, and PX4 may be bringing it home."""
-        failsafe = self._failsafe
+        failsafe, roster = self._failsafe, self._plan.roster
+        found: list[Neighbour] = []
         for uav, peer in self._peers.by_id.items():
             silent_s, status = now_s - peer.heard_at_s, peer.status
-            if silent_s < SILENT_S or status.phase in ON_THE_GROUND or uav not in self._plan.roster:
+            if silent_s < SILENT_S or status.phase in ON_THE_GROUND or uav not in roster:
                 continue
-            pad = self._plan.roster[uav].position
-            if (heard := self._peers.beacons.get(uav)) and self._fell_silent_in_range(heard):
-                yield from failsafe.corridor(heard.beacon, pad, silent_s, point)
+            pad = roster[uav].position
+            if uav in self._peers.beacons and self._fell_silent_in_range(uav):
+                found += failsafe.corridor(self._peers.beacons[uav].beacon, pad, silent_s, point)
             if ground_distance_m(point, pad) < reach_m and failsafe.may_be_home(
                 status.position, pad, silent_s
             ):
                 if peer.presumed_lost and now_s > self._down_at_s.get(uav, math.inf):
-                    yield Neighbour(uav, pad, pad[2], self._room_m, parked=True)
+                    found.append(self._parked(uav, pad))
                 else:
-                    yield failsafe.over_pad(uav, pad)
+                    found.append(failsafe.over_pad(uav, pad))
+        return found
 
-    def _neighbour(self, heard: HeardBeacon, age_s: float, seen_from: Point) -> Neighbour | None:
-        beacon, status, room_m = heard.beacon, heard.beacon.status, self._room_m
+    def _neighbour(
+        self, beacon: Beacon, age_s: float, heard_from: Point, seen_from: Point
+    ) -> Neighbour | None:
+        status, room_m = beacon.status, self._room_m
         uav, position, is_fresh = status.uav, status.position, age_s <= SILENT_S
-        may_have_died = age_s > FAILSAFE_S and self._may_still_be_there(heard, age_s)
+        may_have_died = age_s > FAILSAFE_S and self._may_still_be_there(beacon, age_s)
         if not (is_fresh or may_have_died):
             return self._come_down_blind(status)
         if not beacon.armed:
-            claim = self._claim(beacon, position, position[2])
-            return Neighbour(uav, position, position[2], room_m, 0.0, is_fresh, claim, parked=True)
+            neighbour = self._parked(uav, position)
+            neighbour.gives_way = is_fresh
+            neighbour.claim = self._claim(beacon, position, position[2])
+            return neighbour
         if not is_fresh or self._has_lost_its_position(status, age_s):
             return self._failsafe.column(beacon, room_m + DRIFT_M, seen_from)
         if may_have_died:
@@ -122,21 +130,21 @@ class Traffic:
         position = moved(position, beacon.velocity_m_s, min(age_s, _COAST_S))
         is_released = status.phase == Phase.RELEASED
         bottom_m = -DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
-        return Neighbour(
-            uav,
-            position,
-            bottom_m,
-            room_m + MARGIN_M * is_released,
-            doubt_m=min(_SWERVE_M_S2 * age_s**2 / 2, DRIFT_M),
-            gives_way=not is_released,
-            claim=self._claim(beacon, position, bottom_m),
-            velocity_m_s=beacon.velocity_m_s,
-            last_offset=minus(status.position, heard.own_position),
-            tall_m=VERTICAL_MARGIN_M,
-        )
+        neighbour = Neighbour(uav, position, bottom_m, room_m + MARGIN_M if is_released else room_m)
+        neighbour.doubt_m = min(_SWERVE_M_S2 * age_s * age_s / 2, DRIFT_M)
+        neighbour.gives_way, neighbour.tall_m = not is_released, VERTICAL_MARGIN_M
+        neighbour.claim = self._claim(beacon, position, bottom_m)
+        neighbour.velocity_m_s = beacon.velocity_m_s
+        neighbour.last_offset = minus(status.position, heard_from)
+        return neighbour
+
+    def _parked(self, uav: str, place: Point) -> Neighbour:
+        neighbour = Neighbour(uav, place, place[2], self._room_m)
+        neighbour.parked = True
+        return neighbour
 
     def _claim(self, beacon: Beacon, position: Point, bottom_m: float) -> Claim | None:
-        phase, goal, rank = beacon.status.phase, beacon.goal, (beacon.precedence, beacon.status.uav)
+        phase, goal, rank = beacon.status.phase, beacon.goal, beacon.precedence
         if phase == Phase.LANDING:
             return Claim(rank, position, at_height(position, bottom_m))
         if phase == Phase.EN_ROUTE and ground_distance_m(position, goal) < self._room_m:
@@ -144,7 +152,7 @@ class Traffic:
         if phase in _ALONG_A_LINE:
             wants_line = beacon.armed or goal != beacon.status.position
             return Claim(rank, position, goal) if wants_line else None
-        is_near = beacon.armed and math.dist(position, goal) < _CLAIM_M + self._room_m
+        is_near = beacon.armed and distance(position, goal) < _CLAIM_M + self._room_m
         return Claim(rank, goal, goal) if is_near else None
 
     def _has_lost_its_position(self, last_seen: Status, age_s: float) -> bool:
@@ -155,23 +163,27 @@ class Traffic:
     def _come_down_blind(self, last_seen: Status) -> Neighbour | None:
         """With no position a UAV sends news but no beacons, and PX4 lands it wherever it drifts."""
         relayed = self._peers.by_id[last_seen.uav].status
-        moved_m = math.dist(relayed.position, last_seen.position)
+        moved_m = distance(relayed.position, last_seen.position)
         if relayed.phase != Phase.RELEASED or moved_m > DRIFT_M:
             return None
         place = at_height(relayed.position, self._places.ground_m(relayed.position, self._pad_m))
-        return Neighbour(relayed.uav, place, place[2], self._room_m, parked=True, stray_m=DRIFT_M)
+        neighbour = self._parked(relayed.uav, place)
+        neighbour.stray_m = DRIFT_M
+        return neighbour
 
-    def _may_still_be_there(self, heard: HeardBeacon, age_s: float) -> bool:
-        if not heard.beacon.armed:
-            return not self._has_moved_on(heard.beacon.status)
-        return self._fell_silent_in_range(heard) and age_s < self._failsafe.column_s(heard.beacon)
+    def _may_still_be_there(self, beacon: Beacon, age_s: float) -> bool:
+        if not beacon.armed:
+            return not self._has_moved_on(beacon.status)
+        fell_silent = self._fell_silent_in_range(beacon.status.uav)
+        return fell_silent and age_s < self._failsafe.column_s(beacon)
 
-    def _fell_silent_in_range(self, heard: HeardBeacon) -> bool:
+    def _fell_silent_in_range(self, uav: str) -> bool:
+        heard = self._peers.beacons[uav]
         beacon, status = heard.beacon, heard.beacon.status
-        parting_m = (heard.own_speed_m_s + math.hypot(*beacon.velocity_m_s)) * _COAST_S + MARGIN_M
-        was_at_the_edge = math.dist(heard.own_position, status.position) + parting_m > self._range_m
+        parting_m = (heard.own_speed_m_s + norm(beacon.velocity_m_s)) * _COAST_S + MARGIN_M
+        was_at_the_edge = distance(heard.own_position, status.position) + parting_m > self._range_m
         return not (was_at_the_edge or self._has_moved_on(status))
 
     def _has_moved_on(self, last_seen: Status) -> bool:
         relayed = self._peers.by_id[last_seen.uav].status
-        return math.dist(relayed.position, last_seen.position) > DRIFT_M
+        return distance(relayed.position, last_seen.position) > DRIFT_M

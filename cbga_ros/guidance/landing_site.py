@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
-from cbga_ros.guidance.neighbours import DRIFT_M, Neighbour, Surroundings
+from cbga_ros.guidance.neighbour import DRIFT_M, Neighbour
+from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places, ring
 from cbga_ros.mission.checks import PAD_TO_WALL_M

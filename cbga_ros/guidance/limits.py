@@ -1,37 +1,46 @@
 """Speed limits by direction, and the velocity nearest to a wish that obeys them all."""
 
 import math
-from collections.abc import Sequence
 
 from cbga_ros.mission.geometry import capped, dot, heading, moved, scaled
 from cbga_ros.mission.model import Point
 
 _SWEEPS = 12
 
-# A unit vector, and the most speed allowed along it. A negative speed means back away.
-Limit = tuple[Point, float]
+
+class Limit:
+    """A unit vector, and the most speed allowed along it. A negative speed means back away."""
+
+    def __init__(self, direction: Point, most_m_s: float) -> None:
+        self.direction, self.most_m_s = direction, most_m_s
+        self.push_m_s = 0.0  # by which `deflected` has moved the velocity away from it
+
+    def excess_m_s(self, velocity: Point) -> float:
+        """By how much the velocity breaks it."""
+        return dot(velocity, self.direction) - self.most_m_s
 
 
-def slowed(velocity: Point, limits: Sequence[Limit]) -> Point:
+def slowed(velocity: Point, limits: list[Limit]) -> Point:
     """The velocity, shortened until it obeys each limit that standing still obeys."""
     factor = 1.0
-    for direction, most in limits:
-        speed = dot(velocity, direction)
-        if speed > most >= 0:
-            factor = min(factor, most / speed)
+    for limit in limits:
+        speed = dot(velocity, limit.direction)
+        if speed > limit.most_m_s >= 0:
+            factor = min(factor, limit.most_m_s / speed)
     return scaled(velocity, factor)
 
 
-def deflected(velocity: Point, limits: Sequence[Limit]) -> Point:
+def deflected(velocity: Point, limits: list[Limit]) -> Point:
     """The nearest velocity that obeys the limits, by Hildreth's method."""
-    pushes = [0.0] * len(limits)
+    for limit in limits:
+        limit.push_m_s = 0.0
     for _ in range(_SWEEPS):
         settled = True
-        for index, (direction, most) in enumerate(limits):
-            change = max(dot(velocity, direction) - most, -pushes[index])
+        for limit in limits:
+            change = max(limit.excess_m_s(velocity), -limit.push_m_s)
             if abs(change) > 1e-3:
-                pushes[index] += change
-                velocity = moved(velocity, direction, -change)
+                limit.push_m_s += change
+                velocity = moved(velocity, limit.direction, -change)
                 settled = False
         if settled:
             return velocity
@@ -44,9 +53,10 @@ def braking_first(braking: Point, wanted: Point, most_m_s: float) -> Point:
     Heading straight for the wanted velocity would spend a hard turn's acceleration on the turn,
     and leave too little to stop at a wall, a ceiling or a neighbour.
     """
-    spare = most_m_s**2 - dot(braking, braking)
+    spare = most_m_s * most_m_s - dot(braking, braking)
     if spare <= 0:
         return capped(braking, most_m_s)
     direction, rest_m_s = heading(braking, wanted)
     along_m_s = dot(braking, direction)
-    return moved(braking, direction, min(math.sqrt(along_m_s**2 + spare) - along_m_s, rest_m_s))
+    free_m_s = math.sqrt(along_m_s * along_m_s + spare) - along_m_s
+    return moved(braking, direction, min(free_m_s, rest_m_s))

@@ -1,14 +1,14 @@
 """Finds the way to a goal: at the transit height, round keep-outs, and aside for others' claims."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from cbga_ros.guidance.neighbours import Neighbour
+from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.passing import clear_height_m, hovers
 from cbga_ros.guidance.setpoints import Leg
 from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, TOUCHING_M, Places
-from cbga_ros.mission.geometry import at_height, ground_distance_m
+from cbga_ros.mission.geometry import at_height, distance, ground_distance_m
 from cbga_ros.mission.model import Point, Stretch
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.terrain.ways import clearing
@@ -53,9 +53,7 @@ class Navigator:
         self._aside = aside
         return aside
 
-    def towards(
-        self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
-    ) -> Leg:
+    def towards(self, goal: Point, here: Point, neighbours: list[Neighbour], now_s: float) -> Leg:
         """The next straight part of the way."""
         places, speed_m_s = self._places, self._own.spec.speed_m_s
         floor_m, destination = self.transit_m(here), places.in_transit(goal, self._own.pad_m)
@@ -74,28 +72,26 @@ class Navigator:
             if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
                 self._climb_at = start
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
-        if (up_m := self._overpass_m(goal, here, neighbours, now_s)) is not None:
+        up_m = self._overpass_m(goal, here, neighbours, now_s)
+        if up_m is not None:
             target = at_height(target if abs(here[2] - up_m) < LEVEL_M else here, up_m)
         floor_m, least_m = max(floor_m, places.floor_m), None
         if places.rules.terrain:
             least_m = self._least_at_work_m if is_overhead else self._least_in_transit_m
             floor_m = floor_m if is_overhead else places.floor_m
-        heights_m = floor_m - _SAG_M, places.ceiling_m + _SAG_M
-        return Leg(target, speed_m_s, *heights_m, None, carry_on_m, least_m=least_m)
+        leg = Leg(target, speed_m_s)
+        leg.floor_m, leg.ceiling_m = floor_m - _SAG_M, places.ceiling_m + _SAG_M
+        leg.carry_on_m, leg.least_m = carry_on_m, least_m
+        return leg
 
     def along(self, stretch: Stretch) -> Leg:
         """A stretch of a task's own route, or holding station."""
         self.forget_progress()
-        return Leg(
-            stretch.target,
-            stretch.speed_m_s,
-            self._places.floor_m - _SAG_M,
-            self._places.ceiling_m + _SAG_M,
-            stretch.origin,
-            stretch.carry_on_m,
-            stretch.velocity_m_s,
-            self._least_at_work_m if self._places.rules.terrain else None,
-        )
+        leg, places = Leg(stretch.target, stretch.speed_m_s, stretch.origin), self._places
+        leg.floor_m, leg.ceiling_m = places.floor_m - _SAG_M, places.ceiling_m + _SAG_M
+        leg.carry_on_m, leg.velocity_m_s = stretch.carry_on_m, stretch.velocity_m_s
+        leg.least_m = self._least_at_work_m if places.rules.terrain else None
+        return leg
 
     def forget_progress(self) -> None:
         """Give the UAV its full time again."""
@@ -113,7 +109,7 @@ class Navigator:
     def _least_at_work_m(self, point: Point) -> float:
         return self._places.ground_m(point, self._own.pad_m) + TOUCHING_M
 
-    def _overhead_m(self, goal: Point, neighbours: Sequence[Neighbour]) -> float:
+    def _overhead_m(self, goal: Point, neighbours: list[Neighbour]) -> float:
         """A UAV that hovers over a low goal can only be passed by descending beside it."""
         rooms_m = [
             n.room_m
@@ -123,24 +119,25 @@ class Navigator:
             and n.position[2] > goal[2] + LEVEL_M
             and ground_distance_m(n.position, goal) < n.room_m
         ]
-        return OVERHEAD_M + max(rooms_m, default=0.0)
+        return OVERHEAD_M + (max(rooms_m) if rooms_m else 0.0)
 
     def _course_between(self, start: Point, destination: Point, is_overhead: bool) -> Course:
         course = self._course
         if (
             course is None
-            or course.points[-1] != destination
+            or distance(course.end, destination) > 0
             or course.distance_m(start) > _OFF_COURSE_M
         ):
             places, spec = self._places, self._own.spec
-            way = [start, *(places.airspace.route(start, destination) or (destination,))]
-            if (terrain := places.rules.terrain) and not is_overhead:
+            way = [start, *(places.airspace.route(start, destination) or [destination])]
+            terrain = places.rules.terrain
+            if terrain and not is_overhead:
                 way = clearing(terrain.widened, way, places.transit_agl_m, places.ceiling_m)
             course = self._course = Course(way, spec.cruise_m_s, spec)
         return course
 
     def _overpass_m(
-        self, goal: Point, here: Point, neighbours: Sequence[Neighbour], now_s: float
+        self, goal: Point, here: Point, neighbours: list[Neighbour], now_s: float
     ) -> float | None:
         """The height at which to cross hovering UAVs, once walls have left no way round them."""
         places, off_goal_m = self._places, ground_distance_m(here, goal)
@@ -155,6 +152,6 @@ class Navigator:
 
     def _note_progress(self, goal: Point, left_m: float, now_s: float) -> None:
         best = self._best
-        if best is None or best[0] != goal or left_m < max(best[1] - 1.0, 0.7):
+        if best is None or distance(best[0], goal) > 0 or left_m < max(best[1] - 1.0, 0.7):
             self._best = best = (goal, left_m, now_s)
         self.stalled |= now_s - best[2] > _STALLED_S

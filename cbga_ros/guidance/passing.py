@@ -1,19 +1,21 @@
 """Which way to go round neighbours. These are only wishes: the limits keep UAVs apart."""
 
 import math
-from collections.abc import Sequence
 
 from cbga_ros.guidance.limits import Limit
-from cbga_ros.guidance.neighbours import Neighbour
+from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.geometry import (
     ZERO,
     at_height,
+    distance,
     distance_to_segment_m,
     dot,
     ground_distance_m,
+    ground_norm,
     heading,
     moved,
+    norm,
 )
 from cbga_ros.mission.model import Point
 
@@ -23,7 +25,7 @@ _GRAZE_M = 0.3
 
 
 def round_a_group(
-    wish: Point, here: Point, target: Point, neighbours: Sequence[Neighbour], airspace: Airspace
+    wish: Point, here: Point, target: Point, neighbours: list[Neighbour], airspace: Airspace
 ) -> Point | None:
     """The wish, turned to pass outside hovering UAVs that leave no gap; None if none are ahead.
 
@@ -41,10 +43,11 @@ def round_a_group(
         berth_m = member.room_m + _BERTH_M
         width_rad = math.asin(berth_m / max(distance_m, berth_m))
         edges += [(turn_rad - width_rad, distance_m), (turn_rad + width_rad, distance_m)]
-    for turn_rad, distance_m in sorted((min(edges), max(edges)), key=lambda edge: abs(edge[0])):
+    right, left = min(edges), max(edges)
+    for turn_rad, distance_m in [left, right] if abs(left[0]) < abs(right[0]) else [right, left]:
         way = (math.cos(bearing_rad + turn_rad), math.sin(bearing_rad + turn_rad), 0.0)
         if airspace.contains_ground(moved(here, way, distance_m)):
-            return moved((0.0, 0.0, wish[2]), way, math.hypot(wish[0], wish[1]))
+            return moved((0.0, 0.0, wish[2]), way, ground_norm(wish))
     return None
 
 
@@ -52,13 +55,13 @@ def step_aside(
     wish: Point, limit: Limit, neighbour: Neighbour, here: Point, target: Point
 ) -> Point:
     """Turn the speed that a neighbour in the way forbids into speed around it."""
-    direction, most_m_s = limit
+    direction, most_m_s = limit.direction, limit.most_m_s
     closing_m_s = dot(wish, direction)
     if closing_m_s <= max(most_m_s, 0.0):
         return wish
     if distance_to_segment_m(neighbour.nearest_to(here), here, target) >= neighbour.room_m:
         return wish
-    east, north, _ = direction
+    east, north = direction[0], direction[1]
     right, level = heading(ZERO, (north, -east, 0.0))
     if level < 0.3:  # nearly straight above or below: any way out will do
         right, _ = heading(ZERO, (-east, -north, 0.0))
@@ -68,7 +71,7 @@ def step_aside(
 
 
 def clear_height_m(
-    here: Point, neighbours: Sequence[Neighbour], floor_m: float, ceiling_m: float
+    here: Point, neighbours: list[Neighbour], floor_m: float, ceiling_m: float
 ) -> float | None:
     """The nearest height at which to pass all hovering UAVs: above them, or else below."""
     if any(not (n.gives_way or n.parked) for n in neighbours):
@@ -86,25 +89,24 @@ def clear_height_m(
 
 def hovers(neighbour: Neighbour) -> bool:
     """Whether it is in the air, and all but still."""
-    return not neighbour.parked and math.hypot(*neighbour.velocity_m_s) < _HOVERING_M_S
+    return not neighbour.parked and norm(neighbour.velocity_m_s) < _HOVERING_M_S
 
 
-def _group_in_the_way(
-    here: Point, target: Point, neighbours: Sequence[Neighbour]
-) -> list[Neighbour]:
+def _group_in_the_way(here: Point, target: Point, neighbours: list[Neighbour]) -> list[Neighbour]:
     """The hovering UAVs that block the straight way, and all that stand too near them to pass."""
     ahead_m = ground_distance_m(here, target)
-    group, others = list[Neighbour](), list[Neighbour]()
+    group: list[Neighbour] = []
+    others: list[Neighbour] = []
     for neighbour in neighbours:
         if hovers(neighbour) and ground_distance_m(here, neighbour.position) < ahead_m:
             place = neighbour.nearest_to(here)
-            ends_m = min(math.dist(place, here), math.dist(place, target))
+            ends_m = min(distance(place, here), distance(place, target))
             clear_m = min(neighbour.room_m, ends_m - _GRAZE_M)
             blocks = distance_to_segment_m(place, here, target) < clear_m
             (group if blocks else others).append(neighbour)
     for member in group:  # which grows meanwhile
         for other in list(others):
-            gap_m = math.dist(member.nearest_to(here), other.nearest_to(here))
+            gap_m = distance(member.nearest_to(here), other.nearest_to(here))
             if gap_m < member.room_m + other.room_m + _BERTH_M:
                 others.remove(other)
                 group.append(other)

@@ -1,20 +1,28 @@
 """Flies to goals: take-off, ways around the fence, giving way, and landing."""
 
-import enum
+import functools
 import math
 import random
-from dataclasses import replace
 
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.heading import HeadingControl
 from cbga_ros.guidance.landing_site import LandingSite
 from cbga_ros.guidance.navigator import Navigator
-from cbga_ros.guidance.neighbours import Neighbour, Surroundings
+from cbga_ros.guidance.neighbour import Neighbour
+from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
+from cbga_ros.guidance.stages import Manoeuvre, Stage
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
-from cbga_ros.mission.geometry import at_height, ground_distance_m, moved
+from cbga_ros.mission.geometry import (
+    at_height,
+    distance,
+    ground_distance_m,
+    ground_norm,
+    moved,
+    norm,
+)
 from cbga_ros.mission.model import Point
 
 _HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
@@ -32,24 +40,6 @@ _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by
 _HELD_UP_S = 4.0
 
 
-class Manoeuvre(enum.Enum):
-    """What the pilot did in its last step."""
-
-    NONE = enum.auto()
-    TAKE_OFF = enum.auto()
-    CRUISE = enum.auto()
-    APPROACH = enum.auto()
-    LANDING = enum.auto()
-
-
-class _Stage(enum.Enum):
-    GROUND = enum.auto()
-    CLIMB = enum.auto()
-    CRUISE = enum.auto()
-    DESCENT = enum.auto()
-    TOUCHDOWN = enum.auto()
-
-
 class Pilot:
     """Turns a goal into a command. Its public attributes describe the last step."""
 
@@ -57,7 +47,7 @@ class Pilot:
         self, own: Ownship, places: Places, traffic: Surroundings, rng: random.Random
     ) -> None:
         self._own, self._places, self._traffic = own, places, traffic
-        self._stage = _Stage.GROUND
+        self._stage = Stage.GROUND
         self._stage_at_s = 0.0
         self._low_at_s = 0.0  # when it came down to where PX4 takes over
         self._asked_at_s = math.inf  # when it first wanted to take off
@@ -73,39 +63,35 @@ class Pilot:
         self.target = self.last_position = self._pad
         self.precedence: int = RightOfWay.NONE
         self.in_the_way = ""  # the UAV that has kept it from its goal for some seconds
-        self._obstacle = ("", math.inf)  # and since when
+        self._obstacle, self._obstacle_at_s = "", math.inf
 
     @property
     def landing(self) -> bool:
         """Whether it is on its way down to the ground."""
-        return self._stage in (_Stage.DESCENT, _Stage.TOUCHDOWN)
+        return self._stage in (Stage.DESCENT, Stage.TOUCHDOWN)
 
     @property
     def wants_to_fly(self) -> bool:
         """Whether it is in the air, or is waiting for its turn to take off."""
-        return self._stage is not _Stage.GROUND or self._asked_at_s < math.inf
+        return self._stage is not Stage.GROUND or self._asked_at_s < math.inf
 
     def step(self, goal: Goal, state: VehicleState, now_s: float) -> tuple[Action, Setpoint | None]:
         """The command for this instant."""
         here, self.took_off, self.touched_down = state.position, False, False
         self.last_position = here or self.last_position
-        if (
-            self._stage is _Stage.TOUCHDOWN
-            and state.armed
-            and state.control is not Control.RELEASED
-        ):
+        if self._stage is Stage.TOUCHDOWN and state.armed and state.control is not Control.RELEASED:
             return Action.LAND, None
         if here is None or state.control is Control.RELEASED:
-            self._rest(here or self.target, now_s, _Stage.CRUISE if state.armed else _Stage.GROUND)
+            self._rest(here or self.target, now_s, Stage.CRUISE if state.armed else Stage.GROUND)
             return Action.STAND_BY, None
-        if not state.armed and self._stage not in (_Stage.GROUND, _Stage.CLIMB):
-            self._rest(here, now_s, _Stage.GROUND)
+        if not state.armed and self._stage not in (Stage.GROUND, Stage.CLIMB):
+            self._rest(here, now_s, Stage.GROUND)
             self.touched_down = True
             return Action.STAND_BY, None
-        if self._stage is _Stage.GROUND and (
+        if self._stage is Stage.GROUND and (
             goal.position is None or state.control is Control.NOT_READY
         ):
-            self._rest(here, now_s, _Stage.GROUND)
+            self._rest(here, now_s, Stage.GROUND)
             return Action.STAND_BY, None
 
         speed_m_s = self._own.spec.speed_m_s
@@ -115,22 +101,23 @@ class Pilot:
         )
         if goal.stretch:  # formations keep clear of those at work
             self._neighbours = [n for n in self._neighbours if not n.is_formation]
-        if self._stage is _Stage.GROUND and not self._may_take_off(here, now_s):
+        if self._stage is Stage.GROUND and not self._may_take_off(here, now_s):
             return Action.STAND_BY, None
         leg = self._leg(goal, state, here, now_s)
         if leg is None:
-            self._enter(_Stage.TOUCHDOWN, now_s)
+            self._enter(Stage.TOUCHDOWN, now_s)
             self.manoeuvre, self.precedence = Manoeuvre.LANDING, RightOfWay.TOUCHING_DOWN
             return Action.LAND, None
         # Pads are known to be far enough apart, though perhaps by less than the usual margin.
-        over_pad = self._stage is not _Stage.CRUISE
-        avoided = [n for n in self._neighbours if not (over_pad and n.parked)]
-        if self._stage is _Stage.CLIMB:  # first get off the ground, then give the extra room
-            room_m = self._places.room_m
-            avoided = [replace(n, room_m=min(n.room_m, room_m)) for n in avoided]
+        avoided = self._neighbours
+        if self._stage is not Stage.CRUISE:
+            avoided = [n for n in avoided if not n.parked]
+        if self._stage is Stage.CLIMB:  # first get off the ground, then give the extra room
+            for n in avoided:
+                n.room_m = min(n.room_m, self._places.room_m)
         self._note_obstacle(goal, state, here, now_s)
         setpoint = self.setpoints.step(leg, state, avoided, now_s)
-        if self._stage is _Stage.CLIMB:
+        if self._stage is Stage.CLIMB:
             self._heading.reset()  # it keeps the heading with which it stood
         return Action.FLY, self._heading.apply(setpoint, goal.heading_rad, state, now_s)
 
@@ -139,21 +126,21 @@ class Pilot:
         if goal.position is not None:
             self._standstill = None
         elif self._standstill is None:
-            coasting_s = math.hypot(*state.velocity_m_s) / self._own.spec.acceleration_m_s2
+            coasting_s = norm(state.velocity_m_s) / self._own.spec.acceleration_m_s2
             stop = self._places.level_with(here, moved(here, state.velocity_m_s, coasting_s))
             self._standstill = stop if self._places.airspace.contains_ground(stop, 2.0) else here
-        if self._stage is _Stage.CLIMB:
+        if self._stage is Stage.CLIMB:
             if goal.position is None and (goal.land or not state.armed):
                 self.target = self._pad
                 return None
             if here[2] < self.target[2] - 1.0 or not state.armed:
                 return self._climb_out(goal)
-            self._enter(_Stage.CRUISE, now_s)
+            self._enter(Stage.CRUISE, now_s)
             self._standstill = self.target
             self.took_off = True
         if goal.land:
             return self._landing_leg(goal, state, here, now_s)
-        self._enter(_Stage.CRUISE, now_s)
+        self._enter(Stage.CRUISE, now_s)
         self.manoeuvre, self.precedence = Manoeuvre.CRUISE, goal.precedence
         wanted = goal.position or self._standstill or here
         if goal.stretch is not None:
@@ -167,35 +154,30 @@ class Pilot:
         further_m = 0.0
         if goal.position and not goal.land:
             further_m = max(max(wanted_m, goal.position[2]) - self.target[2], 0.0)
-        climb_m_s, ceiling_m = self._own.spec.climb_m_s, self._places.rules.fence.ceiling_m
-        return Leg(self.target, climb_m_s, -math.inf, ceiling_m, self._pad, further_m)
+        leg = Leg(self.target, self._own.spec.climb_m_s, self._pad)
+        leg.ceiling_m, leg.carry_on_m = self._places.rules.fence.ceiling_m, further_m
+        return leg
 
     def _note_obstacle(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> None:
         """One that has the right to the goal, or else the nearest to a UAV that gets nowhere."""
-        uav, wanted = "", goal.position
-        if wanted and self._stage is _Stage.CRUISE and math.dist(here, wanted) > 2.0:
-            mine, is_still = (
-                (self.precedence, self._own.spec.id),
-                math.hypot(*state.velocity_m_s) < 1,
-            )
-            gaps_m = {
-                n.uav: -math.inf
-                if n.claims(wanted, mine)
-                else math.dist(here, n.nearest_to(here)) - n.room_m
-                for n in self._neighbours
-                if is_still and not n.parked and n.uav not in goal.mates
-            }
-            uav = min(
-                (name for name in gaps_m if gaps_m[name] < 2.0), key=gaps_m.__getitem__, default=""
-            )
-        if uav != self._obstacle[0]:
-            self._obstacle = (uav, now_s)
-        self.in_the_way = uav if now_s - self._obstacle[1] > _HELD_UP_S else ""
+        uav, wanted, least_m = "", goal.position, 2.0
+        is_still = self._stage is Stage.CRUISE and norm(state.velocity_m_s) < 1
+        if is_still and wanted and distance(here, wanted) > 2.0:
+            for neighbour in self._neighbours:
+                gap_m = distance(here, neighbour.nearest_to(here)) - neighbour.room_m
+                if neighbour.claims(wanted, self.precedence, self._own.spec.id):
+                    gap_m = -math.inf
+                if gap_m < least_m and not neighbour.parked and neighbour.uav not in goal.mates:
+                    uav, least_m = neighbour.uav, gap_m
+        if uav != self._obstacle:
+            self._obstacle, self._obstacle_at_s = uav, now_s
+        self.in_the_way = uav if now_s - self._obstacle_at_s > _HELD_UP_S else ""
 
     def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
-        self.target = self.navigator.give_way(wanted, here, self._is_claimed)
-        unguided = (n for n in self._neighbours if not n.gives_way)
-        blocked = self.target != wanted and any(n.claims(wanted, (0, "")) for n in unguided)
+        self.target, blocked = self.navigator.give_way(wanted, here, self._is_claimed), False
+        if self.target != wanted:
+            for neighbour in self._neighbours:
+                blocked |= not neighbour.gives_way and neighbour.claims(wanted, 0, "")
         self.navigator.note_blocked(blocked, now_s)
         return self.navigator.towards(self.target, here, self._neighbours, now_s)
 
@@ -208,10 +190,10 @@ class Pilot:
             n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
         ]
         if close and (
-            now_s - self._asked_at_s < _ANNOUNCE_S or self._column_is_used(here, self.target)
+            now_s - self._asked_at_s < _ANNOUNCE_S or self._column_is_used(self.target, here)
         ):
             return False
-        self._enter(_Stage.CLIMB, now_s)
+        self._enter(Stage.CLIMB, now_s)
         self.manoeuvre, self.precedence = Manoeuvre.TAKE_OFF, RightOfWay.OVER_A_PAD
         return True
 
@@ -222,12 +204,12 @@ class Pilot:
         places, site = self._places, self._site
         height_m = max(here[2] - site.spot[2], 0.0)
         self.precedence = RightOfWay.OVER_A_PAD + int(height_m / _RANK_M)
-        if self._stage is _Stage.CRUISE:
+        if self._stage is Stage.CRUISE:
             site.choose(
                 goal.position or at_height(self._standstill or here, self._own.pad_m),
                 here,
                 self._neighbours,
-                lambda spot: self._column_is_claimed(spot, here),
+                functools.partial(self._column_is_claimed, here),
                 is_pad=goal.position is not None,
             )
         spot, blind = site.spot, not (site.is_pad or places.rules.terrain)
@@ -235,14 +217,14 @@ class Pilot:
         if goal.position is None:
             over_spot = places.level_with(self._standstill or here, spot)
         off_spot_m = ground_distance_m(here, spot)
-        if self._stage is _Stage.CRUISE:
+        if self._stage is Stage.CRUISE:
             self.manoeuvre = Manoeuvre.APPROACH
-            if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(spot, here):
-                self.precedence = RightOfWay.BOUND_FOR_A_PAD + int(math.dist(here, spot) / _RANK_M)
+            if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(here, spot):
+                self.precedence = RightOfWay.BOUND_FOR_A_PAD + int(distance(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
-            self._enter(_Stage.DESCENT, now_s)
-        elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(spot, here):
-            self._enter(_Stage.CRUISE, now_s)
+            self._enter(Stage.DESCENT, now_s)
+        elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(here, spot):
+            self._enter(Stage.CRUISE, now_s)
         self.manoeuvre, self.target = Manoeuvre.LANDING, spot
         hand_over_m = spot[2] + _HAND_OVER_M
         if hand_over_m > self._own.pad_m + _SLOW_LAND_M:  # so it is guided until it touches
@@ -258,14 +240,14 @@ class Pilot:
         if here[2] > target[2] + 0.7:
             self._low_at_s = now_s
         # A gusty day must not keep it hovering: the longer it tries, the less exact it need be.
-        error = max(off_spot_m / _SETTLED_M, math.hypot(*state.velocity_m_s[:2]) / _SETTLED_M_S)
+        error = max(off_spot_m / _SETTLED_M, ground_norm(state.velocity_m_s) / _SETTLED_M_S)
         low_s = now_s - max(self._low_at_s, self._stage_at_s)
         settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
         # It slows down in time for ground that is higher than it thinks.
         soon_m = height_m + min(state.velocity_m_s[2], 0.0) * _SINK_LAG_S
         speed_m_s = LANDING_M_S + max(soon_m - SLOW_BELOW_M, 0.0)
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
-            return Leg(target, speed_m_s) if self._column_is_used(spot, here) else None
+            return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
 
     def _lowest_free(self, over_spot: Point) -> Point:
@@ -276,23 +258,27 @@ class Pilot:
         return over_spot
 
     def _is_claimed(self, point: Point) -> bool:
-        mine = (self.precedence, self._own.spec.id)
-        return any(neighbour.claims(point, mine) for neighbour in self._neighbours)
+        for neighbour in self._neighbours:
+            if neighbour.claims(point, self.precedence, self._own.spec.id):
+                return True
+        return False
 
-    def _column_is_claimed(self, foot: Point, top: Point) -> bool:
-        heights_m = {min(max(n.position[2], foot[2]), top[2]) for n in self._neighbours}
-        return any(self._is_claimed(at_height(foot, up_m)) for up_m in heights_m)
+    def _column_is_claimed(self, top: Point, foot: Point) -> bool:
+        for neighbour in self._neighbours:
+            if self._is_claimed(at_height(foot, min(max(neighbour.position[2], foot[2]), top[2]))):
+                return True
+        return False
 
-    def _column_is_used(self, foot: Point, top: Point) -> bool:
+    def _column_is_used(self, top: Point, foot: Point) -> bool:
         least_m = self._places.rules.separation_m + 0.5
-        return self._column_is_claimed(foot, top) or any(
-            not n.parked
-            and ground_distance_m(n.position, foot) < least_m
-            and n.position[2] - n.tall_m < top[2] + least_m
-            for n in self._neighbours
-        )
+        for neighbour in self._neighbours:
+            is_low = neighbour.position[2] - neighbour.tall_m < top[2] + least_m
+            is_near = ground_distance_m(neighbour.position, foot) < least_m
+            if is_low and is_near and not neighbour.parked:
+                return True
+        return self._column_is_claimed(top, foot)
 
-    def _rest(self, here: Point, now_s: float, stage: _Stage) -> None:
+    def _rest(self, here: Point, now_s: float, stage: Stage) -> None:
         self._enter(stage, now_s)
         self.setpoints.reset()
         self._heading.reset()
@@ -300,6 +286,6 @@ class Pilot:
         self._asked_at_s, self._standstill, self.in_the_way = math.inf, None, ""
         self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE
 
-    def _enter(self, stage: _Stage, now_s: float) -> None:
+    def _enter(self, stage: Stage, now_s: float) -> None:
         if stage is not self._stage:
             self._stage, self._stage_at_s = stage, now_s

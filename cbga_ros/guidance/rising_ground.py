@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from cbga_ros.guidance.limits import Limit
 from cbga_ros.mission.geometry import ZERO, at_height, dot, heading, minus, moved
 from cbga_ros.mission.model import Point
-from cbga_ros.mission.motion.kinematics import Braking
+from cbga_ros.mission.motion.braking import Braking
 
 LeastHeight = Callable[[Point], float]  # for a UAV above that point
 
@@ -34,4 +34,4 @@ def limits_ahead(
     distances_m = (reach_m * (k + 1) / count for k in range(count))
     slope = max((least_m(moved(here, ahead, m)) - up_m) / m for m in distances_m)
     if slope > 0:
-        yield heading(ZERO, (slope * ahead[0], slope * ahead[1], -1.0))[0], 0.0
+        yield Limit(heading(ZERO, (slope * ahead[0], slope * ahead[1], -1.0))[0], 0.0)

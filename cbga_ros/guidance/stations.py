@@ -14,12 +14,12 @@ def share_out(stations: Sequence[Point], positions: Sequence[Point]) -> list[Poi
     So whoever comes last finds its station on its own side of the team. The nearest pairs are
     matched first, or members that have settled might be moved round the ring.
     """
-    members, free = range(len(positions)), set(stations)
+    members, free = range(len(positions)), set(range(len(stations)))
     matched: dict[int, Point] = {}
-    pairs = itertools.product(members, stations)
-    for member, station in sorted(pairs, key=lambda pair: math.dist(positions[pair[0]], pair[1])):
+    pairs = [(math.dist(positions[m], stations[k]), m, k) for m in members for k in free]
+    for _, member, station in sorted(pairs):
         if member not in matched and station in free:
-            matched[member] = station
+            matched[member] = stations[station]
             free.remove(station)
     own, swapped = [matched[member] for member in members], True
     while swapped:

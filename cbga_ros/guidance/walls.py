@@ -1,11 +1,13 @@
 """Speed limits that keep a UAV off the fence's walls, yet let it fly past their ends."""
 
+import math
+
 from cbga_ros.guidance.limits import Limit
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.polygons import Edge
-from cbga_ros.mission.geometry import dot, heading
+from cbga_ros.mission.geometry import dot, heading, minus, scaled
 from cbga_ros.mission.model import Point
-from cbga_ros.mission.motion.kinematics import Braking
+from cbga_ros.mission.motion.braking import Braking
 
 _WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed
 _TOLERANCE_M_S = 0.1
@@ -32,12 +34,11 @@ class Walls:
         lead: Point,
         velocity_m_s: Point,
         wish_m_s: Point,
-        *,
         reach_m: float,
         margin_m: float,
     ) -> list[Limit]:
         """One for each wall in reach. `lead` is the way from the aircraft to its setpoint."""
-        walls = list(self._airspace.edges_within(here, reach_m))
+        walls = self._airspace.edges_within(here, reach_m)
         earlier, self._normals = self._normals, {}
         # Blown across a wall, the UAV must be free to cross back.
         if not walls or not self._airspace.contains_ground(here):
@@ -46,22 +47,26 @@ class Walls:
         limits = []
         for edge, (_, east, north) in walls:
             best = self._limit(edge, (east, north, 0.0), here, lead, margin_m)
-            for normal in left, (-left[0], -left[1], 0.0), earlier.get(edge):
-                other = normal and self._limit(edge, normal, here, lead, margin_m)
-                if other and other[1] > 0:
-                    best = min(best, other, key=lambda limit: _rank(limit, velocity_m_s, wish_m_s))
-            self._normals[edge] = best[0]
+            for normal in [left, scaled(left, -1.0), earlier.get(edge, best.direction)]:
+                other = self._limit(edge, normal, here, lead, margin_m)
+                if other.most_m_s > 0 and _is_better(other, best, velocity_m_s, wish_m_s):
+                    best = other
+            self._normals[edge] = best.direction
             limits.append(best)
         return limits
 
     def _limit(self, edge: Edge, normal: Point, here: Point, lead: Point, margin_m: float) -> Limit:
-        clear_m = min((e - here[0]) * normal[0] + (n - here[1]) * normal[1] for e, n in edge)
+        clear_m = math.inf
+        for east_m, north_m in edge:
+            clear_m = min(clear_m, dot(minus((east_m, north_m, here[2]), here), normal))
         gap_m = clear_m - margin_m - max(dot(lead, normal), 0.0)
-        return normal, self._braking.speed_m_s(min(gap_m, _WALL_SHARE * gap_m))
+        return Limit(normal, self._braking.speed_m_s(min(gap_m, _WALL_SHARE * gap_m)))
 
 
-def _rank(limit: Limit, velocity_m_s: Point, wish_m_s: Point) -> tuple[float, float]:
+def _is_better(one: Limit, other: Limit, velocity_m_s: Point, wish_m_s: Point) -> bool:
     """First a limit that the UAV can still keep, and of those the one that hinders it least."""
-    normal, most_m_s = limit
-    excess_m_s = dot(velocity_m_s, normal) - most_m_s
-    return max(excess_m_s, _TOLERANCE_M_S), max(dot(wish_m_s, normal) - most_m_s, 0.0)
+    one_m_s = max(one.excess_m_s(velocity_m_s), _TOLERANCE_M_S)
+    other_m_s = max(other.excess_m_s(velocity_m_s), _TOLERANCE_M_S)
+    if one_m_s != other_m_s:
+        return one_m_s < other_m_s
+    return max(one.excess_m_s(wish_m_s), 0.0) < max(other.excess_m_s(wish_m_s), 0.0)

@@ -1,4 +1,7 @@
-"""Vector arithmetic on plain tuples, which beats NumPy at this size."""
+"""Vector arithmetic on plain tuples, which beats NumPy at this size.
+
+Compiled modules take lengths from here, as Python's `hypot` rounds differently from C's.
+"""
 
 import math
 
@@ -33,15 +36,30 @@ def dot(a: Point, b: Point) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
+def norm(vector: Point) -> float:
+    """Its length."""
+    return math.sqrt(dot(vector, vector))
+
+
+def ground_norm(vector: Point) -> float:
+    """Its length seen from above."""
+    return math.sqrt(vector[0] * vector[0] + vector[1] * vector[1])
+
+
+def distance(a: Point, b: Point) -> float:
+    """Along the straight line."""
+    return norm(minus(a, b))
+
+
 def capped(vector: Point, length: float) -> Point:
     """`vector`, shortened to `length` if it is longer."""
-    actual = math.hypot(*vector)
+    actual = norm(vector)
     return vector if actual <= length else scaled(vector, length / actual)
 
 
 def heading(start: Point, end: Point) -> tuple[Point, float]:
     """The unit vector from `start` to `end`, and the distance. East, if they coincide."""
-    distance_m = math.dist(start, end)
+    distance_m = distance(start, end)
     if distance_m < 1e-9:
         return (1.0, 0.0, 0.0), 0.0
     return scaled(minus(end, start), 1 / distance_m), distance_m
@@ -49,13 +67,13 @@ def heading(start: Point, end: Point) -> tuple[Point, float]:
 
 def ground_distance_m(a: Point, b: Point) -> float:
     """The distance seen from above."""
-    return math.hypot(a[0] - b[0], a[1] - b[1])
+    return ground_norm(minus(a, b))
 
 
 def padded_distance_m(a: Point, b: Point, radius_m: float, height_m: float) -> float:
     """From one point to an upright cylinder that reaches so far from the other, each way."""
     across_m, up_m = ground_distance_m(a, b) - radius_m, abs(a[2] - b[2]) - height_m
-    return math.hypot(max(across_m, 0.0), max(up_m, 0.0))
+    return norm((max(across_m, 0.0), 0.0, max(up_m, 0.0)))
 
 
 def at_height(point: Point, up_m: float) -> Point:
@@ -71,4 +89,4 @@ def nearest_on_segment(point: Point, start: Point, end: Point) -> Point:
 
 def distance_to_segment_m(point: Point, start: Point, end: Point) -> float:
     """How far `point` is from the stretch between `start` and `end`."""
-    return math.dist(point, nearest_on_segment(point, start, end))
+    return distance(point, nearest_on_segment(point, start, end))

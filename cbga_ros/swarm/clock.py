@@ -12,18 +12,14 @@ class MissionClock:
     """
 
     def __init__(self) -> None:
-        self._zero_at_s: float | None = None
-
-    @property
-    def running(self) -> bool:
-        """Whether the mission has started."""
-        return self._zero_at_s is not None
+        self.running = False  # the mission has started
+        self._zero_at_s = 0.0
 
     def advance_to(self, mission_time_s: float, now_s: float) -> None:
         """Start the clock, or catch up with one that is ahead."""
         zero_at_s = now_s - mission_time_s
-        if self._zero_at_s is None or zero_at_s < self._zero_at_s - _TOLERANCE_S:
-            self._zero_at_s = zero_at_s
+        if not self.running or zero_at_s < self._zero_at_s - _TOLERANCE_S:
+            self.running, self._zero_at_s = True, zero_at_s
 
     def delay_s(self, stamp_s: float, now_s: float) -> float:
         """How long a message with this mission time was on its way, or 0 if that is unknown."""
@@ -32,4 +28,4 @@ class MissionClock:
 
     def at(self, local_s: float) -> float:
         """The mission time of an instant on the local clock; 0 until the mission starts."""
-        return 0.0 if self._zero_at_s is None else local_s - self._zero_at_s
+        return local_s - self._zero_at_s if self.running else 0.0

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Container
-from dataclasses import dataclass
-from typing import NamedTuple
 
+from cbga_ros.mission.geometry import norm
 from cbga_ros.mission.model import Point
 from cbga_ros.swarm.messages import Beacon, Phase, Status
 
@@ -13,13 +12,13 @@ _NEAR_S = 2.0
 _PHASES = frozenset(map(int, Phase))
 
 
-@dataclass(slots=True)
 class Peer:
     """The newest status of a UAV."""
 
-    status: Status
-    heard_at_s: float  # when it wrote that status, on the local clock
-    presumed_lost: bool = False
+    def __init__(self, status: Status, heard_at_s: float) -> None:
+        self.status = status
+        self.heard_at_s = heard_at_s  # when it wrote that status, on the local clock
+        self.presumed_lost = False
 
     def in_contact(self, now_s: float) -> bool:
         """Whether news flows between it and us."""
@@ -31,13 +30,15 @@ class Peer:
         return self.status.available and not self.presumed_lost
 
 
-class HeardBeacon(NamedTuple):
+class HeardBeacon:
     """A neighbour's newest beacon, with this UAV's own motion at the time."""
 
-    beacon: Beacon
-    sent_at_s: float  # on the local clock
-    own_position: Point
-    own_speed_m_s: float
+    def __init__(
+        self, beacon: Beacon, sent_at_s: float, own_position: Point, own_speed_m_s: float
+    ) -> None:
+        self.beacon = beacon
+        self.sent_at_s = sent_at_s  # on the local clock
+        self.own_position, self.own_speed_m_s = own_position, own_speed_m_s
 
 
 class Peers:
@@ -78,7 +79,7 @@ class Peers:
         """Take in a beacon, unless a newer one overtook it. Raises ValueError if it is absurd."""
         beacon, status = heard.beacon, heard.beacon.status
         times_s = beacon.mission_time_s + beacon.work_start_s + beacon.progress_s + beacon.readiness
-        if not math.isfinite(sum(beacon.velocity_m_s) + sum(beacon.goal) + times_s):
+        if not math.isfinite(norm(beacon.velocity_m_s) + norm(beacon.goal) + times_s):
             raise ValueError("it holds a number that is not finite")
         if status.uav != beacon.envelope.sender:
             raise ValueError("it speaks for another UAV")
@@ -103,18 +104,18 @@ class Peers:
 
     def neighbours(self, now_s: float) -> set[str]:
         """This UAV, and those whose beacons it hears."""
-        heard = (uav for uav, last in self.beacons.items() if now_s - last.sent_at_s < _NEAR_S)
+        heard = [uav for uav, last in self.beacons.items() if now_s - last.sent_at_s < _NEAR_S]
         return {self._me, *heard}
 
     def statuses(self, now_s: float, but: Container[str] = ()) -> list[Status]:
         """The known statuses, aged for passing on."""
-        peers = (peer for uav, peer in self.by_id.items() if uav not in but)
+        peers = [peer for uav, peer in self.by_id.items() if uav not in but]
         return [peer.status.aged(now_s - peer.heard_at_s) for peer in peers]
 
 
 def _validate(status: Status) -> None:
     """Raises ValueError if no UAV could have sent this."""
-    finite = sum(status.position) + status.age_s + status.free_at_s + status.battery_fraction
+    finite = norm(status.position) + status.age_s + status.free_at_s + status.battery_fraction
     sound = status.age_s >= 0 and 0 < status.speed_m_s < math.inf and status.deadline_s > -math.inf
     sound &= status.land_by_s > -math.inf and status.battery_s > 0
     if not (math.isfinite(finite) and sound and status.phase in _PHASES and status.uav):

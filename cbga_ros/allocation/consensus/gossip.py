@@ -73,6 +73,7 @@ class Gossip:
         self._busy, self._calm = _Allowance(_BUSY_BYTES_PER_S), _Allowance(_CALM_BYTES_PER_S)
         self._stirred_at_s = [-math.inf] * BUCKET_COUNT  # when each changed, or was repeated
         self._digests: dict[str, tuple[int, ...]] = {}
+        self._may_differ = False  # from any of those
         self._brought_by: dict[Key, str] = {}  # news since the last step
         self._sent_at_s = self._repaired_at_s = self._turned_at_s = -math.inf
 
@@ -97,6 +98,7 @@ class Gossip:
         sender = message.envelope.sender
         self.neighbours[sender] = message.envelope.position, now_s
         self._digests[sender] = message.digest
+        self._may_differ = self._may_differ or list(message.digest) != self.store.digest
 
     def messages(self, envelope: Envelope, now_s: float, *, calm: bool) -> list[Bids]:
         """What to broadcast now."""
@@ -139,6 +141,7 @@ class Gossip:
 
     def _hold(self, key: Key, record: Record, now_s: float) -> None:
         self._stirred_at_s[self.store.put(key, record)] = now_s
+        self._may_differ = True
         if self._pages.pop(key, None):
             for queue in self._own, self._news, self._repairs, self._turns:
                 queue.pop(key, None)
@@ -157,11 +160,14 @@ class Gossip:
 
     def _plan_repairs(self, now_s: float) -> None:
         self._repaired_at_s = now_s
+        if not self._may_differ:
+            return
         since_s = now_s - _DIGEST_MEMORY_S
         self._digests = {n: d for n, d in self._digests.items() if self.neighbours[n][1] >= since_s}
         heard = set(self._digests.values())
         heard.discard(tuple(self.store.digest))
         if not heard:
+            self._may_differ = False
             return
         since_s = now_s - _NEIGHBOUR_MEMORY_S
         self.neighbours = {name: at for name, at in self.neighbours.items() if at[1] >= since_s}

@@ -5,8 +5,9 @@ import functools
 import typing
 from typing import Any, NamedTuple
 
+from cbga_ros.allocation.consensus.sizer import LENGTH_BYTES, FieldSizer, Sizer
+
 _ENCAPSULATION_BYTES = 4
-_LENGTH_BYTES = 4  # before each string and each array of variable length
 
 # A number takes four bytes and a bool one, except in these fields.
 _WIDTHS = {
@@ -41,12 +42,13 @@ class Field(NamedTuple):
 
 def wire_bytes(message: object) -> int:
     """The serialised size of any message dataclass."""
-    return _ENCAPSULATION_BYTES + _end_of(message, 0)
+    kind: Any = type(message)
+    return _ENCAPSULATION_BYTES + _sizer_of(kind).end_of(message, 0)
 
 
 def text_bytes(text: str) -> int:
     """The most that a string takes, with its length, its terminator and its padding."""
-    return _LENGTH_BYTES + len(text.encode()) + 4 & ~3
+    return LENGTH_BYTES + len(text.encode()) + 4 & ~3
 
 
 def layout(message: object) -> tuple[Field, ...]:
@@ -67,35 +69,11 @@ def _layout_of(kind: Any) -> tuple[Field, ...]:
     return tuple(fields)
 
 
-def _end_of(message: object, offset: int) -> int:
-    """Each number is aligned to its own width."""
-    kind: Any = type(message)
-    for skips, (name, is_text, width, is_tuple, is_sequence) in _steps_of(kind):
-        offset += skips[offset % 8]
-        if not name:
-            break
-        items = getattr(message, name) if is_tuple else (getattr(message, name),)
-        if is_sequence:
-            offset += -offset % 4 + _LENGTH_BYTES
-        if is_text:
-            for text in items:
-                offset += -offset % 4 + _LENGTH_BYTES + len(text.encode()) + 1
-        elif not width:
-            for nested in items:
-                offset = _end_of(nested, offset)
-        elif items:
-            offset += -offset % width + width * len(items)
-    return offset
-
-
 @functools.cache
-def _steps_of(kind: Any) -> list[tuple[list[int], Field]]:
-    """Each field whose size varies, after what the numbers before it take at each alignment."""
-    steps, ends = [], list(range(8))
-    for field in (*_layout_of(kind), Field("", False, 0, False, False)):
-        if field.width and not field.is_tuple:
-            ends = [end + -end % field.width + field.width for end in ends]
-        else:
-            steps.append(([end - start for start, end in enumerate(ends)], field))
-            ends = list(range(8))
-    return steps
+def _sizer_of(kind: Any) -> Sizer:
+    hints, sizer = typing.get_type_hints(kind), Sizer()
+    for name, is_text, width, is_tuple, is_sequence in _layout_of(kind):
+        element = (*typing.get_args(hints[name]), hints[name])[0]
+        nested = None if is_text or width else _sizer_of(element)
+        sizer.fields.append(FieldSizer(name, width, nested, is_tuple, is_sequence))
+    return sizer

@@ -1,18 +1,15 @@
 """All conversion between the fleet frame (east, north, up) and a PX4's own (north, east, down)."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import dataclass, replace
 
 from cbga_ros.autopilot.px4.messages import Ned
 from cbga_ros.mission.geo import to_geo, to_local
+from cbga_ros.mission.geometry import minus, moved
 from cbga_ros.mission.model import GeoPoint, Point
 
 _BASELINE_M = 100.0
 
 
-@dataclass(frozen=True, slots=True)
 class LocalFrame:
     """Where one estimator's frame lies in the fleet frame.
 
@@ -20,42 +17,38 @@ class LocalFrame:
     match projecting through latitude and longitude to a centimetre over 10 km.
     """
 
-    origin: Point
-    turn_cos: float = 1.0
-    turn_sin: float = 0.0  # anticlockwise, seen from above
+    def __init__(self, origin: Point, turn_cos: float = 1.0, turn_sin: float = 0.0) -> None:
+        """The turn is anticlockwise, seen from above."""
+        self.origin, self._turn_cos, self._turn_sin = origin, turn_cos, turn_sin
 
     @classmethod
-    def at(cls, fleet_origin: GeoPoint, reference: GeoPoint, up_m: float) -> LocalFrame:
+    def at(cls, fleet_origin: GeoPoint, reference: GeoPoint, up_m: float) -> "LocalFrame":
         """The frame whose origin is at `reference` on the Earth, at fleet height `up_m`."""
         east_m, north_m = to_local(fleet_origin, reference.lat_deg, reference.lon_deg)
         ahead = to_local(fleet_origin, *to_geo(reference, 0.0, _BASELINE_M))
         turn_rad = math.atan2(east_m - ahead[0], ahead[1] - north_m)
         return cls((east_m, north_m, up_m), math.cos(turn_rad), math.sin(turn_rad))
 
-    def shifted(self, by_m: Point) -> LocalFrame:
+    def shifted(self, by_m: Point) -> "LocalFrame":
         """This frame, moved within the fleet frame."""
-        east_m, north_m, up_m = self.origin
-        return replace(self, origin=(east_m + by_m[0], north_m + by_m[1], up_m + by_m[2]))
+        return LocalFrame(moved(self.origin, by_m, 1.0), self._turn_cos, self._turn_sin)
 
     def vector_to_fleet(self, vector: Ned) -> Point:
         """A velocity or an acceleration, in the fleet frame."""
         north, east, down = vector
-        cos, sin = self.turn_cos, self.turn_sin
+        cos, sin = self._turn_cos, self._turn_sin
         return (east * cos - north * sin, east * sin + north * cos, -down)
 
     def vector_to_ned(self, vector: Point) -> Ned:
         """A velocity or an acceleration, in PX4's frame."""
         east, north, up = vector
-        cos, sin = self.turn_cos, self.turn_sin
+        cos, sin = self._turn_cos, self._turn_sin
         return (north * cos - east * sin, east * cos + north * sin, -up)
 
     def point_to_fleet(self, point: Ned) -> Point:
         """A position, in the fleet frame."""
-        east_m, north_m, up_m = self.vector_to_fleet(point)
-        origin = self.origin
-        return (east_m + origin[0], north_m + origin[1], up_m + origin[2])
+        return moved(self.vector_to_fleet(point), self.origin, 1.0)
 
     def point_to_ned(self, point: Point) -> Ned:
         """A position, in PX4's frame."""
-        east_m, north_m, up_m = self.origin
-        return self.vector_to_ned((point[0] - east_m, point[1] - north_m, point[2] - up_m))
+        return self.vector_to_ned(minus(point, self.origin))

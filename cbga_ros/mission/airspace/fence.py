@@ -54,26 +54,35 @@ class Airspace:
 
     def edges_within(
         self, point: Sequence[float], reach_m: float
-    ) -> Iterator[tuple[polygons.Edge, tuple[float, float, float]]]:
+    ) -> list[tuple[polygons.Edge, tuple[float, float, float]]]:
         """The same, with each wall's two ends."""
         west, east = point[0] - reach_m, point[0] + reach_m
         south, north = point[1] - reach_m, point[1] + reach_m
+        found = []
         for box, edge in self._walls:
             if box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south:
                 offset = polygons.offset_to(edge, point)
                 if (distance_m := math.hypot(*offset)) < reach_m:
-                    yield edge, (distance_m, *(_unit(*offset) if distance_m else _outward(edge)))
+                    towards = _unit(*offset) if distance_m else _outward(edge)
+                    found.append((edge, (distance_m, *towards)))
+        return found
 
     def allows_line(self, a: Point, b: Point, clearance_m: float = _ON_THE_WALL_M) -> bool:
         """Whether the straight line stays that far inside the walls."""
         if not (self.contains_ground(a, clearance_m) and self.contains_ground(b, clearance_m)):
             return False
         line = (a[:2], b[:2])
+        west, east, south, north = _box(line, clearance_m)
         return a[:2] == b[:2] or not any(
             polygons.cross(line, edge)
             or math.hypot(*polygons.offset_to(line, edge[0])) < clearance_m
-            for _, edge in self._walls
+            for box, edge in self._walls
+            if box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south
         )
+
+    def is_straight(self, a: Point, b: Point) -> bool:
+        """True only if `route` has no corner. It is quick, and may err towards False."""
+        return not self._rings or self.allows_line(a, b, CLEARANCE_M)
 
     def route(self, a: Point, b: Point) -> tuple[Point, ...] | None:
         """The points after `a` on the shortest way to `b`, which climbs evenly; None if none.
@@ -81,7 +90,7 @@ class Airspace:
         It keeps `CLEARANCE_M` from each wall, or as much as its ends do. From a start that has
         strayed outside, it first goes back in.
         """
-        if not self._rings:
+        if self.is_straight(a, b):
             return (b,)
         entry = self._way_in(a)
         if entry is None or not self.contains_ground(b):
@@ -148,9 +157,9 @@ def _oriented(polygon: Polygon, anticlockwise: bool) -> Polygon:
     return polygon if (polygons.signed_area_m2(polygon) > 0) == anticlockwise else polygon[::-1]
 
 
-def _box(edge: polygons.Edge) -> tuple[float, float, float, float]:
-    easts, norths = zip(*edge, strict=True)
-    return min(easts), max(easts), min(norths), max(norths)
+def _box(edge: polygons.Edge, margin_m: float = 0.0) -> tuple[float, float, float, float]:
+    (west, east), (south, north) = map(sorted, zip(*edge, strict=True))
+    return west - margin_m, east + margin_m, south - margin_m, north + margin_m
 
 
 def _unit(east: float, north: float) -> polygons.Ground:

@@ -58,7 +58,8 @@ class Places:
 
     def transit_height_m(self, point: Point, pad_m: float) -> float:
         """The least height for travel between tasks, at that point."""
-        if terrain := self.rules.terrain:
+        terrain = self.rules.terrain
+        if terrain:
             ground_m = terrain.widened.height_m(point[0], point[1])
             return self._within_heights(ground_m + self.transit_agl_m)
         stated_m = self.rules.transit_height_m

@@ -1,12 +1,12 @@
 """Follows a line with corners, turning at the speeds for which it was timed."""
 
 import itertools
-import math
 from collections.abc import Sequence
 
-from cbga_ros.mission.geometry import distance_to_segment_m, minus
+from cbga_ros.mission.geometry import distance, distance_to_segment_m, minus
 from cbga_ros.mission.model import AgentSpec, Point, Stretch
-from cbga_ros.mission.motion.kinematics import Braking, SpeedProfile
+from cbga_ros.mission.motion.braking import Braking
+from cbga_ros.mission.motion.kinematics import SpeedProfile
 
 _LEAST_TURN_M = 1.2  # more than a fast UAV flies in one tick
 
@@ -18,10 +18,11 @@ class Course:
         self.points = distinct = [point for point, _ in itertools.groupby(points)]
         if len(distinct) == 1:
             distinct.append(distinct[0])
-        runs = list(map(minus, distinct[1:], distinct))
+        runs = [minus(end, start) for start, end in itertools.pairwise(distinct)]
         self._profile = SpeedProfile(runs, speed_m_s, agent)
         self._speed_m_s, self._braking = speed_m_s, Braking.at_a_goal(agent)
-        self._run = 0
+        self.end = distinct[len(distinct) - 1]
+        self._take_up(0)
 
     @property
     def is_on_last_stretch(self) -> bool:
@@ -30,25 +31,29 @@ class Course:
 
     def follow(self, here: Point) -> Stretch:
         """What to fly from here."""
-        points, profile = self.points, self._profile
         while not self.is_on_last_stretch and self._is_at_the_turn(here):
-            self._run += 1
-        run = self._run
-        carry_on_m = self._braking.distance_m(profile.ends_m_s[run]) - profile.turns_m[run]
-        return Stretch(points[run], points[run + 1], self._speed_m_s, max(carry_on_m, 0.0))
+            self._take_up(self._run + 1)
+        return self._stretch
 
     def distance_m(self, here: Point) -> float:
         """How far the UAV is off its stretch, or off the one that it is turning from."""
-        nearby = self.points[max(self._run - 1, 0) : self._run + 2]
-        return min(distance_to_segment_m(here, *ends) for ends in itertools.pairwise(nearby))
+        off_m = distance_to_segment_m(here, self._origin, self._corner)
+        if not self._run:
+            return off_m
+        return min(off_m, distance_to_segment_m(here, self.points[self._run - 1], self._origin))
 
     def left_m(self, here: Point) -> float:
         """To the end."""
-        ahead_m: float = sum(self._profile.lengths_m[self._run + 1 :])
-        return math.dist(here, self.points[self._run + 1]) + ahead_m
+        return distance(here, self._corner) + self._beyond_m
+
+    def _take_up(self, run: int) -> None:
+        profile = self._profile
+        self._run, self._origin, self._corner = run, self.points[run], self.points[run + 1]
+        self._beyond_m: float = sum(profile.lengths_m[run + 1 :])
+        carry_on_m = self._braking.distance_m(profile.ends_m_s[run]) - profile.turns_m[run]
+        self._stretch = Stretch(self._origin, self._corner, self._speed_m_s, max(carry_on_m, 0.0))
 
     def _is_at_the_turn(self, here: Point) -> bool:
-        origin, corner = self.points[self._run : self._run + 2]
-        is_past = math.dist(here, origin) >= self._profile.lengths_m[self._run]
+        is_past = distance(here, self._origin) >= self._profile.lengths_m[self._run]
         turn_m: float = max(self._profile.turns_m[self._run], _LEAST_TURN_M)
-        return math.dist(here, corner) < turn_m * (2 if is_past else 1)
+        return distance(here, self._corner) < turn_m * (2 if is_past else 1)

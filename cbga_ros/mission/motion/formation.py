@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from cbga_ros.mission.geometry import ZERO, capped, heading, minus, moved, scaled
 from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.motion.braking import Braking
 from cbga_ros.mission.motion.course import Course
-from cbga_ros.mission.motion.kinematics import Braking
 
 _STEP_S = 0.1
 _ACCELERATION_M_S2 = 2.0

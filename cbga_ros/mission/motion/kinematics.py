@@ -4,51 +4,19 @@ The functions that take `least` work on single numbers with `min`, and on arrays
 """
 
 import functools
-import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.motion.braking import BRAKING_SHARE
 
 Number = Any  # a float, or an array of them
 Vector = tuple[Number, Number, Number]
 Least = Callable[[Number, Number], Number]
 
-BRAKING_SHARE = 0.7  # of the aircraft's acceleration; the rest is for latency and wind
 _CORNER_CUT_M = 0.7  # by which a UAV may miss a corner
 _DRAG_S = 0.8  # lost in reaching the top speed, where drag leaves little thrust to spare
 _TINY = 1e-9
-
-
-class Braking(NamedTuple):
-    """How to stop: evenly at first, and over the last metres in proportion to what is left."""
-
-    rate_m_s2: float
-    approach_per_s: float
-
-    @classmethod
-    def at_a_goal(cls, agent: AgentSpec) -> "Braking":
-        """For a stop that was foreseen."""
-        return cls(BRAKING_SHARE * agent.acceleration_m_s2, 1.1)
-
-    @classmethod
-    def for_safety(cls, agent: AgentSpec) -> "Braking":
-        """Gentler, since a stop at a wall or a neighbour must not fail."""
-        return cls(2.0 * min(agent.acceleration_m_s2 / AgentSpec.acceleration_m_s2, 1.0), 0.8)
-
-    def speed_m_s(self, distance_m: float) -> float:
-        """The speed from which the UAV stops within this distance. Negative once it is past."""
-        linear_m = self.rate_m_s2 / self.approach_per_s**2
-        if distance_m <= linear_m:
-            return self.approach_per_s * distance_m
-        return math.sqrt(self.rate_m_s2 * (2 * distance_m - linear_m))
-
-    def distance_m(self, speed_m_s: float) -> float:
-        """The inverse of `speed_m_s`."""
-        linear_m = self.rate_m_s2 / self.approach_per_s**2
-        if speed_m_s <= self.approach_per_s * linear_m:
-            return speed_m_s / self.approach_per_s
-        return speed_m_s**2 / (2 * self.rate_m_s2) + linear_m / 2
 
 
 class SpeedProfile:

@@ -4,7 +4,7 @@ import abc
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -41,6 +41,18 @@ class Cost(NamedTuple):
 
     seconds: Number
     metres: Number
+
+
+class _Arithmetic(NamedTuple):
+    """For single numbers, or for arrays of them."""
+
+    hypot: Callable[[Number, Number], Number]
+    least: Callable[[Number, Number], Number]
+    most: Callable[[Number, Number], Number]
+
+
+_ON_NUMBERS = _Arithmetic(math.hypot, min, max)
+_ON_ARRAYS = _Arithmetic(np.hypot, np.minimum, np.maximum)
 
 
 class Timing(abc.ABC):
@@ -129,21 +141,36 @@ class FlownTiming(Timing):
         return Cost(seconds, metres)
 
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
-        ground_m = (end or self._agent.position)[2]
         if end is None:
-            below_m = (start[2] - self._places.ground_m(start, ground_m) for start in starts)
-            heights_m = np.array([max(height_m, 0.0) for height_m in below_m])
-            return Cost(self._touchdown_s(heights_m), heights_m)
-        over_end = at_height(end, self._places.approach_height_m(ground_m))
-        seconds, metres = (array[:, 0] for array in self.legs(starts, [over_end]))
-        height_m = max(over_end[2] - ground_m, 0.0)
-        return Cost(seconds + self._touchdown_s(height_m), metres + height_m)
+            return Cost(
+                *np.reshape([self._landing(start, None) for start in starts], (-1, 2)).T.copy()
+            )
+        over_end = self._over(end)
+        way, down = self.legs(starts, [over_end]), self._touchdown(max(over_end[2] - end[2], 0.0))
+        return Cost(way.seconds[:, 0] + down.seconds, way.metres[:, 0] + down.metres)
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         return self._route_s(tuple(points), speed_m_s or math.inf, team_size > 1)
 
     def settling_s(self, task: Task) -> float:
         return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)
+
+    def _leg(self, start: Point, end: Point) -> Cost:
+        """Most are straight and over level ground, for which NumPy would take ten times as long."""
+        if self._places.rules.terrain or not self._places.airspace.is_straight(start, end):
+            return super()._leg(start, end)
+        return self._fly(start, [], end, _ON_NUMBERS)
+
+    def _landing(self, start: Point, end: Point | None) -> Cost:
+        if end is None:
+            below_m = start[2] - self._places.ground_m(start, self._agent.position[2])
+            return self._touchdown(max(below_m, 0.0))
+        over_end = self._over(end)
+        way, down = self._leg(start, over_end), self._touchdown(max(over_end[2] - end[2], 0.0))
+        return Cost(way.seconds + down.seconds, way.metres + down.metres)
+
+    def _over(self, end: Point) -> Point:
+        return at_height(end, self._places.approach_height_m(end[2]))
 
     def _time_route_s(
         self, points: tuple[Point, ...], speed_m_s: float, in_formation: bool
@@ -153,19 +180,22 @@ class FlownTiming(Timing):
         seconds: float = SpeedProfile(runs, min(speed_m_s, agent.cruise_m_s), agent).seconds()
         return seconds * _IN_STEP + _SETTING_OFF_S if in_formation else seconds
 
-    def _fly(self, start: Array, corners: Sequence[Array], end: Array) -> Cost:
+    def _fly(
+        self, start: Number, corners: Sequence[Array], end: Number, on: _Arithmetic = _ON_ARRAYS
+    ) -> Cost:
         """The first axis of each argument is east, north and, except for corners, up."""
         agent, ground = self._agent, [start, *corners, end]
         steps = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(ground)]
-        steps_m = [np.hypot(*step) + 1e-9 for step in steps]
+        steps_m = [on.hypot(*step) + 1e-9 for step in steps]
         across_m = sum(steps_m)
         is_overhead = across_m < OVERHEAD_M
-        climb_m, descent_m = (np.where(is_overhead, 0.0, self._lack_m(at)) for at in (start, end))
+        climb_m = on.most(self._transit_at_m(start) - start[2], 0.0) * (1 - is_overhead)
+        descent_m = on.most(self._transit_at_m(end) - end[2], 0.0) * (1 - is_overhead)
         slope = (end[2] + descent_m - start[2] - climb_m) / across_m
         runs: list[Vector] = [(*step, slope * m) for step, m in zip(steps, steps_m, strict=True)]
-        profile = SpeedProfile(runs, agent.cruise_m_s, agent, np.minimum)
-        climb_s = np.maximum(climb_m - LEVEL_M, 0.0) / agent.climb_m_s
-        descent_s = np.maximum(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
+        profile = SpeedProfile(runs, agent.cruise_m_s, agent, on.least)
+        climb_s = on.most(climb_m - LEVEL_M, 0.0) / agent.climb_m_s
+        descent_s = on.most(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
         seconds = climb_s + profile.seconds() + descent_s
         metres = climb_m + sum(profile.lengths_m) + descent_m
         if terrain := self._places.rules.terrain:
@@ -177,18 +207,17 @@ class FlownTiming(Timing):
             seconds, metres = seconds + added[0], metres + added[1]
         return Cost(seconds, metres)
 
-    def _lack_m(self, points: Array) -> Array:
-        """How far each is below the transit height."""
-        places, transit_m = self._places, np.asarray(self._transit_m)
+    def _transit_at_m(self, points: Number) -> Number:
+        places = self._places
         if terrain := places.rules.terrain:
             transit_m = terrain.widened.heights_m(points[0], points[1]) + places.transit_agl_m
-            transit_m = np.minimum(np.maximum(transit_m, places.floor_m), places.ceiling_m)
-        return np.asarray(np.maximum(transit_m - points[2], 0.0))
+            return np.minimum(np.maximum(transit_m, places.floor_m), places.ceiling_m)
+        return self._transit_m
 
-    def _touchdown_s(self, height_m: Number) -> Number:
-        descent_m_s, slow_m = self._agent.descent_m_s, np.minimum(height_m, SLOW_BELOW_M)
+    def _touchdown(self, height_m: float) -> Cost:
+        descent_m_s, slow_m = self._agent.descent_m_s, min(height_m, SLOW_BELOW_M)
         slow_s = slow_m / min(LANDING_M_S, descent_m_s)
-        return (height_m - slow_m) / descent_m_s + slow_s + _TOUCHDOWN_S
+        return Cost((height_m - slow_m) / descent_m_s + slow_s + _TOUCHDOWN_S, height_m)
 
 
 _NO_WAY = Cost(math.inf, math.inf)

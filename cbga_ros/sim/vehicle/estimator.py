@@ -31,7 +31,7 @@ class Estimator:
         self._fleet_origin = fleet_origin
         self._gnss_error_m = (within(GNSS_ERROR_M), within(GNSS_ERROR_M))
         self._zero_amsl_m = (fleet_origin.alt_amsl_m or 0.0) + within(GNSS_ALTITUDE_ERROR_M)
-        self._wander_rad_s = [math.tau / rng.uniform(8.0, 16.0) for _ in range(3)]
+        self._wander_rad_s = tuple([math.tau / rng.uniform(8.0, 16.0) for _ in range(3)])
         self._swell_rad_s = math.tau / rng.uniform(40.0, 80.0)
         self._xy_resets, self._z_resets = rng.randrange(256), rng.randrange(256)
         self._place((pad[0], pad[1], pad[2] + within(STANDING_HEIGHT_ERROR_M)))

@@ -3,6 +3,7 @@
 import math
 
 from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, raised_limits
+from cbga_ros.mission.geometry import ground_norm
 from cbga_ros.mission.model import AgentSpec, Point
 
 # PX4's defaults: MPC_XY_P, MPC_XY_VEL_{P,I,D}_ACC, MPC_Z_P, MPC_Z_VEL_{P,I}_ACC, and its limits.
@@ -59,7 +60,7 @@ class Motion:
             north += XY_P * (target[1] - self.position[1])
         if not math.isnan(target[2]):
             up += Z_P * (target[2] - self.position[2])
-        speed = math.hypot(east, north)
+        speed = ground_norm((east, north, up))
         if speed > self.max_speed_m_s:
             east, north = east * self.max_speed_m_s / speed, north * self.max_speed_m_s / speed
         return (east, north, min(max(up, -self.max_descent_m_s), max_climb_m_s))
@@ -83,7 +84,7 @@ class Motion:
 
         ask_x = feed_m_s2[0] + XY_VEL_P * error_x + sum_x - XY_VEL_D * (thrust_x - drag_x)
         ask_y = feed_m_s2[1] + XY_VEL_P * error_y + sum_y - XY_VEL_D * (thrust_y - drag_y)
-        ask = math.hypot(ask_x, ask_y)
+        ask = ground_norm((ask_x, ask_y, 0.0))
         if ask > GRAVITY_M_S2:
             excess = 1.0 - GRAVITY_M_S2 / ask
             error_x -= 2.0 / XY_VEL_P * excess * ask_x  # PX4's tracking anti-windup

@@ -6,6 +6,7 @@ import random
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode
+from cbga_ros.mission.geometry import ground_distance_m, ground_norm, minus, moved, norm
 from cbga_ros.mission.model import GeoPoint, Point
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.results.tracks import STRIKE_M_S
@@ -109,7 +110,7 @@ class Vehicle:
         self.commander.healthy = is_sound and self.battery_fraction > 0.0
         elapsed_s = uptime_s - self._uptime_s
         self.estimator.advance(elapsed_s)
-        steps = math.ceil(elapsed_s / MAX_STEP_S)
+        steps = int(math.ceil(elapsed_s / MAX_STEP_S))  # noqa: RUF046 (C gives a double)
         for _ in range(steps):
             self._uptime_s += elapsed_s / steps
             self._advance(elapsed_s / steps, error_m_s)
@@ -140,7 +141,8 @@ class Vehicle:
         return [] if result is None else [(result, command.source_component)]
 
     def _acknowledge(self, command: int, answers: Answers, uptime_s: float) -> None:
-        self._acks += [px4.VehicleCommandAck(_micros(uptime_s), command, *a) for a in answers]
+        for answer in answers:
+            self._acks.append(px4.VehicleCommandAck(_micros(uptime_s), command, *answer))
 
     def _uptime_at(self, now_s: float) -> float:
         if self._power_on_s is None:
@@ -164,23 +166,22 @@ class Vehicle:
         if self._landed and not self._lifts_off(demand):
             return
         climb_m_s = min(CLIMB_RAMP_M_S2 * (self._uptime_s - self._lifted_s), motion.max_climb_m_s)
-        east, north, up = motion.velocity_towards(demand.position, demand.velocity_m_s, climb_m_s)
-        wanted_m_s = (east - error_m_s[0], north - error_m_s[1], up - error_m_s[2])
+        wanted_m_s = motion.velocity_towards(demand.position, demand.velocity_m_s, climb_m_s)
         was_at = motion.position
-        motion.advance(wanted_m_s, demand.acceleration_m_s2, dt_s)
+        motion.advance(minus(wanted_m_s, error_m_s), demand.acceleration_m_s2, dt_s)
         ground_m = self._ground_m(demand, was_at)
         if demand.heading_rad is not None:
             motion.turn(demand.heading_rad, demand.turn_rad_s, dt_s)
         if motion.position[2] < ground_m:
             self.hardest_touchdown_m_s = max(self.hardest_touchdown_m_s, -motion.velocity_m_s[2])
-            if self.terrain and math.hypot(*motion.velocity_m_s[:2]) > STRIKE_M_S:
+            if self.terrain and ground_norm(motion.velocity_m_s) > STRIKE_M_S:
                 self.is_wrecked = True
                 commander.stop_motors()
             motion.rest(ground_m)
             self._landed = self.is_wrecked or demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
 
     def _stand(self, dt_s: float) -> None:
-        if math.dist(self.position[:2], self._pad[:2]) < PLATFORM_RADIUS_M:
+        if ground_distance_m(self.position, self._pad) < PLATFORM_RADIUS_M:
             self._stood_s += dt_s
         if self._stood_s >= self.turnaround_s:
             self.battery_fraction, self._stood_s = 1.0, 0.0
@@ -202,15 +203,14 @@ class Vehicle:
         return not self._landed
 
     def _ground_m(self, demand: Demand, was_at: Point) -> float:
-        x, y, z = was_at
-        for east_m, north_m, up_m in self._platforms:
-            if z >= up_m and math.hypot(x - east_m, y - north_m) < PLATFORM_RADIUS_M:
-                return up_m
+        for platform in self._platforms:
+            if was_at[2] >= platform[2] and ground_distance_m(was_at, platform) < PLATFORM_RADIUS_M:
+                return platform[2]
         if self.terrain:
             return self.terrain.height_m(*self.position[:2])
         if demand is self._offboard:
             return -math.inf
-        return min(0.0, self._platforms[-1][2], z)
+        return min(0.0, self._platforms[len(self._platforms) - 1][2], was_at[2])
 
     def _telemetry(self, error_m_s: Point) -> list[px4.Telemetry]:
         commander, stamp = self.commander, _micros(self._uptime_s)
@@ -219,12 +219,11 @@ class Vehicle:
         if news != self._announced or self._uptime_s - self._status_s >= STATUS_PERIOD_S - 1e-6:
             self._announced, self._status_s = news, self._uptime_s
             charge = self.battery_fraction
-            warning = next((w for below, w in _BATTERY_WARNINGS if charge < below), 0)
+            warning = max([0] + [w for below, w in _BATTERY_WARNINGS if charge < below])
             telemetry.append(commander.status(stamp, self._uptime_s))
             telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A))
-        east, north, up = self.motion.velocity_m_s
-        velocity_m_s = (east + error_m_s[0], north + error_m_s[1], up + error_m_s[2])
         motion = self.motion
+        velocity_m_s = moved(motion.velocity_m_s, error_m_s, 1.0)
         telemetry.append(
             self.estimator.report(stamp, motion.position, velocity_m_s, motion.heading_rad)
         )
@@ -234,7 +233,7 @@ class Vehicle:
 def _demand_in(setpoint: px4.TrajectorySetpoint, frame: LocalFrame) -> Demand | None:
     """None, on which the vehicle stops and waits, unless each axis has a position or a velocity."""
     position, velocity, acceleration = setpoint.position, setpoint.velocity, setpoint.acceleration
-    if not math.isfinite(sum(position) + sum(velocity) + sum(acceleration)):
+    if not math.isfinite(norm(position) + norm(velocity) + norm(acceleration)):
         unset = [math.isnan(p) and math.isnan(v) for p, v in zip(position, velocity, strict=True)]
         if any(unset) or math.isnan(position[0]) != math.isnan(position[1]):
             return None
@@ -254,4 +253,4 @@ def _or_zero(vector: px4.Ned) -> px4.Ned:
 
 
 def _micros(seconds: float) -> int:
-    return round(seconds * 1e6)
+    return int(seconds * 1e6 + 0.5)
