@@ -23,6 +23,11 @@ import json, sys
 from cbga_ros import parse_mission, plan
 print(json.dumps([plan(parse_mission(m), effort=0.02).to_dict() for m in json.load(sys.stdin)]))
 """
+FLY_ALL = """
+from support.mishaps import fly_through_trouble
+for seed in 2, 3, 26:
+    print(fly_through_trouble(seed, large=seed % 3 == 2)[0].to_dict())
+"""
 
 
 def with_everything(seed):
@@ -46,6 +51,13 @@ def test_uncompiled_it_makes_the_same_plans_and_says_once_that_it_is_slower(tmp_
     )
     assert quick.stdout == slow.stdout and any(p["score"] for p in json.loads(slow.stdout))
     assert (quick.stderr, slow.stderr.count("slower")) == ("", 1)
+
+
+def test_uncompiled_it_flies_the_same_flights(tmp_path):
+    path = {"PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "test")])}
+    quick, slow = python(FLY_ALL, **path), python(FLY_ALL, CBGA_COMPILED=str(tmp_path), **path)
+    is_same = quick.stdout == slow.stdout  # pytest would take minutes to show how they differ
+    assert is_same and "task_finished" in slow.stdout
 
 
 def test_modules_that_were_compiled_from_other_source_are_not_used(tmp_path):

@@ -11,11 +11,13 @@ from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
 from cbga_ros.execution.team import Teammates
+from cbga_ros.execution.traffic import SILENT_S
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.geometry import distance_to_segment_m, norm
 from cbga_ros.mission.model import AgentSpec, Point, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
@@ -29,6 +31,7 @@ _ARRIVED_M_S = 0.8
 _DRIFT_M = 0.25  # of an aircraft that holds its place
 _FACING_FROM_M = 20.0
 _FACING_RAD = math.radians(5)
+_NEARBY_M, _WAY_IN_SPACINGS = 30.0, 1.5
 _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 15.0
 _TAKE_OFF_LEAD_SHARE = 0.3  # of the way there
@@ -207,8 +210,15 @@ class ActiveTask:
             self._aside = None
             return None
 
+        ways_in = self._ways_of_the_held_up(earlier, now_s)
+
         def is_taken(spot: Point) -> bool:
-            return not all(is_clear_of(forecast.open[b.task], spot, places) for b in earlier)
+            return not all(
+                is_clear_of(forecast.open[b.task], spot, places) for b in earlier
+            ) or any(
+                distance_to_segment_m(spot, *way) < _WAY_IN_SPACINGS * places.spacing_m
+                for way in ways_in
+            )
 
         if self._aside is None or is_taken(self._aside):
             over_station = places.in_transit(self.station, self._own.pad_m)
@@ -216,6 +226,21 @@ class ActiveTask:
         last = earlier[-1]
         self._wait_for(f"{' + '.join(last.team)} to finish {last.task}", now_s)
         return self._aside
+
+    def _ways_of_the_held_up(
+        self, earlier: list[Booking], now_s: float
+    ) -> list[tuple[Point, Point]]:
+        """Beside a wall, a UAV that waits for its turn may block the only way in of those first."""
+        tasks = {booking.task for booking in earlier}
+        return [
+            (heard.beacon.status.position, heard.beacon.goal)
+            for heard in self._peers.beacons.values()
+            if heard.beacon.status.task in tasks
+            and heard.beacon.status.phase == Phase.EN_ROUTE
+            and now_s - heard.sent_at_s < SILENT_S
+            and norm(heard.beacon.velocity_m_s) < _ARRIVED_M_S
+            and math.dist(heard.beacon.status.position, self.station) < _NEARBY_M
+        ]
 
     def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
         """Once it has settled, a gust must not cost it a short window."""

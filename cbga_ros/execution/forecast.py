@@ -10,7 +10,7 @@ from cbga_ros.execution.itinerary import Itinerary, Stay, add_booking
 from cbga_ros.execution.sorties import SortieForecast
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import ground_distance_m, heading, moved
+from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.model import AgentSpec, Point, Task
 from cbga_ros.mission.motion.timing import Timing, as_flown, timing_of
 from cbga_ros.mission.tasks.parts import whole_of
@@ -21,6 +21,7 @@ from cbga_ros.swarm.peers import Peers
 
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
 FORECAST_SLACK_S = 2.0
+_CLOSING_M = 50.0
 _WINDOW_CLOSED = "its window closed before a team could start it"
 
 
@@ -215,13 +216,15 @@ class Forecast:
         if status.phase == Phase.WAITING or math.dist(status.position, task.position) < reach_m:
             return task.position, since_s - timing.settling_s(task)
         if ground_distance_m(status.position, task.position) < reach_m:  # over its own station
-            return ((*task.position[:2], status.position[2]), since_s - timing.settling_s(task))
+            return at_height(task.position, status.position[2]), since_s - timing.settling_s(task)
         spec = self.roster[uav]
         transit_m = self._places.transit_height_m(status.position, spec.position[2])
         if status.phase != Phase.EN_ROUTE or status.position[2] < transit_m - 1.0:
             return status.position, since_s
         speeding_up_s = min(spec.cruise_m_s, status.speed_m_s) / (2 * spec.acceleration_m_s2)
-        return status.position, since_s - speeding_up_s
+        # A team loses its time to settle bit by bit, as its members close on each other.
+        closed = max(1 - math.dist(status.position, task.position) / _CLOSING_M, 0.0)
+        return status.position, since_s - speeding_up_s - closed * timing.settling_s(task)
 
     def _itinerary(self, uav: str) -> Itinerary:
         status, end = self.workers[uav], self.roster[uav].end

@@ -2,8 +2,7 @@ cimport cython
 
 from cbga_ros.guidance.neighbour cimport Claim, Neighbour
 from cbga_ros.mission.geometry cimport (
-    Vector, at_height, distance, ground_distance_m, minus, moved, norm,
-    
+    Vector, at_height, distance, ground_distance_m, minus, moved, norm
 )
 from cbga_ros.swarm.peers cimport HeardBeacon, Peer, Peers
 

@@ -18,6 +18,7 @@ _ASIDE_M = 40.0
 _SAG_M = 0.3
 _CREST_M = 0.7  # by which a way over terrain may cut a bend
 _HELD_UP_S = 8.0  # with no headway for this long, it tries another height
+_CLIMB_HELD_UP_S = 4.0
 _OVERPASS_S = 20.0
 _STALLED_S = 90.0
 _BLOCKED_S = 240.0  # long enough for a failsafe to land from 120 m
@@ -30,6 +31,7 @@ class Navigator:
         self._own, self._places = own, places
         self._course: Course | None = None
         self._climb_at: Point | None = None
+        self._climbs_round = False  # a UAV that stays in the way up
         self._aside: Point | None = None
         self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
         self._overpass: tuple[float, float] | None = None  # its height, and when it was chosen
@@ -67,10 +69,11 @@ class Navigator:
         self._note_progress(goal, left_m, now_s)
         target, carry_on_m = stretch.target, stretch.carry_on_m
         if here[2] > floor_m - LEVEL_M:
-            self._climb_at = None
+            self._climb_at, self._climbs_round = None, False
         else:
             if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
                 self._climb_at = start
+            self._climbs_round |= now_s - self._gained_at_s(now_s) > _CLIMB_HELD_UP_S
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         up_m = self._overpass_m(goal, here, neighbours, now_s)
         if up_m is not None:
@@ -80,6 +83,8 @@ class Navigator:
             least_m = self._least_at_work_m if is_overhead else self._least_in_transit_m
             floor_m = floor_m if is_overhead else places.floor_m
         leg = Leg(target, speed_m_s)
+        if self._climb_at is not None and up_m is None and not self._climbs_round:
+            leg.line_from = at_height(target, here[2])  # the air beside it may not be empty
         leg.floor_m, leg.ceiling_m = floor_m - _SAG_M, places.ceiling_m + _SAG_M
         leg.carry_on_m, leg.least_m = carry_on_m, least_m
         return leg
@@ -141,7 +146,7 @@ class Navigator:
     ) -> float | None:
         """The height at which to cross hovering UAVs, once walls have left no way round them."""
         places, off_goal_m = self._places, ground_distance_m(here, goal)
-        gained_at_s = max(self._best[2] if self._best else now_s, self._overpass_ended_s)
+        gained_at_s = max(self._gained_at_s(now_s), self._overpass_ended_s)
         if self._overpass is not None:
             if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
                 self._overpass, self._overpass_ended_s = None, now_s
@@ -149,6 +154,9 @@ class Navigator:
             up_m = clear_height_m(here, neighbours, self.transit_m(here), places.ceiling_m)
             self._overpass = None if up_m is None else (up_m, now_s)
         return None if self._overpass is None else self._overpass[0]
+
+    def _gained_at_s(self, now_s: float) -> float:
+        return self._best[2] if self._best else now_s
 
     def _note_progress(self, goal: Point, left_m: float, now_s: float) -> None:
         best = self._best

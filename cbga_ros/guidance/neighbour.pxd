@@ -1,8 +1,7 @@
 cimport cython
 
 from cbga_ros.mission.geometry cimport (
-    Vector, at_height, distance, nearest_on_segment, padded_distance_m,
-    
+    Vector, at_height, distance, nearest_on_segment, padded_distance_m
 )
 
 @cython.final

@@ -14,6 +14,7 @@ from cbga_ros.mission.geometry import (
     ground_distance_m,
     ground_norm,
     heading,
+    minus,
     moved,
     norm,
 )
@@ -54,20 +55,26 @@ def round_a_group(
 def step_aside(
     wish: Point, limit: Limit, neighbour: Neighbour, here: Point, target: Point
 ) -> Point:
-    """Turn the speed that a neighbour in the way forbids into speed around it."""
+    """Turn the speed that a neighbour in the way forbids into speed around it.
+
+    It goes by their relative motion, or a UAV would swerve round one that it is only following,
+    and race beside one that it should pass behind.
+    """
     direction, most_m_s = limit.direction, limit.most_m_s
-    closing_m_s = dot(wish, direction)
-    if closing_m_s <= max(most_m_s, 0.0):
+    relative = minus(wish, neighbour.velocity_m_s)
+    closing_m_s = min(dot(wish, direction), dot(relative, direction))
+    if dot(wish, direction) <= max(most_m_s, 0.0) or closing_m_s <= 0:
         return wish
-    if distance_to_segment_m(neighbour.nearest_to(here), here, target) >= neighbour.room_m:
+    end = moved(target, neighbour.velocity_m_s, -distance(here, target) / norm(wish))
+    if distance_to_segment_m(neighbour.nearest_to(here), here, end) >= neighbour.room_m:
         return wish
     east, north = direction[0], direction[1]
     right, level = heading(ZERO, (north, -east, 0.0))
     if level < 0.3:  # nearly straight above or below: any way out will do
         right, _ = heading(ZERO, (-east, -north, 0.0))
     # Head on, both keep right. Otherwise go round on the side to which the UAV already leans.
-    side = -1.0 if dot(wish, right) < -0.15 * closing_m_s else 1.0
-    return moved(wish, right, side * (closing_m_s - most_m_s))
+    side = -1.0 if dot(relative, right) < -0.15 * dot(relative, direction) else 1.0
+    return moved(wish, right, side * min(closing_m_s, dot(wish, direction) - most_m_s))
 
 
 def clear_height_m(

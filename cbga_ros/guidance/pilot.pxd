@@ -5,8 +5,7 @@ from cbga_ros.guidance.navigator cimport Navigator
 from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.setpoints cimport Leg, SetpointGenerator
 from cbga_ros.mission.geometry cimport (
-    Vector, at_height, distance, ground_distance_m, ground_norm, moved, norm,
-    
+    Vector, at_height, distance, ground_distance_m, ground_norm, moved, norm
 )
 
 @cython.final
@@ -31,6 +30,7 @@ cdef class Pilot:
     @cython.locals(neighbour=Neighbour, blocked=cython.bint)
     cdef Leg _cruise_to(self, wanted, Vector here, double now_s)
     @cython.locals(spot=Vector, over_spot=Vector, target=Vector)
+    @cython.locals(height_m=cython.double, soon_m=cython.double, low_s=cython.double)
     cdef Leg _landing_leg(self, goal, state, here, double now_s)
     @cython.locals(neighbour=Neighbour)
     cpdef bint _is_claimed(self, Vector point) except -1

@@ -6,8 +6,8 @@ from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.passing cimport round_a_group, step_aside
 from cbga_ros.guidance.walls cimport Walls
 from cbga_ros.mission.geometry cimport (
-    Vector, at_height, capped, distance, dot, ground_norm, heading, minus,
-    moved, nearest_on_segment, norm, scaled
+    Vector, at_height, capped, distance, dot, ground_norm, heading, minus, moved,
+    nearest_on_segment, norm, scaled
 )
 from cbga_ros.mission.motion.braking cimport Braking
 
@@ -33,7 +33,7 @@ cdef class SetpointGenerator:
     cdef bint _has_begun
     cdef Vector _position, _velocity, _was_at, _drift_m_s, _progress_at, _escape_m_s
     cdef double _cruise_m_s, _acceleration_m_s2, _climb_m_s, _descent_m_s
-    cdef double _stepped_at_s, _progress_at_s, _escape_until_s
+    cdef double _stepped_at_s, _progress_at_s, _escape_until_s, _achieved_m_s
 
     @cython.locals(here=Vector, velocity_m_s=Vector, dt_s=cython.double, up_m=cython.double)
     @cython.locals(held_m_s=cython.double, most_m_s=cython.double)
@@ -52,7 +52,7 @@ cdef class SetpointGenerator:
     cdef bint _is_escaping(self, Leg leg, Vector here, bint in_traffic, double now_s) except -1
     cdef void _measure_drift(self, Vector here, double elapsed_s) except *
     @cython.locals(cruise_m_s=cython.double, commanded_m_s=cython.double)
-    cdef void _measure_pace(self, Leg leg, Vector velocity_m_s, double dt_s) except *
+    cdef void _measure_pace(self, Leg leg, double dt_s) except *
 
 cdef Vector _steering_first(Vector velocity_m_s, Vector wanted_m_s) except *
 @cython.locals(speed_m_s=cython.double)

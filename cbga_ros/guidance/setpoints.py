@@ -80,6 +80,7 @@ class SetpointGenerator:
         self._has_begun = False
         self._position = self._velocity = self._was_at = ZERO
         self._drift_m_s = ZERO  # how the aircraft moves beyond what it is told: wind, drag, bias
+        self._achieved_m_s = 0.0  # over the ground
         self._resets = 0
         self._stepped_at_s = 0.0
         self._progress_at, self._progress_at_s = ZERO, 0.0  # where and when it last got on
@@ -105,7 +106,7 @@ class SetpointGenerator:
             self._position, self._was_at, self._resets = here, here, state.resets
         self._measure_drift(here, now_s - self._stepped_at_s)
         dt_s = min(now_s - self._stepped_at_s, 0.25)
-        self._stepped_at_s = now_s
+        self._stepped_at_s, self._achieved_m_s = now_s, ground_norm(velocity_m_s)
 
         limits: list[Limit] = []
         wanted = self._choose(leg, here, neighbours, limits, now_s)
@@ -122,7 +123,7 @@ class SetpointGenerator:
         up_m = min(max(lead[2], -_VERTICAL_LEASH_M), _VERTICAL_LEASH_M)
         self.lead = at_height(capped(at_height(lead, 0.0), _LEASH_M), up_m)
         self._position = moved(here, self.lead, 1.0)
-        self._measure_pace(leg, velocity_m_s, dt_s)
+        self._measure_pace(leg, dt_s)
         acceleration = scaled(change, 1 / dt_s if dt_s > 0 else 0.0)
         return Setpoint(self._position, self._velocity, acceleration)
 
@@ -156,6 +157,10 @@ class SetpointGenerator:
         if leg.line_from is not None:
             on_line = nearest_on_segment(here, leg.line_from, leg.target)
             along = slowed(self._towards(on_line, leg.target, leg), traffic)
+            if ground_norm(along) > self._achieved_m_s + _OUTRUN_M_S:
+                # One that is held back must climb or sink as much less, or it leaves a slope.
+                share = (self._achieved_m_s + _OUTRUN_M_S) / ground_norm(along)
+                along = at_height(along, along[2] * share)
             return moved(along, minus(on_line, here), _TO_THE_LINE_PER_S)
         wish, offset = self._towards(here, leg.target, leg), minus(leg.target, here)
         if ground_norm(offset) < min(OVERHEAD_M, abs(offset[2])):
@@ -224,11 +229,11 @@ class SetpointGenerator:
         )
         self._was_at = here
 
-    def _measure_pace(self, leg: Leg, velocity_m_s: Point, dt_s: float) -> None:
+    def _measure_pace(self, leg: Leg, dt_s: float) -> None:
         cruise_m_s = min(leg.speed_m_s, self._cruise_m_s)
         commanded_m_s = min(ground_norm(self._velocity), cruise_m_s)
         if commanded_m_s > 0.9 * cruise_m_s:
-            achieved = ground_norm(velocity_m_s) / commanded_m_s
+            achieved = self._achieved_m_s / commanded_m_s
             self.pace += (min(achieved, 1.0) - self.pace) * dt_s / 5.0
 
 

@@ -23,6 +23,11 @@ def kept(agents, tasks, **more):
     return record
 
 
+@pytest.mark.parametrize("seed", [1084, 1085])
+def test_a_team_that_is_about_to_meet_is_not_called_off_for_a_tight_endurance(seed):
+    assert compare_draw(seed)[2].dropped == []
+
+
 def test_random_missions_are_flown_as_planned():
     comparisons = [compare_draw(seed)[2] for seed in (9, 40, 58, 1051, 1075, 1121)]
     assert [(c.dropped, c.faults) for c in comparisons] == [([], [])] * 6

@@ -25,3 +25,13 @@ def test_a_reset_that_corrects_the_height_is_followed():
     flight.vehicle("a").reset_estimate((0, 0, -3))
     flight.until("task_finished")
     assert flight.vehicle("a").position[2] == pytest.approx(15, abs=0.5)
+
+
+def test_a_uav_that_is_held_back_keeps_to_a_slope():
+    route = task("slope", 0, 20, 25, route=[[0, 80, 10]])
+    flight = Flight([uav("a", 0, speed=8)], [route, task("low", 0, 90, 8)])
+    flight.until("task_started", task="slope")
+    flight.vehicle("a").motion.max_speed_m_s = 2.0
+    flight.wait(25)
+    rows = [row for row in flight.recorder.finish().tracks["a"] if 25 < row[2] < 75]
+    assert max(abs(up - (25 - (north - 20) / 4)) for _, _, north, up in rows) < 0.7

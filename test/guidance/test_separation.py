@@ -8,6 +8,7 @@ from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.guidance.limits import braking_first
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
+from support.mishaps import fly_through_trouble
 from support.tight_fences import fly_by_the_fence, gather_by_a_wall
 
 
@@ -139,9 +140,15 @@ def test_a_uav_that_is_needed_later_after_all_while_it_arms_still_does_its_task(
     assert gather_by_a_wall(85) == []
 
 
-@pytest.mark.parametrize("seed", [32, 114, 195], ids=["over", "under", "past a waiting UAV"])
+@pytest.mark.parametrize(
+    "seed", [32, 114, 195, 63], ids=["over", "under", "past a waiting UAV", "which moves"]
+)
 def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
     assert gather_by_a_wall(seed) == []
+
+
+def test_a_uav_that_climbs_behind_others_does_not_wander_off_under_the_transit_height():
+    assert fly_through_trouble(828)[2] == []
 
 
 def test_braking_for_a_limit_is_not_starved_by_a_turn():
