@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.processes.flight_options import port_number
@@ -48,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@needs_ros
 def run(arguments: argparse.Namespace) -> int:
     """Print the page's address on stdout, and serve it until Ctrl-C."""
     # These are slow to import, and --help needs none of them.

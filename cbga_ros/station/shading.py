@@ -10,7 +10,7 @@ from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.report.site import Json
 
 _MOST_PIXELS = 1024  # a side
-_CONTRAST = 90  # of 255, for a slope that is steep for this terrain
+_CONTRAST = 100  # of 255, for a slope that is steep for this terrain
 _offered: collections.deque[tuple[int, Terrain]] = collections.deque(maxlen=8)
 
 
@@ -43,8 +43,8 @@ def shading_png(checksum: int) -> bytes:
     low_m, high_m = np.nanmin(heights_m), np.nanmax(heights_m)
     depth = (high_m - heights_m) / max(high_m - low_m, 10.0)
     pixels = np.zeros((*heights_m.shape, 4), np.uint8)
-    pixels[..., :3] = (74, 82, 66)
-    pixels[..., 3] = np.nan_to_num(_CONTRAST * (0.45 + 0.45 * slope + 0.3 * depth))
+    pixels[..., :3] = (70, 98, 62)
+    pixels[..., 3] = np.nan_to_num(np.clip(_CONTRAST * (0.2 + 0.7 * slope + 0.1 * depth), 2, 255))
     picture = io.BytesIO()
     imsave(picture, np.ascontiguousarray(pixels[::-1]), format="png")
     return picture.getvalue()

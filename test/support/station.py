@@ -85,8 +85,9 @@ class StationPage(Browser):
 
     @property
     def faults(self):
-        """All complaints but those of a request that failed, which the page itself reports."""
-        return [c for c in self.complaints if c.get("entry", {}).get("source") != "network"]
+        """But for failed requests, which the page reports, and for a test's reading of pixels."""
+        expected = ("network", "rendering")
+        return [c for c in self.complaints if c.get("entry", {}).get("source") not in expected]
 
     def push(self, selector):
         """Click it, as soon as it can be seen."""

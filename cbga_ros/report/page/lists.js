@@ -39,6 +39,7 @@ export class EventList {
     const onchange = ({ target }) => this.list.classList.toggle("only-notable", target.checked);
     const filter = element("label", "", element("input", { type: "checkbox", id: "only-notable", onchange }), "Only the unusual");
     card.append(element("h2", "", "Events", filter), this.list);
+    new ResizeObserver(() => this.reveal()).observe(this.list);
     this.rows = new KeyedRows(this.list, ({ id: event }) => {
       const parts = [element("time", "", clockText(event.time)), element("span", "", event.text)];
       const node = element("li", event.level, element("button", { onclick: () => this.onPick?.(event) }, ...parts));
@@ -52,8 +53,11 @@ export class EventList {
     if (events === this.events && count === this.count) return;
     Object.assign(this, { events, count });
     this.rows.show(events.map((event, index) => ({ id: event, isLater: index >= count })));
-    if (this.list.matches(":hover")) return; // the reader is using the list
-    const latest = [...this.list.children].slice(0, count).findLast((row) => row.offsetHeight);
+    if (!this.list.matches(":hover")) this.reveal(); // or the reader is using the list
+  }
+
+  reveal() {
+    const latest = [...this.list.children].slice(0, this.count).findLast((row) => row.offsetHeight);
     this.list.scrollTop = latest ? latest.offsetTop - 0.6 * this.list.clientHeight : 0;
   }
 }

@@ -7,12 +7,11 @@ from typing import Any, Generic, TypeVar
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from cbga_ros import srv
 from cbga_ros.processes import names
+from cbga_ros.ros.service_types import REQUESTS, SERVICES
 
 Answer = TypeVar("Answer")
 
-_QUESTIONS = {"status": "GetStatus", "incidents": "GetIncidents", "added": "GetAdded"}
 _SPINS = 3  # each takes one answer
 
 
@@ -45,9 +44,8 @@ class Clients:
     def connect(self, uav: str, service: str) -> bool:
         """Whether it can be called yet."""
         if (uav, service) not in self._clients:
-            kind = getattr(srv, _QUESTIONS.get(service, "Submit"))
             name = names.service(names.ros_name(uav), service)
-            self._clients[uav, service] = self._node.create_client(kind, name)
+            self._clients[uav, service] = self._node.create_client(SERVICES[service], name)
         return bool(self._clients[uav, service].service_is_ready())
 
     def call(
@@ -61,7 +59,7 @@ class Clients:
             self._awaited = [other for other in self._awaited if other is not future]
             client.remove_pending_request(future)
             # DDS would keep sending a request, and an old order must not arrive after a new one.
-            if service not in _QUESTIONS and self._clients.get((uav, service)) is client:
+            if service in REQUESTS and self._clients.get((uav, service)) is client:
                 self._node.destroy_client(self._clients.pop((uav, service)))
 
         return RosCall(future, read, give_up)

@@ -1,37 +1,41 @@
-"""The station's ear and voice on ROS 2. It listens to beacons and news, and publishes nothing."""
+"""The station's link over ROS 2. It listens to beacons and news, and calls services."""
 
 import contextlib
 import itertools
-import os
+import math
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from rclpy.node import Node
 
+from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
-from cbga_ros.processes import domains
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.ros.conversion import from_ros, ros_type
+from cbga_ros.ros.operator import loading
+from cbga_ros.ros.operator.calls import nobody_answers
+from cbga_ros.ros.operator.client import operator_node
 from cbga_ros.ros.polling import Polled
-from cbga_ros.ros.session import NO_LOG_FILE, best_effort, quiet_node, ros_context
+from cbga_ros.ros.service_types import NO_ANSWER
+from cbga_ros.ros.session import best_effort, quiet_node
 from cbga_ros.ros.station.clients import Clients
 from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.ros.uav.services import BRIEF
-from cbga_ros.srv import GetIncidents, GetStatus, Submit
+from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
 from cbga_ros.station.watch.link import Call, Loading, StatusReport, Submission
 from cbga_ros.swarm.messages import Beacon, News
 
 _QUEUE = 256
+_ADVICE_EVERY_S = 10.0
 _TASK_STATES = ("open", "booked", "cancelled", "done")
 
 
 @contextlib.contextmanager
 def ros_link() -> Iterator["RosLink"]:
-    """Join the current domain. A simulation there is reached alone, whatever else shares it."""
-    domain = domains.current_domain()
-    if domains.has_simulation(domain):
-        domains.confine(os.environ, domain)
-    with ros_context(NO_LOG_FILE), _node("station") as node:
+    """It reaches the swarm that the operator's commands would."""
+    with operator_node() as node:
         yield RosLink(node)
 
 
@@ -41,8 +45,9 @@ class RosLink:
     def __init__(self, node: Node) -> None:
         kinds: tuple[type[Beacon | News], ...] = (Beacon, News)
         self._inlets = {k: Polled(node, ros_type(k), TOPICS[k], best_effort(_QUEUE)) for k in kinds}
-        self._clients = Clients(node)
+        self._node, self._clients = node, Clients(node)
         self._transfers = itertools.count()
+        self._advice, self._advise_at_s = "No UAV is heard.", -math.inf
 
     def receive(self) -> list[Beacon | News]:
         self._clients.take_answers()
@@ -63,45 +68,61 @@ class RosLink:
         return self._clients.call(uav, "incidents", GetIncidents.Request(), lambda r: r.incidents)
 
     def added(self, uav: str, first: int) -> Call[Sequence[str]]:
-        from cbga_ros.srv import GetAdded
-
         return self._clients.call(uav, "added", GetAdded.Request(first=first), lambda r: r.tasks)
 
     def fetch(self) -> Mission:
-        raise SwarmError("Start the station with the swarm's mission file.")
+        with self._transfer_node() as node:
+            return loading.fetch(node)
 
-    def load(self, mission: Mission, progress: Callable[[str], None]) -> Loading:
-        raise SwarmError("This swarm cannot be given another mission.")
+    def load(self, mission: Mission, progress: Callable[[float], None]) -> Loading:
+        with self._transfer_node() as node:
+            delivery = loading.load(node, mission, progress)
+        return Loading(delivery.acknowledged, delivery.pending, delivery.reasons)
 
     def why_silent(self) -> str:
-        domain = domains.current_domain()
-        return f"No UAV is heard in ROS domain {domain}."
+        if time.monotonic() >= self._advise_at_s:
+            self._advise_at_s = math.inf
+            threading.Thread(target=self._advise, daemon=True).start()
+        return self._advice
+
+    def _advise(self) -> None:
+        """This can take seconds, as it also starts the bridge to a sealed radio if that died."""
+        try:
+            text = nobody_answers()
+        except (InputError, SwarmError) as error:
+            text = str(error)
+        self._advice = f"{text[:1].upper()}{text[1:]}."
+        self._advise_at_s = time.monotonic() + _ADVICE_EVERY_S
+
+    @contextlib.contextmanager
+    def _transfer_node(self) -> Iterator[Node]:
+        """Each thread has its own. The station may end while one is at work."""
+        try:
+            node = quiet_node(f"{self._node.get_name()}_{next(self._transfers)}")
+            try:
+                yield node
+            finally:
+                node.destroy_node()
+        except Exception:
+            if self._node.context.ok():
+                raise
+            raise SwarmError("the station has ended") from None
 
 
-@contextlib.contextmanager
-def _node(name: str) -> Iterator[Node]:
-    node = quiet_node(f"{name}_{os.getpid()}")
-    try:
-        yield node
-    finally:
-        node.destroy_node()
-
-
-def _submission(response: Any) -> Submission:
-    if response.accepted:
-        return Submission(response.receipt)
-    return Submission("", response.message or "the UAV is out of reach")
+def _submission(response: Any) -> Submission | None:
+    if response.message == NO_ANSWER:
+        return None
+    return Submission(response.receipt) if response.accepted else Submission("", response.message)
 
 
 def _status_report(response: Any) -> StatusReport | None:
     if not response.state.uav:  # a relay has answered for a UAV that it cannot reach
         return None
+    states = {t: state for state in _TASK_STATES for t in getattr(response, f"{state}_tasks")}
     return StatusReport(
         path=tuple(response.state.path),
         problem=response.state.problem,
         lost=[peer.uav for peer in response.swarm if peer.presumed_lost],
-        task_states={
-            t: state for state in _TASK_STATES for t in getattr(response, f"{state}_tasks")
-        },
+        task_states=states,
         acknowledged=tuple(response.acknowledged),
     )

@@ -41,19 +41,17 @@ def opened(text: str, name: str) -> Json:
 
 
 def file_text(document: Json, source: str, *, as_json: bool) -> tuple[str, bool]:
-    """The text, and whether it lacks comments that the `source` had."""
-    text = _json_text(document) if as_json else _yaml_text(document, source)
-    return text, _has_comments(source) and not _has_comments(text)
-
-
-def _yaml_text(document: Json, source: str) -> str:
-    if source and not source.lstrip().startswith(("{", "//")):
+    """The text, and whether it lacks comments that the `source` had on what remains."""
+    wanted = _comments(source)
+    is_yaml = source and not (as_json or source.lstrip().startswith(("{", "//")))
+    for keeps_aliases in (True, False) if is_yaml else ():
         with contextlib.suppress(MissionError, yaml.YAMLError):
-            text = edited_yaml(source, document_of(source, ""), document)
-            # An edit to an anchor would also change each of its aliases.
+            before = document_of(source, "")
+            text = edited_yaml(source, before, document, keeps_aliases=keeps_aliases)
+            wanted = _comments(text) if keeps_aliases else wanted
             if is_same(document_of(text, ""), document):
-                return text
-    return f"{block_yaml(document)}\n"
+                return text, not wanted <= _comments(text)
+    return _json_text(document) if as_json else f"{block_yaml(document)}\n", bool(wanted)
 
 
 def _json_text(document: Json) -> str:
@@ -68,8 +66,9 @@ def _json_text(document: Json) -> str:
     return "{\n" + ",\n".join(f"  {dump(k)}: {spread(v)}" for k, v in document.items()) + "\n}\n"
 
 
-def _has_comments(text: str) -> bool:
-    return bool(re.search(r"(?m)(^|\s)#|^\s*//", text))
+def _comments(text: str) -> set[str]:
+    unquoted = re.sub(r'"(\\.|[^"\\\n])*"', '""', text)
+    return set(re.findall(r"(?m)(?:^| )#.*|^ *//.*", unquoted))
 
 
 def _plain(value: Any, key: str, is_free: bool = False) -> Any:

@@ -26,10 +26,10 @@ def block_yaml(mapping: dict[str, Any], indent: str = "") -> str:
     return "\n".join(lines)
 
 
-def edited_yaml(text: str, before: Any, after: Any) -> str:
-    """`before` holds the text's values. The caller must check the result if it has aliases."""
+def edited_yaml(text: str, before: Any, after: Any, *, keeps_aliases: bool) -> str:
+    """`before` holds the text's values. An alias that is kept follows a change of its anchor."""
     root = yaml.compose(text, Loader=_Loader)
-    editor = _Editor(text)
+    editor = _Editor(text, keeps_aliases)
     return text[: _start(root)] + editor.edit(root, before, after) + text[editor.end(root) :]
 
 
@@ -66,8 +66,8 @@ class _Item(NamedTuple):
 
 
 class _Editor:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, keeps_aliases: bool) -> None:
+        self._text, self._keeps_aliases = text, keeps_aliases
 
     def end(self, node: Any) -> int:
         """A block ends with the line of its last value."""
@@ -79,10 +79,10 @@ class _Editor:
     def edit(self, node: Any, before: Any, after: Any) -> str:
         """What takes the place of the node's text."""
         old = self._text[_start(node) : self.end(node)]
-        if is_same(before, after):
+        if is_same(before, after) and (self._keeps_aliases or not _has_alias(node)):
             return old
         is_alike = not isinstance(node, yaml.ScalarNode) and type(before) is type(after)
-        if not (is_alike and node.value and after):
+        if not (is_alike and node.value and after and (self._keeps_aliases or not _merges(node))):
             is_block = not (isinstance(node, yaml.ScalarNode) or node.flow_style)
             return " " * (is_block or not old) + flow_yaml(after)
         head, items, foot = self._split(node)
@@ -134,6 +134,16 @@ class _Editor:
     def _line_end(self, index: int) -> int:
         found = self._text.find("\n", index)
         return len(self._text) if found < 0 else found
+
+
+def _has_alias(node: Any) -> bool:
+    if isinstance(node, yaml.ScalarNode):
+        return bool(node.tag == "alias")
+    return any(map(_has_alias, _values(node)))
+
+
+def _merges(node: Any) -> bool:
+    return isinstance(node, yaml.MappingNode) and any(key.value == "<<" for key, _ in node.value)
 
 
 def _values(node: Any) -> list[Any]:

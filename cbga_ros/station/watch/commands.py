@@ -19,6 +19,7 @@ SERVICES = (*ORDERS, "add_task", "cancel_task")
 PATIENCE_S = 15.0  # an order that nobody has taken by then must not arrive later
 _NEXT_UAV_S = 0.4
 _REPEAT_S = 1.5  # a reply is lost if the UAV has not yet discovered the station
+_FADING_S = 1.5  # a UAV that has been silent for this long is asked last
 _RELAY_S = 3.0  # before an order for all is also given directly
 _MOST_REFUSALS = 3  # one UAV may refuse what another knows to be sound
 _CONNECTED = 2  # UAVs, at all times, for urgent orders: on a lossy radio that takes seconds
@@ -171,6 +172,7 @@ class Commands:
         uavs.sort(
             key=lambda uav: (
                 command.asked_at_s.get(uav.id, -math.inf),
+                now_s - uav.reached_at_s > _FADING_S,
                 uav.id != command.addressee,
                 uav.is_foreign,
             )

@@ -4,7 +4,7 @@ import collections
 import itertools
 import math
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from cbga_ros.mission.model import Mission, Point
@@ -27,8 +27,8 @@ _PHASES = frozenset(map(int, Phase))
 class WatchedFlight:
     """Each thing is stamped with when it changed, so that a page gets only what it lacks."""
 
-    def __init__(self, fingerprint: int | None) -> None:
-        self.fingerprint = fingerprint  # None until a UAV is heard
+    def __init__(self, mission_id: int | None) -> None:
+        self.mission_id = mission_id  # as its messages bear it; None until a UAV is heard
         self.name = secrets.token_hex(4)  # by which a page knows that this is another flight
         self.uavs: dict[str, WatchedUav] = {}
         self.board: TaskBoard | None = None
@@ -87,8 +87,9 @@ class WatchedFlight:
             self._ways.pop(uav.id, None)
             if was is not None:
                 self._report(*phase_sentence(status, was), now_s)
-        if uav.is_flying and uav.extend_trail(status.position):
-            self._trails.append((now_s, (uav.id, *_rounded(status.position))))
+        if uav.is_flying or uav.spans:
+            for place in uav.trail.pick(status.position, is_end=not uav.is_flying):
+                self._trails.append((now_s, (uav.id, *_rounded(place))))
         return True
 
     def hear_losses(self, uav_ids: Iterable[str], now_s: float) -> None:
@@ -182,5 +183,5 @@ def _after(log: collections.deque[tuple[float, Entry]], since_s: float) -> list[
     return [entry for _, entry in newest][::-1]
 
 
-def _rounded(point: Point) -> tuple[float, float]:
+def _rounded(point: Sequence[float]) -> tuple[float, float]:
     return round(point[0], 1), round(point[1], 1)

@@ -72,8 +72,8 @@ class Link(Protocol):
     def fetch(self) -> Mission:
         """The mission that the swarm is running."""
 
-    def load(self, mission: Mission, progress: Callable[[str], None]) -> Loading:
-        """Give a landed swarm its next mission."""
+    def load(self, mission: Mission, progress: Callable[[float], None]) -> Loading:
+        """Give a landed swarm its next mission. `progress` gets the share that is sent."""
 
     def why_silent(self) -> str:
         """What to tell a user who hears no UAV."""

@@ -27,7 +27,7 @@ def phase_sentence(status: Status, before: Phase) -> Sentence:
     """For a UAV whose phase or task has changed."""
     uav, phase = status.uav, Phase(status.phase)
     if before in ON_THE_GROUND and phase not in (*ON_THE_GROUND, Phase.RELEASED):
-        return "", f"{uav} took off"
+        return "", f"{uav} is taking off"
     if phase is Phase.WORKING:
         return "", f"{uav} started {status.task}"
     sentences = {

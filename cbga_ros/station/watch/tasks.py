@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.model import Mission, Point, Task
 from cbga_ros.report.site import Json, parts_data, site_data
 from cbga_ros.station.shading import offer_shading
 from cbga_ros.station.watch.uav import WatchedUav
@@ -28,7 +28,7 @@ class TaskBoard:
         self._airspace = Airspace(mission.rules.fence)
         self._ends = {agent.id: agent.end for agent in mission.agents}
         self._told: dict[str, str] = {}
-        self._doers: dict[str, str] = {}
+        self._teams: dict[str, list[str]] = {}  # who was last heard at work on each
         self._results: dict[str, str] = {}
         self._states: dict[str, tuple[tuple[str, str], float]] = {}  # with the time of the change
         self._defined_at_s = now_s
@@ -45,8 +45,10 @@ class TaskBoard:
             self._facts.take_new()
             if fact.kind in (FactKind.ADDED, FactKind.FOUND):
                 self._defined_at_s = now_s
-            elif fact.kind == FactKind.DONE:
-                self._doers.setdefault(fact.subject, fact.author)
+            elif fact.kind == FactKind.DONE and fact.author not in self._teams.get(
+                fact.subject, ()
+            ):
+                self._teams[fact.subject] = [fact.author]
             elif fact.kind == FactKind.SUCCEEDED:
                 self._results[fact.subject] = result_in(fact)
 
@@ -72,6 +74,8 @@ class TaskBoard:
                 booked[name].append(uav.id)
         for name in self._facts.tasks:
             if not (state := self._outcome(name)):
+                if not set(working.get(name, ())) <= set(self._teams.get(name, ())):
+                    self._teams[name] = working[name]
                 is_booked = name in booked or self._told.get(name) == "booked"
                 kind = "active" if name in working else "booked" if is_booked else "open"
                 state = kind, " + ".join(working.get(name) or booked.get(name, ()))
@@ -86,12 +90,10 @@ class TaskBoard:
         way = [uav.status.position]
         for task in (self._facts.tasks[name] for name in ahead):
             points = task.points
-            if task.id == uav.status.task and uav.phase is Phase.WORKING:
-                points = (uav.beacon.goal,) if uav.beacon else ()
-            elif task.backwards() and math.dist(way[-1], points[-1]) < math.dist(
-                way[-1], points[0]
-            ):
+            if task.backwards() and math.dist(way[-1], points[-1]) < math.dist(way[-1], points[0]):
                 points = points[::-1]
+            if task.id == uav.status.task and uav.phase is Phase.WORKING:
+                points = _rest_of(task, way[-1], uav.beacon.goal) if uav.beacon else ()
             way += [*self._leg(way[-1], points[0]), *points[1:]] if points else []
             if len(way) > _MOST_WAYPOINTS:
                 return way[1:_MOST_WAYPOINTS]
@@ -120,7 +122,8 @@ class TaskBoard:
     def _outcome(self, name: str) -> tuple[str, str] | None:
         told = self._told.get(name)
         if name in self._facts.done or told == "done":
-            return "done", ": ".join(filter(None, (self._doers.get(name), self._results.get(name))))
+            team = " + ".join(self._teams.get(name, ()))
+            return "done", ": ".join(filter(None, (team, self._results.get(name))))
         if name in self._facts.cancelled or told == "cancelled":
             return "skipped", self._facts.cancelled.get(name, "cancelled")
         return None
@@ -130,6 +133,19 @@ def result_in(success: Fact) -> str:
     """What a payload answered; empty if it had nothing to say."""
     result = "".join(success.detail.split(" ", 2)[2:])
     return "" if result in ("{}", "null") else result
+
+
+def _rest_of(task: Task, here: Point, goal: Point) -> tuple[Point, ...]:
+    """The points from the goal on. No message says which way round a route is flown."""
+
+    def from_goal(points: tuple[Point, ...]) -> tuple[float, tuple[Point, ...]]:
+        k = min(range(1, len(points)), key=lambda k: math.dist(points[k], goal))
+        before, after = points[k - 1 : k + 1]
+        detour_m = math.dist(before, here) + math.dist(here, after) - math.dist(before, after)
+        return detour_m + math.dist(after, goal), points[k:]
+
+    ways = [way.points for way in (task, task.backwards()) if way and len(way.points) > 1]
+    return min(map(from_goal, ways))[1] if ways else ()
 
 
 def _is_in_control(uav: WatchedUav) -> bool:

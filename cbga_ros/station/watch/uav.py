@@ -4,14 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from cbga_ros.mission.model import Point
 from cbga_ros.report.timeline import Span
+from cbga_ros.station.watch.trail import TrailThinner
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
 
 IN_REACH_S = 4.0
 _OVERTAKEN_S = 1.0  # a lower counter after a longer silence comes from a node that has restarted
-_TRAIL_STEPS_M = (1.5, 30.0)
-_TRAIL_TURN_RAD = 0.12
 
 
 @dataclass
@@ -31,7 +29,7 @@ class WatchedUav:
     asked_at_s: float = -math.inf  # for the path and the problem
     spans: list[Span] = field(default_factory=list)
     spans_at_s: float = -math.inf
-    trail_end: list[Point] = field(default_factory=list)  # its last two points
+    trail: TrailThinner = field(default_factory=TrailThinner)
 
     @property
     def phase(self) -> Phase | None:
@@ -49,19 +47,6 @@ class WatchedUav:
             return True
         is_later = now_s - status.age_s > self.heard_at_s + _OVERTAKEN_S
         return is_later and status.counter != self.status.counter and status.age_s < _OVERTAKEN_S
-
-    def extend_trail(self, here: Point) -> bool:
-        """Whether the trail needs this point. A straight flight needs few."""
-        if self.trail_end:
-            before, last = self.trail_end[0], self.trail_end[-1]
-            moved_m = math.dist(last[:2], here[:2])
-            turn_rad = math.remainder(
-                _bearing_rad(last, here) - _bearing_rad(before, last), math.tau
-            )
-            if moved_m < _TRAIL_STEPS_M[abs(turn_rad) < _TRAIL_TURN_RAD]:
-                return False
-        self.trail_end = [*self.trail_end[-1:], here]
-        return True
 
     def follow_spans(self, time_s: float, now_s: float) -> None:
         """End and begin spans, so that those that go on are what it does now."""
@@ -86,7 +71,3 @@ class WatchedUav:
         }
         spans = [Span("flight", time_s, math.inf)] * self.is_flying
         return spans + [span for phase, span in own.items() if phase is self.phase]
-
-
-def _bearing_rad(start: Point, end: Point) -> float:
-    return math.atan2(end[0] - start[0], end[1] - start[1])

@@ -7,12 +7,13 @@ from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.mission.writer import fingerprint
 from cbga_ros.report.site import Json
 from cbga_ros.station.watch.commands import ORDERS, SERVICES, URGENT, Command, Commands
 from cbga_ros.station.watch.flight import WatchedFlight
 from cbga_ros.station.watch.link import Link
 from cbga_ros.station.watch.questions import Questions
-from cbga_ros.station.watch.transfers import Transfers
+from cbga_ros.station.watch.transfers import MissionFetch, MissionLoad
 from cbga_ros.station.watch.uav import WatchedUav
 from cbga_ros.swarm.messages import Beacon, News
 
@@ -25,12 +26,11 @@ class Watcher:
     """`now_s` is any clock that never steps."""
 
     def __init__(self, link: Link, expected: Mission | None = None) -> None:
-        self._link = link
-        self._transfers = Transfers(link)
-        if expected:
-            self._transfers.know(expected)
-        self._now_s = self._refresh_at_s = self._flight_at_s = -math.inf
-        self._other_protocol_at_s = -math.inf
+        """If the first flight that is heard has the `expected` mission, that is not fetched."""
+        self._link, self._expected = link, expected
+        self._load: MissionLoad | None = None
+        self._now_s = 0.0
+        self._refresh_at_s = self._flight_at_s = self._other_protocol_at_s = -math.inf
         self._watch(WatchedFlight(None))
 
     @property
@@ -46,11 +46,10 @@ class Watcher:
         for message in messages:
             self._hear(message, now_s)
         flight = self._flight
-        if flight.board is None and flight.fingerprint is not None:
-            if mission := self._transfers.missions.get(flight.fingerprint):
-                flight.set_mission(mission, now_s)
-            elif flight.in_reach(now_s):
-                self._transfers.fetch(now_s)
+        if flight.board is None and self._fetch.mission:
+            flight.set_mission(self._fetch.mission, now_s)
+        elif flight.board is None and flight.in_reach(now_s) and not self._is_loading:
+            self._fetch.step(now_s)
         self._questions.step(now_s, self._commands.awaited_receipt())
         if now_s >= self._refresh_at_s:
             self._refresh_at_s = now_s + _REFRESH_S
@@ -67,32 +66,36 @@ class Watcher:
 
     def load(self, mission: Mission, name: str) -> None:
         """Give the swarm its next mission. Raises InputError."""
-        self._transfers.load(mission, name, self._now_s)
+        if self._is_loading:
+            raise InputError("a mission is being loaded already")
+        self._load = MissionLoad(self._link, mission, name, self._now_s)
 
     def view(self, flight: str, since_s: float, now_s: float) -> Json:
         """For a page that has seen that flight up to the `cursor` of an earlier view."""
         since_s = since_s if flight == self._flight.name else -math.inf
-        commands = [*self._commands.view(), *filter(None, [self._transfers.last_load])]
+        commands = self._commands.view() + ([self._load.view()] if self._load else [])
         return self._flight.view(since_s, now_s) | {
-            "cursor": self._now_s if math.isfinite(self._now_s) else None,
+            "cursor": self._now_s,
             "commands": sorted(commands, key=lambda command: -command["at"]),
             "notice": self._notice(now_s),
         }
+
+    @property
+    def _is_loading(self) -> bool:
+        return self._load is not None and self._load.is_running
 
     def _notice(self, now_s: float) -> str:
         if now_s - self._other_protocol_at_s < _ENDED_S:
             return "Some UAVs run another release of cbga_ros, which this station cannot read."
         if not self._flight.in_reach(now_s):
             return self._link.why_silent()
-        if self._flight.board is None:
-            return f"Asking the swarm for its mission. {self._transfers.fetch_failure}".strip()
-        return ""
+        return "" if self._flight.board else "Asking the swarm for its mission."
 
     def _watch(self, flight: WatchedFlight) -> None:
         self._flight = flight
         self._commands = Commands(self._link, flight)
         self._questions = Questions(self._link, flight)
-        self._transfers.begin_anew()
+        self._fetch = MissionFetch(self._link)
 
     def _hear(self, message: Beacon | News, now_s: float) -> None:
         if message.envelope.protocol != PROTOCOL_VERSION:
@@ -116,7 +119,7 @@ class Watcher:
     def _is_foreign(self, message: Beacon | News) -> bool:
         """Whether its sender has another mission, or has begun this one again."""
         flight = self._flight
-        if message.envelope.mission != flight.fingerprint:
+        if message.envelope.mission != flight.mission_id:
             return True
         sender = flight.uavs.get(message.envelope.sender)
         if sender is None or not sender.has_started or flight.time_s is None:
@@ -125,15 +128,19 @@ class Watcher:
             return sender.is_foreign
         return message.mission_time_s < max(flight.time_s - _CLOCK_ERROR_S, 0.0)
 
-    def _begin_flight(self, fingerprint: int) -> None:
+    def _begin_flight(self, mission_id: int) -> None:
         """The last word of a UAV that may still be in the air is not forgotten."""
-        before, flight = self._flight, WatchedFlight(fingerprint)
-        for uav in before.uavs.values() if fingerprint == before.fingerprint else ():
+        before, flight = self._flight, WatchedFlight(mission_id)
+        for uav in before.uavs.values() if mission_id == before.mission_id else ():
             if uav.is_flying:
                 flight.uavs[uav.id] = WatchedUav(uav.id, uav.status, heard_at_s=uav.heard_at_s)
         self._commands.close()
         self._questions.close()
         self._watch(flight)
+        # The fleet is no part of a fingerprint, so a later flight may have other pads.
+        expected, self._expected = self._expected, None
+        if expected and fingerprint(expected) == mission_id:
+            self._fetch.mission = expected
 
 
 def _label(service: str, subject: str) -> str:

@@ -71,7 +71,7 @@ export class DrawView {
       undo: ["It cannot be undone", () => draft.undo()],
       redo: ["It cannot be redone", () => draft.redo()],
       plan: ["It cannot be planned", () => this.makePlan()],
-      simulate: ["It cannot be simulated", async () => this.onFlight(await runTrial("simulate", draft.document))],
+      simulate: ["It cannot be simulated", () => this.simulate()],
     };
     const act = (name, options) => {
       this.inspector.form.commit();
@@ -140,6 +140,13 @@ export class DrawView {
     const { text, document } = this.draft;
     this.plan = { ...(await runTrial("plan", document)), text };
     this.follow();
+  }
+
+  async simulate() {
+    const { text, document } = this.draft;
+    const flight = await runTrial("simulate", document);
+    if (text === this.draft.text) flight.site.shading = this.checker.shading;
+    this.onFlight(flight);
   }
 
   /** After any change of the draft. */

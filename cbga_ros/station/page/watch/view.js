@@ -141,7 +141,7 @@ export class WatchView {
     byId("timeline").hidden = time === null;
     if (time === null) return;
     const duration = 60 * Math.ceil(1.5 ** Math.ceil(Math.log(Math.max(time + 5, 60) / 60) / Math.log(1.5)));
-    const lane = ({ id, colour, spans, lostAt, task = "" }) => ({ id, colour, spans, lostAt, detail: lostAt === null ? task : "" });
+    const lane = ({ id, colour, spans, lostAt }) => ({ id, colour, spans, lostAt, detail: "" });
     this.parts.timeline.show(this.uavs.map(lane), duration, time);
   }
 

@@ -1,0 +1,203 @@
+"""Drawing and trying a mission in a real browser, with no ROS."""
+
+import json
+import math
+
+import pytest
+import yaml
+
+from cbga_ros import load_mission
+from cbga_ros.mission.reading.entries import AGENT_KEYS, TASK_KEYS
+from support.swarm import ROOT, descendants, mission, task, until
+
+MARKUP = "<img src=x onerror=console.error(1)>"
+
+
+@pytest.fixture
+def page(browser, served):
+    """Whatever the test does, the page stays quiet, and asks nobody but its station."""
+    browser.visit(served.address)
+    yield browser
+    assert browser.faults == []
+    assert browser.run("document.images.length") == 1
+    assert [url for url in browser.requests if not url.startswith(served.address)] == []
+
+
+def open_file(page, folder, name, text):
+    (folder / name).write_text(text if isinstance(text, str) else json.dumps(text))
+    page.push("#open")
+    page.push(f"dialog [value='{name}']")
+    page.wait_until("!document.querySelector('dialog')")
+    page.await_check()
+
+
+def save_as(page, folder, name):
+    page.push("#save")
+    page.fill("dialog [name=name]", name)
+    page.confirm("Save the mission")
+    page.await_text("#toast", f"Saved {name}")
+    return folder / name
+
+
+def place(page, tool, *places):
+    page.push(f"#draw-tools [name={tool}]")
+    page.point(*places)
+
+
+def test_every_kind_of_shape_is_drawn_saved_and_planned(page, folder):
+    place(page, "uav", (0, 0))
+    page.fill("[name=equipment]", "camera, winch")
+    page.point((10, 0))
+    place(page, "task", (-40, 50))
+    page.fill("[name=id]", MARKUP)
+    page.fill("[name='position.2']", "12")
+    page.fill("[name='action.name']", "sniff")
+    page.fill("[name='action.with']", '{"depth": 2}')
+    page.fill("[name='window.1']", "300")
+    place(page, "route", (-20, 60), (-20, 80), (0, 80), (0, 80))
+    place(page, "area", (20, 40), (60, 40), (60, 70), (20, 70), (20, 40))
+    place(page, "keepOut", (-60, 10), (-40, 10), (-50, 30))
+    page.push("#finish")
+    place(page, "boundary", (-70, -15), (70, -15), (70, 86), (-70, 86), (-70, -15))
+    page.await_check()
+    assert yaml.safe_load(save_as(page, folder, "drawn.yaml").read_text()) == {
+        "version": 1,
+        "agents": [
+            {"id": f"uav{k + 1}", "position": [10 * k, 0, 0], "equipment": ["camera", "winch"]}
+            for k in range(2)
+        ],
+        "tasks": [
+            {
+                "id": MARKUP,
+                "position": [-40, 50, 12],
+                "action": {"name": "sniff", "with": {"depth": 2}},
+                "window": [None, 300],
+            },
+            {"id": "route1", "position": [-20, 60, 12], "route": [[-20, 80, 12], [0, 80, 12]]},
+            {
+                "id": "area1",
+                "area": {
+                    "boundary": [[20, 40], [60, 40], [60, 70], [20, 70]],
+                    "height": 12,
+                    "spacing": 5,
+                },
+            },
+        ],
+        "fence": {
+            "keep_out": [[[-60, 10], [-40, 10], [-50, 30]]],
+            "boundary": [[-70, -15], [70, -15], [70, 86], [-70, 86]],
+        },
+    }
+    page.push("#plan")
+    page.await_text("#plan-summary", "Planned: 3 of 3 tasks")
+    assert page.texts(".who b") == ["uav1", "uav2"] and MARKUP in page.texts("#items .name")
+
+
+def test_a_mistake_shows_where_it_is_and_undo_takes_it_back(page, folder):
+    tasks = [task("first", 0, 30), task("second", 30, 30, after=["first"], duraton=3)]
+    open_file(page, folder, "slip.json", mission([(0, 0, 0)], tasks))
+    text = 'tasks[1].duraton: is not a known key; did you mean "duration"?'
+    assert page.await_check() == [text]
+    assert page.texts("#items [data-state=skipped] .name") == ["second"]
+    page.push("#findings button")
+    assert page.texts("#form p") == [text]
+    page.fill("#form [aria-invalid=true]", "")
+    page.point((0, 30))
+    page.fill("[name=id]", "renamed")  # which the task that waits for it follows
+    assert page.await_check() == []
+    page.push("#undo")
+    page.press("z", "Control")
+    assert page.await_check() == [text]
+    page.press("Z", "Control", "Shift")
+    assert page.await_check() == []
+
+
+def test_corners_are_moved_added_and_removed_and_the_rest_of_the_file_stays(page, folder):
+    source = (
+        "# Mine.\nagents:\n  - {id: 007, position: [0, 0, 0], x-note: blue}  # the old one\n"
+        "tasks:\n  - {id: line, position: [0, 100, 9], route: [[200, 100, 9], [200, 0, 9]]}\n"
+    )
+    open_file(page, folder, "kept.yaml", source)
+    page.drag_place((0, 0), (20, 10))
+    page.point((50, 100))
+    page.drag_place((100, 100), (100, 80))
+    page.point((200, 0))
+    page.press("Delete")
+    page.press("s", "Control")
+    page.confirm("Save the mission")
+    page.await_text("dialog:last-of-type p", "kept.yaml exists")
+    assert (folder / "kept.yaml").read_text() == source
+    page.confirm("Replace the file?")
+    page.await_text("#toast", "Saved")
+    route = ("[[200, 100, 9], [200, 0, 9]]", "[[100, 80, 9], [200, 100, 9]]")
+    expected = source.replace("[0, 0, 0]", "[20, 10, 0]").replace(*route)
+    assert (folder / "kept.yaml").read_text() == expected
+
+
+def test_a_mission_in_degrees_stays_in_degrees_and_in_place(page, folder):
+    document = {
+        "agents": [{"id": "a", "position": {"lat": 60.0, "lon": 10.0}}],
+        "tasks": [{"id": "t", "position": {"lat": 60.002, "lon": 10.004, "alt": 15}}],
+    }
+    open_file(page, folder, "degrees.json", document)
+    pad = load_mission(folder / "degrees.json").agents[0].position
+    assert page.of_map("map.scene.uavs[0].pad") == pytest.approx(pad[:2], abs=1e-3)
+    page.drag_place((0, 0), (-50, -20))
+    place(page, "task", (-100, -100))
+    path = save_as(page, folder, "moved.json")
+    saved = load_mission(path)
+    assert saved.agents[0].position == pad
+    for each, wanted in zip(saved.tasks, [(-50, -20, 15), (-100, -100, 15)], strict=True):
+        assert math.dist(each.position, wanted) < 0.02
+    assert all("lat" in each["position"] for each in json.loads(path.read_text())["tasks"])
+
+
+def test_it_can_be_drawn_by_keyboard_and_outlasts_a_reload(page, served, folder):
+    for tool, arrows in (("uav", []), ("task", ["ArrowUp"] * 3)):
+        page.run(f"document.querySelector('#draw-tools [name={tool}]').focus()")
+        for key in ("Enter", *arrows, "Enter", "Escape"):
+            page.press(key)
+    page.press("ArrowRight", "Shift")
+    page.open(served.address)
+    page.await_text("#file-name", "not saved")
+    saved = load_mission(save_as(page, folder, "keys.yaml"))
+    (pad_east, pad_north, _), (east, north, _) = saved.agents[0].position, saved.tasks[0].position
+    assert east == pad_east + 1 and north > pad_north + 10
+
+
+def test_the_forms_have_every_key(page):
+    keys = page.run("import('./station/page/keys.js').then(({KEYS}) => JSON.stringify(KEYS))")
+    first = {kind: {f["path"][0] for f in [*a, *b]} for kind, (a, b) in json.loads(keys).items()}
+    assert first["uav"] | {"position"} == set(AGENT_KEYS)
+    assert first["task"] | first["route"] | first["area"] | {"position", "route"} == set(TASK_KEYS)
+
+
+def test_a_spreadsheet_is_imported_and_a_bad_option_is_explained(page):
+    page.push("#import")
+    page.pick_file("dialog [type=file]", ROOT / "config/examples/masts.csv")
+    page.fill("dialog [name=agents]", "none")
+    page.confirm("Import a file")
+    page.await_text("dialog .bad", 'argument --agents: must be a number, but is "none"')
+    page.fill("dialog [name=agents]", "2")
+    page.confirm("Import a file")
+    page.await_text("#file-name", "masts.yaml (not saved)")
+    assert page.texts("#item-count")[0].startswith("2 UAVs")
+
+
+def test_a_simulation_can_be_cancelled_and_a_hazard_is_not_simulated(page, served, folder):
+    endless = task("t", 0, 9, duration=1e7, reward=1e12)
+    open_file(page, folder, "long.json", mission([(0, 0, 0)], [endless]))
+    page.push("#simulate")
+    page.await_text("#progress", "s flown, 0 of 1 done")
+    assert descendants(served.process.pid)
+    page.push("#progress button")
+    until(lambda: not descendants(served.process.pid), "the simulation to end")
+    open_file(page, folder, "close.json", mission([(0, 0, 0), (1, 0, 0)], [task("t", 0, 9)]))
+    page.push("#simulate")
+    page.await_text("dialog p", page.await_check()[0])
+
+
+def test_without_ros_it_says_what_watching_needs(page):
+    page.push("#to-watch")
+    page.await_text("#alerts", "needs ROS 2")
+    assert page.run("document.querySelector('#orders [name=start]').disabled")
