@@ -11,7 +11,8 @@ from cbga_ros.processes.flight_options import config_file
 
 _XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
 _GROUP = "239.255.0.1"
-_VISITOR_LEASE_S = 15  # a command whose goodbye is lost is soon forgotten
+_KEYED_ANNOUNCEMENT_S = 3  # no command waits for discovery, as the bridge stays on the radio
+_VISITOR_LEASE_S = 30  # a command whose goodbye is lost is soon forgotten
 
 
 def onboard_environment(px4: Px4Config) -> dict[str, str]:
@@ -82,6 +83,8 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
             _add(locator, "port").text = str(port)
     else:
         _use_multicast(root, radio.domain)
+    if radio.key:
+        _find(_find(root, "leaseAnnouncement"), "sec").text = str(_KEYED_ANNOUNCEMENT_S)
     if visitor:
         _find(root, "rtps").remove(_find(root, "participantID"))
         _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
