@@ -82,9 +82,14 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
             _add(locator, "address").text = peer
             _add(locator, "port").text = str(port)
     else:
-        _use_multicast(root, radio.domain)
+        _add(_find(root, "builtin"), "avoid_builtin_multicast").text = "false"
+    for topic in (*names.BROADCAST_TOPICS, names.SEALED_TOPIC):
+        _add_reader(root, topic, radio)
     if radio.key:
         _find(_find(root, "leaseAnnouncement"), "sec").text = str(_KEYED_ANNOUNCEMENT_S)
+        # No writer offers a deadline, so no two radios exchange ROS's own list of nodes.
+        other = _add(root, "data_reader", profile_name="unmatched", is_default_profile="true")
+        _add(other, "qos/deadline/period/sec").text = str(10**6)
     if visitor:
         _find(root, "rtps").remove(_find(root, "participantID"))
         _find(_find(root, "leaseDuration"), "sec").text = str(_VISITOR_LEASE_S)
@@ -96,23 +101,21 @@ def _radio_profile(radio: RadioConfig, address: str, visitor: bool) -> bytes:
     return text
 
 
-def _use_multicast(root: ElementTree.Element, domain: int) -> None:
-    """Otherwise Fast DDS sends each peer its own copy of each message and each announcement."""
-    _add(_find(root, "builtin"), "avoid_builtin_multicast").text = "false"
-    for topic in (*names.BROADCAST_TOPICS, names.SEALED_TOPIC):
-        reader = _add(root, "data_reader")
-        reader.set("profile_name", topic)
+def _add_reader(root: ElementTree.Element, topic: str, radio: RadioConfig) -> None:
+    reader = _add(root, "data_reader", profile_name=topic)
+    _add(reader, "historyMemoryPolicy").text = "PREALLOCATED_WITH_REALLOC"
+    if not radio.peers:  # otherwise Fast DDS sends each peer its own copy
         locator = _add(reader, "multicastLocatorList/locator/udpv4")
         _add(locator, "address").text = _GROUP
-        _add(locator, "port").text = str(7401 + 250 * domain)  # as the RTPS standard has it
-        _add(reader, "historyMemoryPolicy").text = "PREALLOCATED_WITH_REALLOC"
+        _add(locator, "port").text = str(7401 + 250 * radio.domain)  # as the RTPS standard has it
 
 
 def _find(parent: ElementTree.Element, tag: str) -> ElementTree.Element:
     return next(parent.iter(f"{{{_XMLNS}}}{tag}"))
 
 
-def _add(parent: ElementTree.Element, path: str) -> ElementTree.Element:
+def _add(parent: ElementTree.Element, path: str, **attributes: str) -> ElementTree.Element:
     for tag in path.split("/"):
         parent = ElementTree.SubElement(parent, f"{{{_XMLNS}}}{tag}")
+    parent.attrib.update(attributes)
     return parent
