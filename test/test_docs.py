@@ -72,17 +72,18 @@ def test_missions_load_and_commands_run(page, in_a_clone, capsys):
             assert cbga_ros.load_mission("block.yaml").tasks
     for words, output in commands(page):
         assert parse(words).command == words[0]
-        if words[0] in WITHOUT_ROS and Path(words[1]).exists():
+        if words[0] == "keygen" or (words[0] in WITHOUT_ROS and Path(words[1]).exists()):
             capsys.readouterr()
             assert main(words) == 0, words
             if output:
                 Path(output).write_text(capsys.readouterr().out)
 
 
-def test_the_readme_shows_what_its_mission_really_prints(in_a_clone, capsys):
-    Path("bridge.yaml").write_text(blocks(PAGES[0], "yaml")[0])
+def test_the_first_mission_shows_what_its_plan_really_is(in_a_clone, capsys):
+    page = ROOT / "docs/first-mission.md"
+    Path("bridge.yaml").write_text(blocks(page, "yaml")[0])
     assert main(["plan", "bridge.yaml"]) == 0
-    assert blocks(PAGES[0], "text")[0] in capsys.readouterr().out
+    assert blocks(page, "text")[0] in capsys.readouterr().out
 
 
 def test_the_python_examples_run_and_the_api_is_all_there(in_a_clone, capsys):
