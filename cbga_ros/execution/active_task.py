@@ -73,6 +73,7 @@ class ActiveTask:
         self._stations = places.stations(task, self._flyable(task.position), len(booking.team))
         self._reach_m = places.reach_m(task, len(booking.team))
         self.station = self._stations[0]
+        self._chosen_at_s = -math.inf  # from afar, the station is chosen once for each forecast
         self._arrived = False
         self._work: Work | None = None
         self.formation: Formation | None = None
@@ -109,7 +110,9 @@ class ActiveTask:
         """What to do now. Afterwards the task may be done, or `failure` may be set."""
         assert state.position is not None
         if self._work is None:
-            if self._mates.uavs:
+            is_near = math.dist(state.position, self.station) < _NEARBY_M
+            if self._mates.uavs and (is_near or forecast.time_s != self._chosen_at_s):
+                self._chosen_at_s = forecast.time_s
                 self._choose_station(state.position)
             phase, goal = self._approach(state, forecast, now_s)
             if phase is not Phase.WAITING or not self._team_is_ready(now_s):

@@ -1,6 +1,5 @@
 """The forecast: what is left of the plan, and where it puts each UAV from now on."""
 
-import functools
 import math
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.model import AgentSpec, Point, Task
-from cbga_ros.mission.motion.timing import Timing, as_flown, timing_of
+from cbga_ros.mission.motion.timing import as_flown, timing_at
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.facts import FactLog
@@ -65,7 +64,7 @@ class Forecast:
             if status.lacks != roster[uav].lacks
         }
         self.timings = {
-            uav: _timing_at(roster[uav], self.speed_m_s(uav), places) for uav in self.workers
+            uav: timing_at(roster[uav], self.speed_m_s(uav), places) for uav in self.workers
         }
         self.sorties = {
             uav: SortieForecast(self.spec_now(uav), timing, is_limited=uav in self.present)
@@ -313,8 +312,3 @@ class Forecast:
         return replace(
             spec, speed_m_s=speed_m_s, endurance_s=status.deadline_s, battery_s=battery_s
         )
-
-
-@functools.lru_cache(maxsize=4096)
-def _timing_at(spec: AgentSpec, speed_m_s: float, places: Places) -> Timing:
-    return timing_of(replace(spec, speed_m_s=speed_m_s), as_flown(places.rules))

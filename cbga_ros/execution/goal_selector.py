@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
@@ -16,7 +15,7 @@ from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.geometry import ground_distance_m, moved
 from cbga_ros.mission.model import Point
-from cbga_ros.mission.motion.timing import as_flown, timing_of
+from cbga_ros.mission.motion.timing import timing_at
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import FactKind, Phase, Status
@@ -93,12 +92,12 @@ class GoalSelector:
     ) -> bool:
         if left_s == math.inf:
             return False
-        here, me = own.position, replace(self._own.spec, speed_m_s=own.speed_m_s)
-        timing = timing_of(me, as_flown(self._places.rules))
+        here, me = own.position, self._own.spec
+        timing = timing_at(me, own.speed_m_s, self._places)
         stop_s = math.hypot(*velocity_m_s[:2]) / me.acceleration_m_s2
         stop = moved(here, (*velocity_m_s[:2], 0.0), stop_s / 2)
         # One that flies homewards need not stop first.
-        from_here_s, from_stop_s = (timing.landing(at, end).seconds for at in (here, stop))
+        from_here_s, from_stop_s = timing.landing(here, end)[0], timing.landing(stop, end)[0]
         way_s: float = from_here_s + 3 * max(from_stop_s - from_here_s, 0.0)
         if from_stop_s == math.inf:
             way_s = from_here_s + stop_s

@@ -4,7 +4,8 @@ import math
 
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import moved
+from cbga_ros.mission.geometry import distance, moved
+from cbga_ros.mission.model import Point
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
@@ -41,8 +42,10 @@ class IncidentWatch:
         if is_released and not self._is_released:
             self._add(f"{self._me} was let go", f": {state.problem}", now_s)
         self._is_released = is_released
-        if not (state.armed and (here := state.position)) or now_s < self._look_at_s:
-            return
+        if now_s >= self._look_at_s and state.armed and state.position is not None:
+            self._look(state.position, now_s)
+
+    def _look(self, here: Point, now_s: float) -> None:
         self._look_at_s, rules = now_s + _LOOK_EVERY_S, self._places.rules
         if here[2] > rules.fence.ceiling_m or not self._places.airspace.contains_ground(here):
             self._note_breach(f"{self._me} broke the fence", now_s)
@@ -50,7 +53,7 @@ class IncidentWatch:
             beacon, age_s = heard.beacon, now_s - heard.sent_at_s
             if age_s < _FRESH_S and (uav > self._me or not beacon.armed):  # one of the two tells
                 there = moved(beacon.status.position, beacon.velocity_m_s, age_s)
-                if math.dist(here, there) < rules.separation_m:
+                if distance(here, there) < rules.separation_m:
                     self._note_breach(f"{self._me} and {uav} broke the separation", now_s)
 
     def _note_breach(self, what: str, now_s: float) -> None:

@@ -59,9 +59,8 @@ class Payloads:
     def step(self, wanted: PayloadRequest | None, is_flown: bool, now_s: float) -> list[Report]:
         chosen = wanted and self._with(device_for(wanted.action))
         return [
-            report
-            for payload in (self.autopilot, self.own)
-            for report in payload.step(wanted if payload is chosen else None, is_flown, now_s)
+            *self.autopilot.step(wanted if chosen is self.autopilot else None, is_flown, now_s),
+            *self.own.step(wanted if chosen is self.own else None, is_flown, now_s),
         ]
 
     def _with(self, device: Device) -> Payload:

@@ -100,7 +100,7 @@ class Simulation:
             self.mission,
             aircraft.spec,
             aircraft.autopilot,
-            FailingPayload(payloads, self._failing_tasks),
+            FailingPayload(payloads, self._failing_tasks) if self._failing_tasks else payloads,
             settings=self._settings,
             boot=self._random.getrandbits(32),
             seed=self._seed,

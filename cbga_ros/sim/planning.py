@@ -114,6 +114,7 @@ def plan(
     return plan_with(mission, settings, seed=seed, loss=loss)
 
 
+@rare_collections()
 def plan_with(
     mission: Mission,
     settings: AllocationSettings,

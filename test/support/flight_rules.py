@@ -11,14 +11,16 @@ PX4_ACTIONS = ("photo", "photos", "grab", "release")
 
 
 def positions(track, times):
-    rows = np.array(track)
+    rows = np.asarray(track)
     return np.column_stack([np.interp(times, rows[:, 0], rows[:, k]) for k in (1, 2, 3)])
 
 
 def closest_approach(record, ignoring=()):
     """The least distance between two UAVs, with their names and the time."""
     closest = (math.inf, "", "", 0.0)
-    tracks = {name: track for name, track in record.tracks.items() if name not in ignoring}
+    tracks = {
+        name: np.array(track) for name, track in record.tracks.items() if name not in ignoring
+    }
     for (a, first), (b, second) in itertools.combinations(tracks.items(), 2):
         times = np.arange(max(first[0][0], second[0][0]), min(first[-1][0], second[-1][0]), 0.1)
         if len(times):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from cbga_ros.allocation.consensus.messages import Column
 from cbga_ros.allocation.consensus.records import is_backwards
@@ -12,14 +11,14 @@ from cbga_ros.allocation.teams import TeamRule, team_rules
 from cbga_ros.mission.model import AgentSpec
 
 
-class Standing(NamedTuple):
+class Standing:
     """Who holds a task, and what it would take for the matrix's owner to be one of them."""
 
-    team: tuple[str, ...] = ()
-    is_whole: bool = False
-    start_s: float = 0.0  # when the last member is ready; kept up only for a linked task
-    others_ready_s: float = 0.0  # the same, without the owner
-    price: float = -math.inf  # a bid above this wins a place
+    def __init__(self, team: tuple[str, ...], is_whole: bool, price: float) -> None:
+        self.team, self.is_whole = team, is_whole
+        self.price = price  # a bid above this wins a place
+        self.start_s = 0.0  # when the last member is ready; kept up only for a linked task
+        self.others_ready_s = 0.0  # the same, without the owner
 
 
 class BidMatrix:
@@ -32,14 +31,13 @@ class BidMatrix:
     def __init__(self, table: TaskTable, owner: str, *, solo_only: bool) -> None:
         self.rules: list[TeamRule] = []
         self.linked: set[int] = set()
-        self.standings = [Standing()] * len(table)
+        self.standings = [Standing((), False, -math.inf)] * len(table)
         self.bids: list[dict[str, float]] = [{} for _ in table.tasks]  # by bidder
         self._table = table
         self._owner = owner
         self._solo_only = solo_only
         self._number: dict[str, int] = {}
         self._columns: dict[str, Column] = {}
-        self._values: dict[str, set[tuple[str, float]]] = {}  # of each column, with their tasks
         self._changed: set[int] = set()
 
     def enrol(self, agents: Sequence[AgentSpec]) -> None:
@@ -56,21 +54,20 @@ class BidMatrix:
     def post(self, column: Column) -> None:
         """Replace all of one agent's bids."""
         bidder, number, old = column.uav, self._table.number, self._columns.get(column.uav)
-        before, values = (
-            self._values.get(bidder, set()),
-            set(zip(column.tasks, column.values, strict=True)),
-        )
-        self._columns[bidder], self._values[bidder] = column, values
-        for name, _ in before - values:
-            self._note_change(number[name], bidder, -math.inf)
-            del self.bids[number[name]][bidder]
-        for name, value in values - before:
-            self._note_change(number[name], bidder, value)
-            self.bids[number[name]][bidder] = value
-        if self.linked and old is not None:
-            moved = set(zip(column.tasks, column.ready_s, strict=True))
-            moved -= set(zip(old.tasks, old.ready_s, strict=True))
-            self._changed.update(self.linked.intersection(number[name] for name, _ in moved))
+        self._columns[bidder] = column
+        if old is not None:
+            for name, ready_s in zip(old.tasks, old.ready_s, strict=True):
+                task = number[name]
+                if name not in column.tasks:
+                    self._note_change(task, bidder, -math.inf)
+                    del self.bids[task][bidder]
+                elif task in self.linked and self._ready_s(task, bidder) != ready_s:
+                    self._changed.add(task)
+        for name, value in zip(column.tasks, column.values, strict=True):
+            task = number[name]
+            if self.bids[task].get(bidder) != value:
+                self._note_change(task, bidder, value)
+                self.bids[task][bidder] = value
 
     def settle(self) -> set[int]:
         """Bring `standings` up to date. Returns the tasks for which it may have changed."""
@@ -103,8 +100,8 @@ class BidMatrix:
     def _note_change(self, task: int, bidder: str, value: float) -> None:
         """Most bids for a task that is not linked are below its holder's, and change nothing."""
         if task not in self._changed:
-            holder = None if task in self.linked else self.standings[task].team
-            if not holder or holder[0] == bidder or value >= self.bids[task][holder[0]]:
+            team, bids = self.standings[task].team, self.bids[task]
+            if task in self.linked or not team or team[0] == bidder or value >= bids[team[0]]:
                 self._changed.add(task)
 
     def _standing(self, task: int) -> Standing:
@@ -133,16 +130,22 @@ class BidMatrix:
                 own_kit = None
             if partial_team.is_whole:
                 break
-        return Standing(tuple(team), partial_team.is_whole, start_s, others_ready_s, price)
+        standing = Standing(tuple(team), partial_team.is_whole, price)
+        standing.start_s, standing.others_ready_s = start_s, others_ready_s
+        return standing
 
     def _standing_alone(self, rule: TeamRule, bids: dict[str, float], price: float) -> Standing:
         """The same for a task that is not linked, as most are."""
-        for value, bidder in sorted(zip(bids.values(), bids, strict=True), reverse=True):
-            if self._number.get(bidder) in rule.kit_of:
-                if bidder != self._owner:
-                    price = max(price, self._price(value, bidder))
-                return Standing((bidder,), True, 0.0, 0.0, price)
-        return Standing(price=price)
+        best, holder = -math.inf, ""
+        for bidder, value in bids.items():
+            is_higher = value > best or (value == best and bidder > holder)
+            if is_higher and self._number.get(bidder) in rule.kit_of:
+                best, holder = value, bidder
+        if not holder:
+            return Standing((), False, price)
+        if holder != self._owner:
+            price = max(price, self._price(best, holder))
+        return Standing((holder,), True, price)
 
     def _price(self, value: float, bidder: str) -> float:
         """A tie goes to the highest id."""

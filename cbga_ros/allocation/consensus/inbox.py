@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
+from cbga_ros.mission.geometry import distance
 from cbga_ros.mission.model import Point
 
 _RANGE_TOLERANCE_M = 0.001  # positions travel as float32
@@ -33,7 +34,7 @@ class Inbox:
         """Whether the message's content should be read."""
         if envelope.sender == self._me and envelope.boot == self._boot:
             return False
-        distance_m = math.dist(envelope.position, own_position)
+        distance_m = distance(envelope.position, own_position)
         if not envelope.sender or not math.isfinite(distance_m):
             self.reject(envelope, "it has no sender or no position")
             return False
@@ -71,7 +72,7 @@ class Inbox:
         if boots is None:
             if len(self._boots) < _MAX_REPORTED:
                 self._boots[envelope.sender] = deque([envelope.boot], maxlen=16)
-        elif boots[-1] != envelope.boot:
+        elif boots[len(boots) - 1] != envelope.boot:
             boots.append(envelope.boot)
             if boots.count(envelope.boot) >= _TWIN_RETURNS:
                 self.conflict = f"two UAVs have the id {envelope.sender}"

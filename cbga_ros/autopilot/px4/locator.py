@@ -4,6 +4,7 @@ import math
 
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import VehicleLocalPosition
+from cbga_ros.mission.geometry import ground_distance_m, moved
 from cbga_ros.mission.model import GeoPoint, Point
 
 STALE_AFTER_S = 1.0
@@ -22,6 +23,7 @@ class Locator:
         self._origin = origin
         self._pad = pad
         self._last: VehicleLocalPosition | None = None  # the last valid one
+        self._epoch: tuple[float, ...] = ()  # of that
         self._heard_s = -math.inf
         self._fault = ""
         self._stands_at: Point | None = pad  # while it is disarmed on its pad
@@ -45,9 +47,10 @@ class Locator:
         if self._fault:
             return
         last, self._last = self._last, sample
+        epoch, self._epoch = self._epoch, _epoch_of(sample)
         if last is None:
             self._follow_reference(sample)
-        elif _epoch(sample) != _epoch(last):
+        elif self._epoch != epoch:
             self._follow_jump(last, sample)
         self.position = self.frame.point_to_fleet((sample.x, sample.y, sample.z))
         self.velocity_m_s = self.frame.vector_to_fleet((sample.vx, sample.vy, sample.vz))
@@ -81,16 +84,14 @@ class Locator:
         elapsed_s = (sample.timestamp - last.timestamp) * 1e-6
         if not 0.0 <= elapsed_s <= STALE_AFTER_S:
             return  # it could have gone anywhere meanwhile, so the new estimate is the best guess
-        east_m, north_m, up_m = (
-            p + v * elapsed_s for p, v in zip(self.position, self.velocity_m_s, strict=True)
-        )
+        east_m, north_m, up_m = moved(self.position, self.velocity_m_s, elapsed_s)
         self.position = self.frame.point_to_fleet((sample.x, sample.y, sample.z))
         has_new_datum = math.isnan(sample.ref_alt) != math.isnan(last.ref_alt)
         self._anchor((east_m, north_m, up_m if has_new_datum else self.position[2]))
 
     def _stand(self) -> None:
         """It stays there through a restart of PX4, whose new estimate has another zero."""
-        if self._stands_at is None and math.dist(self.position[:2], self._pad[:2]) < _ON_PAD_M:
+        if self._stands_at is None and ground_distance_m(self.position, self._pad) < _ON_PAD_M:
             self._stands_at = (self.position[0], self.position[1], self._pad[2])
         if self._stands_at is not None:
             self._anchor(self._stands_at)
@@ -104,8 +105,9 @@ class Locator:
         self.position = place
 
 
-def _epoch(sample: VehicleLocalPosition) -> tuple[float, ...]:
+def _epoch_of(sample: VehicleLocalPosition) -> tuple[float, ...]:
     """What changes when the estimate jumps. An origin that is not yet set reads NaN."""
-    counters = (sample.xy_reset_counter, sample.z_reset_counter)
-    reference = (sample.ref_lat, sample.ref_lon, sample.ref_alt)
-    return counters + reference if math.isfinite(sum(reference)) else counters
+    xy_resets, z_resets = sample.xy_reset_counter, sample.z_reset_counter
+    if math.isfinite(sample.ref_lat + sample.ref_lon + sample.ref_alt):
+        return xy_resets, z_resets, sample.ref_lat, sample.ref_lon, sample.ref_alt
+    return xy_resets, z_resets

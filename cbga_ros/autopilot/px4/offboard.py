@@ -66,8 +66,9 @@ class Px4Autopilot:
         """The aircraft now, in the fleet frame."""
         self._watch_telemetry(now_s)
         control, problem = self._control, self._released_because
-        if control is Control.READY and (problem := self._why_not_ready(now_s)):
-            control = Control.NOT_READY
+        if control is Control.READY:
+            problem = self._why_not_ready(now_s)
+            control = Control.NOT_READY if problem else control
         fraction, low = self._charge(now_s)
         located = not self._locator.problem(now_s)
         return VehicleState(
@@ -167,8 +168,8 @@ class Px4Autopilot:
 
     def _watch_telemetry(self, now_s: float) -> None:
         commanding = self._control is Control.FLYING or self._control is Control.LANDING
-        if commanding and (problem := self._telemetry_problem(now_s)):
-            self._release(problem)
+        if commanding and self._telemetry_problem(now_s):
+            self._release(self._telemetry_problem(now_s))
 
     def _watch_deadline(self, elapsed_s: float, now_s: float) -> None:
         if self._control is Control.STARTING and elapsed_s > START_DEADLINE_S:
@@ -245,8 +246,10 @@ class Px4Autopilot:
         else:
             self._hold = None
         # With a yaw of NaN, PX4 follows the heading wherever it drifts.
-        headings_rad = setpoint.heading_rad, self._yaw_rad, self._locator.heading_rad
-        self._yaw_rad = next(filter(math.isfinite, headings_rad), math.nan)
+        if math.isfinite(setpoint.heading_rad):
+            self._yaw_rad = setpoint.heading_rad
+        elif math.isnan(self._yaw_rad) and math.isfinite(self._locator.heading_rad):
+            self._yaw_rad = self._locator.heading_rad
         frame = self._locator.frame
         return px4.TrajectorySetpoint(
             frame.point_to_ned(setpoint.position),

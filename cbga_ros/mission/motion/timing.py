@@ -237,6 +237,12 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     return _timing_of(alike, places, transit_m)
 
 
+@functools.lru_cache(maxsize=4096)
+def timing_at(agent: AgentSpec, speed_m_s: float, places: Places) -> Timing:
+    """Of an agent in flight, that achieves this speed."""
+    return timing_of(replace(agent, speed_m_s=speed_m_s), as_flown(places.rules))
+
+
 _places_of = functools.lru_cache(maxsize=8)(Places)
 
 

@@ -3,6 +3,7 @@ from libc cimport math
 
 from cbga_ros.autopilot.px4.frames cimport LocalFrame
 from cbga_ros.mission.geometry cimport Vector, ground_distance_m, ground_norm, minus, moved, norm
+from cbga_ros.sim.vehicle.commander cimport Commander
 from cbga_ros.sim.vehicle.estimator cimport Estimator
 from cbga_ros.sim.vehicle.motion cimport Motion
 
@@ -10,7 +11,8 @@ cdef class Vehicle:
     cdef dict __dict__  # so that a test can wrap a method
     cdef readonly Estimator estimator
     cdef readonly Motion motion
-    cdef public object commander, camera, gripper, terrain
+    cdef readonly Commander commander
+    cdef public object camera, gripper, terrain
     cdef public bint is_wrecked, silent
     cdef public double hardest_touchdown_m_s, battery_fraction, battery_s, turnaround_s
     cdef object _modes, _offboard, _power_on_s, _announced
