@@ -14,6 +14,7 @@ sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in 
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.results.narration import describe
 from support.flight_rules import closest_approach
+from support.mishap_rules import found_tasks
 from support.mishaps import fly_through_trouble
 
 NOTEWORTHY_M = 0.8  # beyond the separation
@@ -47,7 +48,7 @@ def main(first, count):
             warned = "warned" if failsafes_of(record.mission).warning else "not warned"
             dead_nodes[warned, "too near" if dead_gap_m < separation_m else "clear"] += 1
         actions.update(e.kind.value for e in record.events if e.kind.value.startswith("action_"))
-        actions["finds"] += len(ordeal.found_tasks(record))
+        actions["finds"] += len(found_tasks(record))
         tasks += len(record.tasks)
         done += sum(outcome.done for outcome in record.tasks.values())
         failed += bool(faults)

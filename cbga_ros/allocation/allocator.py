@@ -21,18 +21,16 @@ from cbga_ros.allocation.consensus.messages import (
 )
 from cbga_ros.allocation.consensus.records import (
     agent_of,
-    as_float32,
     hash32,
-    improvement_of,
     offer_of,
     profile_of,
-    rows_of,
     schedule_of,
     sealed,
 )
-from cbga_ros.allocation.consensus.store import OFFER, improvement_key, key_of
+from cbga_ros.allocation.consensus.store import OFFER, key_of
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.kernel.timetable import Timetable
+from cbga_ros.allocation.refinement.exchange import RoundExchange
 from cbga_ros.allocation.refinement.rounds import Found, Rounds
 from cbga_ros.allocation.schedule import Schedule
 from cbga_ros.allocation.settings import AllocationSettings
@@ -84,14 +82,13 @@ class Allocator:
         self._gossip = Gossip(self._table.rules.range_m, rng)
         self.roster: dict[str, AgentSpec] = {}  # every UAV that has been heard of, and this one
         self._profiles: dict[str, Profile] = {}
-        self._progress: dict[str, Progress] = {}
+        self._exchange = RoundExchange(spec.id, self._gossip.store)
         self._columns: dict[str, Column] = {}
         self._unposted: set[str] = set()
         self._offer: Offer | None = None
         self._fleet: Fleet | None = None
         self._closing: Iterator[Rounds | None] | None = None
         self.rounds: Rounds | None = None  # of refinement, once the auction has ended
-        self._given_up_on: set[str] = set()
         self._is_enrolled = False
         self.planned_for: frozenset[str] = frozenset()  # the roster, when refinement ended
         self._basis: int | None = None  # None while the auction goes on
@@ -131,7 +128,7 @@ class Allocator:
                 if key in store.records:
                     self._publish(store.records[key])
                 else:
-                    self._report(0, 0, 0.0)
+                    self._publish(self._exchange.progress(0, 0, 0.0))
             else:
                 self._gossip.pass_on(key, record, message.envelope.sender, now_s)
                 self._note(record)
@@ -168,19 +165,6 @@ class Allocator:
         self._news_at_s = self._now_s
         self._note(record)
 
-    def _report(self, basis: int, rounds: int, gain: float) -> None:
-        earlier_gain = self._progress[self._id].gain if rounds > 1 else 0.0
-        self._publish(
-            Progress(
-                uav=self._id,
-                version=0,
-                basis=basis,
-                rounds=rounds,
-                gain=gain,
-                earlier_gain=earlier_gain,
-            )
-        )
-
     def _make_offer(self, offer: Offer) -> None:
         if self._gossip.store.is_news(OFFER, offer):
             self._gossip.publish(OFFER, offer, self._now_s, quietly=not offer.uav)
@@ -200,7 +184,7 @@ class Allocator:
             self._reopen()
         elif isinstance(record, Profile):
             self._profiles[record.uav] = record
-            self._given_up_on.discard(record.uav)
+            self._exchange.note(record.uav)
             if (agent := agent_of(record)) != self.roster.get(record.uav):
                 self.roster[record.uav] = agent
                 self._fleet, self._is_enrolled, self._roster_at_s = None, False, None
@@ -208,8 +192,7 @@ class Allocator:
             if record.closed:
                 self._stop()
         elif isinstance(record, Progress):
-            self._progress[record.uav] = record
-            self._given_up_on.discard(record.uav)
+            self._exchange.note(record.uav, record)
         elif isinstance(record, Offer):
             self._offer = record
             if (schedule := schedule_of(record)) != self.schedule:
@@ -239,8 +222,10 @@ class Allocator:
             if found := self.rounds.advance(self.settings.slice_work):
                 self._end_search(self._basis, self.rounds, found)
         # The first round need not wait: should a bid yet come, it is begun again.
-        elif (self.rounds is None and self.settings.refines) or self._have_all_finished():
-            self._end_stage()
+        elif (self.rounds is None and self.settings.refines) or self._have_all_finished(
+            self._basis
+        ):
+            self._end_stage(self._basis)
 
     def _bid(self) -> None:
         if self._now_s < self._turn_at_s + (
@@ -264,22 +249,11 @@ class Allocator:
         profiles = [profile_of(self.roster[name]) for name in sorted(self.roster)]
         self._basis = hash32((profiles, sorted(c.checksum for c in self._columns.values())))
         if not self.settings.refines:
-            self._report(self._basis, 0, 0.0)
+            self._publish(self._exchange.progress(self._basis, 0, 0.0))
 
-    def _have_all_finished(self) -> bool:
-        """Whether nobody is left to wait for, in the stage that this UAV has finished."""
-        rounds = self._progress[self._id].rounds
+    def _have_all_finished(self, basis: int) -> bool:
         heard = self._profiles.keys() | self._columns.keys() | self._gossip.neighbours.keys()
-        awaited = {
-            name
-            for name in heard - self._given_up_on
-            if (progress := self._progress.get(name)) is None
-            or progress.basis != self._basis
-            or progress.rounds < rounds
-        }
-        if self._is_out_of_patience():
-            self._given_up_on |= awaited
-        return awaited <= self._given_up_on
+        return self._exchange.have_all_finished(heard, basis, gives_up=self._is_out_of_patience())
 
     def _is_out_of_patience(self) -> bool:
         return self._now_s > self._news_at_s + self.settings.patience_s
@@ -289,24 +263,25 @@ class Allocator:
         return (len(self.roster) << 48) + sum(c.version for c in self._columns.values())
 
     def _end_search(self, basis: int, rounds: Rounds, found: Found) -> None:
-        (gain,) = as_float32(found.gain)
-        self._report(basis, rounds.number, gain)
-        share = rounds.share_of(self._id)
-        record = improvement_of(found.rows, gain, self._id, self._epoch(), rounds.number, share)
+        record = self._exchange.improvement(rounds, found, self._epoch())
+        self._publish(self._exchange.progress(basis, rounds.number, record.gain))
         if self._gossip.store.is_news(key_of(record), record):
             self._gossip.publish(key_of(record), record, self._now_s)
 
-    def _end_stage(self) -> None:
+    def _end_stage(self, basis: int) -> None:
         """Merge the round's improvements once they have all come. Then begin another, or agree."""
         if self.rounds is None:
             self._closing = self._closing or self._close_auction()
             self.rounds = next(self._closing)
             if self.rounds is None:
                 return
-        elif (found := self._improvements(self.rounds)) is not None:
-            self.rounds.merge({each.share: Found(each.gain, rows_of(each)) for each in found})
         else:
-            return
+            found = self._exchange.best_found(
+                self.rounds, self.roster, basis, self._epoch(), gives_up=self._is_out_of_patience()
+            )
+            if found is None:
+                return
+            self.rounds.merge(found)
         if not self.rounds.begin(self._id):
             self._offer_plan(self.rounds)
 
@@ -315,24 +290,6 @@ class Allocator:
         if self._bidder.needs_closing:
             yield from close_auction(plan, self._bidder.withheld(), settings.slice_work)
         yield Rounds(plan, self._seed, settings.effort * settings.refines)
-
-    def _improvements(self, rounds: Rounds) -> list[Improvement] | None:
-        """The best of each share. None while one that a UAV has spoken of may yet arrive."""
-        found, best = [], {}
-        for share in range(rounds.share_count):
-            held = self._gossip.store.records.get(improvement_key(rounds.number, share))
-            if isinstance(held, Improvement) and held.rank()[:2] == (self._epoch(), rounds.number):
-                found.append(held)
-                best[share] = held.gain, held.uav
-        for name, progress in self._progress.items():
-            if progress.basis == self._basis and name in self.roster:
-                gains = {progress.rounds: progress.gain, progress.rounds - 1: progress.earlier_gain}
-                spoken_of = gains.get(rounds.number, -math.inf), name
-                if rounds.number in gains and spoken_of > best.get(
-                    rounds.share_of(name), (-math.inf, "")
-                ):
-                    return found if self._is_out_of_patience() else None
-        return found
 
     def _offer_plan(self, rounds: Rounds) -> None:
         """Every UAV makes this offer for itself, so it is sent only to one that differs."""

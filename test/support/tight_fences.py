@@ -3,7 +3,7 @@
 import random
 
 from cbga_ros.mission.checks import require_flyable
-from support import mishaps
+from support import mishap_missions
 from support.flight_rules import flight_faults
 from support.flights import Flight, task, uav
 
@@ -80,7 +80,7 @@ def gather_by_a_wall(seed):
     if len(agents) > size:
         tasks.append(task("w", *place, equipment=["y"], after=["t"]))
     loss, ceiling = rng.choice([0, 0.3]), rng.choice([24, 24, 60])
-    walls = {"boundary": mishaps.BOUNDARY, "keep_out": [mishaps.KEEP_OUT]}
+    walls = {"boundary": mishap_missions.BOUNDARY, "keep_out": [mishap_missions.KEEP_OUT]}
     rules = {
         "flight": {"separation": separation},
         "fence": walls | {"floor": 3, "ceiling": ceiling},

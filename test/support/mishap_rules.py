@@ -1,0 +1,122 @@
+"""Judges a flight, allowing for what was done to it."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cbga_ros.mission.airspace.failsafes import failsafes_of
+from cbga_ros.mission.feasibility import impossible_in
+from cbga_ros.mission.reading.reader import parse_task
+from support.flight_rules import closest_approach, flight_faults, positions
+
+
+def faults_of(ordeal, record):
+    """Every rule that the swarm broke."""
+    faults = flight_faults(
+        record,
+        added_tasks=[*ordeal.added_tasks, *found_tasks(record)],
+        added_agents=ordeal.added_agents,
+        unguided=ordeal.unguided,
+    )
+    dodging = [f"the formation of {name} stretches" for name in beside_dead_nodes(ordeal, record)]
+    faults = [fault for fault in faults if fault not in dodging]
+    if (
+        ordeal.simulation.radio.faults.loss > 0.3
+    ):  # then a formation stops for chance silences, and not all at once
+        faults = [fault for fault in faults if not fault.endswith("stretches")]
+    faults += [
+        *dropped_tasks(ordeal, record),
+        *bad_endings(ordeal, record),
+        *action_faults(ordeal, record),
+    ]
+    events = record.to_dict()["events"]
+    faults += [e["text"] for e in events if e["kind"] == "warning" and "failed" in e["text"]]
+    if not ordeal.simulation.finished:
+        faults.append(f"hang: {record.failure}")
+    return faults
+
+
+def as_believed(ordeal, record):
+    """With the heights that the UAVs believed, which is all that they can keep to."""
+    tracks = dict(record.tracks)
+    for name, errors_m in ordeal.height_errors_m.items():
+        times_s, values_m = [-1, *errors_m], [0, *errors_m.values()]
+        tracks[name] = [(*r[:3], r[3] + np.interp(r[0], times_s, values_m)) for r in tracks[name]]
+    return replace(record, tracks=tracks)
+
+
+def beside_dead_nodes(ordeal, record):
+    """The tasks that were flown within 15 m of an aircraft that PX4 was flying alone."""
+    for name, outcome in record.tasks.items():
+        times_s = np.arange(outcome.start_s, outcome.end_s, 0.5) if outcome.done else []
+        for dead, member in itertools.product(ordeal.dead_nodes, outcome.team):
+            one, other = (positions(record.tracks[uav], times_s) for uav in (dead, member))
+            if (np.linalg.norm((one - other)[:, :2], axis=1) < 15).any():
+                yield name
+
+
+def bad_endings(ordeal, record):
+    """A hard landing, a battery that ran out, or a dead node's aircraft that came too near."""
+    for name, craft in ordeal.simulation.aircraft.items():
+        if name not in ordeal.unguided and craft.vehicle.hardest_touchdown_m_s > 1.1:
+            yield f"{name} hits the ground at {craft.vehicle.hardest_touchdown_m_s:.1f} m/s"
+        if name not in ordeal.unguided and craft.vehicle.is_wrecked:
+            yield f"{name} flies into the ground"
+        if name in ordeal.draining - ordeal.unguided and not craft.vehicle.battery_fraction:
+            yield f"the battery of {name} runs out"
+    gap_m, first, second, time_s = closest_approach(record, ordeal.unguided - ordeal.dead_nodes)
+    if gap_m < record.mission.rules.separation_m and not failsafes_of(record.mission).warning:
+        yield f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s"
+
+
+def found_tasks(record):
+    finds = [e for e in record.events if e.kind == "task_added" and e.task.startswith("find-")]
+    rules = record.mission.rules
+    return [parse_task(e.text, rules, []) for e in finds if e.task in record.tasks]
+
+
+def action_faults(ordeal, record):
+    """A find that became two tasks, or an attempt too many."""
+    for one, other in itertools.combinations(found_tasks(record), 2):
+        are_done = record.tasks[one.id].done and record.tasks[other.id].done
+        if math.dist(one.position, other.position) < 2 and not are_done:  # as across a gap
+            yield f"{one.id} and {other.id} are one find"
+    for task in record.mission.tasks:
+        if task.action and ordeal.payloads.attempts.get(task.id, 0) > task.action.attempts:
+            yield f"{task.id} is tried too often"
+
+
+def failed_tasks(ordeal, record):
+    """Those whose every attempt was made to fail."""
+    failures = {name: set(failed) for name, failed in ordeal.payloads.failures.items()}
+    for event in record.events:
+        if event.kind == "action_failed" and event.text == "its payload has gone":
+            failures.setdefault(event.task, set()).add(event.time_s)
+    return {
+        task.id
+        for task in record.mission.tasks
+        if task.action and len(failures.get(task.id, ())) >= task.action.attempts
+    }
+
+
+def dropped_tasks(ordeal, record):
+    """Skipped, although the UAVs that nothing happened to could have done them."""
+    mission = ordeal.simulation.mission
+    sound = [a for a in mission.agents if a.id not in ordeal.impaired]
+    sound = [agent for agent in sound if agent.endurance_s == math.inf]
+    excused = ordeal.excused | _impossible(mission, sound)
+    excused |= failed_tasks(ordeal, record)
+    formations = {t.id for t in mission.tasks if t.length_m and t.least_team_size > 1}
+    excused |= formations & _impossible(mission, [a for a in sound if a.id not in ordeal.slowed])
+    for task in mission.tasks:
+        if task.latest_s < math.inf or excused.intersection(task.after):
+            excused.add(task.id)
+        outcome = record.tasks[task.id]
+        if not outcome.done and task.id not in excused:
+            yield f"{task.id} is dropped: {outcome.reason}"
+
+
+def _impossible(mission, agents):
+    return impossible_in(replace(mission, agents=tuple(agents))).keys()
