@@ -50,6 +50,13 @@ class Polled:
         self._node.destroy_subscription(self._subscription)
 
 
+def mute_publishers_events(node: Node) -> None:
+    """They slow every spin, only to warn of a mismatched QoS, as the subscriber does too."""
+    for publisher in node.publishers:
+        for handler in publisher.event_handlers:
+            handler.callback_group = _NeverReady()
+
+
 def take_request(service: Any) -> tuple[Any, Any] | None:
     """The oldest request that waits, and its caller for `send_response`."""
     with service.handle:

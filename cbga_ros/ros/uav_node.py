@@ -17,6 +17,7 @@ from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.payload.stand_in import StandIn
 from cbga_ros.processes import domains, names
 from cbga_ros.processes.signals import Stop
+from cbga_ros.ros.polling import mute_publishers_events
 from cbga_ros.ros.px4.link import HAS_ACKS, Px4Link
 from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.uav.clock import FlightClock
@@ -135,6 +136,7 @@ def _serve(radio: RadioMaker, stop: Stop) -> None:
     with domains.keep_simulations_off(domains.current_domain()):
         node = Node(NODE_NAME, namespace=_own_namespace())
         driver = UavDriver(node, declare_parameters(node), radio)
+        mute_publishers_events(node)
         gc.freeze()  # or each full collection would walk all the imports, between two setpoints
         try:
             spin(node, stop, at_end=driver.payload.cancel)

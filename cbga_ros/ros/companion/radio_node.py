@@ -26,7 +26,7 @@ from cbga_ros.ros.companion.open_carrier import OpenCarrier
 from cbga_ros.ros.companion.sealed_carrier import SealedCarrier
 from cbga_ros.ros.session import quiet_node, ros_context
 
-_POLL_S = 0.02
+_POLL_S = 0.04  # a little sooner than the node reads what has come
 _LOOK_EVERY_S = 1.0  # at the computer's interfaces
 
 

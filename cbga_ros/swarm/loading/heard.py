@@ -29,7 +29,7 @@ class Heard:
     def source_of(self, edition: Edition, now_s: float) -> str | None:
         """The first by name that has it, so that neighbours ask one and share its pieces."""
         words = self.fresh(now_s).items()
-        return min((k for k, load in words if load.running.digest == edition.digest), default=None)
+        return min((k for k, load in words if load.running == edition), default=None)
 
     def airborne(self, suspected: Iterable[str], now_s: float) -> list[str]:
         """Those of them that do not say themselves that they are on the ground."""

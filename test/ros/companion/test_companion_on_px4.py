@@ -1,6 +1,7 @@
 """Companions on aircraft that are each a stock PX4 SIH in a network namespace."""
 
 import contextlib
+import json
 import re
 import shutil
 import signal
@@ -13,7 +14,7 @@ from cbga_ros.mission.geo import to_geo
 from cbga_ros.mission.model import GeoPoint
 from cbga_ros.processes.simulators import instances
 from cbga_ros.processes.simulators.installed import find
-from support.ros.companions import ORIGIN, READY, Computer
+from support.ros.companions import ORIGIN, READY, Computer, new_key
 from support.ros.network import Network
 from support.swarm import ROOT, descendants, is_running, mission, until
 
@@ -135,3 +136,30 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
         assert sorted(re.findall(rf"a {verb} (field/\w+)", a.output)) == passes, a.output
     for path in a.folder.glob("state/cbga/flights/*/record.json"):
         assert "see the swarm's other records; 50 % of it was covered" in path.read_text()
+
+
+def test_with_a_key_px4_is_closed_to_the_radio_and_flies_a_loaded_mission(installed, tmp_path):
+    first = mission([PADS["a"]], TASKS, origin=ORIGIN)
+    lat, lon = to_geo(GeoPoint(ORIGIN["lat"], ORIGIN["lon"]), 100, 0)
+    task = {"id": "other", "position": [-90, 0, 5]}
+    second = mission([(-100, 0, 0)], [task], origin={"lat": lat, "lon": lon})
+    (tmp_path / "second.json").write_text(json.dumps(second))
+    radio = {"key": new_key(tmp_path / "swarm.key")}
+    with instances.claim(1) as (number,), Network(tmp_path, loss=0.3) as network:
+        a = Computer(network.add_host(), tmp_path / "a", "a", first, px4=LINK, radio=radio)
+        laptop = Computer(network.add_host(), tmp_path / "laptop", "a", first, radio=radio)
+        stranger = Computer(
+            network.add_host(), tmp_path / "s", "a", first, radio={"domain": 0}, px4={"domain": 9}
+        )
+        start_px4(a, installed, number, on_loopback=False)
+        a.start_companion()
+        for flight in (1, 2):
+            a.await_output(READY, flight)
+            assert laptop.cbga("start")[0] == 0
+            a.await_output("record: ", flight)
+            if flight == 1:
+                assert "no PX4 and no UAV is in ROS domain 0" in stranger.cbga("doctor")[1]
+                assert laptop.cbga("load", tmp_path / "second.json")[0] == 0
+    record = a.record()
+    assert record["tasks"]["other"]["team"] == ["a"] and "problems" not in record
+    assert max(row[1] for row in record["tracks"]["a"]) == pytest.approx(-90, abs=1.5)

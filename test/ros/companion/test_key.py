@@ -5,8 +5,8 @@ import os
 import random
 import re
 import signal
-import struct
 import sys
+import zlib
 from types import SimpleNamespace
 
 import pytest
@@ -77,17 +77,19 @@ def sent_by(field, *computers):
 
 
 def test_a_stranger_reads_no_position_and_no_name(field):
-    assert field.laptop.status()["uavs"].keys() == {"a", "b"}
+    assert field.laptop.status("a")["uavs"].keys() == {"a", "b"}
     for stranger in field.strangers:
-        status = stranger.status()
+        status = stranger.status("c")
         assert status["uavs"].keys() == {"c"} and status["unheard"] == ["a", "b"]
 
     def on_the_air(*computers):
         return b"".join(frame.data for frame in sent_by(field, *computers))
 
-    telling = (b"gatepost", b"/swarm/beacon", b"/status", struct.pack("<f", 5.0) + b"\0\0\x80\xbf")
-    assert all(text in on_the_air(field.strangers[0]) for text in telling[1:3])
+    telling = (b"/swarm/beacon", b"/status", b"gatepost")
+    assert all(text in on_the_air(field.strangers[0]) for text in telling[:2])
     assert not any(text in on_the_air(field.a, field.b, field.laptop) for text in telling)
+    sealed = [frame.data[126:-64] for frame in sent_by(field, field.a) if frame.samples]
+    assert len(zlib.compress(b"".join(sealed))) > 0.9 * sum(map(len, sealed))  # it is noise
     topics = set(re.findall(rb"\0r[tqr](/[\w/]+)\0", on_the_air(field.a, field.b)))
     assert topics - {b"/parameter_events"} == {b"/swarm/sealed"}
 
@@ -95,8 +97,8 @@ def test_a_stranger_reads_no_position_and_no_name(field):
 def test_a_stranger_cannot_bid(field):
     """Both stand under the task, have bid for it, and have never been heard."""
     for stranger in field.strangers:
-        assert stranger.status()["tasks"] == {"gatepost": "booked"}
-    assert field.laptop.status()["unheard"] == ["c"]
+        assert stranger.status("c")["tasks"] == {"gatepost": "booked"}
+    assert field.laptop.status("a")["unheard"] == ["c"]
 
 
 def test_a_stranger_cannot_give_an_order_or_add_a_task(field):
@@ -110,7 +112,7 @@ def test_a_stranger_cannot_give_an_order_or_add_a_task(field):
     ]
     for output, status in map(finish, tries):
         assert status == 1 and re.search("a does not answer|by c; not yet by a, b", output), output
-    assert "intruder" not in field.laptop.status()["tasks"]
+    assert "intruder" not in field.laptop.status("a")["tasks"]
     assert not any("obeys" in computer.output for computer in (field.a, field.b))
     assert all("obeys" in computer.output for computer in field.strangers)
 
@@ -140,8 +142,8 @@ def test_a_users_program_has_the_public_topics_and_services_through_the_bridge(f
 def test_replaying_or_altering_packets_changes_nothing_even_after_a_restart(field):
     laptop, a = field.laptop, field.a
     earlier = len(field.network.frames())
-    laptop.cbga("add-task", "{id: recorded, position: [0, 5, 4]}")
-    until(lambda: "recorded" in laptop.status()["tasks"], "the task")
+    words = ("add-task", "{id: recorded, position: [0, 5, 4]}", "--via=a")
+    until(lambda: "acknowledged by a" in laptop.cbga(*words)[1], "the task")
     addresses = {computer.host.address for computer in (laptop, a, field.b)}
     recorded = [f for f in field.network.frames()[earlier:] if f.source in addresses and f.samples]
     (field.folder / "next.json").write_text(json.dumps(mission(PADS[:2], [], origin=ORIGIN)))
@@ -157,7 +159,7 @@ def test_replaying_or_altering_packets_changes_nothing_even_after_a_restart(fiel
         stranger.play([*(frame.data for frame in recorded), *numbered_anew])
         stranger.play(map(altered, numbered_anew))
         until(lambda: hears_b(laptop), "DDS to take the real packets again")
-        assert laptop.status()["tasks"] == {}
+        assert laptop.status("a")["tasks"] == {}
         if restarts == 1:
             a.await_output("packets that were heard before")
             os.kill(a.process_id("radio_node"), signal.SIGKILL)
@@ -165,12 +167,11 @@ def test_replaying_or_altering_packets_changes_nothing_even_after_a_restart(fiel
 
 
 def hears_b(laptop):
-    status, output = laptop.cbga("status", "--json", "--via=a")
-    return status == 0 and json.loads(output)["uavs"].get("b", {"heard_ago": 9})["heard_ago"] < 1
+    return laptop.status("a")["uavs"].get("b", {"heard_ago": 9})["heard_ago"] < 1
 
 
 def test_the_key_is_in_no_log_record_command_line_or_environment(field):
-    field.laptop.status()
+    field.laptop.status("a")
     key = read_key(field.folder / "swarm.key")
     (bridge,) = field.laptop.host.bridges()
     pids = [bridge, *descendants(bridge), *descendants(field.a.process.pid)]

@@ -87,11 +87,11 @@ class Computer:
         output, _ = process.communicate()
         return process.returncode, output
 
-    def status(self):
-        """Asked again, as an operator would, until a UAV answers."""
+    def status(self, via):
+        """Asked again, as an operator would, until that UAV answers."""
 
         def answer():
-            status, output = self.cbga("status", "--json")
+            status, output = self.cbga("status", "--json", f"--via={via}")
             return status == 0 and json.loads(output.splitlines()[-1])
 
         return until(answer, "a status")
