@@ -140,8 +140,9 @@ class Routes:
 
     async def _command(self, request: web.Request) -> web.Response:
         body = await _body(request)
-        words = (_field(body, key, str) for key in ("flight", "service", "subject"))
-        self._swarm_watcher().command(*words)
+        flight, service, subject = (_field(body, k, str) for k in ("flight", "service", "subject"))
+        view_age_s = time.monotonic() - as_number(body.get("cursor"))
+        self._swarm_watcher().command(flight, service, subject, view_age_s)
         return web.json_response({})
 
     async def _load(self, request: web.Request) -> web.Response:

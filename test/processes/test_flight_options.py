@@ -31,6 +31,12 @@ def test_launch_arguments_mean_what_the_options_do():
     )
 
 
+def test_a_launch_can_start_the_station():
+    assert launched(station="true", station_port="9000") == FlightOptions(
+        station=True, station_port=9000
+    )
+
+
 def test_a_switch_is_true_or_false():
     with pytest.raises(InputError, match="auto_start: expected true or false"):
         launched(auto_start="later")

@@ -2,6 +2,17 @@
 
 const LINE_PX = 15;
 const CELL_PX = 4;
+const STAMPS = {};
+
+function diamondStamp(half, radius, strokeStyle, fillStyle) {
+  const stamp = Object.assign(document.createElement("canvas"), { width: 2 * half, height: 2 * half });
+  const pen = Object.assign(stamp.getContext("2d"), { strokeStyle, fillStyle, lineWidth: 1.1 });
+  const shape = new Path2D(`M ${radius} 0 L 0 ${radius} L ${-radius} 0 L 0 ${-radius} Z`);
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, half, half);
+  pen.fill(shape);
+  pen.stroke(shape);
+  return stamp;
+}
 
 export class Painter {
   constructor(canvas, view) {
@@ -54,6 +65,19 @@ export class Painter {
     this.take([x - 5, y - 5, 10, 10]);
   }
 
+  /** Small diamonds, by the thousand: one is painted, and then copied. Names may cover them. */
+  diamonds(points, radius, { stroke, fill }) {
+    const half = Math.ceil((radius + 1) * devicePixelRatio);
+    const stamp = (STAMPS[`${half} ${radius} ${stroke} ${fill}`] ??= diamondStamp(half, radius, stroke, fill));
+    this.pen.save();
+    this.pen.resetTransform();
+    for (const point of points) {
+      const [x, y] = this.view.pixel(point);
+      this.pen.drawImage(stamp, Math.round(x * devicePixelRatio) - half, Math.round(y * devicePixelRatio) - half);
+    }
+    this.pen.restore();
+  }
+
   /** Lays an image on the ground, by where its north-west, north-east and south-west corners are. */
   image(source, corners, part = [0, 0, source.width, source.height]) {
     const [[x, y], east, south] = corners.map((corner) => this.view.pixel(corner));
@@ -64,20 +88,19 @@ export class Painter {
     this.pen.restore();
   }
 
-  /** Puts a name on the first free side of a place, or leaves it out. */
-  name(text, point, colour, weight) {
+  /** Puts a name on the first free side of a place, or leaves it out unless it must be shown. */
+  name(text, point, colour, weight, mustShow = false) {
     const [x, y] = this.view.pixel(point);
     if (!this.isInside([x, y, 0, 0])) return;
     const [width, height] = [this.measure(text, weight), LINE_PX];
-    const corner = [12, 17, 24]
-      .flatMap((gap) => [
-        [x - width / 2, y - gap - height],
-        [x - width / 2, y + gap],
-        [x + gap, y - height / 2],
-        [x - gap - width, y - height / 2],
-      ])
-      .find(([left, top]) => this.isFree([left, top, width, height]));
-    if (corner) this.write(text, ...corner, colour, weight);
+    const boxes = [12, 17, 24].flatMap((gap) => [
+      [x - width / 2, y - gap - height, width, height],
+      [x - width / 2, y + gap, width, height],
+      [x + gap, y - height / 2, width, height],
+      [x - gap - width, y - height / 2, width, height],
+    ]);
+    const box = boxes.find((each) => this.isFree(each)) ?? (mustShow && boxes.findLast((each) => this.isInside(each)));
+    if (box) this.write(text, box[0], box[1], colour, weight);
   }
 
   write(text, x, y, colour, weight = 400) {

@@ -8,19 +8,24 @@
 
 const STATE_COLOURS = { open: "muted", booked: "accent", active: "notice", done: "good", skipped: "bad" };
 const MOST_NAMES = 150; // more than that in view cannot be read
+const MANY_TASKS = 60;
+const MANY_UAVS = 12;
+const MANY_LINKS = 30;
+const MOST_INSISTING = 3; // names of UAVs in trouble, which may then cover other things
 
 export function drawScene(painter, { site, tasks, uavs }, shows) {
   drawGrid(painter);
   drawSite(painter, site);
   tasks.forEach((task) => drawRoute(painter, task));
   if (shows("links")) drawLinks(painter, uavs, site.range);
-  uavs.forEach((uav) => drawWays(painter, uav, shows));
-  const padRadius = uavs.length > 12 ? 6 : 10;
+  const isCrowded = uavs.length > MANY_UAVS;
+  uavs.forEach((uav) => drawWays(painter, uav, shows, isCrowded));
+  const padRadius = isCrowded ? 6 : 10;
   for (const { pad, colour } of uavs.filter((uav) => uav.pad)) {
     painter.marker(pad, padRadius, 4, { stroke: colour, fill: painter.colour("card"), width: 2 }, Math.PI / 4);
   }
   const marked = tasks.filter((task) => task.points.length && !task.swath);
-  marked.forEach((task) => drawTask(painter, task, marked.length > 60 ? 4.5 : 8));
+  drawTasks(painter, marked);
   uavs.filter((uav) => uav.position).forEach((uav) => drawUav(painter, uav));
   drawNames(painter, site, marked, uavs, shows("names"));
 }
@@ -64,30 +69,43 @@ function drawRoute(painter, { points, state, swath }) {
   painter.paintGround([points], { stroke, alpha: 0.7 });
 }
 
-/** Between the UAVs that are near enough to hear each other. None if the range has no limit. */
+/**
+ * Between the UAVs that are near enough to hear each other. None if the range has no limit.
+ * Of many, those are left out that two shorter ones bridge, which still shows who can reach whom.
+ */
 function drawLinks(painter, uavs, range) {
   if (range === null) return;
   const places = uavs.filter((uav) => uav.position && !isSilent(uav)).map((uav) => uav.position);
-  const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+  const apart = (a, b) => Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
   const links = places.flatMap((a, k) => places.slice(0, k).filter((b) => apart(a, b) <= range).map((b) => [a, b]));
-  const look = links.length > 30 ? { alpha: 0.15 } : { alpha: 0.8, dash: [2, 5], width: 1.3 };
-  links.forEach((link) => painter.paintGround([link], { stroke: painter.colour("muted"), ...look }));
+  const isBridged = ([a, b]) => places.some((c) => Math.max(apart(a, c), apart(c, b)) < apart(a, b));
+  const look = { stroke: painter.colour("muted"), alpha: 0.8, dash: [2, 5], width: 1.3 };
+  for (const link of links) if (links.length <= MANY_LINKS || !isBridged(link)) painter.paintGround([link], look);
 }
 
 const isSilent = (uav) => uav.condition === "lost" || uav.condition === "stale";
 
-function drawWays(painter, { colour: stroke, trail = [], recent = [], path = [] }, shows) {
-  if (shows("paths")) painter.paintGround([path], { stroke, width: 2, dash: [7, 6], cap: "butt" });
+function drawWays(painter, { colour: stroke, trail = [], recent = [], path = [] }, shows, isCrowded) {
+  const thin = isCrowded ? { width: 1, alpha: 0.7 } : {};
+  if (shows("paths")) painter.paintGround([path], { stroke, width: 2, dash: [7, 6], cap: "butt", ...thin });
   if (!shows("trails")) return;
-  painter.paintGround([trail], { stroke, width: 1.8, alpha: 0.55 });
+  painter.paintGround([trail], { stroke, width: 1.8, alpha: 0.55, ...thin });
   painter.paintGround([recent], { stroke, width: 2.8 });
 }
 
-function drawTask(painter, { points: [place], state }, radius) {
-  const colour = painter.colour(STATE_COLOURS[state]);
-  const fill = state === "open" || state === "booked" ? painter.colour("card") : colour;
-  if (state === "active") painter.marker(place, 19, 32, { fill, alpha: 0.25 });
-  painter.marker(place, radius, 4, { stroke: colour, fill, width: radius / 4 });
+function drawTasks(painter, tasks) {
+  const inView = tasks.filter(({ points }) => painter.isInside([...painter.view.pixel(points[0]), 0, 0], 20));
+  for (const [state, name] of Object.entries(STATE_COLOURS)) {
+    const places = inView.filter((task) => task.state === state).map(({ points }) => points[0]);
+    const stroke = painter.colour(name);
+    const fill = state === "open" || state === "booked" ? painter.colour("card") : stroke;
+    if (state === "active") places.forEach((place) => painter.marker(place, 19, 32, { fill, alpha: 0.25 }));
+    if (inView.length > MOST_NAMES) painter.diamonds(places, 3.5, { stroke, fill });
+    else {
+      const radius = inView.length > MANY_TASKS ? 4.5 : 8;
+      places.forEach((place) => painter.marker(place, radius, 4, { stroke, fill, width: radius / 4 }));
+    }
+  }
 }
 
 function drawUav(painter, uav) {
@@ -117,9 +135,10 @@ function drawUav(painter, uav) {
 /** A UAV in trouble is named first, and even if names are off. */
 function drawNames(painter, { areas }, tasks, uavs, showsAll) {
   const placed = uavs.filter((uav) => uav.position ?? uav.pad);
-  for (const { id, note, position, pad, condition } of placed.filter((uav) => uav.condition)) {
+  const troubled = placed.filter((uav) => uav.condition);
+  for (const { id, note, position, pad, condition } of troubled) {
     const colour = painter.colour(condition === "stale" ? "muted" : "bad");
-    painter.name(note ? `${id}: ${note}` : id, position ?? pad, colour, 700);
+    painter.name(note ? `${id}: ${note}` : id, position ?? pad, colour, 700, troubled.length <= MOST_INSISTING);
   }
   if (!showsAll) return;
   for (const uav of placed) if (!uav.condition) painter.name(uav.id, uav.position ?? uav.pad, uav.colour, 700);

@@ -4,7 +4,7 @@ import { KeyedRows, clockText, element, setText } from "./dom.js";
 
 const KINDS = { flight: "flying", wait: "waiting", work: "task", "work team": "team" };
 const TICK_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800];
-const NAME_SHARE = 0.015; // of the lane; less has no room for a name
+const NAME_SHARE = 0.03; // of the lane; less has no room for a name
 
 export function describeSpan(span, uav) {
   if (span.kind === "flight") return "flying";

@@ -164,11 +164,11 @@ class Commands:
         """The UAVs to give it to, best first."""
         answered = command.receipts.keys() | command.refusals.keys()
         uavs = [uav for uav in self._flight.in_reach(now_s) if uav.id not in answered]
+        if command.service not in URGENT:  # another mission is never started by the way
+            uavs = [uav for uav in uavs if not uav.is_foreign or uav.id == command.addressee]
         if command.receipts:
             missed = self._pending(command) if now_s >= command.taken_at_s + _RELAY_S else ()
             uavs = [uav for uav in uavs if uav.id in missed and not command.addressee]
-        elif command.service not in ORDERS:
-            uavs = [uav for uav in uavs if not uav.is_foreign]
         uavs.sort(
             key=lambda uav: (
                 command.asked_at_s.get(uav.id, -math.inf),

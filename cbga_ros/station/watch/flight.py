@@ -36,7 +36,7 @@ class WatchedFlight:
         self.acknowledged: dict[str, set[str]] = {}  # by receipt
         self._facts: dict[Fact, None] = {}
         self._incidents: dict[str, None] = {}
-        self._events = collections.deque[tuple[float, Json]](maxlen=_MOST_EVENTS)
+        self._events: list[tuple[float, Json]] = []
         self._trails = collections.deque[tuple[float, tuple[str, float, float]]](
             maxlen=_MOST_TRAIL_POINTS
         )
@@ -176,9 +176,12 @@ class WatchedFlight:
     def _report(self, level: str, text: str, now_s: float) -> None:
         if text:
             self._events.append((now_s, {"time": self.time_s or 0.0, "level": level, "text": text}))
+        if len(self._events) > _MOST_EVENTS:  # routine must not push out what is unusual
+            older = enumerate(self._events[: _MOST_EVENTS // 2])
+            del self._events[next((k for k, (_, e) in older if e["level"] in ("", "good")), 0)]
 
 
-def _after(log: collections.deque[tuple[float, Entry]], since_s: float) -> list[Entry]:
+def _after(log: Sequence[tuple[float, Entry]], since_s: float) -> list[Entry]:
     newest = itertools.takewhile(lambda stamped: stamped[0] > since_s, reversed(log))
     return [entry for _, entry in newest][::-1]
 

@@ -21,6 +21,7 @@ class WatchedUav:
     beacon: Beacon | None = None
     heard_at_s: float = -math.inf  # when it wrote the status, which may have been relayed
     reached_at_s: float = -math.inf  # when a message of its own last came
+    mission_id: int | None = None  # of its last message
     is_foreign: bool = False  # it is not part of the flight that is being watched
     has_started: bool = False
     lost_s: float | None = None  # the mission time at which the swarm presumed it lost

@@ -18,6 +18,7 @@ from cbga_ros.station.watch.uav import WatchedUav
 from cbga_ros.swarm.messages import Beacon, News
 
 _REFRESH_S = 0.25
+_STALE_VIEW_S = 10.0
 _ENDED_S = 2.5  # with no word of a flight, before another takes its place
 _CLOCK_ERROR_S = 30.0  # a restarted node carries on from the time in its journal
 
@@ -55,12 +56,14 @@ class Watcher:
             self._refresh_at_s = now_s + _REFRESH_S
             flight.refresh(now_s)
 
-    def command(self, flight: str, service: str, subject: str) -> None:
-        """Make a request of the flight of that name. Raises InputError."""
+    def command(self, flight: str, service: str, subject: str, view_age_s: float = 0.0) -> None:
+        """Make a request, from a page that showed that flight so long ago. Raises InputError."""
         if service not in SERVICES:
             raise InputError(f"there is no command {shown(service)}")
         if flight != self._flight.name and service not in URGENT:
             raise InputError("another flight has begun since the page showed this one; look again")
+        if not view_age_s < _STALE_VIEW_S and service not in URGENT:
+            raise InputError("the page was out of date, or the request was held up; try again")
         command = Command(service, subject, _label(service, subject), self._now_s)
         self._commands.give(command)
 
@@ -101,11 +104,13 @@ class Watcher:
         if message.envelope.protocol != PROTOCOL_VERSION:
             self._other_protocol_at_s = now_s
             return
-        if self._is_foreign(message) and now_s > self._flight_at_s + _ENDED_S:
-            self._begin_flight(message.envelope.mission)
+        mission_id = message.envelope.mission
+        if self._is_foreign(message) and self._gives_way_to(mission_id, now_s):
+            self._begin_flight(mission_id)
         flight = self._flight
         sender = flight.uav(message.envelope.sender)
         sender.is_foreign, sender.reached_at_s = self._is_foreign(message), now_s
+        sender.mission_id = mission_id
         if not sender.is_foreign:
             self._flight_at_s = now_s
         if isinstance(message, Beacon):
@@ -127,6 +132,14 @@ class Watcher:
         if isinstance(message, News):
             return sender.is_foreign
         return message.mission_time_s < max(flight.time_s - _CLOCK_ERROR_S, 0.0)
+
+    def _gives_way_to(self, mission_id: int, now_s: float) -> bool:
+        """Whether the flight is over: it is silent, or it has landed and most have left it."""
+        uavs = self._flight.in_reach(now_s)
+        own = [uav for uav in uavs if not uav.is_foreign]
+        others = [uav for uav in uavs if uav.is_foreign and uav.mission_id == mission_id]
+        is_left = len(others) > len(own) and not any(uav.is_flying for uav in own)
+        return is_left or now_s > self._flight_at_s + _ENDED_S
 
     def _begin_flight(self, mission_id: int) -> None:
         """The last word of a UAV that may still be in the air is not forgotten."""

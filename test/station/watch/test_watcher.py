@@ -158,6 +158,32 @@ def test_a_refusal_is_shown_with_its_reason():
         link.command("disarm")
 
 
+def test_a_page_that_is_out_of_date_can_stop_the_swarm_but_not_start_it():
+    link = at_work()
+    with pytest.raises(InputError, match="out of date"):
+        link.watcher.command(link.view()["flight"], "start", "", view_age_s=60)
+    link.watcher.command("an earlier flight", "land", "", view_age_s=60)
+    assert outcome(link.until(lambda view: phases(view) == {"landed"})) == (["a", "b"], [])
+
+
+def test_it_goes_with_the_many_and_does_not_start_one_that_was_left_behind():
+    pads = [(0, 0, 0), (12, 0, 0), (200, 0, 0)]
+    old, new = (parse_mission(mission(pads, [task(name, 0, 9)])) for name in ("old", "new"))
+    link = SimulatedLink(old, settings=FlightSettings(auto_start=False, fleet_size=1))
+    link.until(lambda view: phases(view) == {"ready"})
+    link.simulation.mission = new
+    for uav in "ab":
+        link.simulation.start_node(uav)
+    view = link.until(lambda view: list(states(view)) == ["new"])
+    assert [uav["foreign"] for uav in view["uavs"].values()] == [False, False, True]
+    link.command("start")
+    link.run(20)
+    link.command("land")
+    link.run(10)
+    orders = [e.text for e in link.simulation.recorder.finish().events if e.uav == "c"]
+    assert "land" in orders and "start" not in orders
+
+
 def test_the_radio_may_come_back():
     link = at_work()
     flight = link.view()["flight"]

@@ -10,7 +10,7 @@ import { KEYS } from "../keys.js";
 import { holdUp, troubleOf } from "./trouble.js";
 
 const ORDERS = { start: "primary", pause: "plain", resume: "plain", return: "plain", land: "danger" };
-const TIMEOUT_MS = 5000; // an order that the station has not taken by then must not arrive later
+const TIMEOUT_MS = 5000;
 const MOST_NAMED = 6;
 const USUAL_HEIGHT_M = 20;
 const ADDED_KEYS = /^(id|equipment|duration|agents|after|area\.\w+|action\.name|action\.with)$/;
@@ -51,7 +51,7 @@ export class Commands {
     const [{ flight }, title] = [this.swarm, `${capitalised(order)} ${id || "all"}`];
     const question = this.questionBefore(order, id);
     if (question && !(await ask(`${title}?`, question, { yes: title, look: order === "land" ? "danger" : "primary" }))) return;
-    await reporting(`${title}: not sent`, () => this.send(flight, order, id));
+    await reporting(`${title}: not confirmed`, () => this.send(flight, order, id));
   }
 
   /** Null if the order needs none. */
@@ -98,7 +98,7 @@ export class Commands {
   }
 
   send(flight, service, subject) {
-    return post("command", { flight, service, subject }, TIMEOUT_MS);
+    return post("command", { flight, service, subject, cursor: this.swarm.cursor }, TIMEOUT_MS);
   }
 }
 

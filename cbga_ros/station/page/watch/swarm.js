@@ -46,7 +46,7 @@ export class Swarm {
     this.uavs = new Map(uavs.map((uav) => [uav.id, this.updated(uav)]));
     for (const [id, ...place] of trails) this.uavs.get(id).trail.push(place);
     for (const { trail } of this.uavs.values()) trail.splice(0, trail.length - MOST_TRAIL_POINTS);
-    if (events.length) this.events = [...this.events, ...events].slice(-MOST_EVENTS);
+    if (events.length) this.events = thinned([...this.events, ...events]);
     if (tasks) this.tasks = new Map(tasks.map((task) => [task.id, { state: "open", detail: "", ...this.tasks.get(task.id), ...task }]));
     for (const [id, [state, detail]] of Object.entries(states)) Object.assign(this.tasks.get(id) ?? {}, { state, detail });
     if (tasks || Object.keys(states).length) this.taskChanges++;
@@ -61,6 +61,12 @@ export class Swarm {
     }
     return uav;
   }
+}
+
+/** Routine must not push out what is unusual. */
+function thinned(events) {
+  const isKept = ({ level }, k) => level === "bad" || level === "notice" || k >= events.length - MOST_EVENTS / 2;
+  return events.filter(isKept).slice(-MOST_EVENTS);
 }
 
 /** A UAV glides to its last reported position, and is never drawn beyond it. */
