@@ -22,6 +22,7 @@ from cbga_ros.station.watch.watcher import Watcher
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 _STEP_S = 0.05
+_LAST_STEPS = 12  # so that a page sees the end of a flight that takes its station with it
 _PACKAGE = Path(__file__).parents[1]
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
@@ -48,9 +49,9 @@ async def _serve(station: Station, listener: socket.socket, stop: Stop) -> None:
     runner = web.AppRunner(_application(station, routes), access_log=None)
     await runner.setup()
     await web.SockSite(runner, listener).start()
-    told = ""
+    told, last_steps = "", _LAST_STEPS if station.watcher else 0
     try:
-        while not stop.is_set():
+        while not stop.is_set() or (last_steps := last_steps - 1) > 0:
             await asyncio.sleep(_STEP_S)
             try:
                 if station.watcher:

@@ -18,7 +18,9 @@ export async function get(path, timeoutMs) {
 /** The body is sent as JSON, unless it is a file. */
 export async function post(path, body, timeoutMs) {
   const signal = timeoutMs && AbortSignal.timeout(timeoutMs);
-  return (await request(path, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body), signal })).json();
+  return (
+    await request(path, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body), signal })
+  ).json();
 }
 
 /** Long work, which the signal cancels. Gives its result. */
@@ -26,7 +28,7 @@ export async function runJob(path, body, signal, onProgress) {
   const response = await request(path, { method: "POST", body: JSON.stringify(body), signal });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unread = "";
-  for (let piece; !(piece = await reader.read()).done; ) {
+  for (let piece; !(piece = await reader.read()).done;) {
     const lines = piece.value.split("\n");
     lines[0] = unread + lines[0];
     unread = lines.pop();

@@ -24,7 +24,11 @@ export class Backdrop {
     if (this.tiles && origin) this.drawTiles(painter, origin);
     if (terrain) {
       const [west, south, east, north] = shading.box;
-      painter.image(terrain, [[west, north], [east, north], [west, south]]);
+      painter.image(terrain, [
+        [west, north],
+        [east, north],
+        [west, south],
+      ]);
     }
     if (this.tiles) {
       const credit = origin ? this.tiles.credit : "The tiles need the mission's origin.";
@@ -42,11 +46,20 @@ export class Backdrop {
     if (!((right - left + 1) * (bottom - top + 1) <= MOST_IN_VIEW)) return;
     for (let x = left; x <= right; x++) {
       for (let y = top; y <= bottom; y++) {
-        const corners = [[x, y], [x + 1, y], [x, y + 1]].map((at) => toLocal(origin, cornerOf(at, zoom)));
+        const corners = [
+          [x, y],
+          [x + 1, y],
+          [x, y + 1],
+        ].map((at) => toLocal(origin, cornerOf(at, zoom)));
         this.drawTile(painter, corners, zoom, x, y);
       }
     }
-    const whole = [[0, 0], [view.width, 0], [view.width, view.height], [0, view.height]];
+    const whole = [
+      [0, 0],
+      [view.width, 0],
+      [view.width, view.height],
+      [0, view.height],
+    ];
     painter.paint([whole], { fill: painter.colour("card"), alpha: 0.3 }); // so that the marks stand out
   }
 
@@ -90,10 +103,15 @@ export class Backdrop {
 
 function tileOf({ lat, lon }, zoom) {
   const southward = 0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI);
-  return [lon / 360 + 0.5, southward].map((share) => Math.min(Math.max(Math.floor(share * 2 ** zoom), 0), 2 ** zoom - 1));
+  return [lon / 360 + 0.5, southward].map((share) =>
+    Math.min(Math.max(Math.floor(share * 2 ** zoom), 0), 2 ** zoom - 1),
+  );
 }
 
 /** The north-west one. */
 function cornerOf([x, y], zoom) {
-  return { lat: (Math.atan(Math.sinh(Math.PI * (1 - (2 * y) / 2 ** zoom))) * 180) / Math.PI, lon: (360 * x) / 2 ** zoom - 180 };
+  return {
+    lat: (Math.atan(Math.sinh(Math.PI * (1 - (2 * y) / 2 ** zoom))) * 180) / Math.PI,
+    lon: (360 * x) / 2 ** zoom - 180,
+  };
 }

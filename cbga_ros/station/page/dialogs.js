@@ -32,7 +32,14 @@ export function ask(title, content, { yes, look = "primary", no = yes ? "Cancel"
     }
     accept.disabled = false;
   };
-  const form = element("form", { onsubmit }, element("h2", "", title), ...parts, failure, element("footer", "", decline, accept));
+  const form = element(
+    "form",
+    { onsubmit },
+    element("h2", "", title),
+    ...parts,
+    failure,
+    element("footer", "", decline, accept),
+  );
   const dialog = document.body.appendChild(element("dialog", { "aria-label": title }, form));
   dialog.showModal();
   return new Promise((resolve) => {

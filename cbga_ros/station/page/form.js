@@ -3,7 +3,8 @@
 import { element } from "../../report/page/dom.js";
 
 export const isMapping = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
-export const valueAt = (root, path) => path.reduce((value, step) => (typeof value === "object" ? value?.[step] : undefined), root);
+export const valueAt = (root, path) =>
+  path.reduce((value, step) => (typeof value === "object" ? value?.[step] : undefined), root);
 export const startsWith = (path, start) => start.every((step, k) => step === path[k]);
 
 /** Undefined removes the key, and a mapping that is empty without it. */
@@ -28,7 +29,11 @@ const shown = (value) => (typeof value === "object" ? JSON.stringify(value) : St
 const READERS = {
   text: (text) => text,
   number: (text) => (/^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : text),
-  names: (text) => text.split(",").map((name) => name.trim()).filter(Boolean),
+  names: (text) =>
+    text
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean),
   json: fromJson,
 };
 
@@ -71,7 +76,11 @@ export class Form {
   }
 
   build({ path, type, label = path.join("."), unit = "", hint = "", size = "" }, index) {
-    const input = element("input", { name: path.join("."), type: type === "flag" ? "checkbox" : "text", placeholder: hint });
+    const input = element("input", {
+      name: path.join("."),
+      type: type === "flag" ? "checkbox" : "text",
+      placeholder: hint,
+    });
     Object.assign(input, { autocomplete: "off", autocapitalize: "off", spellcheck: false });
     input.oninput = () => (input.isBeingTyped = true);
     input.onchange = () => {
@@ -81,7 +90,12 @@ export class Form {
       const value = type === "flag" ? input.checked || undefined : text ? READERS[type](text) : undefined;
       this.change((entry) => (field.set ? field.set(entry, value) : setValue(entry, field.path, value)));
     };
-    element("label", { className: size, title: `${label} ${unit}` }, element("span", "", `${label} `, element("i", "", unit)), input);
+    element(
+      "label",
+      { className: size, title: `${label} ${unit}` },
+      element("span", "", `${label} `, element("i", "", unit)),
+      input,
+    );
     return input;
   }
 }

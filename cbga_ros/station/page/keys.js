@@ -53,27 +53,47 @@ const FENCE_HEIGHTS = [number("fence.floor", "m"), number("fence.ceiling", "m")]
 
 /** By kind of shape: the fields before its coordinates, and those after. */
 export const KEYS = {
-  uav: [NAMED, [
-    number("speed", "m/s", 5), number("battery", "s"), number("turnaround", "s"),
-    number("endurance", "s"), field("end", "json", { hint: "home" }), number("top_speed", "m/s", 10),
-    number("climb", "m/s", 2.8), number("descent", "m/s", 1.4), number("acceleration", "m/s²", 3.5),
-  ]],
+  uav: [
+    NAMED,
+    [
+      number("speed", "m/s", 5),
+      number("battery", "s"),
+      number("turnaround", "s"),
+      number("endurance", "s"),
+      field("end", "json", { hint: "home" }),
+      number("top_speed", "m/s", 10),
+      number("climb", "m/s", 2.8),
+      number("descent", "m/s", 1.4),
+      number("acceleration", "m/s²", 3.5),
+    ],
+  ],
   task: [NAMED, [{ ...DURATION, size: "half" }, { ...TEAM, size: "half" }, ...ANY_TASK]],
   route: [NAMED, [DURATION, TEAM, ...ALONG, field("reversible", "flag"), ...ANY_TASK]],
-  area: [[...NAMED, number("area.height", "m"), number("area.spacing", "m"), number("area.angle", "°", "quickest")], [
-    ...ALONG.map((each) => ({ ...each, size: "half" })), ...ANY_TASK,
-  ]],
+  area: [
+    [...NAMED, number("area.height", "m"), number("area.spacing", "m"), number("area.angle", "°", "quickest")],
+    [...ALONG.map((each) => ({ ...each, size: "half" })), ...ANY_TASK],
+  ],
   boundary: [[], []],
   keepOut: [[], []],
-  mission: [[
-    number("origin.lat", "°"), number("origin.lon", "°"), number("origin.alt", "m"),
-    number("comms.range", "m", "no limit"), ...FENCE_HEIGHTS,
-    ...[
-      number("flight.separation", "m", 2), number("flight.transit_height", "m", "the lowest task's"),
-      field("terrain.file", "text", { hint: "level ground" }), field("terrain.unit", "text", { hint: "the file's own" }),
-      number("score.distance_cost", "per m", 1), number("score.makespan_cost", "per s", 100), number("flight.leg_margin", "s"),
-    ].map((each) => ({ ...each, size: "half" })),
-  ], []],
+  mission: [
+    [
+      number("origin.lat", "°"),
+      number("origin.lon", "°"),
+      number("origin.alt", "m"),
+      number("comms.range", "m", "no limit"),
+      ...FENCE_HEIGHTS,
+      ...[
+        number("flight.separation", "m", 2),
+        number("flight.transit_height", "m", "the lowest task's"),
+        field("terrain.file", "text", { hint: "level ground" }),
+        field("terrain.unit", "text", { hint: "the file's own" }),
+        number("score.distance_cost", "per m", 1),
+        number("score.makespan_cost", "per s", 100),
+        number("flight.leg_margin", "s"),
+      ].map((each) => ({ ...each, size: "half" })),
+    ],
+    [],
+  ],
 };
 
 /** The keys that are edited on the map, or not at all. */

@@ -31,7 +31,9 @@ export class Pointing {
       this.choose(this.kind === kind ? null : kind);
       if (event.detail === 0) map.canvas.focus(); // by keyboard, so Enter now points
     };
-    this.buttons = Object.entries(kinds).map(([name, { label }]) => button(label, press(name), { name, "aria-pressed": "false" }));
+    this.buttons = Object.entries(kinds).map(([name, { label }]) =>
+      button(label, press(name), { name, "aria-pressed": "false" }),
+    );
     group.append(...this.buttons);
     document.addEventListener("keydown", (event) => {
       if (!this.kind || isTyping(event)) return;
@@ -57,7 +59,10 @@ export class Pointing {
     this.places = places;
     const finish = button("Finish", () => this.finish(), { id: "finish", className: "primary" });
     finish.hidden = places.length < FORMS[form].least;
-    const stop = button(places.length ? "Cancel" : "Stop", () => this.choose(null), { className: "plain", title: "Escape" });
+    const stop = button(places.length ? "Cancel" : "Stop", () => this.choose(null), {
+      className: "plain",
+      title: "Escape",
+    });
     showHint(element("span", "", FORMS[form].hint(what)), finish, stop);
     this.map.draw();
   }

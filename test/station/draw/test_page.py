@@ -165,6 +165,24 @@ def test_it_can_be_drawn_by_keyboard_and_outlasts_a_reload(page, served, folder)
     assert east == pad_east + 1 and north > pad_north + 10
 
 
+def test_a_finger_places_a_pad_and_two_zoom(page):
+    def touch(kind, *pixels):
+        points = [{"x": x, "y": y, "id": k} for k, (x, y) in enumerate(pixels)]
+        page.call("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=points)
+
+    page.push("#draw-tools [name=uav]")
+    touch("Start", page.pixel((20, 30)))
+    touch("End")
+    page.await_text("#item-count", "1 UAV")
+    assert page.of_map("map.scene.uavs[0].pad") == pytest.approx([20, 30], abs=0.3)
+    scale = page.of_map("map.view.scale")
+    touch("Start", (300, 400), (400, 400))
+    touch("Move", (250, 400), (450, 400))
+    touch("End")
+    until(lambda: page.of_map("map.view.scale") == pytest.approx(2 * scale), "the zoom")
+    assert page.texts("#item-count") == ["1 UAV, 0 tasks"]
+
+
 def test_the_forms_have_every_key(page):
     keys = page.run("import('./station/page/keys.js').then(({KEYS}) => JSON.stringify(KEYS))")
     first = {kind: {f["path"][0] for f in [*a, *b]} for kind, (a, b) in json.loads(keys).items()}

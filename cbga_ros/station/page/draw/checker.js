@@ -40,7 +40,8 @@ export class Checker {
 
   show() {
     const count = (kind) => this.findings.filter((finding) => finding.kind === kind).length;
-    const row = ({ kind, text, field }) => element("li", "", element("button", { className: kind, onclick: () => this.onPick(field) }, text));
+    const row = ({ kind, text, field }) =>
+      element("li", "", element("button", { className: kind, onclick: () => this.onPick(field) }, text));
     byId("findings").replaceChildren(...this.findings.slice(0, MOST_LISTED).map(row));
     byId("findings").ariaBusy = "false";
     if (count("mistake")) this.showVerdict(counted(count("mistake"), "mistake"), "bad");

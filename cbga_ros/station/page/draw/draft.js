@@ -32,7 +32,8 @@ export class Draft {
   /** Whatever has been done to `document` since the last call becomes one step to undo. */
   commit() {
     const text = JSON.stringify(this.document);
-    if (text !== this.text) Object.assign(this, { past: [...this.past.slice(-MOST_UNDOS), this.text], future: [], text });
+    if (text !== this.text)
+      Object.assign(this, { past: [...this.past.slice(-MOST_UNDOS), this.text], future: [], text });
     this.tell();
   }
 

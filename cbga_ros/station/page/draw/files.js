@@ -30,7 +30,8 @@ export class Files {
 
   async replaceDraft(opened) {
     const question = [`${this.draft.name} has changes that are not saved.`];
-    if (this.draft.isUnsaved && !(await ask("Discard the changes?", question, { yes: "Discard", look: "danger" }))) return false;
+    if (this.draft.isUnsaved && !(await ask("Discard the changes?", question, { yes: "Discard", look: "danger" })))
+      return false;
     this.onOpen(opened);
     return true;
   }
@@ -43,7 +44,10 @@ export class Files {
     const { files, examples } = await get("files");
     const choice = (text, read) => {
       const pick = ({ target }) =>
-        reporting(`${text} cannot be opened`, async () => (await this.replaceDraft(await read())) && target.closest("dialog")?.close());
+        reporting(
+          `${text} cannot be opened`,
+          async () => (await this.replaceDraft(await read())) && target.closest("dialog")?.close(),
+        );
       return element("li", "", button(text, pick, { value: text }));
     };
     const list = (heading, choices) => [element("h3", "", heading), element("ul", "", ...choices)];
@@ -51,7 +55,9 @@ export class Files {
     await ask("Open a mission", [
       ...list(`${files.length ? "In" : "There is none in"} ${this.setup.folder}`, named(files, false)),
       ...list("Examples", named(examples, true)),
-      ...(this.setup.noSwarm ? [] : list("From the swarm", [choice("Its present mission", () => get("swarm/mission"))])),
+      ...(this.setup.noSwarm
+        ? []
+        : list("From the swarm", [choice("Its present mission", () => get("swarm/mission"))])),
     ]);
   }
 
@@ -77,7 +83,12 @@ export class Files {
   async save({ quickly = false } = {}) {
     if (quickly && this.draft.revision) return this.write(this.draft.name);
     const name = element("input", { name: "name", value: this.draft.name, required: true, spellcheck: false });
-    const label = element("label", "wide", element("span", "", "File name ", element("i", "", `in ${this.setup.folder}`)), name);
+    const label = element(
+      "label",
+      "wide",
+      element("span", "", "File name ", element("i", "", `in ${this.setup.folder}`)),
+      name,
+    );
     const act = () => this.write(name.value.trim().replace(/^[^.]+$/, "$&.yaml"));
     await ask("Save the mission", [element("div", "form", label)], { yes: "Save", act });
   }

@@ -33,8 +33,14 @@ export class Inspector {
     this.lessCorner.hidden = !canRemoveCorner;
     this.remove.hidden = !shape;
     const [before, after] = KEYS[kind];
-    const fields = [...before.map((field) => this.renaming(field, path)), ...(shape ? this.coordinates(shape) : []), ...after];
-    const own = findings.filter(({ field }) => startsWith(field, path)).map(({ field, text }) => ({ text, field: field.slice(path.length) }));
+    const fields = [
+      ...before.map((field) => this.renaming(field, path)),
+      ...(shape ? this.coordinates(shape) : []),
+      ...after,
+    ];
+    const own = findings
+      .filter(({ field }) => startsWith(field, path))
+      .map(({ field, text }) => ({ text, field: field.slice(path.length) }));
     this.form.show(shape?.key, entry, [...fields, ...otherFields(kind, entry, fields)], own);
   }
 

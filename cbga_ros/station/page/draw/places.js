@@ -10,7 +10,12 @@ const isInDegrees = (value) => isMapping(value) && "lat" in value;
 export class Places {
   constructor(mission) {
     const polygons = [mission.fence?.boundary, ...listOf(mission.fence?.keep_out)].flatMap(listOf);
-    const work = listOf(mission.tasks).flatMap((task) => [task?.position, ...listOf(task?.route), task?.look_at, ...listOf(task?.area?.boundary)]);
+    const work = listOf(mission.tasks).flatMap((task) => [
+      task?.position,
+      ...listOf(task?.route),
+      task?.look_at,
+      ...listOf(task?.area?.boundary),
+    ]);
     const pads = listOf(mission.agents).map((agent) => agent?.position);
     const first = [...work, ...polygons, ...pads].find(isInDegrees); // in the reader's order
     const { lat, lon } = mission.origin ?? first ?? {};
@@ -23,7 +28,8 @@ export class Places {
   /** East and north; null if it is no position. */
   read(value) {
     let place = Array.isArray(value) ? [value[0], value[1]] : [value?.east, value?.north];
-    if (isInDegrees(value)) place = this.origin ? toLocal(this.origin, { lat: asNumber(value.lat), lon: asNumber(value.lon) }) : [];
+    if (isInDegrees(value))
+      place = this.origin ? toLocal(this.origin, { lat: asNumber(value.lat), lon: asNumber(value.lon) }) : [];
     place = [asNumber(place[0]), asNumber(place[1])];
     return Number.isFinite(place[0] + place[1]) ? place : null;
   }

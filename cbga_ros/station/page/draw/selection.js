@@ -140,7 +140,8 @@ export class Selection {
       painter.paintGround([drawn], { stroke, width: 2.5, closed: least > 2 });
       if (least === 1 && drawn.length) painter.marker(drawn[0], 19, 32, { stroke, width: 3 });
     }
-    for (const { place } of this.middles()) painter.marker(place, 4, 12, { stroke, fill: card, width: 1.5, alpha: 0.8 });
+    for (const { place } of this.middles())
+      painter.marker(place, 4, 12, { stroke, fill: card, width: 1.5, alpha: 0.8 });
     for (const corner of this.corners.filter(({ place, line }) => place && line.least > 1)) {
       painter.marker(corner.place, 7, 16, { stroke, fill: corner === this.corner ? stroke : card, width: 2.5 });
     }
@@ -148,7 +149,9 @@ export class Selection {
 }
 
 function cornersOf(shape) {
-  return shape.lines.flatMap((line) => line.corners.map((corner, index) => ({ ...corner, key: corner.path.join("."), shape, line, index })));
+  return shape.lines.flatMap((line) =>
+    line.corners.map((corner, index) => ({ ...corner, key: corner.path.join("."), shape, line, index })),
+  );
 }
 
 function sidesOf(points, isClosed) {

@@ -21,7 +21,8 @@ export function shapesOf(mission, places) {
     const entry = valueAt(mission, path);
     return { key: path.join("."), kind, path, entry, lines, name: name ?? String(entry?.id ?? "no id") };
   };
-  const point = (path) => line([[...path, "position"]], 1, ([value]) => setValue(mission, [...path, "position"], value));
+  const point = (path) =>
+    line([[...path, "position"]], 1, ([value]) => setValue(mission, [...path, "position"], value));
   const task = (path) => {
     const entry = valueAt(mission, path);
     if (isMapping(entry?.area)) {
@@ -50,7 +51,9 @@ export function freeId(stem, taken) {
 
 /** Lines that give an area of this size about ten passes. */
 export function usualSpacing(corners) {
-  const spans = [0, 1].map((axis) => corners.map((corner) => corner[axis])).map((all) => Math.max(...all) - Math.min(...all));
+  const spans = [0, 1]
+    .map((axis) => corners.map((corner) => corner[axis]))
+    .map((all) => Math.max(...all) - Math.min(...all));
   return [2, 5, 10, 20, 50].find((metres) => Math.min(...spans) / metres <= 10) ?? 50;
 }
 
@@ -71,15 +74,26 @@ export function addShape(mission, kind, corners) {
     return "fence.boundary";
   }
   const others = listOf(kind === "uav" ? mission.agents : mission.tasks).filter(isMapping);
-  const [id, last] = [freeId(kind, others.map((other) => other.id)), others.at(-1)];
+  const [id, last] = [
+    freeId(
+      kind,
+      others.map((other) => other.id),
+    ),
+    others.at(-1),
+  ];
   if (kind === "uav") {
     const like = Object.entries(last ?? {}).filter(([key]) => !/^(id|position|end|x-.*)$/.test(key));
-    return append(["agents"], { id, position: places.made(corners[0], 0), ...structuredClone(Object.fromEntries(like)) });
+    return append(["agents"], {
+      id,
+      position: places.made(corners[0], 0),
+      ...structuredClone(Object.fromEntries(like)),
+    });
   }
   const isAboveGround = !mission.terrain || heightKey(last?.position) === "agl";
   const stated = last?.area?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
   const height = stated > 0 ? Number(stated) : USUAL_HEIGHT_M;
-  if (kind === "area") return append(["tasks"], { id, area: { boundary: outline(), height, spacing: usualSpacing(corners) } });
+  if (kind === "area")
+    return append(["tasks"], { id, area: { boundary: outline(), height, spacing: usualSpacing(corners) } });
   const [position, ...route] = corners.map((corner) => places.made(corner, height));
   return append(["tasks"], route.length ? { id, position, route } : { id, position });
 }

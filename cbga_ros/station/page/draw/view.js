@@ -175,7 +175,9 @@ export class DrawView {
   showMap() {
     const { selection, checker, plan, setup } = this;
     selection.readShapes();
-    const flagged = new Set(checker.findings.flatMap(({ field }) => [2, 3].map((steps) => field.slice(0, steps).join("."))));
+    const flagged = new Set(
+      checker.findings.flatMap(({ field }) => [2, 3].map((steps) => field.slice(0, steps).join("."))),
+    );
     selection.flagged = selection.shapes.filter(({ key }) => flagged.has(key));
     const of = (...kinds) => selection.shapes.filter(({ kind }) => kinds.includes(kind));
     const outline = ({ lines }) => lines[0].drawn;
@@ -194,7 +196,12 @@ export class DrawView {
       },
       tasks: [
         ...checker.passes.map((pass) => ({ ...pass, state: state(pass.id) })),
-        ...of("task", "route").map((task) => ({ id: task.name, points: outline(task), state: state(task.name), detail: task.kind })),
+        ...of("task", "route").map((task) => ({
+          id: task.name,
+          points: outline(task),
+          state: state(task.name),
+          detail: task.kind,
+        })),
       ],
       uavs: of("uav").map((uav, index) => {
         const colour = setup.colours[index % setup.colours.length];
@@ -218,7 +225,13 @@ export class DrawView {
       const state = why || isFlagged.has(shape) ? "skipped" : (MARKS[shape.kind] ?? "open");
       return { id: shape.key, name: shape.name, state, detail, shape, isChosen: shape === chosen };
     };
-    const settings = { id: "", name: "Settings", state: "mission", detail: "origin, radio, terrain", isChosen: !chosen };
+    const settings = {
+      id: "",
+      name: "Settings",
+      state: "mission",
+      detail: "origin, radio, terrain",
+      isChosen: !chosen,
+    };
     this.items.show([settings, ...shapes.map(row)]);
     const count = (key) => shapes.filter(({ path }) => path[0] === key).length;
     setText(byId("item-count"), `${counted(count("agents"), "UAV")}, ${counted(count("tasks"), "task")}`);
@@ -227,7 +240,11 @@ export class DrawView {
   showPlan({ uavs, duration, booked, count, metres, failure }) {
     const summary = `Planned: ${booked} of ${counted(count, "task")} in ${clockText(duration, 0)}, ${Math.round(metres)} m flown`;
     setText(byId("plan-summary"), [summary, failure].filter(Boolean).join("\n"));
-    const lane = (uav) => ({ ...uav, lostAt: null, detail: `${counted(uav.tasks, "task")}, ${Math.round(uav.metres)} m` });
+    const lane = (uav) => ({
+      ...uav,
+      lostAt: null,
+      detail: `${counted(uav.tasks, "task")}, ${Math.round(uav.metres)} m`,
+    });
     this.parts.timeline.show(uavs.map(lane), Math.max(duration, 1));
   }
 }

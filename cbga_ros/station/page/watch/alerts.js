@@ -19,10 +19,10 @@ export function showAlerts(swarm, uavs, noSwarm) {
   rows.show(alerts.length > MOST_ALERTS + 1 ? [...alerts.slice(0, MOST_ALERTS), more] : alerts);
 
   const heard = uavs.filter(({ age }) => age < OLD_S).length;
-  const isBad = Boolean(swarm.failure) || uavs.some(({ trouble }) => trouble.level === "bad");
+  const isBad = uavs.some(({ trouble, flying }) => trouble.level === "bad" || (flying && swarm.failure));
   const count = heard < uavs.length ? `${heard} of ${uavs.length} UAVs` : counted(heard, "UAV");
   const time = swarm.time === null ? "not started" : clockText(swarm.time, 0);
-  byId("swarm-state").className = isBad ? "bad" : heard ? "good" : "";
+  byId("swarm-state").className = isBad ? "bad" : heard && !swarm.failure ? "good" : "";
   setText(byId("swarm-state"), swarm.failure ? "No station" : uavs.length ? `${count} heard · ${time}` : "No swarm");
 }
 
@@ -33,9 +33,16 @@ function alertsOf({ failure, notice, incidents }, uavs) {
     return [{ id: "station", level: isOver ? "info" : "bad", text }];
   }
   const groups = new Map(); // UAVs with the same trouble share a line
-  for (const { id, trouble: { level, note } } of uavs.filter(({ trouble }) => trouble.level)) {
+  for (const {
+    id,
+    trouble: { level, note },
+  } of uavs.filter(({ trouble }) => trouble.level)) {
     const kind = `${level} ${note.replace(/ for \d.*/, "")}`;
-    groups.set(kind, { level, note: groups.has(kind) ? kind.slice(level.length + 1) : note, ids: [...(groups.get(kind)?.ids ?? []), id] });
+    groups.set(kind, {
+      level,
+      note: groups.has(kind) ? kind.slice(level.length + 1) : note,
+      ids: [...(groups.get(kind)?.ids ?? []), id],
+    });
   }
   const named = (ids) => (ids.length > MOST_NAMED ? `${ids.length} UAVs` : ids.join(", "));
   const troubles = [...groups].map(([id, { level, note, ids }]) => ({ id, level, text: `${named(ids)}: ${note}` }));

@@ -50,7 +50,8 @@ export class Commands {
   async order(order, id) {
     const [{ flight }, title] = [this.swarm, `${capitalised(order)} ${id || "all"}`];
     const question = this.questionBefore(order, id);
-    if (question && !(await ask(`${title}?`, question, { yes: title, look: order === "land" ? "danger" : "primary" }))) return;
+    if (question && !(await ask(`${title}?`, question, { yes: title, look: order === "land" ? "danger" : "primary" })))
+      return;
     await reporting(`${title}: not confirmed`, () => this.send(flight, order, id));
   }
 
@@ -59,27 +60,42 @@ export class Commands {
     const uavs = [...this.swarm.uavs.values()].filter((uav) => !id || uav.id === id);
     const who = id || (uavs.length === 1 ? "The UAV" : `Each of the ${uavs.length} UAVs`);
     if (order === "land") return [`${who} will land where it is, whatever is below it.`];
-    if (order === "resume" && id && uavs[0].phase === "released") return [`${id} will be taken from its pilot or its failsafe.`];
+    if (order === "resume" && id && uavs[0].phase === "released")
+      return [`${id} will be taken from its pilot or its failsafe.`];
     if (order !== "start" && !(order === "resume" && id && !uavs[0].flying)) return null;
     const held = uavs.map((uav) => [uav.id, holdUp(troubleOf(uav, this.swarm.ageOf(uav)))]).filter(([, why]) => why);
-    return [`${who} may arm and take off. Is everyone clear of the pads?`, ...held.map((pair) => element("p", "bad", pair.join(": ")))];
+    return [
+      `${who} may arm and take off. Is everyone clear of the pads?`,
+      ...held.map((pair) => element("p", "bad", pair.join(": "))),
+    ];
   }
 
   async cancel(id) {
     const { flight } = this.swarm;
     const question = ["Work on it stops, and the tasks that wait for it are skipped. This cannot be undone."];
-    await ask(`Cancel ${id}?`, question, { yes: "Cancel the task", no: "Keep it", look: "danger", act: () => this.send(flight, "cancel_task", id) });
+    await ask(`Cancel ${id}?`, question, {
+      yes: "Cancel the task",
+      no: "Keep it",
+      look: "danger",
+      act: () => this.send(flight, "cancel_task", id),
+    });
   }
 
   /** `kind` is task or area. */
   async add(kind, corners) {
     const { flight, tasks, usualHeight } = this.swarm;
-    const id = freeId(`new-${kind}`, [...this.named, ...[...tasks.values()].map((task) => task.of.replace(/#\d+$/, ""))]);
+    const id = freeId(`new-${kind}`, [
+      ...this.named,
+      ...[...tasks.values()].map((task) => task.of.replace(/#\d+$/, "")),
+    ]);
     const [height, [east, north]] = [usualHeight ?? USUAL_HEIGHT_M, corners[0]];
     const area = { boundary: corners, height, spacing: usualSpacing(corners) };
     const task = kind === "area" ? { id, area } : { id, position: { east, north, agl: height } };
     const [before, after] = KEYS[kind].map((fields) => fields.filter(({ path }) => ADDED_KEYS.test(path.join("."))));
-    const rest = after.map((field) => ({ ...field, size: field.type === "number" ? "" : field.label === "with" ? "wide" : "half" }));
+    const rest = after.map((field) => ({
+      ...field,
+      size: field.type === "number" ? "" : field.label === "with" ? "wide" : "half",
+    }));
     const form = new Form(element("div", "form"), (edit) => edit(task));
     form.show(kind, task, [...before, ...(kind === "area" ? [] : [HEIGHT]), ...rest]);
     const act = async () => {
@@ -87,13 +103,18 @@ export class Commands {
       await this.send(flight, "add_task", JSON.stringify(task));
       this.named.push(task.id);
     };
-    await ask(kind === "area" ? "Add this area" : `Add a task ${east} m east, ${north} m north`, [form.container], { yes: "Add", act });
+    await ask(kind === "area" ? "Add this area" : `Add a task ${east} m east, ${north} m north`, [form.container], {
+      yes: "Add",
+      act,
+    });
   }
 
   async load() {
     const { name, document } = this.draft;
     const size = `${counted(listOf(document.agents).length, "UAV")} and ${counted(listOf(document.tasks).length, "task")}`;
-    const question = [`This is the mission in Draw, with ${size}. It takes the place of the swarm's. Every UAV must be on the ground.`];
+    const question = [
+      `This is the mission in Draw, with ${size}. It takes the place of the swarm's. Every UAV must be on the ground.`,
+    ];
     await ask(`Load ${name}?`, question, { yes: "Load", act: () => post("load", { name, document }) });
   }
 
@@ -106,7 +127,9 @@ function outcomeOf({ failure, progress, acknowledged, pending, reasons }) {
   if (failure) return ["bad", failure];
   if (progress) return ["", `${progress} …`];
   const isMany = acknowledged.length > MOST_NAMED;
-  const who = isMany ? `${pending.length ? "" : "all "}${acknowledged.length} UAVs` : acknowledged.join(", ") || "nobody";
+  const who = isMany
+    ? `${pending.length ? "" : "all "}${acknowledged.length} UAVs`
+    : acknowledged.join(", ") || "nobody";
   const parts = [`acknowledged by ${who}`, ...(pending.length ? [`not yet by ${pending.join(", ")}`] : []), ...reasons];
   return [pending.length ? "" : "good", parts.join("; ")];
 }

@@ -21,7 +21,15 @@ export class Swarm {
   }
 
   begin(flight) {
-    Object.assign(this, { flight, cursor: null, time: null, site: NO_SITE, usualHeight: null, incidents: [], events: [] });
+    Object.assign(this, {
+      flight,
+      cursor: null,
+      time: null,
+      site: NO_SITE,
+      usualHeight: null,
+      incidents: [],
+      events: [],
+    });
     Object.assign(this, { uavs: new Map(), tasks: new Map(), taskChanges: (this.taskChanges ?? 0) + 1 });
   }
 
@@ -47,8 +55,12 @@ export class Swarm {
     for (const [id, ...place] of trails) this.uavs.get(id).trail.push(place);
     for (const { trail } of this.uavs.values()) trail.splice(0, trail.length - MOST_TRAIL_POINTS);
     if (events.length) this.events = thinned([...this.events, ...events]);
-    if (tasks) this.tasks = new Map(tasks.map((task) => [task.id, { state: "open", detail: "", ...this.tasks.get(task.id), ...task }]));
-    for (const [id, [state, detail]] of Object.entries(states)) Object.assign(this.tasks.get(id) ?? {}, { state, detail });
+    if (tasks)
+      this.tasks = new Map(
+        tasks.map((task) => [task.id, { state: "open", detail: "", ...this.tasks.get(task.id), ...task }]),
+      );
+    for (const [id, [state, detail]] of Object.entries(states))
+      Object.assign(this.tasks.get(id) ?? {}, { state, detail });
     if (tasks || Object.keys(states).length) this.taskChanges++;
   }
 

@@ -8,7 +8,9 @@ export class UavTable {
   constructor({ onChoose, buttonsFor }) {
     const table = byId("uavs");
     const head = table.tHead;
-    this.rows = new KeyedRows(table, ({ id }) => (id === head ? { node: head, show() {} } : buildRow(id, onChoose, buttonsFor)));
+    this.rows = new KeyedRows(table, ({ id }) =>
+      id === head ? { node: head, show() {} } : buildRow(id, onChoose, buttonsFor),
+    );
     this.head = { id: head };
   }
 
@@ -26,10 +28,21 @@ function buildRow(id, onChoose, buttonsFor) {
   const name = element("button", { className: "who", title: `Orders for ${id} alone` }, element("b", "", id));
   const [phase, task] = [element("span", "phase"), element("i")];
   const [height, battery, age] = [element("td"), element("td"), element("td", "age")];
-  const [remark, orders] = [element("td", { colSpan: 5, className: "remark" }), element("div", "orders", ...buttonsFor(id))];
+  const [remark, orders] = [
+    element("td", { colSpan: 5, className: "remark" }),
+    element("div", "orders", ...buttonsFor(id)),
+  ];
   const choose = { onclick: () => onChoose(id) };
   const rows = [
-    element("tr", choose, element("th", { scope: "row" }, name), element("td", "", phase, " ", task), height, battery, age),
+    element(
+      "tr",
+      choose,
+      element("th", { scope: "row" }, name),
+      element("td", "", phase, " ", task),
+      height,
+      battery,
+      age,
+    ),
     element("tr", choose, remark),
     element("tr", "", element("td", { colSpan: 5 }, orders)),
   ];

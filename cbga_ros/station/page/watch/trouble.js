@@ -19,9 +19,11 @@ export function troubleOf(uav, age) {
   }
   if (uav.phase === "released") return found("bad", "trouble", "taken over", uav.problem);
   if (uav.foreign) return found("bad", "trouble", "on another mission");
-  if (uav.phase === "swapping") return { ...found("notice", "trouble", "waiting for a battery"), ...(uav.problem && { remark: uav.problem }) };
+  if (uav.phase === "swapping")
+    return { ...found("notice", "trouble", "waiting for a battery"), ...(uav.problem && { remark: uav.problem }) };
   if (uav.phase === "preparing") return found("notice", "trouble", "not ready", uav.problem);
-  if (uav.flying && uav.battery !== null && uav.battery <= LOW_BATTERY) return found("notice", "trouble", "battery low");
+  if (uav.flying && uav.battery !== null && uav.battery <= LOW_BATTERY)
+    return found("notice", "trouble", "battery low");
   return { level: "", condition: "", note: "", remark: uav.problem };
 }
 

@@ -106,14 +106,16 @@ export class WatchView {
     });
     showAlerts(swarm, this.uavs, this.noSwarm);
     if (!this.isShown) return;
-    for (const each of document.querySelectorAll(".toolbar[data-views=watch] button")) each.disabled = !this.uavs.length;
+    for (const each of document.querySelectorAll(".toolbar[data-views=watch] button"))
+      each.disabled = !this.uavs.length;
     this.table.show(this.uavs, this.chosenUav);
     this.commands.show();
     if (this.taskChanges !== swarm.taskChanges) this.showTasks();
     parts.events.show(swarm.events);
     this.showTimeline();
     const links = swarm.site.range === null ? [] : ["links"];
-    if (this.offered !== (this.offered = links.length)) parts.map.offer(["trails", "paths", "names", ...links], STATE_ORDER);
+    if (this.offered !== (this.offered = links.length))
+      parts.map.offer(["trails", "paths", "names", ...links], STATE_ORDER);
     this.isMapOld = true;
     if (parts.map.scene?.site !== swarm.site) this.showMap(performance.now());
   }
@@ -131,8 +133,13 @@ export class WatchView {
       return { id, state, detail, isChosen: id === this.chosenTask };
     });
     this.parts.tasks.show(rows);
-    setText(byId("task-count"), rows.length ? `${rows.filter(({ state }) => state === "done").length} of ${rows.length} done` : "");
-    byId("cancel-task").hidden = !rows.some(({ isChosen, state }) => isChosen && state !== "done" && state !== "skipped");
+    setText(
+      byId("task-count"),
+      rows.length ? `${rows.filter(({ state }) => state === "done").length} of ${rows.length} done` : "",
+    );
+    byId("cancel-task").hidden = !rows.some(
+      ({ isChosen, state }) => isChosen && state !== "done" && state !== "skipped",
+    );
     setText(byId("cancel-task"), `Cancel ${this.chosenTask}`);
   }
 
@@ -154,13 +161,31 @@ export class WatchView {
   showMap(now) {
     Object.assign(this, { drawnAt: now, isMapOld: false });
     const uavs = this.uavs.map((uav) => {
-      const { id, colour, pad, heading, trouble: { condition, note, remark } } = uav;
+      const {
+        id,
+        colour,
+        pad,
+        heading,
+        trouble: { condition, note, remark },
+      } = uav;
       if (!uav.position) return { id, colour, pad, condition, note };
       const position = shownAt(uav, now);
       const trail = uav.flying ? [...uav.trail, position] : uav.trail;
       const path = condition === "stale" || condition === "lost" ? [] : [position, ...uav.way];
       const detail = remark || `${uav.phase.replace("_", " ")} ${uav.task}`;
-      return { id, colour, pad, position, heading, trail, recent: trail.slice(-RECENT_POINTS), path, condition, note, detail };
+      return {
+        id,
+        colour,
+        pad,
+        position,
+        heading,
+        trail,
+        recent: trail.slice(-RECENT_POINTS),
+        path,
+        condition,
+        note,
+        detail,
+      };
     });
     this.parts.map.show({ site: this.swarm.site, tasks: this.tasks, uavs });
   }
