@@ -1,6 +1,6 @@
 // Which ground the map shows: turns metres east and north into pixels and back.
 
-const MARGIN_PX = 50;
+const MARGIN_PX = 58;
 const LEAST_SPAN_M = 20;
 
 export class Viewport {

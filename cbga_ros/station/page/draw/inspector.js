@@ -41,7 +41,7 @@ export class Inspector {
     const own = findings
       .filter(({ field }) => startsWith(field, path))
       .map(({ field, text }) => ({ text, field: field.slice(path.length) }));
-    this.form.show(shape?.key, entry, [...fields, ...otherFields(kind, entry, fields)], own);
+    this.form.show(shape?.key, entry ?? {}, [...fields, ...otherFields(kind, entry, fields)], own);
   }
 
   renaming(field, path) {

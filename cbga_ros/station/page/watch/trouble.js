@@ -13,9 +13,10 @@ export function troubleOf(uav, age) {
   const found = (level, condition, note, why) => ({ level, condition, note, remark: why ? `${note}: ${why}` : note });
   if (uav.lostAt !== null) return found("bad", "lost", "presumed lost");
   if (!uav.phase) return found("notice", "stale", "never heard");
+  if (age >= OLD_S && uav.phase === "landed") return found("", "stale", ""); // it has been switched off
   if (age >= OLD_S) {
     const note = `${uav.phase === "released" ? "taken over, and " : ""}not heard for ${ageText(Math.max(age, 2))}`;
-    return found(uav.flying ? "bad" : uav.phase === "landed" ? "" : "notice", "stale", note);
+    return found(uav.flying ? "bad" : "notice", "stale", note);
   }
   if (uav.phase === "released") return found("bad", "trouble", "taken over", uav.problem);
   if (uav.foreign) return found("bad", "trouble", "on another mission");
@@ -28,6 +29,7 @@ export function troubleOf(uav, age) {
 }
 
 /** Why an order to start may not move it; empty if nothing is known. */
-export function holdUp({ level, remark }) {
+export function holdUp({ level, condition, remark }) {
+  if (condition && !remark) return "not heard";
   return level || (remark && remark !== AWAITS_START) ? remark : "";
 }

@@ -14,7 +14,7 @@ const TOOLS = {
 };
 const FRAME_MS = 30; // more frames would only drain a tablet
 const AGEING_MS = 500;
-const RECENT_POINTS = 4;
+const RECENT_POINTS = 3;
 const STATE_ORDER = ["active", "booked", "open", "skipped", "done"];
 
 export class WatchView {
@@ -180,7 +180,7 @@ export class WatchView {
         position,
         heading,
         trail,
-        recent: trail.slice(-RECENT_POINTS),
+        recent: uav.flying ? trail.slice(-RECENT_POINTS) : [],
         path,
         condition,
         note,
