@@ -137,7 +137,8 @@ def test_fly_opens_the_station_which_loads_a_mission_and_commands_one_uav(
             await_phase(page, uav, "ready")
         page.push("#orders [name=start]")
         page.confirm("Start all?")
-        await_task(page, "stay0", "active")
+        for name in ("stay0", "stay12"):
+            await_task(page, name, "active")
 
         page.push("#load")
         page.confirm("Load next.json?")
