@@ -98,12 +98,13 @@ class Replanning:
                 self._offer(search, forecast, now_s)
 
     def _note_first_plan(self, forecast: Forecast) -> frozenset[str]:
-        """Refinement has just weighed what it left out, so that is no reason to search again."""
+        """Refinement has just weighed what and whom it left out, so those prompt no search."""
         allocator = self._allocator
         if allocator.revision or not allocator.planned_for:
             return frozenset()
         left_out = allocator.task_ids - {booking.task for booking in allocator.schedule}
         self._tried_tasks, self._tried_fleets = left_out, [allocator.planned_for]
+        self._tried_while_idle = True
         return left_out
 
     def _last_change_s(self, forecast: Forecast, now_s: float) -> float:
@@ -139,11 +140,17 @@ class Replanning:
             if doable := self._doable(forecast):
                 return f"nobody had {', '.join(doable[:3])}{' and more' * (len(doable) > 3)}"
             self._note_attempt(forecast)
-        if idle and (not self._tried_while_idle or since_s > _IDLE_RETRY_S):
+        is_due = idle and since_s > _IDLE_RETRY_S and self._searches_for_the_idle(forecast)
+        if is_due or (idle and not self._tried_while_idle):
             waiting = (b for b in forecast.bookings if b not in forecast.begun)
             if any(forecast.present.issuperset(booking.team) for booking in waiting):
                 return f"{self._me} was free"
         return ""
+
+    def _searches_for_the_idle(self, forecast: Forecast) -> bool:
+        """A search finds work for any that are idle, so few of them need repeat it."""
+        idle = [uav for uav in forecast.present if not forecast.path(uav)]
+        return self._me in sorted(idle, key=checksum)[:_BIDDERS]
 
     def _doable(self, forecast: Forecast) -> list[str]:
         fleet = [forecast.fleet[uav] for uav in sorted(forecast.present)]

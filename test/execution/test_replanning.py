@@ -7,6 +7,7 @@ import pytest
 
 from cbga_ros.allocation.refinement.replan import Replanner
 from cbga_ros.allocation.settings import AllocationSettings
+from cbga_ros.execution.replanning import Replanning
 from cbga_ros.mission.model import AgentSpec
 from support.flights import Flight, all_done, task, uav
 from support.mishaps import fly_through_trouble
@@ -190,3 +191,17 @@ def test_a_large_plan_goes_on_being_improved_in_the_air():
     flight = Flight([uav("a", 0, speed=8), uav("b", 8, speed=8)], tasks, settings=unrefined)
     assert flight.until("replanned").text == "it found a better one"
     assert all_done(flight.land())
+
+
+def test_of_many_idle_uavs_only_a_few_search_for_work(monkeypatch):
+    searchers, begin = set(), Replanning._begin
+
+    def note(self, *arguments):
+        searchers.add(self._me)
+        begin(self, *arguments)
+
+    monkeypatch.setattr(Replanning, "_begin", note)
+    agents = [uav("busy", -6, equipment=["x"]), *(uav(f"idle{k}", 6 * k) for k in range(5))]
+    flight = Flight(agents, [task("far", 0, 400, equipment=["x"])])
+    flight.wait(60)
+    assert len(searchers) == 2
