@@ -14,6 +14,7 @@ from cbga_ros.swarm.facts import checksum
 _BIDDERS = 2  # besides the idle; more would only repeat the same search
 _TURN_S = 1.5
 _NEWS_S = 1.5  # a little over one round of news
+_NEWS_PER_FACT_S, _MOST_NEWS_S = 0.1, 10.0
 _TURN_PER_TASK_S = 0.04
 _TROUBLE_RETRY_S = 20.0
 _IDLE_RETRY_S = 30.0
@@ -75,7 +76,9 @@ class Replanning:
             return
         turn_s = _TURN_S + _TURN_PER_TASK_S * len(forecast.open)
         self._turn_at_s = min(self._turn_at_s, now_s + min(turn, _BIDDERS + 1) * turn_s)
-        if now_s >= min(max(self._turn_at_s, in_step_at_s), self._turn_at_s + 3 * _NEWS_S):
+        # A task that a new plan leaves out has mostly been done, and many facts take long to come.
+        patience_s = 3 * _NEWS_S + min(_NEWS_PER_FACT_S * len(forecast.facts.done), _MOST_NEWS_S)
+        if now_s >= min(max(self._turn_at_s, in_step_at_s), self._turn_at_s + patience_s):
             self._begin(forecast, why, idle, now_s)
 
     def think(self, forecast: Forecast, now_s: float) -> None:

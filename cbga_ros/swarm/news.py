@@ -16,6 +16,8 @@ _RELAY_S = 4.0  # at the least, for a listener that cannot be heard
 _PUSH_S = 0.25
 _PUSHES = 2  # of each new fact, before it is left to the digests
 _GROWTH, _MOST_ROUNDS = 4, 8  # of the facts that are repeated, with each round of a dispute
+# Groups that meet may soon part, so what has not been on the air for long may take more packets.
+_CATCH_UP_PACKETS, _LONG_UNAIRED_S = 3, 10.0
 _PADDING_BYTES = 8  # alignment can add this to an item's own size
 
 _Item = TypeVar("_Item", bound="Status | Fact")
@@ -29,6 +31,7 @@ class NewsExchange:
         self._peers = peers
         self._rng = rng
         self._pushes_left: dict[Fact, int] = {}
+        self._aired_at_s: dict[Fact, float] = {}  # when each was last sent or heard
         self._disputed_buckets: set[int] = set()
         self._disputed_rounds = [0] * DIGEST_BUCKETS  # of late
         self.disputed_at_s = -math.inf  # when a neighbour's digest last differed
@@ -49,6 +52,7 @@ class NewsExchange:
             self._peers.hear(status, now_s)
         for fact in news.facts:
             self._facts.learn(fact)
+            self._aired_at_s[fact] = now_s
         if news.neighbours != self._neighbours:
             self._relay_at_s = -math.inf
         ours = self._facts.digest
@@ -61,7 +65,7 @@ class NewsExchange:
         return now_s >= self._round_at_s or (bool(self._pushes_left) and now_s >= self._push_at_s)
 
     def publish(self, envelope: Envelope, own: Status | None, now_s: float) -> list[News]:
-        """Statuses once a round, and at most one packet of facts."""
+        """Statuses once a round, and one packet of facts, or a few for one that is far behind."""
         statuses: list[Status] = []
         # By kind, so that a finished task never queues behind a burst of new ones.
         facts = sorted(self._pushes_left, key=lambda fact: fact.kind)
@@ -73,8 +77,15 @@ class NewsExchange:
 
         empty = News(envelope, tuple(self._facts.digest), self._neighbours, (), ())
         room_bytes = MAX_MESSAGE_BYTES - wire_bytes(empty)
-        facts = next(iter(_packets(facts, room_bytes)), [])
+        first, *others = _packets(facts, room_bytes)[: 1 + _CATCH_UP_PACKETS] or [[]]
+        facts = first + [
+            fact
+            for packet in others
+            for fact in packet
+            if self._aired_at_s.get(fact, now_s) < now_s - _LONG_UNAIRED_S
+        ]
         for fact in facts:
+            self._aired_at_s[fact] = now_s
             if (left := self._pushes_left.pop(fact, 0)) > 1:
                 self._pushes_left[fact] = left - 1
         items: list[Status | Fact] = [*statuses, *facts]
@@ -113,8 +124,8 @@ class NewsExchange:
             if left.get(bucket) and fact not in self._pushes_left:
                 left[bucket] -= 1
                 facts.append(fact)
-        self._rng.shuffle(facts)  # so that each gets its turn when they do not all fit
-        return facts
+        self._rng.shuffle(facts)  # so that neighbours send different ones
+        return sorted(facts, key=lambda fact: self._aired_at_s.get(fact, -math.inf))
 
 
 def _packets(items: Iterable[_Item], room_bytes: int) -> list[list[_Item]]:

@@ -6,10 +6,13 @@ from dataclasses import replace
 
 import pytest
 
+from cbga_ros.allocation.consensus.envelope import Envelope
 from cbga_ros.mission.model import Rules
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Beacon, Fact, FactKind, News
+from cbga_ros.swarm.news import NewsExchange
 from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.peers import Peers
 from support.flights import Flight, task, uav
 
 
@@ -35,6 +38,21 @@ def test_what_facts_imply_does_not_depend_on_their_order():
         assert log.tasks["new"].position == (1, 0, 9)
         assert log.tasks["next"].after == ("new",)
         assert log.order is Order.RESUME
+
+
+def test_two_that_were_long_apart_catch_up_within_five_seconds():
+    logs = {name: FactLog(name, [], Rules()) for name in "ab"}
+    news = {n: NewsExchange(log, Peers(n, 0), random.Random(n)) for n, log in logs.items()}
+    for name, log in logs.items():
+        for k in range(70):
+            news[name].announce(log.add(FactKind.DONE, f"{name}{k}", "1 100.000 200.000"))
+    for tick in range(350):  # they meet after 30 s
+        for name, other in ("ab", "ba"):
+            envelope, now_s = Envelope(0, 0, 0, (0, 0, 0), name), tick / 10
+            sent = news[name].publish(envelope, None, now_s) if news[name].is_due(now_s) else []
+            for message in sent * (now_s > 30):
+                news[other].receive(message, now_s)
+    assert len(logs["a"].done) == len(logs["b"].done) == 140
 
 
 def test_ten_uavs_in_flight_each_send_under_two_kilobytes_a_second():
