@@ -44,13 +44,13 @@ def mission_yaml(mission: Mission) -> str:
     for key, value in document.items():
         if key in ("agents", "tasks"):
             defaults = plain[key][0] | {"position": None, "speed": None}
-            lines += [f"{key}:", *(f"  - {_flow(_terse(entry, defaults))}" for entry in value)]
+            lines += [f"{key}:", *(f"  - {flow_yaml(_terse(entry, defaults))}" for entry in value)]
         elif key == "terrain" and "points" in value:
-            lines += [f"{key}:", "  points:", *(f"    - {_flow(p)}" for p in value["points"])]
+            lines += [f"{key}:", "  points:", *(f"    - {flow_yaml(p)}" for p in value["points"])]
         elif key in ("fence", "terrain"):
-            lines += [f"{key}:", *(f"  {k}: {_flow(v)}" for k, v in value.items())]
+            lines += [f"{key}:", *(f"  {k}: {flow_yaml(v)}" for k, v in value.items())]
         elif key == "version" or value != plain.get(key):
-            lines.append(f"{key}: {_flow(value)}")
+            lines.append(f"{key}: {flow_yaml(value)}")
     return "\n".join(lines)
 
 
@@ -121,12 +121,16 @@ def _terse(entry: Document, defaults: Document) -> Document:
     return {key: value for key, value in entry.items() if value != implied.get(key)}
 
 
-def _flow(value: Any) -> str:
+def flow_yaml(value: Any) -> str:
     """One line of YAML. Text is quoted unless no reader of YAML could take it for anything else."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(f"{flow_yaml(key)}: {flow_yaml(item)}" for key, item in value.items())
+            + "}"
+        )
     if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(map(flow_yaml, value)) + "]"
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     if not isinstance(value, str):

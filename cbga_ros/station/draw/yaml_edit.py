@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from cbga_ros.mission.writer import _flow as flow_yaml
+from cbga_ros.mission.writer import flow_yaml
 
 _SPREAD_KEYS = ("agents", "tasks", "fence", "terrain", "keep_out", "points")
 
