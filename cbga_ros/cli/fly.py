@@ -6,12 +6,15 @@ import importlib
 import json
 import os
 import sys
+import threading
+import time
 from dataclasses import replace
 
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.processes.companion.interfaces import is_listening
 from cbga_ros.processes.flight_options import (
     FlightOptions,
     add_flight_options,
@@ -36,7 +39,14 @@ def _with_station(options: FlightOptions) -> FlightOptions:
     """The port is chosen here, since the station's own output goes to its log."""
     with address.listen(address.LOOPBACK, options.station_port) as probe:
         port = probe.getsockname()[1]
-    _notice(f"The station: {address.page_address(address.LOOPBACK, port, address.station_token())}")
+    page = address.page_address(address.LOOPBACK, port, address.station_token())
+
+    def tell_once_it_listens() -> None:
+        while not is_listening(address.LOOPBACK, port, "tcp"):
+            time.sleep(0.1)
+        _notice(f"The station: {page}")
+
+    threading.Thread(target=tell_once_it_listens, daemon=True).start()
     return replace(options, station_port=port)
 
 

@@ -81,7 +81,7 @@ class StationPage(Browser):
         with contextlib.suppress(AssertionError):  # a blank tab has no storage
             self.run("sessionStorage.clear()")
         self.open(address)
-        self.wait_until("document.body.dataset.view")
+        self.wait_until("document.body?.dataset.view")
 
     @property
     def faults(self):

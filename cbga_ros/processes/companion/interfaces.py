@@ -46,10 +46,11 @@ def why_off_the_radio(network: str, interface: Interface | None) -> str:
     return "" if interface.has_link else f"{interface.name} has {interface.address}, but no link"
 
 
-def is_listening(address: str, port: int) -> bool:
-    """Whether a UDP socket is bound to just this address and port."""
+def is_listening(address: str, port: int, protocol: str = "udp") -> bool:
+    """Whether a socket that has no peer is bound to just this address and port."""
     wanted = f"{int.from_bytes(socket.inet_aton(address), sys.byteorder):08X}:{port:04X}"
-    return any(row.split()[1] == wanted for row in Path("/proc/net/udp").read_text().splitlines())
+    rows = Path("/proc/net", protocol).read_text().splitlines()
+    return any(row.split()[1:3] == [wanted, "00000000:0000"] for row in rows)
 
 
 def _interfaces() -> Iterator[Interface]:
