@@ -68,3 +68,8 @@ def test_modules_that_were_compiled_from_other_source_are_not_used(tmp_path):
     with (tmp_path / "cbga_ros/allocation/kernel/search.py").open("a") as source:
         source.write("# edited\n")
     assert python(code, CBGA_COMPILED=folder).stdout == "False\n"
+
+
+def test_no_module_takes_cs_function_nan_for_the_number():
+    declared = (path for path in ROOT.glob("cbga_ros/**/*.pxd") if "libc" in path.read_text())
+    assert [path for path in declared if "math.nan" in path.with_suffix(".py").read_text()] == []

@@ -30,16 +30,18 @@ def test_the_loaded_mission_is_flown_and_recorded_and_px4s_changes_are_told(tmp_
 def test_a_uav_in_the_air_goes_home_when_it_hears_that_its_mission_is_replaced(tmp_path):
     from cbga_ros.ros.conversion import ros_type, to_ros
 
-    tasks = [task("watch", 0, 10, duration=FOR_EVER)]
-    with Flight(tmp_path, mission(PAIR[:1], tasks, score={"makespan_cost": 0})) as flight:
+    tasks = [task("watch", 0, 10, duration=FOR_EVER, equipment=["own"])]
+    document = mission(PAIR, tasks, score={"makespan_cost": 0})
+    document["agents"][0]["equipment"] = ["own"]
+    with Flight(tmp_path, document) as flight:
         publisher = flight.node.create_publisher(ros_type(Load), "/swarm/load", 1)
         newer = Edition(serial=1, token=1, digest=1, size_bytes=100)
-        flight.await_phase("working")
+        flight.await_phase("working", "a")
 
         def has_turned_home():
             publisher.publish(to_ros(Load("b", newer, newer)))
             return flight.count("order", text="return")
 
         flight.await_that(has_turned_home, "the return")
-        record = flight.finish(expect=1)
-    assert record["endings"]["a"]["state"] == "landed"
+        flight.await_phase("landed", "a")
+    assert flight.count("task_interrupted", task="watch")

@@ -98,7 +98,8 @@ def test_nonsense_on_the_radio_is_counted_and_ends_no_flight(tmp_path):
             for kind, outlet in outlets.items():
                 outlet.publish(b"\0\1\0\0" + rng.randbytes(rng.randrange(300)))
                 outlet.publish(to_ros(draw(kind, rng)))
-                outlet.publish(to_ros(dataclasses.replace(draw(kind, rng), envelope=envelope)))
+                if hasattr(kind, "envelope"):
+                    outlet.publish(to_ros(dataclasses.replace(draw(kind, rng), envelope=envelope)))
             values = [pair for array in diagnoses() for pair in array.status[0].values]
             return any(p.key == "ignored messages" and int(p.value) > 100 for p in values)
 

@@ -33,7 +33,10 @@ class Party:
         self.store = MissionStore(folder / f"{name}.json", given, name)
         self.store.drop_outdated()
         self.exchange = MissionExchange(name, self.store.edition, self.store.packed)
-        self.receive, self.airborne = self.exchange.receive, []
+        self.airborne = []
+
+    def receive(self, load, now_s):
+        self.exchange.receive(load, [agent.id for agent in self.store.mission.agents], now_s)
 
     def step(self, now_s):
         if arrived := self.exchange.arrived:
@@ -210,9 +213,23 @@ def test_a_damaged_store_is_named_and_left_alone(tmp_path):
         MissionStore(tmp_path / "a.json", job("a"), "a")
 
 
-def test_random_messages_change_no_mission(tmp_path):
+def test_random_messages_change_no_mission_and_ground_nobody_for_long(tmp_path):
     rng, field = random.Random(0), Field(tmp_path, "a")
     for _ in range(300):
         field.uavs["a"].receive(draw(Load, rng), field.now_s)
         field.wait(0.05)
     assert field.missions() == [field.given]
+    field.wait(10)
+    assert not field.uavs["a"].exchange.problem
+
+
+def test_a_uav_that_the_others_mission_leaves_out_is_grounded_until_it_gets_its_own(tmp_path):
+    field = Field(tmp_path, "a")
+    field.load(job("a", 2))
+    field.uavs["z"] = z = Party(tmp_path, job("z"), "z")
+    field.wait(15)
+    assert "the mission has no agent z" in z.exchange.problem
+    field.away = {"a"}
+    field.wait(15)
+    assert z.exchange.is_superseded
+    assert field.load(job("z", 3)) == {"z": True} and not z.exchange.problem

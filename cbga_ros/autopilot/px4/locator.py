@@ -31,7 +31,7 @@ class Locator:
         self.frame = LocalFrame(pad)
         self.position: Point = pad
         self.velocity_m_s: Point = (0.0, 0.0, 0.0)
-        self.heading_rad = math.nan
+        self.heading_rad = float("nan")  # compiled, `math` is C's, whose `nan` is a function
         self.resets = 0
 
     def problem(self, now_s: float) -> str:

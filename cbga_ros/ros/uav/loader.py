@@ -35,7 +35,8 @@ class Loader:
 
     def receive(self, load: Load) -> None:
         """Take a message from the radio."""
-        self.exchange.receive(load, time.monotonic())
+        fleet = [agent.id for agent in self.store.mission.agents]
+        self.exchange.receive(load, fleet, time.monotonic())
 
     def step(self, agent: Agent[Any], now_s: float) -> list[Load]:
         """What to send. A UAV that flies a mission that has been replaced is called home."""

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Collection
+from collections.abc import Collection, Container
 
 from cbga_ros.mission.limits import MAX_AGENTS
 from cbga_ros.swarm.loading.heard import ASK_EVERY_S, Heard
@@ -58,12 +58,13 @@ class MissionExchange:
         """The verdict on what has arrived."""
         if accepted and (arrived := self.arrived):
             self._running, self._upload = arrived[0], Upload(arrived[1])
+            self._flown_elsewhere = self._running  # a later one would be heard of again
         text = text.encode()[:_MOST_TEXT_BYTES].decode(errors="ignore")
         self._verdicts[self._me] = Verdict(self._me, accepted, text)
         self._download, self._busy_until_s = None, now_s + _BUSY_S
 
-    def receive(self, load: Load, now_s: float) -> None:
-        """Take a message from the radio."""
+    def receive(self, load: Load, fleet: Container[str], now_s: float) -> None:
+        """Take a message from the radio. `fleet` are the UAVs of the running mission."""
         if load.sender == self._me:
             return
         if load.piece:
@@ -78,7 +79,7 @@ class MissionExchange:
         if load.sender == OPERATOR:
             self._busy_until_s = now_s + _BUSY_S
         if is_loadable(load.running):
-            self._follow(load, now_s)
+            self._follow(load, load.sender in fleet, now_s)
         for verdict in load.verdicts if load.subject == self._subject else ():
             if verdict.uav not in (self._me, *self._verdicts) and len(self._verdicts) < MAX_AGENTS:
                 self._verdicts[verdict.uav] = verdict
@@ -97,9 +98,12 @@ class MissionExchange:
             loads.append(self._word(is_busy, now_s))
         return loads
 
-    def _follow(self, load: Load, now_s: float) -> None:
+    def _follow(self, load: Load, is_of_fleet: bool, now_s: float) -> None:
         edition = load.running
-        if load.sender != OPERATOR and edition.supersedes(self._flown_elsewhere):
+        # An unknown sender may be noise, until its mission has come whole.
+        has_come = edition == self._subject and bool(not self._download or self._download.packed)
+        is_flown = is_of_fleet or (has_come and load.sender != OPERATOR)
+        if is_flown and edition.supersedes(self._flown_elsewhere):
             self._flown_elsewhere = edition
         if not edition.supersedes(self._running) or edition == self._subject:
             return

@@ -25,7 +25,7 @@ def load(tmp_path):
 def test_the_shipped_file_can_fly_its_mission():
     companion = load_companion(config_file("companion.yaml"))
     assert companion.px4 == Px4Config("/", 0, "/dev/ttyAMA0", 921600)
-    assert len(companion.radio.peers) == len(companion.load_mission().agents)
+    assert companion.id in {agent.id for agent in companion.load_mission().agents}
 
 
 def test_three_keys_are_enough(load, tmp_path):
