@@ -24,6 +24,7 @@ from cbga_ros.swarm.orders import Order
 _AT_THE_GOAL_M = 15.0
 _MAX_ATTEMPTS = 5
 _OTHER_END_M = 2.0
+_ASIDE_S = 20.0  # to find and reach a place beside its pad
 _NEEDS_A_BATTERY = "it needs a full battery"
 _HOLD = Phase.HOLDING, Goal()
 
@@ -47,6 +48,7 @@ class GoalSelector:
         self._attempts: Counter[str] = Counter()
         self._when_idle: Activity = _HOLD
         self._stranded = False
+        self._may_wait = True
         self.active: ActiveTask | None = None
         self.quit_because = ""  # it takes no more tasks on this flight
         self.needed = True
@@ -54,6 +56,7 @@ class GoalSelector:
     def begin_again(self) -> None:
         """For a new flight."""
         self.quit_because, self._stranded, self.needed = "", False, True
+        self._may_wait = True
 
     def note_landing(self) -> None:
         """A landing that the operator did not order ends its work, unless it brings a battery."""
@@ -86,6 +89,9 @@ class GoalSelector:
                 self._events.report(now_s, EventKind.RETURNING, _NEEDS_A_BATTERY)
         if self._must_turn(own, velocity_m_s, me.end, end_by_s - time_s):
             self._quit("its battery or endurance is running out", now_s)
+        if self._goal.land:
+            left_s = min(own.land_by_s, own.deadline_s) - time_s - _ASIDE_S
+            self._may_wait = not self._must_turn(own, velocity_m_s, self._goal.position, left_s)
 
     def _must_turn(
         self, own: Status, velocity_m_s: Point, end: Point | None, left_s: float
@@ -144,7 +150,8 @@ class GoalSelector:
 
     def choose(self, forecast: Forecast, state: VehicleState, now_s: float) -> Activity:
         """What to do now."""
-        phase, self._goal = self._most_urgent(forecast, state, now_s)
+        phase, goal = self._most_urgent(forecast, state, now_s)
+        self._goal = goal if self._may_wait else goal._replace(may_wait=False)
         return phase, self._goal
 
     def _most_urgent(self, forecast: Forecast, state: VehicleState, now_s: float) -> Activity:

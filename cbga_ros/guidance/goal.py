@@ -28,3 +28,4 @@ class Goal(NamedTuple):
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
     heading_rad: float | None = None  # None: it faces where it flies
     mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it
+    may_wait: bool = True  # for a pad that an aircraft with no node keeps it from

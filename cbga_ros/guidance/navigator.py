@@ -73,7 +73,7 @@ class Navigator:
         else:
             if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
                 self._climb_at = start
-            self._climbs_round |= now_s - self._gained_at_s(now_s) > _CLIMB_HELD_UP_S
+            self._climbs_round |= self.held_up_s(now_s) > _CLIMB_HELD_UP_S
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         up_m = self._overpass_m(goal, here, neighbours, now_s)
         if up_m is not None:
@@ -102,6 +102,10 @@ class Navigator:
         """Give the UAV its full time again."""
         self.stalled, self._best, self._blocked_at_s = False, None, math.inf
         self._overpass = self._course = self._climb_at = None
+
+    def held_up_s(self, now_s: float) -> float:
+        """For how long it has come no nearer to its goal."""
+        return now_s - self._gained_at_s(now_s)
 
     def note_blocked(self, blocked: bool, now_s: float) -> None:
         """Whether its goal is taken by an aircraft that will not give way, and may never leave."""

@@ -18,6 +18,7 @@ cdef class Pilot:
     cdef object _own, _places, _traffic, _site, _stage, _pad, _standstill, _obstacle
     cdef HeadingControl _heading
     cdef list _neighbours
+    cdef object _instead
     cdef double _stage_at_s, _low_at_s, _asked_at_s, _obstacle_at_s
 
     @cython.locals(n=Neighbour, reach_m=cython.double)
@@ -32,6 +33,8 @@ cdef class Pilot:
     @cython.locals(spot=Vector, over_spot=Vector, target=Vector)
     @cython.locals(height_m=cython.double, soon_m=cython.double, low_s=cython.double)
     cdef Leg _landing_leg(self, goal, state, here, double now_s)
+    @cython.locals(neighbour=Neighbour)
+    cdef bint _is_kept_from(self, Vector pad, Vector here, double now_s) except -1
     @cython.locals(neighbour=Neighbour)
     cpdef bint _is_claimed(self, Vector point) except -1
     @cython.locals(neighbour=Neighbour)

@@ -38,6 +38,7 @@ _CONTACT_M_S = 0.4
 _SINK_LAG_S = 0.7  # by which PX4's rate of descent follows the one that it is told
 _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
 _HELD_UP_S = 4.0
+_KEPT_OFF_S = 6.0
 
 
 class Pilot:
@@ -55,6 +56,7 @@ class Pilot:
         self._standstill: Point | None = None
         self._site = LandingSite(own, places, traffic)
         self.took_off = self.touched_down = False
+        self._instead: Point | None = None  # of a pad that it has no battery to wait for
         self._neighbours: list[Neighbour] = []
         self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
         self._heading = HeadingControl()
@@ -141,6 +143,7 @@ class Pilot:
         if goal.land:
             return self._landing_leg(goal, state, here, now_s)
         self._enter(Stage.CRUISE, now_s)
+        self._instead = None
         self.manoeuvre, self.precedence = Manoeuvre.CRUISE, goal.precedence
         wanted = goal.position or self._standstill or here
         if goal.stretch is not None:
@@ -205,12 +208,17 @@ class Pilot:
         height_m = max(here[2] - site.spot[2], 0.0)
         self.precedence = RightOfWay.OVER_A_PAD + int(height_m / _RANK_M)
         if self._stage is Stage.CRUISE:
+            if goal.position is not None and not (goal.may_wait or self._instead):
+                is_kept_off = self._is_kept_from(goal.position, here, now_s)
+                self._instead = at_height(here, self._own.pad_m) if is_kept_off else None
             site.choose(
-                goal.position or at_height(self._standstill or here, self._own.pad_m),
+                self._instead
+                or goal.position
+                or at_height(self._standstill or here, self._own.pad_m),
                 here,
                 self._neighbours,
                 functools.partial(self._column_is_claimed, here),
-                is_pad=goal.position is not None,
+                is_pad=goal.position is not None and self._instead is None,
             )
         spot, blind = site.spot, not (site.is_pad or places.rules.terrain)
         over_spot = at_height(spot, places.approach_height_m(spot[2]))
@@ -250,6 +258,17 @@ class Pilot:
             return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
 
+    def _is_kept_from(self, pad: Point, here: Point, now_s: float) -> bool:
+        """By an aircraft that will not give way, and may be there for minutes."""
+        top = at_height(pad, self._places.approach_height_m(pad[2]))
+        is_held_up = self.navigator.held_up_s(now_s) > _KEPT_OFF_S
+        is_near = ground_distance_m(here, pad) < 2 * _LOOKOUT_M
+        for neighbour in self._neighbours:
+            is_unguided = not (neighbour.gives_way or neighbour.parked)
+            if is_unguided and (is_held_up or (is_near and neighbour.claims(top, 0, ""))):
+                return True
+        return False
+
     def _lowest_free(self, over_spot: Point) -> Point:
         """Where to wait for the way down: straight above, behind those that land beside it."""
         transit_m = self.navigator.transit_m(over_spot)
@@ -283,6 +302,7 @@ class Pilot:
         self.setpoints.reset()
         self._heading.reset()
         self.navigator.forget_progress()
+        self._instead = None
         self._asked_at_s, self._standstill, self.in_the_way = math.inf, None, ""
         self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE
 

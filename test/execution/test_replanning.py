@@ -109,7 +109,7 @@ def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
 
 
-@pytest.mark.parametrize("seed", [2, 5, 50])  # in 50 a pad is hemmed in by that of an absent UAV
+@pytest.mark.parametrize("seed", [2, 5, 50, 4727])  # in the last two, absent UAVs hem in a pad
 def test_so_do_large_jobs(seed):
     assert fly_through_trouble(seed, large=True)[2] == []
 
