@@ -152,7 +152,10 @@ class Executor:
         if self._facts.order in (Order.RETURN, Order.LAND):
             return True
         if self._swap.is_waiting:
-            return not self._needs_a_battery
+            # A dock cannot let go an aircraft that fails its checks.
+            is_late = not self._swap.is_on_time(self.forecast.time_s if self.forecast else 0.0)
+            is_stuck = self._swap.dock and is_late and bool(self._preflight.problem)
+            return is_stuck or not self._needs_a_battery
         return self.forecast is not None and not self._goals.needed
 
     def status(self, state: VehicleState, counter: int, now_s: float) -> Status:

@@ -79,7 +79,15 @@ def found_tasks(record):
 
 def action_faults(ordeal, record):
     """A find that became two tasks, or an attempt too many."""
-    for one, other in itertools.combinations(found_tasks(record), 2):
+    last_words = {  # of a UAV that was destroyed before it could tell anyone
+        e.task
+        for e in record.events
+        if e.kind == "task_added"
+        and e.uav in record.lost
+        and e.time_s > record.tracks[e.uav][-1][0] - 0.2
+    }
+    told = (find for find in found_tasks(record) if find.id not in last_words)
+    for one, other in itertools.combinations(told, 2):
         are_done = record.tasks[one.id].done and record.tasks[other.id].done
         if math.dist(one.position, other.position) < 2 and not are_done:  # as across a gap
             yield f"{one.id} and {other.id} are one find"
