@@ -97,8 +97,8 @@ def test_a_mission_is_drawn_simulated_flown_and_commanded(page, ros_domain, tmp_
             await_task(page, MARKUP, "done")
             os.kill(flight.node_process("uav3_node")[0], signal.SIGKILL)
             page.await_text("#alerts", "uav3: presumed lost")
-            conditions = page.of_map("map.scene.uavs.map(({condition}) => condition)")
-            assert conditions[2] == "lost"
+            # The map follows with its next frame.
+            until(lambda: page.of_map("map.scene.uavs[2].condition") == "lost", "the mark")
             page.push("#orders [name=return]")
             await_outcome(page, "acknowledged by uav1, uav2; not yet by uav3")
             record = flight.finish()
