@@ -44,6 +44,10 @@ def place(page, tool, *places):
     page.point(*places)
 
 
+def await_pad(page, place):
+    until(lambda: page.of_map("map.scene.uavs[0]?.pad") == place, "the map's next frame")
+
+
 def test_every_kind_of_shape_is_drawn_saved_and_planned(page, folder):
     place(page, "uav", (0, 0))
     page.fill("[name=equipment]", "camera, winch")
@@ -141,7 +145,7 @@ def test_a_mission_in_degrees_stays_in_degrees_and_in_place(page, folder):
     }
     open_file(page, folder, "degrees.json", document)
     pad = load_mission(folder / "degrees.json").agents[0].position
-    assert page.of_map("map.scene.uavs[0].pad") == pytest.approx(pad[:2], abs=1e-3)
+    await_pad(page, pytest.approx(pad[:2], abs=1e-3))
     page.drag_place((0, 0), (-50, -20))
     place(page, "task", (-100, -100))
     path = save_as(page, folder, "moved.json")
@@ -174,7 +178,7 @@ def test_a_finger_places_a_pad_and_two_zoom(page):
     touch("Start", page.pixel((20, 30)))
     touch("End")
     page.await_text("#item-count", "1 UAV")
-    assert page.of_map("map.scene.uavs[0].pad") == pytest.approx([20, 30], abs=0.3)
+    await_pad(page, pytest.approx([20, 30], abs=0.3))
     scale = page.of_map("map.view.scale")
     touch("Start", (300, 400), (400, 400))
     touch("Move", (250, 400), (450, 400))
