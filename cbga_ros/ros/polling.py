@@ -3,6 +3,7 @@
 PX4 sends its position at up to 100 Hz, and waking Python for each would cost a fifth of a core.
 """
 
+import contextlib
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -58,7 +59,13 @@ def mute_publishers_events(node: Node) -> None:
 
 
 def take_request(service: Any) -> tuple[Any, Any] | None:
-    """The oldest request that waits, and its caller for `send_response`."""
+    """The oldest request that waits, and its caller for `respond`."""
     with service.handle:
         request, caller = service.handle.service_take_request(service.srv_type.Request)
     return None if request is None else (request, caller)
+
+
+def respond(service: Any, response: Any, caller: Any) -> None:
+    """Answer a request that `take_request` gave."""
+    with contextlib.suppress(RuntimeError):  # Humble's, when the caller has gone
+        service.send_response(response, caller)

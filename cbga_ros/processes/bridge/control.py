@@ -6,13 +6,12 @@ import contextlib
 import json
 import os
 import socket
-import struct
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.identity import parent_and_start, peer_of
 
 _PATIENCE_S = 20.0  # while the bridge starts
 _MAX_BYTES = 4096
@@ -77,12 +76,11 @@ def _address(domain: int) -> str:
 
 
 def _is_ours(link: socket.socket) -> bool:
-    _, uid, _ = struct.unpack("3i", link.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
-    return bool(uid == os.getuid())
+    return peer_of(link)[1] == os.getuid()
 
 
 def _started(pid: int) -> str:
     try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[19]
+        return parent_and_start(pid)[1]
     except OSError:
         return ""

@@ -17,6 +17,7 @@ from cbga_ros.processes.companion.config import Companion, Px4Config, RadioConfi
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.profiles import onboard_environment
 from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.identity import parent_and_start
 from cbga_ros.results.storage import state_folder
 
 VARIABLE = "CBGA_BRIDGE"  # the companion file, in a shell that `cbga env` has set up
@@ -66,7 +67,7 @@ def reader_of_output() -> int:
     pid = os.getppid()
     with contextlib.suppress(OSError):
         while os.readlink(f"/proc/{pid}/fd/1") == os.readlink("/proc/self/fd/1"):
-            parent = int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
+            parent, _ = parent_and_start(pid)
             if parent <= 1:
                 break
             pid = parent

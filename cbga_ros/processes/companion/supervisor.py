@@ -6,7 +6,6 @@ import contextlib
 import os
 import signal
 import socket
-import struct
 import time
 import zlib
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from cbga_ros.processes.companion.config import Companion
 from cbga_ros.processes.companion.interfaces import find_interface
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
 from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.identity import peer_of
 from cbga_ros.processes.keeper import Keeper
 from cbga_ros.processes.programs import Programs
 from cbga_ros.processes.signals import Stop, stop_on_signals
@@ -144,5 +144,4 @@ def _holder(probe: socket.socket, address: str) -> str:
     probe.setblocking(False)
     if probe.connect_ex(address):
         return ""
-    pid, _, _ = struct.unpack("3i", probe.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
-    return f" (process {pid})"
+    return f" (process {peer_of(probe)[0]})"

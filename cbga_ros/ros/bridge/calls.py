@@ -1,6 +1,5 @@
 """One UAV's services on the bridge. Each call is repeated over the radio until it is answered."""
 
-import contextlib
 import math
 import secrets
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from cbga_ros.radio.packing import Labelled
 from cbga_ros.ros.companion import relayed as relayed
-from cbga_ros.ros.polling import take_request
+from cbga_ros.ros.polling import respond, take_request
 from cbga_ros.ros.service_types import NO_ANSWER
 from cbga_ros.srv import Submit
 
@@ -83,5 +82,4 @@ class RemoteServices:
     def _finish(self, call: _Call, response: Any) -> None:
         self._calls = [other for other in self._calls if other is not call]
         for caller in call.callers:
-            with contextlib.suppress(RuntimeError):  # Humble's, when the caller has gone
-                call.service.send_response(response, caller)
+            respond(call.service, response, caller)

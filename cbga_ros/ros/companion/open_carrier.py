@@ -1,6 +1,5 @@
 """A radio with no key: each topic and each service is on DDS under its own name."""
 
-import contextlib
 import itertools
 import time
 from typing import Any
@@ -12,7 +11,7 @@ from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.labels import ANSWER
 from cbga_ros.radio.packing import Labelled
 from cbga_ros.ros.companion import relayed as relayed
-from cbga_ros.ros.polling import Polled, take_request
+from cbga_ros.ros.polling import Polled, respond, take_request
 
 _MAX_UNANSWERED = 100
 
@@ -44,9 +43,7 @@ class OpenCarrier:
                 self._publishers[label].publish(cdr)
             elif label in self._unanswered:
                 service, caller = self._unanswered.pop(label)
-                response = deserialize_message(cdr, service.srv_type.Response)
-                with contextlib.suppress(RuntimeError):  # Humble's, when the caller has gone
-                    service.send_response(response, caller)
+                respond(service, deserialize_message(cdr, service.srv_type.Response), caller)
 
     def receive(self) -> list[Labelled]:
         """What has come since the last call."""
