@@ -11,9 +11,11 @@ from cbga_ros.mission.geometry import ZERO, dot, heading, minus, scaled
 from cbga_ros.mission.model import Point, Stretch, Trajectory
 
 _UNHEARD_S = 0.8  # then it stops, as a teammate whose node has died will
-_ON_PLACE_M, _BEHIND_M = 0.4, 1.0  # readiness falls from all to none between these
+_ON_PLACE_M, _BEHIND_M = 0.2, 1.2  # readiness falls from all to none between these
 _OFF_PLACE_M = 2.0
-_WAIT_PER_S = 1.0  # by how much the clock slows for each second that it is ahead
+_USUAL_SLIP_M_S = 0.3
+_WARNING_S = 1.0  # that the others need to hear it, and to slow down
+_WAIT_PER_S = 1.4  # by which the clock slows for each second that it is ahead; 3 is unstable
 _SPEED_UP_M_S2 = 1.5
 _SPARE_M_S = 1.5
 _STALLED_S = 30.0
@@ -29,6 +31,7 @@ class Formation:
         self._rate = 0.0  # of the clock
         self._stepped_at_s = self._moved_at_s = now_s
         self._clock_s = 0.0
+        self._behind_m = self._slipping_m_s = 0.0
         self.progress_s = (
             0.0  # where the aircraft is by that clock, which the others keep level with
         )
@@ -54,7 +57,8 @@ class Formation:
         behind_m = dot(minus(place, here), ahead) if speed_m_s else math.dist(place, here)
         lag_s = max(behind_m - _ON_PLACE_M, 0.0) / speed_m_s if speed_m_s > 1 else 0.0
         self.progress_s = max(self._clock_s - lag_s, 0.0)
-        self.readiness = min(max((_BEHIND_M - behind_m) / (_BEHIND_M - _ON_PLACE_M), 0.0), 1.0)
+        soon_m = self._behind_soon_m(behind_m, dt_s)
+        self.readiness = min(max((_BEHIND_M - soon_m) / (_BEHIND_M - _ON_PLACE_M), 0.0), 1.0)
         if math.dist(place, here) > _OFF_PLACE_M or any(m.age_s > _UNHEARD_S for m in mates):
             self.readiness = 0.0
         last_s = min(mate.progress_s + self._rate * mate.age_s for mate in mates)
@@ -72,3 +76,8 @@ class Formation:
         )
         velocity_m_s = scaled(velocity_m_s, self._rate)
         return Stretch(place, place, speed_m_s + _SPARE_M_S, velocity_m_s=velocity_m_s)
+
+    def _behind_soon_m(self, behind_m: float, dt_s: float) -> float:
+        slipped_m, self._behind_m = max(behind_m - self._behind_m, 0.0), behind_m
+        self._slipping_m_s += (slipped_m - self._slipping_m_s * dt_s) / (dt_s + 0.1)
+        return behind_m + max(self._slipping_m_s - _USUAL_SLIP_M_S, 0.0) * _WARNING_S

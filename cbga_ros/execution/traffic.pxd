@@ -21,8 +21,10 @@ cdef class Traffic:
     cdef Neighbour _as_one(self, list members)
     @cython.locals(silent_s=cython.double, peer=Peer)
     cdef list _ways_home(self, Vector point, double reach_m, double now_s)
-    @cython.locals(position=Vector, bottom_m=cython.double, is_released=cython.bint)
+    @cython.locals(position=Vector, neighbour=Neighbour)
     cdef Neighbour _neighbour(self, beacon, double age_s, Vector heard_from, Vector seen_from)
+    @cython.locals(position=Vector, bottom_m=cython.double, is_released=cython.bint)
+    cdef Neighbour _flying(self, beacon, double age_s)
     cdef Neighbour _parked(self, uav, Vector place)
     cdef Claim _claim(self, beacon, Vector position, double bottom_m)
     cdef bint _has_lost_its_position(self, last_seen, double age_s) except -1

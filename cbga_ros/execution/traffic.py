@@ -126,16 +126,24 @@ class Traffic:
         if not is_fresh or self._has_lost_its_position(status, age_s):
             return self._failsafe.column(beacon, room_m + DRIFT_M, seen_from)
         if may_have_died:
-            return self._failsafe.column(beacon, room_m, seen_from)
-        position = moved(position, beacon.velocity_m_s, min(age_s, _COAST_S))
+            neighbour = self._failsafe.column(beacon, room_m, seen_from)
+        else:
+            neighbour = self._flying(beacon, age_s)
+        # One that may have died may as well be drawing level, unheard.
+        neighbour.doubt_m = min(_SWERVE_M_S2 * age_s * age_s / 2, DRIFT_M)
+        neighbour.last_offset = minus(position, heard_from)
+        return neighbour
+
+    def _flying(self, beacon: Beacon, age_s: float) -> Neighbour:
+        status = beacon.status
+        position = moved(status.position, beacon.velocity_m_s, min(age_s, _COAST_S))
         is_released = status.phase == Phase.RELEASED
         bottom_m = -DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
-        neighbour = Neighbour(uav, position, bottom_m, room_m + MARGIN_M if is_released else room_m)
-        neighbour.doubt_m = min(_SWERVE_M_S2 * age_s * age_s / 2, DRIFT_M)
+        neighbour = Neighbour(status.uav, position, bottom_m, self._room_m + MARGIN_M * is_released)
         neighbour.gives_way, neighbour.tall_m = not is_released, VERTICAL_MARGIN_M
+        neighbour.is_landing = status.phase == Phase.LANDING
         neighbour.claim = self._claim(beacon, position, bottom_m)
         neighbour.velocity_m_s = beacon.velocity_m_s
-        neighbour.last_offset = minus(status.position, heard_from)
         return neighbour
 
     def _parked(self, uav: str, place: Point) -> Neighbour:

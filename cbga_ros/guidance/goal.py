@@ -11,11 +11,12 @@ class RightOfWay(enum.IntEnum):
 
     TOUCHING_DOWN = 0  # PX4 is landing it, and it cannot give way
     WORKING = 1 << 16
-    OVER_A_PAD = 2 << 16
+    OVER_A_PAD = 2 << 16  # plus the distance, so that the nearest lands first
+    WITH_TIME_TO_LAND = 5 << 15  # the same, for one that is high and could wait
     ON_A_PAD = (3 << 16) - 1  # it can wait, and one that lands beside it may have no battery left
     # Plus the task's place in the common order, so that giving way cannot deadlock either.
     BOUND_FOR_A_TASK = 3 << 16
-    BOUND_FOR_A_PAD = 4 << 16  # plus the distance, so that the nearest lands first
+    BOUND_FOR_A_PAD = 4 << 16  # plus the distance
     NONE = 5 << 16
 
 
@@ -28,4 +29,4 @@ class Goal(NamedTuple):
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
     heading_rad: float | None = None  # None: it faces where it flies
     mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it
-    may_wait: bool = True  # for a pad that an aircraft with no node keeps it from
+    may_wait: bool = True  # for its pad; if not, it lands before others, or elsewhere

@@ -42,3 +42,6 @@ cdef class Pilot:
     @cython.locals(neighbour=Neighbour, least_m=cython.double)
     cdef bint _column_is_used(self, Vector top, Vector foot) except -1
     cdef void _enter(self, stage, double now_s) except *
+
+@cython.locals(neighbour=Neighbour)
+cdef void _side_by_side(Vector here, list neighbours) except *

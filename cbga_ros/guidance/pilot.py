@@ -37,6 +37,7 @@ _CONTACT_M = 0.7  # a setpoint this far below an aircraft that does not sink is 
 _CONTACT_M_S = 0.4
 _SINK_LAG_S = 0.7  # by which PX4's rate of descent follows the one that it is told
 _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
+_COMMITTED_M = 6.0  # from lower down, it does not make way for one that is short of time
 _HELD_UP_S = 4.0
 _KEPT_OFF_S = 6.0
 
@@ -114,6 +115,8 @@ class Pilot:
         avoided = self._neighbours
         if self._stage is not Stage.CRUISE:
             avoided = [n for n in avoided if not n.parked]
+        if self._stage is Stage.DESCENT:
+            _side_by_side(here, avoided)
         if self._stage is Stage.CLIMB:  # first get off the ground, then give the extra room
             for n in avoided:
                 n.room_m = min(n.room_m, self._places.room_m)
@@ -206,7 +209,9 @@ class Pilot:
         """Known ground is approached under guidance. Elsewhere PX4 flies the whole descent."""
         places, site = self._places, self._site
         height_m = max(here[2] - site.spot[2], 0.0)
-        self.precedence = RightOfWay.OVER_A_PAD + int(height_m / _RANK_M)
+        is_patient = goal.may_wait and height_m > _COMMITTED_M
+        self.precedence = RightOfWay.WITH_TIME_TO_LAND if is_patient else RightOfWay.OVER_A_PAD
+        self.precedence += int(height_m / _RANK_M)
         if self._stage is Stage.CRUISE:
             if goal.position is not None and not (goal.may_wait or self._instead):
                 is_kept_off = self._is_kept_from(goal.position, here, now_s)
@@ -228,7 +233,8 @@ class Pilot:
         if self._stage is Stage.CRUISE:
             self.manoeuvre = Manoeuvre.APPROACH
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(here, spot):
-                self.precedence = RightOfWay.BOUND_FOR_A_PAD + int(distance(here, spot) / _RANK_M)
+                rank = RightOfWay.BOUND_FOR_A_PAD if goal.may_wait else RightOfWay.OVER_A_PAD
+                self.precedence = rank + int(distance(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(Stage.DESCENT, now_s)
         elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(here, spot):
@@ -309,3 +315,11 @@ class Pilot:
     def _enter(self, stage: Stage, now_s: float) -> None:
         if stage is not self._stage:
             self._stage, self._stage_at_s = stage, now_s
+
+
+def _side_by_side(here: Point, neighbours: list[Neighbour]) -> None:
+    """Two that land keep out of each other's verticals, so neither need sink behind the other."""
+    for neighbour in neighbours:
+        if neighbour.is_landing and ground_distance_m(here, neighbour.position) > neighbour.room_m:
+            neighbour.position = at_height(neighbour.position, max(neighbour.position[2], here[2]))
+            neighbour.last_offset = None

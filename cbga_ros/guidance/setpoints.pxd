@@ -14,6 +14,7 @@ from cbga_ros.mission.motion.braking cimport Braking
 cdef double _LEASH_M, _VERTICAL_LEASH_M, _STUCK_S, _STUCK_ON_A_LINE_S, _RETREAT_PER_S, _LOOK_AHEAD_S
 cdef double _SAME_BEARING, _DRIFT_S, _DRIFT_GAIN, _MOST_DRIFT_M_S, _TO_THE_LINE_PER_S
 cdef double _RETREAT_M_S, _FLIGHT_M_S, _SPEED_UP_M_S, _LEVEL_CHANGE_M_S, _OUTRUN_M_S
+cdef double _USUAL_LEAD_M, _HELD_BACK_M_S
 
 @cython.final
 cdef class Leg:
@@ -51,8 +52,8 @@ cdef class SetpointGenerator:
     @cython.locals(way=Vector)
     cdef bint _is_escaping(self, Leg leg, Vector here, bint in_traffic, double now_s) except -1
     cdef void _measure_drift(self, Vector here, double elapsed_s) except *
-    @cython.locals(cruise_m_s=cython.double, commanded_m_s=cython.double)
-    cdef void _measure_pace(self, Leg leg, double dt_s) except *
+    @cython.locals(cruise_m_s=cython.double, asked_m_s=cython.double, lag_s=cython.double)
+    cdef void _measure_pace(self, Leg leg, Vector ahead, double dt_s) except *
 
 cdef Vector _steering_first(Vector velocity_m_s, Vector wanted_m_s) except *
 @cython.locals(speed_m_s=cython.double)

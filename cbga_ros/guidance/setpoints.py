@@ -37,6 +37,9 @@ from cbga_ros.mission.motion.braking import Braking
 
 _LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags
 _VERTICAL_LEASH_M = 1.0
+_USUAL_LEAD_M = 1.7  # which wind and a biased velocity explain; with more, it is held back
+_HELD_BACK_M_S = 0.7
+_PACE_S, _FORMATION_PACE_S = 5.0, 12.0  # a gust also gives a lead, for a few seconds
 _STUCK_S = 4.0
 _STUCK_ON_A_LINE_S = 30.0
 _ESCAPE_S = 3.0
@@ -123,7 +126,11 @@ class SetpointGenerator:
         up_m = min(max(lead[2], -_VERTICAL_LEASH_M), _VERTICAL_LEASH_M)
         self.lead = at_height(capped(at_height(lead, 0.0), _LEASH_M), up_m)
         self._position = moved(here, self.lead, 1.0)
-        self._measure_pace(leg, dt_s)
+        ahead = heading(ZERO, at_height(self._velocity, 0.0))[0]
+        self._measure_pace(leg, ahead, dt_s)
+        if leg.velocity_m_s is not None and dot(self._drift_m_s, ahead) < -_HELD_BACK_M_S:
+            # It never had the speed that its team now sheds, so to brake would leave it behind.
+            change = moved(change, ahead, -min(dot(change, ahead), 0.0))
         acceleration = scaled(change, 1 / dt_s if dt_s > 0 else 0.0)
         return Setpoint(self._position, self._velocity, acceleration)
 
@@ -152,7 +159,9 @@ class SetpointGenerator:
     ) -> Point:
         """`traffic` begins with the limit towards each neighbour."""
         if leg.velocity_m_s is not None:
-            wish = moved(leg.velocity_m_s, minus(leg.target, here), _TO_THE_PLACE_PER_S)
+            # One that is held back would overshoot by its lead when its team stops.
+            bound_for = moved(here, minus(self.lead, capped(self.lead, _USUAL_LEAD_M)), 1.0)
+            wish = moved(leg.velocity_m_s, minus(leg.target, bound_for), _TO_THE_PLACE_PER_S)
             return slowed(wish, traffic)
         if leg.line_from is not None:
             on_line = nearest_on_segment(here, leg.line_from, leg.target)
@@ -229,12 +238,17 @@ class SetpointGenerator:
         )
         self._was_at = here
 
-    def _measure_pace(self, leg: Leg, dt_s: float) -> None:
+    def _measure_pace(self, leg: Leg, ahead: Point, dt_s: float) -> None:
+        """Only an aircraft that is asked for its all shows what it cannot do."""
         cruise_m_s = min(leg.speed_m_s, self._cruise_m_s)
-        commanded_m_s = min(ground_norm(self._velocity), cruise_m_s)
-        if commanded_m_s > 0.9 * cruise_m_s:
-            achieved = self._achieved_m_s / commanded_m_s
-            self.pace += (min(achieved, 1.0) - self.pace) * dt_s / 5.0
+        asked_m_s = min(ground_norm(self._velocity), cruise_m_s)
+        lag_s = _PACE_S
+        if leg.velocity_m_s is not None:  # its team slows down for it, so only its lead tells
+            is_slow = 1.0 < self._achieved_m_s < leg.speed_m_s / 2
+            is_held_back = is_slow and dot(self.lead, ahead) > _USUAL_LEAD_M
+            asked_m_s, lag_s = self._cruise_m_s * is_held_back, _FORMATION_PACE_S
+        if asked_m_s > 0.9 * cruise_m_s:
+            self.pace += (min(self._achieved_m_s / asked_m_s, 1.0) - self.pace) * dt_s / lag_s
 
 
 def _steering_first(velocity_m_s: Point, wanted_m_s: Point) -> Point:

@@ -47,6 +47,28 @@ def test_the_team_keeps_to_the_pace_of_a_member_that_cannot_keep_up():
     assert beam.end_s - beam.start_s > 50
 
 
+@pytest.mark.parametrize("after_s", [3, 7])
+@pytest.mark.parametrize("member", "ab")
+def test_a_member_that_suddenly_loses_speed_neither_lags_nor_overshoots(member, after_s):
+    corner = task("beam", 0, 20, 10, route=[[15, 20, 10], [15, 30, 10]], agents=2)
+    flight = Flight([uav("a", 0, speed=8), uav("b", 9, speed=8)], [corner], loss=0.1)
+    flight.until("task_started")
+    flight.wait(after_s)
+    flight.vehicle(member).motion.max_speed_m_s = 2.0
+    assert all_done(flight.land())  # which holds their distance to within 2 m
+
+
+@pytest.mark.parametrize(("top_m_s", "wind_m_s"), [(2, 0), (12, -4)])
+def test_a_member_learns_in_formation_that_it_is_slow_but_not_from_a_gust(top_m_s, wind_m_s):
+    flight = carrying(more_tasks=[task("next", 50, 60, after=["beam"], agents=2)])
+    flight.until("task_started")
+    flight.wait(5)
+    motion = flight.vehicle("b").motion
+    motion.max_speed_m_s, motion.wind_m_s = top_m_s, (0, wind_m_s)
+    flight.until("task_finished")
+    assert (flight["b"]._status().speed_m_s < 4) == (top_m_s == 2)
+
+
 @pytest.mark.parametrize(("speed", "after_s"), [(4, 8), (4, 24), (8, 19)])
 @pytest.mark.parametrize("seat", [0, 1])
 def test_if_a_member_drops_out_the_rest_stop_at_once_and_a_new_team_does_it(speed, after_s, seat):

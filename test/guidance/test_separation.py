@@ -6,6 +6,7 @@ import pytest
 
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.guidance.limits import braking_first
+from cbga_ros.sim.radio import RadioFaults
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
 from support.mishaps import fly_through_trouble
@@ -58,6 +59,42 @@ def test_pads_barely_far_enough_apart_are_used_in_turn_and_leave_room_to_drift(s
     record = own_tasks([(pad, (8 * k, 20), 5) for k, pad in enumerate(pads)], seed=seed).land()
     for k, pad in enumerate(pads):
         assert math.dist(record.tracks[f"u{k}"][-1][1:3], pad) < 3
+
+
+def test_nor_does_one_cut_in_on_a_neighbour_that_it_has_not_heard_for_two_seconds():
+    agents = [uav(name, east, speed=8, equipment=[name]) for name, east in (("a", 0), ("b", 6))]
+    tasks = [
+        task("both", 3, 20, equipment=["a", "b"], duration=3),
+        task("x", 40, 110, equipment=["a"], after=["both"]),
+        task("y", -34, 110, equipment=["b"], after=["both"]),
+    ]
+    flight = Flight(agents, tasks)
+    flight.until("task_finished")
+    flight.wait(0.4)
+    flight.radio.faults = RadioFaults(loss=1)
+    flight.wait(2.5)
+    flight.radio.faults = RadioFaults()
+    assert closest_approach(flight.land())[0] > 4
+
+
+def test_of_two_that_take_turns_to_land_the_one_short_of_battery_goes_first():
+    agents = [uav("a", 0, equipment=["a"]), uav("b", 4.5, equipment=["b"], battery=72)]
+    tasks = [
+        task(name, east, 40, equipment=[name], duration=10) for name, east in (("a", -9), ("b", 9))
+    ]
+    flight = Flight(agents, tasks)
+    assert all_done(flight.land())
+    assert [event.uav for event in flight.seen("landed")] == ["b", "a"]
+
+
+def test_two_whose_verticals_are_clear_sink_side_by_side():
+    def landed_s(pads_m):
+        ways = [((0, 0), (0, 30), 5), ((pads_m, 0), (pads_m, 36), 5)]
+        flight = own_tasks(ways)
+        flight.land()
+        return flight.seen("landed")[-1].time_s
+
+    assert landed_s(5.6) < landed_s(30) + 6
 
 
 def test_a_uav_with_no_pad_does_not_land_where_another_fell_silent():

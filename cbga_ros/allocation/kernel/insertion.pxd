@@ -21,12 +21,12 @@ cdef class Insertion:
     cpdef bint find(self, TimedTask task) except -1
     @cython.locals(gap=Gap, seat=Seat)
     cpdef bint make(self) except -1
-    @cython.locals(gap=Gap)
+    @cython.locals(gap=Gap, soonest_s=cython.double)
     cdef void _try_way(self, int way, double release_s) except *
     @cython.locals(gap=Gap, other=Gap)
     cdef bint _is_a_new_cut(self, int place) except -1
-    @cython.locals(gap=Gap, first_s=cython.double, last_s=cython.double, tail_s=cython.double)
-    cdef void _try_cut(self, int way, double cut_s) except *
+    @cython.locals(gap=Gap, last_s=cython.double, tail_s=cython.double, later_s=cython.double)
+    cdef double _try_cut(self, int way, double cut_s, double first_s) except -1
     @cython.locals(other=Gap)
     cdef bint _has_member(self, Gap gap, int size) except -1
     @cython.locals(gap=Gap)

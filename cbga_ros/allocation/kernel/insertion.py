@@ -72,7 +72,9 @@ class Insertion:
         for place in range(gaps.count):
             if self._is_a_new_cut(place):
                 gap = gaps.found[place]
-                self._try_cut(way, gap.since_s)
+                soonest_s = self._try_cut(way, gap.since_s, 0.0)
+                while soonest_s < _NEVER and not self._size:
+                    soonest_s = self._try_cut(way, gap.since_s, soonest_s)
                 cuts += 1
                 if self._size and cuts >= _ENOUGH_CUTS + 2 * self._size:
                     return
@@ -85,18 +87,26 @@ class Insertion:
                 return False
         return True
 
-    def _try_cut(self, way: int, cut_s: float) -> None:
+    def _try_cut(self, way: int, cut_s: float, first_s: float) -> float:
+        """The cheapest team that starts no sooner than `first_s`.
+
+        A cheap member that cannot wait may shut out one that is needed. The result is then the
+        next start to try, and else infinite.
+        """
         gaps, partial_team, size = self.gaps, self._task.crew.nobody, 0
-        first_s, last_s, tail_s = 0.0, _NEVER, 0.0
+        last_s, tail_s, later_s = _NEVER, 0.0, _NEVER
         self._plan.times.work += 3 + gaps.count // 3
         for place in range(gaps.count):
             gap = gaps.found[place]
             if not gap.since_s <= cut_s < gap.until_s:
                 continue
-            if gap.first_s > last_s or gap.last_s < first_s or self._has_member(gap, size):
+            if gap.last_s < first_s or self._has_member(gap, size):
                 continue
             larger = partial_team.joined_by(gap.kit)
             if larger is None:
+                continue
+            if gap.first_s > last_s:
+                later_s = min(later_s, gap.first_s)
                 continue
             if size == len(self._trial):
                 self._trial.append(gap)
@@ -106,7 +116,8 @@ class Insertion:
             tail_s = max(tail_s, gap.tail_s)
             if partial_team.is_whole:
                 self._weigh(way, size, cut_s, first_s, tail_s)
-                return
+                return _NEVER
+        return later_s
 
     def _has_member(self, gap: Gap, size: int) -> bool:
         """With and without stops, one agent has several gaps at one place."""

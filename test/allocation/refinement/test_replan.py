@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from cbga_ros.allocation.refinement.replan import Replanner
@@ -83,3 +85,14 @@ def test_a_large_replan_comes_in_slices():
     assert slices > 2
     assert len(replanner.schedule) == 80
     assert replanner.advance()
+
+
+def test_a_member_that_cannot_wait_stops_for_a_battery_like_the_one_that_it_waits_for():
+    fleet = [replace(agent(name, home=True), battery_s=200.0, turnaround_s=60.0) for name in "ab"]
+    free = {"a": Departure(fleet[0].position, 100.0, 150.0)}  # enough, if it goes at once
+    free["b"] = Departure(fleet[1].position, 100.0, 105.0)
+    situation = Situation(tuple(fleet), free, (task("lift", 50, team_size=2),), (), frozenset())
+    replanner = Replanner(situation, rules(), seed=0, slice_work=1e4, steps=0)
+    while not replanner.advance():
+        pass
+    assert [booking.stopping for booking in replanner.schedule] == [("a", "b")]
