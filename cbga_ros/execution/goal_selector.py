@@ -24,7 +24,7 @@ from cbga_ros.swarm.orders import Order
 _AT_THE_GOAL_M = 15.0
 _MAX_ATTEMPTS = 5
 _OTHER_END_M = 2.0
-_ASIDE_S = 20.0  # to find and reach a place beside its pad
+_DELAY_S = 20.0  # of a landing that waits for its turn, or moves to a place beside its pad
 _NEEDS_A_BATTERY = "it needs a full battery"
 _HOLD = Phase.HOLDING, Goal()
 
@@ -78,6 +78,8 @@ class GoalSelector:
     def check_reserves(self, own: Status, velocity_m_s: Point, time_s: float, now_s: float) -> None:
         """Turn for its pad or its end, once the time that is left is needed for that."""
         me, end_by_s = self._own.spec, own.deadline_s
+        if self.needed and not (self._has_tasks or self._goal.land):
+            time_s += _DELAY_S  # one that only stands by has no reason to cut it fine
         is_leaving = self.quit_because or not self.needed or (me.end and not self._has_tasks)
         if me.end != me.position and is_leaving and not self._swap.is_next:
             end_by_s = min(end_by_s, own.land_by_s)
@@ -90,7 +92,7 @@ class GoalSelector:
         if self._must_turn(own, velocity_m_s, me.end, end_by_s - time_s):
             self._quit("its battery or endurance is running out", now_s)
         if self._goal.land:
-            left_s = min(own.land_by_s, own.deadline_s) - time_s - _ASIDE_S
+            left_s = min(own.land_by_s, own.deadline_s) - time_s - _DELAY_S
             self._may_wait = not self._must_turn(own, velocity_m_s, self._goal.position, left_s)
 
     def _must_turn(

@@ -157,3 +157,11 @@ def test_a_uav_that_has_been_slow_takes_off_again():
     flight.until("took_off")
     flight.vehicle("a").motion.max_speed_m_s = 2.0
     assert all_done(flight.run()) and sorties(flight, "a") == 3
+
+
+def test_one_that_only_stands_by_lands_with_time_to_wait_for_its_turn():
+    agents = [uav("a", 0, equipment=["x"]), uav("b", 9, battery=100, equipment=["x", "y"])]
+    tasks = [task("long", 0, 30, duration=150), task("short", 20, 30, equipment=["y"])]
+    flight = Flight(agents, tasks)
+    assert all_done(flight.land())
+    assert 70 < flight.seen("landed", uav="b")[0].time_s < 85
