@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
+from cbga_ros.guidance.goal import RightOfWay
 from cbga_ros.guidance.neighbour import DRIFT_M, Claim, Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
@@ -155,11 +156,12 @@ class Traffic:
         phase, goal, rank = beacon.status.phase, beacon.goal, beacon.precedence
         if phase == Phase.LANDING:
             return Claim(rank, position, at_height(position, bottom_m))
-        if phase == Phase.EN_ROUTE and ground_distance_m(position, goal) < self._room_m:
-            return Claim(rank, at_height(goal, position[2]), goal)  # it may have no other way in
         if phase in _ALONG_A_LINE:
             wants_line = beacon.armed or goal != beacon.status.position
             return Claim(rank, position, goal) if wants_line else None
+        is_bound = phase == Phase.EN_ROUTE or rank == RightOfWay.OVER_A_PAD
+        if is_bound and ground_distance_m(position, goal) < self._room_m:
+            return Claim(rank, at_height(goal, position[2]), goal)  # it may have no other way
         is_near = beacon.armed and distance(position, goal) < _CLAIM_M + self._room_m
         return Claim(rank, goal, goal) if is_near else None
 

@@ -43,6 +43,11 @@ class Navigator:
         """The least height for travel there."""
         return self._places.transit_height_m(point, self._own.pad_m)
 
+    @property
+    def is_held_down(self) -> bool:
+        """Whether it cannot get up to its transit height."""
+        return self._climbs_round and self._climb_at is not None
+
     def give_way(self, wanted: Point, here: Point, is_claimed: Callable[[Point], bool]) -> Point:
         """`wanted`, or a spot beside it for as long as another UAV has the right to it."""
         if not is_claimed(wanted):

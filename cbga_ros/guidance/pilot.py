@@ -185,7 +185,11 @@ class Pilot:
             for neighbour in self._neighbours:
                 blocked |= not neighbour.gives_way and neighbour.claims(wanted, 0, "")
         self.navigator.note_blocked(blocked, now_s)
-        return self.navigator.towards(self.target, here, self._neighbours, now_s)
+        leg = self.navigator.towards(self.target, here, self._neighbours, now_s)
+        if self.navigator.is_held_down:  # the ground may leave it no other way out
+            self.target = at_height(here, self.navigator.transit_m(here))
+            self.precedence = RightOfWay.OVER_A_PAD
+        return leg
 
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         self._pad = here
@@ -195,9 +199,8 @@ class Pilot:
         close = [
             n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
         ]
-        if close and (
-            now_s - self._asked_at_s < _ANNOUNCE_S or self._column_is_used(self.target, here)
-        ):
+        is_unannounced = bool(close) and now_s - self._asked_at_s < _ANNOUNCE_S
+        if is_unannounced or self._column_is_used(self.target, here):
             return False
         self._enter(Stage.CLIMB, now_s)
         self.manoeuvre, self.precedence = Manoeuvre.TAKE_OFF, RightOfWay.OVER_A_PAD

@@ -110,8 +110,8 @@ def test_random_missions_survive_random_faults(seed):
 
 
 # In 50 and 4727 absent UAVs hem in a pad. In 4097 a docked one fails its checks for good.
-# The others come near the end of a battery.
-@pytest.mark.parametrize("seed", [2, 5, 50, 2246, 2639, 3248, 3326, 4097, 4727])
+# In 488 one lands over one that takes off. The others come near the end of a battery.
+@pytest.mark.parametrize("seed", [2, 5, 50, 488, 2246, 2639, 3248, 3326, 4097, 4727])
 def test_so_do_large_jobs(seed):
     assert fly_through_trouble(seed, large=True)[2] == []
 
