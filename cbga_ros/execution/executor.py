@@ -250,8 +250,8 @@ class Executor:
             or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
         )
         if state.armed and (here := state.position):
-            navigator = self._pilot.navigator
-            self._goals.check_reserves(own, state.velocity_m_s, forecast.time_s, now_s)
+            navigator, left_s = self._pilot.navigator, self._battery.seconds_left
+            self._goals.check_reserves(own, state.velocity_m_s, left_s, forecast.time_s, now_s)
             self._goals.note_obstacle(self._pilot.in_the_way, now_s)
             if navigator.stalled:
                 navigator.forget_progress()

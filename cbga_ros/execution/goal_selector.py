@@ -75,7 +75,9 @@ class GoalSelector:
         paused_alone = facts.order is Order.PAUSE and facts.order_is_mine_alone
         return paused_alone or facts.order in (Order.RETURN, Order.LAND)
 
-    def check_reserves(self, own: Status, velocity_m_s: Point, time_s: float, now_s: float) -> None:
+    def check_reserves(
+        self, own: Status, velocity_m_s: Point, battery_left_s: float, time_s: float, now_s: float
+    ) -> None:
         """Turn for its pad or its end, once the time that is left is needed for that."""
         me, end_by_s = self._own.spec, own.deadline_s
         if self.needed and not (self._has_tasks or self._goal.land):
@@ -92,7 +94,7 @@ class GoalSelector:
         if self._must_turn(own, velocity_m_s, me.end, end_by_s - time_s):
             self._quit("its battery or endurance is running out", now_s)
         if self._goal.land:
-            left_s = min(own.land_by_s, own.deadline_s) - time_s - _DELAY_S
+            left_s = min(battery_left_s, own.deadline_s - time_s) - _DELAY_S
             self._may_wait = not self._must_turn(own, velocity_m_s, self._goal.position, left_s)
 
     def _must_turn(

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, capped, dot, heading, moved, scaled
+from cbga_ros.mission.geometry cimport Vector, at_height, capped, dot, heading, moved, scaled
 
 cdef int _SWEEPS
 
@@ -16,4 +16,6 @@ cdef class Limit:
 cpdef Vector slowed(Vector velocity, list limits) except *
 @cython.locals(limit=Limit, change=cython.double)
 cpdef Vector deflected(Vector velocity, list limits) except *
+@cython.locals(limit=Limit)
+cdef list _broken(Vector velocity, list limits)
 cpdef Vector braking_first(Vector braking, Vector wanted, double most_m_s) except *

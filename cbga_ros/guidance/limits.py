@@ -2,10 +2,11 @@
 
 import math
 
-from cbga_ros.mission.geometry import capped, dot, heading, moved, scaled
+from cbga_ros.mission.geometry import at_height, capped, dot, heading, moved, scaled
 from cbga_ros.mission.model import Point
 
-_SWEEPS = 12
+_SWEEPS = 24
+_NEGLIGIBLE_M_S = 0.02
 
 
 class Limit:
@@ -44,7 +45,13 @@ def deflected(velocity: Point, limits: list[Limit]) -> Point:
                 settled = False
         if settled:
             return velocity
-    return slowed(velocity, limits)
+    # Between two neighbours it settles slowly, and to slow down for a limit of 0 is to stop dead.
+    velocity = at_height(slowed(at_height(velocity, 0.0), _broken(velocity, limits)), velocity[2])
+    return slowed(velocity, _broken(velocity, limits))
+
+
+def _broken(velocity: Point, limits: list[Limit]) -> list[Limit]:
+    return [limit for limit in limits if limit.excess_m_s(velocity) > _NEGLIGIBLE_M_S]
 
 
 def braking_first(braking: Point, wanted: Point, most_m_s: float) -> Point:

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from cbga_ros.autopilot.px4.messages import Mode
-from cbga_ros.guidance.limits import braking_first
+from cbga_ros.guidance.limits import Limit, braking_first, deflected
 from cbga_ros.sim.radio import RadioFaults
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
@@ -193,3 +193,12 @@ def test_braking_for_a_limit_is_not_starved_by_a_turn():
     assert braking_first(braking, turn, 0.5) == pytest.approx((-0.4, 0, -0.3))
     assert braking_first(braking, turn, 0.2) == pytest.approx((0, 0, -0.2))
     assert braking_first(braking, turn, 50) == pytest.approx(turn)
+
+
+@pytest.mark.parametrize("wedge_deg", [10, 20, 34])
+def test_a_uav_between_two_neighbours_can_still_sink(wedge_deg):
+    east, north = math.cos(math.radians(wedge_deg / 2)), math.sin(math.radians(wedge_deg / 2))
+    limits = [Limit((east, north, 0.0), 0.0), Limit((-east, north, 0.0), 0.0)]
+    chosen_m_s = deflected((0.0, 0.4, -1.4), limits)
+    assert chosen_m_s[2] == -1.4
+    assert all(limit.excess_m_s(chosen_m_s) <= 0.02 for limit in limits)
