@@ -4,6 +4,7 @@ from cbga_ros.guidance.heading cimport HeadingControl
 from cbga_ros.guidance.navigator cimport Navigator
 from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.setpoints cimport Leg, SetpointGenerator
+from cbga_ros.guidance.verticals cimport draw_level, is_claimed, is_occupied, lands_beside
 from cbga_ros.mission.geometry cimport (
     Vector, at_height, distance, ground_distance_m, ground_norm, moved, norm
 )
@@ -31,17 +32,15 @@ cdef class Pilot:
     @cython.locals(neighbour=Neighbour, blocked=cython.bint)
     cdef Leg _cruise_to(self, wanted, Vector here, double now_s)
     @cython.locals(spot=Vector, over_spot=Vector, target=Vector)
-    @cython.locals(height_m=cython.double, soon_m=cython.double, low_s=cython.double)
+    @cython.locals(height_m=cython.double, low_s=cython.double)
     cdef Leg _landing_leg(self, goal, state, here, double now_s)
     @cython.locals(neighbour=Neighbour)
     cdef bint _is_kept_from(self, Vector pad, Vector here, double now_s) except -1
     @cython.locals(neighbour=Neighbour)
     cpdef bint _is_claimed(self, Vector point) except -1
-    @cython.locals(neighbour=Neighbour)
     cpdef bint _column_is_claimed(self, Vector top, Vector foot) except -1
-    @cython.locals(neighbour=Neighbour, least_m=cython.double)
+    @cython.locals(n=Neighbour)
+    cdef bint _must_make_way(self, Vector here, Vector spot) except -1
+    @cython.locals(least_m=cython.double)
     cdef bint _column_is_used(self, Vector top, Vector foot) except -1
     cdef void _enter(self, stage, double now_s) except *
-
-@cython.locals(neighbour=Neighbour)
-cdef void _side_by_side(Vector here, list neighbours) except *

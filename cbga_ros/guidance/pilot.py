@@ -14,6 +14,7 @@ from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
 from cbga_ros.guidance.stages import Manoeuvre, Stage
+from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, lands_beside
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
 from cbga_ros.mission.geometry import (
     at_height,
@@ -35,7 +36,7 @@ _PATIENCE_S = 4.0  # in which what counts as settled doubles
 _LOOKOUT_M = 15.0
 _CONTACT_M = 0.7  # a setpoint this far below an aircraft that does not sink is in the ground
 _CONTACT_M_S = 0.4
-_SINK_LAG_S = 0.7  # by which PX4's rate of descent follows the one that it is told
+_SINK_LAG_M = 1.4  # that it sinks before PX4 has slowed to the rate that it is told
 _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
 _COMMITTED_M = 6.0  # from lower down, it does not make way for one that is short of time
 _HELD_UP_S = 4.0
@@ -116,7 +117,7 @@ class Pilot:
         if self._stage is not Stage.CRUISE:
             avoided = [n for n in avoided if not n.parked]
         if self._stage is Stage.DESCENT:
-            _side_by_side(here, avoided)
+            draw_level(avoided, here)
         if self._stage is Stage.CLIMB:  # first get off the ground, then give the extra room
             for n in avoided:
                 n.room_m = min(n.room_m, self._places.room_m)
@@ -240,8 +241,11 @@ class Pilot:
                 self.precedence = rank + int(distance(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(Stage.DESCENT, now_s)
-        elif off_spot_m > 4 * _OVER_SPOT_M or self._column_is_claimed(here, spot):
+        elif off_spot_m > 4 * _OVER_SPOT_M or self._must_make_way(here, spot):
             self._enter(Stage.CRUISE, now_s)
+            if self._standstill is not None:  # it need not climb back to where it began
+                up_m = max(here[2], places.approach_height_m(spot[2]))
+                self._standstill = at_height(self._standstill, min(self._standstill[2], up_m))
         self.manoeuvre, self.target = Manoeuvre.LANDING, spot
         hand_over_m = spot[2] + _HAND_OVER_M
         if hand_over_m > self._own.pad_m + _SLOW_LAND_M:  # so it is guided until it touches
@@ -261,8 +265,7 @@ class Pilot:
         low_s = now_s - max(self._low_at_s, self._stage_at_s)
         settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
         # It slows down in time for ground that is higher than it thinks.
-        soon_m = height_m + min(state.velocity_m_s[2], 0.0) * _SINK_LAG_S
-        speed_m_s = LANDING_M_S + max(soon_m - SLOW_BELOW_M, 0.0)
+        speed_m_s = LANDING_M_S + max(height_m - _SINK_LAG_M - SLOW_BELOW_M, 0.0)
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
             return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
@@ -292,19 +295,17 @@ class Pilot:
         return False
 
     def _column_is_claimed(self, top: Point, foot: Point) -> bool:
-        for neighbour in self._neighbours:
-            if self._is_claimed(at_height(foot, min(max(neighbour.position[2], foot[2]), top[2]))):
-                return True
-        return False
+        return is_claimed(top, foot, self._neighbours, self.precedence, self._own.spec.id)
+
+    def _must_make_way(self, here: Point, spot: Point) -> bool:
+        """A descent is not broken off for a neighbour's that drifts a little nearer."""
+        others = [n for n in self._neighbours if not lands_beside(n, here)]
+        return is_claimed(here, spot, others, self.precedence, self._own.spec.id)
 
     def _column_is_used(self, top: Point, foot: Point) -> bool:
         least_m = self._places.rules.separation_m + 0.5
-        for neighbour in self._neighbours:
-            is_low = neighbour.position[2] - neighbour.tall_m < top[2] + least_m
-            is_near = ground_distance_m(neighbour.position, foot) < least_m
-            if is_low and is_near and not neighbour.parked:
-                return True
-        return self._column_is_claimed(top, foot)
+        is_near = is_occupied(top, foot, self._neighbours, least_m)
+        return is_near or self._column_is_claimed(top, foot)
 
     def _rest(self, here: Point, now_s: float, stage: Stage) -> None:
         self._enter(stage, now_s)
@@ -318,11 +319,3 @@ class Pilot:
     def _enter(self, stage: Stage, now_s: float) -> None:
         if stage is not self._stage:
             self._stage, self._stage_at_s = stage, now_s
-
-
-def _side_by_side(here: Point, neighbours: list[Neighbour]) -> None:
-    """Two that land keep out of each other's verticals, so neither need sink behind the other."""
-    for neighbour in neighbours:
-        if neighbour.is_landing and ground_distance_m(here, neighbour.position) > neighbour.room_m:
-            neighbour.position = at_height(neighbour.position, max(neighbour.position[2], here[2]))
-            neighbour.last_offset = None

@@ -201,4 +201,4 @@ def test_a_uav_between_two_neighbours_can_still_sink(wedge_deg):
     limits = [Limit((east, north, 0.0), 0.0), Limit((-east, north, 0.0), 0.0)]
     chosen_m_s = deflected((0.0, 0.4, -1.4), limits)
     assert chosen_m_s[2] == -1.4
-    assert all(limit.excess_m_s(chosen_m_s) <= 0.02 for limit in limits)
+    assert abs(chosen_m_s[0]) * east + chosen_m_s[1] * north <= 0.02
