@@ -142,7 +142,7 @@ class Traffic:
         bottom_m = -DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
         neighbour = Neighbour(status.uav, position, bottom_m, self._room_m + MARGIN_M * is_released)
         neighbour.gives_way, neighbour.tall_m = not is_released, VERTICAL_MARGIN_M
-        neighbour.is_landing = status.phase == Phase.LANDING
+        neighbour.is_over_a_pad = status.phase in (Phase.TAKING_OFF, Phase.LANDING)
         neighbour.claim = self._claim(beacon, position, bottom_m)
         neighbour.velocity_m_s = beacon.velocity_m_s
         return neighbour

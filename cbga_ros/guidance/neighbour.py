@@ -29,7 +29,7 @@ class Neighbour:
         self.last_offset: Point | None = None  # from us to it, when it sent its last beacon
         self.sweep: tuple[Point, Point] | None = None  # a level line, anywhere on which it may be
         self.tall_m = 0.0  # by how much its space reaches higher and lower
-        self.is_landing = False  # it keeps to its vertical
+        self.is_over_a_pad = False  # it takes off or lands, and so keeps to its vertical
         self.is_mate = False  # it moves in formation with us
         self.is_formation = False  # it stands for a whole team, and the space between its members
 

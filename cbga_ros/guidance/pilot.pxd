@@ -4,7 +4,7 @@ from cbga_ros.guidance.heading cimport HeadingControl
 from cbga_ros.guidance.navigator cimport Navigator
 from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.setpoints cimport Leg, SetpointGenerator
-from cbga_ros.guidance.verticals cimport draw_level, is_claimed, is_occupied, lands_beside
+from cbga_ros.guidance.verticals cimport draw_level, is_claimed, is_occupied, passes_beside
 from cbga_ros.mission.geometry cimport (
     Vector, at_height, distance, ground_distance_m, ground_norm, moved, norm
 )

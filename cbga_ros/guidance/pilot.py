@@ -14,7 +14,7 @@ from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
 from cbga_ros.guidance.stages import Manoeuvre, Stage
-from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, lands_beside
+from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, passes_beside
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
 from cbga_ros.mission.geometry import (
     at_height,
@@ -299,7 +299,7 @@ class Pilot:
 
     def _must_make_way(self, here: Point, spot: Point) -> bool:
         """A descent is not broken off for a neighbour's that drifts a little nearer."""
-        others = [n for n in self._neighbours if not lands_beside(n, here)]
+        others = [n for n in self._neighbours if not passes_beside(n, here)]
         return is_claimed(here, spot, others, self.precedence, self._own.spec.id)
 
     def _column_is_used(self, top: Point, foot: Point) -> bool:

@@ -9,6 +9,6 @@ cdef double _DRIFT_M
 cpdef bint is_claimed(Vector top, Vector foot, list neighbours, long long precedence, uav) except -1
 @cython.locals(neighbour=Neighbour)
 cpdef bint is_occupied(Vector top, Vector foot, list neighbours, double least_m) except -1
-cpdef bint lands_beside(Neighbour neighbour, Vector here) except -1
+cpdef bint passes_beside(Neighbour neighbour, Vector here) except -1
 @cython.locals(neighbour=Neighbour)
 cpdef draw_level(list neighbours, Vector here)

@@ -4,7 +4,7 @@ from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.geometry import at_height, ground_distance_m
 from cbga_ros.mission.model import Point
 
-_DRIFT_M = 0.6  # towards each other, of two that began to descend with room between them
+_DRIFT_M = 0.6  # towards each other, of two that began with room between them
 
 
 def is_claimed(
@@ -29,15 +29,15 @@ def is_occupied(top: Point, foot: Point, neighbours: list[Neighbour], least_m: f
     return False
 
 
-def lands_beside(neighbour: Neighbour, here: Point) -> bool:
-    """Whether it comes down a vertical of its own, clear of the one through `here`."""
+def passes_beside(neighbour: Neighbour, here: Point) -> bool:
+    """Whether it keeps to a vertical of its own, clear of the one through `here`."""
     apart_m = ground_distance_m(here, neighbour.position)
-    return neighbour.is_landing and apart_m > neighbour.room_m - _DRIFT_M
+    return neighbour.is_over_a_pad and apart_m > neighbour.room_m - _DRIFT_M
 
 
 def draw_level(neighbours: list[Neighbour], here: Point) -> None:
-    """Two that land keep out of each other's verticals, so neither need sink behind the other."""
+    """One that lands need not sink behind those that keep to verticals of their own."""
     for neighbour in neighbours:
-        if lands_beside(neighbour, here):
+        if passes_beside(neighbour, here):
             neighbour.position = at_height(neighbour.position, max(neighbour.position[2], here[2]))
             neighbour.last_offset = None
