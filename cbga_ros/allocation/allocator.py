@@ -41,7 +41,7 @@ _LISTEN_S = 0.25  # after the roster has grown, before the next bid
 _ALONE_S = 3.0  # how long to listen before concluding that there is nobody else
 _TURN_S = 0.095
 _BACKLOG_TURN_S = 0.6  # bids made faster than the radio can carry them would be wasted
-_BIDS_PER_TURN = 2
+_BIDS_PER_TURN = 2  # and one more if they alone decide. Of many at once, most are outbid
 _QUIET_S = 0.25  # without a new bid, before saying that we have nothing to add
 _DEFAULTS = AllocationSettings()
 
@@ -237,7 +237,7 @@ class Allocator:
             self._bidder.enrol(list(self.roster.values()))
             self._is_enrolled = True
         self._post_columns()
-        if self._bidder.turn(_BIDS_PER_TURN):
+        if self._bidder.turn(_BIDS_PER_TURN + (not self._bidder.needs_closing)):
             self._publish(self._bidder.column)
 
     def _post_columns(self) -> None:
@@ -275,6 +275,7 @@ class Allocator:
             self.rounds = next(self._closing)
             if self.rounds is None:
                 return
+            self._closing = None
         else:
             found = self._exchange.best_found(
                 self.rounds, self.roster, basis, self._epoch(), gives_up=self._is_out_of_patience()

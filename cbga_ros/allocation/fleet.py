@@ -1,5 +1,6 @@
 """The agents by number, with their ways to and from the tasks that they may do."""
 
+import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -59,13 +60,14 @@ class Fleet:
             for agent, timing in zip(agents, timings, strict=True)
         ]
         present = [agent for agent in agents if agent.id not in absent]
-        self.team_rules = team_rules(table.tasks, present)
+        self.team_rules = team_rules(table, present)
         self.candidates = {  # each one's kit
             rule: {self.number[present[n].id]: kit for n, kit in rule.kit_of.items()}
             for rule in dict.fromkeys(self.team_rules)
         }
         self.work_s = self._work_s([table.legs(timing) for timing in timings])  # by agent and task
         self._windows_s = np.array([table.opens_s, table.closes_s])
+        self._names: dict[tuple[int, ...], tuple[tuple[str, ...], tuple[str, ...]]] = {}
         self._are_teams: dict[tuple[TeamRule, tuple[int, ...]], bool] = {}
 
     def __len__(self) -> int:
@@ -76,25 +78,19 @@ class Fleet:
         table, number, rows = self.table, self.number, []
         for booking in schedule:
             task = table.number.get(booking.task)
-            if task is not None and all(name in number for name in booking.team):
+            members = [2 * number[n] + (n in booking.stopping) for n in booking.team if n in number]
+            if task is not None and len(members) == len(booking.team):
                 way = table.backwards.get(task, task) if booking.is_backwards else task
-                members = (2 * number[name] + (name in booking.stopping) for name in booking.team)
                 rows.append((booking.start_s, way, tuple(sorted(members))))
         return list(filter(self.is_possible, rows))
 
     def schedule(self, rows: Iterable[Row]) -> Schedule:
         """By id."""
-        table, names = self.table, [agent.id for agent in self.agents]
-        return tuple(
-            Booking(
-                table.ways[way].id,
-                tuple([names[member >> 1] for member in members]),
-                start_s,
-                way >= len(table),
-                tuple([names[member >> 1] for member in members if member & 1]),
-            )
-            for start_s, way, members in rows
-        )
+        ways, task_count, schedule = self.table.ways, len(self.table), []
+        for start_s, way, members in rows:
+            team, stopping = self._named(members)
+            schedule.append(Booking(ways[way].id, team, start_s, way >= task_count, stopping))
+        return tuple(schedule)
 
     def is_possible(self, row: Row) -> bool:
         """Whether its way exists, and its members are a team for it."""
@@ -119,6 +115,13 @@ class Fleet:
         wait_s = np.maximum(opens_s - own_closes_s, own_opens_s - closes_s).clip(min=0.0)
         apart_s: Floats = self.ways[0].between.seconds[task, others] + wait_s
         return np.where(others == task, -1.0, apart_s)
+
+    def _named(self, members: tuple[int, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The team, and those of it that stop first."""
+        if members not in self._names:
+            team = tuple(self.agents[member >> 1].id for member in members)
+            self._names[members] = team, tuple(itertools.compress(team, (m & 1 for m in members)))
+        return self._names[members]
 
     def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> Ways:
         table, is_absent = self.table, self.number[agent.id] in self.absent

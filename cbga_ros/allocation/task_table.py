@@ -51,6 +51,9 @@ class TaskTable:
         self.ways = [*tasks, *turned.values()]
         self.backwards = {task: way for way, task in enumerate(turned, len(tasks))}
         self.task_of = [*range(len(tasks)), *turned]  # by way
+        firsts: dict[object, int] = {}
+        # By task, the first that needs the same of a team.
+        self.alike = [firsts.setdefault(_needs_of(task), n) for n, task in enumerate(tasks)]
         self.opens_s = [task.earliest_s for task in tasks]
         places, timing = Places(rules), timing_of(_ANY_AGENT, rules)
         self.closes_s = [
@@ -127,6 +130,11 @@ class TaskTable:
 def deadline_s(agent: AgentSpec, timing: Timing) -> float:
     """By when a plan must have the agent at its end."""
     return min(agent.endurance_s - timing.endurance_margin_s + TOLERANCE_S, HORIZON_S)
+
+
+def _needs_of(task: Task) -> object:
+    acting = task.action and (task.action.device, task.barred)
+    return task.team_size, task.equipment, task.least_speed_m_s, acting
 
 
 def _finite(cost: Cost) -> Cost:

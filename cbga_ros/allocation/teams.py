@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cbga_ros.allocation.kernel.partial_team import PartialTeam
+from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.mission.model import AgentSpec, Task
 
 Kit = frozenset[str]  # what one agent carries of a task's equipment
@@ -79,15 +80,8 @@ class TeamRule:
 
 
 def team_rules(
-    tasks: Sequence[Task], agents: Sequence[AgentSpec], *, solo_only: bool = False
+    table: TaskTable, agents: Sequence[AgentSpec], *, solo_only: bool = False
 ) -> list[TeamRule]:
     """A rule for each task. Tasks with the same needs share one."""
-    shared: dict[object, TeamRule] = {}
-    rules = []
-    for task in tasks:
-        acting = task.action and (task.action.device, task.barred)
-        needs = task.team_size, task.equipment, task.least_speed_m_s, acting
-        if needs not in shared:
-            shared[needs] = TeamRule(task, agents, solo_only=solo_only)
-        rules.append(shared[needs])
-    return rules
+    shared = {n: TeamRule(table.tasks[n], agents, solo_only=solo_only) for n in set(table.alike)}
+    return [shared[first] for first in table.alike]

@@ -43,9 +43,11 @@ class Recorder:
         self, uav: str, mission_time_s: float, point: Point, heading_rad: float = math.nan
     ) -> None:
         """Extend a track. A row that is not later than the last is dropped."""
-        track, time_s = self._tracks.setdefault(uav, []), round(mission_time_s, 2)
+        # To hundredths, several times as fast as `round`.
+        track, time_s = self._tracks.setdefault(uav, []), (mission_time_s * 100 + 0.5) // 1 / 100
         if not track or time_s > track[-1][0]:
-            track.append((time_s, round(point[0], 2), round(point[1], 2), round(point[2], 2)))
+            east, north, up = point[0] * 100 + 0.5, point[1] * 100 + 0.5, point[2] * 100 + 0.5
+            track.append((time_s, east // 1 / 100, north // 1 / 100, up // 1 / 100))
             self._headings_deg.setdefault(uav, []).append(math.degrees(heading_rad))
 
     def rows(self, uav: str) -> int:
@@ -146,5 +148,5 @@ def _filled(headings_deg: list[float], count: int) -> list[float]:
         return []
     for heading_deg in [*headings_deg, math.nan][:count]:
         last_deg = heading_deg if math.isfinite(heading_deg) else last_deg
-        filled.append(round(last_deg, 1) % 360)
-    return [round(heading_deg, 1) for heading_deg in filled]
+        filled.append(round(last_deg * 10) % 3600 / 10)
+    return filled

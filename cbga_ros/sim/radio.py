@@ -62,11 +62,11 @@ class Radio(Generic[Message]):
 
     def hearers(self, sender: str, origin: Point, positions: Mapping[str, Point]) -> list[str]:
         """Who can hear a sender at `origin`, with luck."""
-        cut = self.faults.cut_links
+        cut, range_m = self.faults.cut_links, self._range_m
         return [
             receiver
             for receiver, position in positions.items()
-            if math.dist(origin, position) <= self._range_m
+            if math.dist(origin, position) <= range_m
             and receiver != sender
             and not (cut and (sender, receiver) in cut)
         ]

@@ -1,9 +1,7 @@
 """What a UAV reports to its payload, the operator and the flight record."""
 
-import contextlib
 import enum
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,14 +68,31 @@ class EventLog:
         events, self._events = self._events, []
         return events
 
-    @contextlib.contextmanager
-    def surviving(self, what: str, now_s: float) -> Iterator[None]:
+    def surviving(self, what: str, now_s: float) -> "_Surviving":
         """Contain a fault in planning, which must never stop the setpoints or the way home."""
-        try:
-            yield
-        except Exception as error:
-            if what not in self._faults:
-                self._faults.add(what)
-                logging.getLogger(__name__).exception("%s failed", what)
-                text = f"{what} failed ({error!r}); please report it"
-                self.report(now_s, EventKind.WARNING, text)
+        return _Surviving(self, what, now_s)
+
+    def report_fault(self, what: str, error: Exception, now_s: float) -> None:
+        """Once for each kind of work."""
+        if what not in self._faults:
+            self._faults.add(what)
+            logging.getLogger(__name__).error("%s failed", what, exc_info=error)
+            self.report(now_s, EventKind.WARNING, f"{what} failed ({error!r}); please report it")
+
+
+@dataclass(slots=True)
+class _Surviving:
+    """A class, since it is entered at every tick and a generator is slow."""
+
+    log: EventLog
+    what: str
+    now_s: float
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        if not isinstance(error, Exception):
+            return False
+        self.log.report_fault(self.what, error, self.now_s)
+        return True

@@ -14,7 +14,12 @@ cdef class BidMatrix:
     cdef dict _number, _columns
     cdef set _changed
 
+    @cython.locals(tasks=tuple, values=tuple, number=dict, bids=dict, same=int, place=int)
+    cpdef post(self, column)
+    @cython.locals(old_tasks=tuple, old_values=tuple, tasks=tuple, values=tuple, place=int)
+    cdef int _same_bids(self, old, new) except -1
     cdef double _ready_s(self, task, bidder) except? -1
+    @cython.locals(team=tuple, bids=dict, standing=Standing)
     cdef void _note_change(self, task, bidder, value) except *
     @cython.locals(start_s=cython.double, others_ready_s=cython.double, price=cython.double)
     cdef Standing _standing(self, task)

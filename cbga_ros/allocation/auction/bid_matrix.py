@@ -43,7 +43,7 @@ class BidMatrix:
     def enrol(self, agents: Sequence[AgentSpec]) -> None:
         """Set the roster, which includes the owner."""
         self._number = {agent.id: number for number, agent in enumerate(agents)}
-        self.rules = team_rules(self._table.tasks, agents, solo_only=self._solo_only)
+        self.rules = team_rules(self._table, agents, solo_only=self._solo_only)
         self.linked = {
             task
             for task, rule in enumerate(self.rules)
@@ -55,19 +55,22 @@ class BidMatrix:
         """Replace all of one agent's bids."""
         bidder, number, old = column.uav, self._table.number, self._columns.get(column.uav)
         self._columns[bidder] = column
+        tasks, values = column.tasks, column.values
+        same = 0 if old is None else self._same_bids(old, column)
         if old is not None:
-            for name, ready_s in zip(old.tasks, old.ready_s, strict=True):
+            for name, ready_s in zip(old.tasks[same:], old.ready_s[same:], strict=True):
                 task = number[name]
-                if name not in column.tasks:
+                if name not in tasks:
                     self._note_change(task, bidder, -math.inf)
                     del self.bids[task][bidder]
                 elif task in self.linked and self._ready_s(task, bidder) != ready_s:
                     self._changed.add(task)
-        for name, value in zip(column.tasks, column.values, strict=True):
-            task = number[name]
-            if self.bids[task].get(bidder) != value:
+        for place in range(same, len(tasks)):
+            task, value = number[tasks[place]], values[place]
+            bids = self.bids[task]
+            if bids.get(bidder) != value:
                 self._note_change(task, bidder, value)
-                self.bids[task][bidder] = value
+                bids[bidder] = value
 
     def settle(self) -> set[int]:
         """Bring `standings` up to date. Returns the tasks for which it may have changed."""
@@ -78,19 +81,29 @@ class BidMatrix:
 
     def schedule(self) -> Schedule:
         """The tasks that have whole teams, in order of their starts."""
-        won = sorted(
-            (max([abs(self._ready_s(task, name)) for name in standing.team]), task)
-            for task, standing in enumerate(self.standings)
-            if standing.is_whole
+        won = []
+        for task, standing in enumerate(self.standings):
+            if standing.is_whole:
+                ready_s = [self._ready_s(task, name) for name in standing.team]
+                # The highest bidder chooses the direction.
+                won.append((max(map(abs, ready_s)), task, is_backwards(ready_s[0])))
+        tasks, standings = self._table.tasks, self.standings
+        return tuple(
+            [
+                Booking(tasks[task].id, tuple(sorted(standings[task].team)), start_s, backwards)
+                for start_s, task, backwards in sorted(won)
+            ]
         )
-        return tuple(self._booking(task, start_s) for start_s, task in won)
 
-    def _booking(self, task: int, start_s: float) -> Booking:
-        """The highest bidder chooses the direction."""
-        name, team = self._table.tasks[task].id, self.standings[task].team
-        return Booking(
-            name, tuple(sorted(team)), start_s, is_backwards(self._ready_s(task, team[0]))
-        )
+    def _same_bids(self, old: Column, new: Column) -> int:
+        """How many of the first are unchanged, as a bundle changes from its end."""
+        old_tasks, old_values, tasks, values = old.tasks, old.values, new.tasks, new.values
+        for place in range(min(len(old_tasks), len(tasks))):
+            if old_values[place] != values[place] or old_tasks[place] != tasks[place]:
+                return place
+            if self.linked and old.ready_s[place] != new.ready_s[place]:
+                return place
+        return min(len(old_tasks), len(tasks))
 
     def _ready_s(self, task: int, bidder: str) -> float:
         """With the sign of its direction."""
@@ -100,7 +113,8 @@ class BidMatrix:
     def _note_change(self, task: int, bidder: str, value: float) -> None:
         """Most bids for a task that is not linked are below its holder's, and change nothing."""
         if task not in self._changed:
-            team, bids = self.standings[task].team, self.bids[task]
+            standing, bids = self.standings[task], self.bids[task]
+            team = standing.team
             if task in self.linked or not team or team[0] == bidder or value >= bids[team[0]]:
                 self._changed.add(task)
 

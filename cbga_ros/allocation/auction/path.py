@@ -115,10 +115,10 @@ class Path:
     def _ways_in_and_out(self, free_s: Floats, ready_s: Floats) -> tuple[Cost, Cost]:
         """From each place (rows) to each way (columns), and from there back to the path."""
         ways = [self.ways[task] for task in self.tasks]
-        in_s = np.concatenate(([self._out_s], self._between_s[ways]))
-        out_s = np.concatenate((self._between_s.T[ways], [self._home_s]))
-        in_m = np.concatenate(([self._out_m], self._between_m[ways]))
-        out_m = np.concatenate((self._between_m.T[ways], [self._home_m]))
+        in_s, out_s = _legs_beside(ways, self._out_s, self._between_s, self._home_s)
+        if not self._table.rules.distance_cost_per_m:
+            return Cost(in_s, np.zeros_like(in_s)), Cost(out_s, np.zeros_like(out_s))
+        in_m, out_m = _legs_beside(ways, self._out_m, self._between_m, self._home_m)
         return Cost(in_s, in_m), Cost(out_s, out_m)
 
     def _leg_to(self, place: int) -> tuple[float, float]:
@@ -157,3 +157,13 @@ class Path:
             mean_decay = decay / reward if reward > 0 else 0.0
             places.append((free_s[place], due_s, limit_s, slack_s, leg_m, reward, mean_decay))
         return np.array(places[::-1]).T[:, :, None]
+
+
+def _legs_beside(
+    ways: list[int], outward: Floats, between: Floats, homeward: Floats
+) -> tuple[Floats, Floats]:
+    into, onward = np.empty((2, len(ways) + 1, len(outward)))
+    into[0], onward[-1] = outward, homeward
+    for place, way in enumerate(ways):
+        into[place + 1], onward[place] = between[way], between[:, way]
+    return into, onward

@@ -12,9 +12,9 @@ PROTOCOL_VERSION = 6
 MAX_MESSAGE_BYTES = 1400  # as serialised, so that no message is split into IP fragments
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Envelope:
-    """Who speaks, from where, and about which mission."""
+    """Who speaks, from where, and about which mission. Not frozen only because that is slow."""
 
     protocol: int  # uint8
     mission: int  # uint32 fingerprint of the tasks and the rules

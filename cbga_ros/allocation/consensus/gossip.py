@@ -106,6 +106,10 @@ class Gossip:
             self._plan_relays()
         if now_s >= self._repaired_at_s + _REPAIR_PERIOD_S:
             self._plan_repairs(now_s)
+        heartbeat_s = _CALM_HEARTBEAT_S if calm else _BUSY_HEARTBEAT_S
+        is_waiting = self._own or self._news or self._repairs
+        if not (is_waiting or now_s >= self._sent_at_s + heartbeat_s):
+            return []
         if not self._busy.allows(now_s):
             return []
         queues = [self._own, self._news]
@@ -116,7 +120,6 @@ class Gossip:
             queues.append(self._repairs)
         pages = self._take(queues, _PAGE_BYTES)
         if not pages:
-            heartbeat_s = _CALM_HEARTBEAT_S if calm else _BUSY_HEARTBEAT_S
             if not may_repeat or not (is_turn_due or now_s >= self._sent_at_s + heartbeat_s):
                 return []
             self._turned_at_s = now_s

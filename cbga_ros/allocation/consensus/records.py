@@ -121,12 +121,15 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
 
 def schedule_of(offer: Offer) -> Schedule:
     """The schedule that the offer holds."""
-    members, schedule = iter(offer.members), []
+    names, first, schedule = [offer.uavs[place % _STOPS_FIRST] for place in offer.members], 0, []
+    has_stops = max(offer.members, default=0) >= _STOPS_FIRST
     for task, size, start_s in zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True):
-        places = list(itertools.islice(members, size))
-        team = tuple(offer.uavs[place % _STOPS_FIRST] for place in places)
-        stopping = tuple(offer.uavs[p % _STOPS_FIRST] for p in places if p & _STOPS_FIRST)
-        schedule.append(Booking(task, team, abs(start_s), is_backwards(start_s), stopping))
+        places, first = range(first, first + size), first + size
+        team = tuple(names[places.start : first])
+        stopping = (
+            [names[p] for p in places if offer.members[p] & _STOPS_FIRST] if has_stops else ()
+        )
+        schedule.append(Booking(task, team, abs(start_s), is_backwards(start_s), tuple(stopping)))
     return tuple(schedule)
 
 

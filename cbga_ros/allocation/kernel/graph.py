@@ -2,9 +2,12 @@
 
 import math
 from array import array
+from typing import Any
 
 from cbga_ros.allocation.kernel.partial_team import PartialTeam
 from cbga_ros.allocation.kernel.sorties import DEPARTURE, Sorties, Visit
+
+_NONE: list[Any] = []  # for lists that are replaced, never changed, and mostly stay empty
 
 
 class Crew:
@@ -46,13 +49,13 @@ class TimedTask:
         self.backward_way = DEPARTURE
         self.opens_s = self.closes_s = self.due_s = 0.0
         self.reward = self.discount_per_s = self.route_m = 0.0
-        self.before: list[TimedTask] = []
-        self.dependants: list[TimedTask] = []
-        self.rivals: list[Rival] = []
+        self.before: list[TimedTask] = _NONE
+        self.dependants: list[TimedTask] = _NONE
+        self.rivals: list[Rival] = _NONE
         self.is_linked = False  # it has any of those three
         self.is_pinned = False  # someone who is not asked counts on it, or on its staying open
         self.is_booked = False
-        self.seats: list[Seat] = []
+        self.seats: list[Seat] = _NONE
         self.turns: list[Turn] = []
         self.way = number
         self.work_s = self.start_s = self.value = 0.0
