@@ -19,11 +19,12 @@ from cbga_ros.autopilot.interface import Autopilot, Control
 from cbga_ros.execution.actions.devices import DeviceWatch
 from cbga_ros.execution.actions.runner import ActionRunner
 from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.execution.beacons import Beacons
 from cbga_ros.execution.executor import Executor
 from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.settings import FlightSettings
-from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, waypoints
+from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, task_states, waypoints
 from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.execution.traffic import Traffic
 from cbga_ros.guidance.ownship import Ownship
@@ -47,8 +48,6 @@ from cbga_ros.swarm.requests import OperatorRequests
 
 SwarmMessage = Bids | Beacon | News
 
-_BEACON_S = 0.19  # five a second, whatever the jitter of a 10 Hz or 20 Hz tick
-_FORMATION_BEACON_S = 0.09  # teammates stop for a short silence, so chance must seldom make one
 _JOURNAL_S = 5.0
 _COUNTER_LEAP = 1000  # more than can have been used since the journal was last written
 
@@ -114,6 +113,7 @@ class Agent(Generic[Output]):
         )
         traffic = Traffic(spec, places, peers, allocator, failsafes_of(mission))
         self._pilot = Pilot(own, places, traffic, rng)
+        self._beacons = Beacons(self._pilot, clock)
         size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
         self._preflight = Preflight(
             own,
@@ -151,7 +151,7 @@ class Agent(Generic[Output]):
         self._now_s = 0.0
         self._started = False
         self._resume_at_s = stored.mission_time_s
-        self._beacon_at_s = self._journal_at_s = -math.inf
+        self._journal_at_s = -math.inf
         if resumed and stored.pad:
             self._stand_at(stored.pad)
         for fact in stored.facts:
@@ -225,14 +225,7 @@ class Agent(Generic[Output]):
 
     def task_states(self) -> dict[str, str]:
         """For each task and each pass of an area: open, booked, done or cancelled."""
-        states = {booking.task: "booked" for booking in self._bookings()}
-        states |= dict.fromkeys(self._facts.cancelled, "cancelled")
-        states |= dict.fromkeys(self._facts.done, "done")
-        states = {name: states.get(name, "open") for name in self._facts.tasks}
-        for name in self._facts.stated.keys() - states.keys():
-            found = {states[part] for part in self._facts.parts_of(name)}
-            states[name] = next(s for s in ("booked", "open", "cancelled", "done") if s in found)
-        return states
+        return task_states(self._facts, self._bookings())
 
     def added_tasks(self) -> list[str]:
         """The definitions of the tasks that were added or found, in the order heard."""
@@ -388,33 +381,15 @@ class Agent(Generic[Output]):
         if self._preflight.may_bid:
             with self._events.surviving("bidding", now_s):
                 messages += self._allocator.step(envelope, now_s)
-        # With no position it sends no beacon, so that its neighbours give it a wide berth.
-        beacon_due = now_s >= self._beacon_at_s and state.position is not None
-        news_due = self._news.is_due(now_s)
+        beacon_due, news_due = self._beacons.is_due(state, now_s), self._news.is_due(now_s)
         if not (beacon_due or news_due):
             return messages
         status = self._status(self._peers.next_counter())
         if news_due:
             messages += self._news.publish(envelope, None if state.position else status, now_s)
         if beacon_due:
-            active, time_s = self._executor.active, self.mission_time_s(now_s)
-            formation = active and active.formation
-            self._beacon_at_s = now_s + (_FORMATION_BEACON_S if formation else _BEACON_S)
-            beacon = Beacon(
-                envelope,
-                status,
-                mission_time_s=-1.0 if time_s is None else time_s,
-                work_start_s=active.own_start_s if active else 0.0,
-                velocity_m_s=state.velocity_m_s,
-                goal=pilot.target,
-                precedence=int(pilot.precedence),
-                job=active.job if active else 0,
-                armed=state.armed,
-                progress_s=formation.progress_s if formation else -1.0,
-                readiness=formation.readiness if formation else 0.0,
-                heading_rad=state.heading_rad,
-            )
-            messages.append(beacon)
+            active = self._executor.active
+            messages.append(self._beacons.publish(envelope, status, state, active, now_s))
         return messages
 
     def _journal_state(self, now_s: float) -> JournalState:

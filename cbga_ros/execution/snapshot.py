@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.model import Point, Task
+from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import Peer
 
@@ -36,6 +38,18 @@ class Snapshot:
     problem: str  # what keeps it from starting, or why it was released
     finished: bool  # it will not fly again without the operator
     ignored_messages: int  # malformed, or of another mission or protocol
+
+
+def task_states(facts: FactLog, bookings: Iterable[Booking]) -> dict[str, str]:
+    """A task in parts is done only once all of them are."""
+    states = {booking.task: "booked" for booking in bookings}
+    states |= dict.fromkeys(facts.cancelled, "cancelled")
+    states |= dict.fromkeys(facts.done, "done")
+    states = {name: states.get(name, "open") for name in facts.tasks}
+    for name in facts.stated.keys() - states.keys():
+        found = {states[part] for part in facts.parts_of(name)}
+        states[name] = next(s for s in ("booked", "open", "cancelled", "done") if s in found)
+    return states
 
 
 def waypoints(
