@@ -31,6 +31,7 @@ _ARRIVED_M_S = 0.8
 _DRIFT_M = 0.25  # of an aircraft that holds its place
 _FACING_FROM_M = 20.0
 _FACING_RAD = math.radians(5)
+_LEAVING_S = 0.5  # in which a UAV is still on station
 _NEARBY_M, _WAY_IN_SPACINGS = 30.0, 1.5
 _LISTENING_SHARE = 0.6  # of the range
 _TAKE_OFF_LEAD_S = 15.0
@@ -330,7 +331,8 @@ class ActiveTask:
             self._flown_at_s = progress.end_s
         attempt.step(self._flown_at_s is not None, now_s)
         flown_s = start_s if attempt.ends_the_task else self._flown_at_s
-        if succeeded_s is None or flown_s is None:
+        # A member whose own action has succeeded may yet have left before the last one's did.
+        if succeeded_s is None or flown_s is None or worked_until_s < succeeded_s - _LEAVING_S:
             return replace(progress, end_s=None)
         return replace(progress, end_s=max(succeeded_s, flown_s))
 

@@ -32,7 +32,7 @@ cdef class Pilot:
     @cython.locals(neighbour=Neighbour, blocked=cython.bint)
     cdef Leg _cruise_to(self, wanted, Vector here, double now_s)
     @cython.locals(spot=Vector, over_spot=Vector, target=Vector)
-    @cython.locals(height_m=cython.double, low_s=cython.double)
+    @cython.locals(height_m=cython.double, soon_m=cython.double, low_s=cython.double)
     cdef Leg _landing_leg(self, goal, state, here, double now_s)
     @cython.locals(neighbour=Neighbour)
     cdef bint _is_kept_from(self, Vector pad, Vector here, double now_s) except -1

@@ -36,7 +36,7 @@ _PATIENCE_S = 4.0  # in which what counts as settled doubles
 _LOOKOUT_M = 15.0
 _CONTACT_M = 0.7  # a setpoint this far below an aircraft that does not sink is in the ground
 _CONTACT_M_S = 0.4
-_SINK_LAG_M = 1.4  # that it sinks before PX4 has slowed to the rate that it is told
+_SINK_LAG_S = 0.7  # by which PX4's rate of descent follows the one that it is told
 _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
 _COMMITTED_M = 6.0  # from lower down, it does not make way for one that is short of time
 _HELD_UP_S = 4.0
@@ -265,7 +265,8 @@ class Pilot:
         low_s = now_s - max(self._low_at_s, self._stage_at_s)
         settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
         # It slows down in time for ground that is higher than it thinks.
-        speed_m_s = LANDING_M_S + max(height_m - _SINK_LAG_M - SLOW_BELOW_M, 0.0)
+        soon_m = height_m + min(state.velocity_m_s[2], 0.0) * _SINK_LAG_S
+        speed_m_s = LANDING_M_S + max(soon_m - SLOW_BELOW_M, 0.0)
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
             return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))

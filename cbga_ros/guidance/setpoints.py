@@ -24,6 +24,7 @@ from cbga_ros.mission.geometry import (
     capped,
     distance,
     dot,
+    ground_distance_m,
     ground_norm,
     heading,
     minus,
@@ -247,6 +248,8 @@ class SetpointGenerator:
             is_slow = 1.0 < self._achieved_m_s < leg.speed_m_s / 2
             is_held_back = is_slow and dot(self.lead, ahead) > _USUAL_LEAD_M
             asked_m_s, lag_s = self._cruise_m_s * is_held_back, _FORMATION_PACE_S
+        elif leg.line_from is not None and ground_distance_m(leg.line_from, leg.target) < 1.0:
+            return  # to keep to a vertical says nothing of its speed
         if asked_m_s > 0.9 * cruise_m_s:
             self.pace += (min(self._achieved_m_s / asked_m_s, 1.0) - self.pace) * dt_s / lag_s
 

@@ -95,6 +95,17 @@ def test_a_team_waits_for_its_slowest_payload_and_fails_with_any():
     assert outcome.team == ("b", "c") and span_s(outcome) == pytest.approx(9, abs=1)
 
 
+def test_a_member_that_leaves_after_its_own_success_but_before_the_last_is_not_counted():
+    def payload(request):
+        return PayloadResult(after_s=1 if request.uav == "a" else 10)
+
+    flight = Flight(PAIR, [task("lift", 0, 20, agents=2, action="inspect")], payload=payload)
+    flight.until("task_started")
+    flight.wait(8)
+    flight["a"].order(Order.RETURN, "a")
+    assert not flight.land().tasks["lift"].done
+
+
 def test_a_team_whose_members_all_fail_uses_one_attempt():
     tasks = [task("lift", 5, 20, agents=2, action=inspect(attempts=2))]
     flight = Flight(PAIR, tasks, payload=lambda r: JAMMED if r.attempt == 1 else None)

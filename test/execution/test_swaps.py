@@ -156,6 +156,8 @@ def test_a_uav_that_has_been_slow_takes_off_again():
     flight = Flight([uav("a", 0, battery=260, turnaround=20, speed=6)], far)
     flight.until("took_off")
     flight.vehicle("a").motion.max_speed_m_s = 2.0
+    flight.until("swapping")
+    assert flight["a"]._status().speed_m_s < 2.5  # a landing must not make it forget that
     assert all_done(flight.run()) and sorties(flight, "a") == 3
 
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _TAKE_OFF_S = 4.0  # from the decision until it climbs
 _SETTLING_S = 0.2  # beyond an even stop
 _GATHERING_S = 6.0  # teammates close on each other gently, and part again
 _OVERLAP_S = 1.5  # a descent begins while the UAV still brakes
-_TOUCHDOWN_S = 9.0  # PX4 takes over, notices the ground and disarms
+_TOUCHDOWN_S = 8.5  # PX4 takes over, notices the ground and disarms
 _SETTING_OFF_S, _IN_STEP = 2.0, 1.04  # a formation waits for word from all, and for its slowest
 # What a plan keeps in hand.
 WINDOW_MARGIN_S = 2.5
@@ -234,7 +235,12 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
     alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf)
-    return _timing_of(alike, places, transit_m)
+    timing = _IN_USE.get((alike, rules, transit_m))
+    if timing is None:
+        is_flown = rules.leg_margin_s is None
+        timing = FlownTiming(alike, places, transit_m) if is_flown else IdealTiming(alike, places)
+        _IN_USE[alike, rules, transit_m] = timing
+    return timing
 
 
 @functools.lru_cache(maxsize=4096)
@@ -244,13 +250,9 @@ def timing_at(agent: AgentSpec, speed_m_s: float, places: Places) -> Timing:
 
 
 _places_of = functools.lru_cache(maxsize=8)(Places)
-
-
-@functools.lru_cache(maxsize=1024)
-def _timing_of(agent: AgentSpec, places: Places, transit_m: float) -> Timing:
-    if places.rules.leg_margin_s is None:
-        return FlownTiming(agent, places, transit_m)
-    return IdealTiming(agent, places)
+# A cache could forget one that is in use. Its twin would cost a replan more slices, and so a flight
+# would depend on what the process had flown before.
+_IN_USE: WeakValueDictionary[tuple[AgentSpec, Rules, float], Timing] = WeakValueDictionary()
 
 
 def as_flown(rules: Rules) -> Rules:

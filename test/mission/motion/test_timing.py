@@ -81,3 +81,11 @@ def test_a_stated_margin_gives_ideal_legs():
 def test_uavs_that_fly_alike_share_one_timing_although_their_pads_differ(rules):
     pads = [(5.0 * k, 0.0, 0.03 * k) for k in range(10)]
     assert len({timing_of(AgentSpec(f"u{pad}", pad, pad), rules) for pad in pads}) == 1
+
+
+def test_agents_that_fly_alike_share_a_timing_whatever_was_timed_in_between():
+    first, second = (AgentSpec(name, (0, 0, 0), None, 7.25) for name in "ab")
+    timing = timing_of(first, Rules())
+    for separation_m in range(1, 20):
+        timing_of(first, Rules(separation_m=separation_m))
+    assert timing_of(second, Rules()) is timing
