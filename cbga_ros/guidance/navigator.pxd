@@ -13,7 +13,7 @@ cdef class Navigator:
     cdef object _own, _climb_at, _aside, _best, _overpass
     cdef Places _places
     cdef Course _course
-    cdef bint _climbs_round
+    cdef bint _climbs_round, _has_strayed
     cdef double _overpass_ended_s, _blocked_at_s
 
     cpdef double transit_m(self, Vector point) except? -1

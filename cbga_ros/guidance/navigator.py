@@ -32,6 +32,7 @@ class Navigator:
         self._course: Course | None = None
         self._climb_at: Point | None = None
         self._climbs_round = False  # a UAV that stays in the way up
+        self._has_strayed = False  # from the vertical on which it began to climb
         self._aside: Point | None = None
         self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
         self._overpass: tuple[float, float] | None = None  # its height, and when it was chosen
@@ -77,7 +78,7 @@ class Navigator:
             self._climb_at, self._climbs_round = None, False
         else:
             if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
-                self._climb_at = start
+                self._climb_at, self._has_strayed = start, self._climb_at is not None
             self._climbs_round |= self.held_up_s(now_s) > _CLIMB_HELD_UP_S
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         up_m = self._overpass_m(goal, here, neighbours, now_s)
@@ -90,6 +91,9 @@ class Navigator:
         leg = Leg(target, speed_m_s)
         if self._climb_at is not None and up_m is None and not self._climbs_round:
             leg.line_from = at_height(target, here[2])  # the air beside it may not be empty
+        if leg.line_from is not None and self._has_strayed:
+            # A floor above it squeezes it out sideways, from under those that climb ahead.
+            floor_m, least_m = max(min(floor_m, here[2]), places.floor_m), None
         leg.floor_m, leg.ceiling_m = floor_m - _SAG_M, places.ceiling_m + _SAG_M
         leg.carry_on_m, leg.least_m = carry_on_m, least_m
         return leg

@@ -184,8 +184,9 @@ def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
     assert gather_by_a_wall(seed) == []
 
 
-def test_a_uav_that_climbs_behind_others_does_not_wander_off_under_the_transit_height():
-    assert fly_through_trouble(828)[2] == []
+@pytest.mark.parametrize(("seed", "large"), [(828, False), (176, True)])
+def test_one_that_climbs_behind_others_does_not_wander_off_under_the_transit_height(seed, large):
+    assert fly_through_trouble(seed, large=large)[2] == []
 
 
 def test_braking_for_a_limit_is_not_starved_by_a_turn():
