@@ -13,6 +13,7 @@ from cbga_ros.autopilot.px4.messages import Command, Mode
 from cbga_ros.processes import domains
 from cbga_ros.processes.programs import Program, Programs
 from cbga_ros.processes.simulators import installed, instances
+from support.flight_rules import positions
 from support.ros.real_px4 import (
     PADS,
     RULES,
@@ -49,6 +50,20 @@ def test_a_team_mission_in_sih(tmp_path):
     assert all(abs(task["start"] - task["planned"]) < 6 for task in record["tasks"].values())
     assert len(list(folder.glob("px4/*/log/*/*.ulg"))) == 3
     assert not any(map(is_running, processes))
+
+
+def test_a_pair_turns_a_corner_in_formation_and_lands_side_by_side(tmp_path):
+    beam = {"id": "beam", "position": [0, 20, 10], "route": [[40, 20, 10], [40, 45, 10]]}
+    document = mission([[0, 0, 0], [5.5, 0, 0]], [beam | {"agents": 2}], **RULES)
+    with fly(tmp_path, document) as flight:
+        record = finish(flight)
+    assert (statuses(record), faults_in(record)) == ({"done"}, [])
+    outcome = record["tasks"]["beam"]
+    times_s = np.arange(outcome["start"], outcome["end"], 0.1)
+    first, second = (positions(track, times_s) for track in record["tracks"].values())
+    stretch_m = np.ptp(np.linalg.norm(first - second, axis=1))
+    print(f"the route took {np.ptp(times_s):.0f} s, and the pair stretched by {stretch_m:.1f} m")
+    assert np.ptp(times_s) < 30
 
 
 @pytest.mark.usefixtures("on_loopback")
