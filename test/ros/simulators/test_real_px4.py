@@ -52,7 +52,7 @@ def test_a_team_mission_in_sih(tmp_path):
     assert not any(map(is_running, processes))
 
 
-def test_a_pair_turns_a_corner_in_formation_and_lands_side_by_side(tmp_path):
+def test_a_pair_turns_a_corner_in_formation_and_lands_on_close_pads(tmp_path):
     beam = {"id": "beam", "position": [0, 20, 10], "route": [[40, 20, 10], [40, 45, 10]]}
     document = mission([[0, 0, 0], [5.5, 0, 0]], [beam | {"agents": 2}], **RULES)
     with fly(tmp_path, document) as flight:
