@@ -12,6 +12,7 @@ from cbga_ros.mission.geometry import at_height, ground_distance_m
 from cbga_ros.mission.model import Point
 
 _LAND_DRIFT_M = 1.2  # in PX4's Land mode
+_HOVER_M = 0.15  # by which a calm hover wanders
 _SHIFTS_M = (0.5, 1.0, 1.5)  # from the middle of a pad
 _BEARINGS = 12
 _NEARBY_M = 30.0
@@ -38,18 +39,15 @@ class LandingSite:
         """On `wanted`, or beside it if another aircraft has that."""
         parked = [neighbour for neighbour in neighbours if neighbour.parked]
 
-        def margin_m(spot: Point) -> float:
-            gaps_m = (ground_distance_m(spot, n.position) - n.stray_m for n in parked)
-            return min(gaps_m, default=math.inf) - self._places.rules.separation_m
-
         def on_the_ground(spot: Point) -> Point:
             return at_height(spot, self._places.ground_m(spot, spot[2]))
 
         def is_taken(spot: Point) -> bool:
             spot = on_the_ground(spot)
-            return margin_m(spot) < _LAND_DRIFT_M or self._is_reserved(spot) or is_claimed(spot)
+            is_crowded = self._margin_m(spot, parked) < _LAND_DRIFT_M
+            return is_crowded or self._is_reserved(spot) or is_claimed(spot)
 
-        if is_pad and margin_m(spot := self._roomiest_part_of(wanted, parked)) > 0.1:
+        if is_pad and self._margin_m(spot := self._roomiest_part_of(wanted, parked), parked) > 0.1:
             self.spot, self.is_pad, self._beside = spot, True, None
             return
         if not is_pad and not is_taken(wanted):
@@ -59,6 +57,16 @@ class LandingSite:
         if beside is None or ground_distance_m(beside, wanted) > _NEARBY_M or is_taken(beside):
             beside = self._places.free_spot(wanted, here, is_taken, level=True)
         self.spot, self.is_pad, self._beside = on_the_ground(beside), False, beside
+
+    def has_lost_room(self, here: Point, neighbours: Sequence[Neighbour]) -> bool:
+        """Whether it has strayed from the spot into room that a drift in Land mode may need."""
+        parked = [neighbour for neighbour in neighbours if neighbour.parked]
+        best_m = self._margin_m(self.spot, parked) - _HOVER_M
+        return self._margin_m(here, parked) < min(_LAND_DRIFT_M, best_m)
+
+    def _margin_m(self, spot: Point, parked: Sequence[Neighbour]) -> float:
+        gaps_m = (ground_distance_m(spot, n.position) - n.stray_m for n in parked)
+        return min(gaps_m, default=math.inf) - self._places.rules.separation_m
 
     def _is_reserved(self, spot: Point) -> bool:
         """Near another UAV's pad, or where a failsafe or a crash may have brought one down."""

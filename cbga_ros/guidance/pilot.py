@@ -264,6 +264,8 @@ class Pilot:
         error = max(off_spot_m / _SETTLED_M, ground_norm(state.velocity_m_s) / _SETTLED_M_S)
         low_s = now_s - max(self._low_at_s, self._stage_at_s)
         settled = low_s > 0 and error < 1 + low_s / _PATIENCE_S
+        if settled and low_s < _PATIENCE_S:  # PX4 would land it where a gust has left it
+            settled = not site.has_lost_room(here, self._neighbours)
         # It slows down in time for ground that is higher than it thinks.
         soon_m = height_m + min(state.velocity_m_s[2], 0.0) * _SINK_LAG_S
         speed_m_s = LANDING_M_S + max(soon_m - SLOW_BELOW_M, 0.0)

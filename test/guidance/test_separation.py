@@ -203,3 +203,7 @@ def test_a_uav_between_two_neighbours_can_still_sink(wedge_deg):
     chosen_m_s = deflected((0.0, 0.4, -1.4), limits)
     assert chosen_m_s[2] == -1.4
     assert abs(chosen_m_s[0]) * east + chosen_m_s[1] * north <= 0.02
+
+
+def test_px4_is_not_given_a_uav_that_a_gust_is_blowing_towards_a_parked_one():
+    assert fly_through_trouble(1319, large=True)[2] == []
