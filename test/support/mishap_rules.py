@@ -79,14 +79,10 @@ def found_tasks(record):
 
 def action_faults(ordeal, record):
     """A find that became two tasks, or an attempt too many."""
-    last_words = {  # of a UAV that was destroyed before it could tell anyone
-        e.task
-        for e in record.events
-        if e.kind == "task_added"
-        and e.uav in record.lost
-        and e.time_s > record.tracks[e.uav][-1][0] - 0.2
-    }
-    told = (find for find in found_tasks(record) if find.id not in last_words)
+    # A UAV that dies out of range takes its find with it.
+    left = [craft.uav for craft in ordeal.simulation.aircraft.values() if craft.uav]
+    known = {name for uav in left for name in uav.task_states()}
+    told = (find for find in found_tasks(record) if find.id in known)
     for one, other in itertools.combinations(told, 2):
         are_done = record.tasks[one.id].done and record.tasks[other.id].done
         if math.dist(one.position, other.position) < 2 and not are_done:  # as across a gap
