@@ -102,9 +102,9 @@ def test_a_fault_in_the_planner_does_not_stop_the_flight_home(monkeypatch):
     assert "replanning failed" in flight.seen("warning")[0].text
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(8), 402, 403]
-)  # a task replanned twice; a slow UAV's route
+# In 402 a task is replanned twice, and in 403 a slow UAV flies a route. In 1173 a UAV lands with
+# its height 5 m out.
+@pytest.mark.parametrize("seed", [*range(8), 402, 403, 1173])
 def test_random_missions_survive_random_faults(seed):
     assert fly_through_trouble(seed)[2] == []
 

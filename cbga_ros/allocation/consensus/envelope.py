@@ -1,6 +1,6 @@
 """What every swarm message carries, whatever its content.
 
-A message is a frozen dataclass with the name and the fields of its file in `msg/`: arrays are
+A message is a dataclass with the name and the fields of its file in `msg/`: arrays are
 tuples, and nested messages are nested dataclasses.
 """
 
