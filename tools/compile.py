@@ -3,7 +3,9 @@
 Without Cython or a C compiler it says so and ends well, since the package works uncompiled.
 """
 
+import hashlib
 import os
+import re
 import runpy
 import shlex
 import shutil
@@ -22,6 +24,24 @@ DIRECTIVES += ",binding=False"  # or Cython 0.29 evaluates annotations, and fail
 # A fused multiply-add would round differently from Python, and from computers that lack it.
 FLAGS = ["-O2", "-ffp-contract=off", "-fwrapv", "-fPIC", "-shared", "-w"]
 FLAGS += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")
+
+
+def declarations_of(module: str) -> set[Path]:
+    """Its `.pxd` file, and every other that this one draws on."""
+    own = COMPILED["source_of"](module).with_suffix(".pxd")
+    others = re.findall(r"^from (cbga_ros\S+) cimport", own.read_text(), re.MULTILINE)
+    return {own}.union(*map(declarations_of, others))
+
+
+def build_if_changed(module: str, folder: Path) -> None:
+    inputs = [Path(__file__), COMPILED["source_of"](module), *sorted(declarations_of(module))]
+    digest = hashlib.blake2s(b"".join(path.read_bytes() for path in inputs)).hexdigest()
+    stamp = folder / f"{module}{COMPILED['SUFFIX']}.digest"
+    if stamp.exists() and stamp.read_text() == digest:
+        return
+    stamp.unlink(missing_ok=True)
+    build(module, folder)
+    stamp.write_text(digest)
 
 
 def build(module: str, folder: Path) -> None:
@@ -54,7 +74,7 @@ def main(folder: Path) -> None:
     manifest.unlink(missing_ok=True)
     try:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(build, modules, [folder] * len(modules)))
+            list(pool.map(build_if_changed, modules, [folder] * len(modules)))
     except (OSError, subprocess.CalledProcessError) as error:
         why = getattr(error, "stderr", "") or str(error)
         print(f"The planner was not compiled, and will be slower:\n{why[-2000:]}", file=sys.stderr)
