@@ -7,7 +7,8 @@ import math
 import random
 from collections.abc import Sequence
 
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Rules, Task
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task
 from cbga_ros.mission.tasks.hover import Hover
 
 _KITS = ({"camera"}, {"winch"}, {"camera", "radio"}, {"winch", "radio"})

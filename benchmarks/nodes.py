@@ -27,10 +27,10 @@ from rclpy.qos import QoSProfile
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.reading.reader import parse_mission
-from cbga_ros.processes import domains, names
-from cbga_ros.processes.flight_options import FlightOptions
-from cbga_ros.processes.flight_programs import flight_programs
-from cbga_ros.processes.programs import Programs
+from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.flight.options import FlightOptions
+from cbga_ros.processes.flight.programs import flight_programs
+from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.operator.client import Operator
 from cbga_ros.ros.px4 import releases

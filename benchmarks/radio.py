@@ -31,7 +31,7 @@ from cbga_ros.processes.companion.config import Px4Config, RadioConfig
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.profiles import onboard_environment
 from cbga_ros.processes.companion.programs import radio_program
-from cbga_ros.processes.names import BROADCAST_TOPICS
+from cbga_ros.processes.network.names import BROADCAST_TOPICS
 from cbga_ros.ros.conversion import to_ros
 from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.sim.flying import Simulation

@@ -27,13 +27,14 @@ from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, task_states, waypoints
 from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.execution.traffic import Traffic
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import moved
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.geometry import moved
-from cbga_ros.mission.model import AgentSpec, Mission, Point
+from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.clock import MissionClock

@@ -4,7 +4,7 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from cbga_ros.processes.flight_options import command_line, launch_arguments
+from cbga_ros.processes.flight.options import command_line, launch_arguments
 from cbga_ros.ros.launching import check_arguments, run_cbga
 
 

@@ -6,7 +6,7 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 from cbga_ros.ros.launching import check_arguments, run_cbga
 
 

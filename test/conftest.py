@@ -7,7 +7,7 @@ import pytest
 # Ubuntu 22.04's pytest has no `pythonpath` setting.
 sys.path[:0] = [str(folder) for folder in Path(__file__).resolve().parents[:2]]
 
-from cbga_ros.processes import domains
+from cbga_ros.processes.network import domains
 
 
 @pytest.fixture(autouse=True)

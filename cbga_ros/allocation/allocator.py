@@ -30,9 +30,9 @@ from cbga_ros.allocation.consensus.records import (
 from cbga_ros.allocation.consensus.store import OFFER, key_of
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.kernel.timetable import Timetable
-from cbga_ros.allocation.refinement.exchange import RoundExchange
-from cbga_ros.allocation.refinement.rounds import Found, Rounds
 from cbga_ros.allocation.schedule import Schedule
+from cbga_ros.allocation.search.exchange import RoundExchange
+from cbga_ros.allocation.search.rounds import Found, Rounds
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.allocation.task_table import task_table
 from cbga_ros.mission.model import AgentSpec, Rules, Task

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.contests import Rivals
-from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.model import AgentSpec, Task
 
 
 class Booking(NamedTuple):

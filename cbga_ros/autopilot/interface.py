@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 Output_co = TypeVar("Output_co", covariant=True)
 

@@ -15,7 +15,7 @@ from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.processes.companion.interfaces import is_listening
-from cbga_ros.processes.flight_options import (
+from cbga_ros.processes.flight.options import (
     FlightOptions,
     add_flight_options,
     config_file,

@@ -6,12 +6,12 @@ import math
 import sys
 from collections.abc import Callable
 
+from cbga_ros.interchange.importers.assembly import import_mission
+from cbga_ros.interchange.importers.formats.attributes import split_names
+from cbga_ros.interchange.importers.options import ImportOptions
+from cbga_ros.interchange.importers.siting import DEFAULT_ALTITUDE_M
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.importers.assembly import import_mission
-from cbga_ros.mission.importers.formats.attributes import split_names
-from cbga_ros.mission.importers.options import ImportOptions
-from cbga_ros.mission.importers.siting import DEFAULT_ALTITUDE_M
 from cbga_ros.mission.reading.areas import SPACING
 from cbga_ros.mission.reading.entries import POSITIVE_OR_UNLIMITED, SPEED
 from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds, as_number

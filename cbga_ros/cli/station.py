@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.processes.flight_options import port_number
-from cbga_ros.processes.signals import stop_on_signals
+from cbga_ros.processes.children.signals import stop_on_signals
+from cbga_ros.processes.flight.options import port_number
 from cbga_ros.station import address
 
 if TYPE_CHECKING:

@@ -12,13 +12,14 @@ from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.formation import Formation
 from cbga_ros.execution.team import Teammates
 from cbga_ros.execution.traffic import SILENT_S
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import distance_to_segment_m, norm
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import distance_to_segment_m, norm
-from cbga_ros.mission.model import AgentSpec, Point, Progress, Work
+from cbga_ros.mission.model import AgentSpec, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog

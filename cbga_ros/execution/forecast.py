@@ -7,10 +7,11 @@ from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan
 from cbga_ros.execution.actions.retries import passed_over
 from cbga_ros.execution.itinerary import Itinerary, Stay, add_booking
 from cbga_ros.execution.sorties import SortieForecast
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point, Task
+from cbga_ros.mission.model import AgentSpec, Task
 from cbga_ros.mission.motion.timing import as_flown, timing_at
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.clock import MissionClock

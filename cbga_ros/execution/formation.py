@@ -7,8 +7,9 @@ allows, and waits for the one that is farthest behind. Beacons carry the clock a
 import math
 
 from cbga_ros.execution.team import Teammates
-from cbga_ros.mission.geometry import ZERO, dot, heading, minus, scaled
-from cbga_ros.mission.model import Point, Stretch, Trajectory
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ZERO, dot, heading, minus, scaled
+from cbga_ros.mission.model import Stretch, Trajectory
 
 _UNHEARD_S = 0.8  # then it stops, as a teammate whose node has died will
 _ON_PLACE_M, _BEHIND_M = 0.2, 1.2  # readiness falls from all to none between these

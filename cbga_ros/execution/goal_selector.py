@@ -10,11 +10,11 @@ from cbga_ros.execution.active_task import ActiveTask, Activity, job_of
 from cbga_ros.execution.forecast import Forecast
 from cbga_ros.execution.sorties import TURN_MARGIN_S
 from cbga_ros.execution.swap import BatterySwap
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m, moved
 from cbga_ros.guidance.goal import Goal
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import ground_distance_m, moved
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.motion.timing import timing_at
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog

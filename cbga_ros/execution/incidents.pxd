@@ -1,6 +1,6 @@
 cimport cython
 
-from cbga_ros.mission.geometry cimport Vector, distance, moved
+from cbga_ros.geometry.vectors cimport Vector, distance, moved
 from cbga_ros.swarm.peers cimport HeardBeacon, Peers
 
 cdef double _FRESH_S

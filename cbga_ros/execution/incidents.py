@@ -3,9 +3,9 @@
 import math
 
 from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import distance, moved
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import distance, moved
-from cbga_ros.mission.model import Point
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog

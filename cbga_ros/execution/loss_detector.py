@@ -5,7 +5,8 @@ import math
 from cbga_ros.execution.forecast import Forecast
 from cbga_ros.execution.swap import SWAP_GRACE_S
 from cbga_ros.execution.traffic import Traffic
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog

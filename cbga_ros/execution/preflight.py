@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import ground_distance_m
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import checksum

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cbga_ros.allocation.allocator import Allocator
-from cbga_ros.allocation.refinement.replan import Replanner
 from cbga_ros.allocation.schedule import Booking, Schedule
+from cbga_ros.allocation.search.replan import Replanner
 from cbga_ros.execution.forecast import Forecast
 from cbga_ros.execution.situation import situation_of
 from cbga_ros.swarm.events import EventKind, EventLog

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, ground_distance_m, moved, nearest_on_segment
 from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.geometry import at_height, ground_distance_m, moved, nearest_on_segment
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.messages import Beacon
 
 FAILSAFE_S = 1.3  # after its last setpoint, PX4 has begun its failsafe

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from cbga_ros.allocation.schedule import Booking
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Point, Task
+from cbga_ros.mission.model import Task
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import Peer

@@ -3,8 +3,8 @@
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.preflight import Preflight
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.ownship import Ownship
-from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.orders import Order
 

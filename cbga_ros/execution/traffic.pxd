@@ -1,7 +1,7 @@
 cimport cython
 
 from cbga_ros.guidance.neighbour cimport Claim, Neighbour
-from cbga_ros.mission.geometry cimport (
+from cbga_ros.geometry.vectors cimport (
     Vector, at_height, distance, ground_distance_m, minus, moved, norm
 )
 from cbga_ros.swarm.peers cimport HeardBeacon, Peer, Peers

@@ -5,11 +5,8 @@ from collections.abc import Collection
 
 from cbga_ros.allocation.schedule import SharedPlan
 from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
-from cbga_ros.guidance.goal import RightOfWay
-from cbga_ros.guidance.neighbour import DRIFT_M, Claim, Neighbour
-from cbga_ros.mission.airspace.failsafes import Failsafes
-from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
-from cbga_ros.mission.geometry import (
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import (
     ZERO,
     at_height,
     distance,
@@ -18,7 +15,11 @@ from cbga_ros.mission.geometry import (
     moved,
     norm,
 )
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.guidance.goal import RightOfWay
+from cbga_ros.guidance.neighbour import DRIFT_M, Claim, Neighbour
+from cbga_ros.mission.airspace.failsafes import Failsafes
+from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
 from cbga_ros.swarm.peers import Peers
 

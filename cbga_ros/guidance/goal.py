@@ -3,7 +3,8 @@
 import enum
 from typing import NamedTuple
 
-from cbga_ros.mission.model import Point, Stretch
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import Stretch
 
 
 class RightOfWay(enum.IntEnum):

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport ground_norm
+from cbga_ros.geometry.vectors cimport ground_norm
 
 cdef double _TURN_RAD_S, _GAIN_PER_S, _FLYING_M_S
 

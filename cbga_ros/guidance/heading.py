@@ -3,7 +3,7 @@
 import math
 
 from cbga_ros.autopilot.interface import Setpoint, VehicleState
-from cbga_ros.mission.geometry import ground_norm
+from cbga_ros.geometry.vectors import ground_norm
 
 _TURN_RAD_S = math.radians(90)
 _GAIN_PER_S = 3.0

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, ground_distance_m
 from cbga_ros.guidance.neighbour import DRIFT_M, Neighbour
 from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places, ring
 from cbga_ros.mission.checks import PAD_TO_WALL_M
-from cbga_ros.mission.geometry import at_height, ground_distance_m
-from cbga_ros.mission.model import Point
 
 _LAND_DRIFT_M = 1.2  # in PX4's Land mode
 _HOVER_M = 0.15  # by which a calm hover wanders

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, at_height, capped, dot, heading, moved, scaled
+from cbga_ros.geometry.vectors cimport Vector, at_height, capped, dot, heading, moved, scaled
 
 cdef int _SWEEPS
 

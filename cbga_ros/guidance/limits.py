@@ -2,8 +2,8 @@
 
 import math
 
-from cbga_ros.mission.geometry import at_height, capped, dot, heading, moved, scaled
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, capped, dot, heading, moved, scaled
 
 _SWEEPS = 24
 _NEGLIGIBLE_M_S = 0.02

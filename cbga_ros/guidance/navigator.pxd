@@ -4,7 +4,7 @@ from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.passing cimport hovers
 from cbga_ros.guidance.setpoints cimport Leg
 from cbga_ros.mission.airspace.places cimport Places
-from cbga_ros.mission.geometry cimport Vector, at_height, distance, ground_distance_m
+from cbga_ros.geometry.vectors cimport Vector, at_height, distance, ground_distance_m
 from cbga_ros.mission.motion.course cimport Course
 
 @cython.final

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, distance, ground_distance_m
 from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.passing import clear_height_m, hovers
 from cbga_ros.guidance.setpoints import Leg
 from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, TOUCHING_M, Places
-from cbga_ros.mission.geometry import at_height, distance, ground_distance_m
-from cbga_ros.mission.model import Point, Stretch
+from cbga_ros.mission.model import Stretch
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.terrain.ways import clearing
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from cbga_ros.mission.geometry cimport (
+from cbga_ros.geometry.vectors cimport (
     Vector, at_height, distance, nearest_on_segment, padded_distance_m
 )
 

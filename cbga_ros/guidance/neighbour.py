@@ -1,7 +1,7 @@
 """Another aircraft as guidance sees it: the room that it gets, and the place that it claims."""
 
-from cbga_ros.mission.geometry import at_height, distance, nearest_on_segment, padded_distance_m
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, distance, nearest_on_segment, padded_distance_m
 
 DRIFT_M = 5.0  # how far an aircraft in PX4's failsafe may wander
 

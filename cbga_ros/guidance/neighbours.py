@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import Protocol
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.guidance.neighbour import Neighbour
-from cbga_ros.mission.model import Point
 
 
 class Surroundings(Protocol):

@@ -3,7 +3,7 @@ from libc cimport math
 
 from cbga_ros.guidance.limits cimport Limit
 from cbga_ros.guidance.neighbour cimport Neighbour
-from cbga_ros.mission.geometry cimport (
+from cbga_ros.geometry.vectors cimport (
     Vector, at_height, distance, distance_to_segment_m, dot, ground_distance_m, ground_norm,
     heading, minus, moved, norm
 )

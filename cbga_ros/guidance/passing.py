@@ -2,10 +2,8 @@
 
 import math
 
-from cbga_ros.guidance.limits import Limit
-from cbga_ros.guidance.neighbour import Neighbour
-from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.geometry import (
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import (
     ZERO,
     at_height,
     distance,
@@ -18,7 +16,9 @@ from cbga_ros.mission.geometry import (
     moved,
     norm,
 )
-from cbga_ros.mission.model import Point
+from cbga_ros.guidance.limits import Limit
+from cbga_ros.guidance.neighbour import Neighbour
+from cbga_ros.mission.airspace.fence import Airspace
 
 _HOVERING_M_S = 1.0
 _BERTH_M = 1.0  # beyond a neighbour's room, as the limits allow little speed at its edge

@@ -5,7 +5,7 @@ from cbga_ros.guidance.navigator cimport Navigator
 from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.setpoints cimport Leg, SetpointGenerator
 from cbga_ros.guidance.verticals cimport draw_level, is_claimed, is_occupied, passes_beside
-from cbga_ros.mission.geometry cimport (
+from cbga_ros.geometry.vectors cimport (
     Vector, at_height, distance, ground_distance_m, ground_norm, moved, norm
 )
 

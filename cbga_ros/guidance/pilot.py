@@ -5,6 +5,15 @@ import math
 import random
 
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import (
+    at_height,
+    distance,
+    ground_distance_m,
+    ground_norm,
+    moved,
+    norm,
+)
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.heading import HeadingControl
 from cbga_ros.guidance.landing_site import LandingSite
@@ -16,15 +25,6 @@ from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
 from cbga_ros.guidance.stages import Manoeuvre, Stage
 from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, passes_beside
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
-from cbga_ros.mission.geometry import (
-    at_height,
-    distance,
-    ground_distance_m,
-    ground_norm,
-    moved,
-    norm,
-)
-from cbga_ros.mission.model import Point
 
 _HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
 _SLOW_LAND_M = 5.0  # above its home, Land mode sinks faster than this package does: MPC_LAND_ALT2

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ZERO, at_height, dot, heading, minus, moved
 from cbga_ros.guidance.limits import Limit
-from cbga_ros.mission.geometry import ZERO, at_height, dot, heading, minus, moved
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.motion.braking import Braking
 
 LeastHeight = Callable[[Point], float]  # for a UAV above that point

@@ -5,7 +5,7 @@ from cbga_ros.guidance.limits cimport Limit, braking_first, deflected, slowed
 from cbga_ros.guidance.neighbour cimport Neighbour
 from cbga_ros.guidance.passing cimport round_a_group, step_aside
 from cbga_ros.guidance.walls cimport Walls
-from cbga_ros.mission.geometry cimport (
+from cbga_ros.geometry.vectors cimport (
     Vector, at_height, capped, distance, dot, ground_distance_m, ground_norm, heading, minus,
     moved, nearest_on_segment, norm, scaled
 )

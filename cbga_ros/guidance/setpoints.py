@@ -9,14 +9,8 @@ import math
 import random
 
 from cbga_ros.autopilot.interface import Setpoint, VehicleState
-from cbga_ros.guidance.limits import Limit, braking_first, deflected, slowed
-from cbga_ros.guidance.neighbour import Neighbour
-from cbga_ros.guidance.passing import round_a_group, step_aside
-from cbga_ros.guidance.rising_ground import LeastHeight, limits_ahead
-from cbga_ros.guidance.walls import Walls
-from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.places import OVERHEAD_M, WALL_MARGIN_M
-from cbga_ros.mission.geometry import (
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import (
     DOWN,
     UP,
     ZERO,
@@ -33,7 +27,14 @@ from cbga_ros.mission.geometry import (
     norm,
     scaled,
 )
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.guidance.limits import Limit, braking_first, deflected, slowed
+from cbga_ros.guidance.neighbour import Neighbour
+from cbga_ros.guidance.passing import round_a_group, step_aside
+from cbga_ros.guidance.rising_ground import LeastHeight, limits_ahead
+from cbga_ros.guidance.walls import Walls
+from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.places import OVERHEAD_M, WALL_MARGIN_M
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.braking import Braking
 
 _LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from cbga_ros.mission.geometry import dot, minus
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import dot, minus
 
 
 def share_out(stations: Sequence[Point], positions: Sequence[Point]) -> list[Point]:

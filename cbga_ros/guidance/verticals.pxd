@@ -1,7 +1,7 @@
 cimport cython
 
 from cbga_ros.guidance.neighbour cimport Neighbour
-from cbga_ros.mission.geometry cimport Vector, at_height, ground_distance_m
+from cbga_ros.geometry.vectors cimport Vector, at_height, ground_distance_m
 
 cdef double _DRIFT_M
 

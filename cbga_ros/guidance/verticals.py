@@ -1,8 +1,8 @@
 """Who may use the vertical over a pad or a landing spot, and who may sink beside whom."""
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, ground_distance_m
 from cbga_ros.guidance.neighbour import Neighbour
-from cbga_ros.mission.geometry import at_height, ground_distance_m
-from cbga_ros.mission.model import Point
 
 _DRIFT_M = 0.6  # towards each other, of two that began with room between them
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from cbga_ros.guidance.limits cimport Limit
-from cbga_ros.mission.geometry cimport Vector, dot, heading, minus, scaled
+from cbga_ros.geometry.vectors cimport Vector, dot, heading, minus, scaled
 from cbga_ros.mission.motion.braking cimport Braking
 
 cdef double _WALL_SHARE, _TOLERANCE_M_S

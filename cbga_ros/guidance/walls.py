@@ -2,11 +2,11 @@
 
 import math
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.polygons import Edge
+from cbga_ros.geometry.vectors import dot, heading, minus, scaled
 from cbga_ros.guidance.limits import Limit
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.polygons import Edge
-from cbga_ros.mission.geometry import dot, heading, minus, scaled
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.motion.braking import Braking
 
 _WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed

@@ -1,1 +1,1 @@
-"""What is asked: the model, its readers and importers, and the geographic frame. Internal."""
+"""What is asked: the model, its readers, and the geographic frame. Internal."""

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, WALL_MARGIN_M, Places
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.geometry import ground_distance_m
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.visits import numbered_as_stated
 
 PAD_MARGIN_M = 0.5  # beyond the separation

@@ -12,11 +12,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
+from cbga_ros.geometry.points import Point, Polygon
+
 if TYPE_CHECKING:  # it imports NumPy, which is slow
     from cbga_ros.mission.terrain.grid import Terrain
-
-Point = tuple[float, float, float]
-Polygon = tuple[tuple[float, float], ...]
 
 FORMAT_VERSION = 1
 MAX_ID_BYTES = 64  # ids travel as text, in messages that must fit one packet

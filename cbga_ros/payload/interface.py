@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from cbga_ros.mission.model import Device, Point, device_for
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import Device, device_for
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cbga_ros.processes.names import ros_name
+from cbga_ros.processes.network.names import ros_name
 from cbga_ros.results.storage import state_folder
 
 

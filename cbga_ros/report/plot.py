@@ -14,8 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Fence, Mission, Point, Task
+from cbga_ros.mission.model import Fence, Mission, Task
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.results.legs import PlannedLeg, planned_legs
 from cbga_ros.results.plan import Plan, oriented

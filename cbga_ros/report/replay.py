@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from cbga_ros.mission.model import Point, Task
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import Task
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.site import Json, site_data, swath_m

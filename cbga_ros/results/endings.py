@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import AgentSpec
 
 State = Literal["landed", "airborne", "lost"]
 STATES = get_args(State)

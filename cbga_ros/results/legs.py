@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cbga_ros.allocation.schedule import Booking
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import AgentSpec, Mission, Point, Task
+from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.results.plan import Paths, Stop, Stops
 

@@ -5,8 +5,9 @@ import contextlib
 import math
 from collections.abc import Sequence
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission, Point, Task
+from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.visits import visits_by_id, visits_of
 from cbga_ros.results.record import FlightRecord

@@ -12,9 +12,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_AGENTS, MAX_NUMBER
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.fields import ANY_NUMBER, Fields, is_list
 from cbga_ros.mission.reading.mistakes import Mistakes, shown
 from cbga_ros.mission.reading.reader import parse_mission

@@ -2,7 +2,8 @@
 
 import math
 
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import Mission
 from cbga_ros.results.endings import Ending, State
 from cbga_ros.results.outcomes import task_outcomes
 from cbga_ros.results.record import FlightRecord, TrackRow

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cbga_ros.geometry.points import Polygon
+from cbga_ros.geometry.polygons import edges
 from cbga_ros.mission.airspace.detours import Array
-from cbga_ros.mission.airspace.polygons import edges
-from cbga_ros.mission.model import Polygon, Rules
+from cbga_ros.mission.model import Rules
 from cbga_ros.mission.terrain.grid import Terrain
 
 Tracks = Mapping[str, Sequence[Sequence[float]]]

@@ -13,8 +13,8 @@ from rclpy.node import Node
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
-from cbga_ros.processes import domains, names
 from cbga_ros.processes.doctor.survey import AutopilotReport, Query, Sender, Survey, UavReport
+from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases

@@ -12,8 +12,8 @@ from launch.actions import ExecuteProcess, RegisterEventHandler
 from launch.event_handlers import OnProcessStart
 from launch.logging import get_logger
 
-from cbga_ros.processes.launch_arguments import check_names, is_launched_directly
-from cbga_ros.processes.programs import GRACE_S
+from cbga_ros.processes.children.programs import GRACE_S
+from cbga_ros.processes.flight.launch_arguments import check_names, is_launched_directly
 
 _DIED_OF_CTRL_C = re.compile(rf"process has died \[pid \d+, exit code (1|{-signal.SIGINT}),")
 

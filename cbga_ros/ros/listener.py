@@ -13,7 +13,7 @@ from std_msgs.msg import String
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.msg import UavState
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.conversion import from_ros, ros_type
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.session import latched

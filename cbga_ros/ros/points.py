@@ -5,7 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import Point as RosPoint
 
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 
 def or_nan(value: float | None) -> float:

@@ -11,11 +11,12 @@ from geometry_msgs.msg import Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission, Point, in_parts
+from cbga_ros.mission.model import Mission, in_parts
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.visits import with_visits
-from cbga_ros.processes.names import FRAME
+from cbga_ros.processes.network.names import FRAME
 from cbga_ros.ros.points import from_ros_point, to_ros_point
 from cbga_ros.swarm.events import Event, EventKind
 

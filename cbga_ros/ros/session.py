@@ -13,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.processes.children.signals import Stop, stop_on_signals
 
 NO_LOG_FILE = ("--ros-args", "--disable-external-lib-logs")  # or each command would leave one
 _STOP_LATENCY_S = 0.2

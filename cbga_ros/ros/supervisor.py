@@ -17,18 +17,18 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.processes import domains, names
 from cbga_ros.processes import px4_namespaces as external
-from cbga_ros.processes.airborne import Airborne
-from cbga_ros.processes.aircraft_track import AircraftTrack
-from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
+from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.flight_options import FlightOptions
-from cbga_ros.processes.flight_programs import FlightPrograms, flight_programs
-from cbga_ros.processes.node_monitor import SILENCE_LIMIT_S, NodeMonitor
-from cbga_ros.processes.programs import Programs
-from cbga_ros.processes.record_clock import RecordClock
-from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.processes.flight.node_monitor import SILENCE_LIMIT_S, NodeMonitor
+from cbga_ros.processes.flight.options import FlightOptions
+from cbga_ros.processes.flight.programs import FlightPrograms, flight_programs
+from cbga_ros.processes.network import domains, names
+from cbga_ros.processes.recording.airborne import Airborne
+from cbga_ros.processes.recording.aircraft_track import AircraftTrack
+from cbga_ros.processes.recording.checkpoint import Checkpoint, new_flight_folder, save_safely
+from cbga_ros.processes.recording.record_clock import RecordClock
 from cbga_ros.results.narration import describe
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder

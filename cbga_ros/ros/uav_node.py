@@ -15,8 +15,8 @@ from cbga_ros.execution.snapshot import Snapshot
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.payload.stand_in import StandIn
-from cbga_ros.processes import domains, names
-from cbga_ros.processes.signals import Stop
+from cbga_ros.processes.children.signals import Stop
+from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.polling import mute_publishers_events
 from cbga_ros.ros.px4.link import HAS_ACKS, Px4Link
 from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving

@@ -14,8 +14,8 @@ from visualization_msgs.msg import MarkerArray
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
-from cbga_ros.processes import names
-from cbga_ros.processes.signals import Stop
+from cbga_ros.processes.children.signals import Stop
+from cbga_ros.processes.network import names
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.scene import Scene

@@ -12,8 +12,8 @@ from typing import Generic, Protocol, TypeVar
 
 from cbga_ros.allocation.consensus.envelope import Envelope
 from cbga_ros.allocation.consensus.wire import wire_bytes
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Point
 
 
 class Enveloped(Protocol):

@@ -12,7 +12,7 @@ from aiohttp import web
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_FILE_BYTES
-from cbga_ros.processes.signals import Stop
+from cbga_ros.processes.children.signals import Stop
 from cbga_ros.station.draw.folder import MissionFolder
 from cbga_ros.station.guard import add_headers, why_refused
 from cbga_ros.station.routes import Routes

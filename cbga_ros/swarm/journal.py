@@ -7,8 +7,8 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Point
 from cbga_ros.swarm.durable import replace_durably
 from cbga_ros.swarm.messages import Fact
 

@@ -11,7 +11,7 @@ import operator
 from dataclasses import dataclass, fields
 
 from cbga_ros.allocation.consensus.envelope import Envelope
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 
 class Phase(enum.IntEnum):

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, norm
+from cbga_ros.geometry.vectors cimport Vector, norm
 
 @cython.final
 cdef class Peer:

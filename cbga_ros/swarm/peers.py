@@ -3,8 +3,8 @@
 import math
 from collections.abc import Container
 
-from cbga_ros.mission.geometry import norm
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import norm
 from cbga_ros.swarm.messages import Beacon, Phase, Status
 
 CONTACT_S = 6.0  # a peer heard within this time, by any relay, can be told of a new plan

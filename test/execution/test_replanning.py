@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from cbga_ros.allocation.refinement.replan import Replanner
+from cbga_ros.allocation.search.replan import Replanner
 from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.execution.replanning import Replanning
 from cbga_ros.mission.model import AgentSpec

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from cbga_ros.processes import domains
+from cbga_ros.processes.network import domains
 from support.swarm import FOR_EVER, PAIR, Flight, mission, task
 
 pytestmark = pytest.mark.usefixtures("ros_domain")

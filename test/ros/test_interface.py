@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from cbga_ros.processes.flight_options import launch_arguments
+from cbga_ros.processes.flight.options import launch_arguments
 from cbga_ros.swarm.messages import Phase
 from support.swarm import ROOT
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from cbga_ros.processes import domains
+from cbga_ros.processes.network import domains
 from support.swarm import (
     CBGA,
     FOR_EVER,

@@ -3,9 +3,9 @@
 import itertools
 import json
 
+from cbga_ros.interchange.importers.assembly import import_mission
+from cbga_ros.interchange.importers.options import ImportOptions
 from cbga_ros.mission.geo import to_geo
-from cbga_ros.mission.importers.assembly import import_mission
-from cbga_ros.mission.importers.options import ImportOptions
 from cbga_ros.mission.model import GeoPoint
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.writer import mission_document, task_document

@@ -6,7 +6,7 @@ tuples, and nested messages are nested dataclasses.
 
 from dataclasses import dataclass
 
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 PROTOCOL_VERSION = 6
 MAX_MESSAGE_BYTES = 1400  # as serialised, so that no message is split into IP fragments

@@ -17,7 +17,8 @@ from cbga_ros.allocation.consensus.messages import (
 from cbga_ros.allocation.consensus.records import page_bytes, paginate
 from cbga_ros.allocation.consensus.store import BUCKET_COUNT, Key, Store
 from cbga_ros.allocation.consensus.wire import wire_bytes
-from cbga_ros.mission.model import MAX_ID_BYTES, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import MAX_ID_BYTES
 
 _BUSY_BYTES_PER_S = 8000.0
 _CALM_BYTES_PER_S = 1200.0  # for repeats, once there is agreement

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, distance
+from cbga_ros.geometry.vectors cimport Vector, distance
 
 @cython.final
 cdef class Inbox:

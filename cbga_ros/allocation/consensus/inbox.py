@@ -4,8 +4,8 @@ import math
 from collections import deque
 
 from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
-from cbga_ros.mission.geometry import distance
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import distance
 
 _RANGE_TOLERANCE_M = 0.001  # positions travel as float32
 _MAX_REPORTED = 1000  # garbled sender names must not fill the memory or the log

@@ -7,7 +7,7 @@ whole. So the order in which they arrive does not matter.
 from dataclasses import dataclass
 
 from cbga_ros.allocation.consensus.envelope import Envelope
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

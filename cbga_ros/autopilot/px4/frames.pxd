@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, minus, moved
+from cbga_ros.geometry.vectors cimport Vector, minus, moved
 
 @cython.final
 cdef class LocalFrame:

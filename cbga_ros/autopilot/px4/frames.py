@@ -3,9 +3,10 @@
 import math
 
 from cbga_ros.autopilot.px4.messages import Ned
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import minus, moved
 from cbga_ros.mission.geo import to_geo, to_local
-from cbga_ros.mission.geometry import minus, moved
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.mission.model import GeoPoint
 
 _BASELINE_M = 100.0
 

@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from cbga_ros.autopilot.px4.frames cimport LocalFrame
-from cbga_ros.mission.geometry cimport ground_distance_m, moved
+from cbga_ros.geometry.vectors cimport ground_distance_m, moved
 
 @cython.final
 cdef class Locator:

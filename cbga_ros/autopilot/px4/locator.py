@@ -4,8 +4,9 @@ import math
 
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import VehicleLocalPosition
-from cbga_ros.mission.geometry import ground_distance_m, moved
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m, moved
+from cbga_ros.mission.model import GeoPoint
 
 STALE_AFTER_S = 1.0
 _ON_PAD_M = 3.0

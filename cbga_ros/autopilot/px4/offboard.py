@@ -7,7 +7,8 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode, Result, mode_name
 from cbga_ros.autopilot.px4.payload import Px4Payload
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import GeoPoint
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
 BATTERY_STALE_AFTER_S = 10.0

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.autopilot.px4.messages import Command, Result
-from cbga_ros.mission.geometry import heading, moved
-from cbga_ros.mission.model import Device, Point, device_for
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import heading, moved
+from cbga_ros.mission.model import Device, device_for
 from cbga_ros.payload.interface import PayloadRequest, Report
 
 RETRY_S = 1.0

@@ -11,8 +11,8 @@ from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
-from cbga_ros.processes import names
 from cbga_ros.processes.companion.config import DEFAULT_BATTERY_RESERVE, Companion, Px4Config
+from cbga_ros.processes.network import names
 
 _AUTOPILOT_COMPONENT = 1
 _MAVLINK_TYPES = {int: 6, float: 9}  # MAV_PARAM_TYPE_INT32 and _REAL32

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cbga_ros.mission.airspace.places import VERTICAL_MARGIN_M, Places
-from cbga_ros.mission.geometry import (
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import (
     at_height,
     distance_to_segment_m,
     dot,
@@ -17,7 +17,8 @@ from cbga_ros.mission.geometry import (
     nearest_on_segment,
     padded_distance_m,
 )
-from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+from cbga_ros.mission.airspace.places import VERTICAL_MARGIN_M, Places
+from cbga_ros.mission.model import AgentSpec, Rules, Task
 
 # For a task, its rivals. With each, the seconds from that rival's end until another team can start.
 Rivals = Mapping[str, Mapping[str, float]]

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.model import Polygon
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Polygon
 
 Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.checks import reachable_points
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.mission.model import Mission
 
 _HEIGHT_ERROR_M = 1.5  # between two aircraft, and under a ceiling
 _USUAL_TOP_M = 120.0  # above the ground. With no ceiling, levels are not stacked beyond it

@@ -7,8 +7,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.model import Fence, Point, Polygon
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Point, Polygon
+from cbga_ros.mission.model import Fence
 
 if TYPE_CHECKING:
     from cbga_ros.mission.airspace.detours import Array, Detours

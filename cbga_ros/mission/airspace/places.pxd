@@ -1,6 +1,6 @@
 cimport cython
 
-from cbga_ros.mission.geometry cimport Vector, at_height, ground_distance_m, heading, moved
+from cbga_ros.geometry.vectors cimport Vector, at_height, ground_distance_m, heading, moved
 
 cdef double _CLEAR_M
 

@@ -4,9 +4,10 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from cbga_ros.geometry.points import Point, Polygon
+from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.geometry import at_height, ground_distance_m, heading, moved
-from cbga_ros.mission.model import AgentSpec, Point, Polygon, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Rules, Task
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 # And this much more above and below: heights err most, and a failsafe climbs or sinks at once.

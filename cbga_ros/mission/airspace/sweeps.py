@@ -8,8 +8,9 @@ from typing import Any
 
 from shapely import affinity, geometry, ops
 
-from cbga_ros.mission.airspace.polygons import Ground
-from cbga_ros.mission.model import Fence, Polygon
+from cbga_ros.geometry.points import Polygon
+from cbga_ros.geometry.polygons import Ground
+from cbga_ros.mission.model import Fence
 
 Pass = tuple[Ground, ...]
 Shape = Any  # of shapely

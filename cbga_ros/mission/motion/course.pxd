@@ -1,6 +1,6 @@
 cimport cython
 
-from cbga_ros.mission.geometry cimport Vector, distance, distance_to_segment_m, minus
+from cbga_ros.geometry.vectors cimport Vector, distance, distance_to_segment_m, minus
 from cbga_ros.mission.motion.braking cimport Braking
 
 @cython.final

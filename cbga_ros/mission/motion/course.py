@@ -3,8 +3,9 @@
 import itertools
 from collections.abc import Sequence
 
-from cbga_ros.mission.geometry import distance, distance_to_segment_m, minus
-from cbga_ros.mission.model import AgentSpec, Point, Stretch
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import distance, distance_to_segment_m, minus
+from cbga_ros.mission.model import AgentSpec, Stretch
 from cbga_ros.mission.motion.braking import Braking
 from cbga_ros.mission.motion.kinematics import SpeedProfile
 

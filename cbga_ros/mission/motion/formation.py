@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cbga_ros.mission.geometry import ZERO, capped, heading, minus, moved, scaled
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ZERO, capped, heading, minus, moved, scaled
+from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.braking import Braking
 from cbga_ros.mission.motion.course import Course
 

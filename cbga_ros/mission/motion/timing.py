@@ -11,6 +11,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, minus
 from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.airspace.places import (
     LANDING_M_S,
@@ -19,8 +21,7 @@ from cbga_ros.mission.airspace.places import (
     SLOW_BELOW_M,
     Places,
 )
-from cbga_ros.mission.geometry import at_height, minus
-from cbga_ros.mission.model import AgentSpec, Point, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
 from cbga_ros.mission.terrain.climbs import over_the_ground

@@ -5,9 +5,10 @@ import math
 from collections.abc import Container
 from dataclasses import replace
 
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Polygon
 from cbga_ros.mission import limits
-from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Polygon, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Task
 from cbga_ros.mission.reading.fields import Bounds, Fields
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 from cbga_ros.mission.reading.positions import NOWHERE, PositionReader

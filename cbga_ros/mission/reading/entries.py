@@ -6,8 +6,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission import limits
-from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Point, Repeat, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec, Repeat, Task
 from cbga_ros.mission.reading.actions import read_action
 from cbga_ros.mission.reading.areas import read_area
 from cbga_ros.mission.reading.fields import (

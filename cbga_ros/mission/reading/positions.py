@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from cbga_ros.mission.airspace import polygons
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.limits import MAX_DISTANCE_M, MAX_FENCE_POINTS, MAX_HEIGHT_M
-from cbga_ros.mission.model import GeoPoint, Point, Polygon
+from cbga_ros.mission.model import GeoPoint
 from cbga_ros.mission.reading.fields import (
     ANY_NUMBER,
     LATITUDE,

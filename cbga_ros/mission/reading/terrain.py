@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission import limits
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.reading.fields import Bounds, Fields, read_number
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.positions import PositionReader

@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from cbga_ros.mission.model import AgentSpec, Fence, Point, Polygon, RouteTiming, Task, Work
+from cbga_ros.geometry.points import Point, Polygon
+from cbga_ros.mission.model import AgentSpec, Fence, RouteTiming, Task, Work
 from cbga_ros.mission.tasks.parts import as_parts, piece_for_m
 from cbga_ros.mission.tasks.route import Route, following
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from cbga_ros.mission.model import AgentSpec, Point, Progress, RouteTiming, Stretch, Task, Work
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import AgentSpec, Progress, RouteTiming, Stretch, Task, Work
 
 _HOLDING_M_S = 3.0
 

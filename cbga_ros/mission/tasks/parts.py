@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cbga_ros.mission.geometry import ground_distance_m
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.model import AgentSpec, Task
 
 PART_SUFFIX_BYTES = len("/9999of9999")

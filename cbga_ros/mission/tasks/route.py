@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from cbga_ros.mission.geometry import ground_distance_m, minus, moved
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m, minus, moved
 from cbga_ros.mission.model import (
     MAX_ID_BYTES,
     AgentSpec,
     Device,
     Fence,
-    Point,
     Progress,
     RouteTiming,
     Task,

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ZERO, at_height
 from cbga_ros.mission.airspace.places import LOWEST_HOVER_M, TOUCHING_M, ring
-from cbga_ros.mission.geometry import ZERO, at_height
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.mission.terrain.ways import sampled
 

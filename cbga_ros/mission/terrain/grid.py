@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.limits import MAX_HEIGHT_M, MAX_TERRAIN_CELLS
-from cbga_ros.mission.model import Point
 
 Pair = tuple[float, float]  # east and north
 Box = tuple[float, float, float, float]  # west, south, east and north

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
-from cbga_ros.mission.airspace import polygons
-from cbga_ros.mission.model import Polygon
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Polygon
 from cbga_ros.mission.terrain.grid import Terrain, axes_over_m, usual_step_m
 
 _MOST_CORNERS = 400

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cbga_ros.mission.airspace import polygons
+from cbga_ros.geometry import polygons
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.mission.terrain.ways import sampled
 

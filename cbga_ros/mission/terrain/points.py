@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.detours import Array
-from cbga_ros.mission.model import Point
 from cbga_ros.mission.terrain.grid import (
     USUAL_CELLS,
     Terrain,

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from cbga_ros.processes.children.identity import parent_and_start, peer_of
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.identity import parent_and_start, peer_of
 
 _PATIENCE_S = 20.0  # while the bridge starts
 _MAX_BYTES = 4096

@@ -11,13 +11,13 @@ import sys
 import time
 from pathlib import Path
 
-from cbga_ros.processes import domains
 from cbga_ros.processes.bridge.control import Health, ask
+from cbga_ros.processes.children.identity import parent_and_start
 from cbga_ros.processes.companion.config import Companion, Px4Config, RadioConfig, load_companion
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.profiles import onboard_environment
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.identity import parent_and_start
+from cbga_ros.processes.network import domains
 from cbga_ros.results.storage import state_folder
 
 VARIABLE = "CBGA_BRIDGE"  # the companion file, in a shell that `cbga env` has set up

@@ -1,6 +1,6 @@
 """What passes the channel to a radio process, besides topics and calls under their own names."""
 
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 
 ANSWER = "answer"  # with the serial of its call
 HELLO = "hello"  # a UAV's id, and whether it offers its displays

@@ -5,9 +5,9 @@ import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
-from cbga_ros.processes import fast_dds, names
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
+from cbga_ros.processes.network import fast_dds, names
 
 _XMLNS = "http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles"
 _GROUP = "239.255.0.1"

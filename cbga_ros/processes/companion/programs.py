@@ -8,10 +8,10 @@ from pathlib import Path
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import mission_document
+from cbga_ros.processes.children.programs import Program
 from cbga_ros.processes.companion.config import Companion, Px4Config
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.profiles import agent_environment, onboard_environment
-from cbga_ros.processes.programs import Program
 from cbga_ros.processes.simulators.installed import NO_AGENT, find_agent
 
 

@@ -12,16 +12,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.processes.checkpoint import new_flight_folder
+from cbga_ros.processes.children.identity import peer_of
+from cbga_ros.processes.children.keeper import Keeper
+from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.companion.agent_ports import AgentPorts
 from cbga_ros.processes.companion.config import Companion
 from cbga_ros.processes.companion.interfaces import find_interface
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.identity import peer_of
-from cbga_ros.processes.keeper import Keeper
-from cbga_ros.processes.programs import Programs
-from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.processes.recording.checkpoint import new_flight_folder
 
 _TICK_S = 0.2
 _BAD_INPUT = 2

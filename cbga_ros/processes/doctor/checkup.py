@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.geometry import ground_distance_m
 from cbga_ros.mission.model import Mission
-from cbga_ros.processes import domains
 from cbga_ros.processes.bridge.starting import (
     bridge_environment,
     hold_bridge,
@@ -30,6 +29,7 @@ from cbga_ros.processes.doctor.findings import (
     uav_finding,
 )
 from cbga_ros.processes.doctor.survey import Query, Survey, survey
+from cbga_ros.processes.network import domains
 from cbga_ros.processes.simulators.installed import AGENT_NAMES
 from cbga_ros.processes.state import default_journal
 from cbga_ros.swarm.loading.store import MissionStore

@@ -10,7 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import GeoPoint
 from cbga_ros.processes.errors import SwarmError
 
 

@@ -13,8 +13,8 @@ from cbga_ros.autopilot.px4 import parameters as px4
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.processes import names
-from cbga_ros.processes.programs import Program
+from cbga_ros.processes.children.programs import Program
+from cbga_ros.processes.network import names
 from cbga_ros.processes.simulators.installed import Installed
 from cbga_ros.processes.simulators.instances import MAVLINK_PORT_BASE
 from cbga_ros.sim.vehicle.motion import DRAG_PER_S, drag_per_s

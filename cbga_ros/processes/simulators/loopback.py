@@ -6,7 +6,7 @@ as Jazzy's nodes do even when their discovery range is LOCALHOST.
 
 from pathlib import Path
 
-from cbga_ros.processes.fast_dds import profile_variables
+from cbga_ros.processes.network.fast_dds import profile_variables
 
 _PROFILE = """\
 <?xml version="1.0" encoding="UTF-8"?>

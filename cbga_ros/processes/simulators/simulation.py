@@ -15,8 +15,8 @@ from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, to_geo
 from cbga_ros.mission.model import Mission
-from cbga_ros.processes import names
-from cbga_ros.processes.programs import Program
+from cbga_ros.processes.children.programs import Program
+from cbga_ros.processes.network import names
 from cbga_ros.processes.simulators import instances, world
 from cbga_ros.processes.simulators.firmware import Firmware
 from cbga_ros.processes.simulators.installed import Installed, find

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.parsers import expat
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, EARTH_RADIUS_M
-from cbga_ros.mission.model import GeoPoint, Mission, Point
-from cbga_ros.processes import names
+from cbga_ros.mission.model import GeoPoint, Mission
+from cbga_ros.processes.network import names
 
 NAME = "mission"
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY_2 = 6378137.0, 6.69437999014e-3

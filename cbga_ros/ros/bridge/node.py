@@ -11,16 +11,16 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbga_ros.processes import domains
 from cbga_ros.processes.bridge.control import Control
 from cbga_ros.processes.bridge.starting import identity_of
+from cbga_ros.processes.children.keeper import Keeper
+from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.companion import labels
 from cbga_ros.processes.companion.channel import Channel
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.programs import radio_program
-from cbga_ros.processes.keeper import Keeper
-from cbga_ros.processes.programs import Programs
-from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.processes.network import domains
 from cbga_ros.ros.bridge.calls import RemoteServices
 from cbga_ros.ros.companion import relayed as relayed
 from cbga_ros.ros.companion.displays import WANT_EVERY_S, DisplaySink, write_wishes

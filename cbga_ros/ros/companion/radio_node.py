@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from cbga_ros.processes import names
+from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.companion import arp_queue, labels, profiles
 from cbga_ros.processes.companion.backlog import Backlog
 from cbga_ros.processes.companion.channel import Channel
@@ -20,7 +20,7 @@ from cbga_ros.processes.companion.interfaces import (
     is_listening,
     why_off_the_radio,
 )
-from cbga_ros.processes.signals import Stop, stop_on_signals
+from cbga_ros.processes.network import names
 from cbga_ros.radio.outbox import Outbox
 from cbga_ros.ros.companion.open_carrier import OpenCarrier
 from cbga_ros.ros.companion.sealed_carrier import SealedCarrier

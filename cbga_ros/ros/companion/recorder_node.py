@@ -10,10 +10,10 @@ from rclpy.qos import QoSProfile
 
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.processes.checkpoint import Checkpoint, new_flight_folder, save_safely
+from cbga_ros.processes.children.signals import Stop
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.own_part import OwnPart
-from cbga_ros.processes.signals import Stop
+from cbga_ros.processes.recording.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.results.narration import where_saved
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.points import from_ros_point

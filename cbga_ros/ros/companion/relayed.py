@@ -7,7 +7,7 @@ from nav_msgs.msg import Path
 from rclpy.qos import QoSProfile
 
 from cbga_ros.msg import Event, UavState
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.service_types import SERVICES
 from cbga_ros.ros.session import best_effort, latched

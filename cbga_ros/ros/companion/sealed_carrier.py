@@ -6,8 +6,8 @@ import time
 
 from rclpy.node import Node
 
-from cbga_ros.processes import names
 from cbga_ros.processes.companion.labels import HEALTH, WANT
+from cbga_ros.processes.network import names
 from cbga_ros.radio.packing import Labelled, Unpacker, pack
 from cbga_ros.radio.seal import OVERHEAD_BYTES, Refusal, Seal
 from cbga_ros.ros.companion.sealed_topic import SealedTopic

@@ -5,7 +5,7 @@ import struct
 from rclpy.node import Node
 
 from cbga_ros.msg import Sealed
-from cbga_ros.processes.names import SEALED_TOPIC
+from cbga_ros.processes.network.names import SEALED_TOPIC
 from cbga_ros.radio.seal import counter_of
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.session import best_effort

@@ -8,8 +8,8 @@ from typing import Any
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from cbga_ros.processes import domains, names
 from cbga_ros.processes.bridge.starting import hold_inherited_bridge
+from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.service_types import NO_ANSWER, SERVICES
 
 PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10

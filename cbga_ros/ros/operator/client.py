@@ -11,9 +11,9 @@ from typing import Any
 from rclpy.node import Node
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.processes import domains, names
 from cbga_ros.processes.bridge.starting import hold_inherited_bridge
 from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls, nobody_answers
 from cbga_ros.ros.operator.delivery import RELAY_S, Delivery, OrderBroadcast
 from cbga_ros.ros.operator.status import merge_status

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls
 from cbga_ros.srv import GetStatus, Submit
 

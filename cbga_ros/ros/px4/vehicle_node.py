@@ -10,7 +10,7 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.msg import UavState
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.clock import Pacer

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.service_types import REQUESTS, SERVICES
 
 Answer = TypeVar("Answer")

@@ -6,7 +6,7 @@ from rclpy.node import Node
 
 from cbga_ros.agent import SwarmMessage
 from cbga_ros.allocation.consensus.messages import Bids
-from cbga_ros.processes.names import BROADCAST_TOPICS
+from cbga_ros.processes.network.names import BROADCAST_TOPICS
 from cbga_ros.ros.conversion import from_ros, ros_type, to_ros
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.session import best_effort

@@ -10,9 +10,9 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from cbga_ros.execution.snapshot import PeerView, Snapshot
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 from cbga_ros.msg import UavState
-from cbga_ros.processes.names import FRAME
+from cbga_ros.processes.network.names import FRAME
 from cbga_ros.results.narration import describe
 from cbga_ros.ros.conversion import ros_type, to_ros
 from cbga_ros.ros.points import or_nan, to_ros_point

@@ -11,7 +11,7 @@ from cbga_ros.agent import Agent
 from cbga_ros.execution.snapshot import PeerView
 from cbga_ros.mission.errors import InputError
 from cbga_ros.msg import Peer
-from cbga_ros.processes import names
+from cbga_ros.processes.network import names
 from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.service_types import REQUESTS, SERVICES
 from cbga_ros.ros.session import surviving

@@ -4,7 +4,7 @@ import math
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.messages import Result
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 Answers = list[tuple[Result, int]]  # each with the component that it is for
 

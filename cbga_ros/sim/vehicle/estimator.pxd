@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from cbga_ros.autopilot.px4.frames cimport LocalFrame
-from cbga_ros.mission.geometry cimport Vector, moved, scaled
+from cbga_ros.geometry.vectors cimport Vector, moved, scaled
 
 @cython.final
 cdef class Estimator:

@@ -5,9 +5,10 @@ import random
 
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import VehicleLocalPosition
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import moved, scaled
 from cbga_ros.mission.geo import to_geo
-from cbga_ros.mission.geometry import moved, scaled
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.mission.model import GeoPoint
 
 # Largest errors, as seen in PX4's simulators.
 GNSS_ERROR_M = 0.15

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from cbga_ros.autopilot.px4.messages import Mode
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 STILL: Point = (0.0, 0.0, 0.0)
 LAND_SPEED_M_S = 0.7  # MPC_LAND_SPEED, below MPC_LAND_ALT2

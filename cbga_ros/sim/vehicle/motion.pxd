@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.mission.geometry cimport Vector, ground_norm
+from cbga_ros.geometry.vectors cimport Vector, ground_norm
 
 cdef double XY_P, XY_VEL_P, XY_VEL_I, XY_VEL_D, Z_P, Z_VEL_P, Z_VEL_I, YAW_P, MAX_TURN_RAD_S
 cdef double GRAVITY_M_S2, TILT_LAG_S, YAW_DRIFT_RAD_S

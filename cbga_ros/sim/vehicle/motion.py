@@ -3,8 +3,9 @@
 import math
 
 from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, raised_limits
-from cbga_ros.mission.geometry import ground_norm
-from cbga_ros.mission.model import AgentSpec, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_norm
+from cbga_ros.mission.model import AgentSpec
 
 # PX4's defaults: MPC_XY_P, MPC_XY_VEL_{P,I,D}_ACC, MPC_Z_P, MPC_Z_VEL_{P,I}_ACC, and its limits.
 XY_P, XY_VEL_P, XY_VEL_I, XY_VEL_D = 0.95, 1.8, 0.4, 0.2

@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from cbga_ros.autopilot.px4.frames cimport LocalFrame
-from cbga_ros.mission.geometry cimport Vector, ground_distance_m, ground_norm, minus, moved, norm
+from cbga_ros.geometry.vectors cimport Vector, ground_distance_m, ground_norm, minus, moved, norm
 from cbga_ros.sim.vehicle.commander cimport Commander
 from cbga_ros.sim.vehicle.estimator cimport Estimator
 from cbga_ros.sim.vehicle.motion cimport Motion

@@ -6,8 +6,9 @@ import random
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode
-from cbga_ros.mission.geometry import ground_distance_m, ground_norm, minus, moved, norm
-from cbga_ros.mission.model import GeoPoint, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import ground_distance_m, ground_norm, minus, moved, norm
+from cbga_ros.mission.model import GeoPoint
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.results.tracks import STRIKE_M_S
 from cbga_ros.sim.vehicle.commander import Commander

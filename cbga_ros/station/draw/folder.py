@@ -15,7 +15,7 @@ from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.reader import parse_mission_text
 from cbga_ros.mission.reading.text import read_bytes, read_text
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 from cbga_ros.report.site import Json
 from cbga_ros.station.draw import documents
 

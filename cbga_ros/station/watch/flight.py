@@ -7,7 +7,8 @@ import secrets
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from cbga_ros.mission.model import Mission, Point
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import Mission
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.site import Json
 from cbga_ros.station.watch.sentences import fact_sentence, phase_sentence

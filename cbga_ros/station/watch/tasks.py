@@ -6,8 +6,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Mission, Point, Task
+from cbga_ros.mission.model import Mission, Task
 from cbga_ros.report.site import Json, parts_data, site_data
 from cbga_ros.station.shading import offer_shading
 from cbga_ros.station.watch.uav import WatchedUav

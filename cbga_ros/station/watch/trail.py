@@ -2,7 +2,7 @@
 
 import math
 
-from cbga_ros.mission.model import Point
+from cbga_ros.geometry.points import Point
 
 _STEP_M = 1.0
 _DETOUR_M = 0.15  # that a straight line may save; about a metre aside over the longest

@@ -1,7 +1,7 @@
 import pytest
 
 from cbga_ros.cli.main import main
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 
 # Its mission is missing, so each command ends before it starts anything.
 COMPANION = "id: a\nmission: absent.yaml\nradio: {network: 127.0.0.0/8}\n"

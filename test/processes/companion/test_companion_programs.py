@@ -12,11 +12,11 @@ from cbga_ros.cli.main import main
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.writer import fingerprint
+from cbga_ros.processes.children.programs import GRACE_S
 from cbga_ros.processes.companion.config import Px4Config, load_companion
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
-from cbga_ros.processes.flight_options import config_file
-from cbga_ros.processes.programs import GRACE_S
+from cbga_ros.processes.flight.options import config_file
 
 COMPANION = load_companion(config_file("companion.yaml"))
 

@@ -6,7 +6,7 @@ import pytest
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.companion import config
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig, load_companion
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 from cbga_ros.radio.key import create_key
 
 LEAST = "id: a\nmission: m.yaml\nradio: {network: 10.0.0.0/24}\n"

@@ -9,7 +9,7 @@ from cbga_ros.processes.companion.config import Px4Config, load_companion
 from cbga_ros.processes.doctor import checkup
 from cbga_ros.processes.doctor.findings import swarm_findings, uav_finding
 from cbga_ros.processes.doctor.survey import AutopilotReport, Sender, Survey, UavReport
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 
 COMPANION = load_companion(config_file("companion.yaml"))
 MISSION = COMPANION.load_mission()

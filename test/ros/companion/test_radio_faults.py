@@ -10,7 +10,7 @@ import pytest
 from cbga_ros.processes.companion.arp_queue import MEND
 from cbga_ros.processes.companion.config import RadioConfig
 from cbga_ros.processes.companion.environment import CompanionEnvironment
-from cbga_ros.processes.flight_options import config_file
+from cbga_ros.processes.flight.options import config_file
 from support.ros.companions import ORIGIN, Computer
 from support.ros.network import NETWORK, Network, limit_send_buffers
 from support.swarm import mission, until

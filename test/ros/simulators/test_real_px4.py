@@ -10,8 +10,8 @@ import pytest
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.messages import Command, Mode
-from cbga_ros.processes import domains
-from cbga_ros.processes.programs import Program, Programs
+from cbga_ros.processes.children.programs import Program, Programs
+from cbga_ros.processes.network import domains
 from cbga_ros.processes.simulators import installed, instances
 from support.flight_rules import positions
 from support.ros.real_px4 import (

@@ -8,7 +8,7 @@ import pytest
 from cbga_ros import PayloadResult, parse_mission
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.execution.settings import FlightSettings
-from cbga_ros.processes.signals import Stop
+from cbga_ros.processes.children.signals import Stop
 from cbga_ros.station import address
 from cbga_ros.station.draw.folder import MissionFolder
 from cbga_ros.station.server import Station, serve

@@ -1,0 +1,1 @@
+"""Points, vectors and polygons in the fleet frame. They know no mission. Internal."""

@@ -1,0 +1,1 @@
+"""Starts other programs, keeps them running, and ends them."""

@@ -1,0 +1,1 @@
+"""What `cbga fly` and `swarm.launch.py` share: their options, programs and watch on the nodes."""

@@ -1,0 +1,1 @@
+"""DDS domains and settings, and names on the ROS graph."""

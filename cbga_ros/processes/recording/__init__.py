@@ -1,0 +1,1 @@
+"""Builds a flight's record from what its nodes and aircraft say."""

@@ -1,0 +1,60 @@
+"""One aircraft's track for the record: by its node's word, and by PX4's while the node has none."""
+
+import math
+
+from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.locator import Locator
+from cbga_ros.geometry.points import Point
+from cbga_ros.mission.model import AgentSpec, GeoPoint
+from cbga_ros.results.recorder import Recorder
+
+_SILENT_S = 0.4  # a node speaks ten times a second
+_COMING_DOWN = (px4.Mode.RETURN, px4.Mode.LAND, px4.Mode.DESCEND, px4.Mode.OFFBOARD)
+_UNHEARD_S = 10.0
+
+
+class AircraftTrack:
+    """Feeds a recorder. `now_s` is real time."""
+
+    def __init__(self, agent: AgentSpec, origin: GeoPoint | None, recorder: Recorder) -> None:
+        self._uav, self._recorder = agent.id, recorder
+        self._locator = Locator(origin, agent.position)
+        self._status: px4.VehicleStatus | None = None
+        self._status_s = -math.inf
+        self._stamp_s = math.nan  # PX4's, of its last position
+        self._node_s = (math.nan, math.nan)  # the time and that stamp at the node's last word
+
+    @property
+    def is_armed(self) -> bool:
+        """By PX4's last word."""
+        return self._status is not None and self._status.armed
+
+    def hear_node(self, time_s: float, position: Point | None) -> None:
+        """Take in a state of the node, at that time of the record."""
+        self._node_s = time_s, self._stamp_s
+        if position is not None:
+            self._recorder.add_position(self._uav, time_s, position, self._locator.heading_rad)
+
+    def hear_autopilot(self, message: px4.Telemetry, now_s: float) -> None:
+        """Take in PX4's own word."""
+        locator, armed = self._locator, self._status.armed if self._status else None
+        if isinstance(message, px4.VehicleStatus):
+            self._status, self._status_s = message, now_s
+            is_located = not locator.problem(now_s)
+            self._recorder.note_aircraft(self._uav, armed=message.armed, is_located=is_located)
+        elif isinstance(message, px4.VehicleLocalPosition):
+            locator.update(message, armed, now_s)
+            self._stamp_s = message.timestamp * 1e-6
+            if math.isnan(self._node_s[1]) and not math.isnan(self._node_s[0]):
+                # The node fell silent before PX4 was first heard.
+                self._node_s = self._node_s[0], self._stamp_s
+            silent_s = self._stamp_s - self._node_s[1]
+            if armed and silent_s > _SILENT_S and not locator.problem(now_s):
+                time_s = self._node_s[0] + silent_s
+                self._recorder.add_position(self._uav, time_s, locator.position, message.heading)
+
+    def is_coming_down(self, now_s: float) -> bool:
+        """Whether it flies in a mode that ends on the ground, with no pilot to see to that."""
+        status = self._status
+        is_heard = now_s - self._status_s < _UNHEARD_S
+        return bool(status and status.armed and status.nav_state in _COMING_DOWN and is_heard)

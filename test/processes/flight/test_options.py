@@ -1,0 +1,48 @@
+import argparse
+from pathlib import Path
+
+import pytest
+
+from cbga_ros.cli import fly
+from cbga_ros.mission.errors import InputError
+from cbga_ros.processes.flight.options import (
+    FlightOptions,
+    command_line,
+    launch_arguments,
+    read_flight_options,
+)
+
+
+def launched(**given):
+    defaults = {name: default for name, (default, _) in launch_arguments().items()}
+    parser = argparse.ArgumentParser()
+    fly.configure(parser)
+    return read_flight_options(parser.parse_args(command_line(defaults | given)))
+
+
+def test_launch_and_fly_have_the_same_defaults():
+    assert launched() == FlightOptions()
+
+
+def test_launch_arguments_mean_what_the_options_do():
+    options = launched(mission="~/a b.yaml", vehicle="gazebo", gui="False", rviz="true", speed="2")
+    assert options == FlightOptions(
+        mission=Path.home() / "a b.yaml", vehicle="gazebo", gui=False, rviz=True, speed=2.0
+    )
+
+
+def test_a_launch_can_start_the_station():
+    assert launched(station="true", station_port="9000") == FlightOptions(
+        station=True, station_port=9000
+    )
+
+
+def test_a_switch_is_true_or_false():
+    with pytest.raises(InputError, match="auto_start: expected true or false"):
+        launched(auto_start="later")
+
+
+def test_a_choice_for_another_vehicle_is_not_dropped_in_silence():
+    (warning,) = launched(world="windy").warnings()
+    assert warning == "world is ignored: it is for the vehicle gazebo, not builtin"
+    assert launched(world="windy", vehicle="gazebo", speed="2").warnings() == []
