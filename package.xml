@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>cbga_ros</name>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <description>Leaderless task allocation and flight for PX4 swarms</description>
   <maintainer email="maintainers@example.org">The cbga_ros maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -29,6 +29,7 @@
   <exec_depend>python3-cryptography</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-psutil</exec_depend>
   <exec_depend>python3-rasterio</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

@@ -1,11 +1,11 @@
 """The swarm key and its file. No message here quotes what a file holds."""
 
-import os
 import re
 import secrets
 import zlib
 from pathlib import Path
 
+from cbga_ros.files import OWNER_ONLY, create_file
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.text import KEY_PREFIX
 
@@ -18,19 +18,12 @@ _OTHERS = 0o077
 def create_key(path: Path) -> None:
     """Write a new key that only its owner can read. Raises InputError if the file exists."""
     key = secrets.token_bytes(_KEY_BYTES)
+    line = f"{KEY_PREFIX}{key.hex()}-{zlib.crc32(key):08x}\n"
     try:
-        handle = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        create_file(path, line.encode(), mode=OWNER_ONLY)
     except FileExistsError:
         raise InputError(f"{path}: exists, and is never overwritten; name a new file") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    try:
-        with os.fdopen(handle, "w") as file:
-            file.write(f"{KEY_PREFIX}{key.hex()}-{zlib.crc32(key):08x}\n")
-            file.flush()
-            os.fsync(handle)
-    except OSError as error:
-        path.unlink()
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 
+from cbga_ros.files import OWNER_ONLY, create_file
 from cbga_ros.mission.errors import InputError
 from cbga_ros.results.storage import state_folder
 
@@ -26,8 +27,7 @@ def station_token() -> str:
     with contextlib.suppress(OSError):  # a read-only home is no reason to fail
         path.parent.mkdir(parents=True, exist_ok=True)
         path.unlink(missing_ok=True)
-        with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-            file.write(fresh)
+        create_file(path, fresh.encode(), mode=OWNER_ONLY)
     return fresh
 
 

@@ -7,9 +7,9 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
+from cbga_ros.files import replace_file
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.swarm.durable import replace_durably
 from cbga_ros.swarm.messages import Fact
 
 _VERSION = 1
@@ -94,7 +94,7 @@ class Journal:
         document = {"version": _VERSION, **self._owner, **vars(state), "facts": facts}
         if state.swap_due_s is None:
             del document["swap_due_s"]
-        replace_durably(self.path, json.dumps(document))
+        replace_file(self.path, json.dumps(document).encode())
 
 
 def _read(document: dict[str, Any]) -> JournalState:

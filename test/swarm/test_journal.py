@@ -31,7 +31,7 @@ def test_version_1_is_read_and_written(path):
 
 def test_a_power_cut_while_writing_leaves_the_last_journal(path):
     path.write_text(VERSION_1)
-    path.with_name("journal.json.draft").write_text(VERSION_1[:40])
+    path.with_name(".0123456789abcdef.draft").write_text(VERSION_1[:40])
     assert Journal(path, 5, "a").recovered == MEMORY
 
 

@@ -138,11 +138,11 @@ def test_one_that_missed_it_keeps_its_mission_until_it_has_landed_and_then_follo
 
 def test_one_that_cannot_store_it_says_so_and_stays_grounded_until_it_can(tmp_path):
     field, mission = Field(tmp_path, "ab"), job("ab", 2)
-    (tmp_path / "b.mission.json.draft").mkdir()
+    (tmp_path / "b.mission.json").mkdir()
     assert field.load(mission) == {"a": True, "b": False}
     field.wait(10)
     assert "cannot store the mission" in field.uavs["b"].exchange.problem
-    (tmp_path / "b.mission.json.draft").rmdir()
+    (tmp_path / "b.mission.json").rmdir()
     assert field.load(mission) == {"a": True, "b": True}
     assert not field.uavs["b"].exchange.problem
 

@@ -1,10 +1,10 @@
 """The environment that puts a ROS program on board, or on the radio."""
 
-import os
 import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
+from cbga_ros.files import replace_file
 from cbga_ros.processes.companion.config import Px4Config, RadioConfig
 from cbga_ros.processes.flight.options import config_file
 from cbga_ros.processes.network import fast_dds, names
@@ -48,10 +48,8 @@ def uav_discovery_port(domain: int) -> int:
 
 def _written(text: bytes, folder: Path) -> Path:
     path = folder.resolve() / f"radio-{zlib.crc32(text):08x}.xml"
-    draft = path.with_suffix(f".{os.getpid()}")
     folder.mkdir(parents=True, exist_ok=True)
-    draft.write_bytes(text)
-    draft.replace(path)
+    replace_file(path, text)  # another command may be reading it
     return path
 
 

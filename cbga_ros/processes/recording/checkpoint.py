@@ -1,12 +1,13 @@
 """Keeps a flight's record on disk while it grows, so that a kill or a power cut leaves one."""
 
 import contextlib
-import os
+import json
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+from cbga_ros.files import replace_file
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.results.record import FlightRecord
@@ -29,11 +30,12 @@ def new_flight_folder() -> Path:
 
 
 def save_safely(record: FlightRecord, path: Path) -> Path:
-    """Leaves the old record or the new, whenever it is interrupted."""
-    draft = record.save(path.with_suffix(".draft"))
-    with draft.open("rb") as file:
-        os.fsync(file.fileno())
-    return draft.replace(path)
+    """Save a record so that an interruption leaves the old one or the new. Raises InputError."""
+    try:
+        replace_file(path, f"{json.dumps(record.to_dict())}\n".encode())
+    except OSError as error:
+        raise InputError(f"{path}: cannot save the record: {error.strerror}") from error
+    return path
 
 
 class Checkpoint:
@@ -47,6 +49,6 @@ class Checkpoint:
         """Save the record if that is due."""
         started_s = time.monotonic()
         if started_s >= self._due_s:
-            with contextlib.suppress(InputError, OSError):  # a full disk must not end a flight
+            with contextlib.suppress(InputError):  # a full disk must not end a flight
                 save_safely(self._record_so_far(), self._path)
             self._due_s = started_s + max(EVERY_S, (time.monotonic() - started_s) / _BUSY_SHARE)

@@ -5,10 +5,9 @@ import hashlib
 import json
 import os
 import re
-import secrets
-import shutil
 from pathlib import Path
 
+from cbga_ros.files import create_file, replace_file
 from cbga_ros.mission.errors import InputError, MissionError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.document import parse_document
@@ -91,7 +90,10 @@ class MissionFolder:
                 raise WouldReplace(f"{question} Replace it?", revision)
         data = text.encode(errors="backslashreplace")
         try:
-            _replace(path, data) if exists else _create(path, data)
+            if exists:
+                replace_file(path, data)
+            else:
+                create_file(path, data)
         except OSError as error:
             raise InputError(f"{name} cannot be written: {error.strerror}") from None
         return {"name": name, "source": text, "revision": _revision(data)}
@@ -143,26 +145,3 @@ def _terrain_path(document: Json, folder: Path) -> Path | None:
 
 def _revision(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def _create(path: Path, data: bytes) -> None:
-    with path.open("xb") as file:
-        try:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        except OSError:
-            path.unlink()
-            raise
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """A full disk leaves the old file whole."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.saving")
-    _create(draft, data)
-    try:
-        with contextlib.suppress(OSError):  # a memory card has no modes
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -5,11 +5,11 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from cbga_ros.files import replace_file
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.swarm.durable import replace_durably
 from cbga_ros.swarm.loading.messages import Edition
 from cbga_ros.swarm.loading.transfer import edition_of, pack_mission, unpack_mission
 
@@ -90,6 +90,6 @@ class MissionStore:
         }
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            replace_durably(self.path, json.dumps(document))
+            replace_file(self.path, json.dumps(document).encode())
         except OSError as error:
             raise InputError(f"{self.path}: cannot store the mission: {error.strerror}") from error
