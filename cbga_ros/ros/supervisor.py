@@ -17,10 +17,10 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.processes import px4_namespaces as external
 from cbga_ros.processes.children.programs import Programs
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.errors import SwarmError
+from cbga_ros.processes.flight import px4_namespaces as external
 from cbga_ros.processes.flight.node_monitor import SILENCE_LIMIT_S, NodeMonitor
 from cbga_ros.processes.flight.options import FlightOptions
 from cbga_ros.processes.flight.programs import FlightPrograms, flight_programs
