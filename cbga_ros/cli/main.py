@@ -16,6 +16,8 @@ COMMANDS = {
     "plan": ("plan", "let the agents bid and agree from their start positions"),
     "simulate": ("simulate", "fly a mission in virtual time, without ROS"),
     "fly": ("fly", "fly a mission on ROS 2, one node per UAV"),
+    "score": ("score", "judge anybody's plan by every rule of its mission"),
+    "generate": ("generate", "print a random mission"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight's records into one HTML page"),
     "station": ("station", "draw, simulate, watch and command a swarm in the browser"),
