@@ -46,7 +46,7 @@ Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes
 
 
 def job_of(booking: Booking, facts: FactLog) -> int:
-    """Equal only for the same task, team, direction and attempt."""
+    """A checksum that is equal only for the same task, team, direction and attempt."""
     direction = [""] * booking.is_backwards
     return checksum(booking.task, *booking.team, *direction, *facts.edition(booking.task))
 
@@ -123,12 +123,20 @@ class ActiveTask:
             self._work = self.task.begin(self._team, self.station, self._reach_m, self._flyable)
             self._report(now_s, EventKind.TASK_STARTED)
             if self.task.action:
-                part = self.task, self._own.spec.id, self.booking.team, self.job, self.work_s
-                self.attempt = Attempt(*part, self._clock, self._facts, self._events)
+                self.attempt = Attempt(
+                    task=self.task,
+                    me=self._own.spec.id,
+                    team=self.booking.team,
+                    job=self.job,
+                    work_s=self.work_s,
+                    clock=self._clock,
+                    facts=self._facts,
+                    events=self._events,
+                )
         return self._go_on_working(self._work, state.position, now_s)
 
     def note_obstacle(self, uav: str, now_s: float) -> None:
-        """Guidance is held up by that UAV."""
+        """Note that another UAV holds this one up, and report the wait."""
         if self._aside is None:
             self.obstacle = uav
             self._wait_for(f"{uav} to make room", now_s)
@@ -147,7 +155,7 @@ class ActiveTask:
             self._report(now_s, EventKind.TASK_INTERRUPTED, why)
 
     def _choose_station(self, here: Point) -> None:
-        """Members agree on this once they hear each other, as they must before they can start."""
+        """Share out the stations. Members agree once they hear each other, which a start needs."""
         team, me, peers = self.booking.team, self._own.spec.id, self._peers.by_id
         positions = [here if uav == me else peers[uav].status.position for uav in team]
         self.station = share_out(self._stations, positions)[team.index(me)]
@@ -209,7 +217,7 @@ class ActiveTask:
     def _place_to_await_its_turn(
         self, here: Point, forecast: Forecast, now_s: float
     ) -> Point | None:
-        """Beside the station, for as long as another team has that place first."""
+        """Where to wait while another team has the task's place first; None if none has."""
         earlier, places = forecast.turn_after(self.task.id), self._places
         if not earlier:
             self._aside = None
@@ -235,7 +243,10 @@ class ActiveTask:
     def _ways_of_the_held_up(
         self, earlier: list[Booking], now_s: float
     ) -> list[tuple[Point, Point]]:
-        """Beside a wall, a UAV that waits for its turn may block the only way in of those first."""
+        """The lines to their goals of the UAVs that go first, but stand still nearby.
+
+        Beside a wall, a UAV that waits for its turn may block their only way in.
+        """
         tasks = {booking.task for booking in earlier}
         return [
             (heard.beacon.status.position, heard.beacon.goal)
@@ -248,7 +259,7 @@ class ActiveTask:
         ]
 
     def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
-        """Once it has settled, a gust must not cost it a short window."""
+        """Whether the UAV has arrived. It then has more leeway, so that a gust costs no window."""
         off_m = math.dist(here, self.station)
         settled = off_m < _ARRIVED_M and math.hypot(*velocity_m_s) <= _ARRIVED_M_S
         # A station that the ground or the fence has moved leaves less room for error.
@@ -287,7 +298,7 @@ class ActiveTask:
         task, mates, time_s = self.task, self._mates, self._clock.at(now_s)
         start_s, worked_until_s = mates.span_s(self.own_start_s, time_s)
         ends_s = start_s + task.duration_s
-        if task.length_m:
+        if task.travels:
             ends_s = -math.inf if self.formation and self.formation.has_arrived else math.inf
         if self.attempt and self.attempt.succeeded_at_s is None:
             ends_s = math.inf

@@ -33,9 +33,8 @@ class Formation:
         self._stepped_at_s = self._moved_at_s = now_s
         self._clock_s = 0.0
         self._behind_m = self._slipping_m_s = 0.0
-        self.progress_s = (
-            0.0  # where the aircraft is by that clock, which the others keep level with
-        )
+        # Where the aircraft is by that clock, which the others keep level with.
+        self.progress_s = 0.0
         self.readiness = 0.0  # the rate that this member could keep
         self.is_done = False  # all have reached the end
 

@@ -42,7 +42,7 @@ class Snapshot:
 
 
 def task_states(facts: FactLog, bookings: Iterable[Booking]) -> dict[str, str]:
-    """A task in parts is done only once all of them are."""
+    """The state of each task, by id. A task in parts is done only once all of them are."""
     states = {booking.task: "booked" for booking in bookings}
     states |= dict.fromkeys(facts.cancelled, "cancelled")
     states |= dict.fromkeys(facts.done, "done")
@@ -65,15 +65,15 @@ def waypoints(
 
 
 def peer_view(peer: Peer, now_s: float) -> PeerView:
-    """The last word of one UAV."""
+    """What was last heard of one UAV, and how long ago."""
     status, age_s = peer.status, now_s - peer.heard_at_s
     battery = status.battery_fraction if status.battery_fraction >= 0 else None
     return PeerView(
-        status.uav,
-        Phase(status.phase),
-        status.task,
-        status.position,
-        battery,
-        age_s,
-        peer.presumed_lost,
+        uav=status.uav,
+        phase=Phase(status.phase),
+        task=status.task,
+        position=status.position,
+        battery_fraction=battery,
+        heard_ago_s=age_s,
+        presumed_lost=peer.presumed_lost,
     )

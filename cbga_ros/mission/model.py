@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 from cbga_ros.geometry.points import Point, Polygon
 
@@ -157,6 +157,8 @@ class Repeat:
 @dataclass(frozen=True)
 class Task(abc.ABC):
     """What every kind of task has, and what each must answer. The kinds are in `tasks/`."""
+
+    travels: ClassVar[bool] = False  # whether the work is flown along a line, and not at one place
 
     id: str
     position: Point

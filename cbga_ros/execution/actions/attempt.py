@@ -39,13 +39,19 @@ class Attempt:
         name, parameters = task.action.name, json.loads(task.action.parameters)
         number = len(facts.failures.get(task.id, ())) + 1
         self.request = PayloadRequest(
-            me, task.id, name, parameters, team, number, work_s, task.points
+            uav=me,
+            task=task.id,
+            action=name,
+            parameters=parameters,
+            team=team,
+            attempt=number,
+            duration_s=work_s,
+            points=task.points,
         )
-        has_route = len(task.points) > 1
-        self.holds_the_route = has_route and name in _BEFORE_THE_ROUTE
-        self._awaits_the_route = has_route and name in _AFTER_THE_ROUTE
+        self.holds_the_route = task.travels and name in _BEFORE_THE_ROUTE
+        self._awaits_the_route = task.travels and name in _AFTER_THE_ROUTE
         self._is_own_payload = task.action.device is Device.PAYLOAD
-        self.ends_the_task = self._is_own_payload and not has_route  # whatever the duration
+        self.ends_the_task = self._is_own_payload and not task.travels  # whatever the duration
         self._began_s: float | None = None  # local times, as mission time may step forward
         self._flown_s: float | None = None
         self._progress_end_s: float | None = None

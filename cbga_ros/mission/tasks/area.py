@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 class Area(Task):
     """The kind of a task that has the key `area`. Its `position` is its first corner."""
 
+    travels = True
+
     boundary: Polygon = ()
     holes: tuple[Polygon, ...] = ()
     height_m: float = 0.0  # above the ground

@@ -53,6 +53,8 @@ def following(terrain: Terrain | None, corners_agl: Sequence[Point]) -> tuple[Po
 class Route(Task):
     """The kind of a task that has the key `route`."""
 
+    travels = True
+
     route: tuple[Point, ...] = ()  # after `position`
     speed_m_s: float = 0.0  # 0: each UAV's own, as in an area; else `for_fleet` fills it in
     reversible: bool = False
