@@ -8,7 +8,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from cbga_ros.autopilot.px4 import messages as px4
@@ -19,6 +18,7 @@ from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.link import Px4Listener
+from cbga_ros.ros.service_clients import ServiceClients
 from cbga_ros.ros.session import best_effort, quiet_node, ros_context
 from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.srv import GetStatus
@@ -64,14 +64,13 @@ class _Autopilot:
 class _Probe:
     def __init__(self, node: Node, query: Query) -> None:
         self._node, self._query = node, query
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(node)
+        self._clients = ServiceClients(node)
         self._inlets = [
             Polled(node, ros_type(kind), TOPICS[kind], best_effort(100)) for kind in (Beacon, News)
         ]
         self._releases: dict[str, str] = {}
         self._autopilots: dict[str, _Autopilot] = {}
-        self._clients: dict[str, Any] = {}
+        self._asked: set[str] = set()
         self._calls: list[tuple[str, Any]] = []
         self._answered: set[str] = set()
         self._survey = Survey(domains.current_domain())
@@ -84,7 +83,7 @@ class _Probe:
                 if now_s - started_s >= _LEAST_S and self._is_complete():
                     break
                 self._look()
-            self._executor.spin_once(timeout_sec=0.05)
+            self._clients.take_answer(timeout_s=0.05)
             self._listen()
         for namespace, autopilot in self._autopilots.items():
             self._survey.autopilots[namespace] = autopilot.report(self._releases[namespace])
@@ -97,12 +96,11 @@ class _Probe:
         self._releases |= releases.autopilots(filter(node.count_publishers, topics))
         for namespace in self._releases.keys() - self._autopilots.keys():
             self._autopilots[namespace] = _Autopilot(node, namespace, self._query)
-        for name, types in node.get_service_names_and_types():
-            if "cbga_ros/srv/GetStatus" in types and name not in self._clients:
-                self._clients[name] = node.create_client(GetStatus, name)
-        for name, client in self._clients.items():
-            if client.service_is_ready():
-                self._calls.append((name, client.call_async(GetStatus.Request())))
+        self._asked |= self._clients.discovered()
+        for uav in self._asked:
+            if self._clients.connect(uav, "status"):
+                future = self._clients.client(uav, "status").call_async(GetStatus.Request())
+                self._calls.append((uav, future))
 
     def _listen(self) -> None:
         for autopilot in self._autopilots.values():
@@ -122,7 +120,7 @@ class _Probe:
             self._survey.uavs[state.uav] = UavReport(state.phase, state.problem, hears, known)
 
     def _limit_s(self) -> float:
-        is_owed = self._clients.keys() - self._answered or self._survey.unanswered
+        is_owed = self._asked - self._answered or self._survey.unanswered
         return _PATIENCE_S if is_owed else _MOST_S
 
     def _is_complete(self) -> bool:
@@ -132,7 +130,7 @@ class _Probe:
             bool(self._autopilots or survey.uavs or not query.expects_something)
             and bool(self._autopilots or not query.px4_namespace)
             and all(autopilot.has_spoken() for autopilot in self._autopilots.values())
-            and self._clients.keys() <= self._answered
+            and self._asked <= self._answered
             and expected <= survey.uavs.keys()
         )
 

@@ -5,12 +5,12 @@ import os
 import time
 from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from cbga_ros.processes.bridge.starting import hold_inherited_bridge
 from cbga_ros.processes.network import domains, names
-from cbga_ros.ros.service_types import NO_ANSWER, SERVICES
+from cbga_ros.ros.service_clients import ServiceClients
+from cbga_ros.ros.service_types import NO_ANSWER
 
 PATIENCE_S = 20.0  # for the first answer; on a lossy radio, discovery alone can take 10
 SETTLE_S = 1.0  # for DDS to discover a UAV that no other has heard of
@@ -23,23 +23,17 @@ class Calls:
     """Service calls, by ROS name, that never block: a silent UAV holds up no other."""
 
     def __init__(self, node: Node, via: str) -> None:
-        self._node, self._via = node, via
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(node)
-        self._clients: dict[str, Any] = {}
+        self._clients, self._via = ServiceClients(node), via
         self._open: dict[str, tuple[float, list[Any]]] = {}  # when next to send, and the futures
 
     def discovered(self) -> set[str]:
         """The UAVs that DDS knows of. With `via`, that one at most."""
-        services = self._node.get_service_names_and_types()
-        found = {
-            name.split("/")[-2] for name, types in services if "cbga_ros/srv/GetStatus" in types
-        }
+        found = self._clients.discovered()
         return found & {names.ros_name(self._via)} if self._via else found
 
     def connect(self, uav: str, service: str) -> bool:
-        """Whether it can be called yet. Connecting early saves seconds on a lossy radio."""
-        return bool(self._client(uav, service).service_is_ready())
+        """Begin to connect to a service, and return whether it can be called yet."""
+        return self._clients.connect(uav, service)
 
     def attempt(self, uav: str, service: str, request: Any) -> Any:
         """The response if it has come. Otherwise None, after sending the request if that is due."""
@@ -50,7 +44,7 @@ class Calls:
                 self._open[name] = now_s + _POLL_S, []
                 return future.result()
         if now_s >= due_s and self.connect(uav, service):
-            future = self._client(uav, service).call_async(request)
+            future = self._clients.client(uav, service).call_async(request)
             self._open[name] = now_s + _REPEAT_S, [*futures, future]
         return None
 
@@ -60,13 +54,7 @@ class Calls:
 
     def wait(self) -> None:
         """For an answer, or for a moment."""
-        self._executor.spin_once(timeout_sec=_SPIN_S)
-
-    def _client(self, uav: str, service: str) -> Any:
-        name = names.service(uav, service)
-        if name not in self._clients:
-            self._clients[name] = self._node.create_client(SERVICES[service], name)
-        return self._clients[name]
+        self._clients.take_answer(timeout_s=_SPIN_S)
 
 
 def nobody_answers(via: str = "") -> str:

@@ -20,7 +20,7 @@ from cbga_ros.ros.operator.client import operator_node
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.service_types import NO_ANSWER
 from cbga_ros.ros.session import best_effort, quiet_node
-from cbga_ros.ros.station.clients import Clients
+from cbga_ros.ros.station.calls import StationCalls
 from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.ros.uav.services import BRIEF
 from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
@@ -45,30 +45,30 @@ class RosLink:
     def __init__(self, node: Node) -> None:
         kinds: tuple[type[Beacon | News], ...] = (Beacon, News)
         self._inlets = {k: Polled(node, ros_type(k), TOPICS[k], best_effort(_QUEUE)) for k in kinds}
-        self._node, self._clients = node, Clients(node)
+        self._node, self._calls = node, StationCalls(node)
         self._transfers = itertools.count()
         self._advice, self._advise_at_s = "No UAV is heard.", -math.inf
 
     def receive(self) -> list[Beacon | News]:
-        self._clients.take_answers()
+        self._calls.take_answers()
         return [from_ros(kind, m) for kind, inlet in self._inlets.items() for m in inlet.take()]
 
     def connect(self, uav: str, service: str) -> bool:
-        return self._clients.connect(uav, service)
+        return self._calls.connect(uav, service)
 
     def submit(self, uav: str, service: str, subject: str) -> Call[Submission]:
         request = Submit.Request(subject=subject.encode(errors="replace").decode())
-        return self._clients.call(uav, service, request, _submission)
+        return self._calls.call(uav, service, request, _submission)
 
     def status(self, uav: str, receipt: str, *, with_tasks: bool) -> Call[StatusReport]:
         request = GetStatus.Request(receipt=receipt if with_tasks else receipt + BRIEF)
-        return self._clients.call(uav, "status", request, _status_report)
+        return self._calls.call(uav, "status", request, _status_report)
 
     def incidents(self, uav: str) -> Call[Sequence[str]]:
-        return self._clients.call(uav, "incidents", GetIncidents.Request(), lambda r: r.incidents)
+        return self._calls.call(uav, "incidents", GetIncidents.Request(), lambda r: r.incidents)
 
     def added(self, uav: str, first: int) -> Call[Sequence[str]]:
-        return self._clients.call(uav, "added", GetAdded.Request(first=first), lambda r: r.tasks)
+        return self._calls.call(uav, "added", GetAdded.Request(first=first), lambda r: r.tasks)
 
     def fetch(self) -> Mission:
         with self._transfer_node() as node:
