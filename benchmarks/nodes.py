@@ -21,6 +21,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+import psutil
 from px4_msgs.msg import TrajectorySetpoint
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -62,6 +63,11 @@ def mission_document(uavs: int, tasks: int, seconds: float, rng: random.Random) 
     }
 
 
+def cpu_s(pid: int) -> float:
+    times = psutil.Process(pid).cpu_times()
+    return times.user + times.system
+
+
 @dataclass
 class Probe:
     """Watches one node from outside."""
@@ -85,9 +91,8 @@ class Probe:
             self.sent_s = math.nan
 
     def sample(self, time_s: float) -> None:
-        stat = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
-        cpu_s = (int(stat[11]) + int(stat[12])) / os.sysconf("SC_CLK_TCK")
-        self.samples.append((time_s, cpu_s, int(stat[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6))
+        memory_mb = psutil.Process(self.pid).memory_info().rss / 1e6
+        self.samples.append((time_s, cpu_s(self.pid), memory_mb))
 
     def between(self, from_s: float, to_s: float) -> tuple[float, float, float]:
         """The share of a core, and the memory at the start and at the end."""
@@ -164,10 +169,11 @@ def main() -> None:
     print(f"{replans} new plans offered; {len(gaps_s)} setpoints")
     print(f"99.9 % of gaps are within {gaps_s[-len(gaps_s) // 1000][0]:.3f} s. The longest:")
     print(", ".join(f"{gap_s:.3f} s at {time_s:.0f} s" for gap_s, time_s in gaps_s[:-6:-1]))
-    for name, span in (("replanning", (TROUBLE_S[0], CRUISE_S)), ("cruise", (CRUISE_S, seconds))):
-        shares, firsts, lasts = zip(
-            *(p.between(*span) for p in [*probes.values()][:-1]), strict=True
-        )
+    periods = [("replanning", TROUBLE_S[0], CRUISE_S), ("cruise", CRUISE_S, seconds)]
+    for name, from_s, to_s in periods:
+        survivors = list(probes.values())[:-1]
+        usage = [probe.between(from_s, to_s) for probe in survivors]
+        shares, firsts, lasts = zip(*usage, strict=True)
         growth = max(last - first for first, last in zip(firsts, lasts, strict=True))
         print(
             f"{name}: {mean(shares):.1%} of a core, at most {max(shares):.1%}; "

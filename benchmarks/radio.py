@@ -21,7 +21,7 @@ from statistics import mean
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in (".", "test")]
 
-from nodes import mission_document
+from nodes import cpu_s, mission_document
 from rclpy.serialization import serialize_message
 
 from cbga_ros import parse_mission
@@ -71,11 +71,6 @@ for number in range(10**6, 10**9):
     if time.monotonic() - started_s > float(sys.argv[2]):
         sys.exit(print(f"{(number - 10**6) / float(sys.argv[2]):.0f} packets a second"))
 """
-
-
-def cpu_s(pid):
-    stat = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(stat[11]) + int(stat[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def tell_traffic(frames, hosts, name, from_s, to_s):

@@ -10,7 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from cbga_ros.processes.children.identity import parent_and_start, peer_of
+import psutil
+
+from cbga_ros.processes.children.identity import peer_of
 from cbga_ros.processes.errors import SwarmError
 
 _PATIENCE_S = 20.0  # while the bridge starts
@@ -49,7 +51,7 @@ class Control:
         self._socket.bind(_address(domain))
         self._socket.listen()
         self._socket.setblocking(False)
-        self._holders: dict[int, str] = {}  # with the time of its start, as ids are used again
+        self._holders: set[psutil.Process] = set()
         self.is_replaced = False
 
     def answer(self, health: Callable[[], Any]) -> None:
@@ -62,12 +64,13 @@ class Control:
                     identity, holder = json.loads(link.recv(_MAX_BYTES))
                     self.is_replaced |= identity != self._identity
                     if not self.is_replaced:
-                        self._holders[holder] = _started(holder)
+                        with contextlib.suppress(psutil.Error):  # it has ended already
+                            self._holders.add(psutil.Process(holder))
                         link.send(json.dumps(health()).encode())
 
     def is_held(self) -> bool:
         """Whether any process that has asked for it still runs."""
-        self._holders = {p: at for p, at in self._holders.items() if at and at == _started(p)}
+        self._holders = {holder for holder in self._holders if holder.is_running()}
         return bool(self._holders)
 
 
@@ -77,10 +80,3 @@ def _address(domain: int) -> str:
 
 def _is_ours(link: socket.socket) -> bool:
     return peer_of(link)[1] == os.getuid()
-
-
-def _started(pid: int) -> str:
-    try:
-        return parent_and_start(pid)[1]
-    except OSError:
-        return ""

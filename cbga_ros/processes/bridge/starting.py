@@ -11,8 +11,9 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
 from cbga_ros.processes.bridge.control import Health, ask
-from cbga_ros.processes.children.identity import parent_and_start
 from cbga_ros.processes.companion.config import Companion, Px4Config, RadioConfig, load_companion
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.profiles import onboard_environment
@@ -65,9 +66,10 @@ def hold_inherited_bridge() -> Health | None:
 def reader_of_output() -> int:
     """The shell of an `eval "$(...)"`: the nearest ancestor that does not share our output."""
     pid = os.getppid()
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, psutil.Error):
+        # psutil does not tell which pipe a descriptor leads to.
         while os.readlink(f"/proc/{pid}/fd/1") == os.readlink("/proc/self/fd/1"):
-            parent, _ = parent_and_start(pid)
+            parent = psutil.Process(pid).ppid()
             if parent <= 1:
                 break
             pid = parent

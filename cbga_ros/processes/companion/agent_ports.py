@@ -1,83 +1,127 @@
 """Closes the XRCE agent's ports to all but this computer and PX4's own cable.
 
-The agent listens on every interface and has no option against that. So each of its sockets gets a
-filter, which Linux lets a parent attach without any privilege.
+The agent listens on every interface and has no option against that, and a firewall needs root. So
+we borrow each of its sockets and attach a packet filter, which Linux allows a parent with no
+privilege. docs/radio.md says why no plainer way will do.
 """
 
 import contextlib
 import ctypes
+import errno
 import os
 import socket
 import struct
 import time
 from collections.abc import Iterator
-from pathlib import Path
+
+import psutil
 
 from cbga_ros.processes.companion.config import Px4Config
-from cbga_ros.processes.companion.sockets import udp_sockets
+from cbga_ros.processes.companion.sockets import udp_descriptors
+from cbga_ros.processes.simulators.installed import AGENT_NAMES
 
+_OPENING_S = 2.0  # the longest that we wait for a new agent to open its port
+_LOOPBACK_INDEX = 1  # in every network namespace
+
+# Python wraps neither the system call nor the socket option.
+_PIDFD_GETFD = 438  # on every architecture
 _SO_ATTACH_FILTER = 26
-_LOOPBACK = 1  # its index, in every network namespace
-_INSTRUCTION = struct.Struct("HBBI")  # of classic BPF
-_LOAD, _JUMP_IF_EQUAL, _RETURN = 0x20, 0x15, 0x06
-_INTERFACE_INDEX = 0xFFFFF008  # SKF_AD_OFF + SKF_AD_IFINDEX
-_OPENING_S = 2.0
+
+# Classic BPF, from linux/filter.h. An instruction is an operation, how many instructions to skip
+# if its test holds, how many if it fails, and an operand.
+_INSTRUCTION = struct.Struct("HBBI")
+_LOAD, _SKIP_IF_EQUAL, _RETURN = 0x20, 0x15, 0x06
+_ARRIVAL_INTERFACE = 0xFFFFF008  # SKF_AD_OFF + SKF_AD_IFINDEX
+_ACCEPT, _DROP = 0xFFFFFFFF, 0  # the number of bytes to keep
 
 
-class AgentPorts:
-    """For one run of the agent. Its methods raise OSError if Linux forbids this."""
+def close_ports(agent_pid: int, px4: Px4Config) -> list[int]:
+    """Filter each UDP socket that the agent has now, and return their ports.
 
-    def __init__(self, pid: int, px4: Px4Config) -> None:
-        self._pid, self._px4 = pid, px4
-        self._filtered: set[int] = set()  # inodes
-        self._cable = _LOOPBACK
-        self._has_port = False
-
-    def close_at_once(self) -> None:
-        """Watch closely until the agent has opened its port."""
-        deadline_s = time.monotonic() + _OPENING_S
-        while self._px4.udp and not self._has_port and time.monotonic() < deadline_s:
-            self.close_new()
-            time.sleep(0.001)
-
-    def close_new(self) -> None:
-        """Call now and then: DDS opens its ports when PX4 connects, and a cable may come late."""
-        if (cable := _index(self._px4.interface)) != self._cable:
-            self._cable = cable
-            self._filtered.clear()
-        for pid in _family(self._pid):
-            for copy in udp_sockets(pid, but=self._filtered):
-                with copy:
-                    port = copy.getsockname()[1]
-                    _admit(copy, cable if port == self._px4.udp else _LOOPBACK)
-                    if port:
-                        self._filtered.add(os.fstat(copy.fileno()).st_ino)
-                        self._has_port |= port == self._px4.udp
+    Call it often: DDS opens its ports when PX4 connects, and a cable may be plugged in late.
+    Raises OSError if Linux forbids it.
+    """
+    cable_index = _index_of(px4.interface)
+    ports = []
+    for udp in _udp_sockets(agent_pid):
+        port = udp.getsockname()[1]
+        _admit_only(udp, cable_index if port == px4.udp else _LOOPBACK_INDEX)
+        ports.append(port)
+    return ports
 
 
-def _admit(udp: socket.socket, interface: int) -> None:
-    """Only what comes by loopback, or by that interface."""
+def close_port_as_it_opens(agent_pid: int, px4: Px4Config) -> None:
+    """Watch an agent that has just been started, until its port for PX4 is open and filtered."""
+    deadline_s = time.monotonic() + _OPENING_S
+    while px4.udp and px4.udp not in close_ports(agent_pid, px4) and time.monotonic() < deadline_s:
+        time.sleep(0.001)
+
+
+def _admit_only(udp: socket.socket, interface_index: int) -> None:
+    """Make the socket drop each packet that comes neither by loopback nor by that interface."""
     program = [
-        (_LOAD, 0, 0, _INTERFACE_INDEX),
-        (_JUMP_IF_EQUAL, 1, 0, _LOOPBACK),
-        (_JUMP_IF_EQUAL, 0, 1, interface),
-        (_RETURN, 0, 0, 0xFFFFFFFF),
-        (_RETURN, 0, 0, 0),
+        (_LOAD, 0, 0, _ARRIVAL_INTERFACE),
+        (_SKIP_IF_EQUAL, 1, 0, _LOOPBACK_INDEX),
+        (_SKIP_IF_EQUAL, 0, 1, interface_index),
+        (_RETURN, 0, 0, _ACCEPT),
+        (_RETURN, 0, 0, _DROP),
     ]
     code = ctypes.create_string_buffer(b"".join(_INSTRUCTION.pack(*row) for row in program))
-    pointer = struct.pack("HP", len(program), ctypes.addressof(code))
-    udp.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
+    length_and_address = struct.pack("HP", len(program), ctypes.addressof(code))
+    udp.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, length_and_address)
 
 
-def _index(interface: str) -> int:
+def _index_of(interface: str) -> int:
+    """The index of a network device, or that of loopback while there is no such device."""
     with contextlib.suppress(OSError):
-        return socket.if_nametoindex(interface) if interface else _LOOPBACK
-    return _LOOPBACK
+        return socket.if_nametoindex(interface) if interface else _LOOPBACK_INDEX
+    return _LOOPBACK_INDEX
 
 
-def _family(pid: int) -> Iterator[int]:
-    """The agent may have been started through a script."""
-    yield pid
-    with contextlib.suppress(OSError):
-        for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-            yield from _family(int(child))
+def _udp_sockets(agent_pid: int) -> Iterator[socket.socket]:
+    """Copies of the agent's UDP sockets. Each is closed when the next is asked for."""
+    try:
+        for process in _agent_processes(agent_pid):
+            with contextlib.suppress(psutil.NoSuchProcess, ProcessLookupError):
+                for descriptor in udp_descriptors(process):
+                    if (copy := _borrow(process.pid, descriptor)) is not None:
+                        with copy:
+                            if _is_udp(copy):  # the number may have been used again meanwhile
+                                yield copy
+    except psutil.AccessDenied as error:
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES)) from error
+
+
+def _agent_processes(pid: int) -> list[psutil.Process]:
+    """The program that we started and, if that is only a script, all that it has started."""
+    try:
+        started = psutil.Process(pid)
+        if os.path.basename(started.exe()) in AGENT_NAMES:
+            return [started]  # spares a scan of every process on the computer
+        return [started, *started.children(recursive=True)]
+    except psutil.NoSuchProcess:
+        return []
+
+
+def _borrow(pid: int, descriptor: int) -> socket.socket | None:
+    """A copy of another process's socket, or None if that has been closed meanwhile."""
+    libc = ctypes.CDLL(None, use_errno=True)
+    process = os.pidfd_open(pid)
+    try:
+        copy = int(libc.syscall(_PIDFD_GETFD, process, descriptor, 0))
+    finally:
+        os.close(process)
+    if copy < 0:
+        if (number := ctypes.get_errno()) == errno.EBADF:
+            return None
+        raise OSError(number, os.strerror(number))
+    try:
+        return socket.socket(fileno=copy)
+    except OSError:  # the number is now that of a file
+        os.close(copy)
+        return None
+
+
+def _is_udp(candidate: socket.socket) -> bool:
+    is_ip = candidate.family in (socket.AF_INET, socket.AF_INET6)
+    return is_ip and candidate.type == socket.SOCK_DGRAM

@@ -28,6 +28,7 @@ def queue_problem(device: str, radio: RadioConfig, fleet_size: int) -> str:
 
 def most_held_bytes(device: str) -> int:
     """What may be waiting now for the peers that do not answer on that device."""
+    # psutil has no table of neighbours. A row is: address, type, flags, MAC, mask, device.
     rows = (row.split() for row in Path("/proc/net/arp").read_text().splitlines()[1:])
     return sum(row[2] == "0x0" and row[5] == device for row in rows) * _queue_bytes(device)
 

@@ -1,12 +1,15 @@
 """Tells whether the radio keeps up, by what this process has sent and Linux still holds."""
 
+import contextlib
 import fcntl
-import os
+import socket
 import struct
 import termios
 
+import psutil
+
 from cbga_ros.processes.companion import arp_queue
-from cbga_ros.processes.companion.sockets import udp_sockets
+from cbga_ros.processes.companion.sockets import udp_descriptors
 
 _FULL_BYTES = 4096  # as Linux counts: two or three packets
 
@@ -16,7 +19,10 @@ class Backlog:
 
     def __init__(self, device: str, copies: int) -> None:
         self._device, self._limit_bytes = device, _FULL_BYTES * max(copies, 1)
-        self._sockets = list(udp_sockets(os.getpid()))
+        self._sockets = []  # copies of those of DDS, which does not hand them out
+        for descriptor in udp_descriptors(psutil.Process()):
+            with contextlib.suppress(OSError):  # it has been closed meanwhile
+                self._sockets.append(socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_DGRAM))
 
     def is_full(self) -> bool:
         """Packets that only wait for an absent peer's hardware address do not count."""

@@ -1,14 +1,12 @@
 """This computer's place on the radio's network, as Fast DDS and the kernel see it."""
 
-import ctypes
+import contextlib
 import ipaddress
 import socket
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
-_IFF_RUNNING = 0x40
+import psutil
 
 
 @dataclass(frozen=True)
@@ -21,21 +19,9 @@ class Interface:
     has_link: bool  # Fast DDS looks once, at its start, and skips a device that has none
 
 
-class _IfAddrs(ctypes.Structure):
-    """The first members of C's `struct ifaddrs`."""
-
-    _fields_ = (
-        ("next", ctypes.c_void_p),
-        ("name", ctypes.c_char_p),
-        ("flags", ctypes.c_uint),
-        ("address", ctypes.c_void_p),
-    )
-
-
 def find_interface(network: str) -> Interface | None:
     """The lowest address in that network, among those with a link if there are any."""
-    subnet = ipaddress.IPv4Network(network)
-    inside = [each for each in _interfaces() if ipaddress.IPv4Address(each.address) in subnet]
+    inside = _interfaces_in(ipaddress.IPv4Network(network))
     return min(inside, key=lambda i: (not i.has_link, socket.inet_aton(i.address)), default=None)
 
 
@@ -48,30 +34,32 @@ def why_off_the_radio(network: str, interface: Interface | None) -> str:
 
 def is_listening(address: str, port: int, protocol: str = "udp") -> bool:
     """Whether a socket that has no peer is bound to just this address and port."""
-    wanted = f"{int.from_bytes(socket.inet_aton(address), sys.byteorder):08X}:{port:04X}"
-    rows = Path("/proc/net", protocol).read_text().splitlines()
-    return any(row.split()[1:3] == [wanted, "00000000:0000"] for row in rows)
+    connections = psutil.net_connections("tcp4" if protocol == "tcp" else "udp4")
+    return any(each.laddr == (address, port) and not each.raddr for each in connections)
 
 
-def _interfaces() -> Iterator[Interface]:
-    libc, first = ctypes.CDLL(None), ctypes.c_void_p()
-    if libc.getifaddrs(ctypes.byref(first)):
-        return
+def _interfaces_in(subnet: ipaddress.IPv4Network) -> Iterator[Interface]:
+    # A device may be unplugged at any moment, and then it is simply not found.
+    with contextlib.suppress(OSError):
+        for label, entries in psutil.net_if_addrs().items():
+            device = label.partition(":")[0]  # wlan0:1 is an address of wlan0
+            for entry in entries:
+                if (
+                    entry.family == socket.AF_INET
+                    and ipaddress.IPv4Address(entry.address) in subnet
+                ):
+                    yield Interface(
+                        address=entry.address,
+                        name=device,
+                        index=socket.if_nametoindex(device),
+                        has_link=_has_link(device),
+                    )
+
+
+def _has_link(device: str) -> bool:
     try:
-        pointer = first.value
-        while pointer:
-            entry = _IfAddrs.from_address(pointer)
-            pointer = entry.next
-            if (
-                entry.address
-                and ctypes.c_ushort.from_address(entry.address).value == socket.AF_INET
-            ):
-                device = entry.name.partition(b":")[0]  # wlan0:1 is an address of wlan0
-                yield Interface(
-                    socket.inet_ntoa(ctypes.string_at(entry.address + 4, 4)),
-                    device.decode(errors="replace"),
-                    libc.if_nametoindex(device),
-                    bool(entry.flags & _IFF_RUNNING),
-                )
-    finally:
-        libc.freeifaddrs(first)
+        return psutil.net_if_stats()[device].isup
+    except (OSError, KeyError):
+        # psutil also asks each device for its speed, which a driver may refuse to tell. That must
+        # not keep a UAV off the radio, whose process checks for itself that DDS listens.
+        return True

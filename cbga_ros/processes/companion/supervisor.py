@@ -16,7 +16,7 @@ from cbga_ros.processes.children.identity import peer_of
 from cbga_ros.processes.children.keeper import Keeper
 from cbga_ros.processes.children.programs import Programs
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
-from cbga_ros.processes.companion.agent_ports import AgentPorts
+from cbga_ros.processes.companion.agent_ports import close_port_as_it_opens, close_ports
 from cbga_ros.processes.companion.config import Companion
 from cbga_ros.processes.companion.interfaces import find_interface
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
@@ -68,31 +68,31 @@ def _notices(companion: Companion) -> Iterator[str]:
 
 
 def _keep_running(companion: Companion, keeper: Keeper, logs: _Logs, stop: Stop) -> None:
-    ports: AgentPorts | None = None
+    guarded_pid: int | None = None  # of the agent, if its ports are to be kept closed
     is_first = True
     while not stop.is_set():
         try:
             for program, pid in keeper.start_due():
                 if program.name == "agent" and (companion.radio.key or companion.px4.interface):
-                    ports = AgentPorts(pid, companion.px4)
-                    ports.close_at_once()
-            if ports:
-                ports.close_new()
+                    guarded_pid = pid
+                    close_port_as_it_opens(guarded_pid, companion.px4)
+            if guarded_pid is not None:
+                close_ports(guarded_pid, companion.px4)
         except OSError as error:
-            if ports is None:
+            if guarded_pid is None:
                 raise
             text = f"cannot close the agent's ports to the radio: {error.strerror}. {_OWN_AGENT}"
             if is_first and companion.px4.udp:  # later, it may be in the air
                 raise InputError(text) from error
             _say(f"warning: {text}")
-            ports = None
+            guarded_pid = None
         is_first = False
         time.sleep(_TICK_S)
         exits = keeper.exits()
         logs.show()
         for ended in exits:
             if ended.program.name == "agent":
-                ports = None  # its process id may become another's
+                guarded_pid = None  # its process id may become another's
             if ended.program.name == "node" and ended.status == _BAD_INPUT:
                 raise InputError("the UAV node refused to start; the reason is above")
             if ended.status:

@@ -1,10 +1,11 @@
 """Decides where to listen, and what should have been found there."""
 
-import contextlib
 import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+
+import psutil
 
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.geometry.vectors import ground_distance_m
@@ -131,12 +132,9 @@ def px4_findings(companion: Companion, mission: Mission, onboard: Survey) -> Ite
 
 def agent_runs() -> bool:
     """Whether any XRCE agent runs on this computer."""
-    for command_line in Path("/proc").glob("[0-9]*/cmdline"):
-        with contextlib.suppress(OSError):
-            program = os.fsdecode(command_line.read_bytes().partition(b"\0")[0])
-            if os.path.basename(program) in (*AGENT_NAMES, "micro_ros_agent"):
-                return True
-    return False
+    command_lines = [process.info["cmdline"] for process in psutil.process_iter(["cmdline"])]
+    programs = {os.path.basename(words[0]) for words in command_lines if words}
+    return not programs.isdisjoint([*AGENT_NAMES, "micro_ros_agent"])
 
 
 def _why_no_px4(companion: Companion) -> Finding:
