@@ -1,58 +1,110 @@
 """A plan as text for people."""
 
+import math
 from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.results.legs import flights
+from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.report.units import distance_text, duration_text
+from cbga_ros.results.legs import PlannedLeg, airborne_s, planned_legs
 from cbga_ros.results.plan import Plan, oriented
 from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 
+Legs = Mapping[str, Sequence[PlannedLeg]]
+
 
 def plan_text(mission: Mission, plan: Plan) -> str:
-    """Each agent's path, what was left undone, and the totals."""
-    mission = oriented(mission, plan.backwards)
-    flown, teams = flights(mission, plan.paths, plan.stops), _teams(plan)
+    """Each agent's path, what was left undone, the totals, and how the agents agreed."""
+    flown = oriented(mission, plan.backwards)
+    legs = planned_legs(flown, plan.paths, plan.stops)
+    lines = list(_path_lines(flown, plan, legs))
+    if plan.unassigned:
+        lines += ["", "Not done:"]
+        lines += [f"  {task}: {reason}" for task, reason in plan.unassigned.items()]
+    lines += ["", _work_line(mission, plan, legs), *_flying_lines(flown, legs)]
+    lines += _agreement_lines(mission, plan)
+    return "\n".join(lines)
+
+
+def _path_lines(mission: Mission, plan: Plan, legs: Legs) -> Iterator[str]:
+    teams, slacks = _teams(plan), slacks_s(mission, plan.paths, plan.stops)
     width = max((len(task.id) for task in mission.tasks), default=0)
-    slacks, lines = slacks_s(mission, plan.paths, plan.stops), []
     for agent, path in plan.paths.items():
-        metres, finish_s = flown[agent]
-        summary = f"{counted(len(path), 'task')}, {metres:.0f} m, done at {finish_s:.1f} s"
-        lines.append(f"{agent}: {summary if path else 'no task'}")
+        if not path:
+            yield f"{agent}: no task"
+            continue
+        distance = distance_text(sum(leg.metres for leg in legs[agent]))
+        finish_s = legs[agent][-1].arrive_s
+        yield f"{agent}: {counted(len(path), 'task')}, {distance}, done at {finish_s:.1f} s"
         stops = list(plan.stops.get(agent, ()))
         for task, start_s in path:
             if stops and stops[0].arrive_s < start_s:
                 arrive_s, leave_s = stops.pop(0)
-                lines.append(
-                    f"  {arrive_s:7.1f} s  (on its pad for a battery until {leave_s:.1f} s)"
-                )
-            mates = [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]
-            notes = [f"with {', '.join(mates)}"] * bool(mates)
-            notes += ["backwards"] * (task in plan.backwards)
+                yield f"  {arrive_s:7.1f} s  (on its pad for a battery until {leave_s:.1f} s)"
+            notes = []
+            if mates := [mate for mate in teams[task][_group_of(plan, agent)] if mate != agent]:
+                notes.append(f"with {', '.join(mates)}")
+            if task in plan.backwards:
+                notes.append("backwards")
             if task in slacks:
-                notes.append(
-                    f"slack {slacks[task]:.0f} s{' (tight)' * (slacks[task] < LITTLE_SLACK_S)}"
-                )
-            lines.append(f"  {start_s:7.1f} s  {task:{width}}  {'; '.join(notes)}".rstrip())
-    if plan.unassigned:
-        lines += ["", "Not done:"]
-        lines += [f"  {task}: {reason}" for task, reason in plan.unassigned.items()]
-    makespan_s = max((finish_s for _, finish_s in flown.values()), default=0.0)
-    outcome = "Agreed" if plan.converged else "Not agreed"
-    return "\n".join(
-        [
-            *lines,
-            "",
-            f"{len(teams)} of {counted(len(mission.tasks), 'task')} in {makespan_s:.1f} s, "
-            f"{sum(metres for metres, _ in flown.values()):.0f} m flown, score {plan.score:.1f}",
-            f"{outcome} after {plan.agreed_after_s:.1f} s of radio time: "
-            f"{counted(plan.messages, 'message')}, {plan.bytes / 1000:.1f} kB",
-        ]
+                warning = " (tight)" if slacks[task] < LITTLE_SLACK_S else ""
+                notes.append(f"slack {slacks[task]:.0f} s{warning}")
+            yield f"  {start_s:7.1f} s  {task:{width}}  {'; '.join(notes)}".rstrip()
+
+
+def _work_line(mission: Mission, plan: Plan, legs: Legs) -> str:
+    """How many tasks are done, and by when. One that is flown in parts needs them all."""
+    parts, booked = [task.id for task in mission.in_parts.tasks], _teams(plan)
+    wholes = {task.id for task in mission.tasks}
+    undone = {name if name in wholes else whole_of(name) for name in parts if name not in booked}
+    line = f"{len(wholes - undone):,} of {counted(len(wholes), 'task')}"
+    if undone and len(parts) > len(wholes):
+        line += f" ({len(booked):,} of {len(parts):,} parts)"
+    if finishes_s := [own[-1].arrive_s for own in legs.values() if own]:
+        line += f", finished in {duration_text(max(finishes_s))}"
+    return line
+
+
+def _flying_lines(mission: Mission, legs: Legs) -> Iterator[str]:
+    flights_s = {a: airborne_s(mission, a, legs[a.id]) for a in mission.agents if legs[a.id]}
+    if not flights_s:
+        return
+    distance = distance_text(sum(leg.metres for own in legs.values() for leg in own))
+    count = sum(map(len, flights_s.values()))
+    fleet = counted(len(mission.agents), "UAV")
+    if len(flights_s) < len(mission.agents):
+        fleet = f"{len(flights_s):,} of {fleet}"
+    yield f"{distance} in {counted(count, 'flight')}, by {fleet}"
+
+    longest_s = max(map(max, flights_s.values()))
+    line = f"{count:,} {'battery' if count == 1 else 'batteries'}"
+    if changes := count - len(flights_s):
+        line += f", with {counted(changes, 'change')} on the pads"
+    line += f"; the longest flight takes {duration_text(longest_s)}"
+    shares = [max(own) / a.battery_s for a, own in flights_s.items() if a.battery_s < math.inf]
+    if shares:
+        line += f", and none uses more than {math.ceil(100 * max(shares))} % of a battery"
+    yield line
+
+
+def _agreement_lines(mission: Mission, plan: Plan) -> Iterator[str]:
+    if _has_stated_rewards(mission):
+        yield f"Score {plan.score:,.1f}, by the mission's rewards and costs"
+    yield (
+        f"{'Agreed' if plan.converged else 'Not agreed'} after {plan.agreed_after_s:.1f} s "
+        f"of radio time: {counted(plan.messages, 'message')}, {plan.bytes / 1000:,.1f} kB"
     )
 
 
+def _has_stated_rewards(mission: Mission) -> bool:
+    """Whether the score means anything. The default reward is just a very large number."""
+    return bool(mission.tasks) and all(task.reward != Task.reward for task in mission.tasks)
+
+
 def why_not_converged(mission: Mission, plan: Plan) -> str:
-    """Names the groups that planned alone, and the tasks that more than one of them booked."""
+    """Name the groups that planned alone, and the tasks that more than one of them booked."""
     if len(plan.groups) <= 1:
         return "no agreement: too few messages got through"
     lines = [

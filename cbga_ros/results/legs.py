@@ -27,7 +27,7 @@ class PlannedLeg:
 
 
 def planned_stops(mission: Mission, agent: AgentSpec, path: Sequence[Booking]) -> tuple[Stop, ...]:
-    """When the agent is on its pad between these bookings."""
+    """The agent's stays on its pad, before each booking for which it changes its battery."""
     tasks, timing = {task.id: task for task in mission.tasks}, timing_of(agent, mission.rules)
     stops = []
     for before, booking in itertools.pairwise(path):
@@ -42,7 +42,7 @@ def planned_stops(mission: Mission, agent: AgentSpec, path: Sequence[Booking]) -
 def planned_legs(
     mission: Mission, paths: Paths, stops: Stops | None = None
 ) -> dict[str, list[PlannedLeg]]:
-    """Each agent's path, around the fence."""
+    """The legs of each agent's path, from its pad to its end, with ways that avoid the fence."""
     tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
     legs = dict[str, list[PlannedLeg]]()
 
@@ -56,22 +56,39 @@ def planned_legs(
         for name, start_s in paths[agent.id]:
             task = tasks[name]
             if ahead and ahead[0].arrive_s < start_s:
-                (arrive_s, leave_s), pad = ahead.pop(0), agent.position
+                stop, pad = ahead.pop(0), agent.position
                 metres = timing.landing(here, pad).metres
-                own.append(PlannedLeg(way(here, pad), metres, free_s, arrive_s))
-                here, free_s = pad, leave_s + timing.take_off_s
+                own.append(PlannedLeg(way(here, pad), metres, free_s, stop.arrive_s))
+                here, free_s = pad, stop.leave_s + timing.take_off_s
             seconds, metres = timing.leg(here, task.position)
-            arrive_s, end_s = (
-                free_s + seconds + timing.settling_s(task),
-                start_s + task.work_s(timing),
+            leg = PlannedLeg(
+                points=way(here, task.position),
+                metres=metres + task.length_m,
+                depart_s=free_s,
+                arrive_s=free_s + seconds + timing.settling_s(task),
+                task=task,
+                start_s=start_s,
+                end_s=start_s + task.work_s(timing),
             )
-            points, metres = way(here, task.position), metres + task.length_m
-            own.append(PlannedLeg(points, metres, free_s, arrive_s, task, start_s, end_s))
-            here, free_s = task.exit, end_s
+            own.append(leg)
+            here, free_s = task.exit, leg.end_s
         if own:
             seconds, metres = timing.landing(here, agent.end)
             own.append(PlannedLeg(way(here, agent.end or here), metres, free_s, free_s + seconds))
     return legs
+
+
+def airborne_s(mission: Mission, agent: AgentSpec, legs: Sequence[PlannedLeg]) -> list[float]:
+    """How long each of an agent's flights lasts. It waits on the ground for the first task."""
+    take_off_s = timing_of(agent, mission.rules).take_off_s
+    durations_s, left_s = [], None
+    for leg in legs:
+        if left_s is None:
+            left_s = leg.start_s - (leg.arrive_s - leg.depart_s) - take_off_s
+        if leg.task is None:
+            durations_s.append(leg.arrive_s - left_s)
+            left_s = None
+    return durations_s
 
 
 def flights(
