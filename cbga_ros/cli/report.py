@@ -1,4 +1,4 @@
-"""`cbga report`: turn a flight's records into one HTML page."""
+"""`cbga report`: turn a flight's records, or an auction's trace, into one HTML page."""
 
 import argparse
 import sys
@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="RECORD",
-        help="a flight record, or the folder of a flight; several companions' are merged",
+        help="a trace, a flight record or a flight's folder; several companions' are merged",
     )
     parser.add_argument(
         "-o",
@@ -27,27 +27,49 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the page, and print where it is."""
-    # NumPy is slow to import, and --help does not need it.
-    from cbga_ros.report.webpage import report_html
-    from cbga_ros.results.merge import merge_records, missing_uavs
-    from cbga_ros.results.record import load_record
-
     paths: list[Path] = [
         path / "record.json" if path.is_dir() else path for path in arguments.records
     ]
-    named = {str(path): load_record(path) for path in paths}
-    flown, title, page = named[str(paths[0])], paths[0].name, paths[0].with_suffix(".html")
-    if len(named) > 1:
-        flown, title = merge_records(named), f"{len(named)} records"
-        page = page.with_name(f"{page.stem}-merged.html")
-        if missing := missing_uavs(list(named.values())):
-            print(f"warning: there is no record of {', '.join(missing)}", file=sys.stderr)
+    page = paths[0].with_suffix(".html")
+    if len(set(paths)) > 1:
+        text, page = _merged_html(paths), page.with_name(f"{page.stem}-merged.html")
+    else:
+        text = _html_of(paths[0])
     page = arguments.output or page
     if page.exists() and any(map(page.samefile, paths)):
         raise InputError(f"{page}: is the record itself; name another file with -o")
     try:
-        page.write_text(report_html(flown, title), encoding="utf-8", errors="replace")
+        page.write_text(text, encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(f"{page}: cannot be written: {error.strerror}; see -o") from None
     print(page)
     return 0
+
+
+def _html_of(path: Path) -> str:
+    """The page of one file, which is a flight record or else a trace."""
+    # NumPy is slow to import, and --help does not need it.
+    from cbga_ros.report.trace_reading import load_trace
+    from cbga_ros.report.webpage import report_html, trace_html
+    from cbga_ros.results.record import load_record
+
+    try:
+        record = load_record(path)
+    except InputError:
+        if (trace := load_trace(path)) is None:
+            raise
+        return trace_html(trace, path.name)
+    return report_html(record, path.name)
+
+
+def _merged_html(paths: list[Path]) -> str:
+    """The page of a flight that several companions recorded."""
+    from cbga_ros.report.webpage import report_html
+    from cbga_ros.results.merge import merge_records, missing_uavs
+    from cbga_ros.results.record import load_record
+
+    named = {str(path): load_record(path) for path in paths}
+    flown = merge_records(named)
+    if missing := missing_uavs(list(named.values())):
+        print(f"warning: there is no record of {', '.join(missing)}", file=sys.stderr)
+    return report_html(flown, f"{len(named)} records")
