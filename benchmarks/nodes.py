@@ -51,7 +51,7 @@ def random_task(name: str, rng: random.Random, duration_s: float) -> dict[str, A
 
 
 def mission_document(uavs: int, tasks: int, seconds: float, rng: random.Random) -> dict[str, Any]:
-    """Enough work for the whole measurement. Everyone hears everyone, which costs most."""
+    """A mission with work for the whole measurement. All UAVs hear each other, which costs most."""
     agents = [
         {"id": f"uav{k}", "position": [10 * k, 0, 0], "equipment": ["camera"] * (k % 2)}
         for k in range(uavs)
@@ -80,7 +80,7 @@ class Probe:
     samples: list[tuple[float, float, float]] = field(default_factory=list)  # time, CPU s, MB
 
     def take_setpoints(self, time_s: float) -> None:
-        """By DDS's stamp of when each was published, so this program's own delays do not count."""
+        """Note the gaps between setpoints by DDS's stamps, so that our own delays do not count."""
         with self.setpoints.handle:
             while taken := self.setpoints.handle.take_message(TrajectorySetpoint, True):
                 sent_s = taken[1]["source_timestamp"] / 1e9
@@ -95,7 +95,7 @@ class Probe:
         self.samples.append((time_s, cpu_s(self.pid), memory_mb))
 
     def between(self, from_s: float, to_s: float) -> tuple[float, float, float]:
-        """The share of a core, and the memory at the start and at the end."""
+        """The node's share of a core in that period, and its memory in MB at each end of it."""
         first, *_, last = (sample for sample in self.samples if from_s <= sample[0] <= to_s)
         return (last[1] - first[1]) / (last[0] - first[0]), first[2], last[2]
 
@@ -127,7 +127,10 @@ def swarm(document: dict[str, Any], folder: Path) -> Iterator[tuple[Node, dict[s
 
 
 def fly(node: Node, probes: dict[str, Probe], seconds: float, rng: random.Random) -> int:
-    """Adds tasks and kills the last node, then leaves the swarm alone. Returns the replans."""
+    """Add tasks and kill the last node, then let the swarm cruise.
+
+    Returns the number of replans.
+    """
     listener = Listener(node, probes, QoSProfile(depth=1))
     operator = Operator(quiet_node("operator"), "uav0")  # it spins, which would eat the setpoints
     living, troubles_s, replans, started_s = dict(probes), list(TROUBLE_S), 0, math.inf

@@ -86,7 +86,7 @@ def tell_traffic(frames, hosts, name, from_s, to_s):
 
 @contextlib.contextmanager
 def cruising(count, folder, options):
-    """Side by side, on long routes."""
+    """Start that many companions, whose UAVs fly side by side on long routes."""
     pads = [(20 * k, 0, 0) for k in range(count)]
     routes = [{"id": f"t{e}", "position": [e, 9, 6], "route": [[e, 900, 6]]} for e, *_ in pads]
     document = mission(pads, routes, origin=ORIGIN, score={"makespan_cost": 0, "distance_cost": 0})
@@ -140,12 +140,17 @@ def flood(folder, options):
 
 
 def start_radios(network, folder, uavs, options):
-    """Returns their hosts, and for each the node's end of its channel."""
+    """Start a radio process for each UAV. Returns their hosts, and the channel to each."""
     key, hosts, channels = os.urandom(32), [network.add_host() for _ in uavs], {}
     peers = tuple(host.address for host in hosts) if options.peers else ()
     radio, libc = RadioConfig(NETWORK, peers=peers, key="given"), ctypes.CDLL(None)
     for uav, host in zip(uavs, hosts, strict=True):
-        program = radio_program(CompanionEnvironment(uav, str(folder), uav, radio, 0), key)
+        program = radio_program(
+            CompanionEnvironment(
+                uav=uav, folder=str(folder), channel=uav, radio=radio, fleet_size=0
+            ),
+            key,
+        )
         (folder / "key").write_bytes(key)
         argv = ["sh", "-c", f'exec "$@" <{folder}/key', "sh", *program.argv]
         host.start(argv, folder / f"{uav}.log", program.env)
@@ -158,7 +163,7 @@ def start_radios(network, folder, uavs, options):
 
 
 def recorded(count):
-    """When each UAV sent what, and when they had all taken off."""
+    """Simulate a flight. Returns when each UAV sent what, and when all had taken off."""
     document = mission_document(count, 5 * count, 600, random.Random(0))
     simulation, sent = Simulation(parse_mission(document), faults=RadioFaults(loss=LOSS)), []
     broadcast = simulation.radio.broadcast

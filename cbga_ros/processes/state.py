@@ -7,5 +7,5 @@ from cbga_ros.results.storage import state_folder
 
 
 def default_journal(uav: str) -> Path:
-    """A mission that was loaded lies beside it."""
+    """The usual path of a UAV's journal. A mission that was loaded is kept beside it."""
     return state_folder() / "journals" / f"{ros_name(uav)}.json"

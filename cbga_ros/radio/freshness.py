@@ -1,9 +1,9 @@
-"""Tells a packet of now from a recording, with no wall clock and nothing kept on disk.
+"""Tells a new packet from a recording, with no wall clock and nothing kept on disk.
 
 An epoch is a random name for a time that counts from some radio's start. Each packet carries its
 sender's epoch and time. A radio believes an epoch once a packet of it has answered a question that
-this radio has just asked. One answer, from anyone, vouches for all who share that epoch, and
-radios that meet move to the oldest.
+this radio has just asked. One answer, from anyone, vouches for all who share that epoch, and radios
+that meet move to the oldest.
 """
 
 import math
@@ -32,9 +32,10 @@ class _Epoch:
 
 
 class Epochs:
-    """Those that this radio believes. `now_s` never steps, and runs on while the computer sleeps.
+    """The epochs that this radio believes.
 
-    A visitor only follows, so a laptop never makes a flying swarm change its epoch.
+    `now_s` never steps, and runs on while the computer sleeps. A visitor has no epoch of its own,
+    so a laptop never makes a flying swarm change its epoch.
     """
 
     def __init__(self, now_s: float, *, visitor: bool) -> None:
@@ -46,19 +47,19 @@ class Epochs:
         return epoch in self._known
 
     def stamp(self, now_s: float) -> Stamp:
-        """For a packet that is sent now."""
+        """The stamp for a packet that is sent now."""
         known = self._known.get(self._own)
         return Stamp(self._own, now_s - known.zero_s if known else 0.0)
 
     def believe(self, stamp: Stamp, now_s: float) -> None:
-        """A packet with this stamp has answered a question of a moment ago."""
+        """Believe the epoch of a packet that has just answered this radio's question."""
         if len(self._known) >= _MAX_EPOCHS:
             others = self._known.keys() - {self._own}
             del self._known[min(others, key=lambda epoch: self._known[epoch].heard_s)]
         self._known[stamp.epoch] = _Epoch(now_s - stamp.time_s, stamp.time_s, now_s)
 
     def is_fresh(self, stamp: Stamp, now_s: float) -> bool:
-        """For a stamp of a believed epoch."""
+        """Whether a stamp of a believed epoch is recent, and no older than that epoch's proof."""
         return stamp.time_s >= self._known[stamp.epoch].proven_s and not self.is_late(stamp, now_s)
 
     def is_late(self, stamp: Stamp, now_s: float) -> bool:

@@ -1,4 +1,4 @@
-"""The swarm key and its file. No message here quotes what a file holds."""
+"""The swarm key and its file. No error message quotes what a file holds."""
 
 import re
 import secrets
@@ -28,7 +28,7 @@ def create_key(path: Path) -> None:
 
 
 def read_key(path: Path) -> bytes:
-    """Raises InputError unless the file holds one whole key."""
+    """Read the key in a file. Raises InputError unless the file holds one whole key."""
     try:
         with path.open("rb") as file:
             text = file.read(_MAX_FILE_BYTES).decode("utf-8-sig", errors="replace").strip()

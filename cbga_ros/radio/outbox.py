@@ -12,7 +12,7 @@ _TRICKLE_S = 0.25
 
 
 class Outbox:
-    """`rank` gives each label its queue, from 0. The first queue never waits for the radio."""
+    """Queues messages by priority. `rank` gives each label its queue, and queue 0 never waits."""
 
     def __init__(self, rank: Callable[[str], int], is_full: Callable[[], bool]) -> None:
         self._rank, self._is_full = rank, is_full
@@ -20,11 +20,11 @@ class Outbox:
         self._served_s = -math.inf
 
     def put(self, message: Labelled, now_s: float) -> None:
-        """Queue it."""
+        """Queue a message for sending."""
         self._queues.setdefault(self._rank(message[0]), deque()).append((now_s, message))
 
     def take(self, now_s: float) -> list[Labelled]:
-        """What to send now. Call again after sending it, until it is empty."""
+        """The messages to send now. Call it again after sending them, until it gives none."""
         batch: list[Labelled] = []
         size_bytes, may_send = 0, None
         for rank, queue in sorted(self._queues.items()):

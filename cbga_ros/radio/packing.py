@@ -15,7 +15,7 @@ _MAX_UNFINISHED = 64
 
 
 def pack(messages: Iterable[Labelled], room_bytes: int) -> list[bytes]:
-    """The payloads, which keep the messages' order."""
+    """Fit messages, in their order, into payloads of at most `room_bytes`."""
     payloads: list[bytes] = []
     for label, content in messages:
         for record in _records(label.encode() + b"\0" + content, room_bytes):
@@ -41,7 +41,10 @@ def _records(body: bytes, room_bytes: int) -> Iterator[bytes]:
 
 
 class Unpacker:
-    """Fragments are known by content, so each repeat of a message fills the gaps of the last."""
+    """Gets messages back out of payloads.
+
+    Fragments are matched by their message's checksum, so a repeat fills the gaps of an earlier try.
+    """
 
     def __init__(self) -> None:
         self._unfinished: dict[tuple[int, int], dict[int, bytes]] = {}
@@ -65,7 +68,7 @@ class Unpacker:
         return messages
 
     def _joined(self, record: bytes) -> bytes:
-        """Empty until the last fragment comes."""
+        """Take in a fragment. Returns the whole message if that completes it, or else no bytes."""
         checksum, index, count = _FRAGMENT.unpack_from(record)
         if index >= count or index * (len(record) - _FRAGMENT.size) > _MAX_MESSAGE_BYTES:
             raise ValueError("a fragment lies beyond its message")

@@ -55,7 +55,10 @@ class _Sender:
 
 
 class Seal:
-    """One radio's end. `now_s` never steps, and runs on while the computer sleeps."""
+    """Seals one radio's packets, and opens those of the others.
+
+    `now_s` never steps, and runs on while the computer sleeps.
+    """
 
     def __init__(self, key: bytes, now_s: float, *, visitor: bool = False) -> None:
         self.opened = 0
@@ -71,7 +74,7 @@ class Seal:
         self._spoke_s = -math.inf
 
     def seal(self, payload: bytes, now_s: float) -> bytes:
-        """The packet to broadcast."""
+        """Encrypt a payload, and return the packet to broadcast."""
         if self._counter == _MAX_COUNTER:
             self._begin_session()
         self._counter += 1
@@ -88,7 +91,10 @@ class Seal:
         return packet
 
     def open(self, packet: bytes, now_s: float) -> bytes | None:
-        """The payload, if a holder of the key has just sent it, and it is heard the first time."""
+        """Verify and decrypt a packet.
+
+        Returns None unless a holder of the key has just sent it, and it is heard the first time.
+        """
         if len(packet) < _CLEAR.size + _SECRET.size + _TAG_BYTES:
             self.refused[Refusal.WRONG_KEY] += 1
             return None
@@ -123,11 +129,14 @@ class Seal:
         return (self._must_ask or bool(self._answers)) and now_s - self._spoke_s >= _SPEAK_EVERY_S
 
     def longest_silence_s(self, now_s: float) -> float:
-        """Among the senders of the last minute."""
+        """The longest time since any sender of the last minute was heard."""
         return max((now_s - sender.heard_s for sender in self._senders.values()), default=0.0)
 
     def review(self, now_s: float) -> None:
-        """Call now and then. Forgets senders whose packets are all too old to be taken again."""
+        """Forget the senders whose packets are all too old to be taken again.
+
+        Call it now and then.
+        """
         self._senders = {k: s for k, s in self._senders.items() if now_s - s.heard_s < _FORGET_S}
         for session, (since_s, packets) in list(self._unproven.items()):
             if now_s - since_s > _PROOF_S:

@@ -51,7 +51,13 @@ class _Autopilot:
             if status.gcs_connection_lost and not position_problem:
                 arming_problem += " (it may still be booting, and it has no ground station)"
         position = None if position_problem or status.armed else self._locator.position
-        return AutopilotReport(release, "", position_problem, arming_problem, position)
+        return AutopilotReport(
+            release=release,
+            link_problem="",
+            position_problem=position_problem,
+            arming_problem=arming_problem,
+            position=position,
+        )
 
     def _hear(self, message: px4.Telemetry) -> None:
         if isinstance(message, px4.VehicleStatus):
@@ -125,7 +131,7 @@ class _Probe:
 
     def _is_complete(self) -> bool:
         query, survey = self._query, self._survey
-        expected = {*query.uavs, *survey.unanswered}.union(*(u.knows for u in survey.uavs.values()))
+        expected = set(query.uavs) | survey.unanswered | survey.known
         return (
             bool(self._autopilots or survey.uavs or not query.expects_something)
             and bool(self._autopilots or not query.px4_namespace)

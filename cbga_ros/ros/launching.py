@@ -19,7 +19,7 @@ _DIED_OF_CTRL_C = re.compile(rf"process has died \[pid \d+, exit code (1|{-signa
 
 
 def check_arguments(context: Any, launch_file: str, declared: Collection[str]) -> None:
-    """Refuse or name those that the file does not have, which launch itself would ignore."""
+    """Refuse or warn of arguments that the launch file lacks, which launch itself would ignore."""
     direct = is_launched_directly(Path(launch_file), sys.argv)
     given = [word.partition(":=")[0] for word in context.argv]
     for warning in check_names(

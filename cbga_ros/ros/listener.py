@@ -46,7 +46,7 @@ class Listener:
         return [state for inlet in self._states.values() for state in inlet.take()]
 
     def events(self) -> list[Event]:
-        """Those that have come since the last call, in order of mission time."""
+        """The events that have come since the last call, in order of mission time."""
         events = [from_ros(Event, message) for inlet in self._events for message in inlet.take()]
         return sorted(events, key=lambda event: event.time_s)
 

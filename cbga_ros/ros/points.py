@@ -9,12 +9,12 @@ from cbga_ros.geometry.points import Point
 
 
 def or_nan(value: float | None) -> float:
-    """For a float field."""
+    """The value for a float field of a message, with NaN in place of None."""
     return math.nan if value is None else float(value)
 
 
 def to_ros_point(point: Point | None) -> Any:
-    """A `geometry_msgs/Point`."""
+    """A point as a `geometry_msgs/Point`, which holds NaN if the point is None."""
     east, north, up = (math.nan,) * 3 if point is None else map(float, point)
     return RosPoint(x=east, y=north, z=up)
 

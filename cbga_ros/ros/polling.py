@@ -12,14 +12,14 @@ from rclpy.qos import QoSProfile
 
 
 class _NeverReady(ReentrantCallbackGroup):  # type: ignore[misc]
-    """Executors leave the members of such a group out of their wait set."""
+    """A callback group whose members executors leave out of their wait set."""
 
     def can_execute(self, entity: object) -> bool:
         return False
 
 
 class Polled:
-    """One subscription. With `raw`, messages stay CDR bytes."""
+    """A subscription that its owner reads with `take`. With `raw`, messages stay CDR bytes."""
 
     def __init__(
         self, node: Node, ros_type: type[Any], topic: str, qos: QoSProfile, raw: bool = False
@@ -32,11 +32,11 @@ class Polled:
         )
 
     def take(self) -> list[Any]:
-        """What has come since the last call, oldest first, up to the depth of the queue."""
+        """The messages since the last call, oldest first, up to the depth of the queue."""
         return [message for message, _ in self.take_with_info()]
 
     def take_with_info(self) -> list[tuple[Any, dict[str, Any]]]:
-        """The same, each with what DDS says of it."""
+        """Like `take`, but each message comes with what DDS says of it."""
         taken: list[tuple[Any, dict[str, Any]]] = []
         handle = self._subscription.handle
         with handle:
@@ -52,7 +52,10 @@ class Polled:
 
 
 def mute_publishers_events(node: Node) -> None:
-    """They slow every spin, only to warn of a mismatched QoS, as the subscriber does too."""
+    """Stop watching the QoS events of a node's publishers.
+
+    They slow every spin, only to warn of a mismatch of which the subscriber warns too.
+    """
     for publisher in node.publishers:
         for handler in publisher.event_handlers:
             handler.callback_group = _NeverReady()

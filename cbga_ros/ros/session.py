@@ -20,17 +20,17 @@ _STOP_LATENCY_S = 0.2
 
 
 def best_effort(depth: int) -> QoSProfile:
-    """For what is repeated anyway."""
+    """The QoS for messages that are repeated anyway, and so may be lost."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def latched(depth: int) -> QoSProfile:
-    """Reliable, and kept for subscribers that come later."""
+    """The QoS for messages that are reliable, and kept for subscribers that come later."""
     return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def quiet_node(name: str, namespace: str = "/cbga") -> Node:
-    """Without the services that nobody would call: DDS must announce each to every peer."""
+    """A node without the standard services, each of which DDS would announce to every peer."""
     return Node(
         name,
         namespace=namespace,
@@ -42,7 +42,7 @@ def quiet_node(name: str, namespace: str = "/cbga") -> Node:
 
 @contextlib.contextmanager
 def ros_context(argv: Sequence[str] | None = None) -> Iterator[None]:
-    """ROS is up inside this, and leaves the signals to the caller."""
+    """Start ROS for this context, and leave the handling of signals to the caller."""
     arguments = None if argv is None else list(argv)
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     try:
@@ -53,14 +53,17 @@ def ros_context(argv: Sequence[str] | None = None) -> Iterator[None]:
 
 @contextlib.contextmanager
 def running_ros(argv: Sequence[str] | None = None) -> Iterator[Stop]:
-    """For a node's `main`: a signal ends its loop between two callbacks, never inside one."""
+    """Start ROS, and yield a flag that signals set, so that none interrupts a callback."""
     with stop_on_signals() as stop, ros_context(argv):
         yield stop
 
 
 @contextlib.contextmanager
 def surviving(node: Node) -> Iterator[None]:
-    """For all that an aircraft can fly without: a fault in it is logged, and ends no flight."""
+    """Log an exception instead of raising it.
+
+    Use it around all that an aircraft can fly without.
+    """
     try:
         yield
     except Exception:

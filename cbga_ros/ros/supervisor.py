@@ -53,7 +53,10 @@ class Console:
 
 
 def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[FlightRecord, Path]:
-    """Returns the record and its file once every program has ended, after Ctrl-C too."""
+    """Fly a mission.
+
+    Returns the record and its file once every program has ended, also by Ctrl-C.
+    """
     uavs = [agent.id for agent in mission.agents]
     hang_up, parent_has_left = Stop(), console.has_left
     console = replace(console, has_left=lambda: hang_up.is_set() or parent_has_left())
@@ -63,7 +66,9 @@ def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[Fli
         stack.enter_context(ros_context(NO_LOG_FILE))
         node = quiet_node("recorder")
         stack.callback(node.destroy_node)
-        px4_namespaces = _px4_namespaces(uavs, options, node, console, stop)
+        px4_namespaces = _px4_namespaces(
+            uavs=uavs, options=options, node=node, console=console, stop=stop
+        )
         folder = new_flight_folder()
         try:
             description = stack.enter_context(
@@ -74,7 +79,14 @@ def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[Fli
             raise
         console.notice(_announcement(len(uavs), options, folder, domain))
         path = folder / "record.json"
-        supervisor = _Supervisor(mission, options, node, console, path, px4_namespaces)
+        supervisor = _Supervisor(
+            mission=mission,
+            options=options,
+            node=node,
+            console=console,
+            path=path,
+            px4_namespaces=px4_namespaces,
+        )
         failure = "the recorder failed"
         try:
             with Programs(folder) as programs:
@@ -116,7 +128,7 @@ class _Supervisor:
         self._outlives_console = False
 
     def run(self, description: FlightPrograms, programs: Programs, stop: Stop) -> str:
-        """Returns why the flight was cut short, or ""."""
+        """Run the flight to its end. Returns why it was cut short, or ""."""
         for program in description.nodes.values():
             programs.start(program)
         held_back = description.rest
@@ -163,14 +175,14 @@ class _Supervisor:
         self._record(mission)
 
     def _is_abandoned(self) -> bool:
-        """A terminal that closes ends the flight, unless that would orphan an aircraft."""
+        """Whether the terminal has closed with no aircraft in the air, which ends the flight."""
         if self._outlives_console or not self._console.has_left():
             return False
         self._outlives_console = bool(self._airborne.uavs(time.monotonic()))
         return not self._outlives_console
 
     def _must_stay(self) -> bool:
-        """Asked when no node will fly again by itself."""
+        """Whether an aircraft may still be in the air, once no node will fly again by itself."""
         uavs = self._airborne.uavs(time.monotonic())
         if {*uavs} - {*self._staying_for}:
             self._console.notice(
@@ -195,7 +207,11 @@ class _Supervisor:
             self._airborne.hear_node(state.uav, state.phase, now_s)
             stamp_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9
             if problem := self._monitor.hear(
-                state.uav, state.finished, state.problem, stamp_s, now_s
+                uav=state.uav,
+                finished=state.finished,
+                problem=state.problem,
+                stamp_s=stamp_s,
+                now_s=now_s,
             ):
                 self._console.notice(f"{state.uav}: {problem}")
             position = from_ros_point(state.position)

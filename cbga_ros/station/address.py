@@ -18,7 +18,10 @@ _EVERY_INTERFACE = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
 
 def station_token() -> str:
-    """It is kept, for this user's eyes alone, so that an open page outlasts a restart."""
+    """The secret in the page's address.
+
+    It is kept in a file that only this user can read, so that an open page outlasts a restart.
+    """
     path, fresh = state_folder() / "station.token", secrets.token_hex(16)
     with contextlib.suppress(OSError, ValueError):
         kept = path.read_text().strip()
@@ -32,7 +35,10 @@ def station_token() -> str:
 
 
 def listen(host: str, port: int | None) -> socket.socket:
-    """With no port, on the usual one if that is free. Raises InputError."""
+    """Open the station's socket, by default on the usual port if that is free.
+
+    Raises InputError.
+    """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     if port is None:
         with contextlib.suppress(OSError, TypeError):
@@ -46,13 +52,13 @@ def listen(host: str, port: int | None) -> socket.socket:
 
 
 def page_address(host: str, port: int, token: str) -> str:
-    """What to open in a browser on this computer."""
+    """The address to open in a browser on this computer."""
     host = _EVERY_INTERFACE.get(host, host)
     return f"http://{f'[{host}]' if ':' in host else host}:{port}/{token}/"
 
 
 def open_in_browser(address: str) -> None:
-    """In a session of its own, so that the browser outlives the station."""
+    """Open an address in the user's browser, which runs on when the station ends."""
     has_desktop = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
     if has_desktop or sys.platform != "linux":  # or a text browser would take the terminal
         subprocess.Popen(

@@ -17,7 +17,7 @@ _HEADERS = {
 
 
 def why_refused(request: web.Request, token: str, host: str) -> str:
-    """Empty if the request may be served. `host` is what the station was told to listen on."""
+    """Why a request must not be served, or "". `host` is what the station was told to listen on."""
     headers = request.headers
     # Another site can point a name of its own at this address, and would then be "same origin".
     named = re.sub(r":\d+$", "", headers.get("Host", "")).strip("[]").lower()
@@ -36,6 +36,6 @@ def why_refused(request: web.Request, token: str, host: str) -> str:
 
 
 async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
-    """They keep other sites from framing or reading an answer, and the page from calling out."""
+    """Add headers that keep other sites from framing or reading ours, and ours from calling out."""
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)

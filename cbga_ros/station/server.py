@@ -40,7 +40,7 @@ class Station:
 
 
 def serve(station: Station, listener: socket.socket, stop: Stop) -> None:
-    """Returns when it is told to stop."""
+    """Serve the station on a socket until `stop` is set."""
     asyncio.run(_serve(station, listener, stop))
 
 

@@ -15,7 +15,7 @@ _offered: collections.deque[tuple[int, Terrain]] = collections.deque(maxlen=8)
 
 
 def offer_shading(terrain: Terrain | None) -> Json | None:
-    """Where the page finds the picture, and the box that it covers."""
+    """Offer a terrain's picture to the page. Returns its path, and the box that it covers."""
     if terrain is None:
         return None
     checksum = terrain.checksum
@@ -25,7 +25,10 @@ def offer_shading(terrain: Terrain | None) -> Json | None:
 
 
 def shading_png(checksum: int) -> bytes:
-    """Lit from the north-west, and darker where lower. Empty unless it was offered of late."""
+    """The picture of a terrain that was offered lately, or else no bytes.
+
+    It is lit from the north-west, and darker where the ground is lower.
+    """
     from matplotlib.image import imsave  # slow to import
 
     if (terrain := dict(_offered).get(checksum)) is None:

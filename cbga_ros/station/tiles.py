@@ -28,16 +28,16 @@ class Tiles(Protocol):
     description: Json  # its least and greatest `zooms`, its `credit`, and perhaps its `centre`
 
     async def tile(self, zoom: int, x: int, y: int) -> bytes:
-        """Empty if there is none."""
+        """One tile's picture, or no bytes if there is none."""
 
 
 def open_tiles(source: str) -> Tiles:
-    """Raises InputError."""
+    """The tiles at an address or in an MBTiles file. Raises InputError."""
     return _Address(source) if re.match(r"https?://", source) else _File(Path(source).expanduser())
 
 
 def image_type(data: bytes) -> str:
-    """Empty unless it is a PNG, a JPEG or a WebP."""
+    """The media type of a PNG, a JPEG or a WebP, or "" for anything else."""
     return next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), "")
 
 
@@ -74,7 +74,10 @@ class _File:
 
 
 class _Address:
-    """The station fetches them, so the page calls no other host and a key in it stays here."""
+    """Tiles from a web address.
+
+    The station fetches them, so that the page calls no other host and sees no access key.
+    """
 
     def __init__(self, template: str) -> None:
         try:

@@ -47,7 +47,10 @@ class Journal:
             raise InputError(f"{self.path}: cannot keep a journal: {error.strerror}") from error
 
     def save(self, state: JournalState) -> None:
-        """Write soon, without waiting. A newer state supersedes one that is not yet written."""
+        """Have the state written soon, without waiting.
+
+        It supersedes any that is not yet written.
+        """
         with self._lock:
             self._pending = state
             if self._writer is None:
@@ -100,11 +103,11 @@ class Journal:
 def _read(document: dict[str, Any]) -> JournalState:
     time_s, pad = document["mission_time_s"], document["pad"]
     return JournalState(
-        int(document["status_counter"]),
-        int(document["bid_version"]),
-        None if time_s is None else float(time_s),
-        None if pad is None else (float(pad[0]), float(pad[1]), float(pad[2])),
-        tuple(Fact(*fields) for fields in document["facts"]),
-        bool(document["finished"]),
-        float(document["swap_due_s"]) if "swap_due_s" in document else None,
+        status_counter=int(document["status_counter"]),
+        bid_version=int(document["bid_version"]),
+        mission_time_s=None if time_s is None else float(time_s),
+        pad=None if pad is None else (float(pad[0]), float(pad[1]), float(pad[2])),
+        facts=tuple(Fact(*fields) for fields in document["facts"]),
+        finished=bool(document["finished"]),
+        swap_due_s=float(document["swap_due_s"]) if "swap_due_s" in document else None,
     )

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Runs until it is stopped, also after the landing."""
+    """Run the companion until it is stopped, also after the landing."""
     companion = read_companion_file(arguments.file)
     require_node_modules()
     run_companion(companion)
@@ -24,6 +24,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def require_node_modules() -> None:
-    """Import them here, where `needs_ros` can explain one that is missing."""
+    """Import what a node needs now, so that `needs_ros` can explain a missing module."""
     for module in ("rclpy", "cbga_ros.msg", "px4_msgs"):
         importlib.import_module(module)

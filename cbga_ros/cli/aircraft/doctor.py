@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Exit status 0 means that it has found no fault."""
+    """Print the findings. Returns 1 if any is a fault, and otherwise 0."""
     companion = read_companion_file(arguments.file) if arguments.file else None
     require_node_modules()
     findings = list(check_companion(companion) if companion else check_here())
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def report_text(findings: Sequence[Finding]) -> str:
-    """A line for each finding, and under each fault its mend."""
+    """The report, with a line for each finding, and under each fault how to mend it."""
     width = max(len(finding.subject) for finding in findings)
     lines = []
     for finding in findings:

@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Prints nothing on stdout if it fails."""
+    """Print the shell's `export` commands. Nothing goes to stdout if this fails."""
     companion = read_companion_file(arguments.file)
     if arguments.onboard:
         variables = profiles.onboard_environment(companion.px4)

@@ -12,7 +12,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Never overwrites a file, and never prints the key."""
+    """Write a new key. It never overwrites a file, and never prints the key."""
     create_key(arguments.file)
     print(
         f"{arguments.file}: a new swarm key. Copy it to each UAV and to your laptop (scp -p), and "

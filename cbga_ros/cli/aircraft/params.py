@@ -47,7 +47,7 @@ def add_params_options(parser: argparse.ArgumentParser) -> None:
 
 
 def write_params(arguments: argparse.Namespace, mission: Mission, failsafes: Failsafes) -> None:
-    """Write the files, if they were asked for."""
+    """Write each UAV's parameter file, if `--params` was given."""
     if arguments.params is None:
         if arguments.companion or arguments.agent_ip:
             raise InputError("--companion and --agent-ip need --params FOLDER")
@@ -99,11 +99,12 @@ def _file_text(uav: str, system_id: int, parameters: px4.Parameters) -> str:
             for name, value in values.items()
         ]
 
+    obsolete = sorted(px4.BEFORE_1_16 & parameters.keys())
     lines = [
         f"# PX4 parameters of {json.dumps(uav)}, from `cbga check`. They fit one mission only.",
         "# In QGroundControl: Parameters, Tools, Load from file. Then restart PX4.",
         f"# PX4 1.14 lacks {', '.join(sorted(px4.FROM_1_15))}.",
-        *(f"# PX4 1.16 and later need no {n}." for n in sorted(px4.BEFORE_1_16 & {*parameters})),
+        *(f"# PX4 1.16 and later need no {name}." for name in obsolete),
         "#",
         "# Vehicle-Id Component-Id Name Value Type",
         *rows(parameters),

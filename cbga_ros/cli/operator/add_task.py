@@ -19,6 +19,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Tasks are added in order, prerequisites first, up to the first that is refused."""
+    """Add the tasks in order, prerequisites first, and stop at the first that is refused."""
     texts = {f"add {task_id}": text for task_id, text in load_tasks(arguments.tasks).items()}
     return deliver("add_task", texts, arguments.via)

@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Tasks are cancelled in order, up to the first that is refused."""
+    """Cancel the tasks in order, and stop at the first that is refused."""
     return deliver(
         "cancel_task", {f"cancel {task}": task for task in arguments.tasks}, arguments.via
     )

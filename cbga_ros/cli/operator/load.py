@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Exit status 0 means that each of the mission's UAVs has checked it and stored it."""
+    """Send the mission. Returns 0 if each of its UAVs has checked it and stored it."""
     mission = load_mission(arguments.mission)
     require_flyable(mission, arguments.mission)
     from cbga_ros.ros.operator.client import operator_node

@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Exit status 0 means that every UAV concerned has acknowledged the order."""
+    """Give the order. Returns 0 if every UAV concerned has acknowledged it."""
     from cbga_ros.ros.operator.client import operator
 
     with operator(arguments.via) as swarm:

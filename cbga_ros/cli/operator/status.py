@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
-    """Ask every UAV that can be reached, and show the freshest word of each."""
+    """Ask every UAV that can be reached, and print the newest that is known of each."""
     from cbga_ros.ros.operator.client import operator
 
     with operator(arguments.via) as swarm:
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def status_text(status: dict[str, Any]) -> str:
-    """A table of the UAVs, then the tasks by state."""
+    """The status for people: a table of the UAVs, then the tasks by state."""
     rows = [_HEADINGS, *(_row(uav, entry) for uav, entry in status["uavs"].items())]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     time_s = status["mission_time"]

@@ -21,7 +21,7 @@ _MAX_BYTES = 4096
 
 @dataclass(frozen=True)
 class Health:
-    """The counts of a radio with a key, since it started."""
+    """What a radio process with a key has counted since it started."""
 
     opened: int = 0
     refused: dict[str, int] = field(default_factory=dict)  # by the name of the `Refusal`
@@ -29,7 +29,10 @@ class Health:
 
 
 def ask(domain: int, identity: str, holder: int) -> Health | None:
-    """None if no bridge of that identity runs. One of any other ends."""
+    """Ask the domain's bridge for its health, and to run for as long as the process `holder` does.
+
+    Returns None if no bridge with that identity runs. A bridge with another identity then ends.
+    """
     with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as link:
         link.settimeout(_PATIENCE_S)
         with contextlib.suppress(ConnectionError, TimeoutError):
@@ -43,7 +46,7 @@ def ask(domain: int, identity: str, holder: int) -> Health | None:
 
 
 class Control:
-    """The bridge's end. Raises OSError if another has the domain."""
+    """The bridge's end of the socket. Raises OSError if another bridge has the domain."""
 
     def __init__(self, domain: int, identity: str) -> None:
         self._identity = identity
@@ -55,7 +58,7 @@ class Control:
         self.is_replaced = False
 
     def answer(self, health: Callable[[], Any]) -> None:
-        """Whoever waits."""
+        """Answer one command that is waiting, if there is one, with the result of `health`."""
         with contextlib.suppress(OSError, ValueError):
             link, _ = self._socket.accept()
             with link:
@@ -69,7 +72,7 @@ class Control:
                         link.send(json.dumps(health()).encode())
 
     def is_held(self) -> bool:
-        """Whether any process that has asked for it still runs."""
+        """Whether any process that has asked for this bridge still runs."""
         self._holders = {holder for holder in self._holders if holder.is_running()}
         return bool(self._holders)
 

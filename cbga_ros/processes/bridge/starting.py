@@ -1,4 +1,4 @@
-"""Sees that a bridge runs."""
+"""Starts the bridge unless it is running, and keeps it running for whoever needs it."""
 
 import contextlib
 import dataclasses
@@ -26,19 +26,19 @@ _PATIENCE_S = 60.0
 
 
 def bridge_environment(companion: Companion) -> dict[str, str]:
-    """For the programs that are to use it."""
+    """The environment variables with which a program reaches the swarm through the bridge."""
     on_loopback = onboard_environment(Px4Config(domain=companion.radio.domain))
     return on_loopback | {VARIABLE: str(companion.path.absolute())}
 
 
 def identity_of(radio: RadioConfig, key: bytes) -> str:
-    """Differs with anything that a bridge depends on, and does not give the key away."""
+    """A digest of the key and the settings that a bridge depends on. It does not reveal the key."""
     settings = repr(dataclasses.replace(radio, key="", displays=False)).encode()
     return hmac.new(key, b"cbga_ros bridge " + settings, hashlib.sha256).hexdigest()
 
 
 def hold_bridge(companion: Companion, holder: int) -> Health:
-    """Start it unless it runs, and keep it for as long as that process lives."""
+    """Start the bridge unless it runs, and keep it for as long as the process `holder` lives."""
     radio, key = companion.radio, companion.read_key()
     identity, process = identity_of(radio, key), None
     log = state_folder() / "bridge" / str(radio.domain) / "bridge.log"
@@ -55,7 +55,10 @@ def hold_bridge(companion: Companion, holder: int) -> Health:
 
 
 def hold_inherited_bridge() -> Health | None:
-    """That of this shell, for this process. None if the shell has none, or has left its domain."""
+    """Keep the bridge that `cbga env` gave this shell running for as long as this process lives.
+
+    Returns None if the shell has no bridge, or has moved to another ROS domain.
+    """
     if path := os.environ.get(VARIABLE):
         companion = load_companion(Path(path))
         if companion.radio.key and companion.radio.domain == domains.current_domain():
@@ -64,7 +67,10 @@ def hold_inherited_bridge() -> Health | None:
 
 
 def reader_of_output() -> int:
-    """The shell of an `eval "$(...)"`: the nearest ancestor that does not share our output."""
+    """The process id of the shell in `eval "$(cbga env)"`.
+
+    That is our nearest ancestor whose standard output is not ours.
+    """
     pid = os.getppid()
     with contextlib.suppress(OSError, psutil.Error):
         # psutil does not tell which pipe a descriptor leads to.
@@ -80,7 +86,9 @@ def _start(companion: Companion, key: bytes, log: Path) -> subprocess.Popen[byte
     radio = companion.radio
     if domains.has_simulation(radio.domain):
         raise SwarmError(f"a simulation is running in ROS domain {radio.domain}: end it first")
-    inherited = CompanionEnvironment("", str(log.parent), secrets.token_hex(8), radio, 0)
+    inherited = CompanionEnvironment(
+        uav="", folder=str(log.parent), channel=secrets.token_hex(8), radio=radio, fleet_size=0
+    )
     environment = {**os.environ, **bridge_environment(companion), **inherited.environment()}
     try:
         log.parent.mkdir(parents=True, exist_ok=True)

@@ -9,14 +9,17 @@ _RESTART_EVERY_S = 5.0  # at most, for a program that keeps dying
 
 
 class Keeper:
-    """Call both methods often. An optional program is started only once."""
+    """Starts programs, and starts them again when they die, except for the optional ones.
+
+    Call `start_due` and `exits` often.
+    """
 
     def __init__(self, programs: Programs, description: Iterable[Program]) -> None:
         self._programs, self._stopped = programs, list(description)
         self._due_s: dict[str, float] = {}
 
     def start_due(self) -> Iterator[tuple[Program, int]]:
-        """Starts each as it is iterated, and gives it with its process id."""
+        """Start the programs that are due, one at a time, and yield each with its process id."""
         now_s = time.monotonic()
         for program in [p for p in self._stopped if now_s >= self._due_s.get(p.name, now_s)]:
             self._stopped.remove(program)

@@ -79,7 +79,7 @@ class Programs:
         self._guard.communicate()
 
     def start(self, program: Program) -> int:
-        """Start it without waiting for it. Returns its process id."""
+        """Start a program without waiting for it. Returns its process id."""
         with self._log(program).open("ab") as log:
             process = subprocess.Popen(
                 program.argv,

@@ -12,17 +12,20 @@ class Stop:
         self._is_set = False
 
     def set(self, *_: object) -> None:
-        """Ask."""
+        """Ask the process to end. This can serve as a signal handler."""
         self._is_set = True
 
     def is_set(self) -> bool:
-        """Whether anyone has asked."""
+        """Whether the process has been asked to end."""
         return self._is_set
 
 
 @contextlib.contextmanager
 def stop_on_signals(hang_up: Stop | None = None) -> Iterator[Stop]:
-    """Inside this, the signals only set the flag. A closed terminal sets `hang_up` if given."""
+    """Within this context SIGINT, SIGTERM and SIGHUP only set the flag that it yields.
+
+    If `hang_up` is given, SIGHUP from a closed terminal sets that flag instead.
+    """
     stop = Stop()
     flags = {signal.SIGINT: stop, signal.SIGTERM: stop}
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # respects nohup

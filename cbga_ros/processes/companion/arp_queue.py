@@ -17,7 +17,7 @@ _SETTINGS = Path("/proc/sys/net/ipv4/neigh")
 
 
 def queue_problem(device: str, radio: RadioConfig, fleet_size: int) -> str:
-    """Why `MEND` is needed on this computer, or ""."""
+    """Why this computer needs the command `MEND`, or "" if it does not."""
     peers = max(len(radio.peers), fleet_size) - 1
     if peers <= _HARMLESS_PEERS or _queue_bytes(device) <= QUEUE_BYTES:
         return ""
@@ -27,7 +27,7 @@ def queue_problem(device: str, radio: RadioConfig, fleet_size: int) -> str:
 
 
 def most_held_bytes(device: str) -> int:
-    """What may be waiting now for the peers that do not answer on that device."""
+    """The most bytes that Linux may now hold for the peers that do not answer on that device."""
     # psutil has no table of neighbours. A row is: address, type, flags, MAC, mask, device.
     rows = (row.split() for row in Path("/proc/net/arp").read_text().splitlines()[1:])
     return sum(row[2] == "0x0" and row[5] == device for row in rows) * _queue_bytes(device)

@@ -15,7 +15,10 @@ _FULL_BYTES = 4096  # as Linux counts: two or three packets
 
 
 class Backlog:
-    """Make it once DDS has opened its sockets. Each broadcast goes out as `copies` packets."""
+    """Measures what waits in this process's UDP sockets. Make it after DDS has opened them.
+
+    Each broadcast goes out as `copies` packets.
+    """
 
     def __init__(self, device: str, copies: int) -> None:
         self._device, self._limit_bytes = device, _FULL_BYTES * max(copies, 1)
@@ -25,7 +28,7 @@ class Backlog:
                 self._sockets.append(socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_DGRAM))
 
     def is_full(self) -> bool:
-        """Packets that only wait for an absent peer's hardware address do not count."""
+        """Whether the radio is behind. Packets that only wait for an absent peer do not count."""
         answers = (fcntl.ioctl(udp, termios.TIOCOUTQ, bytes(4)) for udp in self._sockets)
         over_bytes = sum(struct.unpack("i", answer)[0] for answer in answers) - self._limit_bytes
         return bool(over_bytes > 0 and over_bytes > arp_queue.most_held_bytes(self._device))

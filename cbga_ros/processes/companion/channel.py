@@ -16,7 +16,7 @@ _MAX_BATCH = 400  # bounds the time that a flood can take
 
 
 class Channel:
-    """One end. The two ends share `name`, and swap `me` and `other`."""
+    """One end of the link. The other end has the same `name`, with `me` and `other` swapped."""
 
     def __init__(self, name: str, me: str, other: str) -> None:
         self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
@@ -27,13 +27,13 @@ class Channel:
         self._buffer = memoryview(bytearray(_MAX_PACKET_BYTES))
 
     def send(self, label: str, payload: bytes) -> None:
-        """Pass it on, if the other end is there and keeps up."""
+        """Send a packet. It is dropped if the other end is absent or does not keep up."""
         self._connect()
         with contextlib.suppress(OSError):
             self._socket.send(label.encode() + b"\0" + payload)
 
     def receive(self, wait_s: float = 0.0) -> list[tuple[str, bytes]]:
-        """The labels and payloads that have come, oldest first."""
+        """The labels and payloads that have arrived, oldest first. Waits up to `wait_s` for one."""
         self._connect()
         if wait_s:
             select.select([self._socket], [], [], wait_s)
@@ -46,7 +46,7 @@ class Channel:
         return packets
 
     def close(self) -> None:
-        """Give up the name."""
+        """Close this end, so that another process can take its name."""
         self._socket.close()
 
     def _connect(self) -> None:

@@ -36,7 +36,7 @@ PARAMETERS = ("fleet_size", *_NUMBER_PARAMETERS, "algorithm")  # the node's that
 
 @dataclass(frozen=True)
 class Px4Config:
-    """With neither `serial` nor `udp`, someone else starts the agent."""
+    """The link to PX4. With neither `serial` nor `udp`, the user starts the XRCE agent."""
 
     namespace: str = "/"
     domain: int = 0
@@ -48,7 +48,7 @@ class Px4Config:
 
 @dataclass(frozen=True)
 class RadioConfig:
-    """The same on every UAV and on the operator's computer."""
+    """The radio's settings, which are the same on every UAV and on the operator's computer."""
 
     network: str
     domain: int = 42
@@ -70,11 +70,11 @@ class Companion:
 
     @property
     def battery_reserve(self) -> float:
-        """The node's, whether the file sets it or not."""
+        """The battery reserve that the node will use: the file's, or else the default."""
         return float(self.parameters.get("battery_reserve", DEFAULT_BATTERY_RESERVE))
 
     def warnings(self) -> Iterator[str]:
-        """What the file may say, but is unwise."""
+        """A sentence for each setting that is allowed, but unwise."""
         if self.radio.key and is_exposed(Path(self.radio.key)):
             yield f"radio.key: others can read or change it: chmod 600 {self.radio.key}"
         if self.px4.baud < Px4Config.baud:
@@ -90,14 +90,14 @@ class Companion:
             )
 
     def read_key(self) -> bytes:
-        """Empty if the file names none. Raises InputError."""
+        """The swarm key, or no bytes if the file names none. Raises InputError."""
         try:
             return read_key(Path(self.radio.key)) if self.radio.key else b""
         except InputError as error:
             raise InputError(f"{self.path}: radio.key: {error}") from None
 
     def load_mission(self) -> Mission:
-        """Its mission. Raises InputError unless this UAV may fly that on hardware."""
+        """Read the file's mission. Raises InputError unless this UAV may fly it on hardware."""
         mission = load_mission(self.mission_path)
         require_flyable(mission, str(self.mission_path))
         ids = [agent.id for agent in mission.agents]
@@ -115,7 +115,7 @@ class Companion:
 
 
 def load_companion(path: Path) -> Companion:
-    """Raises InputError with all the mistakes in the file. Does not open the mission."""
+    """Read a companion file, but not its mission. Raises InputError with all its mistakes."""
     if KEY_PREFIX in (text := read_text(path)):
         raise InputError(f"{path}: holds a swarm key; under radio.key, name the key's file instead")
     document, mistakes = parse_document(text, str(path))
@@ -139,7 +139,9 @@ def load_companion(path: Path) -> Companion:
     if top.flag("dock"):
         parameters["dock"] = True
     mistakes.raise_any()
-    return Companion(path, uav, mission_path, px4, radio, parameters)
+    return Companion(
+        path=path, id=uav, mission_path=mission_path, px4=px4, radio=radio, parameters=parameters
+    )
 
 
 def _px4(fields: Fields) -> Px4Config:
@@ -161,12 +163,12 @@ def _px4(fields: Fields) -> Px4Config:
     elif interface and not re.fullmatch(r"[A-Za-z][\w.-]{0,14}", interface, re.ASCII):
         fields.note("interface", f"must be a device such as eth0, but is {shown(interface)}")
     return Px4Config(
-        namespace,
-        _whole(fields, "domain", Px4Config.domain, _DOMAIN),
-        serial,
-        _whole(fields, "baud", Px4Config.baud, Bounds(57600, 4_000_000)),
-        _whole(fields, "udp", Px4Config.udp, Bounds(1, 65535)),
-        interface,
+        namespace=namespace,
+        domain=_whole(fields, "domain", Px4Config.domain, _DOMAIN),
+        serial=serial,
+        baud=_whole(fields, "baud", Px4Config.baud, Bounds(57600, 4_000_000)),
+        udp=_whole(fields, "udp", Px4Config.udp, Bounds(1, 65535)),
+        interface=interface,
     )
 
 
@@ -186,7 +188,13 @@ def _radio(fields: Fields, folder: Path) -> RadioConfig:
         fields.note("displays", f"must be true or false, but is {shown(displays)}")
     domain = _whole(fields, "domain", RadioConfig.domain, _DOMAIN)
     shows_displays = displays in ("true", "yes", "on")
-    return RadioConfig(str(network), domain, peers, shows_displays, _key_path(fields, folder))
+    return RadioConfig(
+        network=str(network),
+        domain=domain,
+        peers=peers,
+        displays=shows_displays,
+        key=_key_path(fields, folder),
+    )
 
 
 def _key_path(fields: Fields, folder: Path) -> str:

@@ -13,7 +13,7 @@ _VARIABLE = "CBGA_COMPANION"
 
 @dataclasses.dataclass(frozen=True)
 class CompanionEnvironment:
-    """Fixed at the start, so that a program that is restarted takes no notice of edited files."""
+    """A companion's settings as they were at its start, whatever is edited before a restart."""
 
     uav: str  # empty for an operator's bridge
     folder: str  # of this run, with its copy of the mission
@@ -23,12 +23,12 @@ class CompanionEnvironment:
     px4_namespace: str = "/"
 
     def environment(self) -> dict[str, str]:
-        """For a program that is to call `inherited`."""
+        """The environment variable from which `inherited` reads these settings in a child."""
         return {_VARIABLE: json.dumps(dataclasses.asdict(self))}
 
     @staticmethod
     def inherited() -> CompanionEnvironment:
-        """That of the companion that started this program."""
+        """The settings of the companion that started this program."""
         values = json.loads(os.environ[_VARIABLE])
         radio = values["radio"] | {"peers": tuple(values["radio"]["peers"])}
         return CompanionEnvironment(**values | {"radio": RadioConfig(**radio)})

@@ -20,13 +20,13 @@ class Interface:
 
 
 def find_interface(network: str) -> Interface | None:
-    """The lowest address in that network, among those with a link if there are any."""
+    """This computer's lowest address in that network, preferring those that have a link."""
     inside = _interfaces_in(ipaddress.IPv4Network(network))
     return min(inside, key=lambda i: (not i.has_link, socket.inet_aton(i.address)), default=None)
 
 
 def why_off_the_radio(network: str, interface: Interface | None) -> str:
-    """Empty if DDS could start on what `find_interface` has found."""
+    """Why DDS cannot start on what `find_interface` has found, or "" if it can."""
     if interface is None:
         return f"this computer has no address in {network}"
     return "" if interface.has_link else f"{interface.name} has {interface.address}, but no link"

@@ -1,4 +1,4 @@
-"""What passes the channel to a radio process, besides topics and calls under their own names."""
+"""The labels of the packets on the channel that are named after no topic and no service."""
 
 from cbga_ros.processes.network import names
 
@@ -11,7 +11,10 @@ _BEACON, _NEWS, *_BULK = names.BROADCAST_TOPICS
 
 
 def rank(label: str) -> int:
-    """Beacons first, then calls and news, then bids and missions, and displays last."""
+    """A packet's priority, where 0 goes first.
+
+    Beacons lead, then calls and news, then bids and missions, and displays come last.
+    """
     if label == _BEACON:
         return 0
     if label in _BULK:

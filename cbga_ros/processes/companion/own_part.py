@@ -25,22 +25,22 @@ class OwnPart:
 
     @property
     def rows(self) -> int:
-        """How long its track is."""
+        """The number of rows in the UAV's track."""
         return self._recorder.rows(self._uav)
 
     def hear_state(self, mission_time_s: float, position: Point | None, finished: bool) -> None:
-        """Once the node has finished, only PX4 extends the track."""
+        """Take in a state of the node. Once the node has finished, only PX4 extends the track."""
         if not ((self.finished and finished) or math.isnan(mission_time_s)):
             self.track.hear_node(mission_time_s, position)
         self.finished = finished
 
     def hear_event(self, event: Event) -> None:
-        """Those of other UAVs are passed over."""
+        """Record an event, unless it is another UAV's."""
         if event.uav == self._uav:
             self._recorder.add_event(event)
 
     def record(self) -> FlightRecord:
-        """So far."""
+        """The record of the flight so far."""
         why_not = f"{self._uav} did not finish it in this record; see the swarm's other records"
         flown = self._recorder.finish(interrupted=not self.finished, why_not=why_not)
         begun = {event.task for event in flown.events if event.kind is EventKind.TASK_STARTED}

@@ -16,13 +16,13 @@ _VISITOR_LEASE_S = 30  # a command whose goodbye is lost is soon forgotten
 
 
 def onboard_environment(px4: Px4Config) -> dict[str, str]:
-    """For what talks to PX4, or to the UAV node."""
+    """The environment that keeps a ROS program on loopback, with PX4 and the UAV node."""
     # PX4's agent has no DDS security, so that is for the radio alone.
     return _environment(config_file("dds/onboard.xml"), px4.domain) | {"ROS_SECURITY_ENABLE": ""}
 
 
 def agent_environment(px4: Px4Config) -> dict[str, str]:
-    """For PX4's agent, which may be built on either Fast DDS whatever ROS has."""
+    """The environment of the XRCE agent. It may be built on Fast DDS 2 or 3, whatever ROS has."""
     variables = (fast_dds.PROFILE_VARIABLE_2, fast_dds.PROFILE_VARIABLE_3)
     return onboard_environment(px4) | dict.fromkeys(variables, str(config_file("dds/onboard.xml")))
 
@@ -30,18 +30,24 @@ def agent_environment(px4: Px4Config) -> dict[str, str]:
 def radio_environment(
     radio: RadioConfig, address: str, folder: Path, *, visitor: bool
 ) -> dict[str, str]:
-    """Write the profile into `folder`. A visitor is any program but a UAV's own."""
+    """The environment that puts a ROS program on the radio, by a profile written into `folder`.
+
+    A visitor is any program but a UAV's own radio process.
+    """
     return _environment(_written(_radio_profile(radio, address, visitor), folder), radio.domain)
 
 
 def exposure_environment(px4: Px4Config, address: str, folder: Path) -> dict[str, str]:
-    """PX4's domain as the radio could see it. Calls no other computer."""
+    """The environment of a probe that sees PX4's domain as a computer on the radio would.
+
+    The probe contacts no other computer.
+    """
     text = config_file("dds/onboard.xml").read_bytes().replace(b"127.0.0.1", address.encode())
     return _environment(_written(text, folder), px4.domain)
 
 
 def uav_discovery_port(domain: int) -> int:
-    """Where a UAV's radio process listens, as the RTPS standard fixes it."""
+    """The UDP port on which a UAV's radio process listens, as the RTPS standard fixes it."""
     uav_id = _find(ElementTree.parse(config_file("dds/radio.xml")).getroot(), "participantID")
     return 7410 + 250 * domain + 2 * int(uav_id.text or 0)
 

@@ -16,7 +16,10 @@ from cbga_ros.processes.simulators.installed import NO_AGENT, find_agent
 
 
 def agent_command(px4: Px4Config) -> list[str]:
-    """Empty if the file names no link. Raises InputError if the agent is not installed."""
+    """The XRCE agent's command line, which is empty if the companion file names no link.
+
+    Raises InputError if the agent is not installed.
+    """
     if not (px4.serial or px4.udp):
         return []
     if not (program := find_agent()):
@@ -27,7 +30,7 @@ def agent_command(px4: Px4Config) -> list[str]:
 
 
 def companion_programs(companion: Companion, mission: Mission, folder: Path) -> list[Program]:
-    """Write the programs' files into `folder`."""
+    """The programs that a companion runs. Their files are written into `folder`."""
     mission_file, parameter_file = folder / "mission.json", folder / "node.yaml"
     mission_file.write_text(json.dumps(mission_document(mission), indent=1))
     parameters = companion.parameters | {
@@ -41,19 +44,22 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
     parameter_file.write_text(document, encoding="utf-8")
 
     inherited = CompanionEnvironment(
-        companion.id,
-        str(folder),
-        secrets.token_hex(8),
-        companion.radio,
-        len(mission.agents),
-        companion.px4.namespace,
+        uav=companion.id,
+        folder=str(folder),
+        channel=secrets.token_hex(8),
+        radio=companion.radio,
+        fleet_size=len(mission.agents),
+        px4_namespace=companion.px4.namespace,
     )
     common = _common_environment(inherited)
     onboard = common | onboard_environment(companion.px4)
     agent = agent_command(companion.px4)
     node = [*_module("onboard_node"), "--ros-args", "--params-file", str(parameter_file)]
+    programs = []
+    if agent:
+        programs.append(Program("agent", agent, common | agent_environment(companion.px4)))
     return [
-        *([Program("agent", agent, common | agent_environment(companion.px4))] if agent else []),
+        *programs,
         Program("node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}),
         radio_program(inherited, companion.read_key()),
         Program("recorder", _module("recorder_node"), onboard, optional=True),
@@ -61,7 +67,7 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
 
 
 def radio_program(inherited: CompanionEnvironment, key: bytes) -> Program:
-    """The one process that holds the key."""
+    """The radio process, which is the only one that is given the key."""
     return Program("radio", _module("radio_node"), _common_environment(inherited), secret=key)
 
 

@@ -32,7 +32,10 @@ _OWN_AGENT = (
 
 
 def run_companion(companion: Companion) -> None:
-    """Until Ctrl-C or SIGTERM. Raises InputError, before anything starts if it can."""
+    """Run one UAV's programs until Ctrl-C or SIGTERM.
+
+    Raises InputError for a mistake in the set-up, if possible before anything starts.
+    """
     mission = companion.load_mission()
     agent_command(companion.px4)
     companion.read_key()
@@ -125,7 +128,7 @@ def _say(text: str) -> None:
 
 @contextlib.contextmanager
 def _sole_claim(companion: Companion) -> Iterator[None]:
-    """Two nodes on one autopilot would fight over it."""
+    """Keep any other companion off this PX4, since two nodes would fight over it."""
     px4 = companion.px4
     address = f"\0cbga_ros/autopilot/{px4.domain}/{zlib.crc32(px4.namespace.encode()):08x}"
     with socket.socket(socket.AF_UNIX) as claim:

@@ -37,7 +37,7 @@ from cbga_ros.swarm.loading.store import MissionStore
 
 
 def check_here() -> Iterator[Finding]:
-    """Whatever this shell's ROS domain holds: a simulation, some PX4s, or a swarm's radio."""
+    """Check whatever this shell's ROS domain holds: a simulation, some PX4s, or a swarm's radio."""
     domain = domains.current_domain()
     environment, before = {}, None
     if domains.has_simulation(domain):
@@ -61,7 +61,7 @@ def check_here() -> Iterator[Finding]:
 
 
 def check_companion(companion: Companion) -> Iterator[Finding]:
-    """On a UAV's own computer: its PX4, its node and its radio."""
+    """Check a UAV's PX4, its node and its radio, from its own computer."""
     store = MissionStore(default_journal(companion.id), companion.load_mission(), companion.id)
     mission, radio = store.mission, companion.radio
     companion.read_key()
@@ -111,7 +111,7 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
 
 
 def px4_findings(companion: Companion, mission: Mission, onboard: Survey) -> Iterator[Finding]:
-    """On the PX4 that the file names, or on why there is none."""
+    """The findings on the PX4 that the companion file names, or on why there is none."""
     px4 = companion.px4
     if not onboard.autopilots:
         yield _why_no_px4(companion)

@@ -49,7 +49,10 @@ class Finding:
 
 
 def fault(subject: str, text: str, mend: str = "") -> Finding:
-    """Without `mend`, it is looked up, or is the part of the text after a colon."""
+    """A finding that is a fault, with its advice.
+
+    Without `mend`, the advice is the text after the last colon, or else comes from `_MENDS`.
+    """
     if not mend and ": " in text:
         text, _, mend = text.rpartition(": ")
     mend = mend or next((mend for words, mend in _MENDS.items() if words in text), "")
@@ -57,7 +60,7 @@ def fault(subject: str, text: str, mend: str = "") -> Finding:
 
 
 def autopilot_findings(subject: str, report: AutopilotReport) -> Iterator[Finding]:
-    """On its messages, its position and its arming checks."""
+    """The findings on a PX4's messages, its position and its arming checks."""
     if report.link_problem:
         yield fault(subject, report.link_problem)
         return
@@ -71,7 +74,7 @@ def autopilot_findings(subject: str, report: AutopilotReport) -> Iterator[Findin
 
 
 def uav_finding(uav: str, report: UavReport) -> Finding:
-    """On what a node says of itself."""
+    """The finding on a UAV node, from the phase and the problem that it reports."""
     if report.problem in _ALL_IS_WELL or report.problem.startswith("waiting for a "):
         return Finding(uav, ", ".join(filter(None, (report.phase, report.problem))))
     if report.phase == "released":
@@ -81,7 +84,7 @@ def uav_finding(uav: str, report: UavReport) -> Finding:
 
 
 def key_findings(before: Health, after: Health) -> Iterator[Finding]:
-    """On what a radio with a key has taken and refused between those two times."""
+    """The findings on what a radio with a key accepted and refused between two counts."""
     if opened := after.opened - before.opened:
         yield Finding("key", f"{counted(opened, 'packet')} came sealed with this key")
     counts = Counter(after.refused) - Counter(before.refused)
@@ -97,7 +100,10 @@ def key_findings(before: Health, after: Health) -> Iterator[Finding]:
 def swarm_findings(
     survey: Survey, expected: Collection[str] = (), mission: int | None = None
 ) -> Iterator[Finding]:
-    """On who is heard, and by whom. `mission` is the fingerprint that all should have."""
+    """The findings on who is heard, and by whom.
+
+    `mission` is the fingerprint that all should have.
+    """
     heard = {*survey.uavs, *(sender.uav for sender in survey.senders)}
     relayed = {uav for report in survey.uavs.values() for uav in report.hears}
     if survey.keyed:
@@ -107,7 +113,7 @@ def swarm_findings(
         yield Finding("peers", f"heard here: {', '.join(sorted(heard))}")
     if afar := sorted(relayed - heard):
         yield Finding("peers", f"heard only through others: {', '.join(afar)}")
-    known = {*expected}.union(*(report.knows for report in survey.uavs.values()))
+    known = set(expected) | survey.known
     if missing := sorted(known - heard - relayed):
         yield fault("peers", f"not heard: {', '.join(missing)}", RADIO_MEND)
     for uav in sorted(survey.unanswered):

@@ -17,7 +17,7 @@ from cbga_ros.processes.errors import SwarmError
 
 @dataclass(frozen=True)
 class Query:
-    """A probe listens for longer while what is expected is missing."""
+    """What a probe should expect to find. It listens for longer while any of that is missing."""
 
     px4_namespace: str = ""
     uavs: tuple[str, ...] = ()
@@ -65,6 +65,11 @@ class Survey:
     uavs: dict[str, UavReport] = field(default_factory=dict)
     senders: set[Sender] = field(default_factory=set)
     keyed: int = 0  # radios whose packets are sealed, and so cannot be read from here
+
+    @property
+    def known(self) -> set[str]:
+        """The UAVs that any of those that have answered knows of."""
+        return {uav for report in self.uavs.values() for uav in report.knows}
 
     @property
     def unanswered(self) -> set[str]:

@@ -53,7 +53,10 @@ class NodeMonitor:
         return problem
 
     def progress(self, now_s: float) -> str:
-        """Now and then, what the start is waiting for, until that is told as a problem; or ""."""
+        """Now and then, a line on what the start waits for. Otherwise "".
+
+        A cause that has been reported as a problem is left out.
+        """
         if now_s - self._reminded_s < REMIND_EVERY_S:
             return ""
         self._reminded_s = now_s
@@ -66,20 +69,20 @@ class NodeMonitor:
         return causes and f"Starting for {now_s - self._started_s:.0f} s. {causes}"
 
     def lose(self, uav: str) -> None:
-        """Its node is dead."""
+        """Note that a UAV's node has died."""
         self._entries[uav].lost = True
 
     def silent(self, now_s: float) -> list[str]:
-        """Those not yet lost whose nodes hang."""
+        """The UAVs whose nodes are not known to have died, but have been silent for too long."""
         living = self._living().items()
         return [uav for uav, entry in living if now_s - entry.heard_s > SILENCE_LIMIT_S]
 
     def all_are_up(self) -> bool:
-        """Whether every node that lives has spoken."""
+        """Whether every living node has reported its state."""
         return all(entry.has_spoken for entry in self._living().values())
 
     def is_over(self) -> bool:
-        """Whether nobody will fly any more."""
+        """Whether every living node has finished, or is stuck on the ground."""
         return all(entry.finished or entry.stuck for entry in self._living().values())
 
     def failure(self, now_s: float) -> str:

@@ -14,7 +14,7 @@ _SETTLE_S = 2.0  # for DDS to discover an autopilot too many
 
 
 def given_namespaces(uavs: Sequence[str], listed: str) -> dict[str, str]:
-    """From the user's list."""
+    """Each UAV's PX4 namespace, from the user's list with commas. Raises InputError."""
     namespaces = [f"/{word.strip().strip('/')}" for word in listed.split(",")]
     for namespace in namespaces:
         if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
@@ -25,7 +25,10 @@ def given_namespaces(uavs: Sequence[str], listed: str) -> dict[str, str]:
 
 
 def match_namespaces(uavs: Sequence[str], found: Collection[str]) -> dict[str, str] | None:
-    """By name if all are named after the agents; else in order, if there is just one for each."""
+    """Each UAV's PX4 namespace among those found, or None if that cannot be told.
+
+    They are matched by name if each UAV has one of its name, or else in order if the counts agree.
+    """
     by_name = {uav: names.namespace(uav) for uav in uavs}
     if all(namespace in found for namespace in by_name.values()):
         return by_name
@@ -62,5 +65,5 @@ def _explain(uavs: Sequence[str], found: Collection[str]) -> dict[str, str]:
 
 
 def _natural(text: str) -> list[object]:
-    """So that px4_10 follows px4_9."""
+    """A sort key that reads digits as numbers, so that px4_10 follows px4_9."""
     return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]

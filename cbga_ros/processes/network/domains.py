@@ -23,7 +23,7 @@ _REACH_FARTHER = (
 
 
 def current_domain() -> int:
-    """The one that any ROS program started from here would use."""
+    """The ROS domain that a program started from here would use."""
     text = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
     if not text.isdecimal() or int(text) > 232:
         raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not {text!r}")
@@ -44,7 +44,7 @@ def simulation_domain() -> Iterator[int]:
 
 @contextlib.contextmanager
 def keep_simulations_off(domain: int) -> Iterator[None]:
-    """For whatever may command a real aircraft: simulations started later go elsewhere."""
+    """Claim a domain that may have real aircraft, so that later simulations go elsewhere."""
     with socket.socket(socket.AF_UNIX) as claim:
         _bind(claim, domain)
         yield
@@ -64,7 +64,7 @@ def has_simulation(domain: int) -> bool:
 
 
 def simulation_domains() -> list[int]:
-    """Those of the simulations now running on this machine."""
+    """The domains of the simulations that are now running on this machine."""
     return [domain for domain in range(233) if has_simulation(domain)]
 
 
@@ -77,7 +77,7 @@ def confine(environment: MutableMapping[str, str], domain: int) -> None:
 
 
 def reach_variables(domain: int) -> dict[str, str]:
-    """What another terminal must set to join a simulation."""
+    """The environment variables that another terminal must set to join a simulation."""
     variables = {"ROS_DOMAIN_ID": str(domain)}
     if os.environ.get("ROS_DISTRO") == "humble":  # which has no discovery range
         variables["ROS_LOCALHOST_ONLY"] = "1"

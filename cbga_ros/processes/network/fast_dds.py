@@ -9,7 +9,7 @@ TAGS_IN_3 = {"heartbeatPeriod": "heartbeat_period"}  # one unknown tag voids the
 
 
 def is_version_3() -> bool:
-    """Whether the sourced ROS is built on it. Its package was renamed with that version."""
+    """Whether the sourced ROS is built on Fast DDS 3, whose package has a new name."""
     for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
         manifest = Path(prefix, "share", "rmw_fastrtps_cpp", "package.xml")
         if manifest.is_file():
@@ -18,7 +18,7 @@ def is_version_3() -> bool:
 
 
 def profile_variables(profile: Path) -> dict[str, str]:
-    """What makes a ROS program read this profile."""
+    """The environment variables that make a ROS program read this profile."""
     if is_version_3():
         return {PROFILE_VARIABLE_3: str(profile), PROFILE_VARIABLE_2: ""}  # Kilted would read both
     return {PROFILE_VARIABLE_2: str(profile)}

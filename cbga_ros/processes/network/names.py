@@ -13,7 +13,10 @@ _PLAIN = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 
 
 def ros_name(uav: str) -> str:
-    """The id if ROS accepts it as a name; else its letters and digits, with a checksum of it."""
+    """A UAV's name in ROS.
+
+    That is its id if ROS accepts it, and otherwise its letters and digits with a checksum.
+    """
     if _PLAIN.fullmatch(uav) and uav not in _TAKEN:
         return uav
     unaccented = unicodedata.normalize("NFKD", uav).encode("ascii", "ignore").decode()
@@ -24,10 +27,10 @@ def ros_name(uav: str) -> str:
 
 
 def namespace(uav: str) -> str:
-    """Of the UAV's node, and of its vehicle if that is one of our simulations."""
+    """The namespace of a UAV's node, and of its vehicle if that is one of our simulations."""
     return f"/{ros_name(uav)}"
 
 
 def service(uav_ros_name: str, name: str) -> str:
-    """One of the operator's services."""
+    """The full name of one of a UAV's services for the operator."""
     return f"{SWARM}/{uav_ros_name}/{name}"

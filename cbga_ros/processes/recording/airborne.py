@@ -11,7 +11,7 @@ _FLYING = {phase.name.lower() for phase in Phase if phase not in (*ON_THE_GROUND
 
 
 class Airborne:
-    """An aircraft may fly from the first sign of that until it is known to be disarmed."""
+    """Counts an aircraft as flying from the first sign of it until it is known to be disarmed."""
 
     def __init__(self, uavs: Iterable[str]) -> None:
         self._uavs = set(uavs)
@@ -19,7 +19,7 @@ class Airborne:
         self._flying_s: dict[str, float] = {}  # when each was last heard to fly, in real time
 
     def hear_autopilot(self, uav: str, armed: bool, now_s: float) -> None:
-        """Take in PX4's own word."""
+        """Take in whether PX4 reports that it is armed."""
         if uav not in self._uavs:
             return
         self._known.add(uav)
@@ -29,7 +29,10 @@ class Airborne:
             self._flying_s.pop(uav, None)
 
     def hear_node(self, uav: str, phase: str, now_s: float) -> None:
-        """Take in a node's phase. One that has let go, or has no link, does not know."""
+        """Take in a node's phase.
+
+        A node that has let go of its aircraft, or has no link, cannot tell.
+        """
         if uav not in self._uavs:
             return  # its node is not ours to end
         if phase in (Phase.LANDED.name.lower(), Phase.SWAPPING.name.lower()):
@@ -38,5 +41,5 @@ class Airborne:
             self.hear_autopilot(uav, True, now_s)
 
     def uavs(self, now_s: float) -> list[str]:
-        """Those that may be in the air."""
+        """The UAVs that may be in the air."""
         return sorted(u for u, at_s in self._flying_s.items() if now_s - at_s <= UNHEARD_LIMIT_S)

@@ -1,4 +1,4 @@
-"""One aircraft's track for the record: by its node's word, and by PX4's while the node has none."""
+"""One aircraft's track for the record: from its node, or from PX4 while the node gives none."""
 
 import math
 
@@ -14,7 +14,7 @@ _UNHEARD_S = 10.0
 
 
 class AircraftTrack:
-    """Feeds a recorder. `now_s` is real time."""
+    """Gives one aircraft's positions to a recorder. `now_s` is real time."""
 
     def __init__(self, agent: AgentSpec, origin: GeoPoint | None, recorder: Recorder) -> None:
         self._uav, self._recorder = agent.id, recorder
@@ -26,17 +26,17 @@ class AircraftTrack:
 
     @property
     def is_armed(self) -> bool:
-        """By PX4's last word."""
+        """Whether PX4's latest status says that it is armed."""
         return self._status is not None and self._status.armed
 
     def hear_node(self, time_s: float, position: Point | None) -> None:
-        """Take in a state of the node, at that time of the record."""
+        """Take in a position from the node, at that time of the record."""
         self._node_s = time_s, self._stamp_s
         if position is not None:
             self._recorder.add_position(self._uav, time_s, position, self._locator.heading_rad)
 
     def hear_autopilot(self, message: px4.Telemetry, now_s: float) -> None:
-        """Take in PX4's own word."""
+        """Take in a status or a position from PX4."""
         locator, armed = self._locator, self._status.armed if self._status else None
         if isinstance(message, px4.VehicleStatus):
             self._status, self._status_s = message, now_s
@@ -54,7 +54,7 @@ class AircraftTrack:
                 self._recorder.add_position(self._uav, time_s, locator.position, message.heading)
 
     def is_coming_down(self, now_s: float) -> bool:
-        """Whether it flies in a mode that ends on the ground, with no pilot to see to that."""
+        """Whether the aircraft is in a mode that lands it with no pilot, such as Return."""
         status = self._status
         is_heard = now_s - self._status_s < _UNHEARD_S
         return bool(status and status.armed and status.nav_state in _COMING_DOWN and is_heard)

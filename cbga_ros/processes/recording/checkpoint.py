@@ -18,7 +18,7 @@ _BUSY_SHARE = 0.02  # a long record is saved less often
 
 
 def new_flight_folder() -> Path:
-    """For the record and the logs of one flight."""
+    """Make a folder for the record and the logs of one flight."""
     flights = state_folder() / "flights"
     try:
         flights.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,10 @@ from cbga_ros.swarm.events import Event
 
 
 class RecordClock:
-    """Converts each UAV's mission time, if stamps are simulated: a wall clock may jump."""
+    """Converts each UAV's mission time to the record's.
+
+    It does so only if the stamps are simulated time, since a wall clock may jump.
+    """
 
     def __init__(self, stamps_are_simulated: bool) -> None:
         self.latest_s = 0.0
@@ -15,7 +18,7 @@ class RecordClock:
         self._lags_s: dict[str, float] = {}
 
     def time_of(self, uav: str, mission_time_s: float, stamp_s: float) -> float:
-        """When a state was taken."""
+        """The record's time for a UAV's state that bears this mission time and this stamp."""
         if self._zero_stamp_s is None:
             self._zero_stamp_s = stamp_s - mission_time_s
         time_s = max(stamp_s - self._zero_stamp_s, 0.0) if self._corrects else mission_time_s
@@ -24,7 +27,7 @@ class RecordClock:
         return time_s
 
     def corrected(self, event: Event) -> Event:
-        """By the lag of its UAV's latest state."""
+        """The event in the record's time, shifted as its UAV's latest state was."""
         lag_s = self._lags_s.get(event.uav, 0.0)
         if event.end_s:
             event = replace(event, start_s=event.start_s + lag_s, end_s=event.end_s + lag_s)

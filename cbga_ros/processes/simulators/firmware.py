@@ -35,7 +35,7 @@ on_loopback() { px4-uxrce_dds_client --instance "$px4_instance" "$@" -l; }
 
 @dataclass(frozen=True)
 class Firmware:
-    """One UAV's PX4."""
+    """The settings of one UAV's simulated PX4."""
 
     agent: AgentSpec
     instance: int
@@ -51,7 +51,10 @@ class Firmware:
         env: Mapping[str, str],
         prelude: str = "",
     ) -> Program:
-        """Write its working folder. `prelude` is shell code that runs before its simulator."""
+        """Write PX4's working folder, and return the program that starts it.
+
+        `prelude` is shell code that runs before its simulator.
+        """
         name = names.ros_name(self.agent.id)
         folder = run_dir / "px4" / name
         scripts = folder / "startup"
@@ -81,12 +84,15 @@ class Firmware:
 
     def _parameters(self) -> px4.Parameters:
         reserve = FlightSettings.battery_reserve
+        drag = drag_per_s(self.agent)
+        own_drag = {"SIH_KDV": drag} if drag != DRAG_PER_S else {}
+        devices = {name: value for device in px4.DEVICES.values() for name, value in device.items()}
         return {
             **px4.flight_parameters(self.offboard_loss, self.return_height_m, reserve),
             **px4.raised_limits(self.agent),
-            **({"SIH_KDV": drag} if (drag := drag_per_s(self.agent)) != DRAG_PER_S else {}),
+            **own_drag,
             **px4.WITHOUT_GROUND_STATION,
-            **{name: value for device in px4.DEVICES.values() for name, value in device.items()},
+            **devices,
             **_SIMULATION_ONLY,
             "SIM_BAT_DRAIN": min(battery_s(self.agent), _LONGEST_BATTERY_S),
             "COM_OF_LOSS_T": max(self.speed, 1.0),  # never under a second of wall time

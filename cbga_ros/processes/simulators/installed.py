@@ -27,42 +27,48 @@ class Installed:
 
     @property
     def build(self) -> Path:
-        """What `make px4_sitl` made."""
+        """The folder that `make px4_sitl` builds into."""
         return self.px4_dir / "build" / "px4_sitl_default"
 
     @property
     def startup(self) -> Path:
-        """PX4's start-up scripts."""
+        """The folder of PX4's start-up scripts."""
         return self.build / "etc" / "init.d-posix"
 
     @property
     def gz_assets(self) -> Path:
-        """PX4's `models` and `worlds`."""
+        """The folder of PX4's `models` and `worlds` for Gazebo."""
         return self.px4_dir / "Tools" / "simulation" / "gz"
 
     @property
     def gz_env(self) -> Path:
-        """The script that tells Gazebo where those are."""
+        """The script that tells Gazebo where PX4's models and worlds are."""
         return self.build / "rootfs" / "gz_env.sh"
 
     @property
     def gz_server_config(self) -> Path:
-        """The systems that Gazebo loads. Before 1.16, each world lists its own."""
+        """The file that lists the systems that Gazebo loads.
+
+        Before 1.16, each world lists its own.
+        """
         return self.px4_dir / "src" / "modules" / "simulation" / "gz_bridge" / "server.config"
 
     @property
     def before_1_15(self) -> bool:
-        """Then its timestamps follow the wall clock, and it ignores the origin of a world."""
+        """Whether PX4 is older than 1.15.
+
+        Its timestamps then follow the wall clock, and it ignores the origin of a world.
+        """
         is_listed = (self.build / "parameters.xml").is_file()
         return is_listed and not self.has_parameter("UXRCE_DDS_SYNCT")
 
     def has_parameter(self, name: str) -> bool:
-        """Whether its build lists that parameter."""
+        """Whether this build of PX4 has that parameter."""
         parameters = self.build / "parameters.xml"
         return parameters.is_file() and f'"{name}"'.encode() in parameters.read_bytes()
 
     def gz_multicopters(self) -> dict[str, str]:
-        """Each one's model, such as x500, and its SYS_AUTOSTART."""
+        """The SYS_AUTOSTART of each multicopter model for Gazebo, by its name, such as x500."""
         models = {}
         for airframe in (self.startup / "airframes").glob("[0-9]*_gz_*"):
             number, _, model = airframe.name.partition("_gz_")
@@ -77,7 +83,7 @@ def find_agent() -> str:
 
 
 def find(px4_dir: Path | None, *, gazebo: bool) -> Installed:
-    """PX4 is at `px4_dir`, else at PX4_DIR, else at ~/PX4-Autopilot. The others are on PATH."""
+    """Find PX4 at `px4_dir`, $PX4_DIR or ~/PX4-Autopilot, and the agent and Gazebo on PATH."""
     folder = Path(px4_dir or os.environ.get("PX4_DIR") or "~/PX4-Autopilot")
     installed = Installed(
         folder.expanduser().resolve(),

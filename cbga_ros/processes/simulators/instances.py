@@ -17,7 +17,7 @@ _NUMBERS = range(10, 250)  # the lowest are left to PX4s that the user starts
 
 @contextlib.contextmanager
 def claim(count: int) -> Iterator[list[int]]:
-    """Numbers that no PX4 and no other simulation is using, held until the context ends."""
+    """Hold instance numbers that no PX4 and no other simulation uses, until the context ends."""
     with contextlib.ExitStack() as held:
         numbers: list[int] = []
         for number in _NUMBERS:

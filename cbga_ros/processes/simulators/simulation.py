@@ -30,7 +30,7 @@ _NOT_INHERITED = dict.fromkeys(
 
 @dataclass(frozen=True)
 class SimulatorOptions:
-    """What the user chose. All but `px4_dir` and `speed` are for Gazebo."""
+    """The user's choices for a simulator. All but `px4_dir` and `speed` are for Gazebo."""
 
     px4_dir: Path | None = None
     world: str = ""  # one of PX4's by name, or a file; "": default
@@ -43,7 +43,10 @@ class SimulatorOptions:
 def prepare(
     kind: str, mission: Mission, run_dir: Path, options: SimulatorOptions
 ) -> Iterator[list[Program]]:
-    """Write the working folders, and hold their ports. Raises InputError for what is missing."""
+    """Write the simulators' folders, hold their ports, and yield the programs to start.
+
+    Raises InputError if anything is not installed.
+    """
     installed = find(options.px4_dir, gazebo=kind == "gazebo")
     if installed.before_1_15 and options.speed != 1:
         raise InputError("speed: PX4 1.14 goes by the wall clock, so only 1 works with it")
@@ -52,15 +55,26 @@ def prepare(
     with instances.claim(len(mission.agents)) as numbers:
         port = instances.AGENT_PORT_BASE + numbers[0]
         fleet = [
-            Firmware(agent, number, action, heights_m[agent.id], options.speed)
+            Firmware(
+                agent=agent,
+                instance=number,
+                offboard_loss=action,
+                return_height_m=heights_m[agent.id],
+                speed=options.speed,
+            )
             for agent, number in zip(mission.agents, numbers, strict=True)
         ]
-        simulation = _Simulation(installed, mission, run_dir.resolve(), options, fleet, port)
-        yield [
-            Program("xrce agent", [installed.agent, "udp4", "-p", str(port)]),
-            *(simulation.gazebo() if kind == "gazebo" else simulation.sih()),
-            _clock(mission, run_dir),
-        ]
+        simulation = _Simulation(
+            installed=installed,
+            mission=mission,
+            run_dir=run_dir.resolve(),
+            options=options,
+            fleet=fleet,
+            agent_port=port,
+        )
+        xrce_agent = Program("xrce agent", [installed.agent, "udp4", "-p", str(port)])
+        vehicles = simulation.gazebo() if kind == "gazebo" else simulation.sih()
+        yield [xrce_agent, *vehicles, _clock(mission, run_dir)]
 
 
 def _clock(mission: Mission, run_dir: Path) -> Program:
@@ -105,7 +119,9 @@ class _Simulation:
         installed, stock, path = self.installed, self._stock_world(), self.run_dir / "world.sdf"
         model = (self.options.model or "x500").removeprefix("gz_")
         airframe = self._airframe(model)
-        world.write_world(stock, self.mission, model, self.options.speed, path)
+        world.write_world(
+            stock=stock, mission=self.mission, model=model, speed=self.options.speed, path=path
+        )
         resources = filter(None, (str(stock.parent), os.environ.get("GZ_SIM_RESOURCE_PATH")))
         gz_env = {
             "GZ_IP": "127.0.0.1",
@@ -138,7 +154,13 @@ class _Simulation:
                 "PX4_GZ_WORLD": world.NAME,
                 "PX4_GZ_MODEL_NAME": world.model_name(firmware.agent.id),
             }
-            px4 = firmware.program(installed, self.run_dir, self.agent_port, env, prelude)
+            px4 = firmware.program(
+                installed=installed,
+                run_dir=self.run_dir,
+                agent_port=self.agent_port,
+                env=env,
+                prelude=prelude,
+            )
             programs.append(px4)
         return programs
 

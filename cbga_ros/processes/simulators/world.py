@@ -22,14 +22,17 @@ _SOLO_RGBA, _TEAM_RGBA, _PLATFORM_RGBA = "0.1 0.5 1 0.6", "1 0.5 0 0.6", "0.3 0.
 
 @dataclass(frozen=True)
 class WorldFrame:
-    """Gazebo's Earth is an ellipsoid and PX4's a sphere, whose metres differ by up to 0.6 %."""
+    """Converts the fleet frame to Gazebo's.
+
+    Gazebo's Earth is an ellipsoid and PX4's a sphere, so their metres differ by up to 0.6 %.
+    """
 
     origin: GeoPoint
     ground_m: float  # the fleet height of Gazebo's ground
 
     @classmethod
     def of(cls, mission: Mission) -> WorldFrame:
-        """With the ground at the lowest place where a UAV stands."""
+        """The frame of a mission, with Gazebo's ground at the lowest place where a UAV stands."""
         lowest_m = min(0.0, *(place[2] for place in _standing_places(mission)))
         return cls(mission.rules.origin or DEFAULT_ORIGIN, lowest_m)
 
@@ -42,7 +45,7 @@ class WorldFrame:
 
 
 def write_world(stock: Path, mission: Mission, model: str, speed: float, path: Path) -> None:
-    """The vehicles are in the file, since spawning them can time out on a busy machine."""
+    """Write a mission's world, with its vehicles: spawning them can time out on a busy machine."""
     sdf = _read(stock)
     world = sdf.find("world")
     if world is None:
@@ -59,18 +62,28 @@ def write_world(stock: Path, mission: Mission, model: str, speed: float, path: P
         _set(vehicle, pose=_pose((x, y, z + 0.25)))  # on its legs
     for k, place in enumerate(_platforms(mission, frame.ground_m)):
         x, y, z = frame.to_world(place)
-        world.append(_prop(f"platform_{k}", (x, y, z - 0.05), _PLATFORM, _PLATFORM_RGBA, True))
+        world.append(
+            _prop(
+                name=f"platform_{k}",
+                point=(x, y, z - 0.05),
+                shape=_PLATFORM,
+                rgba=_PLATFORM_RGBA,
+                solid=True,
+            )
+        )
     for task in mission.tasks:
         rgba = _TEAM_RGBA if (task.team_size or 1) > 1 else _SOLO_RGBA
         for k, point in enumerate(task.points):
             name = f"{f'waypoint{k}' if k else 'task'}_{names.ros_name(task.id)}"
             ball = f"<sphere><radius>{0.3 if k else 0.6}</radius></sphere>"
-            world.append(_prop(name, frame.to_world(point), ball, rgba, False))
+            world.append(
+                _prop(name=name, point=frame.to_world(point), shape=ball, rgba=rgba, solid=False)
+            )
     ET.ElementTree(sdf).write(path, encoding="utf-8", xml_declaration=True)
 
 
 def write_server_config(stock: Path, path: Path) -> None:
-    """The systems for a world that names none."""
+    """Write the list of systems that Gazebo loads for a world that names none."""
     config = _read(stock)
     for plugins in config.iterfind("plugins"):
         _remove_compass(plugins)
@@ -78,7 +91,7 @@ def write_server_config(stock: Path, path: Path) -> None:
 
 
 def model_name(uav: str) -> str:
-    """Of a UAV's vehicle in the world."""
+    """The name of a UAV's vehicle in the Gazebo world."""
     return f"vehicle_{names.ros_name(uav)}"
 
 
@@ -95,7 +108,7 @@ def _read(path: Path) -> ET.Element:
 
 
 def _remove_compass(parent: ET.Element) -> None:
-    """PX4 reads Gazebo's with the declination mirrored: 46 degrees off in Cape Town."""
+    """Remove Gazebo's magnetometer, whose declination PX4 mirrors: 46 degrees off in Cape Town."""
     for plugin in parent.findall("plugin"):
         if plugin.get("name", "").endswith("systems::Magnetometer"):
             parent.remove(plugin)
@@ -127,7 +140,7 @@ def _standing_places(mission: Mission) -> list[Point]:
 
 
 def _platforms(mission: Mission, ground_m: float) -> list[Point]:
-    """Under each raised pad and end, unless it would roof over a lower one."""
+    """The raised pads and ends that get a platform, which must not roof over a lower one."""
     places = sorted(set(_standing_places(mission)))
     return [
         place

@@ -32,7 +32,7 @@ class _Call:
 
 
 class RemoteServices:
-    """Requests that change something go one at a time, and so arrive in the order given."""
+    """Offers one UAV's services. Requests that change something go one at a time, in order."""
 
     def __init__(self, node: Node, uav: str) -> None:
         self._node = node
@@ -43,7 +43,7 @@ class RemoteServices:
         self._calls: list[_Call] = []
 
     def step(self, now_s: float) -> Iterator[Labelled]:
-        """What to send now."""
+        """Take in new calls, and yield those to send over the radio now."""
         for service in self._services:
             while len(self._calls) < _MAX_CALLS and (taken := take_request(service)):
                 self._add(service, *taken)
@@ -70,7 +70,10 @@ class RemoteServices:
             self._node.destroy_service(service)
 
     def _add(self, service: Any, request: Any, caller: Any) -> None:
-        """A caller that repeats itself adds nothing to the radio."""
+        """Queue a call.
+
+        A repeat of one that is waiting shares its answer, and is not sent again.
+        """
         is_request = service.srv_type is Submit
         alike = [call for call in self._calls if (call.service.srv_type is Submit) == is_request]
         for call in alike[-1:] if is_request else alike:

@@ -36,7 +36,7 @@ _FORGET_S = 600.0  # a silent UAV's services, as DDS would
 
 
 class Bridge:
-    """Needs no executor."""
+    """Passes messages and calls between loopback and the radio process. It needs no executor."""
 
     def __init__(self, node: Node, channel: Channel) -> None:
         self._node, self._channel = node, channel
@@ -116,7 +116,7 @@ def _serve(bridge: Bridge, control: Control, keeper: Keeper, stop: Stop) -> None
 
 
 def main() -> int:
-    """Run until nobody needs it. The key comes on standard input."""
+    """Run the bridge until nobody needs it. The key comes on standard input."""
     warnings.filterwarnings("ignore", "failed to send response")  # the caller asks again
     inherited, key = CompanionEnvironment.inherited(), sys.stdin.buffer.read()
     radio, folder = inherited.radio, Path(inherited.folder)

@@ -20,7 +20,7 @@ _MOST_REPEATS = 50  # for each wish
 
 
 class DisplaySource:
-    """One topic, on the UAV."""
+    """The UAV's end of one display topic. It numbers the messages, and keeps the latest."""
 
     def __init__(self, topic: str, qos: QoSProfile) -> None:
         self._topic, self._stream = topic, secrets.token_hex(4)
@@ -29,13 +29,13 @@ class DisplaySource:
         self._wanted_s = -math.inf
 
     def offer(self, cdr: bytes, now_s: float) -> list[Labelled]:
-        """What to send of a new message."""
+        """Take a new message, and return it for sending if a bridge wants the topic."""
         self._kept.append(cdr)
         self._count += 1
         return [self._labelled(self._count - 1, cdr)] if now_s - self._wanted_s < _WANTED_S else []
 
     def want(self, stream: str, number: int, now_s: float) -> list[Labelled]:
-        """What to send again to a bridge that lacks this one."""
+        """The kept messages to send again to a bridge that lacks them from `number` on."""
         self._wanted_s, oldest = now_s, self._count - len(self._kept)
         first = max(number, oldest) if stream == self._stream else oldest
         numbers = range(first, self._count)[:_MOST_REPEATS]
@@ -47,7 +47,7 @@ class DisplaySource:
 
 
 class DisplaySink:
-    """One topic, on the bridge: publishes each message once, and those that are kept in order."""
+    """The bridge's end of one display topic. It publishes each message once, and in order."""
 
     def __init__(self, publisher: Any) -> None:
         self.publisher = publisher
@@ -57,11 +57,11 @@ class DisplaySink:
 
     @property
     def wish(self) -> tuple[str, int]:
-        """The stream, and the number that it lacks."""
+        """The stream that the sink follows, and the number of the next message that it needs."""
         return self._stream, self._next.get(self._stream, 0)
 
     def hear(self, numbering: str, cdr: bytes) -> None:
-        """Take a message, with its label less the topic."""
+        """Take in a message. `numbering` is what follows the topic in its label."""
         stream, number, oldest = numbering.split()
         self._stream, due = stream, max(self._next.get(stream, 0), int(oldest))
         self._early[stream, int(number)] = cdr
@@ -73,7 +73,7 @@ class DisplaySink:
 
 
 def write_wishes(sinks: dict[str, DisplaySink]) -> bytes:
-    """Empty if nobody has subscribed."""
+    """The packet that asks a UAV for the topics that have subscribers. Empty if none has."""
     wishes = {t: sink.wish for t, sink in sinks.items() if sink.publisher.get_subscription_count()}
     return json.dumps(wishes, separators=(",", ":")).encode() if wishes else b""
 

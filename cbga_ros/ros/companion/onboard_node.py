@@ -42,7 +42,7 @@ class RemoteRadio:
         self._hello_s = -math.inf
 
     def send(self, message: RadioMessage) -> None:
-        """Broadcast it."""
+        """Have the radio process broadcast a message."""
         inherited = self._inherited
         if inherited.radio.key and time.monotonic() - self._hello_s >= _HELLO_EVERY_S:
             self._hello_s, hello = time.monotonic(), [inherited.uav, inherited.radio.displays]
@@ -50,7 +50,7 @@ class RemoteRadio:
         self._channel.send(TOPICS[type(message)], serialize_message(to_ros(message)))
 
     def receive(self) -> list[RadioMessage]:
-        """All that has come since the last call."""
+        """The messages that have come since the last call."""
         for display in self._displays:
             for cdr in display.take():
                 if self._inherited.radio.key:

@@ -37,7 +37,7 @@ class OpenCarrier:
         self._serials = itertools.count(time.monotonic_ns())  # none from before a restart
 
     def send(self, messages: list[Labelled]) -> None:
-        """Publish each, or give it to the caller who waits for it."""
+        """Publish each message, or give it to the caller whose answer it is."""
         for label, cdr in messages:
             if label in self._publishers:
                 self._publishers[label].publish(cdr)
@@ -46,7 +46,7 @@ class OpenCarrier:
                 respond(service, deserialize_message(cdr, service.srv_type.Response), caller)
 
     def receive(self) -> list[Labelled]:
-        """What has come since the last call."""
+        """The messages and the requests that have come since the last call."""
         messages = [(inlet.topic, cdr) for inlet in self._inlets for cdr in inlet.take()]
         for service in self._services:
             if call := take_request(service):

@@ -31,7 +31,7 @@ _LOOK_EVERY_S = 1.0  # at the computer's interfaces
 
 
 class Relay:
-    """Between the channel and the radio."""
+    """Passes messages between the channel to the node and the radio."""
 
     def __init__(
         self, node: Node, inherited: CompanionEnvironment, device: str, key: bytes
@@ -53,7 +53,7 @@ class Relay:
 
 
 def _await_interface(network: str, stop: Stop) -> Interface | None:
-    """None if a signal comes first."""
+    """Wait until this computer is on the radio's network. Returns None if a signal comes first."""
     told = ""
     while not stop.is_set():
         interface = find_interface(network)
@@ -66,7 +66,10 @@ def _await_interface(network: str, stop: Stop) -> Interface | None:
 
 
 def _has_moved(network: str, interface: Interface) -> bool:
-    """DDS binds to a device and an address once. While those are only gone, its sockets keep."""
+    """Whether the radio has a new device or address, which DDS follows only if it starts again.
+
+    A radio that is merely gone has not moved, since DDS's sockets work again when it is back.
+    """
     found = find_interface(network)
     return found is not None and found.has_link and found != interface
 

@@ -39,7 +39,10 @@ class _Recording:
             self._checkpoint.keep_up()
 
     def next(self, part: OwnPart) -> _Recording:
-        """For a mission that has been loaded: in a new folder, unless nothing has flown yet."""
+        """The recording of a newly loaded mission.
+
+        It gets a new folder, unless nothing has flown.
+        """
         self.keep_up(is_final=True)
         return _Recording(part, None if self.part.rows else self._path)
 
@@ -61,7 +64,8 @@ def _serve(stop: Stop) -> None:
         was_finished, is_last = recording.part.finished, stop.is_set()
         time.sleep(_LISTEN_EVERY_S)  # also lets the last events follow the last state
         if loaded := listener.loaded():
-            recording = recording.next(OwnPart(*loaded, uav))
+            mission, mission_id = loaded
+            recording = recording.next(OwnPart(mission, mission_id, uav))
         part = recording.part
         autopilot.poll()
         for state in (state for state in listener.states() if state.uav == uav):

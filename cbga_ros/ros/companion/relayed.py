@@ -1,4 +1,4 @@
-"""All that may cross the radio. The node, the radio and the bridge go by this."""
+"""The topics and services that may cross the radio, for the node, the radio and the bridge."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ _QUEUE = 128
 
 
 def broadcasts() -> dict[str, tuple[Any, QoSProfile]]:
-    """The swarm's own topics."""
+    """The type and the QoS of each of the swarm's own topics, by name."""
     return {topic: (ros_type(kind), best_effort(_QUEUE)) for kind, topic in TOPICS.items()}
 
 

@@ -24,7 +24,10 @@ def _now_s() -> float:
 
 
 class SealedCarrier:
-    """`uav` is empty on an operator's computer, which takes all that it hears."""
+    """Seals and opens the channel's messages.
+
+    With `uav` empty, as on a laptop, it takes them all.
+    """
 
     def __init__(self, node: Node, uav: str, key: bytes) -> None:
         self._node, self._topic = node, SealedTopic(node)
@@ -36,12 +39,15 @@ class SealedCarrier:
         self._suspects_at_renewal = 0
 
     def send(self, messages: list[Labelled]) -> None:
-        """Broadcast them, in as few packets as they fit."""
+        """Broadcast the messages, in as few packets as they fit."""
         for payload in pack(messages, _ROOM_BYTES):
             self._topic.send(self._seal.seal(payload, _now_s()))
 
     def receive(self) -> list[Labelled]:
-        """What holders of the key have sent since the last call, and now and then the counts."""
+        """The messages that holders of the key have sent since the last call.
+
+        Now and then one more message gives the counts of opened and refused packets.
+        """
         seal, now_s, messages = self._seal, _now_s(), []
         for packet in self._topic.receive():
             if payload := seal.open(packet, now_s):

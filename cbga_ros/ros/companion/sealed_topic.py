@@ -16,7 +16,7 @@ _QUEUE = 512  # also bounds the time that a flood can take from one step
 
 
 class SealedTopic:
-    """No deserialiser ever sees what arrives."""
+    """Carries packets as raw bytes, so that no deserialiser sees what a stranger sends."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -25,12 +25,12 @@ class SealedTopic:
         self.misnumbered = 0  # packets whose number in DDS's own header is not the sealed one
 
     def send(self, packet: bytes) -> None:
-        """Broadcast it."""
+        """Broadcast a packet."""
         padding = bytes(-len(packet) % 4)
         self._publisher.publish(_CDR.pack(_LITTLE_ENDIAN, len(packet)) + packet + padding)
 
     def receive(self) -> list[bytes]:
-        """What has come since the last call, its own packets included."""
+        """The packets that have come since the last call, our own included."""
         packets = []
         for cdr, info in self._inlet.take_with_info():
             length = int.from_bytes(cdr[4 : _CDR.size], "little")
@@ -40,7 +40,10 @@ class SealedTopic:
         return packets
 
     def subscribe_anew(self) -> None:
-        """DDS drops all numbers below the highest that it has seen, and anyone can forge one."""
+        """Replace the subscription, so that DDS forgets the sequence numbers that it has seen.
+
+        It drops all numbers below the highest, and anyone can forge a high one.
+        """
         old, self._inlet = self._inlet, self._subscribe()
         old.close()
 

@@ -27,7 +27,7 @@ class Calls:
         self._open: dict[str, tuple[float, list[Any]]] = {}  # when next to send, and the futures
 
     def discovered(self) -> set[str]:
-        """The UAVs that DDS knows of. With `via`, that one at most."""
+        """The UAVs that DDS has found. With `via`, no other than that one."""
         found = self._clients.discovered()
         return found & {names.ros_name(self._via)} if self._via else found
 
@@ -53,12 +53,12 @@ class Calls:
         self._open.clear()
 
     def wait(self) -> None:
-        """For an answer, or for a moment."""
+        """Wait until an answer comes, but no more than a moment."""
         self._clients.take_answer(timeout_s=_SPIN_S)
 
 
 def nobody_answers(via: str = "") -> str:
-    """That sentence, with what to try."""
+    """The message for a user whom no UAV answers, with what to try."""
     domain = domains.current_domain()
     text = f"{f'{via} does not answer' if via else 'no UAV answers'} in ROS domain {domain}"
     if not domains.has_simulation(domain) and (health := hold_inherited_bridge()):

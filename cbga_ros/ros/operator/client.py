@@ -27,7 +27,7 @@ _URGENT = ("pause", "return", "land")
 
 @contextlib.contextmanager
 def operator_node() -> Iterator[Node]:
-    """Join the current domain. A simulation there is reached alone, whatever else shares it."""
+    """A node in the current ROS domain. If a simulation holds that, the node keeps to loopback."""
     domain = domains.current_domain()
     if domains.has_simulation(domain):
         domains.confine(os.environ, domain)
@@ -43,7 +43,7 @@ def operator_node() -> Iterator[Node]:
 
 @contextlib.contextmanager
 def operator(via: str) -> Iterator[Operator]:
-    """On a node of its own."""
+    """An `Operator` on a node of its own."""
     with operator_node() as node:
         yield Operator(node, via)
 
@@ -76,7 +76,7 @@ class Operator:
             raise refusal
 
     def order(self, order: str, addressee: str) -> Delivery:
-        """Give it at once through one UAV, then directly to those whom the relay has missed."""
+        """Give an order through one UAV, then directly to those that the relay has missed."""
         if order in _URGENT and not addressee:
             first, receipt = self._order_anyone(order)
         else:
@@ -92,7 +92,10 @@ class Operator:
         raise SwarmError(_no_longer_answers(first))
 
     def _incidents(self, uavs: Collection[str]) -> list[str] | None:
-        """Of all who answer, since groups may be apart. None if nobody does."""
+        """The incidents from every UAV that answers, since groups may be apart.
+
+        None if none does.
+        """
         told: dict[str, list[str]] = {}
         deadline_s = time.monotonic() + _OTHERS_S
         while len(told) < len(uavs) and time.monotonic() < deadline_s:
@@ -105,7 +108,10 @@ class Operator:
         )
 
     def _order_anyone(self, order: str) -> tuple[str, str]:
-        """Asks one more UAV whenever an answer is slow. Returns who took it, and the receipt."""
+        """Give an order to whichever UAV answers first, asking one more whenever an answer is slow.
+
+        Returns the UAV that took it, and the receipt.
+        """
         calls = self._calls
         calls.begin_anew()
         asked: list[str] = []
@@ -186,7 +192,8 @@ class Operator:
 def _expected(answers: dict[str, Any]) -> set[str]:
     peers = [peer for answer in answers.values() for peer in answer.swarm]
     unheard = [uav for answer in answers.values() for uav in answer.unheard]
-    return set(map(names.ros_name, [*unheard, *(p.uav for p in peers if not p.presumed_lost)]))
+    living = [peer.uav for peer in peers if not peer.presumed_lost]
+    return {names.ros_name(uav) for uav in unheard + living}
 
 
 def _no_longer_answers(uav: str) -> str:

@@ -23,8 +23,13 @@ class Delivery:
 
     @staticmethod
     def from_status(answer: Any, is_for_all: bool = True) -> Delivery:
-        """As one UAV sees it. One that it never heard of may be flying in a group of its own."""
-        missed = {*answer.pending, *(answer.unheard if is_for_all else ())}
+        """The delivery as one UAV's status reports it.
+
+        A UAV that it has never heard counts as pending: it may be flying in a group of its own.
+        """
+        missed = set(answer.pending)
+        if is_for_all:
+            missed.update(answer.unheard)
         return Delivery(frozenset(answer.acknowledged), frozenset(missed))
 
     def __or__(self, other: Delivery) -> Delivery:
@@ -46,7 +51,7 @@ class OrderBroadcast:
         self._deadline_s = time.monotonic() + PATIENCE_S
 
     def run(self) -> Delivery | None:
-        """None if no UAV has answered."""
+        """Spread the order, and return how far it has got, or None if no UAV has answered."""
         self._calls.begin_anew()
         while time.monotonic() < self._deadline_s and (found := self._calls.discovered()):
             lacking = found - set(map(names.ros_name, self._delivery.acknowledged))

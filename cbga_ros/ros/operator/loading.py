@@ -24,7 +24,10 @@ _QUEUE = 256
 
 
 def load(node: Node, mission: Mission, progress: Callable[[float], None] | None = None) -> Delivery:
-    """Raises InputError if it was refused and nothing has changed. Needs no executor."""
+    """Give the swarm a mission. Raises InputError if it was refused and nothing has changed.
+
+    The node needs no executor.
+    """
     offering, give_up_s = Offering(mission), time.monotonic() + PATIENCE_S
     with _talking(node, offering) as tick:
         while not offering.is_over(now_s := tick()):
@@ -43,7 +46,7 @@ def load(node: Node, mission: Mission, progress: Callable[[float], None] | None 
 
 
 def fetch(node: Node) -> Mission:
-    """Raises SwarmError if no UAV gives it. Needs no executor."""
+    """Get the swarm's mission. Raises SwarmError if no UAV gives it. The node needs no executor."""
     fetching, share, progress_s = Fetching(), 0.0, time.monotonic()
     with _talking(node, fetching) as tick:
         while (now_s := tick()) - progress_s < PATIENCE_S:
@@ -56,7 +59,7 @@ def fetch(node: Node) -> Mission:
 
 @contextlib.contextmanager
 def _talking(node: Node, party: Offering | Fetching) -> Iterator[Callable[[], float]]:
-    """Gives a function that exchanges one tick's messages, and returns the time."""
+    """Yield a function that exchanges one tick's messages for `party`, and returns the time."""
     kind, topic, qos = ros_type(Load), TOPICS[Load], best_effort(_QUEUE)
     publisher, inlet = node.create_publisher(kind, topic, qos), Polled(node, kind, topic, qos)
 

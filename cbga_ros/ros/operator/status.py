@@ -8,7 +8,7 @@ from cbga_ros.ros.points import from_ros_point
 
 
 def merge_status(answers: list[Any]) -> dict[str, Any]:
-    """Each UAV's own word if it gave one, or else the freshest that another has of it."""
+    """The swarm's status, from each UAV's own answer or else the newest news of it."""
     uavs = {}
     peers = [peer for answer in answers for peer in answer.swarm]
     for peer in sorted(peers, key=lambda peer: -peer.heard_ago_s):
@@ -27,14 +27,16 @@ def merge_status(answers: list[Any]) -> dict[str, Any]:
         counts["passes"] += 1
         counts["done"] += tasks.pop(name) == "done"
     times_s = [answer.state.mission_time_s for answer in answers]
-    return {
+    status = {
         "version": 1,
         "mission_time": max((round(t, 1) for t in times_s if not math.isnan(t)), default=None),
         "uavs": dict(sorted(uavs.items())),
         "unheard": sorted({uav for answer in answers for uav in answer.unheard} - uavs.keys()),
         "tasks": dict(sorted(tasks.items())),
-        **({"areas": dict(sorted(areas.items()))} if areas else {}),
     }
+    if areas:
+        status["areas"] = dict(sorted(areas.items()))
+    return status
 
 
 def _entry(word: Any, heard_ago_s: float, presumed_lost: bool, problem: str) -> dict[str, Any]:

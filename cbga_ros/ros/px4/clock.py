@@ -62,7 +62,7 @@ class SharedClock:
         self._offsets_s: dict[Hashable, float] = {}
 
     def hear(self, source: Hashable, stamp_s: float) -> None:
-        """Follow whichever source is ahead."""
+        """Take in one PX4's timestamp. The clock follows whichever PX4 is ahead."""
         joining_s = self.time_s - stamp_s if self._offsets_s else 0.0
         offset_s = max(self._offsets_s.get(source, joining_s), self.time_s - MAX_LAG_S - stamp_s)
         self._offsets_s[source] = offset_s

@@ -16,7 +16,7 @@ START_DEADLINE_S = 300.0  # of wall time, for a large world on a slow machine
 
 
 class ClockNode(SimulatorNode):
-    """Time begins when every PX4 is heard. Until then only this node can say what is wrong."""
+    """Publishes /clock once every PX4 is heard. Until then only this node can say what is wrong."""
 
     def __init__(self) -> None:
         super().__init__("px4_clock")

@@ -1,4 +1,4 @@
-"""Between our PX4 dataclasses and px4_msgs.
+"""Converts between our PX4 dataclasses and px4_msgs.
 
 We use only fields that have the same name in every release, so one copy by name serves them all.
 """

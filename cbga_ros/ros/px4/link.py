@@ -42,7 +42,7 @@ class Px4Listener:
         self.mismatched = False  # whether the last `problem` was px4_msgs of another release
 
     def poll(self) -> None:
-        """Deliver what has arrived."""
+        """Give `on_message` the telemetry that has arrived."""
         for kind, inlet in self._inlets.items():
             for cdr in inlet.take():
                 fits = abs(len(cdr) - self._sizes[kind]) <= _PADDING_BYTES

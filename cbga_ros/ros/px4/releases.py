@@ -26,7 +26,7 @@ _RELEASES = {(0, 0): _BEFORE_SUFFIXES, (1, 0): "1.16", (1, 1): "1.17", (4, 1): "
 
 
 def topic(namespace: str, kind: type[Any], ros_type: type[Any]) -> str:
-    """Where the firmware that matches `ros_type` has that kind of message."""
+    """The topic on which the firmware that matches `ros_type` has that kind of message."""
     root = f"/{namespace.strip('/')}".rstrip("/")
     suffix = f"_v{version}" if (version := _version(ros_type)) else ""
     return f"{root}/fmu/{OUT.get(kind) or IN[kind]}{suffix}"
@@ -41,7 +41,7 @@ def messages_release(px4_msgs: Any) -> str:
 
 
 def autopilots(published: Iterable[str]) -> dict[str, str]:
-    """From published topics, each namespace that has a PX4, and its release or ""."""
+    """The PX4 release in each namespace that has one of these topics, or "" if it is unknown."""
     versions: dict[str, dict[str, int]] = {}
     for match in filter(None, map(_NEEDED_TOPIC.fullmatch, published)):
         versions.setdefault(match[1] or "/", {})[match[2]] = int(match[3] or 0)
@@ -54,7 +54,7 @@ def autopilots(published: Iterable[str]) -> dict[str, str]:
 
 
 def is_sibling(published: str, expected: str) -> bool:
-    """Whether these are two versions of one of the needed topics."""
+    """Whether two topics are different versions of one topic that we need."""
     ours, theirs = _NEEDED_TOPIC.fullmatch(expected), _NEEDED_TOPIC.fullmatch(published)
     return bool(ours and theirs and ours.group(1, 2) == theirs.group(1, 2) and ours[3] != theirs[3])
 

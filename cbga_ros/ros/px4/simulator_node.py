@@ -23,10 +23,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return self.declare_parameter(name, default, descriptor).value
 
     def every_wall_s(self, period_s: float, callback: Callable[[], None]) -> None:
-        """A timer that runs whatever `use_sim_time` says."""
+        """Call `callback` periodically by the wall clock, whatever `use_sim_time` says."""
         self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def publish_time(self, time_s: float) -> None:
-        """Tell the nodes that have `use_sim_time`."""
+        """Publish the simulated time on /clock."""
         self._time.clock.sec, self._time.clock.nanosec = divmod(round(time_s * 1e9), 10**9)
         self._time_publisher.publish(self._time)

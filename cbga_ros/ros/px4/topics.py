@@ -17,10 +17,16 @@ _DEPTHS = {px4.VehicleStatus: 4, px4.VehicleCommand: 4, px4.VehicleCommandAck: 4
 
 
 def subscribe(node: Node, namespace: str, kind: type[Any], raw: bool = False) -> Polled:
-    """Best effort and volatile: a reliable subscriber gets nothing from PX4."""
+    """Subscribe to a PX4 topic. It is best effort, since a reliable subscriber gets nothing."""
     ros_type = getattr(px4_msgs, kind.__name__)
     topic = releases.topic(namespace, kind, ros_type)
-    return Polled(node, ros_type, topic, _qos(kind, DurabilityPolicy.VOLATILE), raw)
+    return Polled(
+        node=node,
+        ros_type=ros_type,
+        topic=topic,
+        qos=_qos(kind, DurabilityPolicy.VOLATILE),
+        raw=raw,
+    )
 
 
 class Publishers:

@@ -17,7 +17,7 @@ _SPINS = 3  # each takes one answer
 
 @dataclass(frozen=True)
 class RosCall(Generic[Answer]):
-    """The station's `Call`."""
+    """A service call that is on its way, which implements the station's `Call`."""
 
     future: Any
     read: Callable[[Any], Answer | None]
@@ -45,7 +45,7 @@ class StationCalls:
     def call(
         self, uav: str, service: str, request: Any, read: Callable[[Any], Answer | None]
     ) -> RosCall[Answer]:
-        """Only after `connect`."""
+        """Send a request, once `connect` has returned True. `read` converts the response."""
         client = self._clients.client(names.ros_name(uav), service)
         self._awaited.append(future := client.call_async(request))
 
@@ -59,7 +59,7 @@ class StationCalls:
         return RosCall(future, read, give_up)
 
     def take_answers(self) -> None:
-        """Call often."""
+        """Complete the calls that have been answered. Call it often."""
         for _ in range(_SPINS):
             self._awaited = [future for future in self._awaited if not future.done()]
             if self._awaited:

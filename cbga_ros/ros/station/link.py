@@ -34,13 +34,13 @@ _TASK_STATES = ("open", "booked", "cancelled", "done")
 
 @contextlib.contextmanager
 def ros_link() -> Iterator["RosLink"]:
-    """It reaches the swarm that the operator's commands would."""
+    """A link to the same swarm that the operator's commands would reach."""
     with operator_node() as node:
         yield RosLink(node)
 
 
 class RosLink:
-    """The station's `Link`."""
+    """Implements the station's `Link` on a ROS node."""
 
     def __init__(self, node: Node) -> None:
         kinds: tuple[type[Beacon | News], ...] = (Beacon, News)
@@ -86,7 +86,10 @@ class RosLink:
         return self._advice
 
     def _advise(self) -> None:
-        """This can take seconds, as it also starts the bridge to a sealed radio if that died."""
+        """Work out why no UAV is heard.
+
+        This can take seconds, as it restarts a bridge that died.
+        """
         try:
             text = nobody_answers()
         except (InputError, SwarmError) as error:
@@ -96,7 +99,7 @@ class RosLink:
 
     @contextlib.contextmanager
     def _transfer_node(self) -> Iterator[Node]:
-        """Each thread has its own. The station may end while one is at work."""
+        """A node for one thread's transfer. Raises SwarmError if the station ends meanwhile."""
         try:
             node = quiet_node(f"{self._node.get_name()}_{next(self._transfers)}")
             try:

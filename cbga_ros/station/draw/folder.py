@@ -31,7 +31,7 @@ class WouldReplace(Exception):
 
 
 class MissionFolder:
-    """The page names files, and never paths. Each method raises InputError to refuse."""
+    """Reads and writes missions by file name, never by path. Each method refuses by InputError."""
 
     def __init__(self, path: Path) -> None:
         if not path.is_dir():
@@ -40,14 +40,14 @@ class MissionFolder:
         self._named_terrains: set[Path] = set()  # by the user's own files, wherever they are
 
     def listing(self) -> Json:
-        """The names of its missions, and of the examples."""
+        """The names of the folder's missions, and of the examples."""
         names = []
         with contextlib.suppress(OSError):
             names = sorted(filter(self._seems_a_mission, os.listdir(self.path)), key=str.casefold)
         return {"files": names, "examples": list(_examples())}
 
     def find(self, name: str, *, is_example: bool = False) -> Path:
-        """The file of that name, which need not exist."""
+        """The path of the file with that name, which need not exist."""
         if is_example:
             if name not in (examples := _examples()):
                 raise InputError(f"there is no example {shown(name)}")
@@ -62,7 +62,10 @@ class MissionFolder:
         return path
 
     def read(self, path: Path) -> Json:
-        """For the editor. The path must be the user's own choice, or come from `find`."""
+        """Read a mission for the editor.
+
+        The path must be the user's choice, or come from `find`.
+        """
         opened = documents.opened(read_text(path), path.name)
         document, home = opened["document"], path.parent.resolve()
         if terrain := _terrain_path(document, home):
@@ -74,7 +77,10 @@ class MissionFolder:
     def save(
         self, name: str, document: Json, *, source: str, replaces: str, is_confirmed: bool
     ) -> Json:
-        """Raises WouldReplace unless the file is new, or is still the revision `replaces`."""
+        """Save a mission.
+
+        Raises WouldReplace unless the file is new, or is the revision `replaces`.
+        """
         path = self.find(name)
         self.require_terrain_allowed(document)
         as_json = name.lower().endswith(".json")
@@ -99,12 +105,12 @@ class MissionFolder:
         return {"name": name, "source": text, "revision": _revision(data)}
 
     def mission(self, document: Json) -> Mission:
-        """What the document would be as a file here."""
+        """The mission that a document would be, if it were a file in this folder."""
         self.require_terrain_allowed(document)
         return parse_mission_text(json.dumps(document), self.path)
 
     def require_terrain_allowed(self, document: Json) -> None:
-        """A terrain file must be in the folder, or be one that a file of the user's names."""
+        """Refuse a terrain file outside the folder, unless one of the user's files names it."""
         path = _terrain_path(document, self.path)
         if path and not (path.is_relative_to(self.path) or path in self._named_terrains):
             raise MissionError(f"terrain.file: is outside {self.path}; copy it there")

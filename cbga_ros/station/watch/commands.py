@@ -27,7 +27,7 @@ _CONNECTED = 2  # UAVs, at all times, for urgent orders: on a lossy radio that t
 
 @dataclass
 class Command:
-    """One request. Its `subject` is as in `Submit.srv`."""
+    """One request of the operator's. Its `subject` is as in `Submit.srv`."""
 
     service: str
     subject: str
@@ -43,11 +43,11 @@ class Command:
 
     @property
     def addressee(self) -> str:
-        """Empty for all."""
+        """The UAV that an order is for, or "" if the request is for all."""
         return self.subject if self.service in ORDERS else ""
 
     def close(self, why: str) -> None:
-        """Stop sending it. `why` is shown unless a UAV has taken it."""
+        """Stop sending the request. `why` is shown unless a UAV has taken it."""
         for _, call in self.calls:
             call.withdraw()
         if self.is_open and not self.receipts:
@@ -56,14 +56,14 @@ class Command:
 
 
 class Commands:
-    """Those given during one flight."""
+    """Delivers the requests that are made during one flight."""
 
     def __init__(self, link: Link, flight: WatchedFlight) -> None:
         self._link, self._flight = link, flight
         self._given: list[Command] = []
 
     def give(self, command: Command) -> None:
-        """An earlier order to the same UAVs is sent no more, or it might overtake this one."""
+        """Begin to deliver a request, and stop sending earlier orders that might overtake it."""
         for earlier in self._orders_before(command):
             if earlier.receipts or command.addressee in ("", earlier.addressee):
                 earlier.close("Replaced by a later order before any UAV answered.")
@@ -81,17 +81,17 @@ class Commands:
                 self._link.connect(uav.id, service)
 
     def close(self) -> None:
-        """Send nothing more."""
+        """Stop sending every request, since the flight has ended."""
         for command in self._given:
             command.close("The flight has ended.")
 
     def awaited_receipt(self) -> str:
-        """Of the newest request that some have yet to acknowledge; else empty."""
+        """The receipt of the newest request that some UAV has yet to acknowledge, or ""."""
         awaited = (c for c in reversed(self._given) if c.receipts and self._pending(c))
         return next((min(command.receipts.values()) for command in awaited), "")
 
     def view(self) -> list[Json]:
-        """Each with who has acknowledged it."""
+        """The latest requests for the page, each with who has acknowledged it."""
         return [
             {
                 "at": command.made_at_s,
@@ -106,7 +106,7 @@ class Commands:
         ]
 
     def _orders_before(self, command: Command) -> list[Command]:
-        """The open ones that concern a UAV which this one concerns."""
+        """The earlier orders, still being sent, that concern a UAV which this one concerns."""
         earlier = itertools.takewhile(lambda other: other is not command, self._given)
         return [
             other
@@ -161,7 +161,7 @@ class Commands:
                 return
 
     def _candidates(self, command: Command, now_s: float) -> list[str]:
-        """The UAVs to give it to, best first."""
+        """The UAVs to which the request could be handed, best first."""
         answered = command.receipts.keys() | command.refusals.keys()
         uavs = [uav for uav in self._flight.in_reach(now_s) if uav.id not in answered]
         if command.service not in URGENT:  # another mission is never started by the way

@@ -26,7 +26,7 @@ _PHASES = frozenset(map(int, Phase))
 
 
 class WatchedFlight:
-    """Each thing is stamped with when it changed, so that a page gets only what it lacks."""
+    """What is known of one flight. Each change is timed, so that a page gets only what it lacks."""
 
     def __init__(self, mission_id: int | None) -> None:
         self.mission_id = mission_id  # as its messages bear it; None until a UAV is heard
@@ -44,7 +44,7 @@ class WatchedFlight:
         self._ways: dict[str, tuple[float, list[Point]]] = {}
 
     def uav(self, uav_id: str) -> WatchedUav:
-        """It is added if it is new."""
+        """The UAV with that id, which is added if it is new."""
         if uav_id not in self.uavs:
             self.uavs[uav_id] = WatchedUav(uav_id)
         return self.uavs[uav_id]
@@ -54,14 +54,17 @@ class WatchedFlight:
         return [uav for uav in self.uavs.values() if now_s - uav.reached_at_s < IN_REACH_S]
 
     def set_mission(self, mission: Mission, now_s: float) -> None:
-        """Its UAVs come first, so that each has the colour that it has in a plan."""
+        """Take in the flight's mission.
+
+        Its UAVs go first, so that each has its colour in a plan.
+        """
         self.board = TaskBoard(mission, now_s)
         self.uavs = {agent.id: self.uav(agent.id) for agent in mission.agents} | self.uavs
         for fact in self._facts:
             self.board.learn(fact, now_s)
 
     def hear_beacon(self, beacon: Beacon, now_s: float) -> None:
-        """From a UAV of this flight or of another."""
+        """Take in a beacon, from a UAV of this flight or of another."""
         uav = self.uav(beacon.status.uav)
         if not uav.is_foreign and 0 <= beacon.mission_time_s < math.inf:
             self.time_s, uav.has_started = max(self.time_s or 0.0, beacon.mission_time_s), True
@@ -69,7 +72,7 @@ class WatchedFlight:
             uav.beacon = beacon
 
     def hear_status(self, status: Status, now_s: float) -> bool:
-        """Returns whether it was news."""
+        """Take in a UAV's status. Returns whether it was newer than the one held."""
         numbers = sum(status.position) + status.age_s + status.battery_fraction
         if not (status.uav and status.phase in _PHASES and math.isfinite(numbers)):
             return False
@@ -94,7 +97,7 @@ class WatchedFlight:
         return True
 
     def hear_losses(self, uav_ids: Iterable[str], now_s: float) -> None:
-        """The station may still hear a UAV that another presumes lost."""
+        """Mark as lost those of these UAVs that the station itself no longer hears."""
         for uav in map(self.uav, uav_ids):
             if uav.lost_s is None and now_s - uav.heard_at_s > IN_REACH_S:
                 uav.lost_s = self.time_s or 0.0
@@ -102,14 +105,14 @@ class WatchedFlight:
                 self._report("bad", f"{uav.id} is presumed lost", now_s)
 
     def hear_incidents(self, sentences: Iterable[str], now_s: float) -> None:
-        """Each is reported once."""
+        """Report each incident that has not been reported before."""
         for sentence in sentences:
             if sentence not in self._incidents:
                 self._incidents[sentence] = None
                 self._report("bad", sentence, now_s)
 
     def learn(self, fact: Fact, now_s: float) -> None:
-        """Also before the mission is known."""
+        """Take in a fact. One that comes before the mission is known is kept until then."""
         if fact in self._facts:
             return
         self._facts[fact] = None
@@ -124,7 +127,7 @@ class WatchedFlight:
             self._report(*fact_sentence(fact), now_s)
 
     def refresh(self, now_s: float) -> None:
-        """Bring the tasks and the ways up to date."""
+        """Bring the tasks' states and each UAV's way ahead up to date."""
         if self.board is None:
             return
         self.board.refresh(self.uavs.values(), now_s)
@@ -133,7 +136,7 @@ class WatchedFlight:
                 self._ways[uav.id] = now_s, self.board.way_of(uav)
 
     def view(self, since_s: float, now_s: float) -> Json:
-        """Every UAV, and whatever else has changed after `since_s`."""
+        """The data for the page: every UAV, and whatever else has changed after `since_s`."""
         return {
             "flight": self.name,
             "time": self.time_s,

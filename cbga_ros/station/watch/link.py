@@ -42,14 +42,17 @@ class Call(Protocol[Answer_co]):
     """A question that is on its way."""
 
     def answer(self) -> Answer_co | None:
-        """None until it has come."""
+        """The answer, or None until it has come."""
 
     def withdraw(self) -> None:
-        """Give it up. A request that has not yet arrived is no longer sent."""
+        """Give the call up. A request that has not yet arrived is no longer sent."""
 
 
 class Link(Protocol):
-    """Only `fetch` and `load` block. They run in a thread, and raise InputError or SwarmError."""
+    """The station's way to the swarm.
+
+    Only `fetch` and `load` block. They run in a thread, and raise InputError or SwarmError.
+    """
 
     def receive(self) -> Sequence[Beacon | News]:
         """All that has been heard since the last call."""
@@ -61,16 +64,19 @@ class Link(Protocol):
         """Hand an operator's request to one UAV."""
 
     def status(self, uav: str, receipt: str, *, with_tasks: bool) -> Call[StatusReport]:
-        """The lists of tasks are most of the answer."""
+        """Ask a UAV for its status.
+
+        `with_tasks` adds the lists of tasks, which are most of its size.
+        """
 
     def incidents(self, uav: str) -> Call[Sequence[str]]:
-        """Every takeover and breach that it has heard of."""
+        """Ask a UAV for every takeover and breach that it has heard of."""
 
     def added(self, uav: str, first: int) -> Call[Sequence[str]]:
-        """The definitions of some of the tasks that were added in flight, from that index on."""
+        """Ask a UAV for some of the tasks that were added in flight, from the index `first` on."""
 
     def fetch(self) -> Mission:
-        """The mission that the swarm is running."""
+        """Get the mission that the swarm is running."""
 
     def load(self, mission: Mission, progress: Callable[[float], None]) -> Loading:
         """Give a landed swarm its next mission. `progress` gets the share that is sent."""

@@ -25,7 +25,7 @@ class _Question:
 
 
 class Questions:
-    """All its questions concern one flight."""
+    """Asks the UAVs of one flight, and gives their answers to that flight."""
 
     def __init__(self, link: Link, flight: WatchedFlight) -> None:
         self._link, self._flight = link, flight
@@ -34,7 +34,10 @@ class Questions:
         self._added_from: tuple[str, int] = ("", 0)  # each UAV has them in an order of its own
 
     def step(self, now_s: float, receipt: str) -> None:
-        """`receipt` is that of a request that some have yet to acknowledge, or empty."""
+        """Take in the answers, and ask the next UAV if that is due.
+
+        `receipt` is that of a request that some have yet to acknowledge, or "".
+        """
         for question in list(self._open):
             answer = question.call.answer()
             if answer is not None or now_s > question.asked_at_s + _PATIENCE_S:

@@ -8,7 +8,7 @@ _NOTHING = ("", "")
 
 
 def fact_sentence(fact: Fact) -> Sentence:
-    """Empty for what is routine."""
+    """The sentence that tells of a fact, which is empty for a routine one."""
     author, subject, detail = fact.author, fact.subject, fact.detail
     result = result_in(fact)
     sentences: dict[int, Sentence] = {
@@ -24,7 +24,7 @@ def fact_sentence(fact: Fact) -> Sentence:
 
 
 def phase_sentence(status: Status, before: Phase) -> Sentence:
-    """For a UAV whose phase or task has changed."""
+    """The sentence that tells of a UAV whose phase or task has changed."""
     uav, phase = status.uav, Phase(status.phase)
     if before in ON_THE_GROUND and phase not in (*ON_THE_GROUND, Phase.RELEASED):
         return "", f"{uav} is taking off"

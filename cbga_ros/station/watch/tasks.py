@@ -21,7 +21,7 @@ _GOING_HOME = (Phase.RETURNING, Phase.LANDING)
 
 
 class TaskBoard:
-    """Tasks are in their parts here, as they are flown."""
+    """Keeps the state of each task as it is flown, so an area counts as its passes."""
 
     def __init__(self, mission: Mission, now_s: float) -> None:
         self.mission = mission
@@ -40,7 +40,7 @@ class TaskBoard:
         return not all(map(self._facts.knows, self._told))
 
     def learn(self, fact: Fact, now_s: float) -> None:
-        """One that makes no sense is ignored."""
+        """Take in a fact. A malformed one is ignored."""
         with contextlib.suppress(ValueError):
             self._facts.learn(fact)
             self._facts.take_new()
@@ -57,16 +57,28 @@ class TaskBoard:
         """Take in a task that was added in flight, as a UAV gives it when asked."""
         with contextlib.suppress(ValueError, KeyError, TypeError):
             if not self._facts.knows(name := str(json.loads(text)["id"])):
-                self.learn(Fact(FactKind.ADDED, _LAST_SERIAL, "", name, text), now_s)
+                self.learn(
+                    Fact(
+                        kind=FactKind.ADDED,
+                        serial=_LAST_SERIAL,
+                        author="",
+                        subject=name,
+                        detail=text,
+                    ),
+                    now_s,
+                )
 
     def hear_states(self, states: Mapping[str, str]) -> None:
-        """What is settled stays so, whatever a UAV thinks that has missed it."""
+        """Take in the tasks' states from one UAV.
+
+        None that is done or cancelled is opened again.
+        """
         for name, state in states.items():
             if state == "done" or self._told.get(name) not in ("done", "cancelled"):
                 self._told[name] = state
 
     def refresh(self, uavs: Iterable[WatchedUav], now_s: float) -> None:
-        """Work out the states anew."""
+        """Work out each task's state from the facts and from what the UAVs are doing."""
         working, booked = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
         for uav in uavs:
             if uav.status and uav.phase is Phase.WORKING and uav.lost_s is None:
@@ -84,7 +96,7 @@ class TaskBoard:
                 self._states[name] = state, now_s
 
     def way_of(self, uav: WatchedUav) -> list[Point]:
-        """Where it will fly from here, around the keep-outs."""
+        """The points that a UAV will fly through from here, around the keep-outs."""
         ahead, end = self._ahead(uav), self._ends.get(uav.id)
         if uav.status is None or not (ahead or (uav.is_flying and _is_in_control(uav))):
             return []
@@ -101,7 +113,7 @@ class TaskBoard:
         return way[1:] + (self._leg(way[-1], end) if end and uav.phase is not Phase.LANDING else [])
 
     def view(self, since_s: float) -> Json:
-        """What has changed after that time."""
+        """The data for the page on the tasks that have changed after `since_s`."""
         view: Json = {"states": {n: s for n, (s, at_s) in self._states.items() if at_s > since_s}}
         if self._defined_at_s > since_s:
             tasks = self._facts.stated.values()
@@ -131,13 +143,16 @@ class TaskBoard:
 
 
 def result_in(success: Fact) -> str:
-    """What a payload answered; empty if it had nothing to say."""
+    """What a payload answered, from the fact of its success. Empty if it had nothing to say."""
     result = "".join(success.detail.split(" ", 2)[2:])
     return "" if result in ("{}", "null") else result
 
 
 def _rest_of(task: Task, here: Point, goal: Point) -> tuple[Point, ...]:
-    """The points from the goal on. No message says which way round a route is flown."""
+    """The points of a route from a UAV's goal on.
+
+    No message says which way round a route is flown, so that is inferred from the UAV's position.
+    """
 
     def from_goal(points: tuple[Point, ...]) -> tuple[float, tuple[Point, ...]]:
         k = min(range(1, len(points)), key=lambda k: math.dist(points[k], goal))

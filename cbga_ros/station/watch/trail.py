@@ -10,7 +10,7 @@ _MOST_STEPS = 25
 
 
 class TrailThinner:
-    """It holds the last point that was picked, and the positions since."""
+    """Thins one UAV's trail. It holds the last point that was picked, and the positions since."""
 
     def __init__(self) -> None:
         self._places: list[tuple[float, float]] = []

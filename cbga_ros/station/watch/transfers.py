@@ -23,7 +23,7 @@ class MissionFetch:
         self._retry_at_s = -math.inf
 
     def step(self, now_s: float) -> None:
-        """Call for as long as the mission is wanted."""
+        """Start or retry the fetch if that is due. Call it for as long as the mission is wanted."""
         if self._thread and self._thread.is_alive():
             self._retry_at_s = now_s + _RETRY_S
         elif self.mission is None and now_s >= self._retry_at_s:
@@ -47,11 +47,11 @@ class MissionLoad:
 
     @property
     def is_running(self) -> bool:
-        """Whether its outcome is still open."""
+        """Whether the mission is still being sent."""
         return bool(self._shown["progress"])
 
     def view(self) -> Json:
-        """As the page shows a command."""
+        """The load's progress for the page, in the form of a command's."""
         return dict(self._shown)
 
     def _show_progress(self, share: float) -> None:

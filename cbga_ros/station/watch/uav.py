@@ -14,7 +14,7 @@ _OVERTAKEN_S = 1.0  # a lower counter after a longer silence comes from a node t
 
 @dataclass
 class WatchedUav:
-    """Times that end in `_at_s` are on the station's clock, and spans are in mission time."""
+    """One UAV. Times that end in `_at_s` are on the station's clock, and spans in mission time."""
 
     id: str
     status: Status | None = None
@@ -34,23 +34,23 @@ class WatchedUav:
 
     @property
     def phase(self) -> Phase | None:
-        """None if it has never been heard."""
+        """The UAV's latest phase, or None if it has never been heard."""
         return None if self.status is None else Phase(self.status.phase)
 
     @property
     def is_flying(self) -> bool:
-        """For all that is known."""
+        """Whether the UAV was in the air when it was last heard."""
         return self.phase is not None and self.phase not in ON_THE_GROUND
 
     def is_news(self, status: Status, now_s: float) -> bool:
-        """Whether it was written after the one that is held."""
+        """Whether a status was written after the one that is held."""
         if self.status is None or status.counter > self.status.counter:
             return True
         is_later = now_s - status.age_s > self.heard_at_s + _OVERTAKEN_S
         return is_later and status.counter != self.status.counter and status.age_s < _OVERTAKEN_S
 
     def follow_spans(self, time_s: float, now_s: float) -> None:
-        """End and begin spans, so that those that go on are what it does now."""
+        """Update the UAV's timeline, so that its open spans are what it does now."""
         wanted = [] if self.lost_s is not None else self._activities(time_s)
         doing = {(span.kind, span.task) for span in wanted}
         for index, span in enumerate(self.spans):
@@ -65,7 +65,9 @@ class WatchedUav:
     def _activities(self, time_s: float) -> list[Span]:
         task = self.status.task if self.status else ""
         own = {
-            Phase.WORKING: Span("work", time_s, math.inf, task, (self.id,)),
+            Phase.WORKING: Span(
+                kind="work", start_s=time_s, end_s=math.inf, task=task, team=(self.id,)
+            ),
             Phase.WAITING: Span("wait", time_s, math.inf, task, text="its team"),
             Phase.SWAPPING: Span("wait", time_s, math.inf, text="a battery"),
             Phase.RELEASED: Span("released", time_s, math.inf, text="taken over"),

@@ -24,7 +24,10 @@ _CLOCK_ERROR_S = 30.0  # a restarted node carries on from the time in its journa
 
 
 class Watcher:
-    """`now_s` is any clock that never steps."""
+    """Watches and commands the flight that is on the radio.
+
+    `now_s` is any clock that never steps.
+    """
 
     def __init__(self, link: Link, expected: Mission | None = None) -> None:
         """If the first flight that is heard has the `expected` mission, that is not fetched."""
@@ -36,11 +39,11 @@ class Watcher:
 
     @property
     def mission(self) -> Mission | None:
-        """That of the flight, once it is known."""
+        """The flight's mission, or None until it is known."""
         return self._flight.board.mission if self._flight.board else None
 
     def step(self, now_s: float) -> None:
-        """Call 10 to 20 times a second."""
+        """Take in what was heard, and send what is due. Call it 10 to 20 times a second."""
         self._now_s = now_s
         messages = self._link.receive()
         self._commands.step(now_s)
@@ -57,7 +60,10 @@ class Watcher:
             flight.refresh(now_s)
 
     def command(self, flight: str, service: str, subject: str, view_age_s: float = 0.0) -> None:
-        """Make a request, from a page that showed that flight so long ago. Raises InputError."""
+        """Make a request for a page whose view of `flight` is `view_age_s` old.
+
+        Raises InputError.
+        """
         if service not in SERVICES:
             raise InputError(f"there is no command {shown(service)}")
         if flight != self._flight.name and service not in URGENT:
@@ -74,7 +80,10 @@ class Watcher:
         self._load = MissionLoad(self._link, mission, name, self._now_s)
 
     def view(self, flight: str, since_s: float, now_s: float) -> Json:
-        """For a page that has seen that flight up to the `cursor` of an earlier view."""
+        """The data that a page lacks.
+
+        It has seen `flight` up to `since_s`, which is the `cursor` of an earlier view.
+        """
         since_s = since_s if flight == self._flight.name else -math.inf
         commands = self._commands.view() + ([self._load.view()] if self._load else [])
         return self._flight.view(since_s, now_s) | {
@@ -122,7 +131,7 @@ class Watcher:
             flight.learn(fact, now_s)
 
     def _is_foreign(self, message: Beacon | News) -> bool:
-        """Whether its sender has another mission, or has begun this one again."""
+        """Whether a message's sender has another mission, or has begun this one again."""
         flight = self._flight
         if message.envelope.mission != flight.mission_id:
             return True
@@ -134,7 +143,10 @@ class Watcher:
         return message.mission_time_s < max(flight.time_s - _CLOCK_ERROR_S, 0.0)
 
     def _gives_way_to(self, mission_id: int, now_s: float) -> bool:
-        """Whether the flight is over: it is silent, or it has landed and most have left it."""
+        """Whether to stop watching this flight for one with that mission.
+
+        That is so if it is silent, or if it has landed and most UAVs have the other mission.
+        """
         uavs = self._flight.in_reach(now_s)
         own = [uav for uav in uavs if not uav.is_foreign]
         others = [uav for uav in uavs if uav.is_foreign and uav.mission_id == mission_id]
@@ -142,7 +154,10 @@ class Watcher:
         return is_left or now_s > self._flight_at_s + _ENDED_S
 
     def _begin_flight(self, mission_id: int) -> None:
-        """The last word of a UAV that may still be in the air is not forgotten."""
+        """Watch a new flight.
+
+        With the same mission, keep the status of any UAV that may be flying.
+        """
         before, flight = self._flight, WatchedFlight(mission_id)
         for uav in before.uavs.values() if mission_id == before.mission_id else ():
             if uav.is_flying:

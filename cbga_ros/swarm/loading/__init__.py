@@ -1,1 +1,4 @@
-"""Gives a swarm its next mission over the radio. It outlasts each agent, so it is beside them."""
+"""Gives a swarm its next mission over the radio.
+
+A new mission gets a new agent, so this is apart.
+"""

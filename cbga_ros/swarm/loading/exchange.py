@@ -19,7 +19,10 @@ _ROOM_BYTES = 700  # for verdicts
 
 
 class MissionExchange:
-    """A state machine with no I/O. Its driver judges what has `arrived`."""
+    """One UAV's part in loading, as a state machine with no I/O.
+
+    Its driver checks each mission that has `arrived`, and passes the verdict to `judge`.
+    """
 
     def __init__(self, me: str, running: Edition, packed: bytes) -> None:
         self._me, self._running, self._upload = me, running, Upload(packed)
@@ -33,12 +36,12 @@ class MissionExchange:
 
     @property
     def is_superseded(self) -> bool:
-        """Whether another UAV has a later mission. This one's must then never be flown again."""
+        """Whether another UAV has a later mission, so that ours must never be flown again."""
         return self._flown_elsewhere.supersedes(self._running)
 
     @property
     def problem(self) -> str:
-        """Why it must not take off, or ""."""
+        """Why a loading keeps this UAV from taking off, or ""."""
         if self._download:
             return "it is receiving the next mission"
         if not self.is_superseded:
@@ -49,13 +52,16 @@ class MissionExchange:
 
     @property
     def arrived(self) -> tuple[Edition, bytes] | None:
-        """A whole mission, once the time has come to change to it."""
+        """A mission that has been received whole, once it is time to change to it.
+
+        Otherwise None.
+        """
         must_wait = self._me in self._airborne or (self._airborne and not self.is_superseded)
         packed = self._download.packed if self._download and not must_wait else None
         return (self._subject, packed) if packed else None
 
     def judge(self, accepted: bool, text: str, now_s: float) -> None:
-        """The verdict on what has arrived."""
+        """Take the verdict on the mission that has arrived, and change to it if it is accepted."""
         if accepted and (arrived := self.arrived):
             self._running, self._upload = arrived[0], Upload(arrived[1])
             self._flown_elsewhere = self._running  # a later one would be heard of again
@@ -86,7 +92,7 @@ class MissionExchange:
                 self._busy_until_s = now_s + _BUSY_S
 
     def step(self, airborne: Collection[str], now_s: float) -> list[Load]:
-        """What to send. `airborne` are those that its agent knows may be in the air."""
+        """The messages to send. `airborne` are the UAVs that the agent knows may be in the air."""
         self._airborne = self._heard.airborne(airborne, now_s) if airborne else []
         loads, is_busy = [], now_s < self._busy_until_s
         every_s = _PIECE_EVERY_IN_THE_AIR_S if self._me in airborne else _PIECE_EVERY_S
@@ -117,18 +123,18 @@ class MissionExchange:
         if self._subject == self._running and self._running.token:  # as after a restart
             self._verdicts.setdefault(self._me, Verdict(self._me, True, ""))
         return Load(
-            self._me,
-            self._running,
-            self._subject,
+            sender=self._me,
+            running=self._running,
+            subject=self._subject,
             # To all but the operator, only its own word of itself is news.
-            tuple(uav for uav in self._airborne if is_busy or uav == self._me),
-            self._some_verdicts() if is_busy else (),
-            source or OPERATOR,
-            self._download.wanted() if self._download else (),
+            airborne=tuple(uav for uav in self._airborne if is_busy or uav == self._me),
+            verdicts=self._some_verdicts() if is_busy else (),
+            source=source or OPERATOR,
+            wanted=self._download.wanted() if self._download else (),
         )
 
     def _some_verdicts(self) -> tuple[Verdict, ...]:
-        """Its own, and as many others as fit one packet."""
+        """This UAV's own verdict, and as many of the others' as fit one packet."""
         verdicts = sorted(
             self._verdicts.values(), key=lambda v: (v.uav != self._me, self._rng.random())
         )

@@ -1,4 +1,4 @@
-"""What passes a mission on. Each class mirrors its file in `msg/`."""
+"""The radio messages that pass a mission on. Each class mirrors its file in `msg/`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ class Edition:
     size_bytes: int = 0
 
     def supersedes(self, other: Edition) -> bool:
-        """A mission from a file supersedes none, and gives way only to a later loading."""
+        """Whether this edition is to be flown in place of the other.
+
+        A mission from a file supersedes none, and gives way only to a later loading.
+        """
         is_tied = self.serial == other.serial and self.token > other.token > 0
         return self.token > 0 and (self.serial > other.serial or is_tied)
 
@@ -33,7 +36,7 @@ class Verdict:
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """Either a piece of a mission, or its sender's word on all the rest."""
+    """A message with either a piece of a mission, or what its sender flies, wants and has heard."""
 
     sender: str
     running: Edition  # what the sender flies, or what the operator offers

@@ -44,7 +44,7 @@ class Offering:
 
     @property
     def share(self) -> float:
-        """Roughly, how far the slowest UAV in direct reach has got."""
+        """Roughly the share of the mission that the slowest UAV in direct reach has received."""
         firsts = [runs[0] for runs in self._lacking.values() if runs]
         return (
             min(firsts) * PIECE_BYTES / len(self._packed) if firsts else float(bool(self.verdicts))
@@ -71,7 +71,10 @@ class Offering:
             self._upload.want(lacking, now_s)
 
     def step(self, now_s: float) -> list[Load]:
-        """What to send. Raises InputError, before anything is offered, if it must not be."""
+        """The messages to send.
+
+        Raises InputError, before any offer, if the swarm must not be loaded.
+        """
         if self.edition is None and now_s - self._progress_s >= _SURVEY_S:
             self.edition, self._progress_s = self._next_edition(now_s), now_s
         loads, edition = [], self.edition or _NOTHING
@@ -112,7 +115,7 @@ class Fetching:
             self._heard.hear(load, now_s)
 
     def step(self, now_s: float) -> list[Load]:
-        """What to send."""
+        """The messages to send."""
         if now_s - self._spoke_s < ASK_EVERY_S:
             return []
         self._spoke_s = now_s

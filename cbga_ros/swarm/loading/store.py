@@ -17,7 +17,7 @@ _VERSION = 1
 
 
 class MissionStore:
-    """One JSON file beside the journal. Making one of these only reads it."""
+    """Keeps the loaded mission in a JSON file beside the journal. Making one writes nothing."""
 
     def __init__(self, journal: Path, given: Mission, uav: str) -> None:
         """`given` is the mission of the UAV's own file."""
@@ -31,16 +31,22 @@ class MissionStore:
 
     @property
     def fingerprint(self) -> int:
-        """Differs for each loading, so that nothing of an earlier flight counts in the next."""
+        """The fingerprint of this loading of the mission.
+
+        It differs for each loading, so that nothing of an earlier flight counts in the next.
+        """
         return fingerprint(self.mission) ^ self.edition.token
 
     def drop_outdated(self) -> None:
-        """Or a mission that the file has replaced would return if that change were undone."""
+        """Erase a loaded mission if the UAV's own file has changed since.
+
+        Otherwise it would come back if that change were undone.
+        """
         if self._is_outdated:
             self._write(self.edition, self.packed)
 
     def take(self, edition: Edition, packed: bytes) -> None:
-        """Check it and keep it. Raises InputError, and then changes nothing."""
+        """Check a mission and store it. Raises InputError, and then changes nothing."""
         mission = self._checked(packed)
         self._write(edition, packed)
         self.mission, self.packed, self.edition = mission, packed, edition

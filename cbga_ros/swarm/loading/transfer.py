@@ -1,4 +1,4 @@
-"""A mission as bytes, and those as pieces that can be lost."""
+"""Packs a mission into bytes, and sends those in pieces over a radio that loses some."""
 
 import hashlib
 import itertools
@@ -21,12 +21,12 @@ _MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 
 
 def pack_mission(mission: Mission) -> bytes:
-    """With its terrain, so that it needs no other file."""
+    """A mission as compressed bytes, with its terrain, so that it needs no other file."""
     return zlib.compress(json.dumps(mission_document(mission), separators=(",", ":")).encode())
 
 
 def unpack_mission(packed: bytes) -> Mission:
-    """Raises InputError."""
+    """The mission that `pack_mission` made these bytes of. Raises InputError."""
     try:
         document = json.loads(zlib.decompressobj().decompress(packed, _MAX_UNPACKED_BYTES))
     except (zlib.error, ValueError, RecursionError):
@@ -38,7 +38,7 @@ def unpack_mission(packed: bytes) -> Mission:
 
 
 def edition_of(packed: bytes, serial: int, token: int) -> Edition:
-    """By which all can tell that they have the same bytes."""
+    """The edition of a packed mission, with the digest by which all can tell that they have it."""
     digest = int.from_bytes(hashlib.sha256(packed).digest()[:8], "little")
     return Edition(serial, token, digest, len(packed))
 
@@ -54,11 +54,11 @@ class Download:
 
     @property
     def share(self) -> float:
-        """Of the pieces that have come."""
+        """The share of the pieces that have come, from 0 to 1."""
         return len(self._pieces) / self._count
 
     def add(self, of: Edition, number: int, piece: bytes) -> None:
-        """Take in a piece. If the whole turns out wrong, it begins again."""
+        """Take in a piece. If the whole then has the wrong digest, the download begins again."""
         if self.packed or of.digest != self.edition.digest or number >= self._count:
             return
         self._pieces[number] = piece[:PIECE_BYTES]
@@ -70,7 +70,7 @@ class Download:
                 self._pieces.clear()
 
     def wanted(self) -> tuple[int, ...]:
-        """The first runs of those that are missing."""
+        """The first runs of missing pieces, each as its first number and then its length."""
         groups = itertools.groupby(range(self._count), self._pieces.__contains__)
         runs = itertools.islice((list(run) for has, run in groups if not has), _MAX_RUNS)
         return tuple(number for run in runs for number in (run[0], len(run)))
@@ -87,13 +87,13 @@ class Upload:
         self._asked_s = self._sent_s = -math.inf
 
     def want(self, runs: Sequence[int], now_s: float) -> None:
-        """Take in what a `Download` lacks."""
+        """Note the pieces that somebody lacks, as `Download.wanted` gives them."""
         for first, count in zip(runs[: 2 * _MAX_RUNS : 2], runs[1::2], strict=False):
             self._wanted.update(range(first, min(first + count, self._count)))
             self._asked_s = now_s
 
     def next_piece(self, every_s: float, now_s: float) -> tuple[int, bytes] | None:
-        """Its number and its bytes, if one is due."""
+        """The number and the bytes of the next piece to send, or None if none is due."""
         if now_s - self._asked_s > _ASKED_S:
             self._wanted.clear()
         if not self._wanted or now_s - self._sent_s < every_s:
@@ -105,5 +105,5 @@ class Upload:
 
 
 def is_loadable(edition: Edition) -> bool:
-    """Whether its size is that of a mission."""
+    """Whether an edition has a size that a mission can have."""
     return 0 < edition.size_bytes <= MAX_FILE_BYTES
