@@ -14,6 +14,7 @@ from cbga_ros.report.trace_reading import Step, Trace
 
 _MOST_EVENTS = 2000  # beyond this, only teams that form and quit are listed
 _MOST_LISTED = 4  # tasks in one sentence
+_TAIL_SHARE, _LEAST_TAIL_S = 0.05, 0.1  # of time after the last step, in which its result shows
 
 
 class _Lot:
@@ -75,10 +76,10 @@ def trace_data(trace: Trace) -> Json:
     if len(events) > _MOST_EVENTS:
         events = [event for event in events if event["level"]]
     last_s = trace.steps[-1].time_s if trace.steps else 0.0
-    endings = {"consensus": "All agree", "deadline": "The deadline ends the bidding"}
+    endings = {"consensus": "These bids stand: all come to agree", "deadline": "The deadline ends the bidding"}
     events.append(_event(last_s, "good", endings.get(trace.ended, "No bid changes after this")))
     return {
-        "duration": last_s,
+        "duration": last_s + max(_TAIL_SHARE * last_s, _LEAST_TAIL_S),
         "figures": _figures(trace, len(uavs), list(lots.values()), last_s),
         "site": mission and site_data(mission, mission.tasks) | {"range": None},
         "uavs": [

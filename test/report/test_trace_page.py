@@ -68,7 +68,7 @@ def test_the_arrow_keys_step_through_bids_that_are_outbid_and_teams_that_quit(br
     assert browser.texts("#events :is(.notice, .good) span") == [
         "c quits haul, for want of a team",
         f"{LIFT} has its team: a + c",
-        "All agree",
+        "These bids stand: all come to agree",
     ]
     assert browser.texts("#tally b") == ["2", "0", "0", "1"]
     assert browser.run(PICTURE) != first
@@ -91,7 +91,7 @@ def test_a_trace_of_steps_alone_plays_to_its_end_without_a_map(browser, show):
     assert browser.texts("#matrix .bid") == []
     browser.run("document.querySelector('#speed').value = 10")
     browser.click("#play")
-    browser.wait_until("document.querySelector('#clock').textContent === '0:00.5'")
+    browser.wait_until("document.querySelector('#clock').textContent === '0:00.6'")
     assert browser.texts("#matrix .bid") == ["250", "200", "quit", "120"]
 
 

@@ -13,7 +13,7 @@ const NO_TASKS = { time: -Infinity, path: [], tasks: [] };
 
 export class Auction {
   constructor(data) {
-    Object.assign(this, data, { duration: Math.max(data.duration, 0.1) });
+    Object.assign(this, data);
     const times = data.uavs.flatMap((uav) => uav.changes.map((change) => change.time));
     this.moments = [...new Set([0, ...times])].sort((a, b) => a - b);
   }

@@ -36,7 +36,7 @@ export class AuctionMap extends MapView {
         .filter((id) => places.has(id))
         .map((id) => [uav.position, uav.position.map((own, axis) => (own + places.get(id)[axis]) / 2)]);
     const band = { width: 6, cap: "butt" };
-    painter.paintGround(this.scene.uavs.flatMap(halves), { ...band, stroke: painter.colour("muted"), alpha: 0.13 });
+    painter.paintGround(this.scene.uavs.flatMap(halves), { ...band, stroke: painter.colour("muted"), alpha: 0.16 });
     for (const uav of this.scene.uavs.filter((each) => each.hasNews)) {
       painter.paintGround(halves(uav), { ...band, stroke: uav.colour, alpha: 0.25 });
     }
