@@ -21,7 +21,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """A mission that can be read is valid, so warnings leave the exit status at 0."""
+    """Print the findings.
+
+    A mission that can be read is valid, so warnings leave the status at 0.
+    """
     mission = load_mission(arguments.mission)
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
     from cbga_ros.mission.feasibility import impossible_in

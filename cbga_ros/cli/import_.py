@@ -12,11 +12,11 @@ from cbga_ros.interchange.importers.options import ImportOptions
 from cbga_ros.interchange.importers.siting import DEFAULT_ALTITUDE_M
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.reading.areas import SPACING
-from cbga_ros.mission.reading.entries import POSITIVE_OR_UNLIMITED, SPEED
-from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds, as_number
+from cbga_ros.mission.keys import Bounds
+from cbga_ros.mission.model import HEIGHT, LATITUDE, LONGITUDE, POSITIVE_OR_UNLIMITED, SPEED
+from cbga_ros.mission.reading.fields import as_number
 from cbga_ros.mission.reading.mistakes import shown
-from cbga_ros.mission.reading.positions import HEIGHT
+from cbga_ros.mission.tasks.area import SPACING
 from cbga_ros.mission.writer import mission_document, mission_yaml
 
 

@@ -10,12 +10,12 @@ Edge = tuple[Ground, Ground]
 
 
 def edges(polygon: Polygon) -> list[Edge]:
-    """Each side, the closing one included."""
+    """The sides of a polygon, the closing one included."""
     return list(itertools.pairwise(polygon + polygon[:1]))
 
 
 def signed_area_m2(polygon: Polygon) -> float:
-    """Positive if the corners run anticlockwise."""
+    """The polygon's area, which is positive if its corners run anticlockwise."""
     return sum(turn(polygon[0], a, b) for a, b in edges(polygon)) / 2
 
 
@@ -31,7 +31,7 @@ def encloses(polygon: Polygon, point: Sequence[float]) -> bool:
 
 
 def offset_to(edge: Edge, point: Sequence[float]) -> Ground:
-    """From the point to the nearest place on the edge."""
+    """The vector from the point to the nearest place on the edge."""
     (a_east, a_north), (b_east, b_north) = edge
     east, north = a_east - point[0], a_north - point[1]
     run_east, run_north = b_east - a_east, b_north - a_north
@@ -64,5 +64,5 @@ def flaw(polygon: Polygon) -> str:
 
 
 def turn(a: Ground, b: Ground, c: Ground) -> float:
-    """Positive if `c` is to the left of the line from `a` to `b`."""
+    """A cross product that is positive if `c` is to the left of the line from `a` to `b`."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])

@@ -37,17 +37,17 @@ def dot(a: Point, b: Point) -> float:
 
 
 def norm(vector: Point) -> float:
-    """Its length."""
+    """The length of a vector."""
     return math.sqrt(dot(vector, vector))
 
 
 def ground_norm(vector: Point) -> float:
-    """Its length seen from above."""
+    """The length of a vector as seen from above."""
     return math.sqrt(vector[0] * vector[0] + vector[1] * vector[1])
 
 
 def distance(a: Point, b: Point) -> float:
-    """Along the straight line."""
+    """The straight distance between two points."""
     return norm(minus(a, b))
 
 
@@ -71,7 +71,7 @@ def ground_distance_m(a: Point, b: Point) -> float:
 
 
 def padded_distance_m(a: Point, b: Point, radius_m: float, height_m: float) -> float:
-    """From one point to an upright cylinder that reaches so far from the other, each way."""
+    """The distance from a point to an upright cylinder that reaches so far around the other."""
     across_m, up_m = ground_distance_m(a, b) - radius_m, abs(a[2] - b[2]) - height_m
     return norm((max(across_m, 0.0), 0.0, max(up_m, 0.0)))
 

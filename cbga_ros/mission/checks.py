@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, WALL_MARGIN_M, Places
+from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, Places
+from cbga_ros.mission.airspace.reach import reachable_points
+from cbga_ros.mission.airspace.reach import why_outside as why_outside
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.visits import numbered_as_stated
@@ -25,7 +26,7 @@ def min_range_m(mission: Mission) -> float:
 
 
 def team_width_m(task: Task, places: Places) -> float:
-    """Across the ring in which the task's smallest team stands; 0 for one UAV."""
+    """The width of the ring in which the task's smallest team stands; 0 for one UAV."""
     return 2 * places.ring_radius_m(task)
 
 
@@ -54,60 +55,6 @@ def require_flyable(mission: Mission, source: str = "") -> None:
         raise MissionError("\n".join(prefix + hazard for hazard in hazards))
 
 
-def why_outside(task: Task, places: Places) -> str:
-    """How the task breaks the fence, or fails to clear the terrain; empty if it does neither."""
-    points, airspace, fence = task.points, places.airspace, places.rules.fence
-    if terrain := places.rules.terrain:
-        from cbga_ros.mission.terrain.clearance import why_not_clear  # NumPy is slow to import
-
-        if why := why_not_clear(terrain, points, places.ring_radius_m(task)):
-            return why
-    subject = "its route goes" if len(points) > 1 else "it is"
-    if max(up for _, _, up in points) > fence.ceiling_m:
-        return f"{subject} above the fence's ceiling of {fence.ceiling_m:g} m"
-    if min(up for _, _, up in points) < fence.floor_m:
-        return f"{subject} below the fence's floor of {fence.floor_m:g} m"
-    why = _why_walled(task, airspace, places.ring_radius_m(task))
-    if why and airspace.high_ground:
-        too_high = f"{subject} where the ground leaves no room for transit under the ceiling"
-        return _why_walled(task, Airspace(fence), places.ring_radius_m(task)) or too_high
-    return why
-
-
-def reachable_points(mission: Mission, places: Places) -> list[Point]:
-    """Of all tasks but those that the fence or the terrain rules out."""
-    tasks = [task for task in mission.in_parts.tasks if not why_outside(task, places)]
-    pads, firsts = [a.position for a in mission.agents], [task.position for task in tasks]
-    ways_m = places.airspace.distances_m(pads, firsts).min(axis=0)
-    return [p for task, m in zip(tasks, ways_m, strict=True) if m < math.inf for p in task.points]
-
-
-def _why_walled(task: Task, airspace: Airspace, radius_m: float) -> str:
-    points = _turns(task.points)
-    if not airspace.contains_ground(task.position):
-        return "it is outside the fence"
-    if not all(map(airspace.allows_line, points, points[1:])):
-        return "its route crosses the fence"
-    if radius_m:
-        clear_m = radius_m + WALL_MARGIN_M
-        if not all(airspace.allows_line(*ends, clear_m) for ends in itertools.pairwise(points)):
-            return f"its team needs its route to stay {math.ceil(clear_m)} m clear of the fence"
-    return ""
-
-
-def _turns(points: Sequence[Point]) -> list[Point]:
-    """Without the many points at which a route that follows the ground only changes its slope."""
-    kept = list(points[:1])
-    for point, after in zip(points[1:], [*points[2:], None], strict=False):
-        a, b = kept[-1], after or point
-        detour_m = (
-            ground_distance_m(a, point) + ground_distance_m(point, b) - ground_distance_m(a, b)
-        )
-        if after is None or detour_m > 1e-9:
-            kept.append(point)
-    return kept
-
-
 def _stopping_m(agent: AgentSpec) -> float:
     braking_m_s2 = BRAKING_M_S2 * min(agent.acceleration_m_s2 / AgentSpec.acceleration_m_s2, 1.0)
     return agent.speed_m_s * REACTION_S + agent.speed_m_s**2 / (2 * braking_m_s2)
@@ -125,7 +72,7 @@ def _pads_and_ends(mission: Mission) -> list[tuple[str, AgentSpec, Point]]:
 
 
 def _crowding(mission: Mission) -> Iterator[str]:
-    """Heights do not count, since UAVs climb from their pads and descend to their ends."""
+    """Pads or ends that are too close on the ground, since UAVs climb and descend over them."""
     needed_m = mission.rules.separation_m + PAD_MARGIN_M
     for key, verb in (("position", "starts"), ("end", "ends")):
         stands = _stands(mission, key)
@@ -173,7 +120,7 @@ def _fence_hazards(mission: Mission) -> Iterator[str]:
 def _terrain_hazards(mission: Mission) -> Iterator[str]:
     if (terrain := mission.terrain) is None:
         return
-    from cbga_ros.mission.terrain.overflown import Overflown  # NumPy is slow to import
+    from cbga_ros.mission.airspace.overflown import Overflown  # NumPy is slow to import
 
     places, stands, fenced = (
         Places(mission.rules),

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.checks import why_outside
+from cbga_ros.mission.airspace.reach import why_outside
 from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import Timing, timing_of
 from cbga_ros.mission.reading.mistakes import did_you_mean
@@ -27,7 +27,7 @@ def impossible_in(mission: Mission) -> dict[str, str]:
 def impossible_tasks(
     agents: Sequence[AgentSpec], tasks: Sequence[Task], rules: Rules
 ) -> dict[str, str]:
-    """Those tasks, with the reasons."""
+    """The tasks that no team of these agents could ever do, each with the reason."""
     places, ordered = Places(rules), in_prerequisite_order(tasks)
     spans_by_agent_s = {agent: _start_spans_s(agent, ordered, rules) for agent in agents}
     # A route that may be flown either way is given the better of both, so none is named wrongly.

@@ -9,7 +9,7 @@ DEFAULT_ORIGIN = GeoPoint(47.397742, 8.545594, 488.0)  # the home of PX4's simul
 
 
 def to_local(origin: GeoPoint, lat_deg: float, lon_deg: float) -> tuple[float, float]:
-    """Metres east and north of the origin."""
+    """A latitude and longitude as metres east and north of the origin."""
     origin_lat, lat = math.radians(origin.lat_deg), math.radians(lat_deg)
     lon = math.radians(lon_deg - origin.lon_deg)
     along = math.cos(lat) * math.cos(lon)
@@ -25,7 +25,7 @@ def to_local(origin: GeoPoint, lat_deg: float, lon_deg: float) -> tuple[float, f
 
 
 def to_geo(origin: GeoPoint, east_m: float, north_m: float) -> tuple[float, float]:
-    """Latitude and longitude in degrees."""
+    """Metres east and north of the origin as latitude and longitude in degrees."""
     distance_m = math.hypot(east_m, north_m)
     if distance_m == 0:
         return origin.lat_deg, origin.lon_deg

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from cbga_ros.mission.model import Task
 
-VISIT_SUFFIX_BYTES = len("#1000")
 _LOST_BY_THE_NEXT = 0.1  # of a visit's reward, so that it is made when it is due
 
 
@@ -18,7 +17,7 @@ def repeated_of(task_id: str) -> str:
 
 
 def visit_ids(task: Task) -> list[str]:
-    """Such as `mast#1`. A task that does not repeat keeps its id."""
+    """The ids of a task's visits, such as `mast#1`. A task that does not repeat keeps its id."""
     return [f"{task.id}#{k + 1}" for k in range(task.repeat.times)] if task.repeat else [task.id]
 
 
@@ -33,7 +32,7 @@ def visits_by_id(task_ids: Collection[str]) -> dict[str, list[str]]:
 
 
 def numbered_as_stated(tasks: Sequence[Task]) -> Iterator[tuple[int, Task]]:
-    """With their places in the file, where a first visit stands for them all."""
+    """The tasks with their indices in the file. A first visit stands for all of its patrol."""
     later = {name for visits in visits_by_id([t.id for t in tasks]).values() for name in visits[1:]}
     return enumerate(task for task in tasks if task.id not in later)
 
@@ -46,7 +45,7 @@ def with_visits(tasks: Iterable[Task]) -> list[Task]:
 
 
 def visits_of(task: Task, known: Mapping[str, Sequence[str]]) -> list[Task]:
-    """`known` holds the visits of the prerequisites that repeat.
+    """The visits of one task. `known` holds those of the prerequisites that repeat.
 
     A visit waits for their visit of the same number, or their last. Any other task waits for all.
     """

@@ -1,84 +1,71 @@
 """A mission as the values of a mission file."""
 
+from __future__ import annotations
+
+import functools
 import json
 import math
 import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cbga_ros.mission.model import (
-    FORMAT_VERSION,
-    AgentSpec,
-    Fence,
-    Mission,
-    PayloadAction,
-    Rules,
-    Task,
-)
-from cbga_ros.mission.tasks.hover import Hover
+from cbga_ros.mission import keys
+from cbga_ros.mission.keys import Key, keys_of
+from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Task
+from cbga_ros.mission.tasks.kinds import own_keys
+
+if TYPE_CHECKING:  # it imports NumPy, which is slow
+    from cbga_ros.mission.terrain.grid import Terrain
 
 Document = dict[str, Any]
 
 _RELEASED_LEG_MARGIN_S = 6.0  # the default that the fingerprints of release 0.1.0 hold
-_ZERO = (0.0, 0.0, 0.0)
 _YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
 def mission_document(mission: Mission) -> Document:
-    """In metres, with the defaults of release 0.1.0 spelt out. JSON has no word for "no limit"."""
+    """The mission as plain values, in metres, with the defaults of release 0.1.0 spelt out."""
+    ground = {"terrain": _terrain_document(mission.terrain)} if mission.terrain else {}
     return {
         "version": FORMAT_VERSION,
         **_rules_document(mission.rules),
-        "agents": [_agent_document(agent) for agent in mission.agents],
-        "tasks": [task_document(task) for task in mission.tasks],
-        **_given(terrain=_terrain_document(mission.rules)),
+        **_document(mission, keys_of(Mission).values()),
+        **ground,
     }
 
 
 def mission_yaml(mission: Mission) -> str:
     """A file for people to edit: one entry a line, and no default that is not worth seeing."""
     document = mission_document(mission)
-    plain = mission_document(Mission((AgentSpec("", _ZERO, _ZERO),), (Hover("", _ZERO),)))
-    lines = []
+    document["agents"] = [
+        _terse(agent, entry)
+        for agent, entry in zip(mission.agents, document["agents"], strict=True)
+    ]
+    document["tasks"] = [
+        _terse(task, entry) for task, entry in zip(mission.tasks, document["tasks"], strict=True)
+    ]
+    plain_rules, lines = _rules_document(Rules()), []
     for key, value in document.items():
         if key in ("agents", "tasks"):
-            defaults = plain[key][0] | {"position": None, "speed": None}
-            lines += [f"{key}:", *(f"  - {flow_yaml(_terse(entry, defaults))}" for entry in value)]
+            lines += [f"{key}:", *(f"  - {flow_yaml(entry)}" for entry in value)]
         elif key == "terrain" and "points" in value:
             lines += [f"{key}:", "  points:", *(f"    - {flow_yaml(p)}" for p in value["points"])]
         elif key in ("fence", "terrain"):
             lines += [f"{key}:", *(f"  {k}: {flow_yaml(v)}" for k, v in value.items())]
-        elif key == "version" or value != plain.get(key):
+        elif value != plain_rules.get(key):
             lines.append(f"{key}: {flow_yaml(value)}")
     return "\n".join(lines)
 
 
 def task_document(task: Task) -> Document:
-    """One item of `tasks`."""
-    latest_s = _limit(task.latest_s)
-    document = _given(
-        id=task.id,
-        position=list(task.position),
-        duration=task.duration_s,
-        reward=task.reward,
-        discount=task.discount_per_s,
-        agents=task.team_size,
-        equipment=list(task.equipment),
-        after=list(task.after),
-        window=[task.earliest_s, latest_s] if task.earliest_s or latest_s is not None else None,
-    )
-    document |= task.own_keys()
+    """A task as one item of `tasks`."""
+    document = _document(task, _keys_to_write(type(task)))
     if task.corners_agl:
         first, *rest = ({"east": e, "north": n, "agl": agl_m} for e, n, agl_m in task.corners_agl)
-        document |= {"position": first, "route": rest or None}
-    return _given(
-        **document,
-        action=task.action and _action_document(task.action),
-        heading=task.heading_deg,
-        look_at=task.look_at and list(task.look_at),
-        repeat=task.repeat and {"every": task.repeat.every_s, "times": task.repeat.times},
-    )
+        document |= {"position": first} | ({task.kind.key: rest} if rest else {})
+    return document
 
 
 def fingerprint(mission: Mission) -> int:
@@ -95,30 +82,79 @@ def fingerprint(mission: Mission) -> int:
     return zlib.crc32(json.dumps(_rounded([_rules_document(rules), tasks, *ground])).encode())
 
 
-def _terrain_document(rules: Rules) -> Document | None:
-    """The heights themselves, so that what is written needs no other file."""
-    if (terrain := rules.terrain) is None:
+@functools.cache
+def _keys_to_write(kind: type[Task]) -> list[Key]:
+    """The keys of a kind. Its own stand before `action`, as in released missions' fingerprints."""
+    common = [key for key in keys_of(Task).values() if key.name not in kind.kind.refuses]
+    split = [key.name for key in common].index("action")
+    return [*common[:split], *own_keys(kind).values(), *common[split:]]
+
+
+def _rules_document(rules: Rules) -> Document:
+    return _document(rules, [key for key in keys_of(Rules).values() if key.name != "terrain"])
+
+
+def _document(holder: Any, declared: Iterable[Key]) -> Document:
+    """These keys of an object, without those that are at their defaults."""
+    written = {key.name: _key_value(holder, key) for key in declared}
+    return {name: value for name, value in written.items() if value is not None}
+
+
+def _key_value(holder: Any, key: Key) -> Any:
+    """What is written under one key; None leaves the key out."""
+    if isinstance(key.value, keys.Group):
+        return _document(holder, key.value.keys) or None
+    held = getattr(holder, key.attribute)
+    match key.value:
+        case keys.Window(latest_attribute):
+            latest_s = getattr(holder, latest_attribute)
+            if latest_s < math.inf:
+                return [held, latest_s]
+            return [held, None] if held else None
+        case keys.End():
+            return "anywhere" if held is None else "home" if held == holder.position else list(held)
+    if held == key.default and not (key.always_written or key.is_required):
         return None
+    return _written(key.value, held)
+
+
+def _written(value: keys.Value, held: Any) -> Any:
+    match value:
+        case keys.Names():
+            return sorted(held) if isinstance(held, frozenset) else list(held)
+        case keys.Position():
+            return list(held)
+        case keys.Outline():
+            return [list(corner) for corner in held]
+        case keys.FreeKeys():
+            return json.loads(held)
+        case keys.ListOf(item):
+            return [_written(item, each) for each in held]
+        case keys.AnyTask():
+            return task_document(held)
+        case keys.Section(holder, shorthand):
+            document = _document(held, keys_of(holder).values())
+            return document[shorthand] if list(document) == [shorthand] else document
+    return held
+
+
+def _terrain_document(terrain: Terrain) -> Document:
+    """The heights themselves, so that what is written needs no other file."""
     if terrain.points:
         return {"points": [list(point) for point in terrain.points]}
     layout = {"corner": list(terrain.corner_m), "step": list(terrain.step_m)}
     return {"grid": layout | {"size": [terrain.columns, terrain.rows], "heights": terrain.packed()}}
 
 
-def _action_document(action: PayloadAction) -> Document | str:
-    document = _given(
-        name=action.name,
-        **{"with": json.loads(action.parameters) or None},
-        timeout=action.timeout_s,
-        attempts=_unless(PayloadAction.attempts, action.attempts),
-    )
-    return document if len(document) > 1 else action.name
-
-
-def _terse(entry: Document, defaults: Document) -> Document:
-    is_alone = "route" in entry and len(set(entry["equipment"])) == len(entry["equipment"])
-    implied = defaults | ({"agents": 1} if is_alone else {})
-    return {key: value for key, value in entry.items() if value != implied.get(key)}
+def _terse(holder: AgentSpec | Task, entry: Document) -> Document:
+    """An entry without the keys that the reader would fill in alike. A speed is worth seeing."""
+    implied: Document = {"end": "home"}
+    for key in keys_of(type(holder)).values():
+        if key.always_written and key.name != "speed":
+            implied[key.name] = _written(key.value, key.default)
+    if isinstance(holder, Task):
+        implied["agents"] = holder.usual_team_size
+    return {name: value for name, value in entry.items() if value != implied.get(name)}
 
 
 def flow_yaml(value: Any) -> str:
@@ -140,66 +176,9 @@ def flow_yaml(value: Any) -> str:
 
 
 def _rounded(value: Any) -> Any:
-    """Computers differ in the last digits of a projected position."""
+    """The value with its numbers in millionths, as computers differ in the digits beyond."""
     if isinstance(value, dict):
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_rounded(item) for item in value]
     return round(value * 1e6) if isinstance(value, int | float) and abs(value) < 1e300 else value
-
-
-def _rules_document(rules: Rules) -> Document:
-    origin = rules.origin
-    return _given(
-        origin=origin and _given(lat=origin.lat_deg, lon=origin.lon_deg, alt=origin.alt_amsl_m),
-        comms=_given(range=_limit(rules.range_m)) or None,
-        score={
-            "distance_cost": rules.distance_cost_per_m,
-            "makespan_cost": rules.makespan_cost_per_s,
-        },
-        flight=_given(
-            separation=rules.separation_m,
-            leg_margin=rules.leg_margin_s,
-            transit_height=rules.transit_height_m,
-        ),
-        fence=_fence_document(rules.fence) or None,
-    )
-
-
-def _fence_document(fence: Fence) -> Document:
-    return _given(
-        boundary=[list(corner) for corner in fence.boundary] or None,
-        keep_out=[[list(corner) for corner in polygon] for polygon in fence.keep_out] or None,
-        floor=_limit(fence.floor_m),
-        ceiling=_limit(fence.ceiling_m),
-    )
-
-
-def _agent_document(agent: AgentSpec) -> Document:
-    end = "anywhere" if agent.end is None else list(agent.end)
-    return _given(
-        id=agent.id,
-        position=list(agent.position),
-        speed=agent.speed_m_s,
-        equipment=sorted(agent.equipment),
-        endurance=_limit(agent.endurance_s),
-        end="home" if agent.end == agent.position else end,
-        climb=_unless(AgentSpec.climb_m_s, agent.climb_m_s),
-        descent=_unless(AgentSpec.descent_m_s, agent.descent_m_s),
-        acceleration=_unless(AgentSpec.acceleration_m_s2, agent.acceleration_m_s2),
-        top_speed=_unless(AgentSpec.top_speed_m_s, agent.top_speed_m_s),
-        battery=_limit(agent.battery_s),
-        turnaround=_limit(agent.turnaround_s),
-    )
-
-
-def _unless(default: float, value: float) -> float | None:
-    return None if value == default else value
-
-
-def _limit(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _given(**values: Any) -> Document:
-    return {key: value for key, value in values.items() if value is not None}

@@ -24,7 +24,7 @@ class PayloadRequest:
 
 @dataclass(frozen=True)
 class Report:
-    """A payload's word on a request. The agent checks all of it."""
+    """A payload's progress or answer on a request. The agent checks all of it."""
 
     request: PayloadRequest
     success: bool | None = None  # None while the work goes on
@@ -35,10 +35,10 @@ class Report:
 
 
 class Payload(Protocol):
-    """Neither method may wait or do I/O, because the setpoints come after them."""
+    """What does actions. No method may wait or do I/O, because the setpoints come after them."""
 
     def is_present(self, device: Device) -> bool | None:
-        """None while it is too early to say. A device is looked for only once it is asked after."""
+        """Whether the device is there, or None while unknown. The first call starts the search."""
 
     def step(self, wanted: PayloadRequest | None, is_flown: bool, now_s: float) -> Sequence[Report]:
         """Carry on with `wanted`, and cancel anything else. A cancelled request may still report.

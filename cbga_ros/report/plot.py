@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Fence, Mission, Task
 from cbga_ros.report.palette import uav_colour
@@ -42,12 +42,14 @@ def plot_plan(mission: Mission, plan: Plan, path: str | os.PathLike[str]) -> Non
 
 def draw_plan(mission: Mission, plan: Plan) -> Figure:
     """The picture, which needs no display."""
+    outlines = [task.outline for task in mission.tasks]
     mission = oriented(mission, plan.backwards)
     legs = list(planned_legs(mission, plan.paths, plan.stops).values())
     height_in = min(max(5.5, 0.2 * len(legs)), 20)
     figure = Figure(figsize=(14, height_in), constrained_layout=True)
     routes, timetable = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 6)})
     _draw_fence(routes, mission.rules.fence)
+    _draw_outlines(routes, outlines)
     _draw_routes(routes, mission, legs)
     _draw_tasks(routes, mission, plan)
     _draw_timetable(timetable, mission, legs)
@@ -68,6 +70,11 @@ def _draw_fence(axes: Any, fence: Fence) -> None:
         axes.fill(*_ground(polygon), facecolor=f"{_BAD}18", edgecolor=f"{_BAD}90", hatch="//")
 
 
+def _draw_outlines(axes: Any, outlines: Sequence[Sequence[Polygon]]) -> None:
+    for polygon in itertools.chain.from_iterable(outlines):
+        axes.fill(*_ground(polygon), fill=False, edgecolor=_MUTED, linewidth=0.8)
+
+
 def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[PlannedLeg]]) -> None:
     for index, (agent, own) in enumerate(zip(mission.agents, legs, strict=True)):
         colour = uav_colour(index)
@@ -77,7 +84,7 @@ def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[PlannedLeg
             axes.plot(*_ground(leg.points), style, color=colour, linewidth=1.4)
             if leg.task and len(mission.tasks) <= _MOST_LABELS:
                 _draw_arrow(axes, leg.points, colour)
-            if leg.task and leg.task.length_m:
+            if leg.task and leg.task.travels:
                 axes.plot(*_ground(leg.task.points), color=colour, linewidth=4, alpha=0.75)
     axes.set(xlabel="east (m)", ylabel="north (m)")
     axes.set_aspect("equal", adjustable="datalim")
@@ -85,7 +92,7 @@ def _draw_routes(axes: Any, mission: Mission, legs: Sequence[Sequence[PlannedLeg
 
 
 def _draw_arrow(axes: Any, points: Sequence[Point], colour: str) -> None:
-    """Halfway along the longest stretch."""
+    """Draw an arrow halfway along the longest stretch of a leg."""
     a, b = max(itertools.pairwise(p[:2] for p in points), key=lambda ends: math.dist(*ends))
     if math.dist(a, b) > 1:
         tail, tip = (
@@ -112,7 +119,7 @@ def _draw_tasks(axes: Any, mission: Mission, plan: Plan) -> None:
 
 
 def _name_tasks(axes: Any, tasks: Sequence[Task], plan: Plan) -> None:
-    """Above each task, or a line further off where that place is taken."""
+    """Write each task's id above it, or a line further off where that place is taken."""
     span_m = max(axes.dataLim.width, axes.dataLim.height, 1.0)
     width_m, line_m = (share * span_m for share in _LABEL_SHARE)
     look = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 8}
@@ -175,5 +182,5 @@ def _ground(points: Sequence[Sequence[float]]) -> tuple[list[float], list[float]
 
 
 def _literal(name: str) -> str:
-    """Matplotlib takes what stands between two dollar signs for a formula."""
+    """Escape dollar signs, between which Matplotlib would see a formula."""
     return name.replace("$", r"\$")

@@ -8,7 +8,7 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Task
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
-from cbga_ros.report.site import Json, site_data, swath_m
+from cbga_ros.report.site import Json, site_data
 from cbga_ros.report.timeline import Span, spans_of
 from cbga_ros.results.measures import closest_m, flown_m, last_time_s, position_at, task_definitions
 from cbga_ros.results.narration import sentence
@@ -29,7 +29,7 @@ EVENT_LEVELS = {
 
 
 def replay_data(record: FlightRecord) -> Json:
-    """Times are mission time, and places are in the fleet frame."""
+    """A flight as the JSON that the replay reads, in mission time and the fleet frame."""
     figures, record = _figures(record), replace(record, tasks=record.in_parts)
     definitions = task_definitions(record.mission, record.events)
     spans = {uav: spans_of(record, uav) for uav in record.tracks}
@@ -100,7 +100,7 @@ def _tasks(
         {
             "id": name,
             "points": _points(record, definitions.get(name), record.tasks[name]),
-            "swath": swath_m(definitions.get(whole_of(name))),
+            "swath": whole.swath_m if (whole := definitions.get(whole_of(name))) else 0.0,
             "addedAt": added_s.get(name, added_s.get(whole_of(name))),
             "active": active_s.get(name, []),
             "settledAt": settled_s[name],
@@ -130,7 +130,7 @@ def _given_up_s(record: FlightRecord) -> dict[str, float]:
 
 
 def _points(record: FlightRecord, task: Task | None, outcome: TaskOutcome) -> list[Point]:
-    """With no definition, a task is where its team began it."""
+    """A task's points on the map. With no definition, it is where its team began it."""
     if points := outcome.points or (task and task.points):
         return list(points)
     places = [

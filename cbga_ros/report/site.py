@@ -5,36 +5,31 @@ from collections.abc import Iterable
 from typing import Any
 
 from cbga_ros.mission.model import Mission, Task
-from cbga_ros.mission.tasks.area import Area
 
 Json = dict[str, Any]
 
 
 def site_data(mission: Mission, tasks: Iterable[Task]) -> Json:
-    """The origin, the radio's range, the fence, and the outlines of the areas among `tasks`."""
+    """The origin, the radio's range, the fence, and the outlines of the tasks."""
     rules = mission.rules
     return {
         "origin": rules.origin and {"lat": rules.origin.lat_deg, "lon": rules.origin.lon_deg},
         "range": rules.range_m if math.isfinite(rules.range_m) else None,
         "boundary": rules.fence.boundary,
         "keepOut": rules.fence.keep_out,
-        "areas": [
-            {"id": task.id, "rings": [task.boundary, *task.holes]}
-            for task in tasks
-            if isinstance(task, Area)
-        ],
+        "areas": outlines_data(tasks),
     }
 
 
-def swath_m(task: Task | None) -> float:
-    """How wide a strip each of its passes covers; 0 if it is no area."""
-    return task.spacing_m if isinstance(task, Area) else 0.0
+def outlines_data(tasks: Iterable[Task]) -> list[Json]:
+    """The outline of each task that has one."""
+    return [{"id": task.id, "rings": list(task.outline)} for task in tasks if task.outline]
 
 
 def parts_data(mission: Mission, tasks: Iterable[Task]) -> list[Json]:
     """Where each task or each of its parts is flown, with the id of the task that it is `of`."""
     return [
-        {"id": part.id, "of": task.id, "points": part.points, "swath": swath_m(task)}
+        {"id": part.id, "of": task.id, "points": part.points, "swath": task.swath_m}
         for task in tasks
         for part in task.parts(mission.rules.fence)
     ]

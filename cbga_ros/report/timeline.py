@@ -28,13 +28,13 @@ class Span:
     text: str = ""  # what it waited for, or why the work broke off or the node let go
 
     def to_dict(self) -> dict[str, Any]:
-        """As the page's timeline reads it. One that goes on has no end."""
+        """The span as the page's timeline reads it. One that goes on has no end."""
         times = {"start": self.start_s, "end": self.end_s if self.end_s < math.inf else None}
         return {"kind": self.kind, "task": self.task, "team": self.team, "text": self.text} | times
 
 
 def spans_of(record: FlightRecord, uav: str) -> list[Span]:
-    """In the order in which to draw them."""
+    """The spans of one UAV's lane, in the order in which to draw them."""
     events = [event for event in record.events if event.uav == uav]
     work = list(_work(record, uav, events))
     told = {span.task for span in work if span.kind == "work"}
@@ -80,7 +80,7 @@ def _waits(record: FlightRecord, uav: str, events: Sequence[Event]) -> Iterator[
 
 
 def _releases(record: FlightRecord, uav: str, events: Sequence[Event]) -> Iterator[Span]:
-    """Of all orders, only `resume` hands an aircraft back."""
+    """The spans in which a UAV was released. Of all orders, only `resume` ends one."""
     heeded = [e for e in events if e.kind is not EventKind.ORDER or e.text == "resume"]
     for start, end in _until(heeded, EventKind.RELEASED, _ENDS_RELEASE):
         end_s = end.time_s if end else record.tracks[uav][-1][0]

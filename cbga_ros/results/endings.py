@@ -15,7 +15,7 @@ _ON_THE_SPOT_M = 3.0
 
 @dataclass(frozen=True)
 class Ending:
-    """`airborne`: it may still be. `lost`: it died without a word, and nothing more is known."""
+    """How a UAV's flight ended. `airborne`: it may still fly. `lost`: it died without a word."""
 
     state: State
     position: Point
@@ -27,7 +27,7 @@ class Ending:
         return self.state == "landed" and self.is_located and self._off_m(agent) < _ON_THE_SPOT_M
 
     def sentence(self, uav: str, agent: AgentSpec | None) -> str:
-        """For people."""
+        """The ending as a sentence for people."""
         east_m, north_m, up_m = (round(axis_m) for axis_m in self.position)
         place = f"[{east_m}, {north_m}, {up_m}]"
         if agent and (off_m := math.dist(self.position[:2], agent.position[:2])) >= _ON_THE_SPOT_M:

@@ -23,7 +23,7 @@ def last_time_s(record: FlightRecord) -> float:
 
 
 def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
-    """At the last row up to that time."""
+    """Where a UAV was, by the last row of its track up to that time."""
     track = record.tracks[uav]
     return track[max(bisect.bisect(track, (time_s, math.inf)) - 1, 0)][1:]
 
@@ -40,7 +40,7 @@ def task_definitions(mission: Mission, events: Sequence[Event]) -> dict[str, Tas
 
 
 def flown_m(record: FlightRecord) -> float:
-    """Flown by all UAVs together."""
+    """The distance that all UAVs flew together."""
     places = ([row[1:] for row in track] for track in record.tracks.values())
     return sum(sum(map(math.dist, points, points[1:])) for points in places)
 

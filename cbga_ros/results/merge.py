@@ -17,7 +17,7 @@ _ONE_FLIGHT = "name only the records of one flight"
 
 
 def merge_records(named: Mapping[str, FlightRecord]) -> FlightRecord:
-    """By their files' names. Raises InputError if they cannot be of one flight."""
+    """Merge records, given by their files' names. Raises InputError if they are of two flights."""
     named = dict(sorted(named.items(), key=lambda item: item[1].duration_s))
     _require_one_flight(named)
     records = list(named.values())
@@ -49,7 +49,7 @@ def merge_records(named: Mapping[str, FlightRecord]) -> FlightRecord:
 
 
 def missing_uavs(records: list[FlightRecord]) -> list[str]:
-    """Those of the mission of which none of these holds a track."""
+    """The mission's UAVs of which none of these records holds a track."""
     fleet = {agent.id for r in records if r.part_of for agent in r.part_of.mission.agents}
     return sorted(fleet - {uav for record in records for uav in record.tracks})
 
@@ -69,7 +69,7 @@ def _require_one_flight(named: Mapping[str, FlightRecord]) -> None:
 
 
 def _differ(one: Mission, other: Mission) -> bool:
-    """In their rules, or in a task that both hold. A companion leaves out some prerequisites."""
+    """Whether two differ in their rules or a shared task. Companions omit some prerequisites."""
     shared = {task.id for task in one.tasks} & {task.id for task in other.tasks}
 
     def common(mission: Mission) -> int:
@@ -80,7 +80,7 @@ def _differ(one: Mission, other: Mission) -> bool:
 
 
 def _mission(records: list[FlightRecord]) -> Mission:
-    """With the agents that have a record, and every task that any record knows."""
+    """The mission of the agents that have a record, with every task that any record knows."""
     missions = [record.part_of.mission for record in records if record.part_of]
     missions += [record.mission for record in records if record.mission.agents]
     flown = {uav for record in records for uav in record.tracks}
@@ -105,7 +105,7 @@ def _events(record: FlightRecord) -> list[Event]:
 def _outcomes_without_events(
     merged: FlightRecord, records: list[FlightRecord]
 ) -> dict[str, TaskOutcome]:
-    """Another program's record may state outcomes, and none of the events behind them."""
+    """The outcomes in records that state no events, as another program's may."""
     stated = (item for record in records if not record.events for item in record.tasks.items())
     done_last = dict(sorted(stated, key=lambda item: item[1].done))
     return {n: o for n, o in done_last.items() if n not in merged.tasks or not merged.tasks[n].done}

@@ -20,14 +20,17 @@ _CLOCK_S = 1.0  # by which two UAVs' events may be out of order
 def task_outcomes(
     mission: Mission, events: Sequence[Event], planned_s: Mapping[str, float], why_not: str
 ) -> dict[str, TaskOutcome]:
-    """`events` are in order of time, and `why_not` stands for any reason that they do not give."""
+    """What became of each task, by id.
+
+    `events` are in order of time, and `why_not` stands for any reason that they do not give.
+    """
     definitions = task_definitions(mission, events)
     visits = visits_by_id(definitions)
-    passes = {
-        name: {part.id: part.points for part in parts}
+    parts = {
+        name: {part.id: part.points for part in task.parts(mission.rules.fence)}
         for name, task in definitions.items()
-        if (parts := task.parts(mission.rules.fence)) != (task,)
     }
+    passes = {name: own for name, own in parts.items() if name not in own}
     names = [task.id for task in mission.tasks]
     added = (event.task for event in events if event.kind is EventKind.TASK_ADDED)
     names += [visit for name in added for visit in visits.get(name, [name])]

@@ -15,8 +15,8 @@ from typing import Any
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_AGENTS, MAX_NUMBER
-from cbga_ros.mission.model import Mission
-from cbga_ros.mission.reading.fields import ANY_NUMBER, Fields, is_list
+from cbga_ros.mission.model import ANY_NUMBER, Mission
+from cbga_ros.mission.reading.fields import Fields, is_list
 from cbga_ros.mission.reading.mistakes import Mistakes, shown
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.reading.text import read_text
@@ -239,7 +239,8 @@ def parse_record(document: Any, source: str) -> FlightRecord:
 
 
 def _events(fields: Fields) -> tuple[Event, ...]:
-    events = (_event(Fields(*item, fields.mistakes)) for item in fields.items("events", _MAX_ROWS))
+    items = fields.items("events", _MAX_ROWS)
+    events = (_event(Fields(item, field, fields.mistakes)) for item, field in items)
     return tuple(sorted(filter(None, events), key=lambda event: event.time_s))
 
 
@@ -322,7 +323,7 @@ def _is_row(row: Any) -> bool:
 
 
 def _event(fields: Fields) -> Event | None:
-    """None for a kind that a later release has added."""
+    """Read one event; None for a kind that a later release has added."""
     try:
         kind = EventKind(fields.values.get("kind"))
     except ValueError:

@@ -67,7 +67,7 @@ class Recorder:
         self._destroyed.add(uav)
 
     def add_event(self, event: Event) -> bool:
-        """Returns whether it is news, and not what another UAV has said already."""
+        """Add an event, and return whether it is news, which no other UAV has said already."""
         if event.kind is EventKind.PLANNED:
             self._planned_s.setdefault(event.task, event.start_s)
             return False
@@ -143,7 +143,7 @@ def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[Trac
 
 
 def _filled(headings_deg: list[float], count: int) -> list[float]:
-    """That many, each gap filled with the heading before it; none if no heading is known."""
+    """That many headings, each gap filled with the one before; none if no heading is known."""
     last_deg, filled = next(filter(math.isfinite, headings_deg), None), []
     if last_deg is None:
         return []

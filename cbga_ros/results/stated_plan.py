@@ -10,9 +10,9 @@ from typing import Any
 from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_VALUES
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import ANY_NUMBER, Mission
 from cbga_ros.mission.reading.document import parse_document
-from cbga_ros.mission.reading.fields import ANY_NUMBER, Fields, as_number, read_name
+from cbga_ros.mission.reading.fields import Fields, as_number, read_name
 from cbga_ros.mission.reading.mistakes import Mistakes, did_you_mean, nearest, shown
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.tasks.parts import whole_of

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Polygon
 from cbga_ros.geometry.polygons import edges
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.model import Rules
 from cbga_ros.mission.terrain.grid import Terrain
 
@@ -30,7 +30,7 @@ class Encounter(NamedTuple):
 
 
 def encounters(tracks: Tracks, standing: Collection[str] = ()) -> Iterator[Encounter]:
-    """For each pair, while both had a track. Those `standing` stay where their tracks end."""
+    """Each pair's closest approach. UAVs that are `standing` stay where their tracks end."""
     arrays = {uav: np.array(track, dtype=float).T for uav, track in tracks.items()}
     for pair in itertools.combinations(arrays, 2):
         first, second = sorted(pair, key=lambda uav: -arrays[uav][0, -1])
@@ -39,7 +39,12 @@ def encounters(tracks: Tracks, standing: Collection[str] = ()) -> Iterator[Encou
         if both.size:
             gaps = [both[axis] - np.interp(both[0], b[0], b[axis]) for axis in (1, 2, 3)]
             gaps_m = np.linalg.norm(gaps, axis=0)
-            yield Encounter(float(gaps_m.min()), *pair, float(both[0, gaps_m.argmin()]))
+            yield Encounter(
+                gap_m=float(gaps_m.min()),
+                first=pair[0],
+                second=pair[1],
+                time_s=float(both[0, gaps_m.argmin()]),
+            )
 
 
 def breaches(tracks: Tracks, rules: Rules, standing: Collection[str]) -> list[str]:

@@ -69,7 +69,7 @@ class Scene:
         self._paths[uav] = [point for point in points if point]
 
     def see_event(self, event: Event) -> None:
-        """Follow the tasks."""
+        """Follow the tasks' states, and the tasks that are added, from one event."""
         if event.kind is EventKind.TASK_ADDED:
             try:
                 task = parse_task(event.text, self._rules, self._stated)
@@ -102,7 +102,7 @@ class Scene:
             colour = self._colours.get(task.id, OPEN)
             yield _shape("tasks", Marker.CUBE, task.position, 1.5, colour)
             yield _label("task names", task.position, task.id)
-            if task.length_m:
+            if task.travels:
                 yield _line("routes", task.points, colour)
 
     def _uav_markers(self) -> Iterator[Any]:

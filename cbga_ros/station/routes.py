@@ -20,6 +20,7 @@ from cbga_ros.report.site import Json
 from cbga_ros.station.draw import documents
 from cbga_ros.station.draw.findings import findings_of
 from cbga_ros.station.draw.folder import MissionFolder, WouldReplace
+from cbga_ros.station.draw.forms import forms_data
 from cbga_ros.station.draw.jobs import Jobs
 from cbga_ros.station.shading import shading_png
 from cbga_ros.station.tiles import Tiles, image_type
@@ -32,7 +33,7 @@ NO_ROS = "Watching a swarm needs ROS 2. Source your workspace, or use ./run stat
 
 
 class Routes:
-    """Slow work goes to a thread or a process, so that no order waits for it."""
+    """The page's requests. Slow work goes to a thread or a process, so that no order waits."""
 
     def __init__(
         self,
@@ -46,9 +47,10 @@ class Routes:
         self._jobs = Jobs()
 
     def table(self) -> list[Route]:
-        """The method, the path and the handler of each."""
+        """The method, the path and the handler of each request."""
         return [
             ("GET", "api/setup", self._setup),
+            ("GET", "api/forms", self._forms),
             ("GET", "api/files", self._files),
             ("POST", "api/open", self._open),
             ("POST", "api/import", self._import),
@@ -80,6 +82,9 @@ class Routes:
         except InputError as error:  # it has changed since the start
             setup["error"] = str(error)
         return web.json_response(setup)
+
+    async def _forms(self, _: web.Request) -> web.Response:
+        return web.json_response(forms_data())
 
     async def _files(self, _: web.Request) -> web.Response:
         return web.json_response(await asyncio.to_thread(self._folder.listing))
@@ -114,7 +119,7 @@ class Routes:
         return web.json_response(await asyncio.to_thread(findings_of, document, self._folder))
 
     async def _run(self, request: web.Request) -> web.StreamResponse:
-        """Lines of JSON: the progress, then the result. The page cancels by hanging up."""
+        """Plan or simulate, in lines of JSON: progress, then the result. Hanging up cancels it."""
         document = _field(await _body(request), "document", dict)
         self._folder.require_terrain_allowed(document)
         response = web.StreamResponse(headers={"Content-Type": "application/x-ndjson"})

@@ -21,8 +21,7 @@ from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
 from cbga_ros.mission.feasibility import impossible_in
 from cbga_ros.mission.model import Mission, Rules, Task
-from cbga_ros.mission.reading import entries
-from cbga_ros.mission.reading.areas import note_parts
+from cbga_ros.mission.reading import entries, relations
 from cbga_ros.mission.reading.fields import clean_name
 from cbga_ros.mission.reading.positions import PositionReader
 from cbga_ros.mission.tasks.area import Area
@@ -58,11 +57,11 @@ def import_mission(
     mistakes.raise_any()
     ids = {task.id for task in tasks}
     for task, entry in zip(tasks, drawing.tasks, strict=True):
-        note_parts(task, entry.field, fence, ids, mistakes)
+        relations.note_parts(task, entry.field, fence, ids, mistakes)
     mistakes.raise_any()
     fleet = _named(agent_entries(drawing, site, fence, tasks, options), "uav")
     agents = [entries.read_agent(entry.keys, entry.field, places, mistakes) for entry in fleet]
-    entries.note_repeated_ids([a.id for a in agents], [entry.field for entry in fleet], mistakes)
+    relations.note_repeated_ids([a.id for a in agents], [entry.field for entry in fleet], mistakes)
     mistakes.raise_any()
 
     speeds_m_s = [agent.speed_m_s for agent in agents]
@@ -111,7 +110,7 @@ def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
         if "after" in keys:
             keys["after"] = _prerequisites(keys["after"], ids)
         tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
-    entries.note_relations(tasks, [entry.field for entry in drawing.tasks], drawing.mistakes)
+    relations.note_relations(tasks, [entry.field for entry in drawing.tasks], drawing.mistakes)
     return tasks
 
 
@@ -128,7 +127,7 @@ def _where(task: Entry, site: Site, options: ImportOptions) -> dict[str, Any]:
 
 
 def _prerequisites(cell: Any, ids: set[str]) -> Any:
-    """An id may hold spaces and commas, so the ids that exist tell where to split."""
+    """Split a cell into ids. One may hold spaces and commas, so the known ids tell where."""
     text = clean_name(str(cell))
     if text in ids:
         return [text]

@@ -11,8 +11,8 @@ from cbga_ros.interchange.importers.options import ImportOptions
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.geo import to_local
-from cbga_ros.mission.model import GeoPoint
-from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, read_number
+from cbga_ros.mission.model import LATITUDE, LONGITUDE, GeoPoint
+from cbga_ros.mission.reading.fields import read_number
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
 
 Keys = dict[str, Any]  # as in a mission file, except that `look_at` is a `Spot`
@@ -45,7 +45,7 @@ class Spot:
 
     @property
     def is_readable(self) -> bool:
-        """False if a mistake was noted in its place."""
+        """Whether its place was read without a mistake."""
         return not math.isnan(self.north + self.east)
 
 
@@ -86,7 +86,7 @@ class _Note:
 
 @dataclass
 class Drawing:
-    """Filled by a reader."""
+    """All that a reader has found in a file, before it becomes a mission."""
 
     mistakes: Mistakes
     options: ImportOptions
@@ -121,7 +121,7 @@ class Drawing:
         return to_local(GeoPoint(start.north, start.east), end.north, end.east)
 
     def add_task(self, task: Entry) -> None:
-        """Raises as soon as there are too many."""
+        """Add a task, and raise as soon as there are too many."""
         self.require_room(len(self.tasks) + 1)
         self.tasks.append(task)
 
@@ -147,7 +147,7 @@ class Drawing:
             note.names[name] = None
 
     def notes(self) -> list[str]:
-        """Each note once, at its first place."""
+        """The notes for the user: each once, at its first place."""
         return [
             self.mistakes.remark(note.fields[0], note.worded(text))
             for text, note in self._notes.items()

@@ -13,7 +13,7 @@ from cbga_ros.mission.model import Fence
 
 
 def make_fence(drawing: Drawing, site: Site, work: Sequence[Point]) -> Fence:
-    """`work` is every point of every task."""
+    """The fence that a drawing's zones make. `work` is every point of every task."""
     corners = sum(len(zone.spots) for zone in drawing.zones)
     allowed: list[Polygon] = []
     keep_out: list[Polygon] = []
@@ -46,7 +46,7 @@ def _outline(zone: Zone, site: Site) -> Polygon:
 
 
 def _is_allowed(zone: Zone, polygon: Polygon, work: Sequence[Point], drawing: Drawing) -> bool:
-    """A polygon with no role gets the one that restricts flight without ruling out a task."""
+    """Whether a zone is to be stayed inside. With no role, it must not rule out a task."""
     if zone.allowed is not None:
         return zone.allowed
     enclosed = {polygons.encloses(polygon, point) for point in work}
@@ -63,7 +63,7 @@ def _is_allowed(zone: Zone, polygon: Polygon, work: Sequence[Point], drawing: Dr
 
 
 def _inside(areas: list[Polygon], drawing: Drawing, site: Site, work: Sequence[Point]) -> Fence:
-    """Autopilots differ on whether to stay inside all such areas or any, so the tasks decide."""
+    """One fence of several areas to stay in: their overlap or their union, as the tasks need."""
     if len(areas) <= 1:
         return Fence(areas[0] if areas else ())
     overlap = shapes.combined(areas, site.home, overlap=True)

@@ -22,7 +22,7 @@ _JSON = re.compile(r"\s*(//.*\n\s*)*(\{|\[\s*[\[{\]])")
 
 
 def read_drawing(path: str | os.PathLike[str], options: ImportOptions) -> Drawing:
-    """All that the file holds."""
+    """Read all that a file holds, whatever its format."""
     source, data = str(path), read_bytes(path)
     drawing = Drawing(Mistakes(source), options, is_path=options.as_path)
     if members := kmz.kml_members(data, source):

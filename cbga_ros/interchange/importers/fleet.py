@@ -75,7 +75,7 @@ def _pads(
 
 
 def _grid(centre: polygons.Ground, spacing_m: float, count: int) -> list[Point]:
-    """Nearest first, and along a row from west to east before the next row."""
+    """Places for pads: the nearest first, and a row from west to east before the next row."""
     reach = 2 * math.isqrt(count) + 8
     steps = itertools.product(range(-reach, reach + 1), repeat=2)
     ordered = sorted(steps, key=lambda step: (math.hypot(*step), abs(step[1])))

@@ -8,10 +8,10 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.interchange.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.interchange.importers.siting import Site, to_centimetres
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.reading.raster import terrain_from_file
 from cbga_ros.mission.reading.terrain import window_m
 from cbga_ros.mission.terrain.grid import Terrain, TerrainError
 from cbga_ros.mission.terrain.points import terrain_from_points
-from cbga_ros.mission.terrain.raster import terrain_from_file
 
 _GUESSED_CLEARANCE_M = 10.0
 

@@ -104,7 +104,7 @@ def join_points(tasks: Sequence[Entry], drawing: Drawing) -> list[Entry]:
 
 
 def awaited_text(tasks: Sequence[Entry]) -> str:
-    """Holds each id that a task waits for. Cells are split only once all ids are known."""
+    """A text that holds each id that a task waits for, before the cells can be split."""
     return " ".join(str(task.keys["after"]) for task in tasks if "after" in task.keys)
 
 

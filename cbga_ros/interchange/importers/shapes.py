@@ -15,7 +15,7 @@ _MITRE = 2  # Shapely's join style that keeps corners sharp
 
 
 def circle(centre: polygons.Ground, radius_m: float, inside: bool) -> Polygon:
-    """A polygon that lies inside the circle, or else around it."""
+    """A polygon in place of a circle, which lies inside it or else around it."""
     close = (n for n in _CIRCLE_CORNERS if radius_m * (1 - math.cos(math.pi / n)) < _CIRCLE_ERROR_M)
     count = next(close, _CIRCLE_CORNERS[-1])
     reach_m = radius_m if inside else radius_m / math.cos(math.pi / count)

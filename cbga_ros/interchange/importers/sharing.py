@@ -16,7 +16,7 @@ _SHORTEST_PIECE_M = 30.0
 
 
 def share_out(tasks: Sequence[Entry], drawing: Drawing, uavs: int) -> list[Entry]:
-    """Each piece begins where the one before it ends, so that no leg is lost."""
+    """Cut routes into pieces for the UAVs. Each begins where the last ends, so no leg is lost."""
     ids, awaited = Ids(task.keys["id"] for task in tasks), awaited_text(tasks)
     marks_m = [_distances_m(task, drawing) if task.divisible else [0.0] for task in tasks]
     piece_m = max(sum(marks[-1] for marks in marks_m) / (_PIECES_PER_UAV * uavs), _SHORTEST_PIECE_M)

@@ -42,7 +42,7 @@ class Site:
         return self.origin.alt_amsl_m if self.origin else self._home_amsl_m
 
     def position(self, spot: Spot) -> Point | dict[str, float]:
-        """As a mission file would state it: above the ground, if that is what was meant."""
+        """A spot as a mission file would state it: above the ground, if that is what was meant."""
         east_m, north_m, up_m = self.point(spot)
         if self.follows_the_ground(spot):
             return {"east": east_m, "north": north_m, "agl": up_m}
@@ -55,7 +55,7 @@ class Site:
         return spot.datum is Datum.TERRAIN and self._options.heights != "home"
 
     def ground(self, spot: Spot) -> polygons.Ground:
-        """East and north. A spot with a mistake is put at the origin, so that checks can go on."""
+        """A spot's east and north. One with a mistake is at the origin, so that checks go on."""
         east_m, north_m = spot.east, spot.north
         if not spot.is_readable:
             return 0.0, 0.0
@@ -148,7 +148,7 @@ class Site:
         return height_m
 
     def _above_known_home_m(self, spot: Spot, amsl_m: float, home_amsl_m: float) -> float:
-        """A small figure that would be under home is likely in the wrong frame."""
+        """A height above home. A small figure that would be under home is likely misframed."""
         if amsl_m > min(home_amsl_m, USUAL_HEIGHT_M) or self._options.heights == "amsl":
             return amsl_m - home_amsl_m
         if self._options.heights == "home":
@@ -158,7 +158,7 @@ class Site:
         return self._refuse(spot, f"{cause}; {advice}")
 
     def _refuse(self, spot: Spot, cause: str) -> float:
-        """Once for each cause, since one remedy mends them all."""
+        """Note a mistake only once for each cause, since one remedy mends them all."""
         if cause not in self._refused:
             self._drawing.mistakes.add(spot.field, cause)
         self._refused.add(cause)
@@ -166,5 +166,5 @@ class Site:
 
 
 def to_centimetres(metres: float) -> float:
-    """As precise as a printed mission needs to be."""
+    """Round to centimetres, which is as precise as a printed mission needs to be."""
     return round(metres, 2) + 0.0  # the sum turns -0.0 into 0.0

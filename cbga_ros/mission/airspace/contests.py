@@ -30,8 +30,9 @@ _PARALLEL = math.cos(math.radians(20))
 
 
 def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
-    """Routes that merely cross are no rivals, unless a team flies one: a lone UAV can wait.
+    """For each task, the tasks that need the same place.
 
+    Routes that merely cross are no rivals, unless a team flies one: a lone UAV can wait.
     A mission that states `leg_margin` is planned with none.
     """
     if rules.leg_margin_s is not None or not tasks:
@@ -83,7 +84,7 @@ def _lines(task: Task, places: Places) -> list[Line]:
 
 
 def _gap_m(line: Line, other: Line, radii_m: float) -> float:
-    """Between two teams at their closest; infinite for stretches that do not run side by side."""
+    """The least gap between two teams; infinite for stretches that do not run side by side."""
     if other[0] == other[1]:
         line, other = other, line
     points = [line[0]]

@@ -5,14 +5,12 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator
-from typing import Any, TypeAlias
 
 import numpy as np
 
 from cbga_ros.geometry import polygons
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Polygon
-
-Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
 
 _SLACK = 1e-6  # a line that just keeps its clearance must not fail by rounding
 _BLOCK = 100_000  # array elements worked on at a time, to stay in the cache
@@ -20,7 +18,7 @@ _BLOCK = 100_000  # array elements worked on at a time, to stay in the cache
 
 @functools.lru_cache(maxsize=8)
 def detours_around(rings: tuple[Polygon, ...], clearance_m: float) -> Detours:
-    """One graph for all who share a fence."""
+    """The graph of detours around these rings, which all who have the same fence share."""
     return Detours(rings, clearance_m)
 
 
@@ -86,7 +84,7 @@ class Detours:
             path.append(self._first_hop[path[-1], last])
 
     def _around(self, sources: Array, targets: Array) -> tuple[Array, Array, Array]:
-        """By way of corners: the lengths, the first corner towards each other, and the last."""
+        """The ways by corners: their lengths, the first corner towards each other, and the last."""
         to_corners_m, firsts = _joined(self._lines_m(sources, self._corners), self._between_m)
         lengths_m, lasts = _joined(to_corners_m, self._from_corners_m(targets.tobytes()))
         return lengths_m, firsts, lasts

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.checks import reachable_points
+from cbga_ros.mission.airspace.reach import reachable_points
 from cbga_ros.mission.model import Mission
 
 _HEIGHT_ERROR_M = 1.5  # between two aircraft, and under a ceiling
@@ -26,13 +26,13 @@ class Failsafes:
 
 
 def failsafes_of(mission: Mission) -> Failsafes:
-    """Return, if it can clear the traffic, the ceiling and the walls from anywhere on the way."""
+    """The mission's failsafes: Return, if that always clears traffic, ceiling and walls."""
     places, agents = Places(mission.rules), mission.agents
     stands = [place for agent in agents for place in (agent.position, agent.end) if place]
     points = [point for task in mission.in_parts.tasks for point in task.points]
     ground_m = -math.inf
     if terrain := mission.terrain:
-        from cbga_ros.mission.terrain.overflown import Overflown  # NumPy is slow to import
+        from cbga_ros.mission.airspace.overflown import Overflown  # NumPy is slow to import
 
         points = reachable_points(mission, places)
         ground_m = Overflown(terrain, places.airspace, [*stands, *points]).highest_m()

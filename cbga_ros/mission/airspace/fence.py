@@ -12,7 +12,8 @@ from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.mission.model import Fence
 
 if TYPE_CHECKING:
-    from cbga_ros.mission.airspace.detours import Array, Detours
+    from cbga_ros.geometry.arrays import Array
+    from cbga_ros.mission.airspace.detours import Detours
 
 CLEARANCE_M = 3.0
 _ON_THE_WALL_M = 1e-6  # counts as outside
@@ -82,7 +83,7 @@ class Airspace:
         )
 
     def is_straight(self, a: Point, b: Point) -> bool:
-        """True only if `route` has no corner. It is quick, and may err towards False."""
+        """Whether `route` surely has no corner. It is quick, and may err towards False."""
         return not self._rings or self.allows_line(a, b, CLEARANCE_M)
 
     def route(self, a: Point, b: Point) -> tuple[Point, ...] | None:

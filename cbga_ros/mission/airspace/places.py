@@ -72,7 +72,7 @@ class Places:
         return at_height(point, max(point[2], self.transit_height_m(point, pad_m)))
 
     def level_with(self, point: Point, place: Point) -> Point:
-        """Over `place`, as high as `point`, or higher where rising ground would be in the way."""
+        """The point over `place` that is as high as `point`, or higher over rising ground."""
         rise_m = self.transit_height_m(place, 0.0) - self.transit_height_m(point, 0.0)
         spare_m = max(point[2] - self.transit_height_m(point, 0.0), 0.0)
         return at_height(place, point[2] + max(rise_m - spare_m, 0.0))
@@ -82,7 +82,7 @@ class Places:
         return self._within_heights(ground_m + HEIGHT_ERROR_M + max(self.rules.separation_m, 1.5))
 
     def ring_radius_m(self, task: Task, team_size: int = 0) -> float:
-        """Of the circle on which a team of that size, or else the task's smallest, stands."""
+        """The radius of the ring in which a team stands: of that size, or else the smallest."""
         size, apart_m = team_size or task.least_team_size, self.spacing_m + task.formation_slack_m
         return apart_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
 
@@ -98,7 +98,7 @@ class Places:
     def stations(self, task: Task, centre: Point, team_size: int) -> list[Point]:
         """One place for each member, in the first formation that fits inside the fence."""
         radius_m = self.ring_radius_m(task, team_size)
-        if team_size > 1 and task.length_m:  # the team's middle must keep to the route
+        if team_size > 1 and task.travels:  # the team's middle must keep to the route
             return ring(centre, radius_m, team_size, _abreast_rad(task.points))
         for wall_slack_m, reach_slack_m in _SLACKS_M:
             clearance_m = WALL_MARGIN_M + wall_slack_m
@@ -178,7 +178,7 @@ class Places:
 
 
 def _abreast_rad(points: Sequence[Point]) -> float:
-    """Square to the longest stretch, on which a pair then flies side by side."""
+    """The direction square to the longest stretch, along which a pair then flies abreast."""
     start, end = max(
         itertools.pairwise(points), key=lambda ends: round(ground_distance_m(*ends), 1)
     )

@@ -35,7 +35,7 @@ def passes_over(
     angle_deg: float | None,
     longest_m: float = math.inf,
 ) -> list[Pass]:
-    """Together they come within half the spacing of all of the area that is as far from a wall.
+    """Passes that come within half the spacing of all of the area that is as far from a wall.
 
     The angle is clockwise from north. Every choice is made on rounded figures, so that computers
     whose last digits differ still agree.
@@ -73,7 +73,7 @@ def _pieces(shape: Shape) -> list[Shape]:
 
 
 def _angles_deg(ground: Shape) -> list[float]:
-    """Along the longest sides, and in steps all round."""
+    """The directions of lines to try: along the longest sides, and in steps all round."""
     sides = itertools.pairwise(ground.convex_hull.exterior.coords)
     found = [
         (
@@ -124,7 +124,7 @@ def _rows(
 
 
 def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """A short gap is quicker to fly through than to stop at."""
+    """Join lines across short gaps, which are quicker to fly through than to stop at."""
     merged: list[tuple[float, float]] = []
     for first_m, last_m in spans:
         if merged and round(first_m - merged[-1][1], 2) < _TURN_M:
@@ -136,7 +136,7 @@ def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
 def _joined(
     rows: Sequence[Sequence[tuple[Ground, Ground]]], free: Shape, spacing_m: float, longest_m: float
 ) -> list[Pass]:
-    """Back and forth from row to row, wherever the turn is short and clear."""
+    """Join lines into passes, back and forth, wherever the turn is short and clear."""
     total_m = sum(math.dist(*line) for row in rows for line in row)
     most_m = min(max(total_m / _PASSES, 12 * spacing_m), longest_m)
     clear = free.buffer(_WALL_CLEARANCE_M / 4)

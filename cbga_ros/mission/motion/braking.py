@@ -16,12 +16,12 @@ class Braking:
 
     @classmethod
     def at_a_goal(cls, agent: AgentSpec) -> "Braking":
-        """For a stop that was foreseen."""
+        """The braking for a stop that was foreseen."""
         return cls(BRAKING_SHARE * agent.acceleration_m_s2, 1.1)
 
     @classmethod
     def for_safety(cls, agent: AgentSpec) -> "Braking":
-        """Gentler, since a stop at a wall or a neighbour must not fail."""
+        """The braking for a wall or a neighbour. It is gentler, since that stop must not fail."""
         return cls(2.0 * min(agent.acceleration_m_s2 / AgentSpec.acceleration_m_s2, 1.0), 0.8)
 
     def speed_m_s(self, distance_m: float) -> float:

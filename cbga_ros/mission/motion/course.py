@@ -44,7 +44,7 @@ class Course:
         return min(off_m, distance_to_segment_m(here, self.points[self._run - 1], self._origin))
 
     def left_m(self, here: Point) -> float:
-        """To the end."""
+        """The distance that is left to the end of the line."""
         return distance(here, self._corner) + self._beyond_m
 
     def _take_up(self, run: int) -> None:

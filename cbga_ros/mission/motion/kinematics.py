@@ -40,7 +40,7 @@ class SpeedProfile:
             self._plan_corner(k, runs[k], runs[k + 1])
 
     def seconds(self) -> Number:
-        """For the whole way."""
+        """The time that the whole way takes."""
         least, up, down = self._least, self._acceleration_m_s2, self._braking_m_s2
         total_s, entry = 0.0, 0.0
         for length_m, top, limit in zip(self.lengths_m, self._tops_m_s, self.ends_m_s, strict=True):

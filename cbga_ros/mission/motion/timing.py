@@ -11,9 +11,9 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, minus
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.airspace.places import (
     LANDING_M_S,
     LEVEL_M,
@@ -22,9 +22,9 @@ from cbga_ros.mission.airspace.places import (
     Places,
 )
 from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.motion.climbs import over_the_ground
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
-from cbga_ros.mission.terrain.climbs import over_the_ground
 
 # Fitted to flights: see docs/timing.md.
 _TAKE_OFF_S = 4.0  # from the decision until it climbs
@@ -39,14 +39,14 @@ ENDURANCE_MARGIN_S = 7.0
 
 
 class Cost(NamedTuple):
-    """Of one leg, or of an array of them. Both are infinite where there is no way."""
+    """The time and length of one leg, or of an array of them; infinite where there is no way."""
 
     seconds: Number
     metres: Number
 
 
 class _Arithmetic(NamedTuple):
-    """For single numbers, or for arrays of them."""
+    """The functions that differ between single numbers and arrays of them."""
 
     hypot: Callable[[Number, Number], Number]
     least: Callable[[Number, Number], Number]
@@ -69,18 +69,18 @@ class Timing(abc.ABC):
 
     @abc.abstractmethod
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
-        """From rest at each start (rows) to each end (columns)."""
+        """The cost of the leg from rest at each start (rows) to each end (columns)."""
 
     @abc.abstractmethod
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
-        """From each start until it has landed at its end, or with None where it is."""
+        """The cost from each start to a landing at the end, or with None where it is."""
 
     @abc.abstractmethod
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
-        """From rest at the first point, through the others. A speed of 0 is its own."""
+        """The seconds from rest at the first point through the others. Speed 0 is its own."""
 
     def settling_s(self, task: Task) -> float:
-        """From the end of a leg until the work can begin."""
+        """The seconds from the end of a leg until the work can begin."""
         return 0.0
 
     def approach_s(self, task: Task) -> float:
@@ -93,14 +93,16 @@ class Timing(abc.ABC):
         return max(task.latest_s - self.window_margin_s, min(task.earliest_s, task.latest_s))
 
     def _leg(self, start: Point, end: Point) -> Cost:
-        return Cost(*(float(array[0, 0]) for array in self.legs([start], [end])))
+        seconds, metres = self.legs([start], [end])
+        return Cost(float(seconds[0, 0]), float(metres[0, 0]))
 
     def _landing(self, start: Point, end: Point | None) -> Cost:
-        return Cost(*(float(array[0]) for array in self.landings([start], end)))
+        seconds, metres = self.landings([start], end)
+        return Cost(float(seconds[0]), float(metres[0]))
 
 
 class IdealTiming(Timing):
-    """For a mission that states `leg_margin`: a leg takes its length over the speed, and that."""
+    """The timing with a stated `leg_margin`: a leg takes its length over the speed, plus that."""
 
     def __init__(self, agent: AgentSpec, places: Places) -> None:
         super().__init__(agent, places)
@@ -112,8 +114,9 @@ class IdealTiming(Timing):
 
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
         if end is None:
-            return Cost(*np.zeros((2, len(starts))))
-        return Cost(*(array[:, 0] for array in self.legs(starts, [end])))
+            return Cost(seconds=np.zeros(len(starts)), metres=np.zeros(len(starts)))
+        seconds, metres = self.legs(starts, [end])
+        return Cost(seconds[:, 0], metres[:, 0])
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         length_m: float = sum(itertools.starmap(math.dist, itertools.pairwise(points)))
@@ -144,8 +147,10 @@ class FlownTiming(Timing):
 
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
         if end is None:
+            costs = [self._landing(start, None) for start in starts]
             return Cost(
-                *np.reshape([self._landing(start, None) for start in starts], (-1, 2)).T.copy()
+                seconds=np.array([cost.seconds for cost in costs], dtype=float),
+                metres=np.array([cost.metres for cost in costs], dtype=float),
             )
         over_end = self._over(end)
         way, down = self.legs(starts, [over_end]), self._touchdown(max(over_end[2] - end[2], 0.0))
@@ -158,7 +163,7 @@ class FlownTiming(Timing):
         return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)
 
     def _leg(self, start: Point, end: Point) -> Cost:
-        """Most are straight and over level ground, for which NumPy would take ten times as long."""
+        """The cost of one leg. A straight and level one avoids NumPy, which is ten times slower."""
         if self._places.rules.terrain or not self._places.airspace.is_straight(start, end):
             return super()._leg(start, end)
         return self._fly(start, [], end, _ON_NUMBERS)
@@ -227,7 +232,7 @@ _NO_WAY = Cost(math.inf, math.inf)
 
 @functools.lru_cache(maxsize=4096)
 def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
-    """One object for all agents that fly alike, so that what follows from it can be shared."""
+    """An agent's timing. All that fly alike get one object, so that its caches are shared."""
     places, ground_m, transit_m = _places_of(rules), 0.0, 0.0
     if rules.leg_margin_s is None and rules.terrain is None:
         # Surveyed pads all differ a little in height, which must not make each UAV a kind.
@@ -246,7 +251,7 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
 
 @functools.lru_cache(maxsize=4096)
 def timing_at(agent: AgentSpec, speed_m_s: float, places: Places) -> Timing:
-    """Of an agent in flight, that achieves this speed."""
+    """The timing of an agent in flight that achieves this speed."""
     return timing_of(replace(agent, speed_m_s=speed_m_s), as_flown(places.rules))
 
 

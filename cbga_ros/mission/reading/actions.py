@@ -1,50 +1,47 @@
 """Reads a task's `action`."""
 
 import json
-import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission import limits
-from cbga_ros.mission.model import PayloadAction
-from cbga_ros.mission.reading.fields import Bounds, Fields, Unquoted, is_blank, is_list, read_name
+from cbga_ros.mission.keys import Section, keys_of
+from cbga_ros.mission.model import PayloadAction, Task
+from cbga_ros.mission.reading.declared import KeyReader, all_but
+from cbga_ros.mission.reading.fields import Bounds, Fields, Unquoted, is_blank, is_list
 from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.mission.reading.positions import PositionReader
+from cbga_ros.mission.tasks.kinds import kinds
 
-ACTION_KEYS = ("name", "with", "timeout", "attempts")
 # The actions that go to PX4 itself, with the parameters of each.
 AUTOPILOT_ACTIONS = {"photo": (), "photos": ("every", "period"), "grab": (), "release": ()}
-_POSITIVE = Bounds(above_low=True)
 _SPACING = Bounds(0.1, 10_000)
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)?(\.\d+)?([eE][-+]?\d+)?(?<=\d)")
 
 
 def read_action(task: Fields) -> PayloadAction | None:
-    """From a name alone, or from a mapping."""
+    """Read a task's action, which is a name alone or a mapping; None if it has none."""
     if "action" not in task:
         return None
-    value, field = task.values["action"], (*task.field, "action")
-    if not isinstance(value, Mapping):
-        value = {"name": value}
-    fields, name = Fields(value, field, task.mistakes, ACTION_KEYS), ""
-    if fields.require("name", "photo"):
-        name = read_name(value["name"], (*field, "name"), task.mistakes)
-    attempts = fields.number("attempts", PayloadAction.attempts, Bounds(1, limits.MAX_ATTEMPTS))
-    if math.isfinite(attempts) and attempts % 1:
-        fields.note("attempts", f"must be a whole number, but is {attempts:g}")
-    if name.lower() in AUTOPILOT_ACTIONS:
-        name = name.lower()
-        parameters = _autopilot_parameters(
-            fields, name, has_route="route" in task or "area" in task
-        )
-    else:
-        parameters = _parameters(fields)
-    timeout_s = fields.optional_number("timeout", _POSITIVE)
-    return PayloadAction(name, parameters, timeout_s, int(attempts) if attempts >= 1 else 1)
+    section = keys_of(Task)["action"].value
+    assert isinstance(section, Section)
+    reader = KeyReader(PositionReader(None, task.mistakes), task.mistakes)
+    fields = reader.fields_of(section, task.values["action"], (*task.field, "action"))
+    # What `with` may hold depends on the name.
+    action = PayloadAction(**reader.attributes(all_but(keys_of(PayloadAction), ["with"]), fields))
+    name = action.name.lower()
+    if name not in AUTOPILOT_ACTIONS:
+        return replace(action, parameters=_parameters(fields))
+    has_route = any(kind.travels and key in task for key, kind in kinds().items())
+    return replace(
+        action, name=name, parameters=_autopilot_parameters(fields, name, has_route=has_route)
+    )
 
 
 def typed(value: Any) -> Any:
-    """With numbers, true, false and null for the text that was written as such."""
+    """The value, with numbers, true, false and null in place of text that was written as such."""
     if isinstance(value, Mapping):
         return {str(key): typed(item) for key, item in value.items()}
     if is_list(value):

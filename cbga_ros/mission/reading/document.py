@@ -84,7 +84,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _json_as_yaml(text: str) -> str:
-    """YAML is JSON but for tabs and surrogate pairs."""
+    """JSON as YAML can read it, with no tabs and no surrogate pairs."""
     return re.sub(r"\\u[dD](?=[89a-fA-F])", r"\\u4", text.replace("\t", " "))
 
 

@@ -7,45 +7,22 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from cbga_ros.mission.limits import MAX_NUMBER
+from cbga_ros.mission.keys import Bounds as Bounds
 from cbga_ros.mission.model import MAX_ID_BYTES
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, nearest, shown
 
-# What people write for a key that is spelt quite differently.
+# What people write for a key of any file. A declared key names its own words.
 _USUAL_WORDS = {
-    "acceleration": ("accel", "max_acceleration", "braking"),
-    "agents": ("uavs", "drones", "vehicles", "fleet", "team", "team_size"),
-    "after": ("depends", "depends_on", "prerequisites", "requires", "needs"),
     "agl": ("above_ground", "alt_agl", "height_agl"),
     "alt": ("altitude", "height"),
-    "battery": ("flight_time", "battery_life"),
-    "climb": ("climb_rate", "climb_speed", "ascent", "ascent_rate"),
-    "attempts": ("retries", "tries"),
-    "descent": ("descent_rate", "descent_speed", "sink", "sink_rate"),
-    "equipment": ("payload", "sensors", "capabilities"),
-    "fence": ("geofence",),
-    "heading": ("yaw", "bearing"),
+    "every": ("interval",),
     "id": ("name",),
     "lat": ("latitude",),
     "lon": ("longitude", "lng"),
-    "look_at": ("roi", "poi", "facing"),
-    "position": ("pos", "location", "start", "home", "lat", "lon", "alt", "x", "y", "z"),
-    "repeat": ("repeats", "loop", "patrol"),
-    "every": ("interval",),
-    "times": ("count",),
-    "reward": ("priority", "value"),
-    "speed": ("velocity",),
-    "tasks": ("waypoints", "targets", "jobs"),
-    "terrain": ("dem", "dtm", "elevation", "ground"),
-    "top_speed": ("max_speed",),
-    "transit_height": ("altitude", "height", "transit_altitude", "cruise_altitude", "min_height"),
-    "turnaround": ("swap", "swap_time", "recharge", "charge_time"),
-    "window": ("deadline",),
-    "with": ("params", "parameters", "args"),
 }
+NOT_NEGATIVE = Bounds()
 
 
 class NullWord(str):
@@ -56,47 +33,23 @@ class Unquoted(str):
     """Text that stood in a file with no quotes, and so may be meant as a number."""
 
 
-@dataclass(frozen=True)
-class Bounds:
-    """What a number may be."""
-
-    low: float = 0.0
-    high: float = MAX_NUMBER
-    above_low: bool = False
-    infinite: bool = False  # whatever is above `high` means "no limit"
-
-    def objection(self, number: float) -> str:
-        """Empty if the number is allowed."""
-        if number > self.high and self.infinite:
-            return ""
-        if number < self.low or (self.above_low and number == self.low):
-            return f"must be {'more than' if self.above_low else 'at least'} {self.low:g}"
-        return f"must be at most {self.high:g}" if number > self.high else ""
-
-
-NOT_NEGATIVE = Bounds()
-ANY_NUMBER = Bounds(-MAX_NUMBER)
-LATITUDE = Bounds(-90, 90)
-LONGITUDE = Bounds(-180, 180)
-
-
 def is_blank(value: object) -> bool:
     """Whether a value stands for "not given"."""
     return value is None or isinstance(value, NullWord)
 
 
 def is_list(value: object) -> bool:
-    """Lists come from files, and tuples from Python too."""
+    """Whether a value is a list, as from a file, or a tuple, as from Python."""
     return isinstance(value, list | tuple)
 
 
 def is_true(value: object) -> bool:
-    """JSON's `true`, which is text if the file had to be read as YAML."""
+    """Whether a value is JSON's `true`, which is text if the file had to be read as YAML."""
     return str(value).lower() == "true"
 
 
 def as_number(value: object) -> float:
-    """NaN if it is none. Text is decimal: `010` is ten, and `1e3` a thousand."""
+    """The value as a number, or NaN. Text is decimal: `010` is ten, and `1e3` a thousand."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         return math.nan
     try:
@@ -114,7 +67,7 @@ class Fields:
     def __init__(
         self, value: object, field: Field, mistakes: Mistakes, keys: Collection[str] | None = None
     ) -> None:
-        """With `keys`, any other key is a mistake."""
+        """`keys` are names, or declarations by name. With them, any other key is a mistake."""
         self.field = field
         self.mistakes = mistakes
         self.values: Mapping[str, Any] = value if isinstance(value, Mapping) else {}
@@ -152,11 +105,11 @@ class Fields:
         return read_number(self.values[key], (*self.field, key), self.mistakes, bounds)
 
     def optional_number(self, key: str, bounds: Bounds = NOT_NEGATIVE) -> float | None:
-        """The same, for a key that has no default."""
+        """The number under a key; None if the key is left out."""
         return self.number(key, math.nan, bounds) if key in self else None
 
     def flag(self, key: str) -> bool:
-        """True or false. Omitted, false."""
+        """Whether a key is true. One that is left out is false."""
         word = str(self.values[key]).strip().lower() if key in self else "false"
         if word not in ("true", "yes", "false", "no"):
             self.note(key, f"must be true or false, but is {shown(self.values[key])}")
@@ -179,10 +132,14 @@ class Fields:
             items = []
         else:
             items = [(value, (*self.field, key))]
-        return tuple(filter(None, (read_name(*item, self.mistakes) for item in items)))
+        names = (read_name(item, field, self.mistakes) for item, field in items)
+        return tuple(filter(None, names))
 
     def _note_unknown(self, key: str, keys: Collection[str]) -> None:
-        usual = (known for known in keys if key.lower() in _USUAL_WORDS.get(known, ()))
+        words = dict(_USUAL_WORDS)
+        if isinstance(keys, Mapping):
+            words |= {name: own.usual_words for name, own in keys.items() if own.usual_words}
+        usual = (known for known in keys if key.lower() in words.get(known, ()))
         meant = next(usual, None) or nearest(key, keys)
         if meant:
             self._explained.add(meant)
@@ -224,7 +181,7 @@ def read_items(value: Any, field: Field, mistakes: Mistakes, limit: int) -> list
 
 
 def clean_name(text: str) -> str:
-    """One spelling for names that look the same."""
+    """A name in the one spelling that all names which look the same have."""
     return text.strip() if text.isascii() else _clean_unicode(text)
 
 

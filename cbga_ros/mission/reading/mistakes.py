@@ -10,7 +10,7 @@ Field = tuple[str | int, ...]  # keys and indices, from the top of a document
 
 
 class Line(int):
-    """Begins the field of a value in a table, where a line says more than an index."""
+    """A line's number. It begins the field of a value in a table, where an index says less."""
 
 
 class Mistakes:
@@ -53,7 +53,7 @@ class Mistakes:
 
 
 def field_name(field: Field) -> str:
-    """Such as `tasks[2].window`."""
+    """A field as messages name it, such as `tasks[2].window`."""
     if field and isinstance(field[0], Line):
         return f"line {field[0]}"
     parts = (f"[{part}]" if isinstance(part, int) else f".{_printable(part)}" for part in field)
@@ -70,7 +70,7 @@ def shown(value: object) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as `1 task` or `2 tasks`."""
+    """A count with its noun, such as `1 task` or `2 tasks`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

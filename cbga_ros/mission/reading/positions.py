@@ -9,13 +9,9 @@ from typing import TYPE_CHECKING, Any
 from cbga_ros.geometry import polygons
 from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.mission.geo import to_local
-from cbga_ros.mission.limits import MAX_DISTANCE_M, MAX_FENCE_POINTS, MAX_HEIGHT_M
-from cbga_ros.mission.model import GeoPoint
+from cbga_ros.mission.limits import MAX_DISTANCE_M, MAX_FENCE_POINTS
+from cbga_ros.mission.model import ANY_NUMBER, HEIGHT, LATITUDE, LONGITUDE, GeoPoint
 from cbga_ros.mission.reading.fields import (
-    ANY_NUMBER,
-    LATITUDE,
-    LONGITUDE,
-    Bounds,
     Fields,
     as_number,
     is_blank,
@@ -28,11 +24,10 @@ from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 if TYPE_CHECKING:
     from cbga_ros.mission.terrain.grid import Terrain
 
-HEIGHT = Bounds(-MAX_HEIGHT_M, MAX_HEIGHT_M)
 NOWHERE = (math.nan, math.nan, math.nan)
 
 
-def read_degrees(fields: Fields) -> tuple[float, float]:
+def _read_degrees(fields: Fields) -> tuple[float, float]:
     """The `lat` and `lon` of a mapping."""
     fields.require("lat", "47.3977")
     fields.require("lon", "8.5456")
@@ -61,7 +56,7 @@ class PositionReader:
         self._mistakes = mistakes
 
     def point(self, value: Any, field: Field, default_up_m: float | None = None) -> Point:
-        """`[east, north, up]`, `{lat, lon, alt}`, `{lat, lon, agl}` or `{east, north, agl}`.
+        """Read `[east, north, up]`, `{lat, lon, alt}`, `{lat, lon, agl}` or `{east, north, agl}`.
 
         A default height counts from the ground.
         """
@@ -106,10 +101,10 @@ class PositionReader:
         return corners if is_whole else ()
 
     def polygon(self, value: Any, field: Field) -> Polygon:
-        """A list of `[east, north]` or `{lat, lon}`."""
+        """Read a list of `[east, north]` or `{lat, lon}`."""
         before = len(self._mistakes)
         items = read_items(value, field, self._mistakes, MAX_FENCE_POINTS)
-        polygon = polygons.without_repeats([self._corner(*item) for item in items])
+        polygon = polygons.without_repeats([self._corner(item, at) for item, at in items])
         if len(self._mistakes) == before and (flaw := polygons.flaw(polygon)):
             self._mistakes.add(field, flaw)
         return polygon
@@ -133,7 +128,7 @@ class PositionReader:
         return east_m, north_m
 
     def _from_degrees(self, fields: Fields) -> polygons.Ground:
-        lat_deg, lon_deg = read_degrees(fields)
+        lat_deg, lon_deg = _read_degrees(fields)
         if math.isnan(lat_deg + lon_deg):
             return NOWHERE[:2]
         self.first_in_degrees = self.first_in_degrees or fields.field

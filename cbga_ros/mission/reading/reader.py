@@ -2,7 +2,6 @@
 
 import json
 import logging
-import math
 import os
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -10,45 +9,34 @@ from typing import Any
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.keys import keys_of
 from cbga_ros.mission.model import (
     FORMAT_VERSION,
+    MISSION_KEYS,
     AgentSpec,
     Fence,
-    GeoPoint,
     Mission,
     Rules,
     Task,
     in_prerequisite_order,
 )
-from cbga_ros.mission.reading import entries
+from cbga_ros.mission.reading import relations
 from cbga_ros.mission.reading.actions import typed
-from cbga_ros.mission.reading.areas import as_added, note_parts
+from cbga_ros.mission.reading.declared import KeyReader, all_but, note_conflicts
 from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.entries import read_agent, read_task
 from cbga_ros.mission.reading.fields import (
-    ANY_NUMBER,
-    Bounds,
     Fields,
     as_number,
     is_blank,
     read_items,
 )
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, field_name, shown
-from cbga_ros.mission.reading.positions import HEIGHT, PositionReader, read_degrees
+from cbga_ros.mission.reading.positions import PositionReader
 from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.reading.warnings import likely_slips
+from cbga_ros.mission.tasks.kinds import task_keys
 from cbga_ros.mission.visits import visit_ids, visits_by_id, with_visits
-
-MISSION_KEYS = (
-    "version",
-    "origin",
-    "comms",
-    "score",
-    "flight",
-    "fence",
-    "terrain",
-    "agents",
-    "tasks",
-)
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
@@ -91,16 +79,18 @@ def parse_task(
     if name and isinstance(value, Mapping) and "id" not in value:
         value = {**value, "id": name}
     places = PositionReader(rules.origin, mistakes, rules.terrain)
-    task = entries.read_task(value, (), places, mistakes)
+    task = read_task(value, (), places, mistakes)
     if places.first_in_degrees and not rules.origin:
         mistakes.add(places.first_in_degrees, "the mission has no origin; give [east, north, up]")
     known = {task.id, *known_task_ids, *visits_by_id(known_task_ids)}
-    entries.note_unknown_prerequisites(task, (), known, mistakes)
-    entries.note_circles([task], [()], mistakes)
+    relations.note_unknown_prerequisites(task, (), known, mistakes)
+    relations.note_circles([task], [()], mistakes)
     mistakes.raise_any()
-    task = as_added(task.for_fleet(agents), mistakes)
+    if cause := task.why_too_large(in_flight=True):
+        mistakes.add((task.kind.key,), f"to be added in flight, it {cause}")
     mistakes.raise_any()
-    note_parts(task, (), rules.fence, known_task_ids, mistakes)
+    task = task.for_fleet(agents).as_added()
+    relations.note_parts(task, (), rules.fence, known_task_ids, mistakes)
     if (count := len(visit_ids(task)) * len(task.parts(rules.fence))) > limits.MAX_ADDED_PARTS:
         cause = f"would add {count:,} tasks in flight, over the limit of {limits.MAX_ADDED_PARTS:,}"
         mistakes.add((), cause)
@@ -120,9 +110,9 @@ def load_tasks(path_or_text: str | os.PathLike[str]) -> dict[str, str]:
         value, mistakes = parse_document(given, "task")
     items = _task_items(value, mistakes)
     places, fields = PositionReader(None, mistakes), [field for _, field in items]
-    tasks = [entries.read_task(*item, places, mistakes) for item in items]
-    entries.note_repeated_ids([task.id for task in tasks], fields, mistakes)
-    entries.note_circles(tasks, fields, mistakes)
+    tasks = [read_task(item, field, places, mistakes) for item, field in items]
+    relations.note_repeated_ids([task.id for task in tasks], fields, mistakes)
+    relations.note_circles(tasks, fields, mistakes)
     if not tasks and not mistakes:
         mistakes.add((), "has no task")
     mistakes.raise_any()
@@ -139,7 +129,7 @@ def _task_items(value: Any, mistakes: Mistakes) -> list[tuple[Any, Field]]:
 
 
 def _task_text(item: Mapping[str, Any]) -> str:
-    given = {key: item[key] for key in entries.TASK_KEYS if not is_blank(item.get(key))}
+    given = {key: item[key] for key in task_keys() if not is_blank(item.get(key))}
     if isinstance(given.get("action"), Mapping) and "with" in given["action"]:
         given["action"] = given["action"] | {"with": typed(given["action"]["with"])}
     if "window" in given:
@@ -150,22 +140,24 @@ def _task_text(item: Mapping[str, Any]) -> str:
 def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
     _require_mission(document, mistakes)
     top = Fields(document, (), mistakes, MISSION_KEYS)
-    top.require("agents", "[{id: uav1, position: [0, 0, 0]}]")
+    top.require("agents", MISSION_KEYS["agents"].example)
     if "tasks" not in top.values:
-        top.require("tasks", "[{id: photo, position: [40, 20, 10]}]")
+        top.require("tasks", MISSION_KEYS["tasks"].example)
     if top.values.get("agents") in ([], ()):
         top.note("agents", "is empty; a mission needs at least one UAV")
 
-    places = PositionReader(_origin(top), mistakes)
+    places = PositionReader(None, mistakes)
+    reader = KeyReader(places, mistakes)
+    places.origin = _section("origin", top, reader)
     task_items = top.items("tasks", limits.MAX_TASKS)
     agent_items = top.items("agents", limits.MAX_AGENTS)
 
     def placed() -> tuple[list[Task], Fence, list[AgentSpec]]:
         # Agents come last, so that one more of them does not move an origin that is not stated.
         return (
-            [entries.read_task(*item, places, mistakes) for item in task_items],
-            _fence(top.section("fence", ("boundary", "keep_out", "floor", "ceiling")), places),
-            [entries.read_agent(*item, places, mistakes) for item in agent_items],
+            [read_task(item, field, places, mistakes) for item, field in task_items],
+            _section("fence", top, reader),
+            [read_agent(item, field, places, mistakes) for item, field in agent_items],
         )
 
     tasks, fence, agents = placed()
@@ -177,23 +169,25 @@ def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
         pads = [place for agent in agents for place in (agent.position, agent.end) if place]
         places.terrain = read_terrain(top, places, folder, work, pads)
         tasks, fence, agents = placed()
-    rules = _rules(top, places, fence)
+    settings = reader.attributes(all_but(keys_of(Rules), ["origin", "fence", "terrain"]), top)
+    rules = Rules(origin=places.origin, fence=fence, terrain=places.terrain, **settings)
+    note_conflicts(rules, top)
 
     if "origin" not in top and places.first_in_degrees and places.first_in_metres:
         cause = f"is in degrees but {field_name(places.first_in_metres)} is in metres"
         mistakes.add(places.first_in_degrees, f"{cause}; add origin: {{lat, lon}} to relate them")
-    entries.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
-    entries.note_relations(tasks, [field for _, field in task_items], mistakes)
+    relations.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
+    relations.note_relations(tasks, [field for _, field in task_items], mistakes)
     mistakes.raise_any()
     tasks = [task.for_fleet(agents) for task in tasks]
     fields = [
         field for task, (_, field) in zip(tasks, task_items, strict=True) for _ in visit_ids(task)
     ]
     tasks, count = with_visits(tasks), 0
-    entries.note_circles(tasks, fields, mistakes)
+    relations.note_circles(tasks, fields, mistakes)
     ids = {task.id for task in tasks}
     for task, field in zip(tasks, fields, strict=True):
-        note_parts(task, field, fence, ids, mistakes)
+        relations.note_parts(task, field, fence, ids, mistakes)
         if (count := count + len(task.parts(fence))) > limits.MAX_TASKS:
             top.note("tasks", f"with their passes and pieces, are over {limits.MAX_TASKS:,}")
             break
@@ -222,45 +216,7 @@ def _needs_import(source: str) -> MissionError:
     return MissionError(f"{source}: is not a mission yet; make one of it with `cbga import`")
 
 
-def _origin(top: Fields) -> GeoPoint | None:
-    if "origin" not in top:
-        return None
-    fields = top.section("origin", ("lat", "lon", "alt"))
-    alt_amsl_m = fields.optional_number("alt", HEIGHT)
-    return GeoPoint(*read_degrees(fields), alt_amsl_m)
-
-
-def _rules(top: Fields, places: PositionReader, fence: Fence) -> Rules:
-    comms = top.section("comms", ("range",))
-    score = top.section("score", ("distance_cost", "makespan_cost"))
-    flight = top.section("flight", ("separation", "leg_margin", "transit_height"))
-    return Rules(
-        origin=places.origin,
-        terrain=places.terrain,
-        range_m=comms.number("range", Rules.range_m, Bounds(infinite=True)),
-        distance_cost_per_m=score.number("distance_cost", Rules.distance_cost_per_m),
-        makespan_cost_per_s=score.number("makespan_cost", Rules.makespan_cost_per_s),
-        separation_m=flight.number("separation", Rules.separation_m),
-        leg_margin_s=flight.optional_number("leg_margin"),
-        fence=fence,
-        transit_height_m=flight.optional_number("transit_height", Bounds(0, limits.MAX_HEIGHT_M)),
-    )
-
-
-def _fence(fields: Fields, places: PositionReader) -> Fence:
-    boundary = fields.values["boundary"] if "boundary" in fields else ()
-    is_open = boundary in ([], ())
-    keep_outs = fields.items("keep_out", limits.MAX_FENCE_POINTS // 3)
-    fence = Fence(
-        boundary=() if is_open else places.polygon(boundary, (*fields.field, "boundary")),
-        keep_out=tuple(places.polygon(*item) for item in keep_outs),
-        floor_m=fields.number("floor", -math.inf, ANY_NUMBER),
-        ceiling_m=fields.number("ceiling", math.inf, ANY_NUMBER),
-    )
-    corners = len(fence.boundary) + sum(map(len, fence.keep_out))
-    if corners > limits.MAX_FENCE_POINTS:
-        cause = f"has {corners:,} corners, over the limit of {limits.MAX_FENCE_POINTS}; simplify it"
-        fields.mistakes.add(fields.field, cause)
-    if fence.ceiling_m <= fence.floor_m:
-        fields.note("ceiling", f"must be above the floor, which is {fence.floor_m:g}")
-    return fence
+def _section(name: str, top: Fields, reader: KeyReader) -> Any:
+    """The object that holds one section of the top level, or the key's default."""
+    key = MISSION_KEYS[name]
+    return reader.attributes([key], top).get(key.attribute, key.default)

@@ -8,15 +8,16 @@ from pathlib import Path
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission import limits
+from cbga_ros.mission.keys import FreeKeys, keys_within
+from cbga_ros.mission.model import TERRAIN
 from cbga_ros.mission.reading.fields import Bounds, Fields, read_number
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.positions import PositionReader
+from cbga_ros.mission.reading.raster import UNITS_M, terrain_from_file
 from cbga_ros.mission.terrain.grid import Box, Pair, Terrain, TerrainError
 from cbga_ros.mission.terrain.points import terrain_from_points
-from cbga_ros.mission.terrain.raster import UNITS_M, terrain_from_file
 
-_SOURCES = ("file", "points", "grid")
-_GRID_KEYS = ("corner", "step", "size", "heights")
+_KEYS = keys_within(TERRAIN)
 _MARGIN_M = 1000.0  # of a file, this much is read around the tasks, for those added in flight
 _PAD_MARGIN_M = 100.0
 _SNAP_M = 100.0
@@ -25,9 +26,12 @@ _SNAP_M = 100.0
 def read_terrain(
     top: Fields, places: PositionReader, folder: Path, work: Sequence[Point], pads: Sequence[Point]
 ) -> Terrain | None:
-    """None after a mistake. A file's path counts from `folder`, and it fills in `origin.alt`."""
-    before, fields = len(top.mistakes), top.section("terrain", (*_SOURCES, "unit"))
-    given = [key for key in _SOURCES if key in fields]
+    """Read the ground; None after a mistake.
+
+    A file's path counts from `folder`, and a file fills in `origin.alt`.
+    """
+    before, fields = len(top.mistakes), top.section("terrain", _KEYS)
+    given = [key for key in TERRAIN.one_of if key in fields]
     if len(top.mistakes) > before:
         return None
     if len(given) != 1:
@@ -80,7 +84,7 @@ def _from_file(fields: Fields, places: PositionReader, folder: Path, box_m: Box)
 
 def _from_points(fields: Fields, places: PositionReader) -> Terrain | None:
     before, items = len(fields.mistakes), fields.items("points", limits.MAX_TERRAIN_POINTS)
-    points = [places.point(*item) for item in items]
+    points = [places.point(item, field) for item, field in items]
     if len(fields.mistakes) > before:
         return None
     if not points:
@@ -91,8 +95,10 @@ def _from_points(fields: Fields, places: PositionReader) -> Terrain | None:
 
 
 def _from_grid(outer: Fields) -> Terrain | None:
-    """As a mission is written out."""
-    before, fields = len(outer.mistakes), outer.section("grid", _GRID_KEYS)
+    """Read the packed heights with which a mission is written out."""
+    grid = _KEYS["grid"].value
+    assert isinstance(grid, FreeKeys)
+    before, fields = len(outer.mistakes), outer.section("grid", grid.required)
     corner_m = _pair(
         fields, "corner", Bounds(-2 * limits.MAX_DISTANCE_M, 2 * limits.MAX_DISTANCE_M)
     )
@@ -107,7 +113,9 @@ def _from_grid(outer: Fields) -> Terrain | None:
 
 
 def _pair(fields: Fields, key: str, bounds: Bounds) -> Pair:
-    numbers = [read_number(*item, fields.mistakes, bounds) for item in fields.items(key, 2)]
+    numbers = [
+        read_number(item, field, fields.mistakes, bounds) for item, field in fields.items(key, 2)
+    ]
     if len(numbers) != 2:
         fields.note(key, "must be two numbers, for east and north")
         return math.nan, math.nan

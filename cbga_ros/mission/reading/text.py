@@ -39,7 +39,7 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) ->
 
 
 def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
-    """As `read_text`, of what has been read already."""
+    """The text of bytes that have been read already, as `read_text` would give it."""
     if data.startswith(_ARCHIVES):
         raise MissionError(f"{source}: is a workbook or an archive; save it as CSV, or unpack it")
     if data.startswith(b"{\\rtf"):
@@ -78,7 +78,7 @@ def _decode(data: bytes, source: str, encoding: str | None) -> str:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
-    """Western text has an accent here and there. Other code pages cannot be told apart."""
+    """Decode Western text, with an accent here and there. Refuse other code pages."""
     # Rows pasted together may differ in encoding, so what is valid UTF-8 stays.
     mixed = data.decode(errors="surrogateescape")
     for run in re.finditer(r"[^\0-\x7f]+", mixed):

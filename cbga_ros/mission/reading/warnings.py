@@ -20,9 +20,15 @@ Slip = tuple[Field, str]
 def likely_slips(mission: Mission) -> list[Slip]:
     """The first case of each kind, with its field."""
     kinds = (
-        *(_below_the_pads, _above_the_sea, _degrees_as_metres),
-        *(_off_the_ground, _low_transit),
-        *(_spelt_two_ways, _cramped_team, _beyond_top_speed, _hasty_timeout),
+        _below_the_pads,
+        _above_the_sea,
+        _degrees_as_metres,
+        _off_the_ground,
+        _low_transit,
+        _spelt_two_ways,
+        _cramped_team,
+        _beyond_top_speed,
+        _hasty_timeout,
     )
     return [slip for kind in kinds if (slip := next(kind(mission), None))]
 
@@ -49,7 +55,7 @@ def _above_the_sea(mission: Mission) -> Iterator[Slip]:
 
 
 def _off_the_ground(mission: Mission) -> Iterator[Slip]:
-    """A UAV takes its height from its pad, so it would fly that much lower than it thinks."""
+    """Pads above the ground. A UAV takes its height from its pad, and would fly too low."""
     for index, agent in enumerate(mission.agents) if mission.terrain else ():
         height_m = agent.position[2] - Places(mission.rules).ground_m(agent.position, 0.0)
         if height_m > _PAD_HEIGHT_M:
@@ -67,7 +73,7 @@ def _low_transit(mission: Mission) -> Iterator[Slip]:
 
 
 def _degrees_as_metres(mission: Mission) -> Iterator[Slip]:
-    """Degrees have many decimals, and lie within one of the origin's or of a pad's."""
+    """Metres that look like degrees: with many decimals, and near the origin's or a pad's."""
     origin = mission.rules.origin
     known = (origin.lat_deg, origin.lon_deg) if origin else mission.agents[0].position[:2]
     for index, task in numbered_as_stated(mission.tasks):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.model import AgentSpec, Progress, RouteTiming, Stretch, Task, Work
+from cbga_ros.mission.model import AgentSpec, Kind, Progress, RouteTiming, Stretch, Task, Work
 
 _HOLDING_M_S = 3.0
 
@@ -13,6 +13,8 @@ _HOLDING_M_S = 3.0
 @dataclass(frozen=True)
 class Hover(Task):
     """The kind of a task that has no key of another kind."""
+
+    kind = Kind(key="", label="Task")
 
     @property
     def points(self) -> tuple[Point, ...]:

@@ -6,12 +6,37 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cbga_ros.geometry.vectors import ground_distance_m
-from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.mission.keys import Bounds, Key, Number
+from cbga_ros.mission.model import SPEED, AgentSpec, Task
 
 PART_SUFFIX_BYTES = len("/9999of9999")
 SHORTEST_PIECE_M = 50.0
 _PIECES_PER_BATTERY = 3  # so that a stop can fall about where the battery ends
 _ON_THE_PAD_S = 30.0  # of a battery, for taking off and landing
+
+# The keys that all kinds which travel have.
+SPEED_KEY = Key(
+    "speed",
+    Number(SPEED),
+    label="Speed",
+    help="How fast its line is flown. A slower UAV cannot take the task.",
+    unit="m/s",
+    default=0.0,
+    omitted="the slowest UAV's",
+    usual_words=("velocity",),
+    misplaced="is the speed along a route; add a route, or set it on the agent",
+)
+PIECE_KEY = Key(
+    "piece",
+    Number(Bounds(SHORTEST_PIECE_M)),
+    label="Longest piece",
+    help="The most that is flown in one go.",
+    unit="m",
+    default=None,
+    omitted="what suits the batteries",
+    see="large-jobs.md#batteries",
+    misplaced="cannot cut this task, since it has no route or area; remove it",
+)
 
 
 def whole_of(task_id: str) -> str:
@@ -21,7 +46,7 @@ def whole_of(task_id: str) -> str:
 
 
 def as_parts(whole: Task, parts: Sequence[Task], first: int) -> tuple[Task, ...]:
-    """Named, and each with its share of the reward. The window closes only for `parts[first]`."""
+    """Give the parts their ids and shares of the reward. Only `parts[first]` has a deadline."""
     is_stated = whole.reward != Task.reward  # the default must still outweigh any flight
     return tuple(
         replace(
@@ -35,7 +60,7 @@ def as_parts(whole: Task, parts: Sequence[Task], first: int) -> tuple[Task, ...]
 
 
 def part_id(whole_id: str, index: int, count: int) -> str:
-    """Such as `field/3of12`."""
+    """The id of one part, such as `field/3of12`."""
     return f"{whole_id}/{index + 1}of{count}"
 
 
@@ -48,7 +73,10 @@ def reach_on_a_battery_m(task: Task, agent: AgentSpec, ways_m: float) -> float:
 
 
 def piece_for_m(task: Task, agents: Sequence[AgentSpec]) -> float | None:
-    """A length that suits the smallest battery that gets there. Like fleets choose alike."""
+    """A length of piece that suits the smallest battery that gets there; None if no UAV swaps.
+
+    It is rounded coarsely, so that similar fleets choose the same.
+    """
     reaches_m = [
         reach_on_a_battery_m(
             task, agent, 2 * max(ground_distance_m(agent.position, p) for p in task.points)

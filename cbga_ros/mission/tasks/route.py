@@ -5,19 +5,23 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m, minus, moved
+from cbga_ros.mission import keys, limits
+from cbga_ros.mission.keys import Conflict, Key
 from cbga_ros.mission.model import (
     MAX_ID_BYTES,
     AgentSpec,
     Device,
     Fence,
+    Kind,
     Progress,
     RouteTiming,
+    Shape,
     Task,
     Work,
 )
@@ -26,6 +30,8 @@ from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
 from cbga_ros.mission.tasks.hover import Hovering
 from cbga_ros.mission.tasks.parts import (
     PART_SUFFIX_BYTES,
+    PIECE_KEY,
+    SPEED_KEY,
     as_parts,
     part_id,
     piece_for_m,
@@ -53,12 +59,29 @@ def following(terrain: Terrain | None, corners_agl: Sequence[Point]) -> tuple[Po
 class Route(Task):
     """The kind of a task that has the key `route`."""
 
+    kind = Kind(key="route", label="Route", shape=Shape.LINE)
     travels = True
 
-    route: tuple[Point, ...] = ()  # after `position`
-    speed_m_s: float = 0.0  # 0: each UAV's own, as in an area; else `for_fleet` fills it in
-    reversible: bool = False
-    piece_m: float | None = None  # if set, it is flown in pieces of at most this length
+    route: tuple[Point, ...] = Key(
+        "route",
+        keys.ListOf(keys.Position(), most=limits.MAX_ROUTE_POINTS),
+        label="Route",
+        help="Further positions, which are flown in order after `duration`. A team flies them in "
+        "formation.",
+        default=(),
+        see="#routes",
+    ).field()
+    # 0 is each UAV's own, as in the passes of an area. For a route, `for_fleet` fills it in.
+    speed_m_s: float = replace(SPEED_KEY, always_written=True).field()
+    reversible: bool = Key(
+        "reversible",
+        keys.Flag(),
+        label="Either direction",
+        help="The route may be flown from either end, whichever suits the plan.",
+        default=False,
+        misplaced="lets a route be flown backwards; add a route, or remove it",
+    ).field()
+    piece_m: float | None = PIECE_KEY.field()
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -106,9 +129,19 @@ class Route(Task):
         speed_m_s = self.speed_m_s or team[0].cruise_m_s
         return _Following(hovering, Course([station, *points[1:]], speed_m_s, team[0]))
 
-    def own_keys(self) -> dict[str, Any]:
-        keys = {"route": [list(point) for point in self.route], "speed": self.speed_m_s}
-        return keys | {"reversible": self.reversible or None, "piece": self.piece_m}
+    @property
+    def usual_team_size(self) -> int | None:
+        return 1 if len(set(self.equipment)) == len(self.equipment) else None
+
+    def on(self, terrain: Terrain | None) -> Task:
+        if terrain is None or not self.corners_agl:
+            return self
+        return replace(self, route=following(terrain, self.corners_agl)[1:])
+
+    def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
+        yield from super().conflicts(stated)
+        if self.piece_m and self.why_indivisible:
+            yield "piece", f"cannot cut this task, since {self.why_indivisible}; remove it"
 
     def backwards(self) -> Task | None:
         if not self.reversible:
@@ -133,9 +166,15 @@ class Route(Task):
         return self.length_m > _WHOLE_SHARE * reach_on_a_battery_m(self, agent, ways_m)
 
 
+def route_through(points: Sequence[Point], like: Task) -> Route:
+    """A route that has, apart from its points, all that every task has from `like`."""
+    shared = {field.name: getattr(like, field.name) for field in fields(Task)}
+    return replace(Route(**shared), position=points[0], route=tuple(points[1:]), corners_agl=())
+
+
 @functools.lru_cache(maxsize=1024)
 def _pieces(route: Route) -> tuple[Task, ...]:
-    """Each waits for the one before, unless neither order nor direction matters."""
+    """The pieces of a route. Each waits for the one before, unless order does not matter."""
     lines = _cut(route.points, math.ceil(round(route.length_m) / (route.piece_m or math.inf)))
     is_free = route.reversible and not route.duration_s
     is_once = route.action is not None and route.action.name == "photo"
@@ -160,7 +199,7 @@ def _pieces(route: Route) -> tuple[Task, ...]:
 
 
 def _cut(points: Sequence[Point], count: int) -> list[list[Point]]:
-    """Into lines of equal length."""
+    """Cut a line into that many of equal length."""
     each_m = sum(itertools.starmap(math.dist, itertools.pairwise(points))) / count
     lines, flown_m = [[points[0]]], 0.0
     for start, end in itertools.pairwise(points):

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.limits import MAX_HEIGHT_M, MAX_TERRAIN_CELLS
 
 Pair = tuple[float, float]  # east and north
@@ -33,7 +33,7 @@ class TerrainError(ValueError):
 
 @dataclass(frozen=True)
 class Terrain:
-    """Between its nodes the ground is bilinear.
+    """The heights of the ground on a grid. Between its nodes the ground is bilinear.
 
     A lookup always answers: in a gap and beyond the edge with the ground nearby. `knows` tells
     where that is a guess.
@@ -47,7 +47,7 @@ class Terrain:
 
     @classmethod
     def of(cls, corner_m: Pair, step_m: Pair, heights_m: Array) -> Terrain:
-        """From rows of heights, south to north. NaN is a gap."""
+        """Make a terrain from rows of heights, south to north. NaN is a gap."""
         cells = np.where(np.isnan(heights_m), _GAP, np.floor(heights_m * 100 + 1 - _ROUND_UP_FROM))
         return cls(corner_m, step_m, cells.shape[1], cells.astype(_CELL).tobytes())
 
@@ -80,7 +80,7 @@ class Terrain:
 
     @property
     def box_m(self) -> Box:
-        """Its edges."""
+        """The west, south, east and north edges of the grid."""
         (west_m, south_m), (across_m, along_m) = self.corner_m, self.step_m
         east_m, north_m = (
             west_m + (self.columns - 1) * across_m,
@@ -90,7 +90,7 @@ class Terrain:
 
     @property
     def checksum(self) -> int:
-        """Equal for the same ground, wherever it was read from."""
+        """A number that is equal for the same ground, wherever it was read from."""
         layout = [round(metres * 1000) for metres in (*self.corner_m, *self.step_m)]
         return zlib.crc32(self.heights_cm, zlib.crc32(repr([*layout, self.columns]).encode()))
 
@@ -101,7 +101,7 @@ class Terrain:
         return np.where(cells == _GAP, np.nan, cells / 100)
 
     def height_m(self, east_m: float, north_m: float) -> float:
-        """At one place. This is several times quicker than NumPy."""
+        """The ground's height at one place. This is several times quicker than NumPy."""
         grid_m = self._filled_m
         rows, columns = grid_m.shape
         x = min(max((east_m - self.corner_m[0]) / self.step_m[0], 0.0), columns - 1 - _EDGE)
@@ -112,7 +112,7 @@ class Terrain:
         return float(south * (1 - y) + north * y)
 
     def heights_m(self, east_m: Array, north_m: Array) -> Array:
-        """At many places."""
+        """The ground's heights at many places."""
         return bilinear(self._filled_m, *self._cells(east_m, north_m))
 
     def knows(self, east_m: Array, north_m: Array) -> Array:
@@ -162,7 +162,7 @@ class Terrain:
 
     @cached_property
     def _filled_m(self) -> Array:
-        """A gap has the higher of its two banks."""
+        """The heights, with each gap as high as the higher of its two banks."""
         grid_m = self.grid_m
         for _ in range(2):
             grid_m = np.fmax(_carried_on(grid_m), _carried_on(grid_m[:, ::-1])[:, ::-1]).T
@@ -176,7 +176,7 @@ def _carried_on(grid: Array) -> Array:
 
 
 def bilinear(grid: Array, column: Array, row: Array) -> Array:
-    """Between the nodes of a grid of two by two or more, and beyond its edge as at the edge."""
+    """Interpolate in a grid of two by two or more. Beyond its edge, the edge's values hold."""
     rows, columns = grid.shape
     x = np.minimum(np.maximum(column, 0.0), columns - 1 - _EDGE)
     y = np.minimum(np.maximum(row, 0.0), rows - 1 - _EDGE)
@@ -202,13 +202,13 @@ def axes_over_m(box_m: Box, step_m: float) -> tuple[Array, Array]:
 
 
 def usual_step_m(box_m: Box) -> float:
-    """In whole metres, for a grid of up to about `USUAL_CELLS`."""
+    """The step, in whole metres, that gives a grid of up to about `USUAL_CELLS`."""
     area_m2 = (box_m[2] - box_m[0]) * (box_m[3] - box_m[1])
     return max(float(math.ceil(round(math.sqrt(area_m2 / USUAL_CELLS), 2))), FINEST_STEP_M)
 
 
 def require_room(columns: int, rows: int) -> None:
-    """Refuse a grid before it is built."""
+    """Refuse a grid that is too large, before it is built."""
     if columns * rows > MAX_TERRAIN_CELLS:
         cause = f"needs {columns * rows:,} cells, over the limit of {MAX_TERRAIN_CELLS:,}"
         raise TerrainError(f"{cause}; split the mission")

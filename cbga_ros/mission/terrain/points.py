@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.terrain.grid import (
     USUAL_CELLS,
     Terrain,
@@ -30,7 +30,7 @@ _BEARINGS = 64
 
 
 def terrain_from_points(points: Sequence[Point]) -> Terrain:
-    """Their order does not matter. Raises `TerrainError`."""
+    """Make a terrain from points on the ground, in any order. Raises `TerrainError`."""
     table = _distinct(points)
     terrain = _from_grid(table) or _from_scatter(table)
     return replace(terrain, points=tuple(points)) if len(points) <= _MOST_KEPT else terrain
@@ -49,7 +49,7 @@ def _distinct(points: Sequence[Point]) -> Array:
 
 
 def _from_grid(table: Array) -> Terrain | None:
-    """None unless the points stand in rows and columns."""
+    """The terrain of points that stand in rows and columns; None if they do not."""
     (east_m, columns), (north_m, rows) = (np.unique(a, return_inverse=True) for a in table.T[:2])
     share = len(table) / (len(east_m) * len(north_m))
     is_holed = share >= _HOLED_GRID_SHARE and len(table) >= _HOLED_GRID_POINTS
@@ -100,7 +100,7 @@ def _from_scatter(table: Array) -> Terrain:
 
 
 def _interpolated_m(table: Array, xs: Array, ys: Array) -> Array:
-    """Halves the grid until each block has few enough points nearby to solve for."""
+    """The grid's heights. It is halved until each block has few enough points to solve for."""
     off_m = np.maximum(
         np.abs(table[:, 0] - (xs[0] + xs[-1]) / 2) - (xs[-1] - xs[0]) / 2,
         np.abs(table[:, 1] - (ys[0] + ys[-1]) / 2) - (ys[-1] - ys[0]) / 2,

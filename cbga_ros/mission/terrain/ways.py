@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.terrain.grid import Terrain
 
 _SAMPLE_M = 2.0

@@ -142,7 +142,9 @@ function drawNames(painter, { areas }, tasks, uavs, showsAll) {
   }
   if (!showsAll) return;
   for (const uav of placed) if (!uav.condition) painter.name(uav.id, uav.position ?? uav.pad, uav.colour, 700);
-  const places = [...areas.map(({ id, rings }) => [id, rings[0][0]]), ...tasks.map(({ id, points }) => [id, points[0]])];
+  const marked = new Set(tasks.map(({ id }) => id)); // a task that has an outline too is named once
+  const outlined = areas.filter(({ id }) => !marked.has(id));
+  const places = [...outlined.map(({ id, rings }) => [id, rings[0][0]]), ...tasks.map(({ id, points }) => [id, points[0]])];
   const inView = places.filter(([, place]) => place && painter.isInside([...painter.view.pixel(place), 0, 0]));
   if (inView.length <= MOST_NAMES) inView.forEach(([id, place]) => painter.name(id, place, painter.colour("ink"), 400));
 }

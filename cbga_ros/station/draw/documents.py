@@ -4,23 +4,39 @@ import contextlib
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import yaml
 
+from cbga_ros.mission import keys
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.model import MISSION_KEYS
 from cbga_ros.mission.reading.actions import typed
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import is_blank
+from cbga_ros.mission.tasks.kinds import task_keys
 from cbga_ros.report.site import Json
 from cbga_ros.station.draw.yaml_edit import block_yaml, edited_yaml, is_same
 
-_NAME_KEYS = ("id", "equipment", "after", "action", "name", "file")
+
+def _keys_of_names(declared: Iterable[keys.Key]) -> Iterator[str]:
+    """The keys, at any depth, whose values are text even where they look like numbers."""
+    for key in declared:
+        value = key.value.item if isinstance(key.value, keys.ListOf) else key.value
+        inner = keys.keys_within(value)
+        if isinstance(value, keys.Section) and value.shorthand:
+            value = inner[value.shorthand].value
+        if isinstance(value, keys.Name | keys.Names | keys.Text):
+            yield key.name
+        yield from _keys_of_names(inner.values())
+
+
+_NAME_KEYS = set(_keys_of_names([*MISSION_KEYS.values(), *task_keys().values()]))
 
 
 def document_of(text: str, source: str) -> Json:
-    """Every key as it was written, right or wrong. Raises MissionError if one would be lost."""
+    """A file's keys as they were written, right or wrong. Raises MissionError if one is lost."""
     values, mistakes = parse_document(text, source)
     mistakes.raise_any()
     if not is_mission(values):
@@ -72,7 +88,7 @@ def _comments(text: str) -> set[str]:
 
 
 def _plain(value: Any, key: str, is_free: bool = False) -> Any:
-    """Names stay text, so that `007` is not saved as 7. An action's parameters are no names."""
+    """A value as JSON. Names stay text, so that `007` is not saved as 7; parameters do not."""
     if isinstance(value, Mapping):
         return {k: _plain(item, k, is_free or k == "with") for k, item in value.items()}
     is_name = key in _NAME_KEYS and not is_free

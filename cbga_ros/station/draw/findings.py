@@ -6,11 +6,11 @@ from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.feasibility import impossible_in
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Mission, Shape
 from cbga_ros.mission.reading.mistakes import field_name
 from cbga_ros.mission.reading.warnings import likely_slips
 from cbga_ros.mission.visits import repeated_of
-from cbga_ros.report.site import Json, parts_data
+from cbga_ros.report.site import Json, outlines_data, parts_data
 from cbga_ros.results.risk import optimism
 from cbga_ros.station.draw.folder import MissionFolder
 from cbga_ros.station.shading import offer_shading
@@ -19,7 +19,7 @@ _FIELD = re.compile(r"([\w$-]+(?:\[\d+\]|\.[^.\[:]+)*): ")
 
 
 def findings_of(document: Json, folder: MissionFolder) -> Json:
-    """If the mission can be read, this also holds the passes of its areas and its terrain."""
+    """The findings and, if the mission can be read, its passes, outlines and shaded terrain."""
     try:
         mission = folder.mission(document)
     except MissionError as error:
@@ -32,7 +32,14 @@ def findings_of(document: Json, folder: MissionFolder) -> Json:
         *(_finding("warning", warning) for warning in warnings),
     ]
     passes = [part for part in parts_data(mission, mission.tasks) if part["swath"]]
-    return {"findings": findings, "passes": passes, "shading": offer_shading(mission.terrain)}
+    # The page itself draws the outlines whose corners can be dragged.
+    derived = [task for task in mission.tasks if task.kind.shape is not Shape.OUTLINE]
+    return {
+        "findings": findings,
+        "passes": passes,
+        "outlines": outlines_data(derived),
+        "shading": offer_shading(mission.terrain),
+    }
 
 
 def _finding(kind: str, text: str) -> Json:

@@ -22,13 +22,13 @@ _PROBE_S = 0.5  # only a write shows that the page has hung up
 
 
 class Jobs:
-    """Ends each process when its caller leaves."""
+    """Runs plans, simulations and imports as processes, and ends each when its caller leaves."""
 
     def __init__(self) -> None:
         self._running: set[asyncio.subprocess.Process] = set()
 
     def end_all(self) -> None:
-        """Their callers see them fail."""
+        """End every process. Their callers see them fail."""
         for process in self._running:
             _kill(process)
 
@@ -46,7 +46,7 @@ class Jobs:
                 yield json.dumps({"error": str(error)}).encode() + b"\n"
 
     async def import_file(self, name: str, data: bytes, options: Mapping[str, str]) -> Json:
-        """A file that the user has picked: a mission as it is, or else by `cbga import`."""
+        """Open a file that the user has picked: a mission as it is, any other by `cbga import`."""
         name = re.sub(r"[^\w .-]", "_", name)[-80:].lstrip(".-") or "mission"
         with contextlib.suppress(InputError):
             return await asyncio.to_thread(documents.opened, decode_text(data, name), name)
@@ -72,7 +72,9 @@ class Jobs:
         if len(self._running) >= _MOST_AT_ONCE:
             raise InputError("the station is busy with other plans; wait, or cancel one")
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", *words),
+            sys.executable,
+            "-m",
+            *words,
             stdin=stdin,
             stdout=asyncio.subprocess.PIPE,
             stderr=stderr,

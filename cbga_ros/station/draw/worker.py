@@ -61,7 +61,7 @@ def _say(line: Json) -> None:
 
 
 def main(job: str, folder: str) -> None:
-    """`job` is plan or simulate. A terrain file's path counts from the folder."""
+    """Do the `job`, plan or simulate. A terrain file's path counts from the folder."""
     try:
         mission = parse_mission_text(sys.stdin.read(), Path(folder))
         _say({"result": {"plan": _plan, "simulate": _simulate}[job](mission)})

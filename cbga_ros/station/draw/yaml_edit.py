@@ -13,7 +13,7 @@ _SPREAD_KEYS = ("agents", "tasks", "fence", "terrain", "keep_out", "points")
 
 
 def block_yaml(mapping: dict[str, Any], indent: str = "") -> str:
-    """With one UAV, task or polygon on each line."""
+    """A mission as YAML, with one UAV, task or polygon on each line."""
     lines = []
     for key, value in mapping.items():
         start = f"{indent}{flow_yaml(key)}:"
@@ -27,14 +27,14 @@ def block_yaml(mapping: dict[str, Any], indent: str = "") -> str:
 
 
 def edited_yaml(text: str, before: Any, after: Any, *, keeps_aliases: bool) -> str:
-    """`before` holds the text's values. An alias that is kept follows a change of its anchor."""
+    """The text, whose values are `before`, with the edits. A kept alias follows its anchor."""
     root = yaml.compose(text, Loader=_Loader)
     editor = _Editor(text, keeps_aliases)
     return text[: _start(root)] + editor.edit(root, before, after) + text[editor.end(root) :]
 
 
 def is_same(one: Any, other: Any) -> bool:
-    """As a browser sees them, which has one kind of number."""
+    """Whether two values are equal to a browser, which has one kind of number."""
     return _canonical(one) == _canonical(other)
 
 
@@ -58,7 +58,7 @@ class _Loader(yaml.SafeLoader):
 
 
 class _Item(NamedTuple):
-    """Of a list or a mapping. Its text begins with the comments above it."""
+    """One item of a list or a mapping. Its text begins with the comments above it."""
 
     lead: str  # up to its value
     value: Any  # the node
@@ -70,7 +70,7 @@ class _Editor:
         self._text, self._keeps_aliases = text, keeps_aliases
 
     def end(self, node: Any) -> int:
-        """A block ends with the line of its last value."""
+        """Where the item's text ends. A block ends with the line of its last value."""
         if isinstance(node, yaml.ScalarNode) or node.flow_style:
             end = int(node.end_mark.index)
             return _start(node) + len(self._text[_start(node) : end].rstrip())

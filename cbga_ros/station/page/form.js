@@ -38,7 +38,8 @@ const READERS = {
 };
 
 /**
- * A field has a `path`, a `type`, and perhaps a `label`, a `unit`, a `hint` and a `size`.
+ * A field has a `path`, a `type`, and perhaps a `label`, a `unit`, a `placeholder`, a `help` and a `size`.
+ * One that has `help` is a declared key, whose name stands under it as a hint.
  * With `get(entry)` and `set(entry, value)` it reads and writes in a way of its own.
  */
 export class Form {
@@ -75,11 +76,11 @@ export class Form {
     this.inputs.find((input) => input.isBeingTyped)?.onchange();
   }
 
-  build({ path, type, label = path.join("."), unit = "", hint = "", size = "" }, index) {
+  build({ path, type, label = path.join("."), unit = "", placeholder = "", help = "", size = "" }, index) {
     const input = element("input", {
       name: path.join("."),
       type: type === "flag" ? "checkbox" : "text",
-      placeholder: hint,
+      placeholder,
     });
     Object.assign(input, { autocomplete: "off", autocapitalize: "off", spellcheck: false });
     input.oninput = () => (input.isBeingTyped = true);
@@ -92,9 +93,10 @@ export class Form {
     };
     element(
       "label",
-      { className: size, title: `${label} ${unit}` },
+      { className: size, title: help || `${label} ${unit}` },
       element("span", "", `${label} `, element("i", "", unit)),
       input,
+      ...(help ? [element("code", "", path.filter((step) => typeof step === "string").join("."))] : []),
     );
     return input;
   }

@@ -1,111 +1,62 @@
-// The keys of the mission format, as fields of a form. A hint is the key's default.
+// The keys of the mission format as fields of a form, and the kinds of task. The station declares both.
 
+import { get } from "./api.js";
 import { isMapping, setValue, valueAt } from "./form.js";
 
-const field = (key, type, more = {}) => ({ path: key.split("."), type, ...more });
-const number = (key, unit, hint = "") => field(key, "number", { unit, hint: String(hint) });
-const names = (key) => field(key, "names", { size: "half", hint: "names, with commas" });
-const ID = field("id", "text", { size: "half" });
+const declared = await get("forms");
 
-const windowEnd = (index, label) => ({
-  path: ["window", index],
-  type: "number",
-  label,
-  unit: "s",
-  set(task, value) {
-    task.window = Array.isArray(task.window) ? task.window : [null, null];
-    task.window[index] = value ?? null;
-    if (task.window.every((time) => time === null)) delete task.window;
-  },
-});
+/** By name, each kind of task: its `key`, its `label`, its `shape` and the `firstValue` of its key. */
+export const KINDS = declared.kinds;
 
-/** An action is its name alone until it has another key. */
-function actionKey(key, type, more) {
-  const whole = ({ action }) => (isMapping(action) ? action : action == null ? {} : { name: action });
-  const set = (task, value) => {
-    task.action = whole(task);
-    setValue(task, ["action", key], value);
-    if (Object.keys(task.action ?? {}).join() === "name") task.action = task.action.name;
-  };
-  return field(`action.${key}`, type, { get: (task) => whole(task)[key], set, ...more });
+/** The name of the kind of a task, as the reader decides it. */
+export function kindOf(task) {
+  const isGiven = (value) => value != null && !(Array.isArray(value) && !value.length);
+  const named = Object.keys(KINDS).filter((name) => KINDS[name].key && isGiven(task?.[KINDS[name].key]));
+  return named.sort()[0] ?? "task";
 }
 
-const DURATION = number("duration", "s", 0);
-const TEAM = number("agents", "in its team");
-const ALONG = [number("speed", "m/s"), number("piece", "m")];
-const ANY_TASK = [
-  { ...names("after"), size: "wide" },
-  actionKey("name", "text", { label: "action", hint: "none" }),
-  actionKey("timeout", "number", { label: "timeout", unit: "s" }),
-  actionKey("attempts", "number", { label: "attempts", hint: "1" }),
-  actionKey("with", "json", { label: "with", unit: "the action's parameters", size: "wide", hint: '{"zoom": 4}' }),
-  windowEnd(0, "earliest"),
-  windowEnd(1, "latest"),
-  number("heading", "°"),
-  number("repeat.every", "s"),
-  number("repeat.times", ""),
-  field("look_at", "json", { hint: "[0, 0, 0]" }),
-  { ...number("reward", "", 1000000), size: "half" },
-  { ...number("discount", "per s", 0), size: "half" },
-];
-const NAMED = [ID, names("equipment")];
-const FENCE_HEIGHTS = [number("fence.floor", "m"), number("fence.ceiling", "m")];
+/** One of a pair, such as a window. The pair is removed once both are blank. */
+function inPair({ path }) {
+  const [outer, index] = [path.slice(0, -1), path.at(-1)];
+  const set = (entry, value) => {
+    const pair = Array.isArray(valueAt(entry, outer)) ? valueAt(entry, outer) : [null, null];
+    pair[index] = value ?? null;
+    setValue(entry, outer, pair.every((each) => each === null) ? undefined : pair);
+  };
+  return { set };
+}
 
-/** By kind of shape: the fields before its coordinates, and those after. */
-export const KEYS = {
-  uav: [
-    NAMED,
-    [
-      number("speed", "m/s", 5),
-      number("battery", "s"),
-      number("turnaround", "s"),
-      number("endurance", "s"),
-      field("end", "json", { hint: "home" }),
-      number("top_speed", "m/s", 10),
-      number("climb", "m/s", 2.8),
-      number("descent", "m/s", 1.4),
-      number("acceleration", "m/s²", 3.5),
-    ],
-  ],
-  task: [NAMED, [{ ...DURATION, size: "half" }, { ...TEAM, size: "half" }, ...ANY_TASK]],
-  route: [NAMED, [DURATION, TEAM, ...ALONG, field("reversible", "flag"), ...ANY_TASK]],
-  area: [
-    [...NAMED, number("area.height", "m"), number("area.spacing", "m"), number("area.angle", "°", "quickest")],
-    [...ALONG.map((each) => ({ ...each, size: "half" })), ...ANY_TASK],
-  ],
-  boundary: [[], []],
-  keepOut: [[], []],
-  mission: [
-    [
-      number("origin.lat", "°"),
-      number("origin.lon", "°"),
-      number("origin.alt", "m"),
-      number("comms.range", "m", "no limit"),
-      ...FENCE_HEIGHTS,
-      ...[
-        number("flight.separation", "m", 2),
-        number("flight.transit_height", "m", "the lowest task's"),
-        field("terrain.file", "text", { hint: "level ground" }),
-        field("terrain.unit", "text", { hint: "the file's own" }),
-        number("score.distance_cost", "per m", 1),
-        number("score.makespan_cost", "per s", 100),
-        number("flight.leg_margin", "s"),
-      ].map((each) => ({ ...each, size: "half" })),
-    ],
-    [],
-  ],
-};
+/** A key of a section that is one value until it has another key, as an action is its name. */
+function inShorthand({ path, shorthand }) {
+  const outer = path.slice(0, -1);
+  const whole = (entry) => {
+    const value = valueAt(entry, outer);
+    return isMapping(value) ? value : value == null ? {} : { [shorthand]: value };
+  };
+  const set = (entry, value) => {
+    setValue(entry, outer, whole(entry));
+    setValue(entry, path, value);
+    const section = valueAt(entry, outer) ?? {};
+    if (Object.keys(section).join() === shorthand) setValue(entry, outer, section[shorthand]);
+  };
+  return { get: (entry) => whole(entry)[path.at(-1)], set };
+}
 
-/** The keys that are edited on the map, or not at all. */
-const ELSEWHERE = {
-  mission: ["agents", "tasks", "fence.boundary", "fence.keep_out", "terrain.points", "terrain.grid"],
-  route: ["position", "route"],
-  area: ["area.boundary", "area.holes"],
-};
+/** The fields of a kind of shape, or of the "mission", other than its coordinates. */
+export function fieldsOf(kind) {
+  return declared.fields[kind]
+    .filter(({ type }) => type)
+    .map((field) => ({
+      ...field,
+      size: "half",
+      ...(Number.isInteger(field.path.at(-1)) && inPair(field)),
+      ...(field.shorthand && inShorthand(field)),
+    }));
+}
 
 /** A field for each key that no other shows, so that a remark or a misspelt key can be changed or removed. */
 export function otherFields(kind, entry, fields) {
-  const shown = [...fields.map(({ path }) => path), ...(ELSEWHERE[kind] ?? []).map((key) => key.split("."))];
+  const shown = [...fields, ...declared.fields[kind]].map(({ path }) => path);
   const unshown = (path) => {
     const below = shown.filter((other) => path.every((step, k) => other[k] === step));
     const value = valueAt(entry, path);

@@ -2,17 +2,20 @@
 
 import copy
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from jsonschema import Draft7Validator
 
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.reading import entries
-from cbga_ros.mission.reading.reader import MISSION_KEYS, parse_mission
+from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.writer import mission_document
 
-SCHEMA = json.loads((Path(__file__).parents[3] / "config/mission.schema.json").read_text())
+ROOT = Path(__file__).parents[3]
+SCHEMA = json.loads((ROOT / "config/mission.schema.json").read_text())
 VALIDATOR = Draft7Validator(SCHEMA)
 PLACE = {"lat": 47.4, "lon": 8.5, "alt": 9}
 FULL = {
@@ -96,17 +99,19 @@ def test_the_schema_accepts_what_the_writer_writes():
         VALIDATOR.validate(mission_document(parse_mission(FULL | terrain)))
 
 
-def test_the_schema_has_the_readers_keys():
-    assert set(SCHEMA["properties"]) == {"$schema", *MISSION_KEYS}
-    assert tuple(SCHEMA["definitions"]["agent"]["properties"]) == entries.AGENT_KEYS
-    assert tuple(SCHEMA["definitions"]["task"]["properties"]) == entries.TASK_KEYS
+def test_the_schema_and_the_manual_are_what_the_declarations_give():
+    command = [sys.executable, ROOT / "tools/generate_format.py", "--check"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
 
 @pytest.mark.parametrize("section", ["score", "flight", "agent", "task"])
 def test_the_schema_states_the_true_defaults(section):
     entry = {"id": "a", "position": [0, 0, 0]}
     plain = {"agents": [entry], "tasks": [entry]}
-    keys = (SCHEMA["properties"] | SCHEMA["definitions"])[section]["properties"]
+    top = SCHEMA["properties"]
+    keys = (top.get(section) or top[f"{section}s"]["items"])["properties"]
     stated = {key: rule["default"] for key, rule in keys.items() if "default" in rule}
     assert stated
     spelt = {f"{section}s": [entry | stated]} if f"{section}s" in plain else {section: stated}

@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 from cbga_ros import load_mission
-from cbga_ros.mission.reading.entries import AGENT_KEYS, TASK_KEYS
+from cbga_ros.mission.keys import keys_of
+from cbga_ros.mission.model import AgentSpec
 from support.swarm import ROOT, descendants, mission, task, until
 
 MARKUP = "<img src=x onerror=console.error(1)>"
@@ -187,11 +188,15 @@ def test_a_finger_places_a_pad_and_two_zoom(page):
     assert page.texts("#item-count") == ["1 UAV, 0 tasks"]
 
 
-def test_the_forms_have_every_key(page):
-    keys = page.run("import('./station/page/keys.js').then(({KEYS}) => JSON.stringify(KEYS))")
-    first = {kind: {f["path"][0] for f in [*a, *b]} for kind, (a, b) in json.loads(keys).items()}
-    assert first["uav"] | {"position"} == set(AGENT_KEYS)
-    assert first["task"] | first["route"] | first["area"] | {"position", "route"} == set(TASK_KEYS)
+def test_the_form_has_labels_in_plain_words_and_the_key_as_a_hint(page, folder):
+    label = "#form label:has([name='comms.range'])"
+    assert page.texts(f"{label} span") == ["Radio range m"]
+    assert page.texts(f"{label} code") == ["comms.range"]
+    page.fill("[name='comms.range']", "150")
+    place(page, "uav", (0, 0))
+    assert set(page.texts("#form code")) | {"position"} == set(keys_of(AgentSpec))
+    page.await_check()
+    assert load_mission(save_as(page, folder, "near.yaml")).rules.range_m == 150
 
 
 def test_a_spreadsheet_is_imported_and_a_bad_option_is_explained(page):

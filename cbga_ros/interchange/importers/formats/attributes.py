@@ -10,11 +10,12 @@ from cbga_ros.interchange.importers.formats import litchi, work
 from cbga_ros.interchange.importers.formats.cells import Cells, is_empty
 from cbga_ros.interchange.importers.formats.columns import datum_of, words
 from cbga_ros.interchange.importers.paths import facing_of
+from cbga_ros.mission.keys import Bounds, keys_of
 from cbga_ros.mission.limits import MAX_DISTANCE_M
-from cbga_ros.mission.reading.entries import AGENT_KEYS, TASK_KEYS
-from cbga_ros.mission.reading.fields import Bounds, is_list
+from cbga_ros.mission.model import HEIGHT, AgentSpec
+from cbga_ros.mission.reading.fields import is_list
 from cbga_ros.mission.reading.mistakes import shown
-from cbga_ros.mission.reading.positions import HEIGHT
+from cbga_ros.mission.tasks.kinds import task_keys
 
 _HOME_WORDS = ("home", "launch", "takeoff")
 _AGENT_WORDS = ("uav", "agent", "drone", "pad")
@@ -36,14 +37,14 @@ def zone_named(name: object) -> bool | None:
 
 
 class Attributes(Cells):
-    """Cells that say what their shape is."""
+    """The cells that go with a shape, and say what it is."""
 
     def is_allowed(self, key: str) -> bool | None:
         """What `zone_named` makes of that value."""
         return zone_named(self.label(key))
 
     def add_to_drawing(self, spots: list[Spot]) -> None:
-        """As a part of the fence, home, a UAV or a task."""
+        """Add the shape to the drawing, as a part of the fence, home, a UAV or a task."""
         role, drawing = self.label("role"), self.drawing
         if self.is_allowed("role") is False or _BOUNDARY.fullmatch(role):  # not a "fence post"
             self._add_zone(spots)
@@ -57,25 +58,27 @@ class Attributes(Cells):
             drawing.home = spots[0]
             drawing.note(self.field, "taken as home, not as a task")
         elif len(spots) == 1 and role in _AGENT_WORDS:
-            drawing.agents.append(self._entry(spots, AGENT_KEYS, "UAV"))
+            drawing.agents.append(self._entry(spots, tuple(keys_of(AgentSpec)), "UAV"))
         else:
             drawing.add_task(self._point(spots) if len(spots) == 1 else self._route(spots))
 
     def add_area(self, boundary: list[Spot], holes: list[list[Spot]]) -> None:
-        """A polygon is drawn on the ground, so only a stated height says how high to fly."""
+        """Add a polygon as an area. It lies on the ground, so only a stated height is flown."""
         if any(spot.height_m for spot in boundary) and not self.has("height"):
             self.drawing.note(self.field, "left out the heights of a polygon's corners")
         spots = [dataclasses.replace(spot, height_m=None) for spot in boundary]
         spots = self._in_mode(self._at_height(spots)) if self.has("height") else spots
-        keys = tuple(key for key in TASK_KEYS if key not in ("duration", "agents"))
+        keys = tuple(key for key in task_keys() if key not in ("duration", "agents"))
         area = self._entry(spots, keys, "polygon")
         area.keys |= work.work_keys(self, has_legs=True)
         self.drawing.add_task(dataclasses.replace(area, holes=holes))
 
     def _point(self, spots: list[Spot]) -> Entry:
-        """On a path, its speed and its series of photos are those of the leg to the next."""
+        """A task at one spot. On a path, its speed and photos are those of the next leg."""
         is_path = self.drawing.is_path
-        point = self._entry(spots, tuple(k for k in TASK_KEYS if k != "speed" or is_path), "point")
+        point = self._entry(
+            spots, tuple(k for k in task_keys() if k != "speed" or is_path), "point"
+        )
         point.keys |= work.work_keys(self, has_legs=is_path)
         point.stops = litchi.stops(self, facing_of(point.keys))
         if point.stops and not is_path:
@@ -83,7 +86,7 @@ class Attributes(Cells):
         return point
 
     def _route(self, spots: list[Spot]) -> Entry:
-        route = self._entry(spots, TASK_KEYS, "route")
+        route = self._entry(spots, tuple(task_keys()), "route")
         route.keys |= work.work_keys(self, has_legs=True)
         route.keys["reversible"] = work.is_reversible(self, route.keys)
         route.divisible = self.drawing.is_path
@@ -159,7 +162,7 @@ class Attributes(Cells):
 
 
 def split_names(value: Any) -> Any:
-    """Several names in one cell. A space is part of a name."""
+    """Split a cell that holds several names. A space is part of a name."""
     if not isinstance(value, str):
         return value
     if listed := re.fullmatch(r"\s*\[(.*)\]\s*", value):  # as a script writes a list

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 from cbga_ros.interchange.importers.drawing import Drawing
 from cbga_ros.interchange.importers.formats.columns import OPTIONAL_NAMES, Column, unit_scale, words
-from cbga_ros.mission.reading.fields import Bounds, as_number, read_number
+from cbga_ros.mission.keys import Bounds
+from cbga_ros.mission.reading.fields import as_number, read_number
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 
 _BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan")
@@ -46,7 +47,7 @@ class Numbers:
         }
 
     def read(self, value: object, column: Column, field: Field, mistakes: Mistakes) -> float:
-        """In metres, seconds or degrees; NaN after noting a mistake."""
+        """Read a cell in metres, seconds or degrees; NaN after noting a mistake."""
         text = " ".join(str(value).translate(_PLAIN_SIGNS).split()).removeprefix("'")
         if column.key in _ANGLE_SIDES:
             number = _degrees(text.upper(), _ANGLE_SIDES[column.key])
@@ -84,7 +85,7 @@ class Cells:
     drawing: Drawing
 
     def having(self: _Kind, *columns: Column, **values: Any) -> _Kind:
-        """A copy with these too."""
+        """A copy of the cells that has these values too."""
         all_columns = {**self.columns, **{column.key: column for column in columns}}
         return dataclasses.replace(self, columns=all_columns, values={**self.values, **values})
 
@@ -93,7 +94,7 @@ class Cells:
         return not is_empty(self.values.get(key))
 
     def number(self, key: str) -> float:
-        """NaN after noting a mistake."""
+        """The number under a key; NaN after noting a mistake."""
         column, value = self.columns[key], self.values[key]
         suffix = _SUFFIXES.get(key, "")
         if self.has(suffix) and str(value)[-1:].isdigit():
@@ -110,7 +111,7 @@ class Cells:
         return read_number(number, field, self.drawing.mistakes, bounds)
 
     def optional(self, key: str, bounds: Bounds) -> float | None:
-        """None if there is no value, or after a note on one that makes no sense."""
+        """The number under a key; None if it is blank, or after a note that it makes no sense."""
         if not self.has(key):
             return None
         number = self.numbers.read(self.values[key], self.columns[key], (), Mistakes(""))
@@ -139,7 +140,7 @@ def _plain(text: str) -> float:
 
 
 def _degrees(text: str, hemispheres: str) -> float:
-    """Decimal, or with minutes and seconds, and with a sign or a hemisphere."""
+    """Read an angle: decimal or with minutes and seconds, with a sign or a hemisphere."""
     match = _ANGLE.fullmatch(
         re.sub(r"(?<=\b[NSEW])(ORTH|OUTH|AST|EST)$", "", text.replace("DEG", "°"))
     )

@@ -91,7 +91,7 @@ _FILLERS = "in of above level mean gps decimal coord coordinate required needed 
 
 @dataclass(frozen=True)
 class Column:
-    """A name that means something."""
+    """A column whose heading has a known meaning."""
 
     heading: str
     key: str
@@ -101,7 +101,7 @@ class Column:
 
 
 def words(text: str) -> list[str]:
-    """In lower case and without accents."""
+    """The words of a heading, in lower case and without accents."""
     split = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{3})|(?<=GPS)(?=[A-Z])", " ", text[:100])
     plain = "".join(c for c in unicodedata.normalize("NFKD", split) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", re.sub(r"m/([sh])", r"m\1", plain.casefold()))

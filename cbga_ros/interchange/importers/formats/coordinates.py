@@ -32,7 +32,7 @@ def needless_axes(headings: list[str], rows: list[list[str]]) -> list[int]:
 
 
 def axes_in_degrees(headings: list[str], rows: list[list[str]]) -> dict[str, str]:
-    """Of several x and y, as a map grid beside degrees: the headings to read as `lon` and `lat`."""
+    """The headings to read as `lon` and `lat`, where a table has several x and y."""
     found = [(meaning, i) for i, heading in enumerate(headings) if (meaning := column(heading))]
     chosen = {}
     for key, angle, limit in (("east", "lon", 180), ("north", "lat", 90)):
@@ -77,7 +77,7 @@ def in_metres_or_degrees(
 def with_pairs_split(
     columns: dict[str, Column], rows: Rows, header: Line, drawing: Drawing
 ) -> Rows:
-    """Both angles in one cell, as copied from a web map."""
+    """Split cells that hold both latitude and longitude, as copied from a web map."""
     pair = columns["pair"]
     if not pair.name.startswith("lat"):
         drawing.note((header,), f"{shown(pair.heading)} was taken as latitude, then longitude")
@@ -86,7 +86,7 @@ def with_pairs_split(
 
 
 def add_well_known_text(attributes: Attributes) -> None:
-    """A shape such as `POINT (8.5 47.4)`, as map programs export it."""
+    """Add a shape such as `POINT (8.5 47.4)`, as map programs export it."""
     text, mistakes = attributes.values["wkt"], attributes.drawing.mistakes
     field = (*attributes.field, attributes.columns["wkt"].heading)
     try:
@@ -104,7 +104,7 @@ def _halves(cell: str) -> dict[str, str]:
 
 
 def _look_like_degrees(rows: Rows) -> bool:
-    """They are finer than centimetres, and all within a degree or two."""
+    """Whether the numbers are finer than centimetres, and all within a degree or two."""
     easts, norths = (_numbers(row[key] for row in rows) for key in ("east", "north"))
     is_fine = any(round(number, 2) != number for number in easts + norths)
     return is_fine and _fit_degrees(easts, 180) and _fit_degrees(norths, 90)

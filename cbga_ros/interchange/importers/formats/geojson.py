@@ -11,9 +11,9 @@ from cbga_ros.interchange.importers.formats.attributes import Attributes
 from cbga_ros.interchange.importers.formats.cells import Numbers
 from cbga_ros.interchange.importers.formats.columns import choose_columns
 from cbga_ros.mission import limits
+from cbga_ros.mission.model import HEIGHT
 from cbga_ros.mission.reading.fields import Fields, is_list, read_items, read_number
 from cbga_ros.mission.reading.mistakes import Field, did_you_mean, shown
-from cbga_ros.mission.reading.positions import HEIGHT
 
 _SHAPES = ("Point", "LineString", "Polygon")
 _TYPES = (*_SHAPES, *(f"Multi{shape}" for shape in _SHAPES), "GeometryCollection")
@@ -23,7 +23,7 @@ Part = tuple[str, Any, Field]  # one shape, its coordinates and their field
 
 
 def read_geojson(document: Any, drawing: Drawing) -> None:
-    """A feature collection, a list of features, one feature or one geometry."""
+    """Read a feature collection, a list of features, one feature or one geometry."""
     document = {"features": document} if is_list(document) else document
     mistakes = drawing.mistakes
     top = Fields(document, (), mistakes)
@@ -40,7 +40,7 @@ def read_geojson(document: Any, drawing: Drawing) -> None:
 
 
 def attributes_of(properties: Mapping[str, Any], field: Field, drawing: Drawing) -> Attributes:
-    """Properties have the names of a spreadsheet's columns."""
+    """A feature's properties, whose names are read like a spreadsheet's headings."""
     given = (name for name, value in properties.items() if value not in (None, ""))
     columns = choose_columns(given, field, drawing)
     values = {key: properties[column.heading] for key, column in columns.items()}
@@ -58,7 +58,7 @@ def _read_feature(feature: Fields, geometry: Fields, drawing: Drawing) -> None:
 
 
 def add_geometry(geometry: Fields, attributes: Attributes) -> None:
-    """Add each of its shapes to the drawing."""
+    """Add each shape of a geometry to the drawing."""
     parts, values, drawing = _parts(geometry), attributes.values, attributes.drawing
     for number, (shape, coordinates, field) in enumerate(parts, 1):
         named = attributes
@@ -87,7 +87,8 @@ def _parts(geometry: Fields) -> list[Part]:
             geometry.note("geometries", f"is nested deeper than the limit of {limits.MAX_DEPTH}")
             return []
         members = geometry.items("geometries", limits.MAX_TASKS)
-        return [part for item in members for part in _parts(Fields(*item, geometry.mistakes))]
+        shapes = (Fields(item, field, geometry.mistakes) for item, field in members)
+        return [part for shape in shapes for part in _parts(shape)]
     if shape in _SHAPES:
         return [(shape, geometry.values.get("coordinates"), (*geometry.field, "coordinates"))]
     items = geometry.items("coordinates", limits.MAX_TASKS)
@@ -97,13 +98,13 @@ def _parts(geometry: Fields) -> list[Part]:
 def _read_polygon(
     coordinates: Any, field: Field, attributes: Attributes, named: Attributes
 ) -> None:
-    """`named` has the id that it gets if it is a task."""
+    """Add a polygon to the drawing. `named` has the id that it gets if it is a task."""
     drawing, allowed = attributes.drawing, attributes.is_allowed("role")
     if allowed is None:
         allowed = attributes.is_allowed("id")
     rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_FENCE_POINTS)
     if allowed is None and drawing.options.cover_m:
-        outlines = [_spots(*ring, limits.MAX_FENCE_POINTS, drawing) for ring in rings]
+        outlines = [_spots(ring, at, limits.MAX_FENCE_POINTS, drawing) for ring, at in rings]
         if outlines and outlines[0]:
             named.add_area(outlines[0], outlines[1:])
         else:
@@ -114,16 +115,16 @@ def _read_polygon(
         return
     if attributes.has("height"):
         drawing.note(field, "left out the height of a polygon, whose walls have no top")
-    for index, ring in enumerate(rings[:1] if allowed is False else rings):
-        spots = _spots(*ring, limits.MAX_FENCE_POINTS, drawing)
-        drawing.zones.append(Zone(ring[1], spots, allowed if index == 0 else False))
+    for index, (ring, at) in enumerate(rings[:1] if allowed is False else rings):
+        spots = _spots(ring, at, limits.MAX_FENCE_POINTS, drawing)
+        drawing.zones.append(Zone(at, spots, allowed if index == 0 else False))
     if allowed is False and len(rings) > 1:
         drawing.note(field, "left out the holes of a keep-out")
 
 
 def _spots(coordinates: Any, field: Field, limit: int, drawing: Drawing) -> list[Spot]:
     items = read_items(coordinates, field, drawing.mistakes, limit)
-    return [_spot(*item, drawing) for item in items]
+    return [_spot(item, at, drawing) for item, at in items]
 
 
 def _spot(value: Any, field: Field, drawing: Drawing) -> Spot:

@@ -33,7 +33,7 @@ Shape = tuple[Element, str]  # with its altitudeMode
 
 
 def read_kml(texts: Mapping[str, str], drawing: Drawing) -> None:
-    """One document, or those of a KMZ by their names."""
+    """Read one KML document, or those of a KMZ by their names."""
     parser, reader, source = XmlParser(), _Reader(drawing), drawing.mistakes.source
     for name, text in texts.items():
         member = (name,) if len(texts) > 1 else ()
@@ -50,7 +50,7 @@ class _Reader:
         self._drawing, self._ids, self._points = drawing, Ids(), 0
 
     def read_folder(self, folder: Element, member: Field, zones: str) -> None:
-        """`zones` is the name of a folder around it that speaks of a fence, if one does."""
+        """Read a folder. `zones` is the name of one around it that speaks of a fence, if any."""
         if folder.tag == "folder" and zone_named(folder.value("name")) is not None:
             zones = folder.value("name")
         for child in folder.children:
@@ -90,7 +90,7 @@ class _Reader:
             self._add_shape(shape, mode, attributes)
 
     def _id(self, name: str, field: Field) -> str:
-        """Google Earth calls every new pin the same."""
+        """An unused id for a placemark, since Google Earth gives every new pin the same name."""
         chosen = self._ids.like(name)
         if chosen != name:
             self._drawing.note(field, "repeated or long names became {}", shown(chosen))

@@ -7,7 +7,8 @@ from cbga_ros.interchange.importers.drawing import Datum, Drawing, Keys
 from cbga_ros.interchange.importers.formats.cells import Cells
 from cbga_ros.interchange.importers.formats.columns import LITCHI_ACTIONS, Column
 from cbga_ros.interchange.importers.formats.work import HEADING
-from cbga_ros.mission.reading.fields import ANY_NUMBER, NOT_NEGATIVE
+from cbga_ros.mission.model import ANY_NUMBER
+from cbga_ros.mission.reading.fields import NOT_NEGATIVE
 
 _OWN_KEYS = ("actiontype1", "curve", "rotation", "gimbal_mode", "every", "period")
 _NONE, _STAY, _PHOTO, _ROTATE = -1, 0, 1, 4

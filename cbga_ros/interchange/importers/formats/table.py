@@ -19,7 +19,7 @@ from cbga_ros.interchange.importers.formats.columns import (
 )
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
-from cbga_ros.mission.reading.fields import ANY_NUMBER, LATITUDE, LONGITUDE
+from cbga_ros.mission.model import ANY_NUMBER, LATITUDE, LONGITUDE
 from cbga_ros.mission.reading.mistakes import Line, shown
 
 Row = tuple[Line, list[str]]
@@ -156,7 +156,7 @@ def _is_data(row: Row, headings: list[str], place_index: int, drawing: Drawing) 
 
 
 def _is_remark(filled: list[str], has_place: bool) -> bool:
-    """A comment, a total or a closing sentence, and not a task that lacks its place."""
+    """Whether a row is a comment, a total or a closing sentence, and so no task."""
     if filled[0].startswith("#"):
         return not re.match(r"#\d+$", filled[0])
     if filled[0].lower().rstrip(":") in ("total", "sum"):

@@ -10,10 +10,11 @@ from typing import Any
 from cbga_ros.interchange.importers.drawing import SINGLE_ACTIONS, Datum, Keys, Spot
 from cbga_ros.interchange.importers.formats.cells import Cells
 from cbga_ros.interchange.importers.paths import photos
+from cbga_ros.mission.keys import Bounds
+from cbga_ros.mission.model import HEIGHT, LATITUDE, LONGITUDE
 from cbga_ros.mission.reading.actions import AUTOPILOT_ACTIONS, read_action
-from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds, Fields
+from cbga_ros.mission.reading.fields import Fields
 from cbga_ros.mission.reading.mistakes import Mistakes, shown
-from cbga_ros.mission.reading.positions import HEIGHT
 
 HEADING = Bounds(-360, 360)
 _INTERVAL = Bounds(-1, 10_000)  # Litchi writes -1 or 0 for "none"
@@ -25,7 +26,7 @@ _FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
 
 
 def work_keys(cells: Cells, *, has_legs: bool) -> Keys:
-    """`action`, and `heading` or `look_at`."""
+    """The keys that say what a task does: `action`, and `heading` or `look_at`."""
     named, series = _named_action(cells), _photos(cells)
     if named and series and named != "photos":
         cells.drawing.note(cells.field, "left out the photo interval, since a task has one action")
@@ -41,7 +42,7 @@ def work_keys(cells: Cells, *, has_legs: bool) -> Keys:
 
 
 def is_reversible(cells: Cells, keys: Keys) -> bool:
-    """A line has no direction, unless the file says so or something is done at its start."""
+    """Whether a line may be flown backwards: unless the file or work at its start forbids it."""
     for key, means_yes in (("one_way", False), ("reversible", True)):
         if cells.has(key):
             return _FLAGS.get(cells.label(key)) is means_yes

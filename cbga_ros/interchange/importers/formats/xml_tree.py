@@ -15,7 +15,7 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 @dataclass(slots=True)
 class Element:
-    """Its tag is in lower case and has no prefix, since files differ in both."""
+    """An XML element. Its tag is in lower case and has no prefix, since files differ in both."""
 
     tag: str
     prefix: str
@@ -56,7 +56,7 @@ class XmlParser:
         self._elements = 0
 
     def parse(self, text: str, source: str) -> Element:
-        """An element that holds the root. Raises `MissionError`."""
+        """Parse a document into an element that holds its root. Raises `MissionError`."""
         body = text.lstrip()
         lines_before = text.count("\n", 0, len(text) - len(body))
         parser, stack = expat.ParserCreate(), [Element("", "", 0, {})]

@@ -10,6 +10,7 @@ const MOST_LISTED = 100;
 export class Checker {
   findings = [];
   passes = []; // of the areas
+  outlines = []; // of the tasks whose outline follows from their keys
   shading = null;
 
   /** `onResult()` follows each answer, and `onPick(field)` a click on a finding. */
@@ -32,8 +33,9 @@ export class Checker {
       this.checked = null;
       return this.check();
     }
-    const { findings, passes = [], shading = this.draft.document.terrain ? this.shading : null } = answer;
-    Object.assign(this, { findings, passes, shading, checked: text });
+    const { findings, passes = [], outlines = [] } = answer;
+    const { shading = this.draft.document.terrain ? this.shading : null } = answer;
+    Object.assign(this, { findings, passes, outlines, shading, checked: text });
     this.show();
     this.onResult();
   }

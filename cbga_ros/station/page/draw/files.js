@@ -14,7 +14,7 @@ const IMPORT_FIELDS = [
   ["home-alt", "m"],
   ["heights", "", "home, amsl, ignore"],
   ["encoding", "", "UTF-8"],
-].map(([key, unit, hint]) => ({ path: [key], type: "text", label: `--${key}`, unit, hint, size: "half" }));
+].map(([key, unit, placeholder]) => ({ path: [key], type: "text", label: `--${key}`, unit, placeholder, size: "half" }));
 const AS_PATH = { path: ["as-path"], type: "flag", label: "--as-path", unit: "keep the legs", size: "half" };
 
 /** With tiles from a file, it begins in their middle. */

@@ -2,12 +2,13 @@
 
 import { button, byId, setText } from "../../../report/page/dom.js";
 import { Form, isMapping, setValue, startsWith, valueAt } from "../form.js";
-import { KEYS, otherFields } from "../keys.js";
-import { heightKey } from "./places.js";
+import { KINDS, fieldsOf, otherFields } from "../keys.js";
+import { heightKey, listOf } from "./places.js";
 import { renameTask } from "./shapes.js";
 
-const TITLES = { uav: "UAV", task: "Task", route: "Route", area: "Area", boundary: "Fence", keepOut: "Fence" };
+const TITLES = { uav: "UAV", boundary: "Fence", keepOut: "Fence" };
 const UNITS = { lat: "°", lon: "°" };
+const AXES = { east: "East", north: "North", up: "Up", lat: "Latitude", lon: "Longitude", alt: "Up", agl: "Over ground" };
 
 export class Inspector {
   constructor(draft, selection) {
@@ -28,15 +29,16 @@ export class Inspector {
   show(findings) {
     const { shape, corners, canRemoveCorner } = this.selection;
     const { kind = "mission", path = [], entry = this.draft.document } = shape ?? {};
-    setText(byId("form-title"), shape ? `${TITLES[kind]}: ${shape.name}` : "Settings");
+    setText(byId("form-title"), shape ? `${TITLES[kind] ?? KINDS[kind].label}: ${shape.name}` : "Settings");
     this.next.hidden = corners.length < 2;
     this.lessCorner.hidden = !canRemoveCorner;
     this.remove.hidden = !shape;
-    const [before, after] = KEYS[kind];
+    const declared = fieldsOf(kind);
+    const isOnTop = (field) => ["id", "equipment"].includes(field.path[0]);
     const fields = [
-      ...before.map((field) => this.renaming(field, path)),
+      ...declared.filter(isOnTop).map((field) => this.renaming(field, path)),
       ...(shape ? this.coordinates(shape) : []),
-      ...after,
+      ...declared.filter((field) => !isOnTop(field)),
     ];
     const own = findings
       .filter(({ field }) => startsWith(field, path))
@@ -62,27 +64,30 @@ export class Inspector {
     const fields = steps.map(([step, label]) => ({
       path: [...path, step],
       type: "number",
-      label,
+      label: AXES[label] ?? label,
       unit: `${UNITS[label] ?? "m"}${isPoint ? "" : `, corner ${corner.index + 1}`}`,
       size: steps.length === 2 ? "half" : "",
     }));
-    return shape.kind === "route" ? [...fields, ROUTE_HEIGHT] : fields;
+    return KINDS[shape.kind]?.shape === "line" ? [...fields, heightOfAll(KINDS[shape.kind].key)] : fields;
   }
 }
 
-const pointsOf = ({ position, route }) => [position, ...route].filter((point) => point instanceof Object);
-
-const ROUTE_HEIGHT = {
-  path: ["route", "height"],
-  type: "number",
-  label: "height",
-  unit: "m, of all",
-  hint: "varies",
-  get(task) {
-    const heights = new Set(pointsOf(task).map((point) => point[heightKey(point)]));
-    return heights.size === 1 ? [...heights][0] : undefined;
-  },
-  set(task, height) {
-    if (height !== undefined) for (const point of pointsOf(task)) point[heightKey(point)] = height;
-  },
-};
+/** Sets the height of every point of a line, whose further points are under `key`. */
+function heightOfAll(key) {
+  const pointsOf = (task) => [task.position, ...listOf(task[key])].filter((point) => point instanceof Object);
+  return {
+    path: [key, "height"],
+    type: "number",
+    label: "Height of all its points",
+    unit: "m",
+    placeholder: "varies",
+    size: "wide",
+    get(task) {
+      const heights = new Set(pointsOf(task).map((point) => point[heightKey(point)]));
+      return heights.size === 1 ? [...heights][0] : undefined;
+    },
+    set(task, height) {
+      if (height !== undefined) for (const point of pointsOf(task)) point[heightKey(point)] = height;
+    },
+  };
+}

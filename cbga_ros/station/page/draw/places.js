@@ -2,6 +2,7 @@
 
 import { isMapping } from "../form.js";
 import { toDegrees, toLocal } from "../geo.js";
+import { KINDS, kindOf } from "../keys.js";
 
 export const listOf = (value) => (Array.isArray(value) ? value : []);
 const asNumber = (value) => (value === null || value === "" || typeof value === "object" ? NaN : Number(value));
@@ -10,12 +11,10 @@ const isInDegrees = (value) => isMapping(value) && "lat" in value;
 export class Places {
   constructor(mission) {
     const polygons = [mission.fence?.boundary, ...listOf(mission.fence?.keep_out)].flatMap(listOf);
-    const work = listOf(mission.tasks).flatMap((task) => [
-      task?.position,
-      ...listOf(task?.route),
-      task?.look_at,
-      ...listOf(task?.area?.boundary),
-    ]);
+    const work = listOf(mission.tasks).flatMap((task) => {
+      const own = task?.[KINDS[kindOf(task)].key];
+      return [task?.position, task?.look_at, ...listOf(own), ...listOf(own?.boundary)];
+    });
     const pads = listOf(mission.agents).map((agent) => agent?.position);
     const first = [...work, ...polygons, ...pads].find(isInDegrees); // in the reader's order
     const { lat, lon } = mission.origin ?? first ?? {};

@@ -83,7 +83,7 @@ export class Selection {
     if (corner) return this.choose(corner.shape.key, corner.key);
     const pixels = ({ drawn }) => drawn.map((place) => this.map.view.pixel(place));
     const isNear = (line) => sidesOf(pixels(line), line.least > 2).some((side) => gap(pixel, side) < LINE_REACH_PX);
-    const holds = ({ kind, lines }) => (kind === "area" || kind === "keepOut") && isInside(pixel, pixels(lines[0]));
+    const holds = ({ kind, lines }) => kind !== "boundary" && lines[0].least > 2 && isInside(pixel, pixels(lines[0]));
     this.choose((this.shapes.find(({ lines }) => lines.some(isNear)) ?? this.shapes.findLast(holds))?.key);
   }
 

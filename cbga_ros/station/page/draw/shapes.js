@@ -1,6 +1,7 @@
 // What a mission has on the map: its UAVs, its tasks and its fence, each as a shape with corners.
 
 import { isMapping, setValue, valueAt } from "../form.js";
+import { KINDS, kindOf } from "../keys.js";
 import { Places, heightKey, listOf } from "./places.js";
 
 const USUAL_HEIGHT_M = 20;
@@ -25,12 +26,14 @@ export function shapesOf(mission, places) {
     line([[...path, "position"]], 1, ([value]) => setValue(mission, [...path, "position"], value));
   const task = (path) => {
     const entry = valueAt(mission, path);
-    if (isMapping(entry?.area)) {
-      return shape("area", path, [[...path, "area", "boundary"], ...indexed([...path, "area", "holes"])].map(ring));
+    const kind = kindOf(entry);
+    const { key, shape: drawnAs } = KINDS[kind];
+    if (drawnAs === "point") return shape(kind, path, [point(path)]);
+    if (drawnAs === "outline") {
+      return shape(kind, path, [[...path, key, "boundary"], ...indexed([...path, key, "holes"])].map(ring));
     }
-    if (!listOf(entry?.route).length) return shape("task", path, [point(path)]);
-    const write = ([position, ...route]) => Object.assign(entry, { position, route });
-    return shape("route", path, [line([[...path, "position"], ...indexed([...path, "route"])], 2, write)]);
+    const write = ([position, ...rest]) => Object.assign(entry, { position, [key]: rest });
+    return shape(kind, path, [line([[...path, "position"], ...indexed([...path, key])], 2, write)]);
   };
   const boundary = ["fence", "boundary"];
   return [
@@ -50,7 +53,7 @@ export function freeId(stem, taken) {
 }
 
 /** Lines that give an area of this size about ten passes. */
-export function usualSpacing(corners) {
+function usualSpacing(corners) {
   const spans = [0, 1]
     .map((axis) => corners.map((corner) => corner[axis]))
     .map((all) => Math.max(...all) - Math.min(...all));
@@ -90,12 +93,19 @@ export function addShape(mission, kind, corners) {
     });
   }
   const isAboveGround = !mission.terrain || heightKey(last?.position) === "agl";
-  const stated = last?.area?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
+  const stated = last?.[KINDS[kindOf(last)].key]?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
   const height = stated > 0 ? Number(stated) : USUAL_HEIGHT_M;
-  if (kind === "area")
-    return append(["tasks"], { id, area: { boundary: outline(), height, spacing: usualSpacing(corners) } });
-  const [position, ...route] = corners.map((corner) => places.made(corner, height));
-  return append(["tasks"], route.length ? { id, position, route } : { id, position });
+  return append(["tasks"], { id, ...drawnTask(kind, corners, height, places.made.bind(places)) });
+}
+
+/** The keys of a task that has just been drawn. `made(corner, height)` gives a position, or a polygon's corner. */
+export function drawnTask(kind, corners, height, made) {
+  const { key, shape, firstValue } = KINDS[kind];
+  if (shape === "outline") {
+    return { [key]: { boundary: corners.map((corner) => made(corner)), height, spacing: usualSpacing(corners) } };
+  }
+  const [position, ...rest] = corners.map((corner) => made(corner, height));
+  return key ? { position, [key]: shape === "line" ? rest : structuredClone(firstValue) } : { position };
 }
 
 export function removeShape(mission, { kind, path }) {

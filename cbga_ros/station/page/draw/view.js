@@ -5,6 +5,7 @@ import { ARROWS } from "../../../report/page/gestures.js";
 import { MarkedList } from "../../../report/page/lists.js";
 import { counted, isTyping, reporting } from "../dialogs.js";
 import { startsWith } from "../form.js";
+import { KINDS } from "../keys.js";
 import { Pointing, showHint } from "../pointing.js";
 import { Checker } from "./checker.js";
 import { Draft } from "./draft.js";
@@ -14,11 +15,14 @@ import { Selection } from "./selection.js";
 import { addShape } from "./shapes.js";
 import { cancelTrial, runTrial } from "./trials.js";
 
+function toolFor(name, { label, shape }) {
+  const repeats = shape === "point";
+  return { label, what: `${repeats ? "each" : "the"} ${name}`, form: shape, repeats };
+}
+
 const TOOLS = {
   uav: { label: "UAV", what: "each UAV's pad", form: "point", repeats: true },
-  task: { label: "Task", what: "each task", form: "point", repeats: true },
-  route: { label: "Route", what: "the route", form: "line" },
-  area: { label: "Area", what: "the area", form: "outline" },
+  ...Object.fromEntries(Object.entries(KINDS).map(([name, kind]) => [name, toolFor(name, kind)])),
   boundary: { label: "Fence", what: "the fence's boundary", form: "outline" },
   keepOut: { label: "Keep-out", what: "the keep-out", form: "outline" },
 };
@@ -100,7 +104,7 @@ export class DrawView {
   open(opened) {
     cancelTrial();
     this.selection.key = null;
-    Object.assign(this.checker, { findings: [], passes: [], shading: null, checked: null });
+    Object.assign(this.checker, { findings: [], passes: [], outlines: [], shading: null, checked: null });
     this.draft.open(opened);
     this.pointing.choose(null);
     this.parts.map.fit();
@@ -184,7 +188,12 @@ export class DrawView {
     const undone = this.undone();
     const state = (id) => (!plan ? "open" : undone.has(id) ? "skipped" : "booked");
     const paths = new Map(plan?.uavs.map(({ id, path }) => [id, path]));
-    const areas = of("area").filter((area) => outline(area).length);
+    const tasks = of(...Object.keys(KINDS));
+    const isArea = ({ kind }) => KINDS[kind].shape === "outline";
+    const areas = tasks
+      .filter((task) => isArea(task) && outline(task).length)
+      .map(({ name, lines }) => ({ id: name, rings: lines.map(({ drawn }) => drawn) }));
+    const marked = tasks.filter((task) => !isArea(task));
     this.parts.map.show({
       site: {
         origin: selection.places.origin,
@@ -192,11 +201,11 @@ export class DrawView {
         range: null,
         boundary: of("boundary").flatMap(outline),
         keepOut: of("keepOut").map(outline),
-        areas: areas.map(({ name, lines }) => ({ id: name, rings: lines.map(({ drawn }) => drawn) })),
+        areas: [...areas, ...checker.outlines],
       },
       tasks: [
         ...checker.passes.map((pass) => ({ ...pass, state: state(pass.id) })),
-        ...of("task", "route").map((task) => ({
+        ...marked.map((task) => ({
           id: task.name,
           points: outline(task),
           state: state(task.name),

@@ -4,19 +4,20 @@ import { KeyedRows, button, byId, element, setText } from "../../../report/page/
 import { post } from "../api.js";
 import { ask, counted, reporting } from "../dialogs.js";
 import { listOf } from "../draw/places.js";
-import { freeId, usualSpacing } from "../draw/shapes.js";
+import { drawnTask, freeId } from "../draw/shapes.js";
 import { Form } from "../form.js";
-import { KEYS } from "../keys.js";
+import { KINDS, fieldsOf } from "../keys.js";
 import { holdUp, troubleOf } from "./trouble.js";
 
 const ORDERS = { start: "primary", pause: "plain", resume: "plain", return: "plain", land: "danger" };
 const TIMEOUT_MS = 5000;
 const MOST_NAMED = 6;
 const USUAL_HEIGHT_M = 20;
-const ADDED_KEYS = /^(id|equipment|duration|agents|after|area\.\w+|action\.name|action\.with)$/;
-const HEIGHT = { path: ["position", "agl"], type: "number", label: "height", unit: "m" };
+const ADDED_KEYS = /^(id|equipment|duration|agents|after|action\.name|action\.with)$/;
+const HEIGHT = { path: ["position", "agl"], type: "number", label: "Height", unit: "m", size: "half" };
 
 const capitalised = (word) => word[0].toUpperCase() + word.slice(1);
+const withArticle = (noun) => `${/^[aeiou]/.test(noun) ? "an" : "a"} ${noun}`;
 
 export class Commands {
   named = []; // the ids of the tasks that this page has added
@@ -81,32 +82,27 @@ export class Commands {
     });
   }
 
-  /** `kind` is task or area. */
+  /** Asks for the keys of a task of that kind, and sends it. */
   async add(kind, corners) {
     const { flight, tasks, usualHeight } = this.swarm;
     const id = freeId(`new-${kind}`, [
       ...this.named,
       ...[...tasks.values()].map((task) => task.of.replace(/#\d+$/, "")),
     ]);
-    const [height, [east, north]] = [usualHeight ?? USUAL_HEIGHT_M, corners[0]];
-    const area = { boundary: corners, height, spacing: usualSpacing(corners) };
-    const task = kind === "area" ? { id, area } : { id, position: { east, north, agl: height } };
-    const [before, after] = KEYS[kind].map((fields) => fields.filter(({ path }) => ADDED_KEYS.test(path.join("."))));
-    const rest = after.map((field) => ({
-      ...field,
-      size: field.type === "number" ? "" : field.label === "with" ? "wide" : "half",
-    }));
+    const made = ([east, north], agl) => (agl === undefined ? [east, north] : { east, north, agl });
+    const task = { id, ...drawnTask(kind, corners, usualHeight ?? USUAL_HEIGHT_M, made) };
+    const isOffered = ({ path }) => path[0] === KINDS[kind].key || ADDED_KEYS.test(path.join("."));
+    const [name, ...rest] = fieldsOf(kind).filter(isOffered);
     const form = new Form(element("div", "form"), (edit) => edit(task));
-    form.show(kind, task, [...before, ...(kind === "area" ? [] : [HEIGHT]), ...rest]);
+    form.show(kind, task, [name, ...(task.position ? [HEIGHT] : []), ...rest]);
     const act = async () => {
       form.commit();
       await this.send(flight, "add_task", JSON.stringify(task));
       this.named.push(task.id);
     };
-    await ask(kind === "area" ? "Add this area" : `Add a task ${east} m east, ${north} m north`, [form.container], {
-      yes: "Add",
-      act,
-    });
+    const [east, north] = corners[0];
+    const title = task.position ? `Add ${withArticle(kind)} ${east} m east, ${north} m north` : `Add this ${kind}`;
+    await ask(title, [form.container], { yes: "Add", act });
   }
 
   async load() {

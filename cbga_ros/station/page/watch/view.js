@@ -1,6 +1,7 @@
 // The view in which a running swarm is watched and commanded.
 
 import { byId, setText } from "../../../report/page/dom.js";
+import { KINDS } from "../keys.js";
 import { Pointing } from "../pointing.js";
 import { showAlerts } from "./alerts.js";
 import { Commands } from "./commands.js";
@@ -8,10 +9,11 @@ import { Swarm, shownAt } from "./swarm.js";
 import { UavTable } from "./table.js";
 import { troubleOf } from "./trouble.js";
 
-const TOOLS = {
-  task: { label: "Add task", what: "the new task", form: "point" },
-  area: { label: "Add area", what: "the new area", form: "outline" },
-};
+const TOOLS = Object.fromEntries(
+  Object.entries(KINDS)
+    .filter(([, { shape }]) => shape !== "line")
+    .map(([name, { shape }]) => [name, { label: `Add ${name}`, what: `the new ${name}`, form: shape }]),
+);
 const FRAME_MS = 30; // more frames would only drain a tablet
 const AGEING_MS = 500;
 const RECENT_POINTS = 3;

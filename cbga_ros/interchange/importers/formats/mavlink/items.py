@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from cbga_ros.interchange.importers.drawing import Datum, Drawing, Spot
+from cbga_ros.mission.model import HEIGHT
 from cbga_ros.mission.reading.fields import as_number, read_number
 from cbga_ros.mission.reading.mistakes import Field
-from cbga_ros.mission.reading.positions import HEIGHT
 
 # MAV_CMD
 WAYPOINT, LOITER, LOITER_TURNS, LOITER_TIME, LOITER_TO_ALTITUDE = 16, 17, 18, 19, 31
@@ -49,7 +49,7 @@ class Item:
 
     @property
     def has_place(self) -> bool:
-        """Zero for both latitude and longitude means "where the vehicle is"."""
+        """Whether it states a place. A latitude and longitude of 0 mean where the vehicle is."""
         return any(
             value is not None and str(value).lower() != "nan" and as_number(value) != 0
             for value in self.params[4:6]

@@ -35,7 +35,7 @@ def pattern_tasks(waypoints: list[Waypoint], lines: list[slice], drawing: Drawin
 
 
 def survey_transects(spots: list[Spot]) -> list[slice]:
-    """Each straight run, without the hops between them. An unfamiliar shape stays whole."""
+    """The straight runs of a survey, without the hops. An unfamiliar shape stays whole."""
     points, turns = [point[:2] for point in _points(spots)], [0]
     for index in range(2, len(points)):
         first, last = points[turns[-1]], points[index - 1]
@@ -53,7 +53,7 @@ def survey_transects(spots: list[Spot]) -> list[slice]:
 
 
 def corridor_passes(spots: list[Spot], spots_per_pass: int) -> list[slice]:
-    """Each pass along the corridor. One whose passes cannot be counted off stays whole."""
+    """The passes along a corridor. One whose passes cannot be counted off stays whole."""
     if spots_per_pass < 2 or len(spots) % spots_per_pass or len({s.height_m for s in spots}) > 1:
         return [slice(None)]
     return [slice(start, start + spots_per_pass) for start in range(0, len(spots), spots_per_pass)]

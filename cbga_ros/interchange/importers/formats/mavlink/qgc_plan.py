@@ -14,10 +14,9 @@ from cbga_ros.interchange.importers.formats.mavlink.plan_values import (
 )
 from cbga_ros.interchange.importers.formats.mavlink.reader import ItemReader
 from cbga_ros.mission import limits
-from cbga_ros.mission.reading.entries import SPEED
+from cbga_ros.mission.model import HEIGHT, SPEED
 from cbga_ros.mission.reading.fields import Fields, as_number, is_true, read_number
 from cbga_ros.mission.reading.mistakes import shown
-from cbga_ros.mission.reading.positions import HEIGHT
 
 _ABOVE_TERRAIN, _TERRAIN_FRAME = 3, 4  # of QGroundControl's altitude modes
 _TERRAIN_FRAME_ID = 10
@@ -34,7 +33,7 @@ _PATTERNS = {"survey": "survey", "corridorscan": "corridor", "structurescan": "s
 
 
 def read_qgc_plan(document: object, drawing: Drawing) -> None:
-    """Its mission, home and fence."""
+    """Read the mission, home and fence of a QGroundControl plan."""
     top = Fields(document, (), drawing.mistakes)
     mission = top.section("mission")
     if "plannedHomePosition" in mission:
@@ -43,12 +42,15 @@ def read_qgc_plan(document: object, drawing: Drawing) -> None:
         drawing.speed_m_s = mission.number("hoverSpeed", math.nan, SPEED)
     for_px4 = as_number(mission.values.get("firmwareType")) == _PX4
     reader, counts = ItemReader(drawing, for_px4=for_px4), Counter[str]()
-    listed = [Fields(*item, drawing.mistakes) for item in mission.items("items", limits.MAX_ITEMS)]
+    given = mission.items("items", limits.MAX_ITEMS)
+    listed = [Fields(value, field, drawing.mistakes) for value, field in given]
     structure.require_room([fields for fields in listed if _kind(fields) == "structure"], drawing)
     for fields in listed:
         if "complexItemType" in fields:
             _read_pattern(fields, counts, reader, drawing)
-        elif item := _item(fields, *_height_mode(fields, "AltitudeMode", "Altitude"), drawing):
+            continue
+        mode, agl_m = _height_mode(fields, "AltitudeMode", "Altitude")
+        if item := _item(fields, mode, agl_m, drawing):
             reader.read(item)
     reader.finish()
     _read_fence(top.section("geoFence"), drawing)

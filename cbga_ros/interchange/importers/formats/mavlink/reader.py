@@ -18,7 +18,8 @@ from cbga_ros.interchange.importers.formats.mavlink import items, settings
 from cbga_ros.interchange.importers.formats.mavlink.items import Item, item_spot, leave_out
 from cbga_ros.interchange.importers.ids import Ids
 from cbga_ros.interchange.importers.paths import Waypoint, tasks_along
-from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, read_number
+from cbga_ros.mission.model import LATITUDE, LONGITUDE
+from cbga_ros.mission.reading.fields import read_number
 
 _HOLDS = (items.WAYPOINT, items.LOITER_TIME, items.SPLINE_WAYPOINT)  # param1 is seconds there
 _SIMPLIFIED = {
@@ -83,11 +84,11 @@ class ItemReader:
             self._drawing.add_task(task)
 
     def move_to(self, spot: Spot) -> None:
-        """Something that is not an item has brought the vehicle there."""
+        """Note that something other than an item has brought the vehicle there."""
         self._height = spot.height_m, spot.datum
 
     def finish(self) -> None:
-        """After the last item. What one UAV picks up, the same must put down."""
+        """Call this after the last item. It sees that the UAV that picks up also puts down."""
         self.end_path()
         drawing = self._drawing
         grips = [task for task in drawing.tasks if task.keys.get("action") in GRIPPER_ACTIONS]
@@ -104,7 +105,7 @@ class ItemReader:
             drawing.note(grips[0].field, f"any UAV may take a task of the gripper; {advice}")
 
     def _obey(self, item: Item) -> bool:
-        """False if the mission holds nothing of the item."""
+        """Apply an item, and return whether the mission holds anything of it."""
         if item.command in settings.Camera.COMMANDS:
             keys = self._camera.read(item)
             return keys is not None and (not keys or self._stop(item, keys))
@@ -134,7 +135,7 @@ class ItemReader:
         return datum is not None and is_usable and not math.isnan(item.number(7))
 
     def _at_present_height(self, item: Item) -> None:
-        """For an item whose own height cannot be used."""
+        """The place at the vehicle's height, for an item whose own height cannot be used."""
         height_m, datum = self._height or (None, None)
         frames = [frame for frame, known in items.DATUMS.items() if known is datum]
         if not frames or (item.has_place and item.frame not in items.DATUMS):
@@ -185,7 +186,7 @@ class ItemReader:
         return spot
 
     def _stop(self, item: Item, keys: Keys) -> bool:
-        """Do that at the last waypoint, if the vehicle is still there."""
+        """Add a wait or an action to the last waypoint, if the vehicle is still there."""
         if not self._path or self._landing:
             cause = "left out command {}, which is not given at a waypoint"
             self._drawing.note(item.field, cause, str(item.command))

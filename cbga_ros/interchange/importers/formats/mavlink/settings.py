@@ -6,7 +6,8 @@ from cbga_ros.interchange.importers.drawing import Datum, Keys, Spot
 from cbga_ros.interchange.importers.formats.mavlink import items
 from cbga_ros.interchange.importers.formats.mavlink.items import Item
 from cbga_ros.interchange.importers.paths import photos
-from cbga_ros.mission.reading.fields import LATITUDE, LONGITUDE, Bounds
+from cbga_ros.mission.keys import Bounds
+from cbga_ros.mission.model import LATITUDE, LONGITUDE
 
 _SPACING = Bounds(0.1, 10_000)  # of the action `photos`
 
@@ -15,8 +16,12 @@ class Camera:
     """Follows the commands for photos and video."""
 
     COMMANDS = (
-        *(items.SHUTTER, items.TRIGGER_BY_DISTANCE, items.TRIGGER_BY_TIME, items.TRIGGER_CONTROL),
-        *(items.START_PHOTOS, items.STOP_PHOTOS),
+        items.SHUTTER,
+        items.TRIGGER_BY_DISTANCE,
+        items.TRIGGER_BY_TIME,
+        items.TRIGGER_CONTROL,
+        items.START_PHOTOS,
+        items.STOP_PHOTOS,
     )
 
     def __init__(self) -> None:
@@ -76,7 +81,7 @@ def series(key: str, spacing: float) -> Keys:
 
 
 def commanded_heading(item: Item, facing: Keys) -> Keys | None:
-    """Of CONDITION_YAW. None for a turn by some angle from a heading that is not known."""
+    """The heading that CONDITION_YAW asks for; None for a turn from an unknown heading."""
     angle_deg = item.number(1)
     if item.number(4) == 1:
         turn_deg = -angle_deg if item.number(3) < 0 else angle_deg

@@ -17,9 +17,9 @@ from cbga_ros.interchange.importers.formats.mavlink.settings import series
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.geo import to_geo, to_local
-from cbga_ros.mission.model import GeoPoint
-from cbga_ros.mission.reading.fields import Bounds, Fields, as_number, is_list, is_true
-from cbga_ros.mission.reading.positions import HEIGHT
+from cbga_ros.mission.keys import Bounds
+from cbga_ros.mission.model import HEIGHT, GeoPoint
+from cbga_ros.mission.reading.fields import Fields, as_number, is_list, is_true
 
 _MOST_OBLIQUE_RAD = math.radians(50)  # from the corners of a square, its middle is 45 degrees off
 
@@ -27,7 +27,7 @@ Part = tuple[list[polygons.Ground], Keys]  # of a layer: its corners, and where 
 
 
 def require_room(scans: list[Fields], drawing: Drawing) -> None:
-    """Counts before anything is built, since a few bytes can ask for a million layers."""
+    """Refuse too large a scan before it is built: a few bytes can ask for a million layers."""
     layers, points = 0.0, 0.0
     for scan in scans:
         count, outline = as_number(scan.values.get("Layers")), scan.values.get("polygon")

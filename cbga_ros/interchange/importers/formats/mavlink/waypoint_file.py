@@ -17,7 +17,7 @@ _WIDTH = 12
 
 
 def read_waypoint_file(text: str, header: re.Match[str], drawing: Drawing) -> None:
-    """In version 110 a waypoint with index 0 is home; version 120 has no such row."""
+    """Read a `QGC WPL` file. In version 110 row 0 is home; version 120 has no such row."""
     source = drawing.mistakes.source
     first_line = text.count("\n", 0, header.start()) + 1
     if header[1] not in ("110", "120"):
@@ -40,7 +40,7 @@ def read_waypoint_file(text: str, header: re.Match[str], drawing: Drawing) -> No
 
 
 def _cells(line: str) -> list[str]:
-    """Tabs are the rule, but editors and spreadsheets leave spaces, commas and semicolons."""
+    """Split a row at tabs, or at the spaces, commas and semicolons that editors leave."""
     spaced = re.findall(r'[^\s;"]+', line)
     if len(spaced) >= _WIDTH - 1 and not any(cell.endswith(",") for cell in spaced):
         return [cell.replace(",", ".") for cell in spaced]

@@ -14,9 +14,10 @@ _ON_THE_GROUND_M = 0.5  # a point no deeper than this is meant to be on it, and 
 
 
 @functools.lru_cache(maxsize=16_384)
-def why_not_clear(terrain: Terrain, points: tuple[Point, ...], ring_radius_m: float) -> str:
-    """For a team that stands in a ring of that radius; empty if nothing is wrong."""
-    is_route = len(points) > 1
+def why_not_clear(
+    terrain: Terrain, points: tuple[Point, ...], ring_radius_m: float, *, is_route: bool
+) -> str:
+    """Why a team in a ring of that radius cannot fly through the points; empty if it can."""
     east_m, north_m, up_m = sampled(terrain, points)[0]
     if len(gaps := np.flatnonzero(~terrain.knows(east_m, north_m))):
         place = f"[{east_m[gaps[0]]:.0f}, {north_m[gaps[0]]:.0f}]"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cbga_ros.mission.airspace.detours import Array
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.terrain.grid import Terrain
 

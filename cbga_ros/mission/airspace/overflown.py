@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cbga_ros.geometry import polygons
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.detours import Array
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.mission.terrain.ways import sampled
@@ -17,7 +17,7 @@ _MOST_TRIED = 2_000
 
 
 class Overflown:
-    """All within the outline of the places, and of the detours between them."""
+    """The ground that UAVs may cross: all within the outline of their places and detours."""
 
     def __init__(self, terrain: Terrain, airspace: Airspace, places: Sequence[Point]) -> None:
         self._terrain, self._airspace = terrain, airspace

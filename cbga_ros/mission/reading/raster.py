@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cbga_ros.mission.airspace.detours import Array
+from cbga_ros.geometry.arrays import Array
 from cbga_ros.mission.geo import to_geo
 from cbga_ros.mission.limits import MAX_HEIGHT_M, MAX_TERRAIN_PIXELS
 from cbga_ros.mission.model import GeoPoint
@@ -127,7 +127,7 @@ def _halved_m(fine_m: Array) -> Array:
 
 
 def _span(is_known: Array) -> slice:
-    """From the first that is known to the last, and of two at the least."""
+    """The indices from the first that is known to the last; two of them at the least."""
     first, last = np.flatnonzero(is_known)[[0, -1]].tolist()
     return slice(min(first, len(is_known) - 2), max(last + 1, first + 2))
 
@@ -154,7 +154,7 @@ def _pixels(
 
 
 def _sampled_m(dataset: Dataset, columns: Array, rows: Array, pool: int, unit_m: float) -> Array:
-    """NaN where there is no height. Each square of `pool` pixels a side counts as its highest."""
+    """Heights at those pixels, or NaN. Each square of `pool` pixels counts as its highest."""
     columns, rows = (np.rint(axis * _PIXEL_PARTS) / _PIXEL_PARTS for axis in (columns, rows))
     inside = (np.minimum(columns, rows) >= -0.5) & (columns <= dataset.width - 0.5)
     inside &= rows <= dataset.height - 0.5
