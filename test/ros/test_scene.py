@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from cbga_ros.mission.reading.reader import parse_mission
@@ -47,3 +49,11 @@ def test_an_added_task_appears(scene):
     text = '{"id": "new", "position": [1, 2, 3], "after": ["t"]}'
     scene.see_event(Event(1.0, "a", EventKind.TASK_ADDED, "new", text=text))
     assert [marker.text for marker in drawn(scene, "task names")] == ["t", "new"]
+
+
+def test_an_orbit_is_drawn_as_its_rings(scene):
+    text = '{"id": "mast", "position": [0, 20, 5], "orbit": {"radius": 9, "top": 15, "rings": 2}}'
+    scene.see_event(Event(1.0, "a", EventKind.TASK_ADDED, "mast", text=text))
+    (line,) = drawn(scene, "routes")
+    assert {round(math.hypot(point.x, point.y - 20), 2) for point in line.points} == {9}
+    assert {point.z for point in line.points} == {5, 15}

@@ -199,6 +199,19 @@ def test_the_form_has_labels_in_plain_words_and_the_key_as_a_hint(page, folder):
     assert load_mission(save_as(page, folder, "near.yaml")).rules.range_m == 150
 
 
+def test_an_orbit_is_drawn_edited_and_shown_as_its_circle(page, folder):
+    place(page, "uav", (0, 0))
+    place(page, "orbit", (20, 40))
+    for key, text in (("radius", "15"), ("top", "40"), ("rings", "3")):
+        page.fill(f"[name='orbit.{key}']", text)
+    assert page.await_check() == []
+    ring = until(lambda: page.of_map("map.scene.site.areas[0]?.rings[0]"), "the circle")
+    assert {round(math.dist(corner, (20, 40))) for corner in ring} == {15}
+    assert yaml.safe_load(save_as(page, folder, "orbit.yaml").read_text())["tasks"] == [
+        {"id": "orbit1", "position": [20, 40, 20], "orbit": {"radius": 15, "top": 40, "rings": 3}}
+    ]
+
+
 def test_a_spreadsheet_is_imported_and_a_bad_option_is_explained(page):
     page.push("#import")
     page.pick_file("dialog [type=file]", ROOT / "config/examples/masts.csv")
