@@ -55,7 +55,7 @@ def measure(mission: Mission, arguments: argparse.Namespace) -> Run:
     sent = swarm.radio.bytes_by_sender
     history = [sent.copy()]
     is_settled = swarm.settle(lambda _: history.append(sent.copy()))
-    plan = read_plan(mission, swarm, settings, is_settled=is_settled)
+    plan = read_plan(mission, swarm, is_settled=is_settled)
     cpu_s = (time.process_time() - began_s) / len(mission.agents)
     if broken := faults_of(mission, plan.paths) if plan.converged else ["no agreement"]:
         sys.exit(broken[0])

@@ -12,6 +12,13 @@ from typing import TYPE_CHECKING
 from cbga_ros import compiled as _compiled  # noqa: F401  # before any module that it replaces
 
 if TYPE_CHECKING:
+    from cbga_ros.allocation.auction.cbga import Cbga
+    from cbga_ros.allocation.interface import Algorithm
+    from cbga_ros.allocation.problem import Problem
+    from cbga_ros.allocation.schedule import Booking
+    from cbga_ros.allocation.standalone import Allocator
+    from cbga_ros.bench.generation import generate
+    from cbga_ros.bench.scoring import score
     from cbga_ros.mission.errors import InputError
     from cbga_ros.mission.model import Mission
     from cbga_ros.mission.reading.reader import load_mission, parse_mission
@@ -23,29 +30,43 @@ if TYPE_CHECKING:
     from cbga_ros.sim.planning import plan
 
 __all__ = [
+    "Algorithm",
+    "Allocator",
+    "Booking",
+    "Cbga",
     "FlightRecord",
     "InputError",
     "Mission",
     "PayloadRequest",
     "PayloadResult",
     "Plan",
+    "Problem",
+    "generate",
     "load_mission",
     "parse_mission",
     "plan",
+    "score",
     "simulate",
 ]
 __path__ = pkgutil.extend_path(__path__, __name__)  # generated messages may be built elsewhere
 
 _MODULES = {
+    "Algorithm": "allocation.interface",
+    "Allocator": "allocation.standalone",
+    "Booking": "allocation.schedule",
+    "Cbga": "allocation.auction.cbga",
     "FlightRecord": "results.record",
     "InputError": "mission.errors",
     "Mission": "mission.model",
     "PayloadRequest": "payload.interface",
     "PayloadResult": "payload.stand_in",
     "Plan": "results.plan",
+    "Problem": "allocation.problem",
+    "generate": "bench.generation",
     "load_mission": "mission.reading.reader",
     "parse_mission": "mission.reading.reader",
     "plan": "sim.planning",
+    "score": "bench.scoring",
     "simulate": "sim.flying",
 }
 

@@ -151,6 +151,7 @@ class Agent(Generic[Output]):
         self._state = autopilot.state(0.0)
         self._now_s = 0.0
         self._started = False
+        self._complaints_told = 0
         self._resume_at_s = stored.mission_time_s
         self._journal_at_s = -math.inf
         if resumed and stored.pad:
@@ -339,6 +340,9 @@ class Agent(Generic[Output]):
     def _follow_inbox(self, now_s: float) -> None:
         for warning in self._inbox.take_warnings():
             self._events.report(now_s, EventKind.WARNING, warning)
+        for complaint in list(self._allocator.complaints.values())[self._complaints_told :]:
+            self._complaints_told += 1
+            self._events.report(now_s, EventKind.WARNING, complaint)
         if self._inbox.conflict:
             self._preflight.hear_conflict(self._inbox.conflict, now_s)
             self._inbox.clear_conflict()

@@ -3,7 +3,9 @@
 Envelope envelope
 uint32[] digest  # of all the records that the sender holds, by bucket
 Profile[] profiles
-Column[] columns
+Note[] notes
 Offer[] offers
 Progress[] progress
 Improvement[] improvements
+Direct[] direct
+Echo echo

@@ -9,6 +9,8 @@ uint64 epoch         # grows when the auction is reopened
 float64 score
 string[] uavs
 string[] tasks       # in the order that every path follows
-float64[] starts_s   # negative for a route that is flown backwards
+float64[] starts_s
+bool[] is_backwards  # for each task, whether its route is flown from the far end
 uint16[] team_sizes
-uint16[] members     # places in `uavs`, team after team; top bit: it stops for a battery first
+uint16[] members     # places in `uavs`, team after team
+bool[] stops_first   # for each member, whether it stops for a battery on its way

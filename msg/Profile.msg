@@ -8,8 +8,15 @@ uint16 pages
 bool closed          # its flight has begun
 bool ends_anywhere
 uint8 lacks          # as in Status
+string algorithm     # the name of the one that it runs
 float64[3] position
 float64[3] end
 float64 speed_m_s
+float64 top_speed_m_s
+float64 climb_m_s
+float64 descent_m_s
+float64 acceleration_m_s2
 float64 endurance_s
-string[] equipment   # and each limit that is not the default: a tab, its name and its value
+float64 battery_s
+float64 turnaround_s
+string[] equipment

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cbga_ros.allocation.kernel.sorties import Sorties
 from cbga_ros.allocation.schedule import Booking, Departure, Row, Schedule
+from cbga_ros.allocation.sorties import Sorties
 from cbga_ros.allocation.task_table import (
     HORIZON_S,
     MIN_WORK_S,

@@ -11,12 +11,12 @@ from cbga_ros.mission.model import AgentSpec, Task
 
 
 class Booking(NamedTuple):
-    """A task with its whole team, sorted by id, and their common start."""
+    """A task with its whole team and their common start. Public."""
 
     task: str
     team: tuple[str, ...]
-    start_s: float
-    is_backwards: bool = False
+    start_s: float = math.inf  # if it is not stated, the task comes after all that state one
+    is_backwards: bool = False  # its route is flown from the far end
     stopping: tuple[str, ...] = ()  # the members that stop on their pads for a battery first
 
     def oriented(self, task: Task) -> Task:
@@ -45,7 +45,7 @@ class SharedPlan(Protocol):
 
     @property
     def agreed(self) -> bool:
-        """Whether bidding and refinement have ended, among those in reach."""
+        """Whether the bidding and the search have ended, among those in reach."""
 
 
 class Departure(NamedTuple):

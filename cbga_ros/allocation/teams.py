@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from cbga_ros.allocation.kernel.partial_team import PartialTeam
+from cbga_ros.allocation.partial_team import PartialTeam
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.mission.model import AgentSpec, Task
 

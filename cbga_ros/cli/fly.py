@@ -10,6 +10,7 @@ import threading
 import time
 from dataclasses import replace
 
+from cbga_ros.allocation.algorithms import algorithm_named
 from cbga_ros.cli.on_ros import needs_ros
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
@@ -68,6 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
     path = options.mission or config_file("demo.yaml")
     mission = load_mission(path)
     require_flyable(mission, str(path))
+    with contextlib.redirect_stdout(sys.stderr):
+        algorithm_named(options.algorithm)  # or every node would die of the same mistake
     if options.record and (
         options.record.is_dir() or not os.access(options.record.parent, os.W_OK)
     ):

@@ -7,7 +7,12 @@ import math
 import sys
 from pathlib import Path
 
-from cbga_ros.cli.options import add_run_options
+from cbga_ros.cli.allocation_options import (
+    add_allocation_options,
+    allocation_settings,
+    keeping_json_clean,
+)
+from cbga_ros.cli.options import add_run_options, radio_faults
 from cbga_ros.cli.progress import progress_line
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
@@ -17,8 +22,7 @@ from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.narration import describe, where_saved
-from cbga_ros.sim.flying import Simulation, failing
-from cbga_ros.sim.radio import RadioFaults
+from cbga_ros.sim.flying import Simulation, failing, flight_settings
 from cbga_ros.swarm.events import Event
 
 
@@ -26,6 +30,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     parser.add_argument("mission", metavar="MISSION", help="a mission file, YAML or JSON")
     add_run_options(parser)
+    add_allocation_options(parser)
+    parser.add_argument(
+        "--plan", type=Path, metavar="PLAN.json", help="fly this plan, in place of bidding"
+    )
     parser.add_argument(
         "--fail",
         action="append",
@@ -50,17 +58,19 @@ def run(arguments: argparse.Namespace) -> int:
     require_flyable(mission, arguments.mission)
     if arguments.record and not arguments.record.parent.is_dir():
         raise InputError(f"--record: there is no folder {arguments.record.parent}")
-    simulation = Simulation(
-        mission,
-        seed=arguments.seed,
-        faults=RadioFaults(loss=arguments.loss),
-        on_event=None if arguments.json else _narrate,
-        failing_tasks=dict(
-            pair for text in arguments.fail_task for pair in _failing_tasks(text, mission)
-        ),
-    )
+    with keeping_json_clean(arguments):
+        simulation = Simulation(
+            mission,
+            seed=arguments.seed,
+            faults=radio_faults(arguments),
+            settings=flight_settings(mission, allocation_settings(arguments), arguments.plan),
+            on_event=None if arguments.json else _narrate,
+            failing_tasks=dict(
+                pair for text in arguments.fail_task for pair in _failing_tasks(text, mission)
+            ),
+        )
     fail = failing(simulation, dict(sorted(arguments.fail, reverse=True)))
-    with progress_line() as show:
+    with progress_line() as show, keeping_json_clean(arguments):
 
         def before_step() -> None:
             fail()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.auction.cbga import Cbga
 from cbga_ros.allocation.schedule import Booking, Schedule
 from cbga_ros.allocation.search.replan import Replanner
 from cbga_ros.execution.forecast import Forecast
@@ -101,7 +102,7 @@ class Replanning:
                 self._offer(search, forecast, now_s)
 
     def _note_first_plan(self, forecast: Forecast) -> frozenset[str]:
-        """Refinement has just weighed what and whom it left out, so those prompt no search."""
+        """What and whom the first plan left out on purpose prompts no search."""
         allocator = self._allocator
         if allocator.revision or not allocator.planned_for:
             return frozenset()
@@ -123,7 +124,8 @@ class Replanning:
     def _is_my_turn_to_improve(self, forecast: Forecast, now_s: float) -> bool:
         """A large plan is seldom the best, and flights stray from it. One UAV looks at a time."""
         # A plan that some cannot hear would be set against theirs when the groups meet.
-        if forecast.absent or now_s < self._planned_at_s + self._improve_after_s:
+        is_due = now_s >= self._planned_at_s + self._improve_after_s
+        if forecast.absent or not is_due or self._is_plan_kept():
             return False
         turn, self._improve_after_s = self._improve_after_s, 2 * self._improve_after_s
         revision = self._allocator.revision
@@ -144,11 +146,14 @@ class Replanning:
                 return f"nobody had {', '.join(doable[:3])}{' and more' * (len(doable) > 3)}"
             self._note_attempt(forecast)
         is_due = idle and since_s > _IDLE_RETRY_S and self._searches_for_the_idle(forecast)
-        if is_due or (idle and not self._tried_while_idle):
+        if (is_due or (idle and not self._tried_while_idle)) and not self._is_plan_kept():
             waiting = (b for b in forecast.bookings if b not in forecast.begun)
             if any(forecast.present.issuperset(booking.team) for booking in waiting):
                 return f"{self._me} was free"
         return ""
+
+    def _is_plan_kept(self) -> bool:
+        return self._allocator.keeps_its_plan and not self._allocator.revision
 
     def _searches_for_the_idle(self, forecast: Forecast) -> bool:
         """A search finds work for any that are idle, so few of them need repeat it."""
@@ -181,7 +186,9 @@ class Replanning:
         self._searches += 1
         self._barred, seed = barred, checksum(self._seed, self._me, self._searches)
         situation, work = situation_of(forecast, barred), self._allocator.settings.slice_work
-        self._search = Replanner(situation, forecast.rules, seed=seed, slice_work=work)
+        self._search = Replanner(
+            situation, forecast.rules, seed=seed, slice_work=work, own_replan=self._allocator.replan
+        )
 
     def _offer(self, search: Replanner, forecast: Forecast, now_s: float) -> None:
         rules = forecast.rules
@@ -205,7 +212,16 @@ class Replanning:
             self._allocator.offer(schedule, score)
             # A rival offer may undo these bookings before any forecast has seen them.
             self._tried_tasks -= {booking.task for booking in schedule}
-            self._events.report(now_s, EventKind.REPLANNED, self._why)
+            self._events.report(now_s, EventKind.REPLANNED, self._why + self._credit(search))
+
+    def _credit(self, search: Replanner) -> str:
+        """Says who made the new plan, unless the whole allocation is the package's own."""
+        kind = self._allocator.kind
+        if kind is Cbga:
+            return ""
+        if search.has_searched:
+            return f" (by the package's search, since {kind.__name__} did not replan)"
+        return f" (by {kind.__name__})"
 
 
 def _paths(bookings: Sequence[Booking]) -> dict[str, list[tuple[str, bool, bool]]]:

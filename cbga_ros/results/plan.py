@@ -24,6 +24,14 @@ class Stop(NamedTuple):
     leave_s: float
 
 
+class Auction(NamedTuple):
+    """How the algorithm's own part went, before any search."""
+
+    rounds: int  # the longest chain of messages in which each answers the one before
+    ended: str  # "consensus", "deadline", or "fault" if a user's algorithm raised
+    score: float
+
+
 Paths = Mapping[str, tuple[Visit, ...]]
 Stops = Mapping[str, tuple[Stop, ...]]
 
@@ -39,9 +47,13 @@ class Plan:
     paths: Paths
     unassigned: Mapping[str, str]  # the reason, for each task that is on no path
     groups: tuple[tuple[str, ...], ...]  # agents that can reach each other by radio
-    agreed_after_s: float = field(default=math.nan, compare=False)  # of virtual time; not stored
+    agreed_after_s: float = field(default=math.nan, compare=False)  # of virtual time
     backwards: frozenset[str] = frozenset()  # the routes that are flown from their far ends
     stops: Stops = field(default_factory=dict)  # empty if no agent states a battery
+    algorithm: str = ""  # the name of its class
+    auction: Auction | None = None  # None if the bidding never ended
+    problems: tuple[str, ...] = ()  # what the algorithm did wrong
+    trace: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `cbga plan --json` prints it."""
@@ -49,7 +61,7 @@ class Plan:
             agent: [{"arrive": stop.arrive_s, "leave": stop.leave_s} for stop in own]
             for agent, own in self.stops.items()
         }
-        return {
+        document = {
             "version": PLAN_VERSION,
             "converged": self.converged,
             "score": self.score,
@@ -58,10 +70,17 @@ class Plan:
             "paths": {
                 agent: [self._entry(visit) for visit in path] for agent, path in self.paths.items()
             },
-            **({"stops": stops} if stops else {}),
             "unassigned": dict(self.unassigned),
             "groups": [list(group) for group in self.groups],
         }
+        optional = {
+            "stops": stops or None,
+            "algorithm": self.algorithm or None,
+            "auction": self.auction._asdict() if self.auction else None,
+            "agreed_after": None if math.isnan(self.agreed_after_s) else self.agreed_after_s,
+            "problems": list(self.problems) or None,
+        }
+        return document | {key: value for key, value in optional.items() if value is not None}
 
     def _entry(self, visit: Visit) -> dict[str, Any]:
         direction = {"reversed": True} if visit.task in self.backwards else {}
@@ -80,9 +99,6 @@ def parse_plan(document: Mapping[str, Any]) -> Plan:
         agent: tuple(Visit(visit["task"], visit["start"]) for visit in path)
         for agent, path in document["paths"].items()
     }
-    plain = {
-        key: document[key] for key in ("converged", "score", "messages", "bytes", "unassigned")
-    }
     entries = (visit for path in document["paths"].values() for visit in path)
     backwards = frozenset(visit["task"] for visit in entries if visit.get("reversed"))
     groups = tuple(map(tuple, document["groups"]))
@@ -90,4 +106,19 @@ def parse_plan(document: Mapping[str, Any]) -> Plan:
         agent: tuple(Stop(stop["arrive"], stop["leave"]) for stop in own)
         for agent, own in document.get("stops", {}).items()
     }
-    return Plan(**plain, paths=paths, groups=groups, backwards=backwards, stops=stops)
+    auction = document.get("auction")
+    return Plan(
+        converged=document["converged"],
+        score=document["score"],
+        messages=document["messages"],
+        bytes=document["bytes"],
+        paths=paths,
+        unassigned=document["unassigned"],
+        groups=groups,
+        agreed_after_s=document.get("agreed_after", math.nan),
+        backwards=backwards,
+        stops=stops,
+        algorithm=document.get("algorithm", ""),
+        auction=auction and Auction(auction["rounds"], auction["ended"], auction["score"]),
+        problems=tuple(document.get("problems", ())),
+    )

@@ -3,14 +3,20 @@
 import math
 from collections.abc import Sequence
 
-from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.allocation.auction.cbga import Cbaa, Cbba, Cbga
+from cbga_ros.allocation.interface import Algorithm
 from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.results.plan import Paths
 
 
 def why_undone(
-    mission: Mission, paths: Paths, groups: Sequence[Sequence[str]], settings: AllocationSettings
+    mission: Mission,
+    paths: Paths,
+    groups: Sequence[Sequence[str]],
+    algorithm: type[Algorithm],
+    *,
+    is_refined: bool,
 ) -> dict[str, str]:
     """A reason for each task that is on no path."""
     done = {visit.task for path in paths.values() for visit in path}
@@ -24,24 +30,25 @@ def why_undone(
         split = "it needs agents that are out of radio range of each other"
         reasons = dict.fromkeys(set.intersection(*beyond), split) | reasons
     return {
-        task.id: reasons.get(task.id) or _why_left_out(task, mission, done, settings)
+        task.id: reasons.get(task.id) or _why_left_out(task, mission, done, algorithm, is_refined)
         for task in undone
     }
 
 
 def _why_left_out(
-    task: Task, mission: Mission, done: set[str], settings: AllocationSettings
+    task: Task, mission: Mission, done: set[str], algorithm: type[Algorithm], is_refined: bool
 ) -> str:
-    algorithm = settings.algorithm
     able = [agent for agent in mission.agents if task.admits(agent)]
     needs_team = not any(task.is_team([agent]) for agent in able)
-    if algorithm != Algorithm.CBGA and needs_team:
-        return f"it needs a team, and {algorithm.name} forms none"
+    if issubclass(algorithm, Cbba) and needs_team:
+        return f"it needs a team, and {algorithm.__name__.upper()} forms none"
     if missing := [name for name in task.after if name not in done]:
         return f"its prerequisite {missing[0]} is not done"
-    if algorithm == Algorithm.CBAA:
+    if algorithm is Cbaa:
         return "CBAA gives each agent one task, and none chose this one"
-    if needs_team and not settings.refines:
+    if not (is_refined or algorithm in (Cbga, Cbba)):
+        return f"{algorithm.__name__} left it out"
+    if needs_team and not is_refined:
         return "the auction formed no whole team for it"
     if _is_cheap(task, able, mission):
         if task.latest_s < math.inf:

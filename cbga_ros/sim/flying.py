@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from cbga_ros.agent import Agent, SwarmMessage
+from cbga_ros.allocation.interface import Algorithm
+from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.offboard import Px4Autopilot
 from cbga_ros.execution.settings import FlightSettings
@@ -17,8 +19,10 @@ from cbga_ros.payload.interface import Payloads
 from cbga_ros.payload.stand_in import PayloadFunction, StandIn
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
+from cbga_ros.results.stated_plan import PlanSource
 from cbga_ros.sim.failing_payload import FailingPayload
 from cbga_ros.sim.garbage import rare_collections
+from cbga_ros.sim.given_plan import algorithm_for
 from cbga_ros.sim.radio import Radio, RadioFaults
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 from cbga_ros.sim.vehicle.setup import vehicles_for
@@ -196,18 +200,51 @@ def simulate(
     *,
     seed: int = 0,
     loss: float = 0.0,
+    delay: float = 0.0,
+    bandwidth: float | None = None,
     failures: Mapping[str, float] | None = None,
     payload: PayloadFunction | None = None,
+    plan: PlanSource | None = None,
+    algorithm: str | type[Algorithm] = "cbga",
+    refine: bool = True,
+    effort: float = 1.0,
+    quitting: bool = True,
+    team_rewards: bool = True,
+    deadline: float | None = None,
 ) -> FlightRecord:
     """Fly a mission in virtual time. The same seed gives the same record.
 
-    `loss` is the probability that a radio delivery is lost. `failures` gives, by UAV, the mission
-    time at which it dies. `payload` answers each action that is not PX4's; without it, all succeed.
+    The options are those of `cbga simulate`. `failures` gives, by UAV, the mission time at which
+    it dies. `payload` answers each action that is not PX4's; without it, all succeed.
     Raises InputError if the mission cannot be flown safely.
     """
     require_flyable(mission)
-    simulation = Simulation(mission, seed=seed, faults=RadioFaults(loss=loss), payload=payload)
+    allocation = AllocationSettings(
+        algorithm=algorithm,
+        quitting=quitting,
+        team_rewards=team_rewards,
+        effort=effort if refine else 0.0,
+        deadline_s=deadline,
+    )
+    simulation = Simulation(
+        mission,
+        seed=seed,
+        faults=RadioFaults(loss=loss, delay_s=delay, bandwidth_bytes_s=bandwidth),
+        settings=flight_settings(mission, allocation, plan),
+        payload=payload,
+    )
     return simulation.run(failing(simulation, failures or {}))
+
+
+def flight_settings(
+    mission: Mission, allocation: AllocationSettings, plan: PlanSource | None
+) -> FlightSettings:
+    """With a `plan`, the UAVs take that in place of bidding."""
+    if plan is None:
+        return FlightSettings(allocation=allocation)
+    if allocation.algorithm != AllocationSettings.algorithm:
+        raise InputError("give either a plan or an algorithm: a plan is flown as it is")
+    return FlightSettings(allocation=replace(allocation, algorithm=algorithm_for(mission, plan)))
 
 
 def failing(simulation: Simulation, failures: Mapping[str, float]) -> Callable[[], None]:

@@ -41,7 +41,7 @@ def test_the_agreed_plan_keeps_to_every_battery_and_turnaround(seed):
     case = with_batteries(random.Random(seed))
     settings = AllocationSettings(effort=0.03 * (seed % 2))
     swarm = Swarm(case, seed=seed, settings=settings)
-    result = read_plan(case, swarm, settings, is_settled=swarm.settle())
+    result = read_plan(case, swarm, is_settled=swarm.settle())
     assert result.converged
     assert faults_of(case, result.paths) == []
     assert battery_faults_of(case, result.paths, result.stops) == []

@@ -105,8 +105,10 @@ def faults_of_draw(seed):
         effort=rng.choice([0.0, 0.02]),
     )
     swarm = Swarm(mission, seed=seed, faults=faults, settings=settings)
-    plan = read_plan(mission, swarm, settings, is_settled=swarm.settle())
+    plan = read_plan(mission, swarm, is_settled=swarm.settle())
     found = faults_of(mission, plan.paths) if plan.converged else ["no agreement"]
+    if plan.converged and (plan.auction.ended != "consensus" or plan.problems):
+        found.append(f"the auction ended by {plan.auction.ended}: {plan.problems}")
     true_score = score_of(mission, plan.paths)
     for claimed in plan.score, swarm.allocators[names[0]].score:
         if not math.isclose(claimed, true_score, rel_tol=1e-6, abs_tol=0.05):

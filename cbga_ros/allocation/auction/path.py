@@ -1,46 +1,41 @@
 """One agent's own path in the auction, and what each task would add to it (the paper's Eq. 1)."""
 
 import math
-from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
 
+from cbga_ros.allocation.auction.terms import Terms
 from cbga_ros.allocation.task_table import Floats, TaskTable, deadline_s
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.timing import Cost, timing_of
 
 # A task that opens a second later is bid for as if it lay this much further off. So paths fill up
 # from their beginnings, and teams form about the same tasks at the same time.
-_URGENCY_M_S = 2.0
-
-
-class Terms(NamedTuple):
-    """What the rest of the swarm makes of each task. The auction keeps these up to date."""
-
-    release_s: Floats  # the window is open and the prerequisites are done
-    mates_ready_s: Floats
-    last_start_s: Floats
-    share: Floats  # of the reward, for one member
+_URGENCY_M_S = 1.0
 
 
 class Gains(NamedTuple):
-    """What each task would add to the path. A task that does not fit or pay is -inf."""
+    """What each task would add to the path. The tables are by place (rows) and way (columns)."""
 
-    value: Floats  # at its best place
-    by_place: Floats  # with a column for each way
+    value: Floats  # by task, at its best place. It is -inf if the task does not fit or pay
+    values: Floats
+    surpluses: Floats  # as in a `Bid`
+    starts_s: Floats
+    spare_s: Floats  # by which it could start later, and the rest of the path still hold
 
 
 class Path:
     """Tasks in the order of flight. `ready_s` is when the agent itself could start each."""
 
-    def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms) -> None:
+    def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms, fleet_size: int) -> None:
         self.tasks: list[int] = []
         self.ready_s: dict[int, float] = {}
         self.ways = list(range(len(table)))  # in which each task would be flown
         self._task_of = table.task_of if table.backwards else slice(None)
         self._table = table
         self._terms = terms
+        self._fleet_size = fleet_size
         timing = timing_of(agent, table.rules)
         self._take_off_s, self._deadline_s = timing.take_off_s, deadline_s(agent, timing)
         self._between_s, self._between_m = table.legs(timing).matrix
@@ -55,11 +50,23 @@ class Path:
         """When the task's whole team is ready (the paper's Eq. 8)."""
         return max(self.ready_s[task], float(self._terms.mates_ready_s[task]))
 
-    def insert(self, task: int, gains: Gains) -> None:
-        """Put the task where it adds most, and in its better direction."""
-        ways = task, self._table.backwards.get(task, task)
-        way = self.ways[task] = max(ways, key=lambda way: float(gains.by_place[:, way].max()))
-        self.tasks.insert(int(gains.by_place[:, way].argmax()), task)
+    def insert(self, task: int, gains: Gains) -> float:
+        """Put the task where it adds most, and in its better direction. Returns its surplus."""
+        place, way = self.best_place(task, gains)
+        self.ways[task] = way
+        self.tasks.insert(place, task)
+        return float(gains.surpluses[place, way])
+
+    def remove(self, task: int) -> None:
+        """`retime` must follow."""
+        self.tasks.remove(task)
+        self.ready_s.pop(task, None)
+
+    def rule_out(self, task: int, gains: Gains) -> None:
+        """Strike the task's best place from the gains, which leaves its next best."""
+        best = self.best_place(task, gains)
+        value, gains.values[best] = gains.values[best], -np.inf
+        gains.value[task] += gains.values[self.best_place(task, gains)] - value
 
     def follow_common_order(self) -> None:
         """Sort by the teams' starts, so that teammates never wait for each other in a circle."""
@@ -79,38 +86,60 @@ class Path:
                 return task
         return None
 
-    def gains(self, fixed: Container[int], fleet_size: int) -> Gains:
-        """Tries every way (columns) at every place (rows), delaying no task in `fixed`."""
-        table, rules = self._table, self._table.rules
-        terms = Terms(*(term[self._task_of] for term in self._terms))
-        free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places(fixed)
-        ready_s = np.maximum(terms.release_s, terms.mates_ready_s)
+    def latest_starts_s(self) -> dict[int, float]:
+        """For each task, the last start that leaves the later ones in time for their teams."""
+        latest_s: dict[int, float] = {}
+        if self.tasks:
+            end_by_s = self._deadline_s - self._home_s[self.ways[self.tasks[-1]]]
+            for place, task in reversed(list(enumerate(self.tasks))):
+                latest_s[task] = float(
+                    min(self._table.closes_s[task], end_by_s - self.work_s[task])
+                )
+                start_by_s = min(latest_s[task], self._terms.last_start_s[task])
+                end_by_s = start_by_s - self._leg_to(place)[0]
+        return latest_s
+
+    def gains(self) -> Gains:
+        """Eq. 1: tries every way (columns) at every place (rows), and takes the best of each."""
+        table, rules, terms, of_way = self._table, self._table.rules, self._terms, self._task_of
+        free_s, due_s, limit_s, slack_s, direct_m, reward, decay = self._places()
+        ready_s = np.maximum(terms.release_s, terms.mates_ready_s)[of_way]
         (in_s, in_m), (out_s, out_m) = self._ways_in_and_out(free_s, ready_s)
-        start_s = np.maximum(in_s + free_s, ready_s)
+        start_s = np.maximum(in_s + free_s, ready_s)  # Eq. 8
         onward_s = start_s + self._work_s + out_s
-        fits = (start_s <= terms.last_start_s) & (onward_s <= limit_s)
         delay_s = np.maximum(onward_s - due_s, 0.0)
-        gain = terms.share
+        # Eq. 7, with the mission's own rewards and costs.
+        gain = terms.share[of_way] + np.zeros_like(start_s)
         if table.is_discounted:
-            gain = gain * np.exp(self._discount_per_s * (self._opens_s - start_s))
+            gain *= np.exp(self._discount_per_s * (self._opens_s - start_s))
             gain += reward * (np.exp(-decay * delay_s) - 1)
         if rules.distance_cost_per_m:
-            gain = gain - rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
+            gain -= rules.distance_cost_per_m * (in_m + self._route_m + out_m - direct_m)
+        surplus = gain
         if rules.makespan_cost_per_s:
             # A task must pay for its share of the makespan. The bid bears all of the agent's own
             # finishing time, so that work goes to those who have least.
             longer_s = np.maximum(delay_s - slack_s, 0.0)
-            fits &= gain > rules.makespan_cost_per_s / fleet_size * longer_s
+            surplus = gain - rules.makespan_cost_per_s / self._fleet_size * longer_s
             gain = gain - rules.makespan_cost_per_s * (due_s[-1] + longer_s)
-        else:
-            fits &= gain > 0
-        value = np.where(fits, gain, -np.inf)
-        best = value.max(axis=0) - _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s
+        spare_s = np.minimum(terms.last_start_s[of_way] - start_s, limit_s - onward_s)
+        pays = surplus > -terms.team_reward[of_way]
+        value = np.where((spare_s >= 0) & pays, gain, -np.inf)
+        urgency = _URGENCY_M_S * rules.distance_cost_per_m * terms.release_s[of_way]
+        best = value.max(axis=0) - urgency
         best, backwards = best[: len(table)], best[len(table) :]
         if turned := list(table.backwards):
             best[turned] = np.maximum(best[turned], backwards)
         best[self.tasks] = -np.inf
-        return Gains(best, value)
+        return Gains(best, value, surplus, start_s, spare_s)
+
+    def best_place(self, task: int, gains: Gains) -> tuple[int, int]:
+        """Where in the path the task adds most, and in which of its ways."""
+        way = task
+        backwards = self._table.backwards.get(task)
+        if backwards is not None and gains.values[:, backwards].max() > gains.values[:, way].max():
+            way = backwards
+        return int(gains.values[:, way].argmax()), way
 
     def _ways_in_and_out(self, free_s: Floats, ready_s: Floats) -> tuple[Cost, Cost]:
         """From each place (rows) to each way (columns), and from there back to the path."""
@@ -129,7 +158,7 @@ class Path:
         last = self.ways[self.tasks[place - 1]]
         return self._between_s[last, way], self._between_m[last, way]
 
-    def _places(self, fixed: Container[int]) -> Floats:
+    def _places(self) -> Floats:
         """Seven column vectors, with a row for each place in the path.
 
         They hold: when the agent is free; when it is due at the next stop; when it must be there;
@@ -146,9 +175,7 @@ class Path:
         for place in reversed(range(len(tasks))):
             task, start_s = tasks[place], self.start_s(tasks[place])
             slack_s += due_s - arrival_s
-            limit_s = min(table.closes_s[task], start_s + limit_s - arrival_s)
-            if task in fixed:
-                limit_s = start_s
+            limit_s = max(start_s, min(terms.last_start_s[task], start_s + limit_s - arrival_s))
             if rate := table.discount_per_s[task]:
                 worth = terms.share[task] * math.exp(rate * (table.opens_s[task] - start_s))
                 reward, decay = reward + worth, decay + rate * worth

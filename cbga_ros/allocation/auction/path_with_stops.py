@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from cbga_ros.allocation.auction.path import Path, Terms
-from cbga_ros.allocation.kernel.sorties import DEPARTURE, Sorties, Visit
+from cbga_ros.allocation.auction.path import Path
+from cbga_ros.allocation.auction.terms import Terms
 from cbga_ros.allocation.schedule import Departure
+from cbga_ros.allocation.sorties import DEPARTURE, Sorties, Visit
 from cbga_ros.allocation.task_table import NO_WAY, Floats, TaskTable
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.timing import Cost, timing_of
@@ -15,8 +16,8 @@ from cbga_ros.mission.motion.timing import Cost, timing_of
 class PathWithStops(Path):
     """It stops only before a task that the battery would not last through."""
 
-    def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms) -> None:
-        super().__init__(table, agent, terms)
+    def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms, fleet_size: int) -> None:
+        super().__init__(table, agent, terms, fleet_size)
         timing, on_its_pad = timing_of(agent, table.rules), Departure(agent.position, 0.0)
         self._sorties = sorties = Sorties(table, agent, timing, on_its_pad)
         self._stops: set[int] = set()

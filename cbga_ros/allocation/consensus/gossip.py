@@ -5,10 +5,12 @@ import random
 from collections.abc import Iterable
 
 from cbga_ros.allocation.consensus.envelope import MAX_MESSAGE_BYTES, Envelope
+from cbga_ros.allocation.consensus.link_quality import LinkQuality
 from cbga_ros.allocation.consensus.messages import (
     Bids,
-    Column,
+    Direct,
     Improvement,
+    Note,
     Offer,
     Profile,
     Progress,
@@ -31,7 +33,7 @@ _HOPS = 5  # for which a long bucket may be on its way, page by page
 _DIGEST_MEMORY_S = 0.8  # so that repairs go on through a run of lost heartbeats
 _NEIGHBOUR_MEMORY_S = 3.0
 _LONGEST_HEADER = Bids(Envelope(0, 0, 0, (0, 0, 0), "x" * MAX_ID_BYTES), (0,) * BUCKET_COUNT)
-_PAGE_BYTES = MAX_MESSAGE_BYTES - wire_bytes(_LONGEST_HEADER)
+PAGE_BYTES = MAX_MESSAGE_BYTES - wire_bytes(_LONGEST_HEADER)
 
 
 class _Allowance:
@@ -64,8 +66,9 @@ class Gossip:
     in turn, for a listener that we cannot hear.
     """
 
-    def __init__(self, range_m: float, rng: random.Random) -> None:
+    def __init__(self, me: str, range_m: float, rng: random.Random) -> None:
         self.store = Store()
+        self.link = LinkQuality(me)
         self.neighbours: dict[str, tuple[Point, float]] = {}  # where and when each was heard
         self._range_m = range_m
         self._rng = rng
@@ -98,8 +101,16 @@ class Gossip:
         """Note who is near, and what they hold."""
         sender = message.envelope.sender
         self.neighbours[sender] = message.envelope.position, now_s
+        self.link.hear(sender, message.echo, now_s)
         self._digests[sender] = message.digest
         self._may_differ = self._may_differ or list(message.digest) != self.store.digest
+
+    def carry(self, envelope: Envelope, direct: tuple[Direct, ...], now_s: float) -> Bids:
+        """A message of those alone. It goes at once, and the records wait the longer for it."""
+        echo = self.link.echo(now_s)
+        message = Bids(envelope, tuple(self.store.digest), direct=direct, echo=echo)
+        self._busy.spend(wire_bytes(message), now_s)
+        return message
 
     def messages(self, envelope: Envelope, now_s: float, *, calm: bool) -> list[Bids]:
         """What to broadcast now."""
@@ -119,24 +130,25 @@ class Gossip:
         is_turn_due = bool(self._repairs) and now_s >= self._turned_at_s + _CALM_HEARTBEAT_S
         if may_repeat and not is_turn_due:
             queues.append(self._repairs)
-        pages = self._take(queues, _PAGE_BYTES)
+        pages = self._take(queues, PAGE_BYTES)
         if not pages:
             if not may_repeat or not (is_turn_due or now_s >= self._sent_at_s + heartbeat_s):
                 return []
             self._turned_at_s = now_s
             if not self._turns:
                 self._turns.add(self.store.records)
-            pages = self._take([self._turns], _PAGE_BYTES // 4)
+            pages = self._take([self._turns], PAGE_BYTES // 4)
         message = Bids(
             envelope,
             tuple(self.store.digest),
             tuple(page for page, _ in pages if isinstance(page, Profile)),
-            tuple(page for page, _ in pages if isinstance(page, Column)),
+            tuple(page for page, _ in pages if isinstance(page, Note)),
             tuple(page for page, _ in pages if isinstance(page, Offer)),
             tuple(page for page, _ in pages if isinstance(page, Progress)),
             tuple(page for page, _ in pages if isinstance(page, Improvement)),
+            echo=self.link.echo(now_s),
         )
-        size = MAX_MESSAGE_BYTES - _PAGE_BYTES + sum(size for _, size in pages)
+        size = MAX_MESSAGE_BYTES - PAGE_BYTES + sum(size for _, size in pages)
         self._busy.spend(size, now_s)
         if calm and may_repeat:
             self._calm.spend(size, now_s)
@@ -181,13 +193,13 @@ class Gossip:
             keys, calm_s = self.store.buckets[bucket], now_s - self._stirred_at_s[bucket]
             if calm_s >= _IN_FLIGHT_S and any(digest[bucket] != own for digest in heard):
                 size = sum(size for key in keys for _, size in self._pages_of(key))
-                if calm_s >= _IN_FLIGHT_S + _HOPS * max(size - _PAGE_BYTES, 0) / _BUSY_BYTES_PER_S:
+                if calm_s >= _IN_FLIGHT_S + _HOPS * max(size - PAGE_BYTES, 0) / _BUSY_BYTES_PER_S:
                     self._repairs.add(keys)
                     self._stirred_at_s[bucket] = now_s - _IN_FLIGHT_S
 
     def _pages_of(self, key: Key) -> list[tuple[Record, int]]:
         if key not in self._pages:
-            pages = paginate(self.store.records[key], _PAGE_BYTES)
+            pages = paginate(self.store.records[key], PAGE_BYTES)
             self._pages[key] = [(page, page_bytes(page)) for page in pages]
         return self._pages[key]
 

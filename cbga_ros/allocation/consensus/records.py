@@ -1,16 +1,20 @@
 """Makes records, cuts them into pages that fit a packet, and checks those that arrive."""
 
 import dataclasses
+import functools
 import hashlib
 import itertools
 import math
+import operator
 from array import array
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from cbga_ros.allocation.consensus.messages import (
-    Column,
+    PROFILE_LIMITS,
+    Ending,
     Improvement,
+    Note,
     Offer,
     Profile,
     Progress,
@@ -24,13 +28,7 @@ from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
 R = TypeVar("R", bound=Record)
 
 _MAX_VERSION = 2**32 - 2**20  # leaves room to count on from any version that is accepted
-# The radio's budget paces the auction, so what most missions do not use must take no bytes.
-_RARE_LIMITS = (
-    *("climb_m_s", "descent_m_s", "acceleration_m_s2", "top_speed_m_s"),
-    *("battery_s", "turnaround_s"),
-)
-_STOPS_FIRST = 1 << 15  # in `Offer.members`
-_LIMIT_MARK = "\t"  # which no item of equipment can hold
+_limits_of = operator.attrgetter(*PROFILE_LIMITS)
 
 
 def hash32(value: object) -> int:
@@ -44,59 +42,35 @@ def sealed(record: R, version: int) -> R:
     return dataclasses.replace(record, checksum=hash32(record))
 
 
-def with_direction(time_s: float, *, backwards: bool) -> float:
-    """No start is before 0, so its sign is free to say which way a route is flown."""
-    return math.copysign(time_s, -1 if backwards else 1)
-
-
-def is_backwards(signed_s: float) -> bool:
-    """The direction that `with_direction` was given."""
-    return math.copysign(1, signed_s) < 0
-
-
-def profile_of(agent: AgentSpec) -> Profile:
-    """The profile of an agent that has not begun to bid."""
+def profile_of(agent: AgentSpec, algorithm: str) -> Profile:
+    """The profile of an agent whose flight has not begun."""
     east, north, up = map(float, agent.position)
     end_east, end_north, end_up = map(float, agent.end or (0, 0, 0))
-    limits = [
-        f"{_LIMIT_MARK}{name} {float(getattr(agent, name))!r}"
-        for name in _RARE_LIMITS
-        if getattr(agent, name) != getattr(AgentSpec, name)
-    ]
+    limits: dict[str, Any] = {name: float(getattr(agent, name)) for name in PROFILE_LIMITS}
     return Profile(
         uav=agent.id,
         version=0,
         closed=False,
         ends_anywhere=agent.end is None,
         lacks=agent.lacks,
+        algorithm=algorithm,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
-        speed_m_s=float(agent.speed_m_s),
-        endurance_s=float(agent.endurance_s),
-        equipment=(*sorted(agent.equipment), *limits),
+        equipment=tuple(sorted(agent.equipment)),
+        **limits,
     )
 
 
 def agent_of(profile: Profile) -> AgentSpec:
     """The agent that the profile describes."""
     return AgentSpec(
-        profile.uav,
-        profile.position,
-        None if profile.ends_anywhere else profile.end,
-        profile.speed_m_s,
-        frozenset(item for item in profile.equipment if not item.startswith(_LIMIT_MARK)),
-        profile.endurance_s,
+        id=profile.uav,
+        position=profile.position,
+        end=None if profile.ends_anywhere else profile.end,
+        equipment=frozenset(profile.equipment),
         lacks=profile.lacks,
-        **_rare_limits(profile),
+        **dict(zip(PROFILE_LIMITS, _limits_of(profile), strict=True)),
     )
-
-
-def _rare_limits(profile: Profile) -> dict[str, float]:
-    pairs = (item.split() for item in profile.equipment if item.startswith(_LIMIT_MARK))
-    try:
-        return {name: float(value) for name, value in pairs if name in _RARE_LIMITS}
-    except ValueError:
-        raise MalformedMessage("a profile has a limit that is no number") from None
 
 
 def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch: int) -> Offer:
@@ -110,26 +84,26 @@ def offer_of(schedule: Schedule, score: float, author: str, revision: int, epoch
         score=float(score),
         uavs=tuple(uavs),
         tasks=tuple(booking.task for booking in schedule),
-        starts_s=tuple(with_direction(b.start_s, backwards=b.is_backwards) for b in schedule),
+        starts_s=tuple(booking.start_s for booking in schedule),
+        is_backwards=tuple(booking.is_backwards for booking in schedule),
         team_sizes=tuple(len(booking.team) for booking in schedule),
-        members=tuple(
-            number[uav] | _STOPS_FIRST * (uav in b.stopping) for b in schedule for uav in b.team
-        ),
+        members=tuple(number[uav] for booking in schedule for uav in booking.team),
+        stops_first=tuple(uav in booking.stopping for booking in schedule for uav in booking.team),
     )
     return sealed(offer, revision)
 
 
 def schedule_of(offer: Offer) -> Schedule:
     """The schedule that the offer holds."""
-    names, first, schedule = [offer.uavs[place % _STOPS_FIRST] for place in offer.members], 0, []
-    has_stops = max(offer.members, default=0) >= _STOPS_FIRST
-    for task, size, start_s in zip(offer.tasks, offer.team_sizes, offer.starts_s, strict=True):
-        places, first = range(first, first + size), first + size
-        team = tuple(names[places.start : first])
-        stopping = (
-            [names[p] for p in places if offer.members[p] & _STOPS_FIRST] if has_stops else ()
-        )
-        schedule.append(Booking(task, team, abs(start_s), is_backwards(start_s), tuple(stopping)))
+    names = tuple(offer.uavs[place] for place in offer.members)
+    schedule, first = [], 0
+    for task, size, start_s, is_backwards in zip(
+        offer.tasks, offer.team_sizes, offer.starts_s, offer.is_backwards, strict=True
+    ):
+        team = names[first : first + size]
+        stopping = tuple(itertools.compress(team, offer.stops_first[first : first + size]))
+        schedule.append(Booking(task, team, start_s, is_backwards, stopping))
+        first += size
     return tuple(schedule)
 
 
@@ -172,18 +146,20 @@ def paginate(record: R, most_bytes: int) -> list[R]:
     """Pages of at most that size. Each holds a stretch of the record's arrays, end to end."""
     if page_bytes(record) <= most_bytes:
         return [record]
-    arrays = [field for field in layout(record) if field.is_sequence]
-    blank: dict[str, Any] = {field.name: () for field in arrays}
+    arrays = [field for field in layout(type(record)) if field.is_sequence]
+    blank = {field.name: getattr(record, field.name)[:0] for field in arrays}
     room = most_bytes - page_bytes(dataclasses.replace(record, **blank)) - 8 * len(arrays)
     contents, used = [dict(blank)], 0
     for field in arrays:
-        for item in getattr(record, field.name):
-            size = text_bytes(item) if field.is_text else field.width
+        items, first = getattr(record, field.name), 0
+        for place, item in enumerate(items):
+            size = field.width or text_bytes(item)
             if used + size > room:
+                contents[-1][field.name] = items[first:place]
                 contents.append(dict(blank))
-                used = 0
-            contents[-1][field.name] += (item,)
+                first, used = place, 0
             used += size
+        contents[-1][field.name] = items[first:]
     return [
         dataclasses.replace(record, page=number, pages=len(contents), **content)
         for number, content in enumerate(contents)
@@ -193,8 +169,8 @@ def paginate(record: R, most_bytes: int) -> list[R]:
 def assemble(pages: Sequence[R]) -> R:
     """The record from all of its pages, in order."""
     arrays: dict[str, Any] = {
-        field.name: tuple(item for page in pages for item in getattr(page, field.name))
-        for field in layout(pages[0])
+        field.name: functools.reduce(operator.add, (getattr(page, field.name) for page in pages))
+        for field in layout(type(pages[0]))
         if field.is_sequence
     }
     return dataclasses.replace(pages[0], page=0, pages=1, **arrays)
@@ -220,15 +196,9 @@ def check_page(page: Record) -> None:
 def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
     """Raise `MalformedMessage` unless the whole record makes sense. None: any task may exist."""
     if isinstance(record, Profile):
-        limits = {"speed_m_s": record.speed_m_s, **_rare_limits(record)}
-        numbers = *record.position, *record.end, *limits.values()
-        _require(math.isfinite(sum(numbers)), "a profile has a number that is not finite")
-        _require(limits.pop("turnaround_s", 0.0) >= 0, "a profile has a turnaround below zero")
-        _require(min(limits.values()) > 0, "a profile has no speed")
-        _require(not math.isnan(record.endurance_s), "a profile has no endurance")
-        _require_names(record.equipment)
-    elif isinstance(record, Column):
-        _require_bookable(record.tasks, known_tasks, record.values, record.ready_s)
+        _check_profile(record)
+    elif isinstance(record, Note):
+        _require(record.ending <= Ending.FAULT, "a note has an unknown ending")
     elif isinstance(record, Progress):
         _require(math.isfinite(record.gain + record.earlier_gain), "a gain is not finite")
     elif isinstance(record, Improvement):
@@ -236,13 +206,31 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         _require(sum(record.team_sizes) == len(record.members), "its teams do not add up")
     elif isinstance(record, Offer):
         known_tasks = None if record.version else known_tasks
-        _require_bookable(record.tasks, known_tasks, record.starts_s, record.team_sizes)
+        by_task = record.starts_s, record.team_sizes, record.is_backwards
+        _require_bookable(record.tasks, known_tasks, *by_task)
         _require_names(record.uavs + record.tasks)
-        is_whole = sum(record.team_sizes) == len(record.members) and all(record.team_sizes)
-        are_named = all(p >= 0 and p % _STOPS_FIRST < len(record.uavs) for p in record.members)
-        _require(is_whole and are_named, "an offer's teams do not add up")
+        is_whole = sum(record.team_sizes) == len(record.members) == len(record.stops_first)
+        are_named = all(0 <= place < len(record.uavs) for place in record.members)
+        _require(is_whole and are_named and all(record.team_sizes), "its teams do not add up")
         teams = (booking.team for booking in schedule_of(record))
         _require(all(len(set(team)) == len(team) for team in teams), "a team repeats a member")
+
+
+def _check_profile(profile: Profile) -> None:
+    paces = (
+        profile.speed_m_s,
+        profile.top_speed_m_s,
+        profile.climb_m_s,
+        profile.descent_m_s,
+        profile.acceleration_m_s2,
+    )
+    is_finite = math.isfinite(sum(profile.position + profile.end + paces))
+    _require(is_finite, "a profile has a number that is not finite")
+    _require(min(paces) > 0, "a profile has no speed")
+    _require(profile.battery_s > 0, "a profile has no battery")
+    _require(profile.turnaround_s >= 0, "a profile has a turnaround below zero")
+    _require(not math.isnan(profile.endurance_s), "a profile has no endurance")
+    _require_names((profile.algorithm, *profile.equipment))
 
 
 def _require_bookable(

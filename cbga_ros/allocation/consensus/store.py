@@ -1,12 +1,12 @@
-"""The newest record of each kind from each UAV (the paper's Fig. 2, made order-free)."""
+"""The newest record of each kind from each UAV."""
 
 import zlib
 from collections.abc import Sequence
 
 from cbga_ros.allocation.consensus.messages import (
     Bids,
-    Column,
     Improvement,
+    Note,
     Offer,
     Profile,
     Progress,
@@ -20,7 +20,7 @@ OFFER: Key = (Offer, "")  # only the best offer is kept, whoever made it
 
 _BUCKETS = {
     Profile: range(3),
-    Column: range(3, 9),
+    Note: range(3, 9),
     Progress: range(9, 12),
     Improvement: range(12, 15),
     Offer: range(15, 16),
@@ -79,7 +79,7 @@ class Store:
         partial: dict[Key, dict[int, Record]] = {}
         for page in (
             message.profiles
-            + message.columns
+            + message.notes
             + message.offers
             + message.progress
             + message.improvements

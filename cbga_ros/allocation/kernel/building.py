@@ -5,7 +5,7 @@ from typing import cast
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.kernel.graph import AgentPath, Candidate, Crew, Rival, TimedTask
-from cbga_ros.allocation.kernel.sorties import DEPARTURE
+from cbga_ros.allocation.sorties import DEPARTURE
 from cbga_ros.allocation.teams import TeamRule
 
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from cbga_ros.allocation.kernel.graph cimport Candidate, Rival, Seat, TimedTask
-from cbga_ros.allocation.kernel.sorties cimport Visit
+from cbga_ros.allocation.sorties cimport Visit
 from cbga_ros.allocation.kernel.timetable cimport Timetable
 
 cdef double _NEVER

@@ -4,8 +4,8 @@ import math
 import random
 
 from cbga_ros.allocation.kernel.graph import Candidate, Seat, TimedTask
-from cbga_ros.allocation.kernel.sorties import Visit
 from cbga_ros.allocation.kernel.timetable import Timetable
+from cbga_ros.allocation.sorties import Visit
 
 _NEVER = math.inf
 

@@ -1,8 +1,8 @@
 cimport cython
 from libc cimport math
 
-from cbga_ros.allocation.kernel.sorties cimport Sorties, Visit
-from cbga_ros.allocation.kernel.partial_team cimport PartialTeam
+from cbga_ros.allocation.sorties cimport Sorties, Visit
+from cbga_ros.allocation.partial_team cimport PartialTeam
 
 cdef class AgentPath
 cdef class TimedTask

@@ -4,8 +4,8 @@ import math
 from array import array
 from typing import Any
 
-from cbga_ros.allocation.kernel.partial_team import PartialTeam
-from cbga_ros.allocation.kernel.sorties import DEPARTURE, Sorties, Visit
+from cbga_ros.allocation.partial_team import PartialTeam
+from cbga_ros.allocation.sorties import DEPARTURE, Sorties, Visit
 
 _NONE: list[Any] = []  # for lists that are replaced, never changed, and mostly stay empty
 

@@ -1,5 +1,6 @@
 """What UAVs tell each other of their rounds, and when a round is over for all."""
 
+import dataclasses
 import math
 from collections.abc import Container, Set
 
@@ -26,26 +27,24 @@ class RoundExchange:
         if progress is not None:
             self._progress[uav] = progress
 
-    def progress(self, basis: int, rounds: int, gain: float) -> Progress:
-        """This UAV's next record of it."""
-        earlier_gain = self._progress[self._me].gain if rounds > 1 else 0.0
-        return Progress(
-            uav=self._me,
-            version=0,
-            basis=basis,
-            rounds=rounds,
-            gain=gain,
-            earlier_gain=earlier_gain,
-        )
+    def progress(self, rounds: int, gain: float) -> Progress:
+        """This UAV's next record of it, after that round of the search."""
+        last = self._progress[self._me]
+        return dataclasses.replace(last, rounds=rounds, gain=gain, earlier_gain=last.gain)
+
+    def is_disputed(self, basis: int, result: int) -> bool:
+        """Whether any UAV makes another schedule of the same notes."""
+        return any(p.basis == basis and p.result != result for p in self._progress.values())
 
     def improvement(self, rounds: Rounds, found: Found, epoch: int) -> Improvement:
         """This UAV's record of what it has just found."""
         (gain,), share = as_float32(found.gain), rounds.share_of(self._me)
         return improvement_of(found.rows, gain, self._me, epoch, rounds.number, share)
 
-    def have_all_finished(self, heard: Set[str], basis: int, *, gives_up: bool) -> bool:
-        """Whether nobody is left to wait for, in the stage that this UAV has finished."""
-        rounds = self._progress[self._me].rounds
+    def have_all_finished(
+        self, heard: Set[str], basis: int, rounds: int, *, gives_up: bool
+    ) -> bool:
+        """Whether nobody is left to wait for, after that many rounds. With 0, after the bidding."""
         awaited = {
             name
             for name in heard - self._given_up_on

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.kernel.search import Search
@@ -14,9 +14,13 @@ from cbga_ros.mission.motion.timing import timing_of
 
 _MOST_WORK = 1.5e7
 
+OwnReplan = Callable[[Situation, TaskTable], Schedule | None]
+
 
 class Replanner:
     """Searches from the schedule being flown. The result never scores less than that.
+
+    If `own_replan` gives a schedule, that is the result, and there is no search.
 
     `kept_schedule` is the situation's own schedule, timed afresh, without what is no longer
     feasible. `steps` replaces the default effort; with 0, open tasks are only slotted in.
@@ -30,7 +34,10 @@ class Replanner:
         seed: int,
         slice_work: float,
         steps: int | None = None,
+        own_replan: OwnReplan | None = None,
     ) -> None:
+        self.has_searched = False
+        self._own_replan = own_replan
         self.kept_schedule: Schedule = ()
         self.schedule: Schedule = ()  # the result
         self.kept_score = self.score = 0.0  # for what is left of the mission
@@ -53,8 +60,21 @@ class Replanner:
         self.schedule, self.score = self.kept_schedule, self.kept_score
         if not situation.agents:
             return
+        own = self._own_replan(situation, table) if self._own_replan else None
+        if own is not None:
+            plan = Timetable(fleet, _with_the_absent(own, self.kept_schedule, situation.absent))
+            self.schedule, self.score = plan.schedule(), plan.score()
+            return
+        self.has_searched = True
         work = min(4_000 * len(table) ** 2, _MOST_WORK) if steps is None else math.inf
         search = Search(kept, rng, work, math.inf if steps is None else steps)
         while not search.advance(self._slice_work):
             yield
         self.schedule, self.score = fleet.schedule(search.best), search.best_score
+
+
+def _with_the_absent(new: Schedule, kept: Schedule, absent: frozenset[str]) -> Schedule:
+    """Those who are out of contact cannot hear of a change, so their bookings stay as they are."""
+    theirs = {b.task: b for b in kept if absent.intersection(b.team)}
+    rest = [b for b in new if b.task not in theirs and absent.isdisjoint(b.team)]
+    return tuple(sorted([*theirs.values(), *rest], key=lambda booking: booking.start_s))

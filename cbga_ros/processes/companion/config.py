@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cbga_ros.allocation.settings import Algorithm
+from cbga_ros.allocation.algorithms import BUILT_IN, algorithm_named, anchored
 from cbga_ros.autopilot.px4.parameters import LEAST_LOW_BATTERY
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import require_flyable
@@ -16,7 +16,7 @@ from cbga_ros.mission.limits import MAX_AGENTS
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import Bounds, Fields, read_name
-from cbga_ros.mission.reading.mistakes import did_you_mean, shown
+from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.reading.text import KEY_PREFIX, read_text
 from cbga_ros.radio.key import is_exposed, read_key
@@ -135,7 +135,7 @@ def load_companion(path: Path) -> Companion:
     radio = _radio(radio_fields, path.parent)
     if radio.domain == px4.domain and not mistakes:
         radio_fields.note("domain", f"must differ from px4.domain, which is also {px4.domain}")
-    parameters = _parameters(top.section("parameters", (*PARAMETERS, "auto_start")))
+    parameters = _parameters(top.section("parameters", (*PARAMETERS, "auto_start")), path.parent)
     if top.flag("dock"):
         parameters["dock"] = True
     mistakes.raise_any()
@@ -219,7 +219,7 @@ def _network(fields: Fields) -> ipaddress.IPv4Network | None:
     return None
 
 
-def _parameters(fields: Fields) -> dict[str, float | str]:
+def _parameters(fields: Fields, folder: Path) -> dict[str, float | str]:
     parameters: dict[str, float | str] = {
         name: fields.number(name, 0.0, bounds)
         for name, bounds in _NUMBER_PARAMETERS.items()
@@ -227,11 +227,15 @@ def _parameters(fields: Fields) -> dict[str, float | str]:
     }
     if "fleet_size" in fields:
         parameters["fleet_size"] = _whole(fields, "fleet_size", 0, Bounds(0, MAX_AGENTS))
-    if algorithm := _text(fields, "algorithm").lower():
-        parameters["algorithm"] = algorithm
-        if algorithm not in (known := [choice.value for choice in Algorithm]):
-            advice = did_you_mean(algorithm, known)
-            fields.note("algorithm", f"must be one of {', '.join(known)}{advice}")
+    if algorithm := _text(fields, "algorithm"):
+        is_built_in = algorithm.lower() in BUILT_IN
+        parameters["algorithm"] = name = (
+            algorithm.lower() if is_built_in else anchored(algorithm, folder)
+        )
+        try:
+            algorithm_named(name)
+        except InputError as error:
+            fields.note("algorithm", str(error).removeprefix("algorithm "))
     if "auto_start" in fields:
         fields.note("auto_start", "cannot be set: a real UAV always waits for `cbga start`")
     return parameters

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from cbga_ros.allocation.algorithms import DEFAULT, HELP
 from cbga_ros.mission.errors import InputError
 
 VEHICLES = ("builtin", "sih", "gazebo", "external")
@@ -94,6 +95,8 @@ class FlightOptions:
         f"UAV (default: {STAND_IN}, but {OWN} with external)",
         metavar="CHOICE",
     )
+    algorithm: str = _option(DEFAULT, HELP, metavar="NAME")
+    refine: bool = _switch(True, "search for a better plan after the auction")
 
     @property
     def stands_in(self) -> bool:
@@ -157,7 +160,7 @@ def command_line(values: Mapping[str, str]) -> list[str]:
 
 def config_file(name: str) -> Path:
     """A file of `config/`: where pip has put it, in the source tree, or where colcon has."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     for folder in (package / "config", package.parent / "config"):
         if (folder / name).exists():
             return folder / name

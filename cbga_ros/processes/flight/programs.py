@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from cbga_ros.allocation.algorithms import anchored
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.writer import mission_document
@@ -48,6 +49,8 @@ def flight_programs(
             "journal": str(folder / f"{name}.journal.json"),
             "diagnostics": True,
             "stand_in": options.stands_in,
+            "algorithm": anchored(options.algorithm, Path.cwd()),
+            "effort": 1.0 if options.refine else 0.0,
         }
         nodes[agent.id] = _node(f"{name} node", "uav_node", parameters, options, folder)
     payloads = _payloads(mission, options, folder)

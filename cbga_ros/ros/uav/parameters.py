@@ -9,7 +9,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from cbga_ros import compiled
-from cbga_ros.allocation.settings import Algorithm, AllocationSettings
+from cbga_ros.allocation.algorithms import DEFAULT, algorithm_named
+from cbga_ros.allocation.settings import AllocationSettings
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
@@ -50,10 +51,11 @@ class Parameters:
         False, "Its pad changes the battery unattended, so it takes off again without `start`."
     )
     algorithm: str = _parameter(
-        AllocationSettings.algorithm.value, "cbga, cbba or cbaa. The same on every UAV."
+        DEFAULT, "cbga, cbba, cbaa, greedy, FILE.py:CLASS or MODULE:CLASS. The same on every UAV."
     )
     effort: float = _parameter(
-        AllocationSettings.effort, "Scales the refinement of the plan. 0: the auction alone."
+        AllocationSettings.effort,
+        "Scales the search that follows the auction. 0: the auction alone.",
     )
     journal: str = _parameter(
         "", "File from which a restarted node carries on. Empty: in the user's state folder."
@@ -74,11 +76,9 @@ class Parameters:
     def settings(self) -> FlightSettings:
         """As the agent takes them."""
         try:
-            algorithm = Algorithm(self.algorithm)
-        except ValueError:
-            raise InputError(
-                f"parameter algorithm: expected cbga, cbba or cbaa, not {self.algorithm!r}"
-            ) from None
+            algorithm = algorithm_named(self.algorithm)
+        except InputError as error:
+            raise InputError(f"parameter {error}") from None
         return FlightSettings(
             auto_start=self.auto_start,
             fleet_size=self.fleet_size,

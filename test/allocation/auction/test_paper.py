@@ -1,157 +1,311 @@
-"""The auction in synchronous rounds, section by section of Hunt et al. (2014)."""
+"""Hunt et al. (2014), rule by rule: what one agent says and believes after what it has heard.
 
-import functools
-import itertools
+Agents fly at 5 m/s and end anywhere, a task pays 300 to each member, and a metre costs 1.
+"""
+
 import math
 import random
 
 import pytest
 
-from cbga_ros.allocation.settings import Algorithm, AllocationSettings
-from cbga_ros.sim.planning import plan
-from support.allocation import agent, mission, task, teams
-from support.draws import links_of
-from support.plan_checker import faults_of, paths_of, score_of
-from support.rounds import run_rounds
+from cbga_ros.allocation.auction.column import encode
+from cbga_ros.allocation.consensus.ledger import Ledger
+from cbga_ros.allocation.consensus.messages import Note
+from cbga_ros.allocation.consensus.wire import MalformedMessage
+from support.allocation import agent, envelope, mission, task
+from support.rounds import Bidder, bid
 
-SHAPES = ("line", "ring", "star", "full")
-
-
-def auction(some_mission, shape="full", **settings):
-    """The schedule, which must be feasible and the same for all."""
-    links = links_of(shape, [agent.id for agent in some_mission.agents])
-    outcome = run_rounds(some_mission, links, AllocationSettings(**settings))
-    (schedule,) = set(outcome.schedules.values())
-    assert faults_of(some_mission, paths_of(schedule)) == []
-    return schedule
+FLEET = [agent("a"), agent("b"), agent("c"), agent("d")]
 
 
-def diminishing_mission(seed):
-    """All tasks lie at one place, so a task can only lose by what else its agent does."""
-    rng = random.Random(seed)
-    agents = [agent(f"u{n}", rng.uniform(10, 200), speed_m_s=rng.uniform(3, 9)) for n in range(5)]
-    tasks = [
-        task(f"t{n}", reward=rng.uniform(50, 150), duration_s=10.0, discount_per_s=0.02)
-        for n in range(12)
-    ]
-    return mission(agents, tasks, distance_cost_per_m=0.0)
+def bidder(*tasks, name="b", fleet=FLEET, **settings):
+    return Bidder(mission(fleet, tasks), name, **settings)
 
 
-@functools.cache
-def sequential_greedy(some_mission, capacity=math.inf):
-    """Again and again, makes the one insertion that gains most."""
-
-    def worth(flyer, path):
-        arrival_s = math.dist(flyer.position, (0, 0, 0)) / flyer.speed_m_s
-        return sum(t.reward * math.exp(-0.02 * (arrival_s + 10 * n)) for n, t in enumerate(path))
-
-    paths, left = {flyer: [] for flyer in some_mission.agents}, list(some_mission.tasks)
-    while options := [
-        (flyer, job, [*path[:place], job, *path[place:]])
-        for (flyer, path), job in itertools.product(paths.items(), left)
-        for place in range(len(path) + 1)
-        if len(path) < capacity
-    ]:
-        flyer, job, path = max(options, key=lambda o: worth(o[0], o[2]) - worth(o[0], paths[o[0]]))
-        paths[flyer] = path
-        left.remove(job)
-    return {job.id: (flyer.id,) for flyer, path in paths.items() for job in path}
+def values(column):
+    return {name: pytest.approx(each.value) for name, each in column.items()}
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("algorithm", [Algorithm.CBGA, Algorithm.CBBA])
-def test_with_diminishing_gains_the_auction_is_the_sequential_greedy(shape, algorithm):
-    for case in map(diminishing_mission, range(6)):
-        assert teams(auction(case, shape, algorithm=algorithm)) == sequential_greedy(case)
+def test_eq1_a_task_is_worth_what_it_adds_at_its_best_place_in_the_path():
+    says = bidder(task("far", 100, reward=900.0), task("on_the_way", 50)).turn()
+    assert list(says) == ["on_the_way", "far"]
+    assert values(says) == {"far": 800, "on_the_way": 300}
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-def test_cbaa_is_the_sequential_greedy_with_one_task_each(shape):
-    for case in map(diminishing_mission, range(6)):
-        assert teams(auction(case, shape, algorithm=Algorithm.CBAA)) == sequential_greedy(case, 1)
-
-
-def test_the_asynchronous_auction_on_a_lossy_radio_is_the_sequential_greedy_too():
-    for seed in range(4):
-        case = diminishing_mission(seed)
-        paths = plan(case, seed=seed, loss=0.5, refine=False).paths
-        holders = {visit.task: (name,) for name, path in paths.items() for visit in path}
-        assert holders == sequential_greedy(case)
-
-
-def test_cbba_forms_no_team():
-    case = mission(
-        [agent("a", carries=["x"]), agent("b", carries=["y"])],
-        [task("one", 10), task("two", 10, team_size=2), task("both", 10, equipment=("x", "y"))],
-    )
-    assert set(teams(auction(case, algorithm=Algorithm.CBBA))) == {"one"}
-    assert set(teams(auction(case))) == {"one", "two", "both"}
-
-
-def test_eq1_a_task_is_inserted_where_it_adds_least():
-    case = mission([agent("a")], [task("far", 100, reward=900.0), task("on the way", 50)])
-    assert [(b.task, round(b.start_s)) for b in auction(case)] == [("on the way", 10), ("far", 20)]
+def test_eq4_a_team_is_booked_only_with_its_number_of_agents():
+    me = bidder(task("t", team_size=3))
+    me.hear("a", t=10)
+    me.turn()
+    assert (me.team("t"), me.booked()) == (("b", "a"), {})
+    me.hear("c", t=10)
+    assert me.booked()["t"].team == ("a", "b", "c")
 
 
 def test_eq4_a_team_lacks_no_equipment():
-    fleet = [
-        agent("a", carries=["x"]),
-        agent("b", 5, carries=["x"]),
-        agent("c", 150, carries=["y"]),
-    ]
-    case = mission(fleet, [task("t", team_size=2, equipment=("x", "y"))])
-    assert teams(auction(case)) == {"t": ("a", "c")}
+    fleet = [agent("a", carries="x"), agent("b", carries="x"), agent("c", carries="y")]
+    me = bidder(task("t", team_size=2, equipment=("x", "y")), fleet=fleet)
+    me.hear("a", t=10)
+    me.turn()
+    assert (me.team("t"), me.booked()) == (("b",), {})
+    me.hear("c", t=1)
+    assert me.booked()["t"].team == ("b", "c")
 
 
-def test_eq5_every_prerequisite_needs_a_whole_team():
-    tasks = [task("p", 10), task("q", 20, team_size=3), task("t", 30, after=("p", "q"))]
-    assert set(teams(auction(mission([agent("a"), agent("b")], tasks)))) == {"p"}
+def chain():
+    fleet = [agent("a", carries="x"), agent("b"), agent("c", carries="x")]
+    first = task("first", team_size=2, equipment=("x", "x"), duration_s=10.0)
+    return bidder(first, task("then", after=("first",)), fleet=fleet)
 
 
-def test_eq7_gains_that_grow_with_the_bundle_do_not_make_bids_cycle():
-    case = mission([agent("a"), agent("b", 104)], [task("west", 50), task("east", 53)])
-    assert teams(auction(case)) == {"west": ("a",), "east": ("a",)}
+def test_eq5_a_task_is_bid_for_only_once_its_prerequisite_has_a_whole_team():
+    me = chain()
+    me.hear("a", first=10)
+    assert me.turn() == {}
+    me.hear("c", first=10)
+    assert list(me.turn()) == ["then"]
 
 
-def test_eq8_teammates_take_shared_tasks_in_one_order():
-    tasks = [task(n, east, duration_s=10.0, team_size=2) for n, east in (("x", 0), ("y", 100))]
-    assert len(auction(mission([agent("a"), agent("b", 100)], tasks))) == 2
+def test_eq5_it_starts_after_its_prerequisite_and_is_left_if_that_loses_its_team():
+    me = chain()
+    me.hear("a", first=bid(10, ready_s=20))
+    me.hear("c", first=bid(10, ready_s=30))
+    assert me.turn()["then"].ready_s == 40
+    me.hear("c")
+    assert me.turn(10) == {}
 
 
-def test_eq9_a_tie_goes_to_the_highest_id():
-    case = mission([agent(name) for name in "abc"], [task("t", 50, team_size=2)])
-    assert teams(auction(case)) == {"t": ("b", "c")}
+def test_table1_a_message_holds_only_the_bids_that_are_made():
+    near = [task("t", 10)]
+    few, many = bidder(*near), bidder(*near, *(task(f"far{n}", 999) for n in range(50)))
+    assert list(few.turn()) == list(many.turn()) == ["t"]
+    assert len(few.message) == len(many.message)
 
 
-def test_eq10_quitting_lets_half_teams_merge():
-    window = {"earliest_s": 25.0, "latest_s": 30.0, "duration_s": 10.0, "team_size": 2}
-    tasks = [task("t1", 0, **window), task("t2", 100, **window)]
-    case = mission([agent("a"), agent("b", 100)], tasks)
-    assert len(auction(case, quitting=False)) == 0
-    assert len(auction(case, quitting=True)) == 1
+def test_eq7_a_bid_is_the_reward_less_the_cost_of_getting_there():
+    assert values(bidder(task("t", 60, 80)).turn()) == {"t": 200}
 
 
-def test_team_rewards_draw_an_agent_to_a_team_that_is_forming():
+def test_eq8_a_task_starts_when_the_last_of_its_team_arrives():
+    me = bidder(task("lift", 50, team_size=2, duration_s=5.0), task("next", 100, reward=200.0))
+    me.hear("a", lift=bid(10, ready_s=70))
+    assert me.turn(2)["next"].ready_s == 70 + 5 + 10
+
+
+def test_eq8_the_wait_for_a_teammate_lowers_a_bid_whose_reward_decays():
+    me = bidder(task("t", team_size=2, discount_per_s=0.01))
+    me.hear("a", t=bid(10, ready_s=70))
+    assert values(me.turn()) == {"t": 300 * math.exp(-0.7)}
+
+
+def test_eq8_nobody_joins_a_team_that_cannot_wait_for_it():
+    me = bidder(task("t", 100, team_size=2))
+    me.hear("a", t=bid(10, latest_s=19))
+    assert me.turn() == {}
+    me.hear("a", t=bid(10, latest_s=21))
+    assert list(me.turn()) == ["t"]
+
+
+def test_eq8_a_bid_says_how_long_its_bidder_can_wait():
+    me = bidder(task("lift", team_size=2, duration_s=5.0), task("next", 50, latest_s=40.0))
+    assert me.turn(2)["lift"].latest_s == pytest.approx(40 - 10 - 5, abs=0.01)
+
+
+def test_eq8_nobody_waits_for_teammates_whose_paths_have_no_room():
+    lift = task("lift", team_size=2, earliest_s=50.0, latest_s=60.0)
+    busy = task("busy", equipment=("x",), duration_s=100.0, latest_s=10.0)
+    me = bidder(lift, busy, fleet=[agent("a", carries="x"), agent("b")])
+    me.hear("a", busy=bid(300, latest_s=10))
+    assert me.turn() == {}
+    me.hear("a")
+    assert list(me.turn()) == ["lift"]
+
+
+def test_team_rewards_draw_an_agent_from_a_better_task_to_a_team_that_is_forming():
     now = {"earliest_s": 30.0, "latest_s": 30.0, "duration_s": 10.0}
-    tasks = [
-        task("first", 100, reward=400.0, equipment=("x",), **now),
-        task("lift", 0, team_size=2, **now),
-        task("alone", 90, **now),
-    ]
-    fleet = [agent("a"), agent("b", 90, carries=["x"]), agent("c", 100, 0, carries=["x"])]
-    case = mission(fleet, tasks)
-    with_rewards, without = auction(case), auction(case, team_rewards=False)
-    assert set(teams(with_rewards)) == {"first", "lift"}
-    assert set(teams(without)) == {"first", "alone"}
-    assert score_of(case, paths_of(with_rewards)) > score_of(case, paths_of(without))
+    for team_rewards, chosen in (True, "lift"), (False, "alone"):
+        tasks = task("lift", 20, team_size=2, **now), task("alone", -10, **now)
+        me = bidder(*tasks, team_rewards=team_rewards)
+        me.hear("a", lift=bid(300, surplus=300))
+        assert list(me.turn()) == [chosen]
 
 
-def test_fig1_a_task_that_loses_score_is_not_taken():
-    assert auction(mission([agent("a")], [task("t", 301)])) == ()
+def test_team_rewards_let_an_agent_join_at_a_loss_if_its_team_gains():
+    for surplus, says in (150, ["t"]), (50, []):
+        me = bidder(task("t", 400, team_size=2))
+        me.hear("a", t=bid(surplus, surplus=surplus))
+        assert list(me.turn()) == says
 
 
-def test_fig2_nothing_is_double_booked_on_a_line_of_ten():
-    rng = random.Random(0)
-    fleet = [agent(f"u{n}", rng.uniform(0, 200), rng.uniform(0, 200)) for n in range(10)]
-    tasks = [task(f"t{n}", rng.uniform(0, 200), rng.uniform(0, 200)) for n in range(20)]
-    assert len(auction(mission(fleet, tasks), "line")) == 20
+def test_fig1_line5_the_bundle_grows_until_no_task_gains():
+    me = bidder(*(task(f"t{n}", 10 * n) for n in range(7)), task("loses", -301))
+    assert list(me.turn(4)) == [f"t{n}" for n in range(7)]
+    assert me.is_settled
+
+
+def test_fig1_line9_a_team_with_room_takes_any_bid():
+    me = bidder(task("t", 100, team_size=2))
+    me.hear("a", t=999)
+    assert values(me.turn()) == {"t": 200}
+
+
+@pytest.mark.parametrize(("lowest", "says"), [(199, ["t"]), (201, [])])
+def test_fig1_line11_a_full_team_is_bid_for_only_above_its_lowest_bid(lowest, says):
+    me = bidder(task("t", 100, team_size=2))
+    me.hear("a", t=999)
+    me.hear("c", t=lowest)
+    assert list(me.turn()) == says
+
+
+@pytest.mark.parametrize(("holder", "says"), [(199, ["t"]), (201, [])])
+def test_fig1_line17_a_task_for_one_is_bid_for_only_above_its_holder(holder, says):
+    me = bidder(task("t", 100))
+    me.hear("a", t=holder)
+    assert list(me.turn()) == says
+
+
+def test_fig1_line20_the_best_valid_task_is_taken_first():
+    now = {"latest_s": 10.0, "duration_s": 60.0}
+    me = bidder(task("near", 10, **now), task("nearer", 5, **now), task("taken", 1, **now))
+    me.hear("a", taken=999)
+    assert list(me.turn()) == ["nearer"]
+
+
+def test_no_bid_is_above_an_earlier_one_in_the_bundle():
+    assert values(bidder(task("first", 100), task("second", 101)).turn()) == {
+        "first": 200,
+        "second": 200,
+    }
+
+
+def test_an_agent_that_is_outbid_releases_the_later_bids_that_were_priced_with_that_task():
+    me = bidder(task("first", 100), task("second", 150))
+    assert values(me.turn()) == {"first": 200, "second": 200}
+    me.hear("a", first=250)
+    assert values(me.turn()) == {"second": 150}
+
+
+def test_but_it_keeps_those_on_which_teammates_count():
+    me = bidder(task("first", 100), task("lift", 150, team_size=2))
+    me.turn()
+    me.hear("a", first=250)
+    assert values(me.turn()) == {"lift": 200}
+
+
+def test_an_agent_chooses_again_when_a_better_task_comes_free():
+    now = {"latest_s": 30.0, "duration_s": 60.0}
+    me = bidder(task("best", 10, **now), task("second", 20, **now))
+    me.hear("a", best=999)
+    assert list(me.turn()) == ["second"]
+    me.hear("a")
+    assert list(me.turn()) == ["best"]
+
+
+def test_fig2_line5_the_highest_bid_holds_a_task_for_one_and_a_tie_goes_to_the_highest_id():
+    me = bidder(task("t", 999))
+    me.hear("c", t=5)
+    me.hear("a", t=6)
+    assert me.team("t") == ("a",)
+    me.hear("d", t=6)
+    assert me.team("t") == ("d",)
+
+
+def test_fig2_line9_a_bid_that_its_author_has_withdrawn_is_forgotten():
+    me = bidder(task("t", 999, team_size=2))
+    me.hear("a", t=5)
+    me.hear("c", t=6)
+    me.hear("a")
+    assert me.team("t") == ("c",)
+
+
+def test_fig2_line13_only_newer_news_of_an_agent_is_taken_whoever_relays_it():
+    a, relay, me = (Ledger(name, math.inf, random.Random(0), 0) for name in "arb")
+
+    def pass_on(sender, receiver, now_s):
+        (message,) = sender.messages(envelope("r"), now_s, calm=False)
+        receiver.receive(message, None, now_s)
+        return message
+
+    a.publish(Note(uav="a", version=0, data=b"old"), 0.0)
+    old = pass_on(a, me, 0.0)
+    a.publish(Note(uav="a", version=0, data=b"new"), 1.0)
+    pass_on(a, relay, 1.0)
+    pass_on(relay, me, 2.0)
+    me.receive(old, None, 3.0)
+    assert me.notes["a"].data == b"new"
+
+
+def test_fig2_line15_bids_from_different_agents_merge_into_one_team():
+    me = bidder(task("t", 999, team_size=3))
+    me.hear("a", t=5)
+    me.hear("c", t=6)
+    assert me.team("t") == ("c", "a")
+
+
+def test_fig2_line18_a_higher_bid_displaces_the_lowest_member_who_then_withdraws():
+    me = bidder(task("t", 100, team_size=2))
+    me.hear("a", t=250)
+    assert list(me.turn()) == ["t"]
+    me.hear("c", t=201)
+    assert (me.team("t"), me.turn()) == (("a", "c"), {})
+
+
+def test_eq9_a_bidder_displaces_only_a_member_with_its_equipment():
+    fleet = [agent(name, carries=kit) for name, kit in zip("abcd", "xyyx", strict=True)]
+    me = bidder(task("t", 999, team_size=2, equipment=("x", "y")), fleet=fleet)
+    me.hear("a", t=50)
+    me.hear("c", t=1)
+    me.hear("d", t=60)
+    assert me.team("t") == ("d", "c")
+
+
+@pytest.mark.parametrize(("rival", "says"), [("a", ["t"]), ("c", [])])
+def test_eq9_a_tie_goes_to_the_highest_id(rival, says):
+    me = bidder(task("t", 100, team_size=2))
+    me.hear("d", t=999)
+    me.hear(rival, t=200)
+    assert list(me.turn()) == says
+    assert me.team("t") == ("d", max(rival, "b"))
+
+
+@pytest.mark.parametrize(("quitting", "says"), [(True, []), (False, ["t"])])
+def test_eq10_an_agent_quits_a_team_that_has_not_filled_after_delta(quitting, says):
+    me = bidder(task("t", team_size=2), quitting=quitting)
+    assert list(me.turn(5)) == ["t"]
+    assert list(me.turn(5)) == says
+    assert me.is_settled
+
+
+def test_eq10_a_whole_team_is_never_quit():
+    me = bidder(task("t", team_size=2))
+    me.hear("a", t=10)
+    assert list(me.turn(50)) == ["t"]
+
+
+def test_eq10_the_task_is_unfeasible_until_another_agent_assigns_itself():
+    me = bidder(task("t", team_size=3))
+    me.hear("a", t=10)
+    assert me.turn(10) == {}
+    me.hear("a", t=20)
+    assert me.turn() == {}
+    me.hear("c", t=10)
+    assert list(me.turn()) == ["t"]
+
+
+def test_eq10_it_does_not_return_again_and_again_for_one_whom_it_only_displaces():
+    fleet = [agent("a", carries="x"), agent("b", carries="x"), agent("c", carries="y")]
+    me = bidder(task("t", equipment=("x", "y")), fleet=fleet)
+    assert me.turn(10) == {}
+    me.hear("a", t=10)
+    assert list(me.turn()) == ["t"]
+    me.hear("a")
+    assert me.turn(10) == {}
+    me.hear("a", t=10)
+    assert me.turn() == {}
+
+
+@pytest.mark.parametrize(
+    "data", [b"short", encode({7: bid(1)}), encode({0: bid(math.nan)}), encode({0: bid(1)}) * 2]
+)
+def test_bids_that_no_correct_agent_would_send_are_refused(data):
+    with pytest.raises(MalformedMessage):
+        bidder(task("t")).algorithm.receive("a", data)

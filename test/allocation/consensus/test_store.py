@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from cbga_ros.allocation.consensus.messages import Bids, Column, Offer, Profile
+from cbga_ros.allocation.consensus.messages import Bids, Note, Offer, Profile
 from cbga_ros.allocation.consensus.records import (
     offer_of,
     page_bytes,
@@ -20,8 +20,8 @@ from cbga_ros.allocation.schedule import Booking
 from support.allocation import agent, envelope
 
 TASKS = frozenset({"x", "y"})
-COLUMN = sealed(Column(uav="b", version=0, tasks=("x",), values=(1.0,), ready_s=(2.0,)), 1)
-PROFILE = sealed(profile_of(agent("b")), 1)
+NOTE = sealed(Note(uav="b", version=0, data=b"bids"), 1)
+PROFILE = sealed(profile_of(agent("b"), "Cbga"), 1)
 AN_OFFER = offer_of((Booking("x", ("a", "b"), 1.0),), 5.0, "b", 0, 0)
 BIG_SCHEDULE = tuple(
     Booking(f"{n:064}", tuple(f"{m:064}" for m in range(n, n + 30)), n / 3) for n in range(40)
@@ -29,7 +29,7 @@ BIG_SCHEDULE = tuple(
 
 
 def message(*records):
-    by_kind = (tuple(r for r in records if type(r) is kind) for kind in (Profile, Column, Offer))
+    by_kind = (tuple(r for r in records if type(r) is kind) for kind in (Profile, Note, Offer))
     return Bids(envelope("b"), (0,) * BUCKET_COUNT, *by_kind)
 
 
@@ -42,9 +42,9 @@ def store_of(records):
 
 
 def test_the_order_of_arrival_does_not_matter():
-    withdrawn = sealed(dataclasses.replace(COLUMN, tasks=(), values=(), ready_s=()), 2)
+    withdrawn = sealed(dataclasses.replace(NOTE, data=b"none"), 2)
     better = offer_of((), 6.0, "a", 0, 0)
-    stores = map(store_of, itertools.permutations([COLUMN, withdrawn, AN_OFFER, better]))
+    stores = map(store_of, itertools.permutations([NOTE, withdrawn, AN_OFFER, better]))
     assert {(frozenset(s.records.values()), tuple(s.digest)) for s in stores} == {
         (frozenset({withdrawn, better}), tuple(store_of([withdrawn, better]).digest))
     }
@@ -72,18 +72,20 @@ def test_a_long_record_is_put_together_from_shuffled_and_repeated_pages():
     assert (held.score, schedule_of(held)) == (2.0, BIG_SCHEDULE)
 
 
+def test_a_long_note_is_put_together_again():
+    note = sealed(Note(uav="b", version=0, data=random.Random(0).randbytes(5000)), 1)
+    assert list(store_of(paginate(note, 1000)).records.values()) == [note]
+
+
 @pytest.mark.parametrize(
     ("record", "fields"),
     [
-        (COLUMN, {"tasks": ("unknown",)}),
-        (COLUMN, {"tasks": ("x", "x"), "values": (1.0, 1.0), "ready_s": (1.0, 1.0)}),
-        (COLUMN, {"values": (math.nan,)}),
-        (COLUMN, {"ready_s": ()}),
-        (COLUMN, {"uav": ""}),
-        (COLUMN, {"uav": "b" * 65}),
-        (COLUMN, {"page": 1}),
-        (COLUMN, {"pages": 0}),
-        (COLUMN, {"version": 2**32 - 1}),
+        (NOTE, {"ending": 3}),
+        (NOTE, {"uav": ""}),
+        (NOTE, {"uav": "b" * 65}),
+        (NOTE, {"page": 1}),
+        (NOTE, {"pages": 0}),
+        (NOTE, {"version": 2**32 - 1}),
         (PROFILE, {"speed_m_s": 0.0}),
         (PROFILE, {"position": (math.inf, 0.0, 0.0)}),
         (PROFILE, {"endurance_s": math.nan}),
@@ -93,6 +95,8 @@ def test_a_long_record_is_put_together_from_shuffled_and_repeated_pages():
         (AN_OFFER, {"members": (0, 2)}),
         (AN_OFFER, {"members": (0, 0)}),
         (AN_OFFER, {"team_sizes": (3,)}),
+        (AN_OFFER, {"is_backwards": ()}),
+        (AN_OFFER, {"stops_first": (True,)}),
     ],
 )
 def test_a_malformed_record_is_refused_with_all_that_came_with_it(record, fields):

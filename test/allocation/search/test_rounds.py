@@ -19,6 +19,10 @@ from support.plan_checker import faults_of, paths_of, score_of
 BRIEF = AllocationSettings(effort=0.05)
 
 
+def rounds_of(allocator):
+    return allocator.deliberation and allocator.deliberation.rounds
+
+
 @pytest.fixture(autouse=True)
 def small_shares(monkeypatch):
     monkeypatch.setattr(rounds, "_AGENTS_PER_SHARE", 1.5)
@@ -48,7 +52,7 @@ def test_all_merge_alike_and_the_plan_gains(seed, makespan_cost):
     case = busy_field(seed, makespan_cost_per_s=makespan_cost)
     swarm, counts = Swarm(case, settings=BRIEF), set()
     first = swarm.allocators["u0"]
-    assert swarm.settle(lambda _: counts.add(first.rounds and first.rounds.share_count))
+    assert swarm.settle(lambda _: counts.add(rounds_of(first) and rounds_of(first).share_count))
     paths = paths_of(schedule_of(swarm))
     assert max(filter(None, counts)) > 1 and faults_of(case, paths) == []
     assert first.score == pytest.approx(score_of(case, paths), abs=0.01)
@@ -67,7 +71,7 @@ def test_nobody_agrees_to_another_plan_on_a_bad_radio(seed):
 def test_the_rest_agree_when_one_falls_silent_between_rounds():
     case = busy_field(0)
     swarm = Swarm(case, settings=BRIEF)
-    while not ((own := swarm.allocators["u8"].rounds) and own.number == 3):
+    while not ((own := rounds_of(swarm.allocators["u8"])) and own.number == 3):
         swarm.step()
     del swarm.positions["u8"]
     assert swarm.settle()
