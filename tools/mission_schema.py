@@ -60,12 +60,13 @@ def _value(value: keys.Value) -> Schema:  # noqa: C901  # one case for each type
             )
         case keys.FreeKeys(required):
             return {"type": "object"} | ({"required": list(required)} if required else {})
-        case keys.Position(on_the_ground):
-            return _ref("stand" if on_the_ground else "position")
+        case keys.Position(on_the_ground, may_be_flat):
+            position = _ref("stand" if on_the_ground else "position")
+            return {"anyOf": [position, _ref("flat")]} if may_be_flat else position
         case keys.Outline():
             return _ref("polygon")
         case keys.End():
-            return {"anyOf": [{"enum": ["home", "anywhere"]}, _ref("stand")]}
+            return {"anyOf": [{"enum": ["home", "anywhere"]}, _ref("stand"), _ref("flat")]}
         case keys.Window():
             ends = [
                 _number(bounds, ["number", "null"]) for bounds in (Bounds(), Bounds(infinite=True))
@@ -121,10 +122,11 @@ def _places() -> Schema:
         _object({"east": metres, "north": metres, "agl": agl}, required=["east", "north", "agl"]),
     ]
     corners = [
-        {"description": "Metres east and north.", **_list(metres, 2, 2)},
+        _ref("flat"),
         _object(degrees, required=["lat", "lon"]),
     ]
     return {
+        "flat": {"description": "Metres east and north.", **_list(metres, 2, 2)},
         "stand": {"anyOf": stands},
         "position": {
             "allOf": [_ref("stand")],

@@ -37,7 +37,12 @@ def is_team_out_of_range(task: Task, places: Places) -> bool:
 
 def flight_hazards(mission: Mission) -> list[str]:
     """Why the mission cannot be flown safely, each as `field: cause`."""
-    hazards = [*_crowding(mission), *_fence_hazards(mission), *_terrain_hazards(mission)]
+    hazards = [
+        *_lacking_heights(mission),
+        *_crowding(mission),
+        *_fence_hazards(mission),
+        *_terrain_hazards(mission),
+    ]
     if len(mission.agents) > 1 and mission.rules.range_m < min_range_m(mission):
         hazards.append(
             f"comms.range: at {mission.rules.range_m:g} m, UAVs hear each other too late to keep "
@@ -69,6 +74,17 @@ def _stands(mission: Mission, key: str) -> list[tuple[str, AgentSpec, Point]]:
 def _pads_and_ends(mission: Mission) -> list[tuple[str, AgentSpec, Point]]:
     ends = [stand for stand in _stands(mission, "end") if stand[2] != stand[1].position]
     return _stands(mission, "position") + ends
+
+
+def _lacking_heights(mission: Mission) -> Iterator[str]:
+    """One hazard for all the tasks that were given no height, and so lie at 0."""
+    flat = [(index, task) for index, task in numbered_as_stated(mission.tasks) if task.lacks_height]
+    if flat:
+        (index, task), more = flat[0], f" (and {len(flat) - 1:,} more)" if flat[1:] else ""
+        yield (
+            f"tasks[{index}]: {task.id}{more} has a place with no height, which will do only for "
+            "a plan; to fly it, give [east, north, up]"
+        )
 
 
 def _crowding(mission: Mission) -> Iterator[str]:

@@ -83,7 +83,8 @@ class FreeKeys:
 class Position:
     """A place, in metres or in degrees."""
 
-    on_the_ground: bool = False  # whether that is where it is if degrees come with no height
+    on_the_ground: bool = False  # whether that is where it is if it comes with no height
+    may_be_flat: bool = True  # whether `[east, north]` will do
 
 
 @dataclass(frozen=True)

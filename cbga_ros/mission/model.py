@@ -486,6 +486,8 @@ class Task(Keyed, abc.ABC):
     barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
     # The points as they were stated, if all their heights count from the ground.
     corners_agl: tuple[Point, ...] = ()
+    # A point was stated as `[east, north]`, and is at 0. That will do for a plan, but not a flight.
+    lacks_height: bool = field(default=False, compare=False)
 
     @property
     @abc.abstractmethod
@@ -681,7 +683,7 @@ TERRAIN = keys.Group(
         ),
         Key(
             "points",
-            keys.ListOf(keys.Position(), least=1, most=limits.MAX_TERRAIN_POINTS),
+            keys.ListOf(keys.Position(may_be_flat=False), least=1, most=limits.MAX_TERRAIN_POINTS),
             label="Points on the ground",
             help="Positions on the ground: a grid, scattered, or along a line. Scattered ones are "
             "trusted for 100 m beyond their outline.",

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from cbga_ros.mission import keys
 from cbga_ros.mission.keys import Key, keys_of
-from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Task
+from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Shape, Task
 from cbga_ros.mission.tasks.kinds import own_keys
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow
@@ -65,6 +65,11 @@ def task_document(task: Task) -> Document:
     if task.corners_agl:
         first, *rest = ({"east": e, "north": n, "agl": agl_m} for e, n, agl_m in task.corners_agl)
         document |= {"position": first} | ({task.kind.key: rest} if rest else {})
+    if task.lacks_height:  # so that whoever reads it back still refuses to fly it
+        line = document[task.kind.key] if task.kind.shape is Shape.LINE else []
+        for point in (document["position"], *line):
+            if point[2] == 0:
+                point.pop()
     return document
 
 
@@ -72,7 +77,9 @@ def fingerprint(mission: Mission) -> int:
     """32 bits that tell missions apart. The fleet plays no part, so that a UAV can join."""
     # The speed of a route is left out because its default comes from the fleet.
     # It holds an area's passes, so that UAVs that cut one differently can never work together.
-    tasks = [task_document(task) | {"speed": None} for task in mission.in_parts.tasks]
+    # A height that is left out counts as the 0 that it is planned with.
+    parts = (replace(task, lacks_height=False) for task in mission.in_parts.tasks)
+    tasks = [task_document(part) | {"speed": None} for part in parts]
     for document in tasks:
         document.pop("piece", None)  # which counts only where it has cut
     rules = mission.rules

@@ -90,8 +90,10 @@ class KeyReader:
                 return self._number(value, given, field)
             case keys.Name():
                 return read_name(given, field, self._mistakes)
-            case keys.Position(on_the_ground):
-                return self._places.point(given, field, 0.0 if on_the_ground else None)
+            case keys.Position(on_the_ground, may_be_flat):
+                return self._places.point(
+                    given, field, on_the_ground=on_the_ground, may_be_flat=may_be_flat
+                )
             case keys.Outline(may_be_empty):
                 return (
                     () if may_be_empty and given in ([], ()) else self._places.polygon(given, field)
@@ -117,7 +119,9 @@ class KeyReader:
     def _end(self, name: str, fields: Fields, home: Point) -> Point | None:
         given = fields.values[name] if name in fields else "home"
         if not isinstance(given, str):
-            return self._places.point(given, (*fields.field, name), 0.0)
+            return self._places.point(
+                given, (*fields.field, name), on_the_ground=True, may_be_flat=True
+            )
         words = {"home": home, "anywhere": None}
         if given.strip().lower() not in words:
             cause = f"must be home, anywhere or a position, but is {shown(given)}"

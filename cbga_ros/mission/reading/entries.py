@@ -10,7 +10,7 @@ from cbga_ros.mission.reading.actions import read_action
 from cbga_ros.mission.reading.declared import KeyReader, all_but, note_conflicts
 from cbga_ros.mission.reading.fields import Fields
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
-from cbga_ros.mission.reading.positions import NOWHERE, PositionReader
+from cbga_ros.mission.reading.positions import NOWHERE, PositionReader, is_flat
 from cbga_ros.mission.tasks.kinds import kinds, task_keys
 
 
@@ -31,7 +31,7 @@ def read_task(value: Any, field: Field, places: PositionReader, mistakes: Mistak
     is_well_formed = len(mistakes) == earlier_mistakes
     task = kind(**attributes, action=read_action(fields))
     task = replace(task, team_size=task.team_size or task.usual_team_size)
-    task = _with_corners_agl(task, fields, places).on(None if mistakes else places.terrain)
+    task = _with_heights_as_stated(task, fields, places).on(None if mistakes else places.terrain)
     _note_foreign_keys(kind, fields, reader)
     note_conflicts(task, fields)
     if is_well_formed and (cause := task.why_too_large(in_flight=False)):
@@ -49,12 +49,14 @@ def _kind_of(fields: Fields) -> type[Task]:
     return kinds()[""]
 
 
-def _with_corners_agl(task: Task, fields: Fields, places: PositionReader) -> Task:
-    """The task, with its points as they were stated, if their heights count from the ground."""
+def _with_heights_as_stated(task: Task, fields: Fields, places: PositionReader) -> Task:
+    """The task, knowing whether its heights count from the ground, or were left out."""
     stated, points = [fields.values.get("position")], [task.position]
     if task.kind.shape is Shape.LINE and len(task.points) > 1:
         stated, points = [*stated, *fields.values[task.kind.key]], list(task.points)
-    return replace(task, corners_agl=places.corners_agl(stated, points))
+    return replace(
+        task, corners_agl=places.corners_agl(stated, points), lacks_height=any(map(is_flat, stated))
+    )
 
 
 def _note_foreign_keys(kind: type[Task], fields: Fields, reader: KeyReader) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from cbga_ros.mission.keys import Bounds as Bounds
+from cbga_ros.mission.limits import MAX_DEPTH
 from cbga_ros.mission.model import MAX_ID_BYTES
 from cbga_ros.mission.reading.mistakes import Field, Mistakes, nearest, shown
 
@@ -41,6 +42,17 @@ def is_blank(value: object) -> bool:
 def is_list(value: object) -> bool:
     """Whether a value is a list, as from a file, or a tuple, as from Python."""
     return isinstance(value, list | tuple)
+
+
+def as_plain(value: Any, depth: int = 0) -> Any:
+    """The value with Python's own lists and numbers in place of NumPy's arrays and scalars."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if depth < MAX_DEPTH and isinstance(value, Mapping):
+        return {key: as_plain(item, depth + 1) for key, item in value.items()}
+    if depth < MAX_DEPTH and is_list(value):
+        return [as_plain(item, depth + 1) for item in value]
+    return value
 
 
 def is_true(value: object) -> bool:

@@ -34,6 +34,11 @@ def _read_degrees(fields: Fields) -> tuple[float, float]:
     return fields.number("lat", math.nan, LATITUDE), fields.number("lon", math.nan, LONGITUDE)
 
 
+def is_flat(value: Any) -> bool:
+    """Whether a place is stated as `[east, north]`, with no height."""
+    return is_list(value) and len(value) == 2
+
+
 def too_far(origin: GeoPoint, lat_deg: float, lon_deg: float) -> str:
     """Why no flight from the origin reaches a place; empty if one might."""
     distance_m = math.hypot(*to_local(origin, lat_deg, lon_deg))
@@ -55,21 +60,24 @@ class PositionReader:
         self.first_in_degrees: Field | None = None
         self._mistakes = mistakes
 
-    def point(self, value: Any, field: Field, default_up_m: float | None = None) -> Point:
+    def point(
+        self, value: Any, field: Field, *, on_the_ground: bool = False, may_be_flat: bool = False
+    ) -> Point:
         """Read `[east, north, up]`, `{lat, lon, alt}`, `{lat, lon, agl}` or `{east, north, agl}`.
 
-        A default height counts from the ground.
+        With `may_be_flat`, `[east, north]` is at height 0. With `on_the_ground`, any position that
+        states no height is on the ground.
         """
         if isinstance(value, Mapping) and value.keys().isdisjoint(("x", "y", "east", "north")):
             fields = Fields(value, field, self._mistakes, ("lat", "lon", "alt", "agl"))
             if "agl" in fields and "alt" in fields:
                 fields.note("agl", "and alt both give the height; keep one")
-            if default_up_m is None and "agl" not in fields:
+            if not on_the_ground and "agl" not in fields:
                 fields.require("alt", "20 (metres above the origin), or agl: 20 (above the ground)")
             place = self._from_degrees(fields)
             if "alt" in fields:
                 return *place, fields.number("alt", 0.0, HEIGHT)
-            return self.over_ground(place, fields.number("agl", default_up_m or 0.0, HEIGHT))
+            return self.over_ground(place, fields.number("agl", 0.0, HEIGHT))
         if isinstance(value, Mapping) and value.keys() >= {"east", "north", "agl"}:
             fields = Fields(value, field, self._mistakes, ("east", "north", "agl"))
             place = self._from_metres(value, field, ("east", "north"))
@@ -78,6 +86,9 @@ class PositionReader:
         if is_list(value) and len(value) == 3:
             up_m = read_number(value[2], (*field, 2), self._mistakes, HEIGHT)
             return *self._from_metres(value, field), up_m
+        if may_be_flat and is_flat(value):
+            place = self._from_metres(value, field)
+            return self.over_ground(place, 0.0) if on_the_ground else (*place, 0.0)
         self._note_shape(value, field, "[east, north, up] in metres or {lat, lon, alt}")
         return NOWHERE
 
@@ -112,7 +123,7 @@ class PositionReader:
     def _corner(self, value: Any, field: Field) -> polygons.Ground:
         if isinstance(value, Mapping):
             return self._from_degrees(Fields(value, field, self._mistakes, ("lat", "lon")))
-        if is_list(value) and len(value) == 2:
+        if is_flat(value):
             return self._from_metres(value, field)
         self._note_shape(value, field, "a corner, [east, north] in metres or {lat, lon}")
         return NOWHERE[:2]

@@ -28,6 +28,7 @@ from cbga_ros.mission.reading.entries import read_agent, read_task
 from cbga_ros.mission.reading.fields import (
     Fields,
     as_number,
+    as_plain,
     is_blank,
     read_items,
 )
@@ -54,9 +55,10 @@ def load_mission(path: str | os.PathLike[str]) -> Mission:
 def parse_mission(document: Mapping[str, Any], source: str = "mission") -> Mission:
     """Read a mission from the values that a mission file would hold.
 
-    The path of a terrain file counts from the working folder.
+    Tuples and NumPy's arrays and scalars will do for lists and numbers. The path of a terrain file
+    counts from the working folder.
     """
-    return _read_mission(document, Mistakes(source), Path())
+    return _read_mission(as_plain(document), Mistakes(source), Path())
 
 
 def parse_mission_text(text: str, folder: Path) -> Mission:
@@ -80,6 +82,8 @@ def parse_task(
         value = {**value, "id": name}
     places = PositionReader(rules.origin, mistakes, rules.terrain)
     task = read_task(value, (), places, mistakes)
+    if task.lacks_height:
+        mistakes.add((), "has a place with no height, and cannot be flown; give [east, north, up]")
     if places.first_in_degrees and not rules.origin:
         mistakes.add(places.first_in_degrees, "the mission has no origin; give [east, north, up]")
     known = {task.id, *known_task_ids, *visits_by_id(known_task_ids)}

@@ -163,7 +163,7 @@ def test_a_closed_ring_is_the_same_polygon(load):
         (with_task("equipment: 'a, b'"), "one name or several"),
         (with_task(name="x" * 65), "limit of 64 bytes"),
         (with_task(name='"a\\nb"'), "control character"),
-        (with_task(position="[1, 2]"), r"must be \[east, north, up\]"),
+        (with_task(position="[1]"), r"must be \[east, north, up\]"),
         (with_task(position="[465000, 5249000, 9]"), "not a map grid"),
         (with_task(position="{lat: 47, lon: 8, alt: 9}"), "add origin"),
         (ORIGIN + with_task(position="{lat: 95, lon: 8, alt: 9}"), "lat: must be at most 90"),
