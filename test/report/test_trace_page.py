@@ -5,7 +5,6 @@ import json
 import pytest
 
 from cbga_ros.cli.main import main
-from support.browser import Browser, find_chromium
 
 LIFT = "</script><img src=x>$data"
 MISSION = {
@@ -29,15 +28,6 @@ TRACE = {"version": 1, "steps": STEPS, "mission": MISSION, "plan": PLAN}
 STATES = "[...document.querySelectorAll('#matrix [data-state]')].map(row => row.dataset.state)"
 PICTURE = "document.querySelector('#map').toDataURL()"
 WON, CONTESTED, FORMING, OPEN = "done", "active", "booked", "open"
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if not find_chromium():
-        pytest.skip("Chromium is not on PATH")
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.close()
 
 
 @pytest.fixture

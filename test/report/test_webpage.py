@@ -6,7 +6,6 @@ import pytest
 
 from cbga_ros import parse_mission, simulate
 from cbga_ros.cli.main import main
-from support.browser import Browser, find_chromium
 
 UAV = "<img src=x onerror=console.error(1)>"
 TASK = "</script><!--<b>$data & é"
@@ -29,15 +28,6 @@ MISSION = {
 STATES = "[...document.querySelectorAll('#tasks li')].map(row => row.dataset.state).sort()"
 PICTURE = "document.querySelector('#map').toDataURL()"
 TIME = "Number(document.querySelector('#scrub').value)"
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if not find_chromium():
-        pytest.skip("Chromium is not on PATH")
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.close()
 
 
 @pytest.fixture(scope="module")
