@@ -14,6 +14,8 @@ from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 
 Legs = Mapping[str, Sequence[PlannedLeg]]
 
+_LEAST_GAIN = 0.05  # of score, below which it would be printed as 0
+
 
 def plan_text(mission: Mission, plan: Plan) -> str:
     """Each agent's path, what was left undone, the totals, and how the agents agreed."""
@@ -24,7 +26,7 @@ def plan_text(mission: Mission, plan: Plan) -> str:
         lines += ["", "Not done:"]
         lines += [f"  {task}: {reason}" for task, reason in plan.unassigned.items()]
     lines += ["", _work_line(mission, plan, legs), *_flying_lines(flown, legs)]
-    lines += _agreement_lines(mission, plan)
+    lines += _agreement_lines(mission, plan, legs)
     return "\n".join(lines)
 
 
@@ -89,13 +91,36 @@ def _flying_lines(mission: Mission, legs: Legs) -> Iterator[str]:
     yield line
 
 
-def _agreement_lines(mission: Mission, plan: Plan) -> Iterator[str]:
+def _agreement_lines(mission: Mission, plan: Plan, legs: Legs) -> Iterator[str]:
     if _has_stated_rewards(mission):
         yield f"Score {plan.score:,.1f}, by the mission's rewards and costs"
     yield (
         f"{'Agreed' if plan.converged else 'Not agreed'} after {plan.agreed_after_s:.1f} s "
         f"of radio time: {counted(plan.messages, 'message')}, {plan.bytes / 1000:,.1f} kB"
     )
+    if auction := plan.auction:
+        ending = "in consensus" if auction.ended == "consensus" else "at its deadline"
+        line = f"The auction ended {ending} after {counted(auction.rounds, 'round')}"
+        yield f"{line}, and {_search_text(mission, plan.score - auction.score, plan, legs)}"
+
+
+def _search_text(mission: Mission, gain: float, plan: Plan, legs: Legs) -> str:
+    """What the search added to the auction's score, in terms that mean something here."""
+    if gain < _LEAST_GAIN:
+        return "no search added to it"
+    if _has_stated_rewards(mission):
+        before = plan.score - gain
+        share = f" ({100 * gain / before:.1f} %)" if before > 0 else ""
+        return f"the search added {gain:,.1f} to the score{share}"
+    if gain > Task.reward / 2:
+        return "the search fitted in more work"
+    if any(task.reward != Task.reward or task.discount_per_s for task in mission.tasks):
+        return f"the search added {gain:,.1f} to the score"
+    flown_m = sum(leg.metres for own in legs.values() for leg in own)
+    finish_s = max((own[-1].arrive_s for own in legs.values() if own), default=0.0)
+    rules = mission.rules
+    cost = rules.distance_cost_per_m * flown_m + rules.makespan_cost_per_s * finish_s
+    return f"the search cut the cost of time and distance by {100 * gain / (cost + gain):.1f} %"
 
 
 def _has_stated_rewards(mission: Mission) -> bool:

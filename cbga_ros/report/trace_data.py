@@ -76,7 +76,10 @@ def trace_data(trace: Trace) -> Json:
     if len(events) > _MOST_EVENTS:
         events = [event for event in events if event["level"]]
     last_s = trace.steps[-1].time_s if trace.steps else 0.0
-    endings = {"consensus": "These bids stand: all come to agree", "deadline": "The deadline ends the bidding"}
+    endings = {
+        "consensus": "These bids stand: all come to agree",
+        "deadline": "The deadline ends the bidding",
+    }
     events.append(_event(last_s, "good", endings.get(trace.ended, "No bid changes after this")))
     return {
         "duration": last_s + max(_TAIL_SHARE * last_s, _LEAST_TAIL_S),

@@ -1,3 +1,6 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import pytest
 
 from cbga_ros import parse_mission, plan
@@ -57,3 +60,19 @@ def test_a_duration_is_in_the_units_that_suit_it(time_s, text):
 
 def test_so_is_a_distance():
     assert [distance_text(m) for m in (420.2, 999.7, 12_340)] == ["420 m", "1.0 km", "12.3 km"]
+
+
+@pytest.mark.parametrize(
+    ("reward", "gain", "ended", "words"),
+    [
+        ({}, 0, "consensus", "in consensus after 7 rounds, and no search added to it"),
+        ({}, 3900, "consensus", "the search cut the cost of time and distance by 20.0 %"),
+        ({}, 990_000, "deadline", "at its deadline after 7 rounds, and the search fitted in more"),
+        ({"reward": 20_000}, 400, "consensus", "the search added 400.0 to the score (10.0 %)"),
+    ],
+)
+def test_it_says_how_the_auction_ended_and_what_the_search_added(reward, gain, ended, words):
+    mission = parse_mission({"flight": IDEAL, "agents": [AGENT], "tasks": [EAST | reward]})
+    result = plan(mission, refine=False)
+    auction = SimpleNamespace(rounds=7, ended=ended, score=result.score - gain)
+    assert words in plan_text(mission, replace(result, auction=auction))
