@@ -15,6 +15,7 @@ from cbga_ros.results.risk import LITTLE_SLACK_S, slacks_s
 Legs = Mapping[str, Sequence[PlannedLeg]]
 
 _LEAST_GAIN = 0.05  # of score, below which it would be printed as 0
+_ENDINGS = {"consensus": "in consensus", "deadline": "at its deadline"}
 
 
 def plan_text(mission: Mission, plan: Plan) -> str:
@@ -99,7 +100,7 @@ def _agreement_lines(mission: Mission, plan: Plan, legs: Legs) -> Iterator[str]:
         f"of radio time: {counted(plan.messages, 'message')}, {plan.bytes / 1000:,.1f} kB"
     )
     if auction := plan.auction:
-        ending = "in consensus" if auction.ended == "consensus" else "at its deadline"
+        ending = _ENDINGS.get(auction.ended, f"by a {auction.ended}")
         line = f"The auction ended {ending} after {counted(auction.rounds, 'round')}"
         yield f"{line}, and {_search_text(mission, plan.score - auction.score, plan, legs)}"
 

@@ -181,6 +181,17 @@ def test_after_an_edit_of_an_algorithm_only_its_own_runs_are_redone(tmp_path, no
     assert runs_made(file, tmp_path / "out", redo=True) == 2
 
 
+def test_an_edit_in_the_middle_of_an_experiment_stops_it(tmp_path, no_plots, comparing):
+    file = comparing("Idle")
+
+    def edit(_):
+        (tmp_path / "mine.py").write_text(PLUG_IN + "BETTER = True")
+
+    with pytest.raises(InputError, match="edited during the experiment"):
+        experiment(file, tmp_path / "out", jobs=1, progress=edit)
+    assert [row["algorithm"] for row in table(tmp_path / "out" / "results.csv")] == ["cbga"]
+
+
 def test_a_run_that_raises_is_a_row_and_is_tried_again_next_time(tmp_path, no_plots, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("cbga_ros.bench.experiments.setting.plan", lambda *_, **__: 1 / 0)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from cbga_ros.bench.experiments.design import Design
-from cbga_ros.bench.experiments.setting import ERROR, Measures, Setting
+from cbga_ros.bench.experiments.setting import ALGORITHM_CODE, ERROR, Measures, Setting
 from cbga_ros.mission.errors import InputError
 
 FILE_NAME = "runs.jsonl"
@@ -48,11 +48,14 @@ class Journal:
         return sorted(changed)
 
     def add(self, setting: Setting, seed: int, measures: Measures) -> None:
-        """Keep a run that has finished."""
+        """Keep a run that has finished. Raises InputError if its algorithm was edited meanwhile."""
+        basis, algorithm = self._bases[_key(setting.labels)], setting.options.get("algorithm")
+        if isinstance(algorithm, str) and setting.code_digest() != basis[ALGORITHM_CODE]:
+            raise InputError(f"{algorithm} was edited during the experiment; run that with --redo")
         entry = {
             "labels": dict(setting.labels),
             "seed": seed,
-            "basis": self._bases[_key(setting.labels)],
+            "basis": basis,
             "measures": measures,
         }
         print(json.dumps(entry), file=self._file, flush=True)

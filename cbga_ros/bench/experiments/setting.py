@@ -34,6 +34,7 @@ PLAN_COLUMNS = (
 )
 FLIGHT_COLUMNS = ("tasks_done", "duration_s", "flown_m", "flew_well", "flight_problems")
 ERROR = "error"
+ALGORITHM_CODE = "the algorithm's code"  # in a basis
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,15 @@ class Setting:
         """What its results depend on, by name. If any of that changes, they no longer hold."""
         basis = {name: label(value) for name, value in self.options.items()}
         basis["fly"] = label(self.fly)
-        basis["the algorithm's code"] = _code_digest(self._plan_options()["algorithm"])
+        basis[ALGORITHM_CODE] = self.code_digest()
         basis["the planner's code"] = _planner_digest()
         if self.mission:
             basis["the mission"] = _digest(json.dumps(mission_document(self.mission)).encode())
         return basis
+
+    def code_digest(self) -> str:
+        """A checksum of the algorithm's code, as it is now."""
+        return _code_digest(self._plan_options()["algorithm"])
 
     def run(self, seed: int) -> Measures:
         """Plan, and fly if asked to. What goes wrong is the measure `error`, and is not raised."""

@@ -64,7 +64,7 @@ def _differences_text(rows: Sequence[Row], varied: Varied) -> str:
     for each in differences(rows, varied):
         if each.measure == "score":
             base = abs(each.baseline_mean)
-            share = f"{100 * each.estimate.mean / base:+.1f} %" if base else ""
+            share = f"{_rounded(100 * each.estimate.mean / base, 1):+.1f} %" if base else ""
             gain = "+" * (each.estimate.mean > 0) + _with_margin(each.estimate)
             lines.append([*each.labels.values(), f"{each.option} {each.baseline}", gain, share])
     return _table("The score, seed against seed:", [*varied, "against", "difference", ""], lines)
@@ -87,7 +87,11 @@ def _with_margin(value: Estimate) -> str:
     size = max(abs(value.mean), 0.0 if math.isnan(value.margin) else value.margin)
     decimals = max(2 - math.floor(math.log10(size)), 0) if size >= 1e-3 else 0
     margin = "" if math.isnan(value.margin) else f" ± {value.margin:,.{decimals}f}"
-    return f"{value.mean:,.{decimals}f}{margin}"
+    return f"{_rounded(value.mean, decimals):,.{decimals}f}{margin}"
+
+
+def _rounded(value: float, decimals: int) -> float:
+    return round(value, decimals) + 0.0  # which turns -0.0 into 0.0
 
 
 def _table(title: str, header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
