@@ -34,6 +34,7 @@ ExperimentSource = Mapping[str, Any] | str | os.PathLike[str]
 VERSION = 1
 MISSION, CASE = "mission", "case"  # the columns of what `missions` and `cases` list
 _KEYS = ("version", "generate", "missions", "plan", "cases", "vary", "seeds", "fly")
+_OPTIONS = tuple(READERS)
 _DEFAULT_SEEDS = 10
 _MAX_RUNS = 1_000_000
 
@@ -65,7 +66,7 @@ class _DesignReader:
     """Notes each mistake at its line, and carries on."""
 
     def __init__(self, document: Mapping[str, Any], mistakes: Mistakes, folder: Path) -> None:
-        self._top = Fields(document, (), mistakes, (*_KEYS, *READERS))
+        self._top = Fields(document, (), mistakes, (*_KEYS, *_OPTIONS))
         self._mistakes, self._folder = mistakes, folder
         self._stated_at: dict[str, Field] = {}  # of each option
 
@@ -115,7 +116,7 @@ class _DesignReader:
         return options
 
     def _fixed(self, key: str, own: Collection[str]) -> Options:
-        section = self._top.section(key, READERS)
+        section = self._top.section(key, _OPTIONS)
         for name in section.values:
             if name in READERS and name not in own and name not in OF_MISSION:
                 section.note(name, f"belongs under {'plan' if name in OF_PLAN else 'generate'}")
@@ -125,13 +126,13 @@ class _DesignReader:
         """The column of the named cases, if there are any."""
         section = self._top.section("cases")
         cases = {
-            str(name): self._options(section.section(name, READERS)) for name in section.values
+            str(name): self._options(section.section(name, _OPTIONS)) for name in section.values
         }
         return {CASE: cases} if cases else {}
 
     def _varied(self) -> dict[str, dict[str, Options]]:
         """A column for each option under `vary`, with the options that each label stands for."""
-        section, columns = self._top.section("vary", READERS), dict[str, dict[str, Options]]()
+        section, columns = self._top.section("vary", _OPTIONS), dict[str, dict[str, Options]]()
         for name in filter(READERS.__contains__, section.values):
             if self._stated_at.get(name, ())[:1] == ("cases",):
                 section.note(name, "is set by a case too; keep one")
