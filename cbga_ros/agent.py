@@ -43,7 +43,7 @@ from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.journal import Journal, JournalState
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
 from cbga_ros.swarm.news import NewsExchange
-from cbga_ros.swarm.orders import Order, read_order
+from cbga_ros.swarm.orders import Order, Ticket, read_order
 from cbga_ros.swarm.peers import HeardBeacon, Peer, Peers
 from cbga_ros.swarm.requests import OperatorRequests
 
@@ -202,11 +202,14 @@ class Agent(Generic[Output]):
             self._journal.save(self._journal_state(now_s))
         return Outputs(messages, inputs, events)
 
-    def order(self, order: Order, target: str = "") -> str:
-        """Give an order to one UAV or to all. Returns a receipt; raises InputError to refuse."""
+    def order(self, order: Order, target: str = "", ticket: Ticket | None = None) -> str:
+        """Give an order to one UAV or to all. Returns a receipt; raises InputError to refuse.
+
+        With no `ticket` it is a new order, given now.
+        """
         if order is Order.START and self._preflight.problem and target in ("", self._own.spec.id):
             raise InputError(f"{self._own.spec.id} cannot start: {self._preflight.problem}")
-        return self._requests.order(order, target, self._status(), self._now_s)
+        return self._requests.order(order, target, self._status(), self._now_s, ticket)
 
     def add_task(self, text: str) -> str:
         """Add one task, given as YAML or JSON. Returns a receipt; raises InputError to refuse."""

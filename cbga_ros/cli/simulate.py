@@ -22,7 +22,7 @@ from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.narration import describe, where_saved
-from cbga_ros.sim.flying import Simulation, failing, flight_settings
+from cbga_ros.sim.flying import OPERATOR, Simulation, flight_settings
 from cbga_ros.swarm.events import Event
 
 
@@ -33,6 +33,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_allocation_options(parser)
     parser.add_argument(
         "--plan", type=Path, metavar="PLAN.json", help="fly this plan, in place of bidding"
+    )
+    parser.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="'SECONDS COMMAND'",
+        help="give an operator's command at that mission time, such as '60 land uav2', or let "
+        "a UAV join, as in '30 join {id: uav9, position: [20, 0, 0]}'; may be repeated",
     )
     parser.add_argument(
         "--fail",
@@ -68,12 +76,12 @@ def run(arguments: argparse.Namespace) -> int:
             failing_tasks=dict(
                 pair for text in arguments.fail_task for pair in _failing_tasks(text, mission)
             ),
+            at=arguments.at,
+            failures=dict(sorted(arguments.fail, reverse=True)),
         )
-    fail = failing(simulation, dict(sorted(arguments.fail, reverse=True)))
     with progress_line() as show, keeping_json_clean(arguments):
 
         def before_step() -> None:
-            fail()
             if show and arguments.json:  # otherwise the events show the progress
                 time_s = simulation.mission_time_s
                 show(f"flying: {time_s:.0f} s" if time_s >= 0 else "bidding")
@@ -84,6 +92,9 @@ def run(arguments: argparse.Namespace) -> int:
             record = simulation.recorder.finish(interrupted=True)
 
     print(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}", flush=True)
+    for event in record.events:
+        if event.uav == OPERATOR:
+            print(f"warning: {event.text}", file=sys.stderr)
     for problem in record.problems if arguments.json else ():
         print(problem, file=sys.stderr)
     try:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from cbga_ros.agent import Agent, SwarmMessage
@@ -23,16 +23,20 @@ from cbga_ros.results.stated_plan import PlanSource
 from cbga_ros.sim.failing_payload import FailingPayload
 from cbga_ros.sim.garbage import rare_collections
 from cbga_ros.sim.given_plan import algorithm_for
+from cbga_ros.sim.operator import Operator
 from cbga_ros.sim.radio import Radio, RadioFaults
+from cbga_ros.sim.script import Command, Death, Join, Line, Step, read_script
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 from cbga_ros.sim.vehicle.setup import vehicles_for
-from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.events import Event, EventKind
 from cbga_ros.swarm.journal import Journal
 
 TICK_S = 0.1
+OPERATOR = "the operator"  # in place of a UAV, in the warnings about a script
 _START_LIMIT_S = 600.0
 _UNEVENTFUL_LIMIT_S = 600.0  # beyond the longest wait or leg that the mission explains
 _SETTLE_S = 1.0
+_WAKING = ("start", "resume", "add_task")
 
 
 @dataclass
@@ -60,8 +64,15 @@ class Simulation:
         on_event: Callable[[Event], None] | None = None,
         payload: PayloadFunction | None = None,
         failing_tasks: Mapping[str, float] | None = None,
+        at: Iterable[Line] = (),
+        failures: Mapping[str, float] | None = None,
     ) -> None:
-        """`failing_tasks` says, by task, how many of its first attempts fail."""
+        """`failing_tasks` says, by task, how many of its first attempts fail.
+
+        `at` and `failures` are those of `simulate`.
+        """
+        self._script = read_script(mission, at, failures, may_find_tasks=payload is not None)
+        self._operator = Operator(self._warn)
         self.mission = mission
         self._payload, self._failing_tasks = payload, failing_tasks or {}
         self.radio: Radio[SwarmMessage] = Radio(mission.rules.range_m, faults, seed=seed)
@@ -125,6 +136,7 @@ class Simulation:
 
     def step(self) -> None:
         """Advance by one tick."""
+        self._follow_script()
         self._ticks += 1
         now_s = self.now_s
         positions = {name: craft.vehicle.position for name, craft in self.aircraft.items()}
@@ -142,7 +154,7 @@ class Simulation:
                     name, time_s, vehicle.position, vehicle.motion.heading_rad
                 )
                 self.recorder.note_aircraft(name, armed=vehicle.armed)
-        if all(map(_is_down, self.aircraft.values())):
+        if all(map(_is_down, self.aircraft.values())) and not self._may_be_woken():
             self._finished_since_s = min(self._finished_since_s, now_s)
         else:
             self._finished_since_s = math.inf
@@ -150,16 +162,50 @@ class Simulation:
     @rare_collections()
     def run(self, before_step: Callable[[], None] | None = None) -> FlightRecord:
         """Fly to the end, or until it is plain that there will be none."""
+        failure = self._fly(before_step)
+        for step in self._script:
+            self._warn(f"the flight ended before it was time to {step.label}")
+        self._script = []
+        return self.recorder.finish(failure=failure)
+
+    def _fly(self, before_step: Callable[[], None] | None) -> str:
+        """Returns why the flight has no end, or "" if it has ended."""
         limit_s = _UNEVENTFUL_LIMIT_S + _longest_quiet_s(self.mission)
         while not self.finished:
             if self._zero_s is None and self.now_s > _START_LIMIT_S:
-                return self.recorder.finish(failure=f"the swarm never started: {self._holdup()}")
-            if self.now_s - self._eventful_s > limit_s:
-                return self.recorder.finish(failure=f"nothing happened for {limit_s:.0f} s")
+                return f"the swarm never started: {self._holdup()}"
+            if self.now_s - self._eventful_s > limit_s and not self._awaits_operator():
+                return f"nothing happened for {limit_s:.0f} s"
             if before_step is not None:
                 before_step()
             self.step()
-        return self.recorder.finish()
+        return ""
+
+    def _follow_script(self) -> None:
+        while self._script and self.mission_time_s >= self._script[0].time_s - 1e-6:
+            action = self._script.pop(0).action
+            self._eventful_s = self.now_s
+            if isinstance(action, Command):
+                self._operator.give(action, self._nodes(), self.now_s)
+            elif isinstance(action, Join):
+                self.join(action.spec)
+            elif action.uav in self.aircraft:
+                self.destroy(action.uav)
+        if self._operator.is_busy:
+            self._operator.step(self._nodes(), self.now_s)
+
+    def _nodes(self) -> dict[str, Agent[px4.Input]]:
+        return {name: craft.uav for name, craft in self.aircraft.items() if craft.uav}
+
+    def _may_be_woken(self) -> bool:
+        return self._operator.is_busy or any(map(_may_wake, self._script))
+
+    def _awaits_operator(self) -> bool:
+        return any(not isinstance(step.action, Death) for step in self._script)
+
+    def _warn(self, text: str) -> None:
+        time_s = max(self.mission_time_s, 0.0)
+        self._record(Event(time_s, OPERATOR, EventKind.WARNING, text=text), own_time_s=None)
 
     def _step_aircraft(self, aircraft: Aircraft, now_s: float) -> list[SwarmMessage]:
         vehicle, uav, local_s = aircraft.vehicle, aircraft.uav, now_s + aircraft.clock_offset_s
@@ -202,6 +248,7 @@ def simulate(
     loss: float = 0.0,
     delay: float = 0.0,
     bandwidth: float | None = None,
+    at: Iterable[Line] = (),
     failures: Mapping[str, float] | None = None,
     payload: PayloadFunction | None = None,
     plan: PlanSource | None = None,
@@ -214,9 +261,10 @@ def simulate(
 ) -> FlightRecord:
     """Fly a mission in virtual time. The same seed gives the same record.
 
-    The options are those of `cbga simulate`. `failures` gives, by UAV, the mission time at which
+    The options are those of `cbga simulate`. `at` lists an operator's commands, each as
+    "60 land uav2" or (60, "land uav2"). `failures` gives, by UAV, the mission time at which
     it dies. `payload` answers each action that is not PX4's; without it, all succeed.
-    Raises InputError if the mission cannot be flown safely.
+    Raises InputError if the mission cannot be flown safely, or a command cannot succeed.
     """
     require_flyable(mission)
     allocation = AllocationSettings(
@@ -232,8 +280,10 @@ def simulate(
         faults=RadioFaults(loss=loss, delay_s=delay, bandwidth_bytes_s=bandwidth),
         settings=flight_settings(mission, allocation, plan),
         payload=payload,
+        at=at,
+        failures=failures,
     )
-    return simulation.run(failing(simulation, failures or {}))
+    return simulation.run()
 
 
 def flight_settings(
@@ -247,20 +297,11 @@ def flight_settings(
     return FlightSettings(allocation=replace(allocation, algorithm=algorithm_for(mission, plan)))
 
 
-def failing(simulation: Simulation, failures: Mapping[str, float]) -> Callable[[], None]:
-    """A hook for `Simulation.run` that destroys each UAV at its time."""
-    for name, time_s in failures.items():
-        if name not in simulation.aircraft:
-            raise InputError(f"cannot fail {name}: the UAVs are {', '.join(simulation.aircraft)}")
-        if not time_s >= 0:
-            raise InputError(f"cannot fail {name} at {time_s} s: mission time begins at 0")
-
-    def hook() -> None:
-        for name, time_s in failures.items():
-            if simulation.mission_time_s >= time_s - 1e-6 and name in simulation.aircraft:
-                simulation.destroy(name)
-
-    return hook
+def _may_wake(step: Step) -> bool:
+    """Whether a swarm that has landed could fly again because of it."""
+    if isinstance(step.action, Command):
+        return any(request.service in _WAKING for request in step.action.requests)
+    return isinstance(step.action, Join)
 
 
 def _is_down(aircraft: Aircraft) -> bool:

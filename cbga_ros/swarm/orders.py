@@ -2,8 +2,11 @@
 
 import enum
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from cbga_ros.swarm.messages import Fact
+
+LIFETIME_S = 15.0  # an order that no UAV has taken by then has expired
 
 
 class Order(str, enum.Enum):
@@ -14,6 +17,17 @@ class Order(str, enum.Enum):
     RESUME = "resume"
     RETURN = "return"
     LAND = "land"
+
+
+ORDERS = tuple(order.value for order in Order)
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """What makes a resend the same order: the giver's id for it, and how long ago it was given."""
+
+    id: int
+    age_s: float
 
 
 def write_order(order: Order, tokens: Iterable[int] = ()) -> str:

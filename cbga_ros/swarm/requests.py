@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.checks import is_team_out_of_range, why_outside
+from cbga_ros.mission.airspace.reach import why_outside
+from cbga_ros.mission.checks import is_team_out_of_range
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.reading.reader import parse_task
@@ -18,7 +19,7 @@ from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, receipt_of
 from cbga_ros.swarm.finds import is_same_find, name_for
 from cbga_ros.swarm.messages import Fact, FactKind, Phase, Status
-from cbga_ros.swarm.orders import Order, read_order, write_order
+from cbga_ros.swarm.orders import LIFETIME_S, Order, Ticket, read_order, write_order
 from cbga_ros.swarm.peers import Peers
 
 _RECEIPTS_PER_FACT = 60
@@ -47,8 +48,12 @@ class OperatorRequests:
         self._unanswered: list[str] = []
         self._answer_at_s = -math.inf
 
-    def order(self, order: Order, target: str, own: Status, now_s: float) -> str:
+    def order(
+        self, order: Order, target: str, own: Status, now_s: float, ticket: Ticket | None = None
+    ) -> str:
         """Give an order to one UAV, or with no `target` to all."""
+        if ticket and not 0 <= ticket.age_s <= LIFETIME_S:
+            raise InputError(f"the order has expired, as no UAV took it within {LIFETIME_S:g} s")
         self._require_known(target)
         statuses = [own, *self._peers.in_contact(now_s)]
         addressed = [status for status in statuses if target in ("", status.uav)]

@@ -2,18 +2,17 @@
 
 import argparse
 
-from cbga_ros.cli.on_ros import add_via, deliver, needs_ros
+from cbga_ros.cli.on_ros import deliver, needs_ros
+from cbga_ros.swarm.commands import add_arguments, requests_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("tasks", nargs="+", metavar="TASK", help="the id of a task")
-    add_via(parser)
+    add_arguments(parser, "cancel-task")
 
 
 @needs_ros
 def run(arguments: argparse.Namespace) -> int:
     """Cancel the tasks in order, and stop at the first that is refused."""
-    return deliver(
-        "cancel_task", {f"cancel {task}": task for task in arguments.tasks}, arguments.via
-    )
+    ids = {request.label: request.subject for request in requests_of(arguments)}
+    return deliver("cancel_task", ids, arguments.via)

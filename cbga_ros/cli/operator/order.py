@@ -2,15 +2,13 @@
 
 import argparse
 
-from cbga_ros.cli.on_ros import add_via, needs_ros, tell
+from cbga_ros.cli.on_ros import needs_ros, tell
+from cbga_ros.swarm.commands import add_arguments, requests_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument(
-        "uav", nargs="?", default="", metavar="ID", help="the UAV that is to obey (default: all)"
-    )
-    add_via(parser)
+    add_arguments(parser, "order")
 
 
 @needs_ros
@@ -18,6 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Give the order. Returns 0 if every UAV concerned has acknowledged it."""
     from cbga_ros.ros.operator.client import operator
 
+    (request,) = requests_of(arguments)
     with operator(arguments.via) as swarm:
-        delivery = swarm.order(arguments.command, arguments.uav)
-    return tell([(f"{arguments.command} {arguments.uav}".strip(), delivery)])
+        delivery = swarm.order(request.service, request.subject)
+    return tell([(request.label, delivery)])

@@ -4,7 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from cbga_ros.cli.on_ros import add_via, needs_ros
+from cbga_ros.cli.on_ros import needs_ros
+from cbga_ros.swarm.commands import add_via
 
 _HEADINGS = ("UAV", "PHASE", "TASK", "EAST", "NORTH", "UP", "BATTERY", "HEARD", "")
 
