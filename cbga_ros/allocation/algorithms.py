@@ -54,6 +54,8 @@ def anchored(name: str, folder: Path) -> str:
 
 
 def _load(name: str) -> object:
+    if name.endswith(".py") and ":" not in name:
+        raise InputError(f"algorithm {name}: name the class too, as in {name}:CLASS")
     target = name if ":" in name else _registered(name)
     source, _, attribute = anchored(target, Path.cwd()).rpartition(":")
     is_file = source.endswith(".py")

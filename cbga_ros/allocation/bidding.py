@@ -2,17 +2,18 @@
 
 import contextlib
 import logging
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 from cbga_ros.allocation.algorithms import described
-from cbga_ros.allocation.consensus.direct import DirectLink
+from cbga_ros.allocation.auction.cbga import Cbga
+from cbga_ros.allocation.consensus.direct import TAG_BYTES, DirectLink
 from cbga_ros.allocation.consensus.messages import Direct, Ending, Note
+from cbga_ros.allocation.consensus.records import hash32, profile_of
 from cbga_ros.allocation.consensus.wire import MalformedMessage
 from cbga_ros.allocation.interface import Algorithm, port_of
-from cbga_ros.allocation.problem import Problem
+from cbga_ros.allocation.problem import Problem, well_formed
 from cbga_ros.allocation.schedule import Booking, Schedule
 
 _MOST_SHARED_BYTES = 32_000  # four seconds of a UAV's radio, for each hop
@@ -37,6 +38,7 @@ class Bidding:
         self.round = 0  # of the last new thing that it said
         self.ending = Ending.CONSENSUS
         self._name = kind.__name__
+        self._tag = _fleet_tag(kind, problem)
         self._link = link
         self._complain = complain
         self._unread_notes: dict[str, Note] = {}
@@ -59,12 +61,13 @@ class Bidding:
 
     def hear_note(self, note: Note) -> None:
         """Keep it for the next turn, in place of an older one of its author."""
-        if note.data:
+        if note.data and note.data.startswith(self._tag):
             self._unread_notes[note.uav] = note
 
     def hear_direct(self, sender: str, message: Direct) -> None:
         """Keep it for the next turn."""
-        self._unread_direct.append((sender, message))
+        if message.data.startswith(self._tag):
+            self._unread_direct.append((sender, message))
 
     def turn(self, now_s: float, rounds_passed: float, *, may_bid: bool) -> bool:
         """Let it read, and then think if it `may_bid`. True if it read a direct message."""
@@ -81,7 +84,9 @@ class Bidding:
                 self._deliver(algorithm, sender, message)
             if may_bid:
                 port_of(algorithm).rounds += rounds_passed
-                self._has_nothing_to_add = bool(algorithm.step(now_s))
+                if (has_nothing_to_add := algorithm.step(now_s)) is None:
+                    raise TypeError("step must return True if it has nothing to add, or else False")
+                self._has_nothing_to_add = bool(has_nothing_to_add)
                 self._say(algorithm, now_s)
         return has_read_direct
 
@@ -89,7 +94,7 @@ class Bidding:
         """The feasible part of the algorithm's schedule, and a sentence on the rest, if any."""
         if self._algorithm is not None:
             with self._contained():
-                return self._checked(self.problem, self._algorithm.schedule())
+                return self._checked(self.problem, _bookings_of(self._algorithm))
         return (), ""
 
     def replan(self, problem: Problem) -> Schedule | None:
@@ -107,7 +112,9 @@ class Bidding:
         """The algorithm's own, for a trace."""
         if self._algorithm is not None:
             with self._contained():
-                return {str(task): float(bid) for task, bid in self._algorithm.bids().items()}
+                # By its class, since many an auction has an attribute of that name.
+                bids = type(self._algorithm).bids(self._algorithm)
+                return {str(task): float(bid) for task, bid in bids.items()}
         return {}
 
     @property
@@ -117,16 +124,17 @@ class Bidding:
 
     def _deliver(self, algorithm: Algorithm, sender: str, message: Note | Direct) -> None:
         try:
-            algorithm.receive(sender, message.data)
+            algorithm.receive(sender, message.data.removeprefix(self._tag))
         except MalformedMessage as error:
             self._complain(f"malformed {sender}", f"ignoring the bids of {sender}: {error}")
         self._round_read = max(self._round_read, message.round)
 
     def _say(self, algorithm: Algorithm, now_s: float) -> None:
         port = port_of(algorithm)
-        shared, sent, port.sent = port.shared, port.sent, []
-        if len(shared) > _MOST_SHARED_BYTES:
-            raise ValueError(f"it shares {len(shared):,} bytes, of {_MOST_SHARED_BYTES:,} at most")
+        if (size := len(port.shared)) > _MOST_SHARED_BYTES:
+            raise ValueError(f"it shares {size:,} bytes, of {_MOST_SHARED_BYTES:,} at most")
+        shared = self._tag + port.shared if port.shared else b""
+        sent, port.sent = [self._tag + data for data in port.sent], []
         if shared != self.shared or sent not in ([], self._last_sent):
             self.round = max(self.round, self._round_read) + 1
         self.shared, self._last_sent = shared, sent or self._last_sent
@@ -137,7 +145,7 @@ class Bidding:
         given = tuple(bookings)
         if problem.is_timed(given):
             return given, ""
-        asked = [_as_booking(booking) for booking in given]
+        asked = [well_formed(booking) for booking in given]
         schedule = problem.timed(asked)
         if len(schedule) == len(asked):
             return schedule, ""
@@ -171,11 +179,16 @@ class Bidding:
             )
 
 
-def _as_booking(booking: Booking) -> Booking:
-    if not isinstance(booking, Booking):
-        raise TypeError(f"a schedule holds cbga_ros.Booking, not {type(booking).__name__}")
-    if isinstance(booking.team, str):
-        raise TypeError(f"a team is a tuple of ids, such as ({booking.team!r},)")
-    if math.isnan(booking.start_s):
-        raise ValueError(f"the start of {booking.task} is not a number")
-    return booking
+def _fleet_tag(kind: type[Algorithm], problem: Problem) -> bytes:
+    """What each message begins with, so that none is read by an object made for another fleet."""
+    if issubclass(kind, Cbga):  # its bids hold for any fleet
+        return b""
+    return hash32([profile_of(agent, "") for agent in problem.fleet]).to_bytes(TAG_BYTES, "big")
+
+
+def _bookings_of(algorithm: Algorithm) -> Iterable[Booking]:
+    if not callable(algorithm.schedule):
+        raise TypeError("its attribute `schedule` hides the method of that name: rename it")
+    if (bookings := algorithm.schedule()) is None:
+        raise TypeError("schedule must return the bookings, not None")
+    return bookings

@@ -20,7 +20,9 @@ class Port:
 class Algorithm(abc.ABC):
     """One UAV's part in sharing out the tasks: messages and time in, messages and a schedule out.
 
-    Each UAV has an object of its own, which is made anew if the fleet changes before take-off.
+    Each UAV has an object of its own, which is made anew if the fleet changes before take-off, and
+    hears only those that were made for the same fleet.
+
     The bidding ends by consensus once every UAV has nothing to add, and all have one schedule.
     """
 

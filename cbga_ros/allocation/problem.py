@@ -1,6 +1,7 @@
 """What an algorithm is asked to share out, and the means to time and score a schedule. Public."""
 
 import functools
+import math
 from collections.abc import Iterable
 from operator import attrgetter
 from typing import NamedTuple
@@ -62,7 +63,7 @@ class Problem:
     def timed(self, bookings: Iterable[Booking]) -> Schedule:
         """The bookings at their earliest starts, less each that breaks a rule in that order."""
         if self._timed is None or bookings is not self._timed:
-            in_order = tuple(sorted(bookings, key=attrgetter("start_s")))
+            in_order = tuple(sorted(map(well_formed, bookings), key=attrgetter("start_s")))
             self._timetable.load(self.numbered_fleet.rows(in_order))
             self._timed = self._timetable.schedule()
         return self._timed
@@ -93,3 +94,17 @@ class Problem:
         if (now := self._situation) is None:
             return Fleet(self.table, self.fleet)
         return Fleet(self.table, now.agents, now.departures, now.absent)
+
+
+def well_formed(booking: Booking) -> Booking:
+    """Raises for a slip of the hand, which would otherwise pass for a broken rule. Internal."""
+    if not isinstance(booking, Booking):
+        raise TypeError(f"a schedule holds cbga_ros.Booking, not {type(booking).__name__}")
+    if isinstance(booking.team, str):
+        raise TypeError(f"a team is a tuple of ids, such as ({booking.team!r},)")
+    for name in (booking.task, *booking.team):
+        if not isinstance(name, str):
+            raise TypeError(f"a booking holds ids, not {type(name).__name__}")
+    if math.isnan(booking.start_s):
+        raise ValueError(f"the start of {booking.task} is not a number")
+    return booking

@@ -70,6 +70,7 @@ def test_an_algorithm_is_found_by_its_module_and_by_an_entry_point(tmp_path, mon
     ("code", "name", "message"),
     [
         ("", "cbgaa", "must be one of cbga, .*did you mean"),
+        ("", "mine.py", "name the class too, as in mine.py:CLASS"),
         ("", "none.py:A", "there is no file"),
         ("", "no_such_module:A", "No module named"),
         ("class Mine: ...", "mine.py:Min", "no class 'Min'.*did you mean"),
@@ -120,6 +121,60 @@ def test_an_algorithm_with_a_protocol_of_its_own_runs_until_all_have_one_schedul
     result = plan(LINE, algorithm=ElectsTheLast, loss=0.3, delay=0.6)
     assert (result.auction.ended, result.problems) == ("consensus", ())
     assert [name for name, path in result.paths.items() if path] == ["c"]
+
+
+@pytest.mark.parametrize("way", ["share", "send"])
+def test_nothing_that_was_said_for_another_fleet_is_heard(way):
+    heard = set()
+
+    class TellsItsFleet(AllToA):
+        def receive(self, sender, data):
+            heard.add((data[0], len(self.problem.fleet)))
+
+        def step(self, now_s):
+            getattr(self, way)(bytes([len(self.problem.fleet)]))
+            return now_s > 5
+
+    field = mission(LINE.agents, LINE.tasks)
+    robots = [cbga_ros.Allocator(field, n, fleet_size=2, algorithm=TellsItsFleet) for n in "abc"]
+    for tick in range(100):
+        links = ["ab"] if tick < 30 else ["ab", "bc"]  # a hears of c later than b does
+        for name, robot in zip("abc", robots, strict=True):
+            hearers = {other for link in links if name in link for other in link}
+            for packet in robot.step(tick / 10):
+                for hearer in hearers - {name}:
+                    robots["abc".index(hearer)].receive(packet, tick / 10)
+    assert heard == {(2, 2), (3, 3)}
+
+
+@pytest.mark.parametrize(
+    ("methods", "message"),
+    [
+        ({"step": lambda self, now_s: None}, "step must return True"),
+        ({"schedule": lambda self: None}, "schedule must return the bookings"),
+        ({"schedule": []}, "`schedule` hides the method"),
+        (
+            {"schedule": lambda self: [Booking(self.problem.tasks[0], ("a",))]},
+            "holds ids, not Hover",
+        ),
+        ({"schedule": lambda self: [Booking("west", (self.problem.me,))]}, "not AgentSpec"),
+        ({"step": lambda self, now_s: self.problem.timed([Booking("west", "a")])}, "('a',)"),
+    ],
+)
+def test_a_slip_of_the_hand_is_explained(methods, message):
+    (problem,) = plan(LINE, algorithm=type("Slips", (AllToA,), methods)).problems
+    assert message in problem
+
+
+def test_an_attribute_called_bids_does_not_spoil_a_trace():
+    class KeepsBids(AllToA):
+        def __init__(self, problem):
+            super().__init__(problem)
+            self.bids = {}
+
+    result = plan(LINE, algorithm=KeepsBids, trace=True)
+    assert result.problems == ()
+    assert set(result.trace["steps"][0]["bids"]) == {"west", "east"}
 
 
 def test_a_subclass_changes_only_the_value_of_a_bid():

@@ -7,6 +7,7 @@ from cbga_ros.allocation.consensus.gossip import PAGE_BYTES
 from cbga_ros.allocation.consensus.messages import Direct
 
 MOST_DIRECT_BYTES = 1000
+TAG_BYTES = 4  # before those, to say for which fleet they are meant
 _BYTES_PER_S = 5000.0  # of the gossip's 8 kB/s, so that profiles and progress still get through
 _OVERHEAD_BYTES = 12  # its round, its length and its padding
 _BURST_S = 1.0  # of the budget, which may be spent at once
@@ -23,8 +24,8 @@ class DirectLink:
         """Take as many as fit. Returns why some did not, or else nothing."""
         for message in messages:
             size = len(message.data)
-            if size > MOST_DIRECT_BYTES:
-                return f"it sends {size:,} bytes at once, of {MOST_DIRECT_BYTES:,} at most"
+            if (own_size := size - TAG_BYTES) > MOST_DIRECT_BYTES:
+                return f"it sends {own_size:,} bytes at once, of {MOST_DIRECT_BYTES:,} at most"
             busy_until_s = max(self._even_at_s, now_s) + (size + _OVERHEAD_BYTES) / _BYTES_PER_S
             if busy_until_s > now_s + _BURST_S:
                 return f"it sends over {_BYTES_PER_S:,.0f} bytes a second; the rest is dropped"
