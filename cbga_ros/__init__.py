@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cbga_ros.allocation.problem import Problem
     from cbga_ros.allocation.schedule import Booking
     from cbga_ros.allocation.standalone import Allocator
+    from cbga_ros.bench.experiments.running import experiment
     from cbga_ros.bench.generation import generate
     from cbga_ros.bench.scoring import score
     from cbga_ros.mission.errors import InputError
@@ -41,6 +42,7 @@ __all__ = [
     "PayloadResult",
     "Plan",
     "Problem",
+    "experiment",
     "generate",
     "load_mission",
     "parse_mission",
@@ -62,6 +64,7 @@ _MODULES = {
     "PayloadResult": "payload.stand_in",
     "Plan": "results.plan",
     "Problem": "allocation.problem",
+    "experiment": "bench.experiments.running",
     "generate": "bench.generation",
     "load_mission": "mission.reading.reader",
     "parse_mission": "mission.reading.reader",

@@ -1,7 +1,8 @@
 """The manual's links, missions, commands and programs, used as a reader would use them."""
 
+import csv
+import inspect
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -9,12 +10,12 @@ import pytest
 
 import cbga_ros
 from cbga_ros.cli.main import main, parse
+from support.manual import BLOCK, TUTORIAL, blocks, commands, save_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-WITHOUT_ROS = ("check", "plan", "simulate", "import", "report")
-OF_RUN_ALONE = ("test", "lint", "exec")
+WITHOUT_ROS = ("check", "plan", "simulate", "score", "import", "report")
+FROM_NOTHING = ("keygen", "generate")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -25,25 +26,17 @@ def in_a_clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def blocks(page, language):
-    return [text for kind, text in BLOCK.findall(page.read_text()) if kind == language]
-
-
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def commands(page):
-    """The arguments of each `cbga` command, and the file to which its output goes."""
-    script = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    typed = re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.MULTILINE)
-    for line in script + typed:
-        program, *words = shlex.split(line, comments=True) or [""]
-        if program in ("cbga", "./run") and words and words[0] not in OF_RUN_ALONE:
-            output = words[words.index(">") + 1] if ">" in words else None
-            end = next((k for k, word in enumerate(words) if word in (">", "|", "&")), None)
-            yield words[:end], output
+def assert_attributes(page, title, thing):
+    """It has all that the first column of the table with that title names."""
+    table = re.search(rf"^\| `?{title}`? \|.*?\n\n", page.read_text() + "\n", re.M | re.S)[0]
+    first_column = "".join(row.split("|")[1] for row in table.strip().splitlines()[2:])
+    for attribute in set(re.findall(r"`(\w+)", first_column)) - {title}:
+        assert hasattr(thing, attribute), attribute
 
 
 @each_page
@@ -63,16 +56,14 @@ def test_the_readme_lists_every_page():
 
 @each_page
 def test_missions_load_and_commands_run(page, in_a_clone, capsys):
-    for _, text in BLOCK.findall(page.read_text()):
-        if named := re.match(r"# (\S+\.\w+)\n", text):
-            Path(named[1]).write_text(text)
+    save_files(page)
     for text in blocks(page, "yaml"):
         if {"agents", "tasks"} <= set(re.findall(r"^(\w+):", text, re.MULTILINE)):
             Path("block.yaml").write_text(text)
             assert cbga_ros.load_mission("block.yaml").tasks
     for words, output in commands(page):
         assert parse(words).command == words[0]
-        if words[0] == "keygen" or (words[0] in WITHOUT_ROS and Path(words[1]).exists()):
+        if words[0] in FROM_NOTHING or (words[0] in WITHOUT_ROS and Path(words[1]).exists()):
             capsys.readouterr()
             assert main(words) == 0, words
             if output:
@@ -92,6 +83,42 @@ def test_the_python_examples_run_and_the_api_is_all_there(in_a_clone, capsys):
     assert "speed" in capsys.readouterr().out.splitlines()[-1]
     assert all(f"`{name}" in page.read_text() for name in cbga_ros.__all__)
     for kind, result in (("Mission", "mission"), ("Plan", "plan"), ("FlightRecord", "record")):
-        rows = page.read_text().split(f"| `{kind}` | |\n")[1].split("\n\n")[0].splitlines()
-        for attribute in re.findall(r"`(\w+)", "".join(row.split("|")[1] for row in rows)):
-            assert hasattr(names[result], attribute), attribute
+        assert_attributes(page, kind, names[result])
+    assert_attributes(page, "An agent", names["mission"].agents[0])
+    assert_attributes(page, "A task", names["mission"].tasks[0])
+    for function in (cbga_ros.plan, cbga_ros.simulate):
+        (stated,) = re.findall(
+            rf"^\| `{function.__name__}\((.*)\)`", page.read_text(), re.MULTILINE
+        )
+        assert re.findall(r"(\w+)=", stated) == list(inspect.signature(function).parameters)[1:]
+
+
+def test_the_tutorial_leads_to_a_plot_of_its_algorithm_against_cbga(in_a_clone):
+    save_files(TUTORIAL)
+    design = Path("compare.yaml")
+    assert "seeds: 100" in design.read_text()
+    design.write_text(design.read_text().replace("seeds: 100", "seeds: 2"))
+    (words,) = (words for words, _ in commands(TUTORIAL) if words[0] == "experiment")
+    assert main(words) == 0
+    rows = list(csv.DictReader(Path("results/results.csv").read_text().splitlines()))
+    assert len(rows) == 8 and len({row["algorithm"] for row in rows}) == 2
+    assert {(row["ended"], row["problems"]) for row in rows} == {("consensus", "")}
+    assert all(float(row["score"]) > 1000 for row in rows)
+    assert Path("results/score.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_examples_of_algorithms_run_and_what_they_may_use_is_there(in_a_clone):
+    page, names = ROOT / "docs/algorithms.md", {}
+    exec("\n".join(blocks(page, "python")), names)
+    problems = []
+
+    class Looks(cbga_ros.Cbga):
+        def __init__(self, problem):
+            super().__init__(problem)
+            problems.append(problem)
+
+    cbga_ros.plan(names["mission"], algorithm=Looks, refine=False)
+    robot = names["robots"][0]
+    assert_attributes(page, "Problem", problems[0])
+    assert_attributes(page, "Booking", robot.schedule[0])
+    assert_attributes(page, "Allocator", robot)

@@ -50,6 +50,12 @@ def test_it_is_read_as_people_write_it(load):
     assert companion.parameters == {"battery_reserve": 0.3, "fleet_size": 1, "algorithm": "cbba"}
 
 
+def test_an_algorithms_file_is_named_from_the_files_own_folder(load, tmp_path):
+    (tmp_path / "Mine.py").write_text("from cbga_ros import Cbga as Mine")
+    companion = load(LEAST + "parameters: {algorithm: 'Mine.py:Mine'}")
+    assert companion.parameters == {"algorithm": f"{tmp_path}/Mine.py:Mine"}
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -37,6 +37,12 @@ def test_a_launch_can_start_the_station():
     )
 
 
+def test_a_launch_can_name_an_algorithm_and_leave_out_the_search():
+    assert launched(algorithm="Mine.py:Mine", refine="false") == FlightOptions(
+        algorithm="Mine.py:Mine", refine=False
+    )
+
+
 def test_a_switch_is_true_or_false():
     with pytest.raises(InputError, match="auto_start: expected true or false"):
         launched(auto_start="later")

@@ -20,6 +20,14 @@ TASKS = [
     {"id": "lift", "position": [7.5, 0, 2], "agents": 2, "duration": 1, "after": ["look"]},
 ]
 MISSION = mission(PADS, TASKS, origin=ORIGIN)
+LEAVES_A_MARK = """
+import pathlib, cbga_ros
+
+class Mine(cbga_ros.Cbga):
+    def bid(self, task, value, start_s):
+        pathlib.Path(__file__).with_name(f"{self.problem.me.id}.bid").touch()
+        return value
+"""
 
 
 def bytes_per_s(frames, since_s):
@@ -28,9 +36,11 @@ def bytes_per_s(frames, since_s):
 
 def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path):
     radio = {"peers": ["10.77.0.11", "10.77.0.12", "10.77.0.13"]}
+    (tmp_path / "mine.py").write_text(LEAVES_A_MARK)
+    own = {"algorithm": "../mine.py:Mine"}  # from each companion's file
     with Network(tmp_path, loss=0.3) as network:
         swarm = [
-            aircraft(network, tmp_path / uav, uav, pad, MISSION, radio=radio)
+            aircraft(network, tmp_path / uav, uav, pad, MISSION, radio=radio, parameters=own)
             for uav, pad in zip("abc", PADS, strict=True)
         ]
         laptop = Computer(network.add_host(), tmp_path / "laptop", "a", MISSION, radio=radio)
@@ -46,6 +56,7 @@ def test_three_finish_a_mission_over_a_radio_that_loses_30_percent(tmp_path):
     outcomes = [item for computer in swarm for item in computer.record()["tasks"].items()]
     done = {(task, len(outcome["team"])) for task, outcome in outcomes if "team" in outcome}
     assert done == {("look", 1), ("lift", 2)}
+    assert {mark.stem for mark in tmp_path.glob("*.bid")} == {"a", "b", "c"}
     for computer in swarm:
         (record,) = computer.folder.glob("state/cbga/flights/*/record.json")
         assert main(["report", str(record)]) == 0
