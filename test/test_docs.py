@@ -93,13 +93,18 @@ def test_the_python_examples_run_and_the_api_is_all_there(in_a_clone, capsys):
         assert re.findall(r"(\w+)=", stated) == list(inspect.signature(function).parameters)[1:]
 
 
-def test_the_tutorial_leads_to_a_plot_of_its_algorithm_against_cbga(in_a_clone):
+def test_the_tutorial_leads_to_a_plot_of_its_algorithm_against_cbga(in_a_clone, capsys):
     save_files(TUTORIAL)
     design = Path("compare.yaml")
     assert "seeds: 100" in design.read_text()
     design.write_text(design.read_text().replace("seeds: 100", "seeds: 2"))
-    (words,) = (words for words, _ in commands(TUTORIAL) if words[0] == "experiment")
-    assert main(words) == 0
+    for words, output in commands(TUTORIAL):
+        if words[0] in ("generate", "experiment", "simulate"):
+            assert main(words) == 0
+            printed = capsys.readouterr().out
+            if output:
+                Path(output).write_text(printed)
+    assert "since Sequential did not replan" in printed and "6 of 6 tasks done" in printed
     rows = list(csv.DictReader(Path("results/results.csv").read_text().splitlines()))
     assert len(rows) == 8 and len({row["algorithm"] for row in rows}) == 2
     assert {(row["ended"], row["problems"]) for row in rows} == {("consensus", "")}
