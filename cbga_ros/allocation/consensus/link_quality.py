@@ -21,6 +21,7 @@ class LinkQuality:
         self.one_way_s: float | None = None  # until a message has come back
         self.loss = 0.0  # the share of the neighbours' messages
         self._me = _short(me)
+        self._answered = me
         self._number = 0
         self._numbers: dict[str, int] = {}  # of each sender's last message
         self._owed: dict[str, tuple[int, float]] = {}  # each sender's time, and when it was heard
@@ -45,11 +46,16 @@ class LinkQuality:
         return share * (1 - self.loss) ** 2  # a bid and its answer must both get through
 
     def echo(self, now_s: float) -> Echo:
-        """For the next message. The neighbours are answered in turn."""
+        """For the next message. The neighbours are answered in turn, by id.
+
+        Each UAV begins after its own id. If all began alike, the last would wait long for an
+        answer, and its first bid with it.
+        """
         self._number = (self._number + 1) % _WRAP_NUMBER
         if not self._owed:
             return Echo(self._number, _stamp_ms(now_s))
-        neighbour = next(iter(self._owed))
+        later = [uav for uav in self._owed if uav > self._answered]
+        neighbour = self._answered = min(later or self._owed)
         sent_ms, heard_at_s = self._owed.pop(neighbour)
         returned_ms = (sent_ms + round(1000 * (now_s - heard_at_s))) % _WRAP_MS
         return Echo(self._number, _stamp_ms(now_s), _short(neighbour), returned_ms)
