@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.checks import why_outside
+from cbga_ros.mission.airspace.reach import why_outside
 from cbga_ros.mission.model import AgentSpec, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
 
