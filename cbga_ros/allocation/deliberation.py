@@ -84,8 +84,8 @@ class Deliberation:
         """Take a note that is new in the ledger, its own too."""
         if note.uav != self._me:
             self.bidding.hear_note(note)
-        if note.fleet == self._fleet_digest:
-            self._ending = max(self._ending, Ending(note.ending))
+        if note.ending > self._ending and note.fleet == self._fleet_digest:
+            self._ending = Ending(note.ending)
         if self._is_confirmed:  # only a UAV that comes back, or is restarted, speaks so late
             self._bid_until_s = now_s + self._allowed_s
         self._reopen(now_s)

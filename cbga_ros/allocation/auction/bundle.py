@@ -54,7 +54,7 @@ class Bundle:
         self._capacity = capacity
         self._revalue = revalue
         self._entries: dict[int, _Entry] = {}  # by task, in the order of the bids
-        self._gains: Gains | None = None  # kept until the path or the terms change
+        self._gains_by_path: dict[tuple[int, ...], Gains] = {}  # until the terms change
         self._is_unlinked = np.ones(len(matrix.standings), dtype=bool)
         self._is_unlinked[list(matrix.linked)] = False
 
@@ -62,7 +62,7 @@ class Bundle:
         """Figure 1. It pauses after a few bids, and after one that teammates have to answer."""
         terms, new_bids = self._terms, 0
         while len(self._entries) < self._capacity and new_bids < _BIDS_PER_TURN:  # line 5
-            gains = self._gains = self._gains or self._revalue(self._path.gains())  # line 6
+            gains = self._gains()  # line 6
             values = self._warped(gains.value)
             # Lines 7 to 19. The price is -inf where there is room (line 9), and otherwise the bid
             # of the member to be displaced (line 11) or of the one holder (line 17).
@@ -80,7 +80,6 @@ class Bundle:
             entry = _Entry(float(values[task]), surplus, preferred, values[preferred])
             self._entries[task] = entry  # line 22
             self._quitting.note_bid(task)
-            self._gains = None
             self._drop_late()
             new_bids += 1
             if task in self._matrix.linked:
@@ -108,7 +107,6 @@ class Bundle:
         for task in tasks:
             del self._entries[task]
             self._path.remove(task)
-            self._gains = None
 
     def keep_time(self) -> None:
         """Follow the starts that teammates and prerequisites need, and drop what then fails."""
@@ -130,7 +128,7 @@ class Bundle:
             for task in path.tasks
         }
         if column != self.column:
-            self.column, self._gains = column, None
+            self.column = column
             self._matrix.update(self._matrix.owner, column)
             self.follow_matrix()
 
@@ -138,7 +136,16 @@ class Bundle:
         """Call after the matrix has been updated."""
         self._terms.follow_matrix()
         if self._matrix.linked:  # otherwise the others' bids change only the prices
-            self._gains = None
+            self._gains_by_path.clear()
+
+    def _gains(self) -> Gains:
+        """Those of the last turn's paths are kept, since an agent that is outbid returns to one."""
+        known, path = self._gains_by_path, self._path
+        ways = tuple([path.ways[task] for task in path.tasks])
+        known[ways] = known.pop(ways) if ways in known else self._revalue(path.gains())
+        if len(known) > _BIDS_PER_TURN + 1:
+            del known[next(iter(known))]
+        return known[ways]
 
     def _could_fill(self, task: int, gains: Gains) -> bool:
         if task not in self._matrix.linked:

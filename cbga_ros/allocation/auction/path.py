@@ -109,7 +109,7 @@ class Path:
         onward_s = start_s + self._work_s + out_s
         delay_s = np.maximum(onward_s - due_s, 0.0)
         # Eq. 7, with the mission's own rewards and costs.
-        gain = terms.share[of_way] + np.zeros_like(start_s)
+        gain = np.full(start_s.shape, terms.share[of_way], dtype=float)
         if table.is_discounted:
             gain *= np.exp(self._discount_per_s * (self._opens_s - start_s))
             gain += reward * (np.exp(-decay * delay_s) - 1)
@@ -146,7 +146,7 @@ class Path:
         ways = [self.ways[task] for task in self.tasks]
         in_s, out_s = _legs_beside(ways, self._out_s, self._between_s, self._home_s)
         if not self._table.rules.distance_cost_per_m:
-            return Cost(in_s, np.zeros_like(in_s)), Cost(out_s, np.zeros_like(out_s))
+            return Cost(in_s, np.zeros(in_s.shape)), Cost(out_s, np.zeros(out_s.shape))
         in_m, out_m = _legs_beside(ways, self._out_m, self._between_m, self._home_m)
         return Cost(in_s, in_m), Cost(out_s, out_m)
 
