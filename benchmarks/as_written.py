@@ -1,13 +1,25 @@
-"""The CBGA of Hunt et al. (2014) by its own rules, as a baseline. It shares no code with ours.
+"""The CBGA of Hunt et al. (2014) by its own rules, as a baseline. It shares no logic with ours.
 
 Only misprints are mended: Eq. 4's sign, the missing end of Fig. 1's loop, the "and" of Fig. 2's
 line 8, which the text gives as "or", and the time stamps that are relayed as in CBBA.
 """
 
+import argparse
+import itertools
 import math
+import sys
 from collections import Counter
+from pathlib import Path
+from statistics import mean
 from typing import NamedTuple
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import cbga_ros
+from cbga_ros.allocation.fleet import Fleet
+from cbga_ros.allocation.kernel.timetable import Timetable
+from cbga_ros.allocation.schedule import Booking
+from cbga_ros.allocation.task_table import task_table
 from cbga_ros.mission.model import Mission
 
 MOST_ROUNDS = 120
@@ -135,13 +147,18 @@ class Bidder:
         return {} if n == sender or (n in newer and m in older) else ours
 
 
-def run_as_written(mission: Mission, links: list[tuple[str, str]], *, warps: bool) -> Result:
-    """In synchronous rounds. A link is (sender, receiver).
+def run_as_written(mission: Mission, *, warps: bool) -> Result:
+    """In synchronous rounds, between the agents that are in range of each other.
 
     `warps` adds one rule that the paper lacks: no bid is above an earlier one in the bundle.
     """
-    number = {agent.id: n for n, agent in enumerate(mission.agents)}
-    bidders = [Bidder(mission, n, warps) for n in number.values()]
+    pads = [agent.position for agent in mission.agents]
+    links = [
+        (sender, receiver)
+        for sender, receiver in itertools.permutations(range(len(pads)), 2)
+        if math.dist(pads[sender], pads[receiver]) <= mission.rules.range_m
+    ]
+    bidders = [Bidder(mission, n, warps) for n in range(len(pads))]
     before, changed_in, now = None, 0, 0
     while now < min(changed_in + QUIT_AFTER_ROUNDS + 2, MOST_ROUNDS):
         now += 1
@@ -149,7 +166,7 @@ def run_as_written(mission: Mission, links: list[tuple[str, str]], *, warps: boo
             bidder.build(now)
         sent = [([dict(row) for row in b.bids], list(b.stamps)) for b in bidders]
         for sender, receiver in links:
-            bidders[number[receiver]].hear(number[sender], *sent[number[sender]], now)
+            bidders[receiver].hear(sender, *sent[sender], now)
         if before != (before := [[dict(row) for row in b.bids] for b in bidders]):
             changed_in = now
     teams, arrivals_s = {}, {}
@@ -161,3 +178,31 @@ def run_as_written(mission: Mission, links: list[tuple[str, str]], *, warps: boo
             arrivals_s[task.id] = max(starts_s[n][j] for n in team)
     is_agreed = now < MOST_ROUNDS and all(matrix == before[0] for matrix in before)
     return Result(changed_in, is_agreed, teams, arrivals_s)
+
+
+def flyable_score(mission: Mission, result: Result) -> float:
+    """Of the teams that could be together in time."""
+    bookings = (Booking(task, team, result.arrivals_s[task]) for task, team in result.teams.items())
+    schedule = tuple(sorted(bookings, key=lambda booking: booking.start_s))
+    fleet = Fleet(task_table(mission.tasks, mission.rules), mission.agents)
+    return Timetable(fleet, schedule).score()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    seeds = range(parser.parse_args().seeds)
+    for team, warps in itertools.product((1, 2), (False, True)):
+        missions = [cbga_ros.generate(agents=10, tasks=20, team=team, seed=seed) for seed in seeds]
+        results = [run_as_written(mission, warps=warps) for mission in missions]
+        rounds = [result.rounds for result in results if result.is_agreed]
+        print(
+            f"teams of {team}{', warped' * warps}: {len(rounds)} of {len(seeds)} agreed, "
+            f"in {mean(rounds or [math.nan]):.0f} rounds; "
+            f"score {mean(map(flyable_score, missions, results)):.0f}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
