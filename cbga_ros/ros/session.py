@@ -13,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from cbga_ros.mission.errors import InputError
+from cbga_ros.processes.children import heartbeat
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 
 NO_LOG_FILE = ("--ros-args", "--disable-external-lib-logs")  # or each command would leave one
@@ -75,6 +76,7 @@ def spin(node: Node, stop: Stop, at_end: Callable[[], None] | None = None) -> No
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():
+        heartbeat.beat()
         try:
             executor.spin_once(timeout_sec=_STOP_LATENCY_S)
         except RuntimeError as error:

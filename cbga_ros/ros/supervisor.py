@@ -17,7 +17,7 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.children.programs import HABITUAL_HANGS, Exit, Programs
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.flight import px4_namespaces as external
@@ -92,7 +92,7 @@ def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[Fli
             with Programs(folder) as programs:
                 failure = supervisor.run(description, programs, stop)
         finally:
-            record = supervisor.recorder.finish(stop.is_set(), failure)
+            record = supervisor.record(stop.is_set(), failure)
             save_safely(record, path)
     return record, path
 
@@ -111,8 +111,8 @@ class _Supervisor:
     ) -> None:
         uavs = [agent.id for agent in mission.agents]
         self._agents, self._options = mission.agents, options
-        self._record(mission)
-        self._checkpoint = Checkpoint(path, lambda: self.recorder.finish(interrupted=True))
+        self._begin_record(mission)
+        self._checkpoint = Checkpoint(path, lambda: self.record(interrupted=True))
         self._console = console
         self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
         self._monitor = NodeMonitor(uavs, time.monotonic(), patient=not options.auto_start)
@@ -126,15 +126,17 @@ class _Supervisor:
         ]
         self._staying_for: list[str] = []
         self._outlives_console = False
+        self._hangs: dict[str, str] = {}  # by UAV, what the record says of them
 
     def run(self, description: FlightPrograms, programs: Programs, stop: Stop) -> str:
         """Run the flight to its end. Returns why it was cut short, or ""."""
-        for program in description.nodes.values():
+        nodes = {uav: replace(node, watched=True) for uav, node in description.nodes.items()}
+        for program in nodes.values():
             programs.start(program)
         held_back = description.rest
         while not stop.is_set() and not self._is_abandoned():
             # Events travel apart from states, so they get one more tick after the last state.
-            was_over = self._monitor.is_over()
+            was_over = self._monitor.is_over() and not programs.may_hang()
             time.sleep(self._tick_s)
             exits = programs.exits()
             self._listen()
@@ -143,8 +145,10 @@ class _Supervisor:
                 if ended.program.optional and ended.status == 0:
                     continue
                 self._console.notice(str(ended))
-                uav = next((u for u, p in description.nodes.items() if p is ended.program), None)
-                if uav is not None:
+                uav = next((u for u, p in nodes.items() if p is ended.program), None)
+                if uav is not None and ended.hangs:
+                    self._handle_hang(uav, ended, programs)
+                elif uav is not None:
                     self._lose(uav)
                 elif not ended.program.optional:
                     return f"the flight cannot go on without {ended.program.name}"
@@ -160,7 +164,25 @@ class _Supervisor:
         stop.set()
         return ""
 
-    def _record(self, mission: Mission) -> None:
+    def record(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
+        """The record so far. A hang is a failure, even if the swarm did all its work."""
+        record = self.recorder.finish(interrupted, failure)
+        failures = filter(None, [record.failure, *self._hangs.values()])
+        return replace(record, failure="\n".join(failures))
+
+    def _handle_hang(self, uav: str, ended: Exit, programs: Programs) -> None:
+        hung = f"{uav}'s node hung {counted(ended.hangs, 'time')}"
+        if ended.hangs < HABITUAL_HANGS:
+            self._console.notice(f"starting {uav}'s node again")
+            programs.start(ended.program)
+            self._monitor.restart(uav, time.monotonic())
+        else:
+            hung += ", and was not started again"
+            self._console.notice(hung)
+            self._lose(uav)
+        self._hangs[uav] = f"{hung}; see {ended.log}" if ended.log else hung
+
+    def _begin_record(self, mission: Mission) -> None:
         self.recorder = recorder = Recorder(mission)
         self._record_clock = RecordClock(self._options.follows_simulated_time)
         agents = {agent.id: agent for agent in (*self._agents, *mission.agents)}
@@ -169,10 +191,13 @@ class _Supervisor:
 
     def _follow_load(self, mission: Mission) -> None:
         if self._record_clock.latest_s:
-            path = save_safely(self.recorder.finish(), new_flight_folder() / "record.json")
-            self._console.notice(f"The flight so far is in {path}")
+            try:
+                path = save_safely(self.record(), new_flight_folder() / "record.json")
+                self._console.notice(f"The flight so far is in {path}")
+            except (InputError, SwarmError) as error:  # a full disk must not end the nodes
+                self._console.notice(f"warning: {error}")
         self._console.notice(f"The swarm has a new mission: {counted(len(mission.tasks), 'task')}")
-        self._record(mission)
+        self._begin_record(mission)
 
     def _is_abandoned(self) -> bool:
         """Whether the terminal has closed with no aircraft in the air, which ends the flight."""
@@ -227,7 +252,11 @@ class _Supervisor:
         if line := self._monitor.progress(now_s):
             self._console.progress(line)
         for uav in self._monitor.silent(now_s):
-            self._console.notice(f"{uav}'s node has said nothing for {SILENCE_LIMIT_S:.0f} s")
+            # No watchdog sees a node that has joined, or one whose loop runs while DDS is stuck.
+            silence = f"{uav}'s node said nothing for {SILENCE_LIMIT_S:.0f} s"
+            self._console.notice(silence)
+            if any(agent.id == uav for agent in self._agents):  # a joiner's owner may have ended it
+                self._hangs.setdefault(uav, silence)
             self._lose(uav)
 
     def _lose(self, uav: str) -> None:

@@ -13,8 +13,10 @@ from rclpy.node import Node
 from cbga_ros.autopilot.px4.messages import Telemetry
 from cbga_ros.execution.snapshot import Snapshot
 from cbga_ros.mission.checks import require_flyable
+from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.payload.stand_in import StandIn
+from cbga_ros.processes.children import heartbeat
 from cbga_ros.processes.children.signals import Stop
 from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.polling import mute_publishers_events
@@ -28,7 +30,7 @@ from cbga_ros.ros.uav.payload import RosPayload
 from cbga_ros.ros.uav.radio import Radio, Transceiver
 from cbga_ros.ros.uav.reporter import Reporter
 from cbga_ros.ros.uav.services import Services
-from cbga_ros.swarm.events import Event
+from cbga_ros.swarm.events import Event, EventKind
 from cbga_ros.swarm.loading.messages import Load
 
 NODE_NAME = "uav"
@@ -60,6 +62,13 @@ class UavDriver:
         self._clock.every(TICK_S, self._tick)
         self._clock.every_real(1.0, self._report_overview)
         self._reporter.state(self._snapshot())
+        self._report_earlier_hangs()
+
+    def _report_earlier_hangs(self) -> None:
+        if hangs := heartbeat.earlier_hangs():
+            time_s = self.flight.journal.recovered.mission_time_s or 0.0
+            text = f"its node has hung {counted(hangs, 'time')}, and was started again"
+            self._reporter.event(Event(time_s, self._parameters.id, EventKind.WARNING, text=text))
 
     def _new_flight(self) -> Flight:
         payload = StandIn() if self._parameters.stand_in else self.payload

@@ -1,8 +1,11 @@
 """What a node must not forget when it is killed or loses power."""
 
+import contextlib
+import errno
 import json
 import logging
 import threading
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.swarm.messages import Fact
 
 _VERSION = 1
+_FULL_OR_READ_ONLY = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,10 @@ class Journal:
         self._lock = threading.Lock()
         self._pending: JournalState | None = None
         self._writer: threading.Thread | None = None
+        self._is_failing = False
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self._bearing_a_full_disk():
+                self.path.parent.mkdir(parents=True, exist_ok=True)
             self.recovered = self._recover()
         except OSError as error:
             raise InputError(f"{self.path}: cannot keep a journal: {error.strerror}") from error
@@ -77,7 +83,8 @@ class Journal:
         is_ours = all(document.get(key) == value for key, value in self._owner.items())
         if is_ours and not state.finished:
             return state
-        self.path.replace(self.path.with_name(self.path.name + ".previous"))
+        with self._bearing_a_full_disk():
+            self.path.replace(self.path.with_name(self.path.name + ".previous"))
         return JournalState(state.status_counter, state.bid_version)
 
     def _write_pending(self) -> None:
@@ -89,14 +96,35 @@ class Journal:
                     return
             try:
                 self._write(state)
+                self._is_failing = False
             except OSError as error:  # a full card is no reason to stop flying
-                logging.getLogger(__name__).warning("cannot write %s: %s", self.path, error)
+                self._warn(error)
+
+    @contextlib.contextmanager
+    def _bearing_a_full_disk(self) -> Iterator[None]:
+        """Only warn of a disk that is full or read-only, so that a node can start on one."""
+        try:
+            yield
+        except OSError as error:
+            if error.errno not in _FULL_OR_READ_ONLY:
+                raise
+            self._warn(error)
+
+    def _warn(self, error: OSError) -> None:
+        if not self._is_failing:
+            logging.getLogger(__name__).warning(
+                "warning: cannot write %s: %s. If this node restarts, it forgets what it has done",
+                self.path,
+                error.strerror,
+            )
+        self._is_failing = True
 
     def _write(self, state: JournalState) -> None:
         facts = [astuple(fact) for fact in state.facts]
         document = {"version": _VERSION, **self._owner, **vars(state), "facts": facts}
         if state.swap_due_s is None:
             del document["swap_due_s"]
+        self.path.parent.mkdir(parents=True, exist_ok=True)
         replace_file(self.path, json.dumps(document).encode())
 
 

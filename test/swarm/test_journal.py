@@ -1,4 +1,7 @@
+import errno
 import json
+import os
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +51,30 @@ def test_an_unreadable_journal_is_refused_and_kept(path, text):
     with pytest.raises(InputError, match="cannot read this journal"):
         Journal(path, 5, "a")
     assert path.read_text() == text
+
+
+def test_a_read_only_disk_is_warned_of_once_and_used_when_it_is_back(path, monkeypatch, caplog):
+    def refuse(*_, **__):
+        raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+
+    path.write_text(VERSION_1.replace("false", "true"))
+    with monkeypatch.context() as disk:
+        disk.setattr(Path, "mkdir", refuse)
+        disk.setattr(Path, "replace", refuse)
+        journal = Journal(path, 5, "a")
+        journal.save(MEMORY)
+        journal.flush()
+    assert journal.recovered == JournalState(7, 3)
+    assert caplog.text.count("Read-only file system") == 1
+    journal.save(MEMORY)
+    journal.flush()
+    assert Journal(path, 5, "a").recovered == MEMORY
+
+
+def test_a_path_that_can_hold_no_journal_is_refused(path):
+    path.touch()
+    with pytest.raises(InputError, match="cannot keep a journal"):
+        Journal(path / "inside-a-file.json", 5, "a")
 
 
 def test_a_node_restarted_in_flight_carries_on_at_the_operators_word(path):

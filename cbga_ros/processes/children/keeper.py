@@ -1,4 +1,4 @@
-"""Starts programs again when they die."""
+"""Starts programs again when they die or hang."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ _RESTART_EVERY_S = 5.0  # at most, for a program that keeps dying
 
 
 class Keeper:
-    """Starts programs, and starts them again when they die, except for the optional ones.
+    """Starts programs, and starts them again when they die or hang, except the optional ones.
 
     Call `start_due` and `exits` often.
     """

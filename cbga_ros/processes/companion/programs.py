@@ -54,26 +54,30 @@ def companion_programs(companion: Companion, mission: Mission, folder: Path) -> 
     common = _common_environment(inherited)
     onboard = common | onboard_environment(companion.px4)
     agent = agent_command(companion.px4)
-    node = [*_module("onboard_node"), "--ros-args", "--params-file", str(parameter_file)]
+    # ROS would refuse to start if it could not write a log file of its own.
+    node = [*_module("onboard_node"), "--ros-args", "--disable-external-lib-logs"]
+    node += ["--params-file", str(parameter_file)]
     programs = []
     if agent:
         programs.append(Program("agent", agent, common | agent_environment(companion.px4)))
     return [
         *programs,
-        Program("node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}),
+        Program(
+            "node", node, onboard | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}, watched=True
+        ),
         radio_program(inherited, companion.read_key()),
-        Program("recorder", _module("recorder_node"), onboard, optional=True),
+        Program("recorder", _module("recorder_node"), onboard, optional=True, watched=True),
     ]
 
 
 def radio_program(inherited: CompanionEnvironment, key: bytes) -> Program:
     """The radio process, which is the only one that is given the key."""
-    return Program("radio", _module("radio_node"), _common_environment(inherited), secret=key)
+    env = _common_environment(inherited)
+    return Program("radio", _module("radio_node"), env, secret=key, watched=True)
 
 
 def _common_environment(inherited: CompanionEnvironment) -> dict[str, str]:
-    logs = Path(inherited.folder, "ros")
-    return inherited.environment() | {"PYTHONUNBUFFERED": "1", "ROS_LOG_DIR": str(logs)}
+    return inherited.environment() | {"PYTHONUNBUFFERED": "1"}
 
 
 def _module(name: str) -> list[str]:

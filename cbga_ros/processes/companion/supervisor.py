@@ -6,15 +6,17 @@ import contextlib
 import os
 import signal
 import socket
+import tempfile
 import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Mission
 from cbga_ros.processes.children.identity import peer_of
 from cbga_ros.processes.children.keeper import Keeper
-from cbga_ros.processes.children.programs import Programs
+from cbga_ros.processes.children.programs import HABITUAL_HANGS, Program, Programs
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.companion.agent_ports import close_port_as_it_opens, close_ports
 from cbga_ros.processes.companion.config import Companion
@@ -22,6 +24,7 @@ from cbga_ros.processes.companion.interfaces import find_interface
 from cbga_ros.processes.companion.programs import agent_command, companion_programs
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.recording.checkpoint import new_flight_folder
+from cbga_ros.processes.state import MEMORY_FOLDER
 
 _TICK_S = 0.2
 _BAD_INPUT = 2
@@ -42,17 +45,30 @@ def run_companion(companion: Companion) -> None:
     # An SSH session drops when the UAV flies out of range, and that must not end the flight.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     with _sole_claim(companion), stop_on_signals() as stop:
-        folder = new_flight_folder()
-        description = companion_programs(companion, mission, folder)
+        folder, description = _prepare(companion, mission)
         _say(f"Starting {companion.id}. Nothing arms until `cbga start`. Logs: {folder}")
         for notice in _notices(companion):
             _say(notice)
-        logs = _Logs(folder, [program.name for program in description if program.name != "agent"])
-        try:
-            with Programs(folder) as programs:
-                _keep_running(companion, Keeper(programs, description), logs, stop)
-        finally:
-            logs.show()
+        with Programs(folder, echo=_echo) as programs:
+            _keep_running(companion, Keeper(programs, description), stop)
+
+
+def _prepare(companion: Companion, mission: Mission) -> tuple[Path, list[Program]]:
+    """The folder of this run and its programs. If the state folder fails, memory stands in."""
+    try:
+        folder = new_flight_folder()
+        return folder, companion_programs(companion, mission, folder)
+    except SwarmError as error:
+        _say(f"warning: {error}")
+    except OSError as error:
+        _say(f"warning: cannot write in the state folder: {error.strerror}")
+    try:
+        folder = Path(tempfile.mkdtemp(prefix="cbga-", dir=MEMORY_FOLDER))
+        description = companion_programs(companion, mission, folder)
+    except OSError as error:
+        raise SwarmError(f"cannot write in {MEMORY_FOLDER} either: {error.strerror}") from error
+    _say("warning: the logs and the record are kept in memory. Copy them before the power goes")
+    return folder, description
 
 
 def _notices(companion: Companion) -> Iterator[str]:
@@ -70,7 +86,7 @@ def _notices(companion: Companion) -> Iterator[str]:
         yield "warning: px4.interface is the radio's, so anyone on the radio can reach the agent"
 
 
-def _keep_running(companion: Companion, keeper: Keeper, logs: _Logs, stop: Stop) -> None:
+def _keep_running(companion: Companion, keeper: Keeper, stop: Stop) -> None:
     guarded_pid: int | None = None  # of the agent, if its ports are to be kept closed
     is_first = True
     while not stop.is_set():
@@ -91,34 +107,25 @@ def _keep_running(companion: Companion, keeper: Keeper, logs: _Logs, stop: Stop)
             guarded_pid = None
         is_first = False
         time.sleep(_TICK_S)
-        exits = keeper.exits()
-        logs.show()
-        for ended in exits:
+        for ended in keeper.exits():
             if ended.program.name == "agent":
                 guarded_pid = None  # its process id may become another's
             if ended.program.name == "node" and ended.status == _BAD_INPUT:
                 raise InputError("the UAV node refused to start; the reason is above")
             if ended.status:
                 _say(str(ended))
+            if ended.hangs >= HABITUAL_HANGS:
+                _say(
+                    f"warning: the {ended.program.name} has hung {ended.hangs} times, so starting "
+                    "it again will not mend it. Do not fly this UAV until the cause is found"
+                )
             if not ended.program.optional:
                 _say(f"starting the {ended.program.name} again")
 
 
-class _Logs:
-    """Prints the programs' logs, which are files so that a hung terminal holds up none."""
-
-    def __init__(self, folder: Path, names: list[str]) -> None:
-        self._folder = folder
-        self._shown_bytes = dict.fromkeys(names, 0)
-
-    def show(self) -> None:
-        for name, offset in self._shown_bytes.items():
-            with contextlib.suppress(OSError), (self._folder / f"{name}.log").open("rb") as log:
-                log.seek(offset)
-                lines, newline, _ = log.read().rpartition(b"\n")
-                self._shown_bytes[name] += len(lines + newline)
-                if lines:
-                    _say(lines.decode(errors="replace"))
+def _echo(program: Program, lines: str) -> None:
+    if program.name != "agent":
+        _say(lines)
 
 
 def _say(text: str) -> None:

@@ -72,6 +72,10 @@ class NodeMonitor:
         """Note that a UAV's node has died."""
         self._entries[uav].lost = True
 
+    def restart(self, uav: str, now_s: float) -> None:
+        """Note that a UAV's node has been started again, so that the flight waits for it."""
+        self._entries[uav] = _Entry(now_s)
+
     def silent(self, now_s: float) -> list[str]:
         """The UAVs whose nodes are not known to have died, but have been silent for too long."""
         living = self._living().items()

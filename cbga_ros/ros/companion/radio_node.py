@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
+from cbga_ros.processes.children import heartbeat
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.companion import arp_queue, labels, profiles
 from cbga_ros.processes.companion.backlog import Backlog
@@ -21,10 +22,11 @@ from cbga_ros.processes.companion.interfaces import (
     why_off_the_radio,
 )
 from cbga_ros.processes.network import names
+from cbga_ros.processes.state import MEMORY_FOLDER
 from cbga_ros.radio.outbox import Outbox
 from cbga_ros.ros.companion.open_carrier import OpenCarrier
 from cbga_ros.ros.companion.sealed_carrier import SealedCarrier
-from cbga_ros.ros.session import quiet_node, ros_context
+from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 
 _POLL_S = 0.04  # a little sooner than the node reads what has come
 _LOOK_EVERY_S = 1.0  # at the computer's interfaces
@@ -56,6 +58,7 @@ def _await_interface(network: str, stop: Stop) -> Interface | None:
     """Wait until this computer is on the radio's network. Returns None if a signal comes first."""
     told = ""
     while not stop.is_set():
+        heartbeat.beat()
         interface = find_interface(network)
         if not (reason := why_off_the_radio(network, interface)):
             return interface
@@ -72,6 +75,16 @@ def _has_moved(network: str, interface: Interface) -> bool:
     """
     found = find_interface(network)
     return found is not None and found.has_link and found != interface
+
+
+def _dds_environment(inherited: CompanionEnvironment, address: str) -> dict[str, str]:
+    """DDS reads its profile from a file, which goes into memory if the disk refuses it."""
+    radio, visitor = inherited.radio, not inherited.uav
+    try:
+        return profiles.radio_environment(radio, address, Path(inherited.folder), visitor=visitor)
+    except OSError:
+        folder = MEMORY_FOLDER / f"cbga-{inherited.channel}"
+        return profiles.radio_environment(radio, address, folder, visitor=visitor)
 
 
 def _serve(inherited: CompanionEnvironment, interface: Interface, key: bytes, stop: Stop) -> None:
@@ -92,6 +105,7 @@ def _serve(inherited: CompanionEnvironment, interface: Interface, key: bytes, st
         while not stop.is_set() and not _has_moved(radio.network, interface):
             look_again_s = time.monotonic() + _LOOK_EVERY_S
             while not stop.is_set() and time.monotonic() < look_again_s:
+                heartbeat.beat()
                 relay.step()
     else:
         print(
@@ -109,15 +123,9 @@ def main() -> int:
         sys.exit("the radio was given no key")
     with stop_on_signals() as stop:
         if interface := _await_interface(inherited.radio.network, stop):
-            os.environ.update(
-                profiles.radio_environment(
-                    inherited.radio,
-                    interface.address,
-                    Path(inherited.folder),
-                    visitor=not inherited.uav,
-                )
-            )
-            with ros_context([]):
+            heartbeat.announce_slow_work()
+            os.environ.update(_dds_environment(inherited, interface.address))
+            with ros_context(NO_LOG_FILE):
                 _serve(inherited, interface, key, stop)
     return 0
 

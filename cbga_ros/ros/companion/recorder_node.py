@@ -8,17 +8,20 @@ from pathlib import Path
 
 from rclpy.qos import QoSProfile
 
+from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.writer import fingerprint
+from cbga_ros.processes.children import heartbeat
 from cbga_ros.processes.children.signals import Stop
 from cbga_ros.processes.companion.environment import CompanionEnvironment
 from cbga_ros.processes.companion.own_part import OwnPart
+from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.recording.checkpoint import Checkpoint, new_flight_folder, save_safely
 from cbga_ros.results.narration import where_saved
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.points import from_ros_point
 from cbga_ros.ros.px4.link import Px4Listener
-from cbga_ros.ros.session import exit_status, quiet_node
+from cbga_ros.ros.session import NO_LOG_FILE, exit_status, quiet_node
 
 _LISTEN_EVERY_S = 0.2  # only PX4's newest position is kept
 
@@ -26,15 +29,17 @@ _LISTEN_EVERY_S = 0.2  # only PX4's newest position is kept
 class _Recording:
     """One mission's record, kept on disk because a real flight ends with the battery pulled."""
 
-    def __init__(self, part: OwnPart, path: Path | None) -> None:
-        self.part, self._saved_rows = part, 0
-        self._path = path or new_flight_folder() / "record.json"
+    def __init__(self, part: OwnPart, path: Path) -> None:
+        self.part, self._path, self._saved_rows = part, path, 0
         self._checkpoint = Checkpoint(self._path, part.record)
 
     def keep_up(self, is_final: bool) -> None:
         if self.part.rows > self._saved_rows and is_final:
             self._saved_rows = self.part.rows
-            print(where_saved(save_safely(self.part.record(), self._path)))
+            try:
+                print(where_saved(save_safely(self.part.record(), self._path)))
+            except InputError as error:
+                print(f"warning: {error}")
         elif self.part.rows > self._saved_rows:
             self._checkpoint.keep_up()
 
@@ -44,7 +49,12 @@ class _Recording:
         It gets a new folder, unless nothing has flown.
         """
         self.keep_up(is_final=True)
-        return _Recording(part, None if self.part.rows else self._path)
+        if not self.part.rows:
+            return _Recording(part, self._path)
+        try:
+            return _Recording(part, new_flight_folder() / "record.json")
+        except SwarmError:  # it goes beside the last one, if there is room by then
+            return _Recording(part, self._path.with_name(f"record-{time.time_ns()}.json"))
 
 
 def _serve(stop: Stop) -> None:
@@ -63,6 +73,7 @@ def _serve(stop: Stop) -> None:
     while not is_last:
         was_finished, is_last = recording.part.finished, stop.is_set()
         time.sleep(_LISTEN_EVERY_S)  # also lets the last events follow the last state
+        heartbeat.announce_slow_work()  # any round may read a mission, or save a long record
         if loaded := listener.loaded():
             mission, mission_id = loaded
             recording = recording.next(OwnPart(mission, mission_id, uav))
@@ -77,4 +88,4 @@ def _serve(stop: Stop) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(exit_status(_serve, []))
+    sys.exit(exit_status(_serve, NO_LOG_FILE))

@@ -14,6 +14,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.writer import mission_document
+from cbga_ros.processes.children import heartbeat
 from cbga_ros.ros.session import latched
 from cbga_ros.ros.uav.parameters import Parameters
 from cbga_ros.swarm.loading.exchange import MissionExchange
@@ -27,7 +28,10 @@ class Loader:
     def __init__(self, node: Node, parameters: Parameters, given: Mission) -> None:
         self._node, self._parameters, self._given = node, parameters, given
         self.store = store = MissionStore(parameters.journal_path(), given, parameters.id)
-        store.drop_outdated()
+        try:
+            store.drop_outdated()
+        except InputError as error:  # it flies its own file all the same
+            node.get_logger().warning(str(error))
         self.exchange = MissionExchange(parameters.id, store.edition, store.packed)
         self._publisher = node.create_publisher(String, "mission", latched(1))
         if store.edition.token:
@@ -49,6 +53,7 @@ class Loader:
         """Whether the store now holds another mission. Slow, but never so in the air."""
         if not (arrived := self.exchange.arrived):
             return False
+        heartbeat.announce_slow_work()
         before = self.store.mission
         try:
             self.store.take(*arrived)
