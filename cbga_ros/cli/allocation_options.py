@@ -34,7 +34,7 @@ def add_allocation_options(parser: argparse.ArgumentParser) -> None:
 
 
 def allocation_settings(arguments: argparse.Namespace) -> AllocationSettings:
-    """What those options say. Raises InputError if one makes no sense."""
+    """The settings that the allocation options give. Raises InputError for a bad one."""
     return AllocationSettings(
         algorithm=arguments.algorithm,
         quitting=not arguments.no_quitting,
@@ -45,5 +45,5 @@ def allocation_settings(arguments: argparse.Namespace) -> AllocationSettings:
 
 
 def keeping_json_clean(arguments: argparse.Namespace) -> contextlib.AbstractContextManager[object]:
-    """With `--json`, what a user's algorithm prints goes to stderr."""
+    """A context in which, with `--json`, what a user's algorithm prints goes to stderr."""
     return contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout)

@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _json_by_lines(document: Mapping[str, Any]) -> str:
-    """JSON, which is also YAML and which any program reads, with a line for each agent and task."""
+    """The mission as JSON, which is also YAML, with a line for each agent and task."""
     lines = []
     for key, value in document.items():
         if isinstance(value, list):

@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """The mission goes to stdout, and what was left out or assumed to stderr."""
+    """Print the mission on stdout, and what was left out or assumed on stderr."""
     if arguments.home and (objection := LATITUDE.objection(arguments.home[0])):
         raise InputError(f"--home: the latitude comes first, and {objection}")
     options = ImportOptions(

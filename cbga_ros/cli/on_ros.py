@@ -46,7 +46,7 @@ def add_via(parser: argparse.ArgumentParser) -> None:
 
 
 def deliver(service: str, subjects: dict[str, str], via: str) -> int:
-    """Make each request, which people know by its key, and say who has acknowledged it."""
+    """Call the service with each value of `subjects`, and print by key who has acknowledged it."""
     from cbga_ros.ros.operator.client import operator
 
     with operator(via) as swarm:
@@ -54,7 +54,7 @@ def deliver(service: str, subjects: dict[str, str], via: str) -> int:
 
 
 def tell(deliveries: Iterable[tuple[str, Delivery]]) -> int:
-    """Print each under its label. Returns 0 if all have been acknowledged by all, else 1."""
+    """Print who has acknowledged each request. Returns 0 if every UAV has for all, else 1."""
     complete = True
     for label, delivery in deliveries:
         line = f"{label}: acknowledged by {', '.join(sorted(delivery.acknowledged)) or 'nobody'}"

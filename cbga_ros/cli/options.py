@@ -54,7 +54,7 @@ def radio_faults(arguments: argparse.Namespace) -> "RadioFaults":
 
 
 def _number(expected: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
-    """An argparse type for a finite number that `is_allowed`."""
+    """An argparse type that takes a finite number for which `is_allowed` holds."""
 
     def parse(text: str) -> float:
         try:

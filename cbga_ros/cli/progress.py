@@ -1,4 +1,4 @@
-"""One line that shows how long work is getting on."""
+"""One line that shows the progress of work that takes long."""
 
 import contextlib
 import math

@@ -19,13 +19,13 @@ def ros_type(kind: Any) -> Any:
 
 
 def to_ros(message: object) -> Any:
-    """A new ROS message."""
+    """The ROS message with the same fields as a message dataclass."""
     kind: Any = type(message)
     return _writer(kind)(message)
 
 
 def from_ros(kind: type[Message], message: Any) -> Message:
-    """A dataclass that holds only plain Python values, and none of NumPy's."""
+    """The dataclass for a ROS message, with plain Python values and none of NumPy's."""
     any_kind: Any = kind
     converted: Message = _reader(any_kind)(message)
     return converted

@@ -133,7 +133,7 @@ class UavDriver:
 
 
 def _own_namespace() -> str:
-    """It comes from a parameter, and only a node can read those."""
+    """The UAV's namespace, from the parameter `id`, which a short-lived node must read."""
     reader = quiet_node(NODE_NAME, "/")
     try:
         return names.namespace(declare_parameters(reader).id)

@@ -9,7 +9,7 @@ from cbga_ros.swarm.clock import MissionClock
 
 
 class EventKind(str, enum.Enum):
-    """The values appear in flight records."""
+    """What can happen to a UAV. The values are stored in flight records."""
 
     AGREED = "agreed"  # text: its path
     STARTED = "started"  # mission time begins
@@ -73,7 +73,7 @@ class EventLog:
         return _Surviving(self, what, now_s)
 
     def report_fault(self, what: str, error: Exception, now_s: float) -> None:
-        """Once for each kind of work."""
+        """Log a fault and warn of it, but only the first in each kind of work."""
         if what not in self._faults:
             self._faults.add(what)
             logging.getLogger(__name__).error("%s failed", what, exc_info=error)
@@ -82,7 +82,7 @@ class EventLog:
 
 @dataclass(slots=True)
 class _Surviving:
-    """A class, since it is entered at every tick and a generator is slow."""
+    """The context of `EventLog.surviving`. It is entered each tick, and a generator is slower."""
 
     log: EventLog
     what: str

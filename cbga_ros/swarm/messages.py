@@ -1,6 +1,6 @@
 """What UAVs tell each other in flight. Each class mirrors its file in `msg/`.
 
-None is ever changed. Those made at every tick are not frozen only because that is slow.
+No message is changed once it is made. Those made at every tick are not frozen, which is slow.
 """
 
 from __future__ import annotations
@@ -80,7 +80,7 @@ _AFTER_AGE = operator.attrgetter(*(field.name for field in fields(Status)[3:]))
 
 @dataclass(slots=True)
 class Beacon:
-    """For neighbours only, several times a second: enough to keep apart and to work together."""
+    """What a UAV tells its neighbours several times a second, to keep apart and work together."""
 
     envelope: Envelope
     status: Status

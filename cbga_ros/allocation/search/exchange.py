@@ -22,29 +22,32 @@ class RoundExchange:
         self._given_up_on: set[str] = set()
 
     def note(self, uav: str, progress: Progress | None = None) -> None:
-        """That UAV has been heard of, so it is waited for again."""
+        """Note word of a UAV, and its progress if any, so that it is waited for again."""
         self._given_up_on.discard(uav)
         if progress is not None:
             self._progress[uav] = progress
 
     def progress(self, rounds: int, gain: float) -> Progress:
-        """This UAV's next record of it, after that round of the search."""
+        """This UAV's record of its progress, once it has searched that many rounds."""
         last = self._progress[self._me]
         return dataclasses.replace(last, rounds=rounds, gain=gain, earlier_gain=last.gain)
 
     def is_disputed(self, basis: int, result: int) -> bool:
-        """Whether any UAV makes another schedule of the same notes."""
+        """Whether any UAV makes a schedule other than `result` of the same auction."""
         return any(p.basis == basis and p.result != result for p in self._progress.values())
 
     def improvement(self, rounds: Rounds, found: Found, epoch: int) -> Improvement:
-        """This UAV's record of what it has just found."""
+        """The record that tells the others what this UAV has found in the present round."""
         (gain,), share = as_float32(found.gain), rounds.share_of(self._me)
         return improvement_of(found.rows, gain, self._me, epoch, rounds.number, share)
 
     def have_all_finished(
         self, heard: Set[str], basis: int, rounds: int, *, gives_up: bool
     ) -> bool:
-        """Whether nobody is left to wait for, after that many rounds. With 0, after the bidding."""
+        """Whether each UAV in `heard` has finished that many rounds, or has been given up on.
+
+        With 0 rounds, it need only have finished bidding.
+        """
         awaited = {
             name
             for name in heard - self._given_up_on
@@ -59,7 +62,7 @@ class RoundExchange:
     def best_found(
         self, rounds: Rounds, roster: Container[str], basis: int, epoch: int, *, gives_up: bool
     ) -> dict[int, Found] | None:
-        """By share. None while one that a UAV has spoken of may yet arrive."""
+        """The best result of each share, or None while a better one is known to be on its way."""
         held: dict[int, Improvement] = {}
         for share in range(rounds.share_count):
             record = self._store.records.get(improvement_key(rounds.number, share))

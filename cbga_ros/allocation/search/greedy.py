@@ -17,7 +17,7 @@ _MOST_MOVED = 8  # at once: a task and all that waits for it
 
 
 def greedy_pass(plan: Timetable, slice_work: float) -> Iterator[None]:
-    """Changes the plan, and yields after each slice of the work."""
+    """Book and move the plan's tasks greedily, and yield after each slice of the work."""
     insertion, pause_at = Insertion(plan, random.Random(0)), plan.work + slice_work
     tasks = plan.tasks
     by_window = sorted(tasks, key=lambda task: task.opens_s)
@@ -35,7 +35,7 @@ def greedy_pass(plan: Timetable, slice_work: float) -> Iterator[None]:
 
 
 def _pays(plan: Timetable, insertion: Insertion) -> bool:
-    """As in a bid, a task need pay only for its share of the makespan."""
+    """Whether an insertion gains, if it pays only for its share of the makespan, as in a bid."""
     return insertion.gain + plan.per_s * insertion.overrun_s * (1 - 1 / len(plan.paths)) > 0
 
 

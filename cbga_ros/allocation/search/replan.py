@@ -45,7 +45,7 @@ class Replanner:
         self._slices = self._search(situation, rules, random.Random(f"replan {seed}"), steps)
 
     def advance(self) -> bool:
-        """Think for one bounded slice. True once the search has ended."""
+        """Search for one bounded slice, and return whether the search has ended."""
         return next(self._slices, True) is True
 
     def _search(
@@ -74,7 +74,7 @@ class Replanner:
 
 
 def _with_the_absent(new: Schedule, kept: Schedule, absent: frozenset[str]) -> Schedule:
-    """Those who are out of contact cannot hear of a change, so their bookings stay as they are."""
+    """Keep the bookings of UAVs that are out of contact, since they cannot hear of a change."""
     theirs = {b.task: b for b in kept if absent.intersection(b.team)}
     rest = [b for b in new if b.task not in theirs and absent.isdisjoint(b.team)]
     return tuple(sorted([*theirs.values(), *rest], key=lambda booking: booking.start_s))

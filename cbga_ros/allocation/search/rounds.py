@@ -31,7 +31,7 @@ class _Plan(NamedTuple):
 
 
 def total_work(task_count: int, fleet_size: int) -> float:
-    """What one agent spends on all rounds, in the units of the kernel."""
+    """The work that one agent spends on all rounds, as the kernel counts work."""
     wanted: float = 80_000 * task_count**1.5 * (4 / fleet_size) ** 0.75
     most: float = 1.4e8 * min(1.0, 4 / fleet_size) ** 0.33
     return min(wanted, most)
@@ -56,7 +56,7 @@ class Rounds:
 
     @property
     def score(self) -> float:
-        """Of `schedule`."""
+        """The score of the best schedule so far."""
         return self._best.score
 
     @property
@@ -66,20 +66,20 @@ class Rounds:
 
     @property
     def done(self) -> float:
-        """The share of all the rounds' searching that is done."""
+        """The fraction of the searching that is done, over all rounds."""
         left = 1 - min(self._search.done, 1.0) if self._search else 0.0
         return (self.number - left) / max(self.count, 1)
 
     def schedule(self) -> Schedule:
-        """The best that any merge has given."""
+        """The best schedule that any merge has given."""
         return self._fleet.schedule(self._best.rows)
 
     def share_of(self, agent: str) -> int:
-        """In this round."""
+        """The number of the share that an agent searches in this round."""
         return self._share_of[self._fleet.number[agent]]
 
     def begin(self, agent: str) -> bool:
-        """The next round, and that agent's search in it. False if there is none."""
+        """Begin the next round, and that agent's search in it. Returns False after the last."""
         if self.number == self.count:
             return False
         self.number += 1
@@ -129,7 +129,7 @@ class Rounds:
         return max(1, min(by_agents, len(self._fleet.table) // _TASKS_PER_SHARE))
 
     def _heat_after(self, rounds: int) -> float:
-        """The last round cools ten times further, to settle what the others have shaped."""
+        """The annealing's heat after that many rounds. The last cools ten times further."""
         heat: float = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** (rounds / self.count)
         return heat if rounds < self.count else heat / 10
 

@@ -22,7 +22,7 @@ class Share(NamedTuple):
 
 
 class Sharing:
-    """Every agent that holds the same plan and seed makes the same shares."""
+    """Makes each round's shares, alike on every agent that holds the same plan and seed."""
 
     def __init__(self, fleet: Fleet, rng: random.Random) -> None:
         self._fleet, self._rng = fleet, rng
@@ -30,7 +30,7 @@ class Sharing:
         self._neighbours: list[list[int]] = []
 
     def divide(self, rows: Sequence[Row], count: int) -> list[Share]:
-        """A task whose team spans two shares is in neither."""
+        """Divide a plan into `count` shares. A task whose team spans two is in neither."""
         fleet, tasks = self._fleet, range(len(self._fleet.table))
         if count == 1:
             return [Share(list(range(len(fleet))), frozenset(tasks))]
@@ -56,7 +56,7 @@ class Sharing:
         return choices[int(self._rng.random() * len(choices))]
 
     def _affinity(self, teams: dict[int, list[int]]) -> Floats:
-        """How often two agents work together or nearby, and the less for each share they had."""
+        """How much each two agents work together or nearby, less if they have been grouped."""
         count = len(self._fleet.table)
         self._neighbours = self._neighbours or list(map(self._nearest, range(count)))
         does = np.zeros((count, len(self._fleet)))
@@ -68,7 +68,7 @@ class Sharing:
         return (affinity + affinity.T) / (1 + self._times_together)
 
     def _groups(self, affinity: Floats, count: int) -> list[list[int]]:
-        """Each grows from an agent that is drawn, and they take turns to add the closest."""
+        """Grow `count` groups, each from a random agent, by adding the closest agent in turn."""
         left = list(range(len(self._fleet)))
         groups: list[list[int]] = []
         pulls: list[Floats] = []

@@ -26,7 +26,7 @@ class FlightClock:
 
     @property
     def is_running(self) -> bool:
-        """False until a simulator first publishes /clock."""
+        """Whether time has begun. In a simulation, that is when /clock is first published."""
         return bool(self._source.now().nanoseconds)
 
     def now_s(self) -> float:
@@ -38,11 +38,11 @@ class FlightClock:
         return self._elapsed_ns / 1e9
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
-        """Call back by this clock."""
+        """Call `callback` once in each period of this clock."""
         self._node.create_timer(period_s, callback, clock=self._source)
 
     def every_real(self, period_s: float, callback: Callable[[], None]) -> None:
-        """Call back even while a simulator is paused."""
+        """Call `callback` once in each period of real time, even while a simulator is paused."""
         self._node.create_timer(period_s, callback, clock=self._steady)
 
 

@@ -23,7 +23,7 @@ from cbga_ros.swarm.loading.store import MissionStore
 
 
 class Loader:
-    """Goes by real time, as the operator does."""
+    """Receives, checks and stores a loaded mission. It goes by real time, as the operator does."""
 
     def __init__(self, node: Node, parameters: Parameters, given: Mission) -> None:
         self._node, self._parameters, self._given = node, parameters, given
@@ -43,14 +43,17 @@ class Loader:
         self.exchange.receive(load, fleet, time.monotonic())
 
     def step(self, agent: Agent[Any], now_s: float) -> list[Load]:
-        """What to send. A UAV that flies a mission that has been replaced is called home."""
+        """Return the messages to send, and call the UAV home if its mission has been replaced."""
         airborne = agent.airborne(now_s)
         if self.exchange.is_superseded and self._parameters.id in airborne:
             agent.call_home()
         return self.exchange.step(airborne, time.monotonic())
 
     def take_arrived(self) -> bool:
-        """Whether the store now holds another mission. Slow, but never so in the air."""
+        """Check and store a mission that has arrived, and return whether one was taken.
+
+        That is slow, but no mission arrives while the UAV is in the air.
+        """
         if not (arrived := self.exchange.arrived):
             return False
         heartbeat.announce_slow_work()
@@ -68,7 +71,7 @@ class Loader:
         return True
 
     def _changes_in_px4(self, before: Mission) -> str:
-        """Its PX4 may have been set up for the last mission, or for that of the file."""
+        """Advice on the PX4 parameters that differ from the last mission's, or from the file's."""
         parameters = self._parameters
         needed, *earlier = (
             mission_parameters(m, parameters.spec(m), failsafes_of(m), parameters.battery_reserve)

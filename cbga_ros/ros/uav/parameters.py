@@ -25,7 +25,7 @@ def _parameter(default: Any, description: str, most: float = math.inf) -> Any:
 
 @dataclass(frozen=True)
 class Parameters:
-    """The defaults suit hardware. All are read once, when the node starts."""
+    """The node's parameters, which are read once, at its start. The defaults suit hardware."""
 
     mission: str = _parameter("", "Path of the mission file. Required.")
     id: str = _parameter("", "This UAV's id among the mission's agents. Required.")
@@ -74,7 +74,7 @@ class Parameters:
         raise InputError(f"parameter id: {self.mission} has no agent {self.id!r}, only {known}")
 
     def settings(self) -> FlightSettings:
-        """As the agent takes them."""
+        """The settings for the agent. Raises InputError if the algorithm cannot be loaded."""
         try:
             algorithm = algorithm_named(self.algorithm)
         except InputError as error:
@@ -99,7 +99,7 @@ class Parameters:
 
 
 def declare_parameters(node: Node) -> Parameters:
-    """Declare them all on the node, and return their checked values."""
+    """Declare the parameters on the node, and return their checked values."""
     values = {}
     for parameter in fields(Parameters):
         # The type is checked here, where 30 may stand for 30.0 and the message can be clear.

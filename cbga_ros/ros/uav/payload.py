@@ -24,7 +24,7 @@ class _Goal:
 
 
 class RosPayload:
-    """The agent's calls only note what is wanted. `exchange` does the I/O, and never waits."""
+    """A `Payload` on ROS. The agent's calls only note what is wanted; `exchange` does the I/O."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -46,7 +46,7 @@ class RosPayload:
         return reports
 
     def exchange(self) -> None:
-        """Call each tick, after the setpoints have gone out."""
+        """Send goals and read answers, without waiting. Call it each tick, after the setpoints."""
         if not self._is_needed:
             return
         client = self._client = self._client or PayloadClient(self._node)
@@ -61,7 +61,7 @@ class RosPayload:
         client.group.is_open = bool(self._goals)
 
     def cancel(self) -> None:
-        """The node is ending."""
+        """Cancel every goal that is still open, because the node is ending."""
         self._wanted = None
         if self._goals:
             self.exchange()
@@ -77,7 +77,7 @@ class RosPayload:
             self._reports.append(Report(request, False, "its payload is absent"))
 
     def _follow(self, goal: _Goal, client: PayloadClient) -> bool:
-        """Returns whether there is more to come."""
+        """Report what has become of a goal, and return whether more may come of it."""
         request, is_wanted = goal.request, goal.request is self._wanted
         while goal.feedback:
             word = goal.feedback.pop(0).feedback

@@ -71,7 +71,7 @@ class PayloadClient:
         self._has_answered, self._is_in_touch, self._unanswered = True, True, 0
 
     def ping(self) -> bool:
-        """Returns whether one has been answered since the last call."""
+        """Send a ping if one is due, and return whether any was answered since the last call."""
         waiting = [future for future in self._pending if not future.done()]
         if is_answered := len(waiting) < len(self._pending):
             self.note_answer()
@@ -101,7 +101,7 @@ class PayloadClient:
         return self._actions.send_goal_async(goal, on_feedback)
 
     def read(self, request: PayloadRequest, response: Any) -> Report:
-        """A goal that was aborted or cancelled has failed, whatever its result says."""
+        """The report of a goal's result. An aborted or cancelled goal has always failed."""
         result = response.result
         success = result.success and response.status == GoalStatus.STATUS_SUCCEEDED
         return Report(request, success, result.reason, result.result, 0.0, tuple(result.new_tasks))

@@ -24,10 +24,10 @@ class Transceiver(Protocol):
     refused_packets: int  # for not bearing the swarm's key, or as replays
 
     def send(self, message: RadioMessage) -> None:
-        """Broadcast it."""
+        """Broadcast a message."""
 
     def receive(self) -> list[RadioMessage]:
-        """All that has come since the last call, echoes and those from out of range included."""
+        """The messages since the last call, even this UAV's own and those from out of range."""
 
 
 class Radio:
@@ -45,11 +45,11 @@ class Radio:
         }
 
     def send(self, message: RadioMessage) -> None:
-        """Broadcast it."""
+        """Broadcast a message."""
         self._publishers[type(message)].publish(to_ros(message))
 
     def receive(self) -> list[RadioMessage]:
-        """All that has come since the last call."""
+        """The messages that have come since the last call."""
         return [
             from_ros(kind, message)
             for kind, inlet in self._inlets.items()

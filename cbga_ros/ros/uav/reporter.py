@@ -1,4 +1,4 @@
-"""What a UAV node tells its own side: the payload, the recorder and the tools of ROS."""
+"""What a UAV node publishes for the payload, the recorder and the tools of ROS."""
 
 from dataclasses import replace
 from typing import Any
@@ -42,13 +42,13 @@ class Reporter:
         self._problem = ""
 
     def begin_anew(self) -> None:
-        """For another mission: a late subscriber must not get the last one's events."""
+        """Drop the last mission's events, so that no late subscriber is given them."""
         self._node.destroy_publisher(self._events)
         self._events = self._node.create_publisher(ros_type(Event), "events", EVENTS_QOS)
         self._waypoints_ahead = None
 
     def event(self, event: Event) -> None:
-        """Publish and log it."""
+        """Publish an event, and log it."""
         message = to_ros(event)
         self._events.publish(message)
         if event.kind in _FOR_THE_PAYLOAD:
@@ -75,7 +75,7 @@ class Reporter:
         self._problem = snapshot.problem
 
     def overview(self, snapshot: Snapshot, swarm: list[PeerView], refused_packets: int) -> None:
-        """Publish what changes slowly."""
+        """Publish the path and the diagnostics, which change slowly."""
         if snapshot.waypoints:
             self._publish_path(snapshot)
         if self._diagnostics:
@@ -83,7 +83,7 @@ class Reporter:
             self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[status]))
 
     def state_message(self, snapshot: Snapshot) -> Any:
-        """A `UavState`."""
+        """The `UavState` message for a snapshot."""
         return UavState(
             header=self._header(),
             uav=self._uav,

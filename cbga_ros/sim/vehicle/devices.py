@@ -10,7 +10,7 @@ Answers = list[tuple[Result, int]]  # each with the component that it is for
 
 
 class CameraTrigger:
-    """As camera_trigger. With TRIG_MODE 0 that does not run, and nobody answers."""
+    """Models PX4's camera_trigger, which with TRIG_MODE 0 does not run and never answers."""
 
     def __init__(self) -> None:
         self.is_running = True
@@ -19,7 +19,7 @@ class CameraTrigger:
         self._shot_s = -math.inf
 
     def obey(self, command: px4.VehicleCommand, here: Point, uptime_s: float) -> Result | None:
-        """Its answer."""
+        """Carry out a trigger command, and return its answer, or None if the module is off."""
         if not self.is_running:
             return None
         if uptime_s - self._shot_s < self.least_interval_s:
@@ -31,7 +31,7 @@ class CameraTrigger:
 
 
 class Gripper:
-    """As payload_deliverer. It closes at power-on, has no sensor, and goes by the time alone."""
+    """Models PX4's payload_deliverer: closed at power-on, with no sensor, and moved by a timer."""
 
     def __init__(self) -> None:
         self.is_running = True  # before PX4 1.16, only with PD_GRIPPER_EN
@@ -42,7 +42,7 @@ class Gripper:
         self._mover = 0
 
     def obey(self, command: px4.VehicleCommand, uptime_s: float) -> Answers:
-        """Its answers so far. The last comes from `step`."""
+        """Begin a gripper command, and return the first answers. `step` gives the last."""
         asker = command.source_component
         if not (self.is_running and self.is_valid):
             return [(Result.FAILED, asker)] * self.is_running
@@ -56,7 +56,7 @@ class Gripper:
         return [*cancelled, (Result.IN_PROGRESS, asker)]
 
     def step(self, uptime_s: float) -> Answers:
-        """The answer at the end of a movement."""
+        """The answer that is due if a movement has just ended."""
         if self._moving_until_s is None or uptime_s < self._moving_until_s:
             return []
         self._moving_until_s = None

@@ -40,7 +40,7 @@ class OwnModes:
         self._stop, self._climbed = (x, y, z), False
 
     def demand(self, mode: Mode, failsafe: bool, position: Point) -> Demand:
-        """The setpoint of that mode."""
+        """The setpoint that one of PX4's own modes wants now."""
         if mode is Mode.LAND:
             return self._land_on(self._stop, position)
         if mode is Mode.RETURN:
@@ -59,7 +59,7 @@ class OwnModes:
         return Demand((spot[0], spot[1], math.nan), (0.0, 0.0, -descent_m_s))
 
     def _return(self, position: Point) -> Demand:
-        """As with RTL_CONE_ANG 0: it climbs to its own level, however near home it is."""
+        """The setpoint of Return. As with RTL_CONE_ANG 0, it climbs however near home it is."""
         level_m = max(self._stop[2], self.home[2] + self._return_height_m)
         self._climbed |= position[2] > level_m - 0.8
         if not self._climbed:

@@ -12,7 +12,7 @@ _USABLE_CHARGE = 0.7  # of a battery, in its UAV's `battery`, or else its `endur
 
 
 def battery_s(agent: AgentSpec) -> float:
-    """Seconds armed from full to empty."""
+    """The seconds for which a simulated vehicle can be armed on a full battery."""
     stated_s = agent.battery_s if agent.battery_s < math.inf else agent.endurance_s
     return stated_s / _USABLE_CHARGE
 
