@@ -3,9 +3,9 @@
 from typing import Any
 
 from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
-from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.orders import ORDERS
 
-REQUESTS = ("add_task", "cancel_task", *(order.value for order in Order))
+REQUESTS = ("add_task", "cancel_task", *ORDERS)
 SERVICES: dict[str, Any] = {
     "status": GetStatus,
     "incidents": GetIncidents,

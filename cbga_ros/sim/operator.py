@@ -1,28 +1,41 @@
 """The operator of a simulation, who is in reach of every UAV whose node runs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cbga_ros.agent import Agent
 from cbga_ros.mission.errors import InputError
 from cbga_ros.sim.script import Command
 from cbga_ros.swarm.commands import Request
-from cbga_ros.swarm.orders import LIFETIME_S, ORDERS, Order, Ticket
+from cbga_ros.swarm.dating import unmoved_sentence
+from cbga_ros.swarm.orders import ORDERS, Order, Ticket, order_id
 
 Nodes = Mapping[str, Agent[Any]]
+
+# Both are about as long as `cbga` waits.
+_DIRECT_AFTER_S = 1.0  # for the relay, before an order for all is also given directly
+_PATIENCE_S = 5.0  # for acknowledgements
 
 
 @dataclass
 class _Delivery:
-    """A request that some UAV has taken, and others have yet to acknowledge."""
+    """A request, and how far it has got."""
 
     request: Request
     via: str
-    ticket_id: int
+    order_id: str
     given_at_s: float
-    receipt: str
-    handed_to: set[str]
+    receipt: str = ""
+    asked: set[str] = field(default_factory=set)
+    taken_by: dict[str, Agent[Any]] = field(default_factory=dict)
+    acknowledged: set[str] = field(default_factory=set)
+    pending: set[str] = field(default_factory=set)
+    unmoved: set[str] = field(default_factory=set)
+
+    @property
+    def is_order_for_all(self) -> bool:
+        return self.request.service in ORDERS and not self.request.subject
 
 
 class Operator:
@@ -34,7 +47,7 @@ class Operator:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._deliveries: list[_Delivery] = []
-        self._tickets = 0
+        self._requests_made = 0
 
     @property
     def is_busy(self) -> bool:
@@ -50,41 +63,62 @@ class Operator:
                 silent = f"{uav} does not answer" if uav else "no UAV answers"
                 self._warn(f"{request.label} was not given: {silent}")
                 return
-            self._tickets += 1
-            try:
-                receipt = _submit(nodes[uav], request, Ticket(self._tickets, age_s=0.0))
-            except InputError as refusal:
-                self._warn(f"{request.label} was refused: {refusal}")
+            self._requests_made += 1
+            given_id = order_id(giver=0, number=self._requests_made)
+            delivery = _Delivery(request, command.via, given_id, given_at_s=now_s)
+            if not self._hand_over(delivery, uav, nodes[uav], now_s):
                 return
-            self._deliveries.append(
-                _Delivery(request, command.via, self._tickets, now_s, receipt, handed_to={uav})
-            )
+            self._deliveries.append(delivery)
 
     def step(self, nodes: Nodes, now_s: float) -> None:
         """Follow up what has been given."""
-        self._deliveries = [d for d in self._deliveries if not self._is_over(d, nodes, now_s)]
+        for delivery in list(self._deliveries):
+            _gather_answers(delivery, nodes, now_s)
+            settled = delivery.acknowledged | delivery.unmoved
+            missing = delivery.pending - settled
+            waited_s = now_s - delivery.given_at_s
+            if delivery.is_order_for_all and not delivery.via:
+                missing |= nodes.keys() - settled
+                if waited_s >= _DIRECT_AFTER_S:
+                    for uav in sorted(nodes.keys() - settled - delivery.asked):
+                        self._hand_over(delivery, uav, nodes[uav], now_s)
+            if not missing or waited_s > _PATIENCE_S:
+                self._deliveries.remove(delivery)
+                self._report(delivery, missing)
 
-    def _is_over(self, delivery: _Delivery, nodes: Nodes, now_s: float) -> bool:
-        request, age_s = delivery.request, now_s - delivery.given_at_s
-        pending = _pending(delivery, nodes)
-        if pending and age_s > LIFETIME_S:
-            self._warn(f"{request.label} was not acknowledged by {', '.join(sorted(pending))}")
-        return not pending or age_s > LIFETIME_S
+    def _hand_over(self, delivery: _Delivery, uav: str, node: Agent[Any], now_s: float) -> bool:
+        """Returns whether the UAV has taken the request."""
+        request = delivery.request
+        delivery.asked.add(uav)
+        try:
+            if request.service == "add_task":
+                delivery.receipt = node.add_task(request.subject)
+            elif request.service == "cancel_task":
+                delivery.receipt = node.cancel_task(request.subject)
+            else:
+                ticket = Ticket(delivery.order_id, age_s=now_s - delivery.given_at_s)
+                delivery.receipt = node.order(Order(request.service), request.subject, ticket)
+        except InputError as refusal:
+            self._warn(f"{request.label} was refused: {refusal}")
+            return False
+        delivery.taken_by[uav] = node
+        return True
+
+    def _report(self, delivery: _Delivery, missing: set[str]) -> None:
+        label = delivery.request.label
+        for uav in sorted(delivery.unmoved):
+            self._warn(f"{label}: {unmoved_sentence(uav)}")
+        if missing:
+            self._warn(f"{label} was not acknowledged by {', '.join(sorted(missing))}")
 
 
-def _pending(delivery: _Delivery, nodes: Nodes) -> set[str]:
-    acknowledged: set[str] = set()
-    pending: set[str] = set()
-    for uav in delivery.handed_to & nodes.keys():
-        have, lack = nodes[uav].acknowledged(delivery.receipt)
-        acknowledged.update(have)
-        pending.update(lack)
-    return pending - acknowledged
-
-
-def _submit(node: Agent[Any], request: Request, ticket: Ticket) -> str:
-    if request.service == "add_task":
-        return node.add_task(request.subject)
-    if request.service == "cancel_task":
-        return node.cancel_task(request.subject)
-    return node.order(Order(request.service), request.subject, ticket)
+def _gather_answers(delivery: _Delivery, nodes: Nodes, now_s: float) -> None:
+    for uav, node in delivery.taken_by.items():
+        if nodes.get(uav) is not node:  # it has died, or started again
+            continue
+        acknowledged, pending = node.acknowledged(delivery.receipt)
+        delivery.acknowledged.update(acknowledged)
+        delivery.pending.update(pending)
+        if delivery.is_order_for_all:
+            fleet = {view.uav for view in node.swarm(now_s)}
+            delivery.unmoved |= fleet.difference(acknowledged, pending)

@@ -15,7 +15,7 @@ from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
 from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.messages import Fact, FactKind
-from cbga_ros.swarm.orders import Order, read_order
+from cbga_ros.swarm.orders import Order, OrderBook, id_in
 
 DIGEST_BUCKETS = 16
 MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
@@ -50,8 +50,9 @@ def checksum(*words: object) -> int:
 
 
 def receipt_of(fact: Fact) -> str:
-    """The name under which an operator's request is acknowledged."""
-    return f"{_checksum_of(fact):08x}"
+    """The name under which a request is acknowledged. All copies of an order share theirs."""
+    given_id = id_in(fact) if fact.kind == FactKind.ORDER else ""
+    return given_id or f"{_checksum_of(fact):08x}"
 
 
 def _checksum_of(fact: Fact) -> int:
@@ -74,7 +75,6 @@ class FactLog:
         self._rules = rules
         self._serial = 0
         self._definitions: dict[str, Fact] = {}
-        self._order_rank = (-1, "", "")
         self.buckets: dict[Fact, int] = {}  # every fact, with its part of the digest
         self.digest = [0] * DIGEST_BUCKETS
         self._given = {task.id: task for task in tasks}
@@ -92,6 +92,7 @@ class FactLog:
         self.repeated_finds: set[str] = set()  # cancelled for that
         self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
+        self.orders = OrderBook()
         self.order: Order | None = None  # the one that this UAV obeys
         self.order_is_mine_alone = False
         self._unread: list[Fact] = []
@@ -204,10 +205,9 @@ class FactLog:
         elif kind is FactKind.SUCCEEDED:
             self._note_success(fact)
         elif kind is FactKind.ORDER:
-            order, _ = read_order(fact)
-            if fact.subject in ("", self._me) and _rank(fact) > self._order_rank:
-                self._order_rank = _rank(fact)
-                self.order, self.order_is_mine_alone = order, bool(fact.subject)
+            self.orders.add(fact, receipt_of(fact))
+            if obeyed := self.orders.obeyed_by(self._me):
+                self.order, self.order_is_mine_alone = obeyed.order, bool(obeyed.target)
         elif kind is FactKind.INCIDENT:
             self.incidents.append(fact.detail)
         else:

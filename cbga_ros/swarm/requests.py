@@ -16,10 +16,10 @@ from cbga_ros.mission.visits import visit_ids
 from cbga_ros.mission.writer import task_document
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, receipt_of
+from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, checksum, receipt_of
 from cbga_ros.swarm.finds import is_same_find, name_for
 from cbga_ros.swarm.messages import Fact, FactKind, Phase, Status
-from cbga_ros.swarm.orders import LIFETIME_S, Order, Ticket, read_order, write_order
+from cbga_ros.swarm.orders import Order, Ticket, order_id, read_order, write_order
 from cbga_ros.swarm.peers import Peers
 
 _RECEIPTS_PER_FACT = 60
@@ -47,26 +47,75 @@ class OperatorRequests:
         self._auto_start = auto_start
         self._unanswered: list[str] = []
         self._answer_at_s = -math.inf
+        self._noted: set[str] = set()  # the receipts of the orders that this UAV has taken up
+        self._reported_order = ""  # the receipt of the one that it last said it obeys
+        self._given_by_s: dict[str, float] = {}  # by receipt: each order was given then, or before
 
     def order(
         self, order: Order, target: str, own: Status, now_s: float, ticket: Ticket | None = None
     ) -> str:
-        """Give an order to one UAV, or with no `target` to all."""
-        if ticket and not 0 <= ticket.age_s <= LIFETIME_S:
-            raise InputError(f"the order has expired, as no UAV took it within {LIFETIME_S:g} s")
+        """Give an order to one UAV, or with no `target` to all. With no `ticket` it is new."""
         self._require_known(target)
-        statuses = [own, *self._peers.in_contact(now_s)]
-        addressed = [status for status in statuses if target in ("", status.uav)]
-        tokens = []
-        if order is Order.START:
-            tokens = [status.token for status in addressed if status.phase in _ABLE_TO_START]
-        elif order is Order.RESUME and target:
-            # Before the mission has begun, only the order to start may arm an aircraft.
-            waiting = _ABLE_TO_START if self._clock.running else ()
-            tokens = [s.token for s in addressed if s.phase in (Phase.RELEASED, *waiting)]
+        facts = self._facts
+        if ticket is None:
+            giver = checksum(self._me, own.token, len(facts.buckets))
+            ticket = Ticket(order_id(giver, number=0), age_s=0.0)
+        known = facts.orders.by_receipt.get(ticket.id)
+        if known and (known.order, known.target) != (order, target):
+            raise InputError(f"the id {ticket.id} is that of another order")
+        tokens = self._tokens_to_name(order, target, ticket.id, own, now_s)
+        if known and not tokens:
+            return ticket.id
         if order is Order.RESUME and not (self._clock.running or self._auto_start or tokens):
             raise InputError("the mission has not begun: give the order to start")
-        return self._request(FactKind.ORDER, target, write_order(order, tokens), now_s)
+        detail = write_order(order, ticket.id, tokens)
+        _require_fit("the order", detail)
+        given_at_s = now_s - ticket.age_s
+        serial = known.serial if known else self._serial_at(given_at_s, now_s)
+        self._given_by_s.setdefault(ticket.id, given_at_s)
+        facts.learn(Fact(int(FactKind.ORDER), serial, self._me, target, detail))
+        return ticket.id
+
+    def lets_fly(self, fact: Fact, token: int) -> bool:
+        """Whether a new fact is the operator's consent for this UAV, whose token that is.
+
+        Ask before `note`. An order gives consent once only, however often it is resent.
+        """
+        receipt = receipt_of(fact)
+        is_unmoved = self._me in self._facts.orders.unmoved_by(receipt)
+        return token in read_order(fact)[1] and not (is_unmoved or self._has_taken_up(receipt))
+
+    def _tokens_to_name(
+        self, order: Order, target: str, receipt: str, own: Status, now_s: float
+    ) -> list[int]:
+        """The tokens of those whom the order allows to fly, and has not allowed already."""
+        phases: tuple[Phase, ...] = ()
+        if order is Order.START:
+            phases = _ABLE_TO_START
+        elif order is Order.RESUME and target:
+            # Before the mission has begun, only the order to start may arm an aircraft.
+            phases = (Phase.RELEASED, *(_ABLE_TO_START if self._clock.running else ()))
+        orders, have_it = self._facts.orders, self._facts.acknowledged.get(receipt, ())
+        tokens = []
+        for status in (own, *self._peers.in_contact(now_s)):
+            obeyed = orders.obeyed_by(status.uav)
+            stays_down = obeyed is not None and obeyed.outlasts_orders_for_all
+            is_addressed = status.uav == target if target else not stays_down
+            if is_addressed and status.phase in phases and status.uav not in have_it:
+                tokens.append(status.token)
+        return [token for token in tokens if token not in orders.tokens_of(receipt)]
+
+    def _serial_at(self, given_at_s: float, now_s: float) -> int:
+        """The place of an order that was given then: its mission time, after all known by then."""
+        earlier = [
+            given.serial
+            for receipt, given in self._facts.orders.by_receipt.items()
+            if self._given_by_s.get(receipt, now_s) <= given_at_s
+        ]
+        return max(int(_SERIALS_PER_S * self._clock.at(given_at_s)), max(earlier, default=0) + 1)
+
+    def _has_taken_up(self, receipt: str) -> bool:
+        return receipt in self._noted or self._me in self._facts.acknowledged.get(receipt, ())
 
     def add_task(self, text: str, agents: Sequence[AgentSpec], now_s: float) -> str:
         """Add one task, given as YAML or JSON. Adding the same task again is harmless."""
@@ -118,13 +167,17 @@ class OperatorRequests:
         return self._request(FactKind.CANCELLED, task_id, "cancelled by the operator", now_s)
 
     def acknowledged(self, receipt: str) -> tuple[list[str], list[str]]:
-        """Those addressed who have acknowledged a request, and those who have not yet."""
+        """Those addressed who have acknowledged a request, and those who have not yet.
+
+        A UAV that an order for all does not move is in neither list.
+        """
         fact = next((f for f in self._facts.buckets if receipt_of(f) == receipt), None)
         if fact is None:
             raise InputError(f"no request has the receipt {receipt}")
         have = self._facts.acknowledged.get(receipt, set())
         alone = fact.kind == FactKind.ORDER and fact.subject
         addressed = {fact.subject} if alone else {self._me, *self._peers.by_id, *have}
+        addressed -= self._facts.orders.unmoved_by(receipt)
         return sorted(addressed & have), sorted(addressed - have)
 
     def note(self, fact: Fact, now_s: float) -> None:
@@ -134,8 +187,10 @@ class OperatorRequests:
         elif fact.kind == FactKind.CANCELLED:
             self._events.report(now_s, EventKind.TASK_CANCELLED, fact.detail, task=fact.subject)
         elif fact.kind == FactKind.ORDER:
-            if read_order(fact)[0] is self._facts.order:
-                self._events.report(now_s, EventKind.ORDER, self._facts.order.value)
+            self._report_obeyed(now_s)
+            if self._has_taken_up(receipt_of(fact)):
+                return
+            self._noted.add(receipt_of(fact))
         else:
             return
         if fact.kind != FactKind.FOUND:  # for which nobody holds a receipt
@@ -143,6 +198,9 @@ class OperatorRequests:
 
     def answer(self, now_s: float) -> None:
         """Call each tick. Acknowledges what has been noted."""
+        orders = self._facts.orders.by_receipt
+        if len(self._given_by_s) < len(orders):
+            self._given_by_s = dict.fromkeys(orders, now_s) | self._given_by_s
         if self._unanswered and now_s >= self._answer_at_s:
             self._answer_at_s = now_s + _ACKNOWLEDGE_S
             batch, self._unanswered = (
@@ -151,20 +209,29 @@ class OperatorRequests:
             )
             self._facts.add(FactKind.ACKNOWLEDGED, "", " ".join(batch))
 
+    def _report_obeyed(self, now_s: float) -> None:
+        obeyed = self._facts.orders.obeyed_by(self._me)
+        if obeyed and obeyed.receipt != self._reported_order:
+            self._reported_order = obeyed.receipt
+            self._events.report(now_s, EventKind.ORDER, obeyed.order.value)
+
     def _require_known(self, target: str) -> None:
         known = sorted({self._me, *self._peers.by_id})
         if target and target not in known:
             raise InputError(f"no UAV {target} has been heard of; there are {', '.join(known)}")
 
     def _request(self, kind: FactKind, subject: str, detail: str, now_s: float) -> str:
-        if len(detail.encode()) > MAX_DETAIL_BYTES:
-            raise InputError(
-                f"{subject or 'the order'} does not fit one radio packet "
-                f"({MAX_DETAIL_BYTES} bytes); split it"
-            )
+        _require_fit(subject, detail)
         # Of two requests made on either side of a gap in the radio, the later must win.
         least_serial = int(_SERIALS_PER_S * self._clock.at(now_s))
         return receipt_of(self._facts.add(kind, subject, detail, least_serial))
+
+
+def _require_fit(what: str, detail: str) -> None:
+    if len(detail.encode()) > MAX_DETAIL_BYTES:
+        raise InputError(
+            f"{what} does not fit one radio packet ({MAX_DETAIL_BYTES} bytes); split it"
+        )
 
 
 def _due_from(task: Task, time_s: float) -> Task:

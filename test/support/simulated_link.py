@@ -9,7 +9,8 @@ from cbga_ros.processes.errors import SwarmError
 from cbga_ros.sim.flying import Simulation
 from cbga_ros.station.watch.link import StatusReport, Submission
 from cbga_ros.station.watch.watcher import Watcher
-from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.dating import IncomingOrder
+from cbga_ros.swarm.orders import Order, Ticket
 
 
 @dataclass
@@ -95,9 +96,15 @@ class SimulatedLink:
     def submit(self, uav, service, subject):
         def work(agent):
             acts = {"add_task": agent.add_task, "cancel_task": agent.cancel_task}
+            steady_s = self.now_s + self.simulation.aircraft[uav].clock_offset_s
             try:
-                act = acts.get(service) or (lambda target: agent.order(Order(service), target))
-                return Submission(act(subject))
+                if service in acts:
+                    return Submission(acts[service](subject))
+                order = IncomingOrder.read(subject, steady_s)
+                if order.asks_for_clock:
+                    return Submission("", clock=repr(steady_s))
+                ticket = Ticket(order.id, steady_s - order.given_at_s)
+                return Submission(agent.order(Order(service), order.target, ticket))
             except InputError as refusal:
                 return Submission("", str(refusal))
 

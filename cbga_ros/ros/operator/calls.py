@@ -48,6 +48,10 @@ class Calls:
             self._open[name] = now_s + _REPEAT_S, [*futures, future]
         return None
 
+    def hurry(self, uav: str, service: str) -> None:
+        """Let the next attempt send at once."""
+        self._open.pop(names.service(uav, service), None)
+
     def begin_anew(self) -> None:
         """Ignore the answers to all earlier requests."""
         self._open.clear()

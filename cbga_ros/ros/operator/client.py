@@ -16,6 +16,7 @@ from cbga_ros.processes.errors import SwarmError
 from cbga_ros.processes.network import domains, names
 from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls, nobody_answers
 from cbga_ros.ros.operator.delivery import RELAY_S, Delivery, OrderBroadcast
+from cbga_ros.ros.operator.order_calls import OrderCalls
 from cbga_ros.ros.operator.status import merge_status
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
 from cbga_ros.srv import GetIncidents, GetStatus, Submit
@@ -77,17 +78,20 @@ class Operator:
 
     def order(self, order: str, addressee: str) -> Delivery:
         """Give an order through one UAV, then directly to those that the relay has missed."""
+        given = OrderCalls(self._calls, order, addressee)
         if order in _URGENT and not addressee:
-            first, receipt = self._order_anyone(order)
+            first, response = self._order_anyone(given)
         else:
             wanted = names.ros_name(addressee) if addressee and not self._via else ""
             answers = self._survey(lambda got: not wanted or wanted in got, then=order)
             first = wanted if wanted in answers else min(answers)
-            receipt = self._request(first, order, addressee)
+            given.renew()
+            response = self._order_through(first, given)
+        receipt, taken = self._receipt(response), Delivery.from_response(response)
         if self._via or addressee:
             deadline_s = time.monotonic() + RELAY_S
-            return self._follow(first, receipt, deadline_s, is_for_all=not addressee)
-        if delivery := OrderBroadcast(self._calls, order, first, receipt).run():
+            return taken | self._follow(first, receipt, deadline_s, is_for_all=not addressee)
+        if delivery := OrderBroadcast(self._calls, given, first, receipt, taken).run():
             return delivery
         raise SwarmError(_no_longer_answers(first))
 
@@ -107,26 +111,35 @@ class Operator:
             list(dict.fromkeys(text for texts in told.values() for text in texts)) if told else None
         )
 
-    def _order_anyone(self, order: str) -> tuple[str, str]:
+    def _order_anyone(self, given: OrderCalls) -> tuple[str, Any]:
         """Give an order to whichever UAV answers first, asking one more whenever an answer is slow.
 
-        Returns the UAV that took it, and the receipt.
+        Returns the UAV that answered, and its response.
         """
         calls = self._calls
         calls.begin_anew()
         asked: list[str] = []
-        deadline_s, next_s = time.monotonic() + PATIENCE_S, 0.0
-        while (now_s := time.monotonic()) < deadline_s:
+        next_s = 0.0
+        while not given.has_expired:
+            now_s = time.monotonic()
             for uav in sorted(calls.discovered().difference(asked)):
                 calls.connect(uav, "status")
-                if calls.connect(uav, order) and now_s >= next_s:
+                if calls.connect(uav, given.order) and now_s >= next_s:
                     asked.append(uav)
                     next_s = now_s + _SLOW_S
             for uav in asked:
-                if response := calls.attempt(uav, order, Submit.Request()):
-                    return uav, self._receipt(response)
+                if response := given.attempt(uav):
+                    return uav, response
             calls.wait()
         raise SwarmError(nobody_answers(self._via))
+
+    def _order_through(self, uav: str, given: OrderCalls) -> Any:
+        self._calls.begin_anew()
+        while not given.has_expired:
+            if response := given.attempt(uav):
+                return response
+            self._calls.wait()
+        raise SwarmError(_no_longer_answers(uav))
 
     def _request(self, uav: str, service: str, subject: str) -> str:
         request = Submit.Request(subject=subject.encode(errors="replace").decode())

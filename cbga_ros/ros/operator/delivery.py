@@ -8,7 +8,9 @@ from typing import Any
 
 from cbga_ros.processes.network import names
 from cbga_ros.ros.operator.calls import PATIENCE_S, SETTLE_S, Calls
-from cbga_ros.srv import GetStatus, Submit
+from cbga_ros.ros.operator.order_calls import OrderCalls
+from cbga_ros.srv import GetStatus
+from cbga_ros.swarm.dating import unmoved_in, unmoved_sentence
 
 RELAY_S = 4.0  # for acknowledgements
 
@@ -20,6 +22,15 @@ class Delivery:
     acknowledged: frozenset[str] = frozenset()
     pending: frozenset[str] = frozenset()
     reasons: tuple[str, ...] = ()
+    unmoved: frozenset[str] = frozenset()  # by an order for all; they count as neither
+
+    @staticmethod
+    def from_response(response: Any) -> Delivery:
+        """What a UAV says when it is given an order."""
+        if not response.accepted:
+            return Delivery(reasons=(f"refused: {response.message}",))
+        unmoved = unmoved_in(response.message)
+        return Delivery(reasons=tuple(map(unmoved_sentence, sorted(unmoved))), unmoved=unmoved)
 
     @staticmethod
     def from_status(answer: Any, is_for_all: bool = True) -> Delivery:
@@ -33,41 +44,47 @@ class Delivery:
         return Delivery(frozenset(answer.acknowledged), frozenset(missed))
 
     def __or__(self, other: Delivery) -> Delivery:
-        acknowledged = self.acknowledged | other.acknowledged
-        pending = (self.pending | other.pending) - acknowledged
-        return Delivery(acknowledged, pending, self.reasons + other.reasons)
+        unmoved = self.unmoved | other.unmoved
+        acknowledged = (self.acknowledged | other.acknowledged) - unmoved
+        pending = (self.pending | other.pending) - acknowledged - unmoved
+        reasons = tuple(dict.fromkeys(self.reasons + other.reasons))
+        return Delivery(acknowledged, pending, reasons, unmoved)
 
 
 class OrderBroadcast:
     """Asks all UAVs at once, so that the order does not depend on the one that took it."""
 
-    def __init__(self, calls: Calls, order: str, first: str, receipt: str) -> None:
-        self._calls, self._order, self._receipt = calls, order, receipt
-        self._receipts = {first: receipt}  # by the ROS name of each UAV that has been given it
+    def __init__(
+        self, calls: Calls, given: OrderCalls, first: str, receipt: str, so_far: Delivery
+    ) -> None:
+        self._calls, self._given, self._receipt = calls, given, receipt
+        self._handed_to = {first}  # by their ROS names
         self._answered: set[str] = set()
         self._missed: set[str] = set()
-        self._delivery = Delivery()
+        self._delivery = so_far
         self._settled_s = time.monotonic() + SETTLE_S
         self._deadline_s = time.monotonic() + PATIENCE_S
 
     def run(self) -> Delivery | None:
         """Spread the order, and return how far it has got, or None if no UAV has answered."""
         self._calls.begin_anew()
+        self._given.renew()  # a UAV has taken it, so it stands
         while time.monotonic() < self._deadline_s and (found := self._calls.discovered()):
-            lacking = found - set(map(names.ros_name, self._delivery.acknowledged))
+            settled = self._delivery.acknowledged | self._delivery.unmoved
+            lacking = found - set(map(names.ros_name, settled))
             if time.monotonic() > self._settled_s and not (lacking or self._delivery.pending):
                 break
             # Those that were given it hear from UAVs that the operator cannot reach.
-            for uav in lacking | (found & self._receipts.keys()):
+            for uav in lacking | (found & self._handed_to):
                 self._ask(uav)
-            for uav in lacking & self._missed - self._receipts.keys():
+            for uav in lacking & self._missed - self._handed_to:
                 self._give(uav)
             self._calls.wait()
         return self._delivery if self._answered else None
 
     def _ask(self, uav: str) -> None:
-        self._calls.connect(uav, self._order)
-        question = GetStatus.Request(receipt=self._receipts.get(uav, self._receipt))
+        self._calls.connect(uav, self._given.order)
+        question = GetStatus.Request(receipt=self._receipt)
         if answer := self._calls.attempt(uav, "status", question):
             itself = Delivery(pending=frozenset([answer.state.uav]))
             self._delivery |= itself | Delivery.from_status(answer)
@@ -78,8 +95,7 @@ class OrderBroadcast:
                 self._missed.add(uav)
 
     def _give(self, uav: str) -> None:
-        if response := self._calls.attempt(uav, self._order, Submit.Request()):
-            self._receipts[uav] = response.receipt or self._receipt
+        if response := self._given.attempt(uav):
+            self._handed_to.add(uav)
             self._deadline_s = time.monotonic() + RELAY_S
-            if not response.accepted:
-                self._delivery |= Delivery(reasons=(f"refused: {response.message}",))
+            self._delivery |= Delivery.from_response(response)

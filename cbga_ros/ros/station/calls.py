@@ -52,7 +52,7 @@ class StationCalls:
         def give_up() -> None:
             self._awaited = [other for other in self._awaited if other is not future]
             client.remove_pending_request(future)
-            # DDS would keep sending a request, and an old order must not arrive after a new one.
+            # DDS would keep sending a request that the page shows as not delivered.
             if service in REQUESTS:
                 self._clients.discard(client)
 

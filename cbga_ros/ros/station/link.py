@@ -25,6 +25,7 @@ from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.ros.uav.services import BRIEF
 from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
 from cbga_ros.station.watch.link import Call, Loading, StatusReport, Submission
+from cbga_ros.swarm.dating import UNDATED
 from cbga_ros.swarm.messages import Beacon, News
 
 _QUEUE = 256
@@ -115,6 +116,8 @@ class RosLink:
 def _submission(response: Any) -> Submission | None:
     if response.message == NO_ANSWER:
         return None
+    if response.message == UNDATED:
+        return Submission("", clock=response.receipt)
     return Submission(response.receipt) if response.accepted else Submission("", response.message)
 
 

@@ -1,10 +1,14 @@
 """The operator's services, which every UAV offers."""
 
+import collections
 import contextlib
 import functools
+import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from cbga_ros.agent import Agent
@@ -16,11 +20,33 @@ from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.service_types import REQUESTS, SERVICES
 from cbga_ros.ros.session import surviving
 from cbga_ros.ros.uav.flight import Flight
-from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.dating import UNDATED, IncomingOrder, unmoved_sentence
+from cbga_ros.swarm.orders import Order, Ticket
 
 BRIEF = "/brief"  # ends the receipt of a caller who can spare the radio the lists of tasks
 _ADDED_AT_ONCE = 20
 _TASK_STATES = ("open", "booked", "done", "cancelled")
+_READ_CLOCKS_S = 0.5
+_KEPT_READINGS = 120  # a minute, which no giver waits for
+
+
+class _Ages:
+    """Tells how long ago an instant was for the agent, whose clock may be a simulator's."""
+
+    def __init__(self, node: Node, now_s: Callable[[], float]) -> None:
+        self._now_s = now_s
+        self._readings = collections.deque[tuple[float, float]](maxlen=_KEPT_READINGS)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        node.create_timer(_READ_CLOCKS_S, self._read_clocks, clock=steady)
+
+    def age_s(self, steady_s: float) -> float:
+        """The agent's seconds since that reading of `time.monotonic`."""
+        now_s = self._now_s()
+        steady_times_s, own_times_s = zip(*self._readings, (time.monotonic(), now_s), strict=True)
+        return now_s - float(np.interp(steady_s, steady_times_s, own_times_s))
+
+    def _read_clocks(self) -> None:
+        self._readings.append((time.monotonic(), self._now_s()))
 
 
 class Services:
@@ -35,6 +61,7 @@ class Services:
         state: Callable[[], Any],
     ) -> None:
         self._node, self._flight, self._now_s, self._state = node, flight, now_s, state
+        self._ages = _Ages(node, now_s)
         answers: dict[str, Callable[[Any, Any], Any]] = {
             "status": self._answer_status,
             "incidents": self._answer_incidents,
@@ -61,18 +88,30 @@ class Services:
         response.message = "the request could not be handled: see the node's log"
         with surviving(self._node):
             try:
-                response.receipt = self._act(name, request.subject)
-                response.accepted, response.message = True, ""
+                self._act(name, request.subject, response)
             except InputError as refusal:
                 response.message = str(refusal)
         return response
 
-    def _act(self, name: str, subject: str) -> str:
+    def _act(self, name: str, subject: str, response: Any) -> None:
         if name == "add_task":
-            return self._uav.add_task(subject)
-        if name == "cancel_task":
-            return self._uav.cancel_task(subject)
-        return self._uav.order(Order(name), subject)
+            _accept(response, self._uav.add_task(subject))
+        elif name == "cancel_task":
+            _accept(response, self._uav.cancel_task(subject))
+        else:
+            self._order(Order(name), IncomingOrder.read(subject, time.monotonic()), response)
+
+    def _order(self, order: Order, incoming: IncomingOrder, response: Any) -> None:
+        if incoming.asks_for_clock:
+            response.message, response.receipt = UNDATED, repr(time.monotonic())
+            return
+        ticket = None
+        if incoming.given_at_s is not None:
+            ticket = Ticket(incoming.id, self._ages.age_s(incoming.given_at_s))
+        receipt = self._uav.order(order, incoming.target, ticket)
+        fleet = {view.uav for view in self._uav.swarm(self._now_s())}
+        unmoved = set() if incoming.target else fleet.difference(*self._uav.acknowledged(receipt))
+        _accept(response, receipt, "\n".join(map(unmoved_sentence, sorted(unmoved))))
 
     def _answer_status(self, request: Any, response: Any) -> Any:
         with surviving(self._node):
@@ -91,6 +130,10 @@ class Services:
         with contextlib.suppress(InputError):  # no receipt, or one that it does not know
             receipt = request.receipt.removesuffix(BRIEF)
             response.acknowledged, response.pending = self._uav.acknowledged(receipt)
+
+
+def _accept(response: Any, receipt: str, message: str = "") -> None:
+    response.accepted, response.receipt, response.message = True, receipt, message
 
 
 def _peer(view: PeerView) -> Any:

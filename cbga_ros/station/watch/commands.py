@@ -3,20 +3,20 @@
 None waits for another's acknowledgements, so an order to land is never queued behind a new task.
 """
 
-import itertools
 import math
+import secrets
 from dataclasses import dataclass, field
 
 from cbga_ros.report.site import Json
 from cbga_ros.station.watch.flight import WatchedFlight
 from cbga_ros.station.watch.link import Call, Link, Submission
-from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.dating import OutgoingOrder, unmoved_sentence
+from cbga_ros.swarm.orders import ORDERS, Order, order_id
 
-ORDERS = tuple(order.value for order in Order)
 URGENT = (Order.PAUSE.value, Order.RETURN.value, Order.LAND.value)
 SERVICES = (*ORDERS, "add_task", "cancel_task")
 
-PATIENCE_S = 15.0  # an order that nobody has taken by then must not arrive later
+PATIENCE_S = 15.0  # an order that nobody has taken by then has expired
 _NEXT_UAV_S = 0.4
 _REPEAT_S = 1.5  # a reply is lost if the UAV has not yet discovered the station
 _FADING_S = 1.5  # a UAV that has been silent for this long is asked last
@@ -33,6 +33,7 @@ class Command:
     subject: str
     label: str
     made_at_s: float
+    order: OutgoingOrder | None = None  # if it is one
     is_open: bool = True  # the station still tries to deliver it
     failure: str = ""
     taken_at_s: float = math.inf
@@ -61,12 +62,20 @@ class Commands:
     def __init__(self, link: Link, flight: WatchedFlight) -> None:
         self._link, self._flight = link, flight
         self._given: list[Command] = []
+        self._giver = secrets.randbits(32)
 
     def give(self, command: Command) -> None:
-        """Begin to deliver a request, and stop sending earlier orders that might overtake it."""
-        for earlier in self._orders_before(command):
-            if earlier.receipts or command.addressee in ("", earlier.addressee):
-                earlier.close("Replaced by a later order before any UAV answered.")
+        """Begin to deliver a request. An order replaces earlier ones for the same addressee."""
+        if command.service in ORDERS:
+            for earlier in self._given:
+                if earlier.order and earlier.addressee == command.addressee:
+                    earlier.close("Replaced by a later order before any UAV answered.")
+            command.order = OutgoingOrder(
+                id=order_id(self._giver, number=len(self._given)),
+                target=command.subject,
+                given_at_s=command.made_at_s,
+                expires_at_s=command.made_at_s + PATIENCE_S,
+            )
         self._given.append(command)
 
     def step(self, now_s: float) -> None:
@@ -98,38 +107,40 @@ class Commands:
                 "label": command.label,
                 "progress": "sending" if command.is_open and not command.receipts else "",
                 "failure": command.failure,
-                "reasons": list(dict.fromkeys(command.refusals.values())) * bool(command.receipts),
+                "reasons": self._reasons(command),
                 "acknowledged": sorted(self._acknowledged(command)),
                 "pending": sorted(self._pending(command)),
             }
             for command in self._given[-8:]
         ]
 
-    def _orders_before(self, command: Command) -> list[Command]:
-        """The earlier orders, still being sent, that concern a UAV which this one concerns."""
-        earlier = itertools.takewhile(lambda other: other is not command, self._given)
-        return [
-            other
-            for other in earlier
-            if other.is_open
-            and {other.service, command.service} <= {*ORDERS}
-            and len({other.addressee, command.addressee} - {""}) <= 1
-        ]
+    def _reasons(self, command: Command) -> list[str]:
+        """Why a request that was taken does not reach or move some UAVs."""
+        refusals = dict.fromkeys(command.refusals.values()) if command.receipts else {}
+        return [*refusals, *map(unmoved_sentence, sorted(self._unmoved(command)))]
+
+    def _unmoved(self, command: Command) -> frozenset[str]:
+        return self._flight.orders.unmoved_by(command.order.id if command.order else "")
 
     def _acknowledged(self, command: Command) -> set[str]:
         heard = self._flight.acknowledged
-        return {uav for receipt in command.receipts.values() for uav in heard.get(receipt, ())}
+        have = {uav for receipt in command.receipts.values() for uav in heard.get(receipt, ())}
+        return have - self._unmoved(command)
 
     def _pending(self, command: Command) -> set[str]:
         addressed = {command.addressee} if command.addressee else set(self._flight.uavs)
-        return addressed - self._acknowledged(command)
+        return addressed - self._acknowledged(command) - self._unmoved(command)
 
     def _hear(self, command: Command, now_s: float) -> None:
         for uav, call in list(command.calls):
             if (answer := call.answer()) is None:
                 continue
             command.calls.remove((uav, call))
-            if answer.receipt:
+            if answer.clock and command.order:
+                command.order.hear_clock(uav, answer.clock, now_s)
+                if self._link.connect(uav, command.service):
+                    self._submit(command, uav, now_s)
+            elif answer.receipt:
                 command.receipts[uav] = answer.receipt
                 command.taken_at_s = min(command.taken_at_s, now_s)
             else:
@@ -137,10 +148,13 @@ class Commands:
         may_take_off = command.service in (Order.START.value, Order.RESUME.value)
         enough = 1 if may_take_off else min(_MOST_REFUSALS, len(self._flight.in_reach(now_s)))
         is_late = now_s > command.made_at_s + PATIENCE_S
+        # An order is not shown as refused while another UAV may still take it.
+        undecided = command.order.dated_for - command.refusals.keys() if command.order else set()
+        is_refused = len(command.refusals) >= enough and not undecided
         if command.receipts:
             if is_late or command.service not in ORDERS or not self._pending(command):
                 command.close("")
-        elif command.refusals and (is_late or len(command.refusals) >= enough):
+        elif command.refusals and (is_late or is_refused):
             command.close(f"Refused: {next(iter(command.refusals.values()))}")
         elif is_late:
             command.close("No UAV has answered. It is safe to repeat the command.")
@@ -148,17 +162,16 @@ class Commands:
     def _send(self, command: Command, now_s: float) -> None:
         if now_s < max(command.asked_at_s.values(), default=-math.inf) + _NEXT_UAV_S:
             return
-        for earlier in self._orders_before(command):
-            if not earlier.receipts:
-                return  # the swarm obeys the one that it takes last
-            earlier.close("")
         for uav in self._candidates(command, now_s):
             is_due = now_s >= command.asked_at_s.get(uav, -math.inf) + _REPEAT_S
             if is_due and self._link.connect(uav, command.service):
-                command.asked_at_s[uav] = now_s
-                call = self._link.submit(uav, command.service, command.subject)
-                command.calls.append((uav, call))
+                self._submit(command, uav, now_s)
                 return
+
+    def _submit(self, command: Command, uav: str, now_s: float) -> None:
+        command.asked_at_s[uav] = now_s
+        subject = command.order.subject_for(uav) if command.order else command.subject
+        command.calls.append((uav, self._link.submit(uav, command.service, subject)))
 
     def _candidates(self, command: Command, now_s: float) -> list[str]:
         """The UAVs to which the request could be handed, best first."""

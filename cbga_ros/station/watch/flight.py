@@ -1,6 +1,7 @@
 """One flight as the station has heard it: the UAVs, their trails, the tasks and the events."""
 
 import collections
+import contextlib
 import itertools
 import math
 import secrets
@@ -14,7 +15,9 @@ from cbga_ros.report.site import Json
 from cbga_ros.station.watch.sentences import fact_sentence, phase_sentence
 from cbga_ros.station.watch.tasks import TaskBoard
 from cbga_ros.station.watch.uav import IN_REACH_S, WatchedUav
+from cbga_ros.swarm.facts import receipt_of
 from cbga_ros.swarm.messages import Beacon, Fact, FactKind, Phase, Status
+from cbga_ros.swarm.orders import OrderBook
 
 Entry = TypeVar("Entry")
 
@@ -35,6 +38,7 @@ class WatchedFlight:
         self.board: TaskBoard | None = None
         self.time_s: float | None = None  # mission time, as last heard
         self.acknowledged: dict[str, set[str]] = {}  # by receipt
+        self.orders = OrderBook()
         self._facts: dict[Fact, None] = {}
         self._incidents: dict[str, None] = {}
         self._events: list[tuple[float, Json]] = []
@@ -123,7 +127,17 @@ class WatchedFlight:
                 self.acknowledged.setdefault(receipt, set()).add(fact.author)
         elif fact.kind == FactKind.INCIDENT:
             self.hear_incidents([fact.detail], now_s)
+        elif fact.kind == FactKind.ORDER:
+            with contextlib.suppress(ValueError):  # no UAV obeys what cannot be read
+                self._hear_order(fact, now_s)
         else:
+            self._report(*fact_sentence(fact), now_s)
+
+    def _hear_order(self, fact: Fact, now_s: float) -> None:
+        receipt = receipt_of(fact)
+        is_new = receipt not in self.orders.by_receipt
+        self.orders.add(fact, receipt)
+        if is_new:
             self._report(*fact_sentence(fact), now_s)
 
     def refresh(self, now_s: float) -> None:

@@ -14,8 +14,9 @@ Answer_co = TypeVar("Answer_co", covariant=True)
 class Submission:
     """A UAV's answer to a request."""
 
-    receipt: str  # empty if it has refused
+    receipt: str  # empty if it has not taken the request
     refusal: str = ""
+    clock: str = ""  # in place of either: the reading by which an order is to be dated
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.report.site import Json
-from cbga_ros.station.watch.commands import ORDERS, SERVICES, URGENT, Command, Commands
+from cbga_ros.station.watch.commands import SERVICES, URGENT, Command, Commands
 from cbga_ros.station.watch.flight import WatchedFlight
 from cbga_ros.station.watch.link import Link
 from cbga_ros.station.watch.questions import Questions
 from cbga_ros.station.watch.transfers import MissionFetch, MissionLoad
 from cbga_ros.station.watch.uav import WatchedUav
 from cbga_ros.swarm.messages import Beacon, News
+from cbga_ros.swarm.orders import ORDERS
 
 _REFRESH_S = 0.25
 _STALE_VIEW_S = 10.0

@@ -41,7 +41,7 @@ class StandIn:
     def _take(self, _, response):
         response.accepted, response.message = not self.refusal, self.refusal
         if response.accepted:
-            self.acknowledged, response.receipt = [self.name], "direct"
+            self.acknowledged, response.receipt = [self.name], "receipt"
         return response
 
     def _tell(self, request, response):
@@ -56,7 +56,8 @@ class StandIn:
 def spread(ros_domain):
     """Follows an order that the first of the given stand-ins took."""
     from cbga_ros.ros.operator.calls import Calls
-    from cbga_ros.ros.operator.delivery import OrderBroadcast
+    from cbga_ros.ros.operator.delivery import Delivery, OrderBroadcast
+    from cbga_ros.ros.operator.order_calls import OrderCalls
     from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
     from cbga_ros.srv import GetStatus
 
@@ -72,7 +73,8 @@ def spread(ros_domain):
 
                 until(answers, uav.name)
             uavs[0].answers_left = first_answers
-            return OrderBroadcast(calls, "land", uavs[0].name, "relayed").run()
+            given = OrderCalls(calls, "land", "")
+            return OrderBroadcast(calls, given, uavs[0].name, "receipt", Delivery()).run()
         finally:
             for uav in uavs:
                 uav.close()

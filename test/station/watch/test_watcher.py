@@ -150,6 +150,41 @@ def test_an_order_for_one_does_not_displace_an_earlier_one_for_all():
     assert view["uavs"]["b"]["phase"] == "holding"
 
 
+def test_an_order_for_all_names_the_uav_that_it_does_not_move():
+    link = at_work()
+    link.command("land", "b")
+    link.command("return")
+    view = link.until(lambda view: phases(view) == {"landed"})
+    (command,) = [command for command in view["commands"] if command["label"] == "Return all"]
+    assert (command["acknowledged"], command["pending"]) == (["a"], [])
+    assert command["reasons"] == ["b keeps the order to land that was given to it alone"]
+    assert view["uavs"]["b"]["position"][1] > 5
+
+
+def test_a_resume_that_is_resent_to_a_landed_uav_leaves_a_later_pause_standing():
+    link = at_work()
+    link.command("return", "b")
+    link.until(lambda view: view["uavs"]["b"]["phase"] == "landed")
+    link.command("resume")
+    link.run(1)
+    link.simulation.aircraft["a"].uav.order(Order.PAUSE)
+    view = link.run(10)
+    assert view["uavs"]["a"]["phase"] == "holding"
+    assert [event["text"] for event in view["events"]].count("order for all: resume") == 1
+
+
+def test_an_order_that_was_reported_as_unanswered_is_not_taken_out_of_a_queue():
+    link = at_work()
+    link.command("land")
+    link.run(0.2)  # the UAV has told its clock, and the order is on its way
+    queued = [(call.uav, call.work) for call in link.calls]
+    link.unreached |= {"a", "b"}
+    assert "No UAV has answered" in outcome(link.run(16))
+    answers = [work(link.simulation.aircraft[uav].uav) for uav, work in queued]
+    assert any("expired" in getattr(answer, "refusal", "") for answer in answers)
+    assert phases(link.run(5)) == {"working"}
+
+
 def test_a_refusal_is_shown_with_its_reason():
     link = at_work()
     link.command("add_task", json.dumps(task("stay0", 0, 9)))
