@@ -10,10 +10,14 @@ from cbga_ros import InputError, parse_mission, simulate
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.model import Rules
 from cbga_ros.sim.radio import RadioFaults
+from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.dating import IncomingOrder, OutgoingOrder
+from cbga_ros.swarm.events import EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, Ticket, order_id, write_order
+from cbga_ros.swarm.peers import Peers
+from cbga_ros.swarm.requests import OperatorRequests
 from support.flights import Flight, all_done, task, uav
 from support.swarm import ROOT
 
@@ -205,3 +209,23 @@ def test_an_order_has_expired_by_the_time_that_its_giver_gives_up(answer_delay_s
 @pytest.mark.parametrize("subject", ["", "b", "b\n", "b\n1.0 nan inf"])
 def test_any_other_subject_is_a_plain_order(subject):
     assert IncomingOrder.read(subject, 0.0) == IncomingOrder(subject)
+
+
+def test_an_order_gives_consent_once_and_none_to_a_uav_that_it_does_not_move():
+    facts, clock = log_of([]), MissionClock()
+    requests = OperatorRequests(
+        "me", Rules(), clock, facts, Peers("me", 0), EventLog("me", clock), auto_start=False
+    )
+
+    def lets_fly(serial, target, token):
+        detail = write_order(Order.START, order_id(serial, 0), [token])
+        facts.learn(fact := Fact(FactKind.ORDER, serial, "a", target, detail))
+        if answer := requests.lets_fly(fact, token):
+            requests.note(fact, now_s=0.0)
+        return answer
+
+    assert lets_fly(1, "me", token=7)
+    assert not lets_fly(1, "me", token=8)  # resent through a UAV that had not heard of it
+    facts.learn(order(2, "land", "me"))
+    assert not lets_fly(3, "", token=8)
+    assert lets_fly(4, "me", token=8)
