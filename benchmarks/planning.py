@@ -49,7 +49,7 @@ class Run:
 
 def measure(mission: Mission, arguments: argparse.Namespace) -> Run:
     """Plans the mission, and stops everything if the plan is not agreed and valid."""
-    settings = AllocationSettings(effort=arguments.effort)
+    settings = AllocationSettings(algorithm=arguments.algorithm, effort=arguments.effort)
     began_s, faults = time.process_time(), RadioFaults(loss=arguments.loss)
     swarm = Swarm(mission, seed=arguments.seed, faults=faults, settings=settings)
     sent = swarm.radio.bytes_by_sender
@@ -81,7 +81,7 @@ def row(*cells: object) -> None:
 
 
 def quality(arguments: argparse.Namespace) -> None:
-    row("Set", "Mean", "Worst", "CPU per agent", "Agreed after", "Peak kB/s", "Idle kB/s")
+    row("Set", "Mean", "Worst", "CPU per agent", "Agreed after", "Ended", "kB/s: peak", "idle")
     for folder in arguments.folders:
         with (folder / "best.csv").open() as file:
             references = {line["case"]: float(line["score"]) for line in csv.DictReader(file)}
@@ -90,12 +90,14 @@ def quality(arguments: argparse.Namespace) -> None:
             mission = load_mission(folder / f"{name}.json")
             runs.append(measure(mission, arguments))
             shares.append(share(mission, runs[-1].plan, reference))
+        agreed_s = [run.plan.agreed_after_s for run in runs]
         row(
             folder.name,
             f"{mean(shares):.1%}",
             f"{min(shares):.1%}",
             f"{mean(run.cpu_s for run in runs):.2f} s",
-            f"{mean(run.plan.agreed_after_s for run in runs):.0f} s",
+            f"{mean(agreed_s):.1f} s, {max(agreed_s):.1f} s at most",
+            ", ".join(sorted({run.plan.auction.ended for run in runs})),
             f"{max(run.busiest_bytes_per_s for run in runs) / 1000:.1f}",
             f"{max(run.idle_bytes_per_s for run in runs) / 1000:.1f}",
         )
@@ -141,6 +143,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--loss", type=float, default=0.0)
+    parser.add_argument("--algorithm", default="cbga")
     parser.add_argument("--effort", type=float, default=1.0, help="0: the auction alone")
     commands = parser.add_subparsers(required=True, dest="command")
     command = commands.add_parser("quality", help="compare with each folder's best.csv")
