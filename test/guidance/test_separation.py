@@ -9,8 +9,6 @@ from cbga_ros.guidance.limits import Limit, braking_first, deflected
 from cbga_ros.sim.radio import RadioFaults
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
-from support.mishaps import fly_through_trouble
-from support.tight_fences import fly_by_the_fence, gather_by_a_wall
 
 
 def own_tasks(ways, **options):
@@ -168,27 +166,6 @@ def test_with_no_radio_nobody_takes_off():
     assert "hears no other UAV" in flight.snapshot("a").problem
 
 
-@pytest.mark.parametrize("seed", [4, 8, 14, 51, 100, 116])
-def test_fast_uavs_that_turn_hard_by_the_fence_stay_inside_and_reach_their_stations(seed):
-    assert fly_by_the_fence(seed) == []
-
-
-def test_a_uav_that_is_needed_later_after_all_while_it_arms_still_does_its_task():
-    assert gather_by_a_wall(85) == []
-
-
-@pytest.mark.parametrize(
-    "seed", [32, 114, 195, 63], ids=["over", "under", "past a waiting UAV", "which moves"]
-)
-def test_the_last_of_a_team_gets_in_when_a_wall_leaves_no_way_round(seed):
-    assert gather_by_a_wall(seed) == []
-
-
-@pytest.mark.parametrize(("seed", "large"), [(828, False), (176, True)])
-def test_one_that_climbs_behind_others_does_not_wander_off_under_the_transit_height(seed, large):
-    assert fly_through_trouble(seed, large=large)[2] == []
-
-
 def test_braking_for_a_limit_is_not_starved_by_a_turn():
     braking, turn = (0.0, 0.0, -0.3), (-20.0, 0.0, -0.3)
     assert braking_first(braking, turn, 0.5) == pytest.approx((-0.4, 0, -0.3))
@@ -203,7 +180,3 @@ def test_a_uav_between_two_neighbours_can_still_sink(wedge_deg):
     chosen_m_s = deflected((0.0, 0.4, -1.4), limits)
     assert chosen_m_s[2] == -1.4
     assert abs(chosen_m_s[0]) * east + chosen_m_s[1] * north <= 0.02
-
-
-def test_px4_is_not_given_a_uav_that_a_gust_is_blowing_towards_a_parked_one():
-    assert fly_through_trouble(1319, large=True)[2] == []

@@ -94,5 +94,14 @@ def compare(mission, seed=0, on_event=None):
     return plan, record, comparison
 
 
+def kept(agents, tasks, **more):
+    """Every planned task is flown within 5 s of its time, by the rules. Returns the record."""
+    _, record, comparison = compare(parse_mission({"agents": agents, "tasks": tasks, **more}))
+    assert not (comparison.dropped or comparison.faults)
+    assert max(map(abs, comparison.start_errors_s), default=0) < 5
+    assert abs(comparison.makespan_error) < 0.06
+    return record
+
+
 def compare_draw(seed, on_event=None):
     return compare(draw_mission(random.Random(seed)), seed, on_event)
