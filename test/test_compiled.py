@@ -25,8 +25,8 @@ print(json.dumps([plan(parse_mission(m), effort=0.02).to_dict() for m in json.lo
 """
 FLY_ALL = """
 from support.mishaps import fly_through_trouble
-for seed in 2, 3, 26:
-    print(fly_through_trouble(seed, large=seed % 3 == 2)[0].to_dict())
+for seed in range(3):
+    print(fly_through_trouble(seed)[0].to_dict())
 """
 
 

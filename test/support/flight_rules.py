@@ -171,12 +171,18 @@ def piece_faults(route, record):
         yield from route_faults(piece, record.tasks[route.id].parts[piece.id], record.tracks)
 
 
+def as_flown(task, fence):
+    """What is flown under the task's own id, such as the route of an orbit."""
+    return next((part for part in task.parts(fence) if part.id == task.id), task)
+
+
 def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
     """Every broken rule. Those `unguided` were flown by a pilot or a failsafe, and keep none."""
     mission = record.mission
     agents = {agent.id: agent for agent in (*mission.agents, *added_agents)}
     faults = []
-    for task in (*mission.tasks, *added_tasks):
+    tasks = [as_flown(task, mission.rules.fence) for task in (*mission.tasks, *added_tasks)]
+    for task in tasks:
         if not (record.tasks[task.id].done and record.tasks[task.id].parts):
             faults += task_faults(task, record, agents)
         else:
@@ -185,7 +191,7 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
         if name not in unguided:
             faults += battery_faults(agents[name], track)
             faults += fence_faults(mission.rules.fence, name, track)
-            faults += transit_faults(mission, (*mission.tasks, *added_tasks), name, track)
+            faults += transit_faults(mission, tasks, name, track)
     gap_m, first, second, time_s = closest_approach(record, unguided)
     if gap_m < mission.rules.separation_m:
         faults.append(f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s")

@@ -7,27 +7,31 @@ from dataclasses import replace
 import numpy as np
 
 from cbga_ros.mission.airspace.failsafes import failsafes_of
-from cbga_ros.mission.feasibility import impossible_in
-from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.results.measures import task_definitions
+from support.excuses import Hindsight
 from support.flight_rules import closest_approach, flight_faults, positions
+from support.mishap_orders import order_faults
+
+SETTLES_S = 10.0  # for a UAV that is handed back to get clear of where it was left
 
 
 def faults_of(ordeal, record):
     """Every rule that the swarm broke."""
     faults = flight_faults(
         record,
-        added_tasks=[*ordeal.added_tasks, *found_tasks(record)],
+        added_tasks=added_tasks(record),
         added_agents=ordeal.added_agents,
         unguided=ordeal.unguided,
     )
     dodging = [f"the formation of {name} stretches" for name in beside_dead_nodes(ordeal, record)]
     faults = [fault for fault in faults if fault not in dodging]
-    if (
-        ordeal.simulation.radio.faults.loss > 0.3
-    ):  # then a formation stops for chance silences, and not all at once
+    # On a bad radio a formation stops for chance silences, and not all at once.
+    if ordeal.simulation.radio.faults.loss > 0.3:
         faults = [fault for fault in faults if not fault.endswith("stretches")]
     faults += [
-        *dropped_tasks(ordeal, record),
+        *Hindsight(ordeal, record).faults(),
+        *order_faults(ordeal.orders, record, ordeal.unguided),
+        *faults_after_handing_back(ordeal, record),
         *bad_endings(ordeal, record),
         *action_faults(ordeal, record),
     ]
@@ -71,10 +75,29 @@ def bad_endings(ordeal, record):
         yield f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s"
 
 
+def faults_after_handing_back(ordeal, record):
+    """A UAV that its node flies again keeps the separation again."""
+    if not ordeal.handed_back_s:
+        return
+    tracks = dict(record.tracks)
+    for name in ordeal.unguided:
+        since_s = ordeal.handed_back_s.get(name, math.inf) + SETTLES_S
+        tracks[name] = [row for row in tracks[name] if row[0] > since_s]
+    guided = replace(record, tracks={name: track for name, track in tracks.items() if track})
+    gap_m, first, second, time_s = closest_approach(guided)
+    if gap_m < record.mission.rules.separation_m and {first, second} & ordeal.unguided:
+        yield f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s, handed back"
+
+
+def added_tasks(record):
+    """Those that the operator added, and those that payloads found."""
+    stated = {task.id for task in record.mission.tasks}
+    tasks = task_definitions(record.mission, record.events).values()
+    return [task for task in tasks if task.id in record.tasks and task.id not in stated]
+
+
 def found_tasks(record):
-    finds = [e for e in record.events if e.kind == "task_added" and e.task.startswith("find-")]
-    rules = record.mission.rules
-    return [parse_task(e.text, rules, []) for e in finds if e.task in record.tasks]
+    return [task for task in added_tasks(record) if task.id.startswith("find-")]
 
 
 def action_faults(ordeal, record):
@@ -90,37 +113,3 @@ def action_faults(ordeal, record):
     for task in record.mission.tasks:
         if task.action and ordeal.payloads.attempts.get(task.id, 0) > task.action.attempts:
             yield f"{task.id} is tried too often"
-
-
-def failed_tasks(ordeal, record):
-    """Those whose every attempt was made to fail."""
-    failures = {name: set(failed) for name, failed in ordeal.payloads.failures.items()}
-    for event in record.events:
-        if event.kind == "action_failed" and event.text == "its payload has gone":
-            failures.setdefault(event.task, set()).add(event.time_s)
-    return {
-        task.id
-        for task in record.mission.tasks
-        if task.action and len(failures.get(task.id, ())) >= task.action.attempts
-    }
-
-
-def dropped_tasks(ordeal, record):
-    """Skipped, although the UAVs that nothing happened to could have done them."""
-    mission = ordeal.simulation.mission
-    sound = [a for a in mission.agents if a.id not in ordeal.impaired]
-    sound = [agent for agent in sound if agent.endurance_s == math.inf]
-    excused = ordeal.excused | _impossible(mission, sound)
-    excused |= failed_tasks(ordeal, record)
-    formations = {t.id for t in mission.tasks if t.length_m and t.least_team_size > 1}
-    excused |= formations & _impossible(mission, [a for a in sound if a.id not in ordeal.slowed])
-    for task in mission.tasks:
-        if task.latest_s < math.inf or excused.intersection(task.after):
-            excused.add(task.id)
-        outcome = record.tasks[task.id]
-        if not outcome.done and task.id not in excused:
-            yield f"{task.id} is dropped: {outcome.reason}"
-
-
-def _impossible(mission, agents):
-    return impossible_in(replace(mission, agents=tuple(agents))).keys()
