@@ -18,15 +18,19 @@ from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import Autopilot, Control
 from cbga_ros.execution.actions.devices import DeviceWatch
 from cbga_ros.execution.actions.runner import ActionRunner
+from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.battery import BatteryGauge
-from cbga_ros.execution.beacons import Beacons
 from cbga_ros.execution.executor import Executor
+from cbga_ros.execution.flight.beacons import Beacons
+from cbga_ros.execution.flight.states import AwaitingStart, Locked, Standby, State, Swapping
 from cbga_ros.execution.incidents import IncidentWatch
+from cbga_ros.execution.lookahead.outlook import Outlook
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
+from cbga_ros.execution.safety.monitor import SafetyMonitor
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, task_states, waypoints
 from cbga_ros.execution.swap import BatterySwap
-from cbga_ros.execution.traffic import Traffic
+from cbga_ros.execution.traffic.surroundings import Traffic
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import moved
 from cbga_ros.guidance.ownship import Ownship
@@ -40,7 +44,7 @@ from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import Event, EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
-from cbga_ros.swarm.journal import Journal, JournalState
+from cbga_ros.swarm.journal import JournalState
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
 from cbga_ros.swarm.news import NewsExchange
 from cbga_ros.swarm.orders import Order, Ticket, read_order
@@ -49,7 +53,8 @@ from cbga_ros.swarm.requests import OperatorRequests
 
 SwarmMessage = Bids | Beacon | News
 
-_JOURNAL_S = 5.0
+_JOURNAL_S = 5.0  # at the least; a restart sets mission time back by no more
+_GO = (None, Order.START, Order.RESUME)
 _COUNTER_LEAP = 1000  # more than can have been used since the journal was last written
 
 
@@ -63,6 +68,7 @@ class Outputs(Generic[Output]):
     messages: list[SwarmMessage]
     autopilot: Sequence[Output]
     events: list[Event]
+    journal: JournalState | None  # to be stored, if it is time for that
 
 
 class Agent(Generic[Output]):
@@ -82,15 +88,18 @@ class Agent(Generic[Output]):
         settings: FlightSettings | None = None,
         boot: int,
         seed: int = 0,
-        journal: Journal | None = None,
+        stored: JournalState | None = None,
         mission_id: int | None = None,
     ) -> None:
-        """`mission_id` tells this flight's messages from others'. By default, its fingerprint."""
+        """`stored` is its journal from before a restart.
+
+        `mission_id` tells this flight's messages from others'. By default, its fingerprint.
+        """
         settings, rules = settings or FlightSettings(), mission.rules
-        stored = journal.recovered if journal else JournalState()
+        stored = stored or JournalState()
         leap = _COUNTER_LEAP if stored.status_counter else 0
         resumed, rng = stored.mission_time_s is not None, random.Random(f"{seed}/{spec.id}")
-        self._autopilot, self._journal = autopilot, journal
+        self._autopilot = autopilot
         self._boot = boot
         self._fingerprint = fingerprint(mission) if mission_id is None else mission_id
         self._own = own = Ownship(spec)
@@ -116,36 +125,27 @@ class Agent(Generic[Output]):
         self._pilot = Pilot(own, places, traffic, rng)
         self._beacons = Beacons(self._pilot, clock)
         size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
-        self._preflight = Preflight(
-            own,
-            places,
-            settings,
-            clock,
-            peers,
-            traffic,
-            events,
-            boot=boot,
-            fleet_size=size,
-            resumed=resumed,
-        )
+        awareness = Awareness(own, places, clock, facts, peers, events)
+        self._preflight = Preflight(awareness, settings, traffic, fleet_size=size, resumed=resumed)
         battery = BatteryGauge(settings.battery_reserve, spec.battery_s)
-        self._swap = BatterySwap(
-            *(own, clock, self._preflight, battery),
-            dock=settings.dock,
-            has_flown=resumed,
-            due_s=stored.swap_due_s,
+        self._monitor = SafetyMonitor(own, places, battery, events)
+        self._swap = BatterySwap(own, battery, dock=settings.dock, has_flown=resumed)
+        self._incidents = IncidentWatch(awareness)
+        self._outlook = Outlook(
+            awareness, allocator, traffic, self._news, has_dock=settings.dock, seed=seed
         )
         self._executor = Executor(
-            *(own, places, clock, facts, peers, events),
-            allocator=allocator,
-            traffic=traffic,
+            _first_state(spec, stored, auto_start=settings.auto_start),
+            awareness,
+            plan=allocator,
+            outlook=self._outlook,
+            monitor=self._monitor,
             preflight=self._preflight,
             pilot=self._pilot,
-            battery=battery,
             swap=self._swap,
-            seed=seed,
+            incidents=self._incidents,
+            boot=boot,
         )
-        self._incidents = IncidentWatch(spec.id, places, clock, facts, peers, events)
         self._devices = DeviceWatch(spec, payload, facts, events)
         self._actions = ActionRunner(payload, self._add_find, events)
         self._state = autopilot.state(0.0)
@@ -162,7 +162,7 @@ class Agent(Generic[Output]):
 
     def receive(self, message: SwarmMessage, now_s: float) -> None:
         """Take a message from the radio. What is foreign or malformed is counted and ignored."""
-        here = self._pilot.last_position
+        here = self._monitor.last_position
         if not self._inbox.admits(message.envelope, here):
             return
         try:
@@ -180,27 +180,37 @@ class Agent(Generic[Output]):
                 self._allocator.receive(message, now_s)
         except ValueError as error:
             self._inbox.reject(message.envelope, str(error))
+        except Exception as error:
+            self._monitor.note_fault("reading a message", error, now_s)
 
     def step(self, now_s: float) -> Outputs[Output]:
-        """Think and steer. Call 10 to 20 times a second; each call does a bounded amount."""
-        self._now_s = now_s
-        self._follow_facts(now_s)
-        self._follow_inbox(now_s)
+        """Think and steer. Call 10 to 20 times a second; each call does a bounded amount.
+
+        Only the autopilot can make it raise. A fault in any other part brings the UAV home.
+        """
+        self._now_s, guarding = now_s, self._monitor.guarding
+        with guarding("following the swarm", now_s):
+            self._follow_facts(now_s)
+            self._follow_inbox(now_s)
         self._state = state = self._autopilot.state(now_s)
-        self._follow_devices(now_s)
-        self._follow_start(now_s)
-        action, setpoint = self._executor.step(state, self._news.disputed_at_s, now_s)
-        active = self._executor.active
-        self._actions.step(active.attempt if active else None, now_s)
+        with guarding("the checks before flight", now_s):
+            self._follow_devices(now_s)
+            self._follow_start(now_s)
+        action, setpoint = self._executor.step(state, now_s)
+        with guarding("the task's action", now_s):
+            task = self._executor.status.task
+            self._actions.step(task.attempt if task else None, now_s)
         inputs = self._autopilot.step(action, setpoint, now_s)
-        self._incidents.step(state, now_s)
-        self._follow_facts(now_s)
+        with guarding("following the swarm", now_s):
+            self._incidents.step(state, now_s)
+            self._follow_facts(now_s)
         messages = self._messages(now_s)
-        events = self._events.take()
-        if self._journal is not None and (now_s >= self._journal_at_s or events):
+        events, journal = self._events.take(), None
+        if now_s >= self._journal_at_s or events:
             self._journal_at_s = now_s + _JOURNAL_S
-            self._journal.save(self._journal_state(now_s))
-        return Outputs(messages, inputs, events)
+            with guarding("the journal", now_s):
+                journal = self._journal_state(now_s)
+        return Outputs(messages, inputs, events, journal)
 
     def order(self, order: Order, target: str = "", ticket: Ticket | None = None) -> str:
         """Give an order to one UAV or to all. Returns a receipt; raises InputError to refuse.
@@ -226,7 +236,7 @@ class Agent(Generic[Output]):
     @property
     def finished(self) -> bool:
         """Whether it will not fly again unless something new happens."""
-        return self._executor.is_finished(self._state)
+        return self._executor.status.is_finished(self._state, self._now_s)
 
     def task_states(self) -> dict[str, str]:
         """For each task and each pass of an area: open, booked, done or cancelled."""
@@ -264,28 +274,37 @@ class Agent(Generic[Output]):
 
     def snapshot(self, now_s: float) -> Snapshot:
         """Its own state, for display."""
-        state, executor, preflight = self._state, self._executor, self._preflight
+        state, status, preflight = self._state, self._executor.status, self._preflight
         path = self._path()
         tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
-        waiting = "" if preflight.consented or self.finished else "waiting for the order to start"
+        waiting = "waiting for the order to start" if self._is_locked and not self.finished else ""
         if waiting and self._devices.lacks:
             waiting += f"; {self._devices.problem}"
-        if waiting and self._swap.is_waiting:
+        if waiting and self._swapping:
             waiting = f"waiting for {self._swap.awaited}"
         return Snapshot(
-            phase=executor.phase(state),
+            phase=status.phase(state),
             mission_time_s=self.mission_time_s(now_s),
             position=state.position,
-            task=executor.active.task.id if executor.active else "",
+            task=status.task.task.id if status.task else "",
             path=path,
             waypoints=waypoints(
-                self._pilot.last_position, tasks, self._own.spec.end, self._places.airspace
+                self._monitor.last_position, tasks, self._own.spec.end, self._places.airspace
             ),
             battery_fraction=state.battery_fraction,
             problem=preflight.problem or waiting,
             finished=self.finished,
             ignored_messages=self._inbox.ignored,
         )
+
+    @property
+    def _is_locked(self) -> bool:
+        return isinstance(self._executor.machine.state, Locked) and not self._executor.is_let_go
+
+    @property
+    def _swapping(self) -> Swapping | None:
+        state = self._executor.machine.state
+        return state if isinstance(state, Swapping) else None
 
     def _fleet(self) -> list[AgentSpec]:
         return list(self._allocator.roster.values())
@@ -302,7 +321,7 @@ class Agent(Generic[Output]):
                 self._allocator.restart(self._own.spec)
 
     def _bookings(self) -> Sequence[Booking]:
-        forecast = self._executor.forecast
+        forecast = self._outlook.forecast
         return forecast.bookings if forecast else self._allocator.schedule
 
     def _path(self) -> tuple[str, ...]:
@@ -316,7 +335,7 @@ class Agent(Generic[Output]):
         self._allocator.restart(self._own.spec)
 
     def _status(self, counter: int = 0) -> Status:
-        return self._executor.status(self._state, counter, self._now_s)
+        return self._executor.status.now(self._state, counter, self._now_s)
 
     def _follow_facts(self, now_s: float) -> None:
         for fact in self._facts.take_new():
@@ -327,18 +346,20 @@ class Agent(Generic[Output]):
 
     def _take_order(self, fact: Fact) -> bool:
         """Act on the consent that an order may carry. Returns whether to acknowledge it."""
-        preflight = self._preflight
         if fact.subject not in ("", self._own.spec.id):
             return False
         order, tokens = read_order(fact)
-        may_obey = self._swap.may_obey(order, self._state, is_for_it_alone=bool(fact.subject))
-        if preflight.token in tokens and not preflight.consented and may_obey:
+        is_swapping = self._swapping is not None
+        may_obey = not self._monitor.crash and self._swap.may_obey(
+            order, self._state, is_swapping=is_swapping, is_for_it_alone=bool(fact.subject)
+        )
+        if self._executor.machine.token in tokens and self._is_locked and may_obey:
             if order is Order.RESUME:
                 self._autopilot.take_back()
-            self._executor.begin_again()
+            self._executor.let_go()
         # A swarm that resumes after a pause need not wait for one that has its battery changed.
-        is_awaited = order is Order.RESUME and self._swap.is_waiting and not fact.subject
-        return preflight.consented or is_awaited or order not in (Order.START, Order.RESUME)
+        is_awaited = order is Order.RESUME and is_swapping and not fact.subject
+        return not self._is_locked or is_awaited or order not in (Order.START, Order.RESUME)
 
     def _follow_inbox(self, now_s: float) -> None:
         for warning in self._inbox.take_warnings():
@@ -354,16 +375,16 @@ class Agent(Generic[Output]):
         if self._resume_at_s is not None:
             self._clock.advance_to(self._resume_at_s, now_s)
             self._resume_at_s = None
-            if self._swap.is_waiting:
+            if self._swapping:
                 self._events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
             else:
                 text = "its journal holds an unfinished mission, so it waits for the operator"
                 self._events.report(now_s, EventKind.WARNING, text)
         if pad := self._preflight.check(self._state, self._devices.awaited, now_s):
             self._stand_at(pad)
-        if self._preflight.may_start(
-            self._state.armed, self._allocator.agreed, self._facts.order, now_s
-        ):
+        is_cleared = not self._is_locked and self._facts.order in _GO
+        armed, agreed = self._state.armed, self._allocator.agreed
+        if self._preflight.may_start(now_s, armed=armed, agreed=agreed, is_cleared=is_cleared):
             self._clock.advance_to(0.0, now_s)
         if not self._started and self._clock.running and self._preflight.may_bid:
             self._started = True
@@ -381,23 +402,29 @@ class Agent(Generic[Output]):
                 self._events.report(now_s, EventKind.PLANNED, task=task, team=team, start_s=start_s)
 
     def _messages(self, now_s: float) -> list[SwarmMessage]:
-        state, pilot = self._state, self._pilot
+        state, monitor = self._state, self._monitor
         envelope = Envelope(
-            PROTOCOL_VERSION, self._fingerprint, self._boot, pilot.last_position, self._own.spec.id
+            PROTOCOL_VERSION,
+            self._fingerprint,
+            self._boot,
+            monitor.last_position,
+            self._own.spec.id,
         )
         messages: list[SwarmMessage] = []
         if self._preflight.may_bid:
             with self._events.surviving("bidding", now_s):
                 messages += self._allocator.step(envelope, now_s)
-        beacon_due, news_due = self._beacons.is_due(state, now_s), self._news.is_due(now_s)
-        if not (beacon_due or news_due):
-            return messages
-        status = self._status(self._peers.next_counter())
-        if news_due:
-            messages += self._news.publish(envelope, None if state.position else status, now_s)
-        if beacon_due:
-            active = self._executor.active
-            messages.append(self._beacons.publish(envelope, status, state, active, now_s))
+        with monitor.guarding("speaking to the swarm", now_s):
+            beacon_due, news_due = self._beacons.is_due(state, now_s), self._news.is_due(now_s)
+            if beacon_due or news_due:
+                status = self._status(self._peers.next_counter())
+            if beacon_due:  # first, since the others keep clear by it whatever else fails
+                task, gives_way = self._executor.status.task, not monitor.is_flying_alone
+                messages.append(
+                    self._beacons.publish(envelope, status, state, task, now_s, gives_way=gives_way)
+                )
+            if news_due:
+                messages += self._news.publish(envelope, None if state.position else status, now_s)
         return messages
 
     def _journal_state(self, now_s: float) -> JournalState:
@@ -408,5 +435,12 @@ class Agent(Generic[Output]):
             self._own.spec.position,
             tuple(self._facts.buckets),
             finished=self.finished and self._state.control is not Control.RELEASED,
-            swap_due_s=self._swap.due_s,
+            swap_due_s=self._swapping.due_s if self._swapping else None,
         )
+
+
+def _first_state(spec: AgentSpec, stored: JournalState, *, auto_start: bool) -> State:
+    """A node that carries on from its journal never takes off by itself."""
+    if spec.swaps and stored.swap_due_s is not None:
+        return Swapping(due_s=stored.swap_due_s)
+    return Standby() if auto_start and stored.mission_time_s is None else AwaitingStart()

@@ -12,3 +12,4 @@ bool armed
 float32 progress_s  # along its team's trajectory; negative outside a formation
 float32 readiness   # the share of that trajectory's speed that it could keep
 float32 heading_rad  # clockwise from north, for displays; NaN if unknown
+bool gives_way       # false if it cannot, so that the others keep clear by themselves

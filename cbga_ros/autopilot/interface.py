@@ -27,6 +27,7 @@ class Action(enum.Enum):
     STAND_BY = "stand by"  # stay on the ground, prepared to fly
     FLY = "fly"  # arm if need be, and follow the setpoint
     LAND = "land"  # land here and disarm
+    STOP = "stop"  # stop the motors of a wreck that was told to land, and cannot
 
 
 class VehicleState(NamedTuple):
@@ -42,6 +43,7 @@ class VehicleState(NamedTuple):
     problem: str = ""  # why it is not ready, or was released
     heading_rad: float = math.nan  # clockwise from north
     battery_is_metered: bool = False  # its charge is counted, and not guessed from its voltage
+    is_overturned: bool = False  # tilted further than it ever is in flight
 
 
 class Setpoint(NamedTuple):

@@ -6,12 +6,12 @@ from collections import deque
 from cbga_ros.autopilot.interface import VehicleState
 
 _SETTLING_S = 90.0  # a pack's reading sags after take-off, so until then a fall must be steady
-_LONG_SAMPLES = 60
-_SHORT_SAMPLES = 20
+_LONG_SAMPLES = 60  # a minute, over which the steps of a reading even out
+_SHORT_SAMPLES = 20  # enough to show that a fall has ended
 # A fall is steady if three spans in a row each lose this much, and about alike. Sag dies away.
 _SPANS_SAMPLES = (4, 10)
-_LEAST_FALL = 0.02
-_ALIKE = 0.6
+_LEAST_FALL = 0.02  # two steps of a reading in whole per cent
+_ALIKE = 0.6  # the slowest span, as a share of the fastest
 # PX4's simulated battery has no current sensor, falls at nearly this rate, and stops at half.
 _SIMULATED_PER_S, _SIMULATED_FLOOR = 0.018, 0.48
 _FULL = 0.9  # few packs read more

@@ -1,307 +1,230 @@
-"""One UAV's part in a mission under way: look ahead, watch the others, bid again, and fly."""
+"""One tick of a flight: gather the inputs, step the state machine, and fly to its goal."""
 
-import math
+from collections import Counter
 
-from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.allocation.schedule import Booking, SharedPlan
-from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
-from cbga_ros.execution.active_task import ActiveTask
-from cbga_ros.execution.battery import BatteryGauge
-from cbga_ros.execution.forecast import Forecast
-from cbga_ros.execution.goal_selector import GoalSelector
-from cbga_ros.execution.loss_detector import LossDetector
+from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.flight.machine import FlightMachine
+from cbga_ros.execution.flight.states import (
+    STAY,
+    Crashed,
+    Homing,
+    Locked,
+    OnTask,
+    Retiring,
+    Returning,
+    Standby,
+    State,
+    Swapping,
+)
+from cbga_ros.execution.flight.status import StatusReporter
+from cbga_ros.execution.flight.transitions import ON_THE_PLAN, TABLE, Inputs
+from cbga_ros.execution.incidents import IncidentWatch
+from cbga_ros.execution.lookahead.outlook import Outlook
 from cbga_ros.execution.preflight import Preflight
-from cbga_ros.execution.replanning import Replanning
+from cbga_ros.execution.safety.monitor import Command, SafetyMonitor
 from cbga_ros.execution.swap import BatterySwap
-from cbga_ros.execution.traffic import Traffic
-from cbga_ros.execution.unbooked import UnbookedTasks
+from cbga_ros.execution.work.active_task import ActiveTask
 from cbga_ros.guidance.goal import Goal
-from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
-from cbga_ros.guidance.stages import Manoeuvre
-from cbga_ros.mission.airspace.contests import Rivals, rivals_of
-from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.motion.timing import as_flown
-from cbga_ros.swarm.clock import MissionClock
-from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.facts import FactLog
-from cbga_ros.swarm.messages import Phase, Status
+from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.orders import Order
-from cbga_ros.swarm.peers import CONTACT_S, Peers
-
-_REVIEW_S = 1.0
-_CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
-_SLOW_PACE = 0.8
-_LANDING_S = 12.0  # a UAV with less time left than this takes no task
-_STAY = Phase.READY, Goal()
-_PHASES = {
-    Manoeuvre.NONE: Phase.READY,
-    Manoeuvre.TAKE_OFF: Phase.TAKING_OFF,
-    Manoeuvre.APPROACH: Phase.RETURNING,
-    Manoeuvre.LANDING: Phase.LANDING,
-}
 
 
 class Executor:
-    """Steps the parts that fly the mission, and sums them up as this UAV's status."""
+    """The monitor runs first. An error in any later part is reported to it, and ends the flight."""
 
     def __init__(
         self,
-        own: Ownship,
-        places: Places,
-        clock: MissionClock,
-        facts: FactLog,
-        peers: Peers,
-        events: EventLog,
+        first_state: State,
+        awareness: Awareness,
         *,
-        allocator: Allocator,
-        traffic: Traffic,
+        plan: SharedPlan,
+        outlook: Outlook,
+        monitor: SafetyMonitor,
         preflight: Preflight,
         pilot: Pilot,
-        battery: BatteryGauge,
         swap: BatterySwap,
-        seed: int,
+        incidents: IncidentWatch,
+        boot: int,
     ) -> None:
-        self._own, self._places, self._clock = own, places, clock
-        self._facts, self._peers, self._events = facts, peers, events
-        self._plan: SharedPlan = allocator
-        self._preflight, self._pilot, self._battery = preflight, pilot, battery
-        self._losses = LossDetector(own.spec, clock, peers, traffic, events)
-        self._replanning = Replanning(own.spec.id, allocator, events, seed)
-        self._unbooked = UnbookedTasks(own.spec, as_flown(places.rules), facts)
-        self._goals = GoalSelector(own, places, facts, events, swap, self._activate)
-        self._swap = swap
-        self._needs_a_battery = swap.is_waiting  # it waits for one, and there is work for it
-        self._review_at_s = -math.inf
-        self._reviewed: tuple[object, ...] = ()
-        self._awaited: list[str] = []  # the end of any other task can wait for the next review
-        self._behind_since_s = math.inf
-        self._skipped: set[str] = set()
-        self._closed: set[str] = set()
-        self._rivals: tuple[int, Rivals] = (0, {})  # with the number of tasks that it is for
-        self._released = False
-        self._stood_down = False
-        self._goal_phase = Phase.READY
-        self.forecast: Forecast | None = None
-
-    @property
-    def active(self) -> ActiveTask | None:
-        """The task at hand."""
-        return self._goals.active
-
-    def begin_again(self) -> None:
-        """The operator, or its dock, has let it fly anew."""
-        self._stood_down = self._needs_a_battery = False
-        self._preflight.consent()
-        self._swap.end()
-        self._goals.begin_again()
-
-    def step(
-        self, state: VehicleState, disputed_at_s: float, now_s: float
-    ) -> tuple[Action, Setpoint | None]:
-        """The flight command for this instant. `disputed_at_s` is that of the news."""
-        pilot, preflight = self._pilot, self._preflight
-        self._follow_control(state, now_s)
-        tick = now_s >= self._review_at_s
-        if tick:
-            self._review_at_s = now_s + _REVIEW_S
-            self._battery.sample(state, now_s)
-        if not (self._clock.running and preflight.may_bid):
-            return pilot.step(Goal(), state, now_s)
-
-        self._follow_swap(state, now_s)
-        seen = (self._plan.schedule, self._facts.changes, self.active is None)
-        is_overtaken = not self._facts.done.keys().isdisjoint(self._awaited)
-        if self.forecast is None or tick or seen != self._reviewed or is_overtaken:
-            self.forecast = self._review(state, tick, disputed_at_s, now_s)
-            self._awaited = self.forecast.awaited_by(self._own.spec.id)
-            self._reviewed = (*seen[:2], self.active is None)
-        self._replanning.think(self.forecast, now_s)
-        may_fly = preflight.consented and (state.armed or not preflight.problem)
-        self._goal_phase, goal = (
-            self._goals.choose(self.forecast, state, now_s) if may_fly else _STAY
+        self.machine = FlightMachine(first_state, awareness, incidents, self._take_up, boot=boot)
+        self.status = StatusReporter(
+            awareness,
+            self.machine,
+            outlook=outlook,
+            monitor=monitor,
+            preflight=preflight,
+            pilot=pilot,
+            swap=swap,
         )
-        command = pilot.step(goal, state, now_s)
-        if pilot.took_off:
-            self._events.report(now_s, EventKind.TOOK_OFF)
-        if pilot.landing:
-            self._goals.note_landing()
-        if pilot.touched_down:
-            self._stood_down = not self._swap.note_touchdown(state, now_s)
-            preflight.withdraw()
-            self._events.report(now_s, EventKind.LANDED)
-            self.forecast = self._review(state, False, disputed_at_s, now_s)
+        self._awareness = awareness
+        self._plan = plan
+        self._outlook = outlook
+        self._monitor = monitor
+        self._preflight = preflight
+        self._pilot = pilot
+        self._swap = swap
+        self._goal = STAY
+        self.is_let_go = False  # until the next step
+        self._times_broken_off: Counter[str] = Counter()  # by task
+
+    def let_go(self) -> None:
+        """The operator has given a fresh order to fly."""
+        self.is_let_go = True
+        self._monitor.clear_fault()
+
+    def step(self, aircraft: VehicleState, now_s: float) -> Command:
+        """The flight command for this instant. It raises nothing."""
+        monitor, command = self._monitor, None
+        with monitor.guarding("the safety monitor", now_s):
+            if monitor.watch(aircraft, now_s):
+                self._check_time(aircraft, now_s)
+        with monitor.guarding("the flight's state machine", now_s):
+            self._settle(aircraft, now_s)
+            goal = self._choose_goal(aircraft, now_s)
+            with monitor.guarding("guidance", now_s):
+                command = self._fly(goal, aircraft, now_s)
+        if command is None:
+            must_land = self._awareness.facts.order is Order.LAND
+            return monitor.fly_alone(aircraft, now_s, must_land=must_land)
         return command
 
-    def phase(self, state: VehicleState) -> Phase:
-        """What it is doing."""
-        if state.control is Control.RELEASED:
-            return Phase.RELEASED
-        if state.armed or state.control is Control.STARTING:
-            return _PHASES.get(self._pilot.manoeuvre, self._goal_phase)
-        if self._needs_a_battery:
-            return Phase.SWAPPING
-        return Phase.LANDED if self._stood_down or self._swap.is_waiting else self._preflight.phase
-
-    def is_finished(self, state: VehicleState) -> bool:
-        """Whether it will not fly again unless something new happens."""
-        if state.control is Control.RELEASED or self._stood_down:
-            return True
-        if state.armed or self._pilot.wants_to_fly:
-            return False
-        if self._facts.order in (Order.RETURN, Order.LAND):
-            return True
-        if self._swap.is_waiting:
-            # A dock cannot let go an aircraft that fails its checks.
-            is_late = not self._swap.is_on_time(self.forecast.time_s if self.forecast else 0.0)
-            is_stuck = self._swap.dock and is_late and bool(self._preflight.problem)
-            return is_stuck or not self._needs_a_battery
-        return self.forecast is not None and not self._goals.needed
-
-    def status(self, state: VehicleState, counter: int, now_s: float) -> Status:
-        """What it tells the swarm about itself."""
-        active, swap, battery, me = self.active, self._swap, self._battery, self._own.spec
-        time_s, preflight = self._clock.at(now_s), self._preflight
-        land_by_s = time_s if swap.is_next else time_s + battery.seconds_left
-        deadline_s = me.endurance_s if me.swaps else min(me.endurance_s, land_by_s)
-        free_at_s = max(swap.due_s or 0.0, time_s)
-        if active is not None and active.working:
-            free_at_s = max(active.expected_end_s(now_s), time_s)
-        available = (
-            (swap.is_on_time(time_s) or (preflight.consented and not preflight.problem))
-            and not (self._goals.quit_because or self._goals.obeys_an_order_to_stop())
-            and deadline_s > time_s + _LANDING_S
+    def _check_time(self, aircraft: VehicleState, now_s: float) -> None:
+        state, me, goal = self.machine.state, self._awareness.own.spec, self._goal
+        time_s, speed_m_s = self._awareness.clock.at(now_s), self._pilot.achieved_m_s
+        is_idle = isinstance(state, Standby)
+        is_leaving = (
+            isinstance(state, Retiring | Returning)
+            or (isinstance(state, Homing) and goal.position == me.end)
+            or (is_idle and me.end is not None)
         )
-        share = 1.0 if state.armed or swap.is_waiting else max(battery.share, 0.01)
-        return Status(
-            counter=counter,
-            token=self._preflight.token,
-            age_s=0.0,
-            position=state.position or self._pilot.last_position,
-            free_at_s=free_at_s,
-            deadline_s=deadline_s,
-            land_by_s=land_by_s if state.armed else math.inf,
-            battery_s=max(battery.full_s * share, 1.0),
-            speed_m_s=self._achieved_m_s(),
-            battery_fraction=-1.0 if state.battery_fraction is None else state.battery_fraction,
-            phase=int(self.phase(state)),
-            available=available,
-            is_fresh=swap.is_fresh,
-            lacks=self._own.spec.lacks,
-            uav=self._own.spec.id,
-            task=active.task.id if active else "",
+        self._monitor.check_time(
+            aircraft, time_s, speed_m_s=speed_m_s, is_idle=is_idle, is_leaving=is_leaving
         )
+        if goal.land:
+            self._monitor.check_landing(aircraft, time_s, goal.position, speed_m_s=speed_m_s)
 
-    def _achieved_m_s(self) -> float:
-        """Its stated speed, unless it is far slower. Rounded, as legs are timed anew for each."""
-        spec, pace = self._own.spec, self._pilot.setpoints.pace
+    def _settle(self, aircraft: VehicleState, now_s: float) -> None:
+        """Take transitions until none applies, with a fresh look at the plan where one is due."""
+        self._swap.has_flown |= aircraft.armed
+        is_stuck = self._pilot.navigator.take_stall()
+        has_touched_down = (
+            self._pilot.take_touchdown(aircraft, now_s) | self._monitor.take_touchdown()
+        )
+        if has_touched_down:
+            self._swap.note_touchdown()
+            self._awareness.events.report(now_s, EventKind.LANDED)
+        if self._is_under_way:
+            with self._monitor.guarding("the forecast", now_s):
+                self._outlook.think(now_s)
+        for _ in TABLE:  # no tick needs a row twice
+            self._look_ahead(aircraft, now_s)
+            inputs, left = self._inputs(aircraft, now_s, is_stuck=is_stuck), self.machine.state
+            inputs.has_touched_down = has_touched_down
+            is_stuck = has_touched_down = self.is_let_go = False  # each serves for one transition
+            if not self.machine.advance(inputs, now_s):
+                return
+            if isinstance(left, OnTask) and left.task.has_finished:
+                self._swap.note_work()
+            if self._changes_the_plan(left, inputs):
+                self._outlook.forget_duty()
+        raise RuntimeError(f"its state does not settle, at {type(self.machine.state).__name__}")
+
+    def _changes_the_plan(self, left: State, inputs: Inputs) -> bool:
+        """Whether a transition did more than follow the duty, which is then out of date."""
+        is_on_the_plan = isinstance(left, ON_THE_PLAN) and isinstance(
+            self.machine.state, ON_THE_PLAN
+        )
+        return bool(inputs.is_task_over) or not is_on_the_plan
+
+    @property
+    def _is_under_way(self) -> bool:
+        return self._awareness.clock.running and self._preflight.may_bid and not self._monitor.fault
+
+    def _look_ahead(self, aircraft: VehicleState, now_s: float) -> None:
+        outlook = self._outlook
+        if self._is_under_way and outlook.is_due(now_s):
+            with self._monitor.guarding("the forecast", now_s):
+                own = self.status.now(aircraft, 0, now_s)
+                outlook.review(own, aircraft, self._pilot.in_the_way, now_s)
+                if isinstance(state := self.machine.state, Swapping):
+                    self._ask_for_a_battery(state, now_s, is_available=own.available)
+
+    def _ask_for_a_battery(self, state: Swapping, now_s: float, *, is_available: bool) -> None:
+        """A UAV that has landed asks for one only if something may be left for it to do."""
+        me, was_wanted = self._awareness.own.spec, state.is_wanted
+        state.is_wanted = self.status.has_time_for_a_task(now_s) and (
+            self._outlook.may_be_needed
+            or me.end not in (None, me.position)
+            or (not is_available and self._outlook.could_take_an_open_task())
+        )
+        if state.is_wanted and not was_wanted:
+            self._awareness.events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
+
+    def _inputs(self, aircraft: VehicleState, now_s: float, *, is_stuck: bool) -> Inputs:
+        state, me, monitor = self.machine.state, self._awareness.own.spec, self._monitor
+        is_released = aircraft.control is Control.RELEASED
+        inputs = Inputs(
+            has_crashed=monitor.crash,
+            is_released=aircraft.problem if is_released else "",
+            is_down=not aircraft.armed and not self._pilot.wants_to_fly,
+            is_descending=self._pilot.landing and self._goal.position == self._outlook.duty.place,
+            is_stuck=is_stuck,
+            order=self._awareness.facts.order,
+            is_let_go=self.is_let_go or self._does_its_dock_let_go(state, now_s),
+            must_retire=monitor.must_retire,
+            needs_battery=monitor.needs_battery,
+            duty=self._outlook.duty,
+        )
+        if me.swaps and self._awareness.clock.running:
+            inputs.can_swap_here = self._swap.is_worth_it_here(aircraft)
+            inputs.has_no_battery = self._swap.has_no_battery(aircraft)
+            inputs.lands_for_battery = self._goal.position == me.position
+        if isinstance(state, OnTask):
+            self._add_the_task(inputs, state.task, aircraft, now_s)
+        return inputs
+
+    def _add_the_task(
+        self, inputs: Inputs, task: ActiveTask, aircraft: VehicleState, now_s: float
+    ) -> None:
+        if inputs.is_stuck and task.is_to_blame(aircraft):
+            task.give_up("its station could not be reached", now_s)
+            inputs.is_stuck = False
+        inputs.is_task_over, inputs.is_task_blocked = task.why_over(), task.blocked_because
+        inputs.is_task_next = task.working or inputs.duty.job == task.job
+
+    def _does_its_dock_let_go(self, state: State, now_s: float) -> bool:
         return (
-            spec.speed_m_s
-            if pace >= _SLOW_PACE
-            else spec.cruise_m_s * max(round(pace * 20) / 20, 0.1)
+            isinstance(state, Swapping)
+            and self._swap.is_docked_and_full
+            and not self._preflight.problem
+            and self._awareness.clock.at(now_s) >= state.due_s
         )
 
-    def _follow_swap(self, state: VehicleState, now_s: float) -> None:
-        swap = self._swap
-        if swap.is_waiting and self._facts.order in (Order.RETURN, Order.LAND):
-            swap.end()
-            self._stood_down, self._needs_a_battery = True, False
-        elif swap.step(state, now_s):
-            self.begin_again()
+    def _choose_goal(self, aircraft: VehicleState, now_s: float) -> Goal:
+        state, forecast, goal = self.machine.state, self._outlook.forecast, STAY
+        is_airworthy = aircraft.armed or not self._preflight.problem
+        if isinstance(state, Locked) or not (self._awareness.clock.running and is_airworthy):
+            pass
+        elif not isinstance(state, OnTask):
+            goal = state.goal(self._awareness.own.spec, self._outlook.duty, is_armed=aircraft.armed)
+        elif forecast is not None and aircraft.position is not None:
+            with self._monitor.guarding("the task at hand", now_s):
+                goal = state.task.step(aircraft, forecast, self._pilot.in_the_way, now_s)
+        self._goal = goal if self._monitor.may_wait else goal._replace(may_wait=False)
+        return self._goal
 
-    def _review_swap(self, forecast: Forecast, own: Status, needed: bool, now_s: float) -> None:
-        """A UAV that has landed asks for a battery only if something may be left for it to do."""
-        me, swap = self._own.spec, self._swap
-        needs = (
-            swap.is_waiting
-            and own.deadline_s > forecast.time_s + _LANDING_S
-            and (
-                needed
-                or me.end not in (None, me.position)
-                or (not own.available and self._unbooked.could_take_any(forecast, forecast.roster))
-            )
-        )
-        if needs and not self._needs_a_battery:
-            self._events.report(now_s, EventKind.SWAPPING, swap.awaited)
-        self._needs_a_battery = needs
+    def _fly(self, goal: Goal, aircraft: VehicleState, now_s: float) -> Command | None:
+        """None if the monitor is to fly."""
+        if isinstance(self.machine.state, Crashed) or self._monitor.is_flying_alone:
+            self._pilot.stand_down(now_s)
+            return None
+        command = self._pilot.step(goal, aircraft, now_s)
+        if self._pilot.took_off:
+            self._awareness.events.report(now_s, EventKind.TOOK_OFF)
+        return command
 
-    def _follow_control(self, state: VehicleState, now_s: float) -> None:
-        released = state.control is Control.RELEASED
-        if released and not self._released:
-            self._preflight.withdraw()
-            self._swap.end()
-            self._goals.drop_task(state.problem, now_s)
-            self._events.report(now_s, EventKind.RELEASED, state.problem)
-        self._released = released
-
-    def _review(
-        self, state: VehicleState, tick: bool, disputed_at_s: float, now_s: float
-    ) -> Forecast:
-        own = self.status(state, 0, now_s)
-        forecast = self._forecast(own, now_s)
-        if tick and self._losses.review(forecast, own.position, now_s):
-            forecast = self._forecast(own, now_s)
-        catching_up = self._is_catching_up(now_s)
-        if self._facts.order is not Order.PAUSE and not catching_up:
-            self._replanning.review(forecast, disputed_at_s, now_s)
-        needed = (
-            catching_up
-            or self._replanning.busy
-            or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
-        )
-        if state.armed and (here := state.position):
-            navigator, left_s = self._pilot.navigator, self._battery.seconds_left
-            self._goals.check_reserves(own, state.velocity_m_s, left_s, forecast.time_s, now_s)
-            self._goals.note_obstacle(self._pilot.in_the_way, now_s)
-            if navigator.stalled:
-                navigator.forget_progress()
-                self._goals.note_stall(here, now_s)
-        self._goals.review(forecast, state, needed)
-        self._review_swap(forecast, own, needed, now_s)
-        self._report_closed(now_s)
-        if own.available and not (
-            needed or self._goals.needed or forecast.unbooked <= self._skipped
-        ):
-            self._report_skipped(self._unbooked.reasons(forecast, forecast.workers), now_s)
-        elif own.available:
-            self._report_skipped(forecast.ruled_out, now_s)
-        return forecast
-
-    def _forecast(self, own: Status, now_s: float) -> Forecast:
-        facts, places = self._facts, self._places
-        if self._rivals[0] != len(facts.tasks):
-            rivals = rivals_of(list(facts.tasks.values()), as_flown(places.rules))
-            self._rivals = len(facts.tasks), rivals
-        swarm = self._clock, facts, self._peers
-        obstacles = self._rivals[1], self._pilot.in_the_way
-        return Forecast(own, self._plan, places, *swarm, *obstacles, now_s)
-
-    def _activate(self, booking: Booking) -> ActiveTask:
-        swarm = self._clock, self._facts, self._peers, self._events
-        return ActiveTask(booking, self._own, self._plan.roster, self._places, *swarm)
-
-    def _is_catching_up(self, now_s: float) -> bool:
-        """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""
-        if self._clock.at(now_s) < CONTACT_S:  # relayed statuses may predate the start
-            return True
-        named = {uav for booking in self._plan.schedule for uav in booking.team}
-        known = self._plan.roster.keys() & self._peers.by_id.keys() | {self._own.spec.id}
-        if named <= known and (named or not self._facts.tasks):
-            self._behind_since_s = math.inf
-            return False
-        self._behind_since_s = min(self._behind_since_s, now_s)
-        return now_s - self._behind_since_s < _CATCH_UP_S
-
-    def _report_closed(self, now_s: float) -> None:
-        """The tasks that are off although no fact says so in as many words."""
-        facts = self._facts
-        for name in sorted({*facts.failed, *facts.repeated_finds} - self._closed - {*facts.done}):
-            self._closed.add(name)
-            kind = EventKind.TASK_SKIPPED if name in facts.failed else EventKind.TASK_CANCELLED
-            self._events.report(now_s, kind, facts.cancelled[name], task=name)
-
-    def _report_skipped(self, reasons: dict[str, str], now_s: float) -> None:
-        for task_id, reason in reasons.items():
-            if task_id not in self._skipped:
-                self._skipped.add(task_id)
-                self._events.report(now_s, EventKind.TASK_SKIPPED, reason, task=task_id)
+    def _take_up(self, booking: Booking) -> ActiveTask:
+        return ActiveTask(booking, self._awareness, self._plan.roster, self._times_broken_off)

@@ -2,48 +2,40 @@
 
 import math
 
-from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.awareness import Awareness
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import distance, moved
-from cbga_ros.mission.airspace.places import Places
-from cbga_ros.swarm.clock import MissionClock
-from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.messages import FactKind
-from cbga_ros.swarm.peers import Peers
 
 _FRESH_S = 0.3  # an older beacon does not tell where a neighbour is
-_LOOK_EVERY_S = 0.19
-_SAME_INCIDENT_S = 30.0
-_MOST_CHARACTERS = 200
+_LOOK_EVERY_S = 0.19  # as often as beacons come
+_SAME_INCIDENT_S = 30.0  # a breach that goes on, or comes and goes, is told once
+_MOST_CHARACTERS = 200  # so that a fact fits a packet, in any alphabet
 
 
 class IncidentWatch:
     """Goes by this UAV's own estimate, and by its neighbours' beacons."""
 
-    def __init__(
-        self,
-        me: str,
-        places: Places,
-        clock: MissionClock,
-        facts: FactLog,
-        peers: Peers,
-        events: EventLog,
-    ) -> None:
-        self._me, self._places, self._clock = me, places, clock
-        self._facts, self._peers, self._events = facts, peers, events
+    def __init__(self, awareness: Awareness) -> None:
+        self._me, self._places, self._clock = (
+            awareness.own.spec.id,
+            awareness.places,
+            awareness.clock,
+        )
+        self._facts, self._peers, self._events = awareness.facts, awareness.peers, awareness.events
         self._seen_at_s: dict[str, float] = {}
         self._look_at_s = -math.inf
-        self._is_released = False
 
     def step(self, state: VehicleState, now_s: float) -> None:
         """Call each tick."""
-        is_released = state.control is Control.RELEASED
-        if is_released and not self._is_released:
-            self._add(f"{self._me} was let go", f": {state.problem}", now_s)
-        self._is_released = is_released
         if now_s >= self._look_at_s and state.armed and state.position is not None:
             self._look(state.position, now_s)
+
+    def note_release(self, why: str, now_s: float) -> None:
+        """This UAV has let go of its aircraft."""
+        self._add(f"{self._me} was let go", f": {why}", now_s)
 
     def _look(self, here: Point, now_s: float) -> None:
         self._look_at_s, rules = now_s + _LOOK_EVERY_S, self._places.rules

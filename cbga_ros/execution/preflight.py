@@ -1,27 +1,22 @@
-"""Whether this UAV may fly: the checks before take-off, and the operator's consent."""
+"""Whether this UAV may fly: the checks before take-off, and the wait for the others."""
 
 import math
 from collections.abc import Sequence
 
 from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.neighbours import Surroundings
-from cbga_ros.guidance.ownship import Ownship
-from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.swarm.clock import MissionClock
-from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.facts import checksum
+from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.messages import Phase
-from cbga_ros.swarm.orders import Order
-from cbga_ros.swarm.peers import Peers
 
 _CONFLICT_S = 5.0  # a conflict blocks the start until it has not been heard for this long
-_STRAGGLER_S = 10.0
+_STRAGGLER_S = 10.0  # for the others to finish the search; then they are left to join in flight
+_RECOVERY_S = 60.0  # as long as PX4 may take to boot
 _MOVED_M = 1.5  # less is the estimate's noise, and not worth bidding afresh for
-_GO = (None, Order.START, Order.RESUME)
 
 
 def fleet_in_reach(agents: Sequence[AgentSpec], me: AgentSpec, range_m: float) -> int:
@@ -38,20 +33,16 @@ class Preflight:
 
     def __init__(
         self,
-        own: Ownship,
-        places: Places,
+        awareness: Awareness,
         settings: FlightSettings,
-        clock: MissionClock,
-        peers: Peers,
         traffic: Surroundings,
-        events: EventLog,
         *,
-        boot: int,
         fleet_size: int,
         resumed: bool,
     ) -> None:
-        self._own, self._places, self._settings = own, places, settings
-        self._clock, self._peers, self._traffic, self._events = clock, peers, traffic, events
+        own = self._own = awareness.own
+        self._places, self._clock, self._peers = awareness.places, awareness.clock, awareness.peers
+        self._settings, self._traffic, self._events = settings, traffic, awareness.events
         self._fleet_size, self._stated_pad = fleet_size, own.spec.position
         self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
         self.may_bid = False  # it knows where it stands, and has waited for the others
@@ -59,9 +50,8 @@ class Preflight:
         self._conflict: tuple[str, float] = ("", -math.inf)
         self._has_battery_reading = False
         self._has_warned = False
-        self.token = checksum(boot)
-        self.consented = self._settings.auto_start and not resumed
         self.problem = "its node has only just started"
+        self._sound_at_s = -math.inf  # when it last had no problem
 
     @property
     def phase(self) -> Phase:
@@ -71,18 +61,13 @@ class Preflight:
         ready = self._agreed_at_s is not None or self._clock.running
         return Phase.READY if ready else Phase.BIDDING
 
-    def withdraw(self) -> None:
-        """From now on only a new order lets it fly. Orders that are still on their way do not."""
-        self.consented = False
-        self.token = checksum(self.token)
+    def may_recover(self, now_s: float) -> bool:
+        """Whether it has a problem that is new enough to pass, such as a gap in its position."""
+        return bool(self.problem) and now_s - self._sound_at_s < _RECOVERY_S
 
     def hear_conflict(self, conflict: str, now_s: float) -> None:
         """Note a UAV with our id, or with another mission."""
         self._conflict = (conflict, now_s)
-
-    def consent(self) -> None:
-        """The operator has given the order to fly."""
-        self.consented = True
 
     def check(self, state: VehicleState, awaited: str, now_s: float) -> Point | None:
         """Run the checks. Returns where the UAV stands, when they first pass.
@@ -90,6 +75,8 @@ class Preflight:
         So it does again if it is moved before the start, or its estimate settles elsewhere.
         `awaited` names a device that may yet turn out to be absent, which would change its bids.
         """
+        if not self.problem:
+            self._sound_at_s = now_s
         self.problem = state.problem
         self._has_battery_reading |= state.battery_fraction is not None
         if state.control is Control.READY and state.position is not None:
@@ -105,15 +92,18 @@ class Preflight:
                 return state.position
         return None
 
-    def may_start(self, armed: bool, agreed: bool, order: Order | None, now_s: float) -> bool:
-        """Wait for the others and for the plan. True when mission time should begin."""
+    def may_start(self, now_s: float, *, armed: bool, agreed: bool, is_cleared: bool) -> bool:
+        """Wait for the others and for the plan. True when mission time should begin.
+
+        `is_cleared` says whether the operator lets it fly.
+        """
         if self.may_bid and (agreed or self._clock.running):
             self._warn_if_unguarded(now_s)
         if self._clock.running:
             self.may_bid |= self._surveyed_at_s is not None or armed
         elif self._surveyed_at_s is not None:
             self.may_bid = self.may_bid or self._muster(now_s - self._surveyed_at_s, now_s)
-            return self.may_bid and self._all_set(agreed, order, now_s)
+            return self.may_bid and self._all_set(agreed, is_cleared, now_s)
         return False
 
     def _warn_if_unguarded(self, now_s: float) -> None:
@@ -159,13 +149,13 @@ class Preflight:
         self._events.report(now_s, EventKind.WARNING, text)
         return True
 
-    def _all_set(self, agreed: bool, order: Order | None, now_s: float) -> bool:
+    def _all_set(self, agreed: bool, is_cleared: bool, now_s: float) -> bool:
         if not agreed:
             self._agreed_at_s = None
             return False
         if self._agreed_at_s is None:
             self._agreed_at_s = now_s
-        if self.problem or not self.consented or order not in _GO:
+        if self.problem or not is_cleared:
             self._agreed_at_s = now_s
             return False
         # Starting ends the bidding for all, so let the others finish theirs.

@@ -11,4 +11,4 @@ cdef class HeadingControl:
     cdef double _heading_rad, _course_rad, _stepped_at_s
 
     @cython.locals(dt_s=cython.double, step_rad=cython.double)
-    cdef apply(self, setpoint, wanted_rad, state, double now_s)
+    cpdef apply(self, setpoint, wanted_rad, state, double now_s)

@@ -5,8 +5,8 @@ import math
 from cbga_ros.autopilot.interface import Setpoint, VehicleState
 from cbga_ros.geometry.vectors import ground_norm
 
-_TURN_RAD_S = math.radians(90)
-_GAIN_PER_S = 3.0
+_TURN_RAD_S = math.radians(90)  # well within what PX4 follows, without upsetting the position
+_GAIN_PER_S = 3.0  # about PX4's own gain for yaw
 _FLYING_M_S = 1.5  # any slower, it is only holding its place
 
 

@@ -14,8 +14,8 @@ from cbga_ros.mission.checks import PAD_TO_WALL_M
 _LAND_DRIFT_M = 1.2  # in PX4's Land mode
 _HOVER_M = 0.15  # by which a calm hover wanders
 _SHIFTS_M = (0.5, 1.0, 1.5)  # from the middle of a pad
-_BEARINGS = 12
-_NEARBY_M = 30.0
+_BEARINGS = 12  # at which each shift is tried, so that they are under a metre apart
+_NEARBY_M = 30.0  # as far as a free spot is ever looked for
 
 
 class LandingSite:

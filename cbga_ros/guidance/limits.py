@@ -5,8 +5,8 @@ import math
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, capped, dot, heading, moved, scaled
 
-_SWEEPS = 24
-_NEGLIGIBLE_M_S = 0.02
+_SWEEPS = 24  # bounds the time of a step; limits that conflict would never settle
+_NEGLIGIBLE_M_S = 0.02  # far below what an aircraft can follow
 
 
 class Limit:

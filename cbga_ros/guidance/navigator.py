@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, distance, ground_distance_m
+from cbga_ros.guidance.headway import Headway, Remedy
 from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.passing import clear_height_m, hovers
@@ -14,19 +15,15 @@ from cbga_ros.mission.model import Stretch
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.terrain.ways import clearing
 
-_OFF_COURSE_M = 2.0
-_ASIDE_M = 40.0
-_SAG_M = 0.3
+_OFF_COURSE_M = 2.0  # more than a gust or a turn puts it off its line
+_ASIDE_M = 40.0  # as far as a free spot is ever looked for
+_SAG_M = 0.3  # by which it may leave its band of heights, so that noise does not fight the limit
 _CREST_M = 0.7  # by which a way over terrain may cut a bend
-_HELD_UP_S = 8.0  # with no headway for this long, it tries another height
-_CLIMB_HELD_UP_S = 4.0
-_OVERPASS_S = 20.0
-_STALLED_S = 90.0
-_BLOCKED_S = 240.0  # long enough for a failsafe to land from 120 m
+_OVERPASS_S = 20.0  # to climb over a hovering team, and cross it
 
 
 class Navigator:
-    """Keeps the current route, and notices when the UAV gets no nearer to its goal."""
+    """Keeps the current route, and changes it when the UAV makes no headway."""
 
     def __init__(self, own: Ownship, places: Places) -> None:
         self._own, self._places = own, places
@@ -35,11 +32,9 @@ class Navigator:
         self._climbs_round = False  # a UAV that stays in the way up
         self._has_strayed = False  # from the vertical on which it began to climb
         self._aside: Point | None = None
-        self._best: tuple[Point, float, float] | None = None  # goal, metres left, and when
         self._overpass: tuple[float, float] | None = None  # its height, and when it was chosen
         self._overpass_ended_s = -math.inf
-        self._blocked_at_s = math.inf
-        self.stalled = False  # it will not get to its goal
+        self.headway = Headway()
 
     def transit_m(self, point: Point) -> float:
         """The least height for travel there."""
@@ -62,8 +57,16 @@ class Navigator:
         self._aside = aside
         return aside
 
-    def towards(self, goal: Point, here: Point, neighbours: list[Neighbour], now_s: float) -> Leg:
-        """The next straight part of the way."""
+    def towards(
+        self,
+        goal: Point,
+        here: Point,
+        neighbours: list[Neighbour],
+        now_s: float,
+        *,
+        is_shut_out: bool,
+    ) -> Leg:
+        """The next straight part of the way. `is_shut_out` is as for `Headway.note`."""
         places, speed_m_s = self._places, self._own.spec.speed_m_s
         floor_m, destination = self.transit_m(here), places.in_transit(goal, self._own.pad_m)
         is_overhead = ground_distance_m(here, goal) < self._overhead_m(goal, neighbours)
@@ -73,14 +76,14 @@ class Navigator:
         course = self._course_between(start, destination, is_overhead)
         stretch = course.follow(start)
         left_m = start[2] - here[2] + course.left_m(start) + destination[2] - goal[2]
-        self._note_progress(goal, left_m, now_s)
+        self.headway.note(goal, left_m, now_s, is_shut_out=is_shut_out)
         target, carry_on_m = stretch.target, stretch.carry_on_m
         if here[2] > floor_m - LEVEL_M:
             self._climb_at, self._climbs_round = None, False
         else:
             if self._climb_at is None or ground_distance_m(here, self._climb_at) > _OFF_COURSE_M:
                 self._climb_at, self._has_strayed = start, self._climb_at is not None
-            self._climbs_round |= self.held_up_s(now_s) > _CLIMB_HELD_UP_S
+            self._climbs_round |= self.headway.remedy >= Remedy.CLAIM_THE_WAY
             target, carry_on_m = at_height(self._climb_at, floor_m), 0.0
         up_m = self._overpass_m(goal, here, neighbours, now_s)
         if up_m is not None:
@@ -110,17 +113,15 @@ class Navigator:
 
     def forget_progress(self) -> None:
         """Give the UAV its full time again."""
-        self.stalled, self._best, self._blocked_at_s = False, None, math.inf
+        self.headway.forget()
         self._overpass = self._course = self._climb_at = None
 
-    def held_up_s(self, now_s: float) -> float:
-        """For how long it has come no nearer to its goal."""
-        return now_s - self._gained_at_s(now_s)
-
-    def note_blocked(self, blocked: bool, now_s: float) -> None:
-        """Whether its goal is taken by an aircraft that will not give way, and may never leave."""
-        self._blocked_at_s = min(self._blocked_at_s, now_s) if blocked else math.inf
-        self.stalled |= now_s - self._blocked_at_s > _BLOCKED_S
+    def take_stall(self) -> bool:
+        """Whether it has given up on its goal. If so, the next gets its full time."""
+        has_given_up = self.headway.remedy is Remedy.GIVE_UP
+        if has_given_up:
+            self.forget_progress()
+        return has_given_up
 
     def _least_in_transit_m(self, point: Point) -> float:
         return self.transit_m(point) - _CREST_M
@@ -160,20 +161,11 @@ class Navigator:
     ) -> float | None:
         """The height at which to cross hovering UAVs, once walls have left no way round them."""
         places, off_goal_m = self._places, ground_distance_m(here, goal)
-        gained_at_s = max(self._gained_at_s(now_s), self._overpass_ended_s)
+        is_rested = now_s - self._overpass_ended_s > Remedy.CHANGE_HEIGHT
         if self._overpass is not None:
             if off_goal_m < 1.0 or now_s - self._overpass[1] > _OVERPASS_S:
                 self._overpass, self._overpass_ended_s = None, now_s
-        elif off_goal_m > LEVEL_M and now_s - gained_at_s > _HELD_UP_S:
+        elif off_goal_m > LEVEL_M and is_rested and self.headway.remedy >= Remedy.CHANGE_HEIGHT:
             up_m = clear_height_m(here, neighbours, self.transit_m(here), places.ceiling_m)
             self._overpass = None if up_m is None else (up_m, now_s)
         return None if self._overpass is None else self._overpass[0]
-
-    def _gained_at_s(self, now_s: float) -> float:
-        return self._best[2] if self._best else now_s
-
-    def _note_progress(self, goal: Point, left_m: float, now_s: float) -> None:
-        best = self._best
-        if best is None or distance(best[0], goal) > 0 or left_m < max(best[1] - 1.0, 0.7):
-            self._best = best = (goal, left_m, now_s)
-        self.stalled |= now_s - best[2] > _STALLED_S

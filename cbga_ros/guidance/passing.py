@@ -20,9 +20,9 @@ from cbga_ros.guidance.limits import Limit
 from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.airspace.fence import Airspace
 
-_HOVERING_M_S = 1.0
+_HOVERING_M_S = 1.0  # a slower neighbour will not be gone by the time that it is reached
 _BERTH_M = 1.0  # beyond a neighbour's room, as the limits allow little speed at its edge
-_GRAZE_M = 0.3
+_GRAZE_M = 0.3  # so that a way may begin or end at the very edge of a neighbour's room
 
 
 def round_a_group(

@@ -1,5 +1,6 @@
 """Flies to goals: take-off, ways around the fence, giving way, and landing."""
 
+import enum
 import functools
 import math
 import random
@@ -16,31 +17,39 @@ from cbga_ros.geometry.vectors import (
 )
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.heading import HeadingControl
+from cbga_ros.guidance.headway import Remedy
 from cbga_ros.guidance.landing_site import LandingSite
 from cbga_ros.guidance.navigator import Navigator
 from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.guidance.neighbours import Surroundings
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
-from cbga_ros.guidance.stages import Manoeuvre, Stage
 from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, passes_beside
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
 
 _HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
 _SLOW_LAND_M = 5.0  # above its home, Land mode sinks faster than this package does: MPC_LAND_ALT2
 _ANNOUNCE_S = 1.0  # neighbours get this long to hear of a take-off or a blind descent
-_OVER_SPOT_M = 0.6
-_SETTLED_M = 0.35
-_SETTLED_M_S = 0.5
+_OVER_SPOT_M = 0.6  # near enough to sink: it closes the rest on the way down
+_SETTLED_M, _SETTLED_M_S = 0.35, 0.5  # of a calm hover. Land mode would keep any greater error
 _PATIENCE_S = 4.0  # in which what counts as settled doubles
-_LOOKOUT_M = 15.0
-_CONTACT_M = 0.7  # a setpoint this far below an aircraft that does not sink is in the ground
-_CONTACT_M_S = 0.4
+_LOOKOUT_M = 15.0  # at the least, so that even a slow UAV sees who is coming for its place
+# A setpoint this far below an aircraft that sinks no faster than this is in the ground.
+_CONTACT_M, _CONTACT_M_S = 0.7, 0.4
 _SINK_LAG_S = 0.7  # by which PX4's rate of descent follows the one that it is told
 _RANK_M = 3.0  # of two UAVs that descend side by side, the one that is lower by this goes first
 _COMMITTED_M = 6.0  # from lower down, it does not make way for one that is short of time
-_HELD_UP_S = 4.0
-_KEPT_OFF_S = 6.0
+_SLOW_PACE = 0.8  # of its stated speed. Gusts and turns explain anything above that
+
+
+class Stage(enum.Enum):
+    """How far a flight has come. Each follows the one before, but a descent can be broken off."""
+
+    GROUND = enum.auto()
+    CLIMB = enum.auto()
+    CRUISE = enum.auto()
+    DESCENT = enum.auto()
+    TOUCHDOWN = enum.auto()  # in PX4's Land mode
 
 
 class Pilot:
@@ -50,21 +59,21 @@ class Pilot:
         self, own: Ownship, places: Places, traffic: Surroundings, rng: random.Random
     ) -> None:
         self._own, self._places, self._traffic = own, places, traffic
-        self._stage = Stage.GROUND
+        self.stage = Stage.GROUND
         self._stage_at_s = 0.0
         self._low_at_s = 0.0  # when it came down to where PX4 takes over
         self._asked_at_s = math.inf  # when it first wanted to take off
         self._pad = self._own.spec.position
         self._standstill: Point | None = None
         self._site = LandingSite(own, places, traffic)
-        self.took_off = self.touched_down = False
+        self.took_off = False
+        self._landing_at: Point | None = None  # the goal for which PX4 is landing it
         self._instead: Point | None = None  # of a pad that it has no battery to wait for
         self._neighbours: list[Neighbour] = []
         self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
         self._heading = HeadingControl()
         self.navigator = Navigator(own, places)
-        self.manoeuvre = Manoeuvre.NONE
-        self.target = self.last_position = self._pad
+        self.target = self._pad
         self.precedence: int = RightOfWay.NONE
         self.in_the_way = ""  # the UAV that has kept it from its goal for some seconds
         self._obstacle, self._obstacle_at_s = "", math.inf
@@ -72,27 +81,45 @@ class Pilot:
     @property
     def landing(self) -> bool:
         """Whether it is on its way down to the ground."""
-        return self._stage in (Stage.DESCENT, Stage.TOUCHDOWN)
+        return self.stage in (Stage.DESCENT, Stage.TOUCHDOWN)
 
     @property
     def wants_to_fly(self) -> bool:
         """Whether it is in the air, or is waiting for its turn to take off."""
-        return self._stage is not Stage.GROUND or self._asked_at_s < math.inf
+        return self.stage is not Stage.GROUND or self._asked_at_s < math.inf
+
+    @property
+    def achieved_m_s(self) -> float:
+        """Its stated speed, unless it is far slower. Rounded, as legs are timed anew for each."""
+        spec, pace = self._own.spec, self.setpoints.pace
+        if pace >= _SLOW_PACE:
+            return spec.speed_m_s
+        return spec.cruise_m_s * max(round(pace * 20) / 20, 0.1)
+
+    def take_touchdown(self, state: VehicleState, now_s: float) -> bool:
+        """Whether it has just come down and disarmed. Call before each step."""
+        if state.armed or self.stage in (Stage.GROUND, Stage.CLIMB):
+            return False
+        if state.position is None or state.control is Control.RELEASED:
+            return False
+        self._rest(state.position, now_s, Stage.GROUND)
+        return True
+
+    def stand_down(self, now_s: float) -> None:
+        """Another flies the aircraft until it has landed."""
+        self._rest(self.target, now_s, Stage.GROUND)
 
     def step(self, goal: Goal, state: VehicleState, now_s: float) -> tuple[Action, Setpoint | None]:
         """The command for this instant."""
-        here, self.took_off, self.touched_down = state.position, False, False
-        self.last_position = here or self.last_position
-        if self._stage is Stage.TOUCHDOWN and state.armed and state.control is not Control.RELEASED:
-            return Action.LAND, None
+        here, self.took_off = state.position, False
+        if self.stage is Stage.TOUCHDOWN and state.armed and state.control is not Control.RELEASED:
+            if here is None or not self._is_called_off(goal, state, here):
+                return Action.LAND, None
+            self._rest(here, now_s, Stage.CRUISE)
         if here is None or state.control is Control.RELEASED:
             self._rest(here or self.target, now_s, Stage.CRUISE if state.armed else Stage.GROUND)
             return Action.STAND_BY, None
-        if not state.armed and self._stage not in (Stage.GROUND, Stage.CLIMB):
-            self._rest(here, now_s, Stage.GROUND)
-            self.touched_down = True
-            return Action.STAND_BY, None
-        if self._stage is Stage.GROUND and (
+        if self.stage is Stage.GROUND and (
             goal.position is None or state.control is Control.NOT_READY
         ):
             self._rest(here, now_s, Stage.GROUND)
@@ -105,27 +132,33 @@ class Pilot:
         )
         if goal.stretch:  # formations keep clear of those at work
             self._neighbours = [n for n in self._neighbours if not n.is_formation]
-        if self._stage is Stage.GROUND and not self._may_take_off(here, now_s):
+        if self.stage is Stage.GROUND and not self._may_take_off(here, now_s):
             return Action.STAND_BY, None
         leg = self._leg(goal, state, here, now_s)
         if leg is None:
             self._enter(Stage.TOUCHDOWN, now_s)
-            self.manoeuvre, self.precedence = Manoeuvre.LANDING, RightOfWay.TOUCHING_DOWN
+            self._landing_at, self.precedence = goal.position, RightOfWay.TOUCHING_DOWN
             return Action.LAND, None
         # Pads are known to be far enough apart, though perhaps by less than the usual margin.
         avoided = self._neighbours
-        if self._stage is not Stage.CRUISE:
+        if self.stage is not Stage.CRUISE:
             avoided = [n for n in avoided if not n.parked]
-        if self._stage is Stage.DESCENT:
+        if self.stage is Stage.DESCENT:
             draw_level(avoided, here)
-        if self._stage is Stage.CLIMB:  # first get off the ground, then give the extra room
+        if self.stage is Stage.CLIMB:  # first get off the ground, then give the extra room
             for n in avoided:
                 n.room_m = min(n.room_m, self._places.room_m)
         self._note_obstacle(goal, state, here, now_s)
         setpoint = self.setpoints.step(leg, state, avoided, now_s)
-        if self._stage is Stage.CLIMB:
+        if self.stage is Stage.CLIMB:
             self._heading.reset()  # it keeps the heading with which it stood
         return Action.FLY, self._heading.apply(setpoint, goal.heading_rad, state, now_s)
+
+    def _is_called_off(self, goal: Goal, state: VehicleState, here: Point) -> bool:
+        """Whether to take the aircraft back from PX4's Land mode. Not at the very ground."""
+        has_other_goal = not goal.land or goal.position not in (None, self._landing_at)
+        is_high = here[2] - self._site.spot[2] > 2 * _HAND_OVER_M
+        return has_other_goal and is_high and state.velocity_m_s[2] < -_CONTACT_M_S
 
     def _leg(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> Leg | None:
         """Where to fly; None to let PX4 land."""
@@ -135,7 +168,7 @@ class Pilot:
             coasting_s = norm(state.velocity_m_s) / self._own.spec.acceleration_m_s2
             stop = self._places.level_with(here, moved(here, state.velocity_m_s, coasting_s))
             self._standstill = stop if self._places.airspace.contains_ground(stop, 2.0) else here
-        if self._stage is Stage.CLIMB:
+        if self.stage is Stage.CLIMB:
             if goal.position is None and (goal.land or not state.armed):
                 self.target = self._pad
                 return None
@@ -148,7 +181,7 @@ class Pilot:
             return self._landing_leg(goal, state, here, now_s)
         self._enter(Stage.CRUISE, now_s)
         self._instead = None
-        self.manoeuvre, self.precedence = Manoeuvre.CRUISE, goal.precedence
+        self.precedence = goal.precedence
         wanted = goal.position or self._standstill or here
         if goal.stretch is not None:
             self.target = wanted
@@ -168,7 +201,7 @@ class Pilot:
     def _note_obstacle(self, goal: Goal, state: VehicleState, here: Point, now_s: float) -> None:
         """One that has the right to the goal, or else the nearest to a UAV that gets nowhere."""
         uav, wanted, least_m = "", goal.position, 2.0
-        is_still = self._stage is Stage.CRUISE and norm(state.velocity_m_s) < 1
+        is_still = self.stage is Stage.CRUISE and norm(state.velocity_m_s) < 1
         if is_still and wanted and distance(here, wanted) > 2.0:
             for neighbour in self._neighbours:
                 gap_m = distance(here, neighbour.nearest_to(here)) - neighbour.room_m
@@ -178,15 +211,16 @@ class Pilot:
                     uav, least_m = neighbour.uav, gap_m
         if uav != self._obstacle:
             self._obstacle, self._obstacle_at_s = uav, now_s
-        self.in_the_way = uav if now_s - self._obstacle_at_s > _HELD_UP_S else ""
+        self.in_the_way = uav if now_s - self._obstacle_at_s > Remedy.CLAIM_THE_WAY else ""
 
     def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
         self.target, blocked = self.navigator.give_way(wanted, here, self._is_claimed), False
         if self.target != wanted:
             for neighbour in self._neighbours:
                 blocked |= not neighbour.gives_way and neighbour.claims(wanted, 0, "")
-        self.navigator.note_blocked(blocked, now_s)
-        leg = self.navigator.towards(self.target, here, self._neighbours, now_s)
+        leg = self.navigator.towards(
+            self.target, here, self._neighbours, now_s, is_shut_out=blocked
+        )
         if self.navigator.is_held_down:  # the ground may leave it no other way out
             self.target = at_height(here, self.navigator.transit_m(here))
             self.precedence = RightOfWay.OVER_A_PAD
@@ -195,7 +229,7 @@ class Pilot:
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         self._pad = here
         self.target = at_height(here, self._places.clear_height_m(here[2]))
-        self.manoeuvre, self.precedence = Manoeuvre.NONE, RightOfWay.ON_A_PAD
+        self.precedence = RightOfWay.ON_A_PAD
         self._asked_at_s = min(self._asked_at_s, now_s)
         close = [
             n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
@@ -204,7 +238,7 @@ class Pilot:
         if is_unannounced or self._column_is_used(self.target, here):
             return False
         self._enter(Stage.CLIMB, now_s)
-        self.manoeuvre, self.precedence = Manoeuvre.TAKE_OFF, RightOfWay.OVER_A_PAD
+        self.precedence = RightOfWay.OVER_A_PAD
         return True
 
     def _landing_leg(
@@ -216,9 +250,9 @@ class Pilot:
         is_patient = goal.may_wait and height_m > _COMMITTED_M
         self.precedence = RightOfWay.WITH_TIME_TO_LAND if is_patient else RightOfWay.OVER_A_PAD
         self.precedence += int(height_m / _RANK_M)
-        if self._stage is Stage.CRUISE:
+        if self.stage is Stage.CRUISE:
             if goal.position is not None and not (goal.may_wait or self._instead):
-                is_kept_off = self._is_kept_from(goal.position, here, now_s)
+                is_kept_off = self._is_kept_from(goal.position, here)
                 self._instead = at_height(here, self._own.pad_m) if is_kept_off else None
             site.choose(
                 self._instead
@@ -234,8 +268,7 @@ class Pilot:
         if goal.position is None:
             over_spot = places.level_with(self._standstill or here, spot)
         off_spot_m = ground_distance_m(here, spot)
-        if self._stage is Stage.CRUISE:
-            self.manoeuvre = Manoeuvre.APPROACH
+        if self.stage is Stage.CRUISE:
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(here, spot):
                 rank = RightOfWay.BOUND_FOR_A_PAD if goal.may_wait else RightOfWay.OVER_A_PAD
                 self.precedence = rank + int(distance(here, spot) / _RANK_M)
@@ -246,7 +279,7 @@ class Pilot:
             if self._standstill is not None:  # it need not climb back to where it began
                 up_m = max(here[2], places.approach_height_m(spot[2]))
                 self._standstill = at_height(self._standstill, min(self._standstill[2], up_m))
-        self.manoeuvre, self.target = Manoeuvre.LANDING, spot
+        self.target = spot
         hand_over_m = spot[2] + _HAND_OVER_M
         if hand_over_m > self._own.pad_m + _SLOW_LAND_M:  # so it is guided until it touches
             hand_over_m = spot[2] - SLOW_BELOW_M
@@ -273,10 +306,10 @@ class Pilot:
             return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
 
-    def _is_kept_from(self, pad: Point, here: Point, now_s: float) -> bool:
+    def _is_kept_from(self, pad: Point, here: Point) -> bool:
         """By an aircraft that will not give way, and may be there for minutes."""
         top = at_height(pad, self._places.approach_height_m(pad[2]))
-        is_held_up = self.navigator.held_up_s(now_s) > _KEPT_OFF_S
+        is_held_up = self.navigator.headway.remedy >= Remedy.CLAIM_THE_WAY
         is_near = ground_distance_m(here, pad) < 2 * _LOOKOUT_M
         for neighbour in self._neighbours:
             is_unguided = not (neighbour.gives_way or neighbour.parked)
@@ -317,8 +350,8 @@ class Pilot:
         self.navigator.forget_progress()
         self._instead = None
         self._asked_at_s, self._standstill, self.in_the_way = math.inf, None, ""
-        self.manoeuvre, self.target, self.precedence = Manoeuvre.NONE, here, RightOfWay.NONE
+        self.target, self.precedence = here, RightOfWay.NONE
 
     def _enter(self, stage: Stage, now_s: float) -> None:
-        if stage is not self._stage:
-            self._stage, self._stage_at_s = stage, now_s
+        if stage is not self.stage:
+            self.stage, self._stage_at_s = stage, now_s

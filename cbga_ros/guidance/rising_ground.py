@@ -10,10 +10,10 @@ from cbga_ros.mission.motion.braking import Braking
 
 LeastHeight = Callable[[Point], float]  # for a UAV above that point
 
-_APART_M = 1.5
-_MOST_SAMPLES = 24
-_STILL_M_S = 0.2
-_BOUND_FOR = math.cos(math.radians(25))
+_APART_M = 1.5  # between samples: finer than any terrain's cells
+_MOST_SAMPLES = 24  # bounds the time of a step; a fast UAV samples further apart
+_STILL_M_S = 0.2  # a slower one has no direction worth looking in
+_BOUND_FOR = math.cos(math.radians(25))  # within this angle it flies at its target
 
 
 def limits_ahead(

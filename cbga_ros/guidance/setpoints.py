@@ -38,25 +38,25 @@ from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.braking import Braking
 
 _LEASH_M = 3.0  # how far the setpoint may lead an aircraft that lags
-_VERTICAL_LEASH_M = 1.0
+_VERTICAL_LEASH_M = 1.0  # less, or it would be far in the ground before contact is felt
 _USUAL_LEAD_M = 1.7  # which wind and a biased velocity explain; with more, it is held back
-_HELD_BACK_M_S = 0.7
+_HELD_BACK_M_S = 0.7  # a drift against its way beyond this is no bias of the estimate
 _PACE_S, _FORMATION_PACE_S = 5.0, 12.0  # a gust also gives a lead, for a few seconds
-_STUCK_S = 4.0
-_STUCK_ON_A_LINE_S = 30.0
-_ESCAPE_S = 3.0
-_RETREAT_PER_S = 1.2
-_LOOK_AHEAD_S = 1.0
-_SAME_BEARING = math.cos(math.radians(5))
-_DRIFT_S = 0.7
-_DRIFT_GAIN = 0.7
-_MOST_DRIFT_M_S = 2.0
-_TO_THE_LINE_PER_S = 0.8
-_TO_THE_PLACE_PER_S = 1.2
+_STUCK_S = 4.0  # longer than two UAVs take to pass each other
+_STUCK_ON_A_LINE_S = 30.0  # far longer, since to leave its line spoils its work
+_ESCAPE_S = 3.0  # long enough to get out of a neighbour's room
+_RETREAT_PER_S = 1.2  # of the overlap; a little quicker than PX4's own position loop
+_LOOK_AHEAD_S = 1.0  # about the time that PX4 takes to follow a change
+_SAME_BEARING = math.cos(math.radians(5))  # a second limit this alike would add nothing
+_DRIFT_S = 0.7  # over which the noise of positions evens out, and a gust does not
+_DRIFT_GAIN = 0.7  # below 1, since PX4's own integrator takes up the rest
+_MOST_DRIFT_M_S = 2.0  # more is a jump of the estimate, or an aircraft that cannot keep up
+_TO_THE_LINE_PER_S = 0.8  # below PX4's own position gain, so that it does not overshoot
+_TO_THE_PLACE_PER_S = 1.2  # stiffer, since a formation has little room
 _RETREAT_M_S, _FLIGHT_M_S = 2.0, 4.0  # from one that also retreats, and from one that does not
-_SPEED_UP_M_S = 1.0
-_LEVEL_CHANGE_M_S = 1.5
-_OUTRUN_M_S = 0.8
+_SPEED_UP_M_S = 1.0  # of a change along its way, the most that competes with steering
+_LEVEL_CHANGE_M_S = 1.5  # of a level change, the most that competes with climbing
+_OUTRUN_M_S = 0.8  # by which it asks for more than it gets, so that it still speeds up
 
 
 class Leg:

@@ -10,7 +10,7 @@ from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.motion.braking import Braking
 
 _WALL_SHARE = 0.75  # of the way to a wall; PX4 overruns a stop after flying at its top speed
-_TOLERANCE_M_S = 0.1
+_TOLERANCE_M_S = 0.1  # limits that are broken by less than this count as equally kept
 
 
 class Walls:

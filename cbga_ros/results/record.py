@@ -23,7 +23,7 @@ from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.writer import mission_document
 from cbga_ros.results.endings import STATES, Ending
 from cbga_ros.results.storage import state_folder
-from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.events import CRASHED, Event, EventKind
 
 RECORD_VERSION = 1
 _MAX_BYTES = 1024 * 2**20
@@ -103,6 +103,7 @@ class FlightRecord:
         return (
             *filter(None, [self.failure]),
             *(f"{uav} may still be in the air" for uav in aloft),
+            *(f"{event.uav}: {event.text}" for event in self.events if _is_a_crash(event)),
             *self.breaches,
             *["none of the planned tasks was done"] * (in_vain and not self.failure),
         )
@@ -161,6 +162,10 @@ class FlightRecord:
         takeovers = (event for event in self.events if event.kind is EventKind.RELEASED)
         lines += [f"  {e.uav} was let go at {e.time_s:.0f} s: {e.text}" for e in takeovers]
         return "\n".join([*lines, *(f"FAILED: {problem}" for problem in self.problems)])
+
+
+def _is_a_crash(event: Event) -> bool:
+    return event.kind is EventKind.RELEASED and event.text.startswith(CRASHED)
 
 
 def _unless_empty(**values: Any) -> dict[str, Any]:

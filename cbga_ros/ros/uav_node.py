@@ -88,6 +88,8 @@ class UavDriver:
         outputs = agent.step(now_s)
         for command in outputs.autopilot:
             self._link.send(command)
+        if outputs.journal is not None:
+            self.flight.journal.save(outputs.journal)
         for message in outputs.messages:
             with surviving(self._node):
                 self._radio.send(message)

@@ -48,6 +48,7 @@ class Aircraft:
     payload: StandIn
     autopilot: Px4Autopilot | None = None
     uav: Agent[px4.Input] | None = None  # None while the node is down
+    journal: Journal | None = None
     clock_offset_s: float = 0.0
 
 
@@ -108,6 +109,7 @@ class Simulation:
     def start_node(self, uav_id: str, journal: Journal | None = None) -> Agent[px4.Input]:
         """Start, or restart, a UAV's node."""
         aircraft = self.aircraft[uav_id]
+        aircraft.journal = journal
         aircraft.clock_offset_s = self._random.uniform(0.0, 3600.0)
         aircraft.autopilot = Px4Autopilot(self.mission.rules.origin, aircraft.spec.position)
         payloads = Payloads(aircraft.autopilot.payload, aircraft.payload)
@@ -119,7 +121,7 @@ class Simulation:
             settings=self._settings,
             boot=self._random.getrandbits(32),
             seed=self._seed,
-            journal=journal,
+            stored=journal.recovered if journal else None,
         )
         return aircraft.uav
 
@@ -217,6 +219,8 @@ class Simulation:
         outputs = uav.step(local_s)
         for command in outputs.autopilot:
             vehicle.receive(command, now_s)
+        if aircraft.journal is not None and outputs.journal is not None:
+            aircraft.journal.save(outputs.journal)
         for event in outputs.events:
             self._record(event, uav.mission_time_s(local_s))
         return outputs.messages

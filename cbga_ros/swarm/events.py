@@ -7,6 +7,8 @@ from typing import Any
 
 from cbga_ros.swarm.clock import MissionClock
 
+CRASHED = "it has crashed"  # how the text of that `released` event begins
+
 
 class EventKind(str, enum.Enum):
     """What can happen to a UAV. The values are stored in flight records."""

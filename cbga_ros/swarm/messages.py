@@ -94,6 +94,7 @@ class Beacon:
     progress_s: float = -1.0  # along its team's trajectory; negative outside a formation
     readiness: float = 0.0  # the share of that trajectory's speed that it could keep
     heading_rad: float = math.nan  # clockwise from north, for displays
+    gives_way: bool = True  # false if it cannot, so that the others keep clear by themselves
 
 
 @dataclass(frozen=True, slots=True)

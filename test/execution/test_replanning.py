@@ -7,7 +7,7 @@ import pytest
 
 from cbga_ros.allocation.search.replan import Replanner
 from cbga_ros.allocation.settings import AllocationSettings
-from cbga_ros.execution.replanning import Replanning
+from cbga_ros.execution.lookahead.replanning import Replanning
 from cbga_ros.mission.model import AgentSpec
 from support.flights import Flight, all_done, task, uav
 from support.mishaps import fly_through_trouble
@@ -187,14 +187,14 @@ def test_a_large_plan_goes_on_being_improved_in_the_air():
 
 
 def test_of_many_idle_uavs_only_a_few_search_for_work(monkeypatch):
-    searchers, begin = set(), Replanning._begin
+    searchers, begin = set(), Replanning._start_search
 
     def note(self, *arguments):
         searchers.add(self._me)
         begin(self, *arguments)
 
-    monkeypatch.setattr(Replanning, "_begin", note)
+    monkeypatch.setattr(Replanning, "_start_search", note)
     agents = [uav("busy", -6, equipment=["x"]), *(uav(f"idle{k}", 6 * k) for k in range(5))]
     flight = Flight(agents, [task("far", 0, 400, equipment=["x"])])
     flight.wait(60)
-    assert len(searchers) == 2
+    assert len(searchers) == 1

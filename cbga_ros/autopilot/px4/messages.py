@@ -11,6 +11,8 @@ Ned = tuple[float, float, float]
 
 UNCONTROLLED: Ned = (math.nan, math.nan, math.nan)
 ARMING_STATE_DISARMED = 1
+FAILURE_ROLL_OR_PITCH = 0b11
+FORCE = 21196.0  # as the second parameter of a command to disarm
 ARMING_STATE_ARMED = 2
 STAMP_ON_ARRIVAL = 0  # any other timestamp makes a lagging clock look like a stale stream
 CUSTOM_MODE = 1.0  # param1 of SET_MODE
@@ -91,6 +93,12 @@ class VehicleStatus:
     gcs_connection_lost: bool
     system_id: int
     component_id: int
+    failure_detector_status: int = 0  # bits; after 1.17 PX4 no longer sends them here
+
+    @property
+    def is_overturned(self) -> bool:
+        """Whether its roll or pitch is beyond FD_FAIL_R or FD_FAIL_P, by default 60 degrees."""
+        return bool(self.failure_detector_status & FAILURE_ROLL_OR_PITCH)
 
     @property
     def armed(self) -> bool:

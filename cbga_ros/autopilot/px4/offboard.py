@@ -83,6 +83,7 @@ class Px4Autopilot:
             problem,
             self._locator.heading_rad,
             self._battery is not None and self._battery.current_a > 0,
+            self._status is not None and self._status.is_overturned,
         )
 
     def step(self, action: Action, setpoint: Setpoint | None, now_s: float) -> list[px4.Input]:
@@ -93,6 +94,8 @@ class Px4Autopilot:
             self._began_s = now_s
         self._watch_deadline(now_s - self._began_s, now_s)
         status = self._status
+        if action is Action.STOP and self._control is Control.LANDING and status is not None:
+            return self._ask(status, now_s, Command.ARM_DISARM, (0.0, px4.FORCE, 0.0))
         if status is None or not self._may_stream(status, action, now_s):
             self._streaming_since_s = math.inf
             return []
@@ -166,6 +169,12 @@ class Px4Autopilot:
                 self._enter(Control.READY)
         elif action is Action.LAND and self._control in (Control.STARTING, Control.FLYING):
             self._enter(Control.LANDING)
+        elif action is Action.FLY and self._control is Control.LANDING and self._is_in_land_mode():
+            self._enter(Control.STARTING)  # the landing is called off
+
+    def _is_in_land_mode(self) -> bool:
+        """Until it is, the request for that may yet arrive, and undo one for Offboard."""
+        return self._status is not None and self._status.nav_state == Mode.LAND
 
     def _watch_telemetry(self, now_s: float) -> None:
         commanding = self._control is Control.FLYING or self._control is Control.LANDING

@@ -10,7 +10,7 @@ from cbga_ros.payload.interface import Payload, Report
 from cbga_ros.swarm.events import EventKind, EventLog
 
 _FINDS_PER_STEP = 2  # each takes a few milliseconds to check
-_MOST_WARNING_CHARACTERS = 300
+_MOST_WARNING_CHARACTERS = 300  # a payload's text may be of any length
 
 
 class ActionRunner:

@@ -29,6 +29,6 @@ class Flight:
             settings=parameters.settings(),
             boot=secrets.randbits(32),
             seed=zlib.crc32(spec.id.encode()),
-            journal=self.journal,
+            stored=self.journal.recovered,
             mission_id=store.fingerprint,
         )

@@ -5,7 +5,7 @@ cdef class Commander:
     cdef readonly object system_id, mode
     cdef readonly bint armed
     cdef readonly double armed_s, mode_s
-    cdef public bint healthy, needs_ground_station
+    cdef public bint healthy, is_overturned, needs_ground_station
     cdef object _offboard_loss, _intention, _last_armable, _landed_s
     cdef double _heartbeat_s
     cdef bint _has_flown

@@ -31,6 +31,7 @@ class Commander:
         self.armed_s = 0.0
         self.mode_s = 0.0
         self.healthy = True  # has a position and a battery
+        self.is_overturned = False
         self.needs_ground_station = False  # NAV_DLL_ACT above 0
         self._offboard_loss = offboard_loss
         self._intention = self._last_armable = Mode.HOLD
@@ -49,7 +50,9 @@ class Commander:
         if not for_system or request.target_component not in (0, AUTOPILOT_COMPONENT):
             return None
         if request.command == Command.ARM_DISARM:
-            return self._arm(uptime_s) if request.param1 == 1 else self._disarm_on_request()
+            if request.param1 == 1:
+                return self._arm(uptime_s)
+            return self._disarm_on_request(request.param2 == px4.FORCE)
         if request.command == Command.SET_MODE:
             sub_mode = request.param3 if math.isfinite(request.param3) else 0.0
             mode = _MODES.get((request.param2, sub_mode)) if request.param1 == 1 else None
@@ -103,12 +106,15 @@ class Commander:
             gcs_connection_lost=True,
             system_id=self.system_id,
             component_id=AUTOPILOT_COMPONENT,
+            failure_detector_status=px4.FAILURE_ROLL_OR_PITCH if self.is_overturned else 0,
         )
 
     def _can_follow(self, uptime_s: float) -> bool:
         return self.healthy and uptime_s - self._heartbeat_s <= OFFBOARD_LOSS_S
 
     def _may_arm(self, uptime_s: float) -> bool:
+        if self.is_overturned:
+            return False
         if uptime_s < BOOT_S or self.needs_ground_station or self._intention in _NO_ARMING_IN:
             return False
         return self._can_follow(uptime_s) if self._intention is Mode.OFFBOARD else self.healthy
@@ -121,8 +127,8 @@ class Commander:
             self.armed_s = self._landed_s = uptime_s
         return Result.ACCEPTED
 
-    def _disarm_on_request(self) -> Result:
-        if self._landed_s is None:
+    def _disarm_on_request(self, is_forced: bool) -> Result:
+        if self._landed_s is None and not is_forced:
             return Result.TEMPORARILY_REJECTED
         self.stop_motors()
         return Result.ACCEPTED

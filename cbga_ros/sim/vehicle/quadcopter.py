@@ -124,6 +124,13 @@ class Vehicle:
         """Change mode from the RC switch or a ground station."""
         self.commander.select(mode, self._uptime_s)
 
+    def overturn(self) -> None:
+        """It hits something and lies upside down on the ground, armed, with no landing detected."""
+        self.commander.is_overturned = True
+        self.motion.rest(
+            self.terrain.height_m(*self.position[:2]) if self.terrain else self._pad[2]
+        )
+
     def reset_estimate(self, jump_m: Point) -> None:
         """Make the estimate jump by so much east, north and up."""
         self.estimator.reset(jump_m)
@@ -163,6 +170,8 @@ class Vehicle:
             return
         self._stood_s = 0.0
         self.battery_fraction = max(self.battery_fraction - dt_s / self.battery_s, 0.0)
+        if commander.is_overturned:
+            return
         demand = self._demand()
         if self._landed and not self._lifts_off(demand):
             return

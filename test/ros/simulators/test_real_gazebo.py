@@ -25,7 +25,7 @@ from support.ros.real_px4 import (
     statuses,
     team_mission,
 )
-from support.swarm import descendants, is_running, mission, until
+from support.swarm import Flight, descendants, is_running, mission, until
 
 pytestmark = [needing("gazebo"), pytest.mark.usefixtures("ros_domain")]
 
@@ -68,6 +68,16 @@ def test_a_team_under_a_low_ceiling_keeps_clear_of_a_member_whose_node_dies(tmp_
     assert gap_m > 3
     assert (statuses(record), record["lost"]) == ({"done"}, ["b"])
     assert record["endings"]["b"]["state"] == "landed" and record["tracks"]["b"][-1][3] < 1
+
+
+def test_an_aircraft_that_flies_into_a_wall_is_stopped_and_said_to_have_crashed(tmp_path):
+    """In that world of PX4's, a wall 15 m high stands 5 m east of the pad."""
+    document = mission([PADS["a"]], [{"id": "look", "position": [25, 0, 8], "duration": 3}])
+    with Flight(tmp_path, document, "--vehicle=gazebo", "--world=walls", "--no-gui") as flight:
+        record = finish(flight, expect=1)
+    assert record["problems"][0].startswith("a: it has crashed at ")
+    (crash,) = (event for event in record["events"] if event["kind"] == "released")
+    assert record["tracks"]["a"][-1][0] < crash["time"] + 15
 
 
 def follow_poses(flight, poses):

@@ -126,6 +126,20 @@ def test_it_lands_softly_on_ground_that_is_5_m_higher_or_lower_than_it_thinks(tm
         assert np.abs(np.array(record["headings"][uav])[at_work] - 200).max() < 8
 
 
+def test_a_landing_that_px4_flies_is_called_off_by_resume(tmp_path):
+    document = mission([PADS["a"]], [{"id": "far", "position": [0, 60, 20], "duration": 3}])
+    with fly(tmp_path, document) as flight:
+        flight.await_that(
+            lambda: "a" in flight.states and flight.states["a"].position.y > 15, "cruise"
+        )
+        flight.cbga("land", "a")
+        flight.await_that(lambda: flight.states["a"].position.z < 17, "it to sink")
+        flight.cbga("resume", "a")
+        record = finish(flight)
+    kinds = [event["kind"] for event in record["events"]]
+    assert (statuses(record), kinds.count("landed"), kinds.count("released")) == ({"done"}, 1, 0)
+
+
 def test_an_ordered_return_keeps_separation(tmp_path):
     document = one_task_each(600)
     for agent, job in zip(document["agents"], reversed(document["tasks"]), strict=True):

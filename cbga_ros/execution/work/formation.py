@@ -6,20 +6,20 @@ allows, and waits for the one that is farthest behind. Beacons carry the clock a
 
 import math
 
-from cbga_ros.execution.team import Teammates
+from cbga_ros.execution.work.team import Teammates
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ZERO, dot, heading, minus, scaled
 from cbga_ros.mission.model import Stretch, Trajectory
 
 _UNHEARD_S = 0.8  # then it stops, as a teammate whose node has died will
 _ON_PLACE_M, _BEHIND_M = 0.2, 1.2  # readiness falls from all to none between these
-_OFF_PLACE_M = 2.0
-_USUAL_SLIP_M_S = 0.3
+_OFF_PLACE_M = 2.0  # in any direction; by then it is in a teammate's room
+_USUAL_SLIP_M_S = 0.3  # which the noise of an estimate explains
 _WARNING_S = 1.0  # that the others need to hear it, and to slow down
 _WAIT_PER_S = 1.4  # by which the clock slows for each second that it is ahead; 3 is unstable
-_SPEED_UP_M_S2 = 1.5
-_SPARE_M_S = 1.5
-_STALLED_S = 30.0
+_SPEED_UP_M_S2 = 1.5  # gentle enough for every member to follow
+_SPARE_M_S = 1.5  # above the team's speed, with which a member catches up
+_STALLED_S = 30.0  # longer than it takes another UAV to pass, or a radio to come back
 
 
 class Formation:

@@ -7,7 +7,7 @@ from cbga_ros.mission.model import AgentSpec
 from cbga_ros.mission.motion.timing import Timing
 
 TURN_MARGIN_S = 1.0  # beyond the seconds that PX4 takes to disarm, which a landing includes
-_TOLERANCE_S = 1e-3
+_TOLERANCE_S = 1e-3  # so that rounding does not put it over a limit that it just meets
 
 
 class SortieForecast:

@@ -2,53 +2,47 @@
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.actions.attempt import Attempt
-from cbga_ros.execution.forecast import WINDOW_SLACK_S, Forecast
-from cbga_ros.execution.formation import Formation
-from cbga_ros.execution.team import Teammates
-from cbga_ros.execution.traffic import SILENT_S
+from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.lookahead.duty import job_of
+from cbga_ros.execution.lookahead.forecast import WINDOW_SLACK_S, Forecast
+from cbga_ros.execution.traffic.surroundings import SILENT_S
+from cbga_ros.execution.work.formation import Formation
+from cbga_ros.execution.work.team import Teammates
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import distance_to_segment_m, norm
+from cbga_ros.geometry.vectors import distance_to_segment_m, ground_distance_m, norm
 from cbga_ros.guidance.goal import Goal, RightOfWay
-from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
-from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import AgentSpec, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
-from cbga_ros.swarm.clock import MissionClock
-from cbga_ros.swarm.events import EventKind, EventLog
-from cbga_ros.swarm.facts import Completion, FactLog, checksum
+from cbga_ros.swarm.events import EventKind
+from cbga_ros.swarm.facts import Completion
 from cbga_ros.swarm.messages import FactKind, Phase
-from cbga_ros.swarm.peers import Peers
 
-_ARRIVED_M = 0.8
-_ARRIVED_M_S = 0.8
+_ARRIVED_M, _ARRIVED_M_S = 0.8, 0.8  # what PX4 holds in a breeze, with room to spare
 _DRIFT_M = 0.25  # of an aircraft that holds its place
-_FACING_FROM_M = 20.0
-_FACING_RAD = math.radians(5)
+_FACING_FROM_M = 20.0  # from its station, where it begins to turn so as to arrive facing its way
+_FACING_RAD = math.radians(5)  # about the error of a compass
 _LEAVING_S = 0.5  # in which a UAV is still on station
-_NEARBY_M, _WAY_IN_SPACINGS = 30.0, 1.5
-_LISTENING_SHARE = 0.6  # of the range
-_TAKE_OFF_LEAD_S = 15.0
-_TAKE_OFF_LEAD_SHARE = 0.3  # of the way there
-_READY_LEAD_S = 2.0
-_RETRY_S = 3.0
+_NEARBY_M = 30.0  # from its station, where teammates and those who wait come to matter
+_WAY_IN_SPACINGS = 1.5  # that it keeps free beside another's way in, so that this need not swerve
+_LISTENING_SHARE = 0.6  # of the range, so that both may move and still be heard
+# It takes off early by this much and this share of the way, for traffic and a headwind.
+_TAKE_OFF_LEAD_S, _TAKE_OFF_LEAD_SHARE = 15.0, 0.3
+_READY_LEAD_S = 2.0  # for teammates to hear each other ready, through a poor radio
+_RETRY_S = 3.0  # for all teammates to hear of the failure
 _HANDOVER_S = 12.0  # for a new plan to give a failed task to others
+_MOST_ATTEMPTS = 5  # work that is broken off so often has a cause that will not pass
 
 
 Activity = tuple[Phase, Goal]  # what a UAV says that it does, and where it goes for that
-
-
-def job_of(booking: Booking, facts: FactLog) -> int:
-    """A checksum that is equal only for the same task, team, direction and attempt."""
-    direction = [""] * booking.is_backwards
-    return checksum(booking.task, *booking.team, *direction, *facts.edition(booking.task))
 
 
 class ActiveTask:
@@ -57,19 +51,25 @@ class ActiveTask:
     def __init__(
         self,
         booking: Booking,
-        own: Ownship,
+        awareness: Awareness,
         roster: Mapping[str, AgentSpec],
-        places: Places,
-        clock: MissionClock,
-        facts: FactLog,
-        peers: Peers,
-        events: EventLog,
+        times_broken_off: Counter[str],
     ) -> None:
-        self._own, self._places, self._clock = own, places, clock
-        self._facts, self._peers, self._events = facts, peers, events
+        """`times_broken_off` counts, by task, the work that this UAV has had to leave."""
+        own, places, facts, peers = (
+            awareness.own,
+            awareness.places,
+            awareness.facts,
+            awareness.peers,
+        )
+        self._own, self._places, self._clock = own, places, awareness.clock
+        self._facts, self._peers, self._events = facts, peers, awareness.events
+        self._times_broken_off = times_broken_off
         self.booking, me = booking, own.spec.id
         self.job = job_of(booking, facts)
         self.task = task = booking.oriented(facts.tasks[booking.task])
+        self.phase = Phase.HOLDING  # what it says that it does
+        self.blocked_because = ""  # set when it gives the task up, for an aircraft in its way
         self._team = [roster[uav] for uav in booking.team]
         self._flyable = functools.partial(places.hover_point, pad_m=own.pad_m)
         self._stations = places.stations(task, self._flyable(task.position), len(booking.team))
@@ -85,7 +85,7 @@ class ActiveTask:
         self.obstacle = ""  # the last UAV that kept it from its station or its route
         self._mates = Teammates([uav for uav in booking.team if uav != me], self.job, peers.beacons)
         self._seeking = False
-        self._waiting_for = ""
+        self._waited_for: set[str] = set()
         self._started_at_s: float | None = None  # local time, as mission time may step forward
         self._closed = False
         self.failure = ""  # why the work was broken off
@@ -108,8 +108,48 @@ class ActiveTask:
         planned_s = self.own_start_s + self.work_s
         return self.attempt.expected_end_s(planned_s, now_s) if self.attempt else planned_s
 
-    def step(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
-        """What to do now. Afterwards the task may be done, or `failure` may be set."""
+    @property
+    def has_finished(self) -> bool:
+        """Whether it has worked on the task, and the task is done."""
+        return self.working and self.task.id in self._facts.done
+
+    def why_over(self) -> str:
+        """Why there is no more to do on this booking, or else nothing."""
+        facts, name = self._facts, self.task.id
+        if reason := self.failure or facts.failure_of(name, self.job):
+            return reason
+        if facts.is_open(name):
+            return ""
+        return "others did it" if name in facts.done else "it was cancelled"
+
+    def is_to_blame(self, state: VehicleState) -> bool:
+        """Whether a lack of headway is due to this task's place, rather than to the UAV."""
+        here = state.position or self.station
+        return bool(self.obstacle) or ground_distance_m(here, self.station) < _NEARBY_M / 2
+
+    def give_up(self, why: str, now_s: float) -> None:
+        """A UAV in the way is no fault of the task, which then stays open for the others."""
+        if self.obstacle:
+            self.blocked_because = f"{self.obstacle} stayed in the way of {self.task.id}"
+            kind = EventKind.TASK_SKIPPED
+            self._events.report(now_s, kind, self.blocked_because, task=self.task.id)
+        else:
+            self._facts.add(FactKind.CANCELLED, self.task.id, why)
+
+    def step(self, state: VehicleState, forecast: Forecast, in_the_way: str, now_s: float) -> Goal:
+        """Where to go now. `in_the_way` names a UAV that holds this one up, if one does."""
+        if in_the_way and self._aside is None:
+            self.obstacle = in_the_way
+            self._wait_for(f"{in_the_way} to make room", now_s)
+        self.phase, goal = self._activity(state, forecast, now_s)
+        if self.failure:
+            self.phase = Phase.HOLDING  # so that no teammate counts this tick as work
+            self._times_broken_off[self.task.id] += 1
+            if self._times_broken_off[self.task.id] >= _MOST_ATTEMPTS:
+                self.give_up(f"broken off {_MOST_ATTEMPTS} times: {self.failure}", now_s)
+        return goal
+
+    def _activity(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         assert state.position is not None
         if self._work is None:
             is_near = math.dist(state.position, self.station) < _NEARBY_M
@@ -134,12 +174,6 @@ class ActiveTask:
                     events=self._events,
                 )
         return self._go_on_working(self._work, state.position, now_s)
-
-    def note_obstacle(self, uav: str, now_s: float) -> None:
-        """Note that another UAV holds this one up, and report the wait."""
-        if self._aside is None:
-            self.obstacle = uav
-            self._wait_for(f"{uav} to make room", now_s)
 
     def close(self, why: str, now_s: float) -> None:
         """Tell the payload, once, how work that had begun has ended."""
@@ -363,8 +397,8 @@ class ActiveTask:
         return Progress(stretch, self._clock.at(now_s) if self.formation.is_done else None)
 
     def _wait_for(self, what: str, now_s: float) -> None:
-        if what != self._waiting_for:
-            self._waiting_for = what
+        if what not in self._waited_for:
+            self._waited_for.add(what)
             self._report(now_s, EventKind.WAITING, what)
 
     def _report(self, now_s: float, kind: EventKind, text: str = "", **span_s: float) -> None:

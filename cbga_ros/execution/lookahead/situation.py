@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Situation
-from cbga_ros.execution.forecast import FORECAST_SLACK_S, Forecast
+from cbga_ros.execution.lookahead.forecast import FORECAST_SLACK_S, Forecast
 from cbga_ros.mission.model import AgentSpec, Task
 from cbga_ros.mission.motion.timing import WINDOW_MARGIN_S
 
-_TOLERANCE_S = 1e-3
+_TOLERANCE_S = 1e-3  # so that rounding does not put it over a limit that it just meets
 _LATER_S = 45.0  # by which a task is put off when a UAV is in its way
 
 

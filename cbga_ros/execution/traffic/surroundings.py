@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from cbga_ros.allocation.schedule import SharedPlan
-from cbga_ros.execution.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
+from cbga_ros.execution.traffic.silent import DEEP_M, FAILSAFE_S, FailsafeSpace
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import (
     ZERO,
@@ -23,10 +23,10 @@ from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
 from cbga_ros.swarm.peers import Peers
 
-SILENT_S = 3.0
+SILENT_S = 3.0  # 15 beacons in a row, which even a poor radio does not lose by chance
 _COAST_S = 1.0  # a beacon's velocity is trusted for this long
-_SWERVE_M_S2 = 3.5
-_MATE_MARGIN_M = 0.5
+_SWERVE_M_S2 = 3.5  # as hard as PX4 accelerates by default
+_MATE_MARGIN_M = 0.5  # less than for others, since teammates stop together
 _CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
 _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 
@@ -139,7 +139,7 @@ class Traffic:
     def _flying(self, beacon: Beacon, age_s: float) -> Neighbour:
         status = beacon.status
         position = moved(status.position, beacon.velocity_m_s, min(age_s, _COAST_S))
-        is_released = status.phase == Phase.RELEASED
+        is_released = status.phase == Phase.RELEASED or not beacon.gives_way
         bottom_m = -DEEP_M if is_released or status.phase == Phase.LANDING else position[2]
         neighbour = Neighbour(status.uav, position, bottom_m, self._room_m + MARGIN_M * is_released)
         neighbour.gives_way, neighbour.tall_m = not is_released, VERTICAL_MARGIN_M

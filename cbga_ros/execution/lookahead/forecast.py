@@ -4,24 +4,22 @@ import math
 from dataclasses import replace
 
 from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan
-from cbga_ros.execution.actions.retries import passed_over
-from cbga_ros.execution.itinerary import Itinerary, Stay, add_booking
-from cbga_ros.execution.sorties import SortieForecast
+from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.lookahead.concerns import Concern, Kind
+from cbga_ros.execution.lookahead.itinerary import Itinerary, Stay, add_booking
+from cbga_ros.execution.lookahead.retries import passed_over
+from cbga_ros.execution.lookahead.sorties import SortieForecast
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.contests import Rivals
-from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import AgentSpec, Task
 from cbga_ros.mission.motion.timing import as_flown, timing_at
 from cbga_ros.mission.tasks.parts import whole_of
-from cbga_ros.swarm.clock import MissionClock
-from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
-from cbga_ros.swarm.peers import Peers
 
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
-FORECAST_SLACK_S = 2.0
-_CLOSING_M = 50.0
+FORECAST_SLACK_S = 2.0  # the usual error of a forecast start
+_CLOSING_M = 50.0  # from its task, where a team begins to slow down for each other
 _WINDOW_CLOSED = "its window closed before a team could start it"
 
 
@@ -32,15 +30,13 @@ class Forecast:
         self,
         own: Status,
         plan: SharedPlan,
-        places: Places,
-        clock: MissionClock,
-        facts: FactLog,
-        peers: Peers,
+        awareness: Awareness,
         rivals: Rivals,
         in_the_way: str,
         now_s: float,
     ) -> None:
         """`in_the_way` names a UAV that keeps this one from its task."""
+        places, clock, facts = awareness.places, awareness.clock, awareness.facts
         self._places, self.facts, self.rivals = places, facts, rivals
         self.time_s = clock.at(now_s)
         self.rules = as_flown(places.rules)
@@ -51,7 +47,7 @@ class Forecast:
         self.workers = {own.uav: own} if own.available else {}
         self._heard_s = {own.uav: self.time_s}
         self.absent: set[str] = set()
-        for uav, peer in peers.by_id.items():
+        for uav, peer in awareness.peers.by_id.items():
             if peer.takes_tasks and uav in roster:
                 self.workers[uav] = peer.status
                 self._heard_s[uav] = clock.at(peer.heard_at_s)
@@ -89,8 +85,7 @@ class Forecast:
         self.end_s: dict[str, float] = {}
         self.teams: dict[str, tuple[str, ...]] = {}
         self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
-        self.troubles: set[str] = set()
-        self.has_unplanned_stop = False
+        self.troubles: set[Concern] = set()
         self.departures = {
             uav: Departure(*self._departure(uav), status.land_by_s)
             for uav, status in self.workers.items()
@@ -100,10 +95,10 @@ class Forecast:
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
         self.unbooked = frozenset(self.open.keys() - self.ruled_out.keys() - self.end_s.keys())
         self.passed_over = self._find_passed_over()  # by task, who should leave its retry to others
-        self.own_trouble, self.blocked = "", ""  # which no other UAV can see
+        self.blocked = ""  # its own task, if another UAV is in the way of that
         if in_the_way and own.task in self.end_s and not self.turn_after(own.task):
-            self.own_trouble, self.blocked = f"{in_the_way} is in the way of {own.task}", own.task
-            self.troubles.add(self.own_trouble)
+            self.blocked = own.task
+            self.troubles.add(Concern(Kind.BLOCKED, uav=in_the_way, task=own.task))
 
     def path(self, uav: str) -> list[Booking]:
         """A UAV's remaining bookings."""
@@ -167,7 +162,7 @@ class Forecast:
             if uavs := passed_over(self.open[name], failures, present):
                 found[name] = uavs
                 if booked := uavs.intersection(self.teams.get(name, ())):
-                    self.troubles.add(f"{name} failed with {min(booked)}")
+                    self.troubles.add(Concern(Kind.FAILED, uav=min(booked), task=name))
         return found
 
     def _has_begun(self, booking: Booking) -> bool:
@@ -264,9 +259,9 @@ class Forecast:
         for uav in self.present:
             status = self.workers[uav]
             if itineraries[uav].stays and itineraries[uav].is_late_home():
-                self.troubles.add(f"{uav} is short of battery or time")
+                self.troubles.add(Concern(Kind.SHORT, uav))
             if itineraries[uav].stays and status.speed_m_s < 0.99 * self.roster[uav].speed_m_s:
-                self.troubles.add(f"{uav} runs late, at {status.speed_m_s:.0f} m/s")
+                self.troubles.add(Concern(Kind.SLOW, uav, figure=round(status.speed_m_s)))
 
     def _forecast_booking(self, planned: Booking, task: Task, ready_s: float) -> None:
         team = list(map(self._itineraries.__getitem__, planned.team))
@@ -275,16 +270,15 @@ class Forecast:
         booking, start_s, end_s = add_booking(team, planned, task, ready_s, soonest_s)
         self._book(booking, start_s, end_s)
         if start_s > task.latest_s + FORECAST_SLACK_S and not is_absent:
-            self.troubles.add(f"{task.id} would miss its window")
+            self.troubles.add(Concern(Kind.LATE, task=task.id))
             self.out_of_reach.add(task.id)
         for member in team:
             if member.is_short:
-                self.troubles.add(f"{member.uav} is short of battery or time")
+                self.troubles.add(Concern(Kind.SHORT, member.uav))
             if member.is_short or member.is_late_home():
                 self.out_of_reach.add(task.id)
             if member.stops_first and member.uav not in planned.stopping:
-                self.troubles.add(f"{member.uav} needs a battery sooner")
-                self.has_unplanned_stop = True
+                self.troubles.add(Concern(Kind.NEEDS_A_STOP, member.uav))
 
     def _place_free_s(self, booking: Booking) -> float:
         """When the rivals that have been booked so far will have made room."""

@@ -4,7 +4,8 @@ import math
 
 from cbga_ros.allocation.consensus.envelope import Envelope
 from cbga_ros.autopilot.interface import VehicleState
-from cbga_ros.execution.active_task import ActiveTask
+from cbga_ros.execution.work.active_task import ActiveTask
+from cbga_ros.guidance.goal import RightOfWay
 from cbga_ros.guidance.pilot import Pilot
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.messages import Beacon, Status
@@ -14,7 +15,7 @@ _FORMATION_PERIOD_S = 0.09  # teammates stop for a short silence, so chance must
 
 
 class Beacons:
-    """Of one UAV."""
+    """Paces one UAV's beacons, and fills them in."""
 
     def __init__(self, pilot: Pilot, clock: MissionClock) -> None:
         self._pilot, self._clock = pilot, clock
@@ -31,8 +32,10 @@ class Beacons:
         state: VehicleState,
         active: ActiveTask | None,
         now_s: float,
+        *,
+        gives_way: bool,
     ) -> Beacon:
-        """The next one."""
+        """The beacon for this instant."""
         formation = active and active.formation
         self._due_at_s = now_s + (_FORMATION_PERIOD_S if formation else _PERIOD_S)
         return Beacon(
@@ -41,11 +44,12 @@ class Beacons:
             mission_time_s=self._clock.at(now_s) if self._clock.running else -1.0,
             work_start_s=active.own_start_s if active else 0.0,
             velocity_m_s=state.velocity_m_s,
-            goal=self._pilot.target,
-            precedence=int(self._pilot.precedence),
+            goal=self._pilot.target if gives_way else status.position,
+            precedence=int(self._pilot.precedence if gives_way else RightOfWay.TOUCHING_DOWN),
             job=active.job if active else 0,
             armed=state.armed,
             progress_s=formation.progress_s if formation else -1.0,
             readiness=formation.readiness if formation else 0.0,
             heading_rad=state.heading_rad,
+            gives_way=gives_way,
         )

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cbga_ros.execution.traffic import SILENT_S
+from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import HeardBeacon
 
-_FRESH_S = 1.0
+_FRESH_S = 1.0  # five beacons; an older one may be from before it left its station
 _NEWS_S = 15.0  # for word of the end to come through a poor radio
 
 

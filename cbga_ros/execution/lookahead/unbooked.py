@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from cbga_ros.execution.forecast import Forecast
+from cbga_ros.execution.lookahead.forecast import Forecast
 from cbga_ros.mission.feasibility import impossible_tasks
 from cbga_ros.mission.model import AgentSpec, Device, Rules, Task
 from cbga_ros.swarm.facts import FactLog

@@ -12,12 +12,12 @@ from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.messages import Beacon
 
 FAILSAFE_S = 1.3  # after its last setpoint, PX4 has begun its failsafe
-DEEP_M = 1000.0
+DEEP_M = 1000.0  # a column of air this deep reaches any ground
 _BRAKING_M_S2 = 3.0  # of PX4's own modes
 _CLIMB_M_S, _SINK_M_S = 1.0, 0.7  # at their slowest
 _HOMEWARD_M_S = (4.0, 6.0)  # at the least and at the most
-_PAUSES_S = 15.0
-_OWN_PAD_SLACK_M = 0.6
+_PAUSES_S = 15.0  # in which PX4's Return brakes, turns and hovers
+_OWN_PAD_SLACK_M = 0.6  # by which this UAV may be off its pad's middle as it sinks
 
 
 class FailsafeSpace:

@@ -3,7 +3,7 @@
 import math
 
 from cbga_ros.allocation.schedule import Booking, Departure
-from cbga_ros.execution.sorties import TURN_MARGIN_S, SortieForecast
+from cbga_ros.execution.lookahead.sorties import TURN_MARGIN_S, SortieForecast
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Task
 from cbga_ros.mission.motion.timing import Timing

@@ -1,0 +1,148 @@
+"""Looks ahead for one UAV: it forecasts the plan, watches the others, and has it made again."""
+
+import math
+
+from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.lookahead.duty import NO_DUTY, duty_of
+from cbga_ros.execution.lookahead.forecast import Forecast
+from cbga_ros.execution.lookahead.loss_detector import LossDetector
+from cbga_ros.execution.lookahead.replanning import Replanning
+from cbga_ros.execution.lookahead.unbooked import UnbookedTasks
+from cbga_ros.execution.traffic.surroundings import Traffic
+from cbga_ros.mission.airspace.contests import Rivals, rivals_of
+from cbga_ros.mission.motion.timing import as_flown
+from cbga_ros.swarm.events import EventKind
+from cbga_ros.swarm.messages import Status
+from cbga_ros.swarm.news import NewsExchange
+from cbga_ros.swarm.orders import Order
+from cbga_ros.swarm.peers import CONTACT_S
+
+_REVIEW_S = 1.0  # as often as news of the others comes
+_CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
+
+
+class Outlook:
+    """Its results are `forecast` and `duty`. A UAV comes home safely without either."""
+
+    def __init__(
+        self,
+        awareness: Awareness,
+        allocator: Allocator,
+        traffic: Traffic,
+        news: NewsExchange,
+        *,
+        has_dock: bool,
+        seed: int,
+    ) -> None:
+        me = awareness.own.spec
+        self.forecast: Forecast | None = None
+        self.duty = NO_DUTY
+        self.may_be_needed = True  # a task that it has not booked could still fall to it
+        self._awareness = awareness
+        self._plan = allocator
+        self._news = news
+        self._has_dock = has_dock
+        self._losses = LossDetector(awareness, traffic)
+        self._replanning = Replanning(me.id, allocator, awareness.events, seed)
+        self._unbooked = UnbookedTasks(me, as_flown(awareness.places.rules), awareness.facts)
+        self._review_at_s = -math.inf
+        self._reviewed: tuple[object, ...] = ()
+        self._awaited: list[str] = []  # the end of any other task can wait for the next review
+        self._behind_since_s = math.inf
+        self._skipped: set[str] = set()
+        self._closed: set[str] = set()
+        self._rivals: tuple[int, Rivals] = (0, {})  # with the number of tasks that it is for
+
+    def is_due(self, now_s: float) -> bool:
+        """Whether a second has passed, or something has happened that bears on this UAV."""
+        facts = self._awareness.facts
+        return (
+            now_s >= self._review_at_s
+            or self._reviewed != (self._plan.schedule, facts.changes)
+            or not facts.done.keys().isdisjoint(self._awaited)
+        )
+
+    def forget_duty(self) -> None:
+        """The UAV's own state has changed so that its duty must be worked out again."""
+        self.duty, self._reviewed = NO_DUTY, ()
+
+    def review(self, own: Status, aircraft: VehicleState, in_the_way: str, now_s: float) -> None:
+        """Bring the forecast and the duty up to date."""
+        me, facts = self._awareness.own.spec, self._awareness.facts
+        self._reviewed = (self._plan.schedule, facts.changes)
+        forecast = self._forecast(own, in_the_way, now_s)
+        if now_s >= self._review_at_s:
+            self._review_at_s = now_s + _REVIEW_S
+            if self._losses.review(forecast, own.position, now_s):
+                forecast = self._forecast(own, in_the_way, now_s)
+        self.forecast, self._awaited = forecast, forecast.awaited_by(me.id)
+        is_catching_up = self._is_catching_up(now_s)
+        if facts.order is not Order.PAUSE and not is_catching_up:
+            self._replanning.review(forecast, self._news.disputed_at_s, now_s)
+        self.may_be_needed = (
+            is_catching_up
+            or self._replanning.busy
+            or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
+        )
+        self.duty = duty_of(
+            me,
+            aircraft,
+            forecast,
+            self._awareness.places,
+            may_be_needed=self.may_be_needed,
+            has_dock=self._has_dock,
+        )
+        self._report_closed(now_s)
+        if own.available:
+            is_final = not (self.may_be_needed or self.duty.is_needed)
+            self._report_skipped(forecast, now_s, is_final=is_final)
+
+    def think(self, now_s: float) -> None:
+        """Call each tick. Does one bounded slice of any search."""
+        if self.forecast is not None:
+            self._replanning.think(self.forecast, now_s)
+
+    def could_take_an_open_task(self) -> bool:
+        """Whether this UAV would have work, if it were to come back."""
+        forecast = self.forecast
+        return forecast is not None and self._unbooked.could_take_any(forecast, forecast.roster)
+
+    def _forecast(self, own: Status, in_the_way: str, now_s: float) -> Forecast:
+        tasks, rules = self._awareness.facts.tasks, self._awareness.places.rules
+        if self._rivals[0] != len(tasks):
+            self._rivals = len(tasks), rivals_of(list(tasks.values()), as_flown(rules))
+        return Forecast(own, self._plan, self._awareness, self._rivals[1], in_the_way, now_s)
+
+    def _is_catching_up(self, now_s: float) -> bool:
+        """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""
+        awareness = self._awareness
+        if awareness.clock.at(now_s) < CONTACT_S:  # relayed statuses may predate the start
+            return True
+        named = {uav for booking in self._plan.schedule for uav in booking.team}
+        known = self._plan.roster.keys() & awareness.peers.by_id.keys() | {awareness.own.spec.id}
+        if named <= known and (named or not awareness.facts.tasks):
+            self._behind_since_s = math.inf
+            return False
+        self._behind_since_s = min(self._behind_since_s, now_s)
+        return now_s - self._behind_since_s < _CATCH_UP_S
+
+    def _report_closed(self, now_s: float) -> None:
+        """Report the tasks that are off although no fact says so in as many words."""
+        facts = self._awareness.facts
+        for name in sorted({*facts.failed, *facts.repeated_finds} - self._closed):
+            if name not in facts.done:
+                self._closed.add(name)
+                kind = EventKind.TASK_SKIPPED if name in facts.failed else EventKind.TASK_CANCELLED
+                self._awareness.events.report(now_s, kind, facts.cancelled[name], task=name)
+
+    def _report_skipped(self, forecast: Forecast, now_s: float, *, is_final: bool) -> None:
+        """Report the tasks that cannot be done; and at the end, those that nobody has."""
+        reasons = forecast.ruled_out
+        if is_final and not forecast.unbooked <= self._skipped:
+            reasons = self._unbooked.reasons(forecast, forecast.workers)
+        for task_id, reason in reasons.items():
+            if task_id not in self._skipped:
+                self._skipped.add(task_id)
+                self._awareness.events.report(now_s, EventKind.TASK_SKIPPED, reason, task=task_id)

@@ -1,0 +1,160 @@
+"""The safety monitor: it runs before all else, and has the last word on the aircraft."""
+
+import logging
+import math
+from types import TracebackType
+
+from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
+from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.execution.safety.reserves import must_turn
+from cbga_ros.execution.safety.way_home import WayHome
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import norm
+from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.swarm.events import CRASHED, EventKind, EventLog
+
+Command = tuple[Action, Setpoint | None]
+
+_LOOK_EVERY_S = 1.0  # the gauge counts its samples as seconds
+_TURN_TO_LAND_S = 20.0  # what a wait for its turn, or a move beside its pad, may add to a landing
+_LYING_M_S = 1.0  # an overturned aircraft that is slower than this is not falling
+_LYING_S = 2.0  # longer than the top of any tumble
+
+
+class SafetyMonitor:
+    """Reads only the aircraft, the fence and the ground. Its public attributes are its verdicts."""
+
+    def __init__(
+        self, own: Ownship, places: Places, battery: BatteryGauge, events: EventLog
+    ) -> None:
+        self.crash = ""  # what has happened, and where
+        self.fault = ""  # which part has raised an error, on this flight
+        self.is_out_of_time = False  # for anything but the way to its end
+        self.needs_battery = False  # for anything but the way to its pad
+        self.may_wait = True  # for its turn to land
+        self._own = own
+        self._places = places
+        self.battery = battery
+        self._events = events
+        self._look_at_s = -math.inf
+        self._moved_at_s = -math.inf
+        self.last_position = own.spec.position
+        self._way_home: WayHome | None = None
+        self._has_landed_alone = False
+
+    @property
+    def must_retire(self) -> str:
+        """Why the UAV may do nothing more in this mission, if that is so."""
+        return self.fault or "its battery or endurance is running out" * self.is_out_of_time
+
+    @property
+    def is_flying_alone(self) -> bool:
+        """Whether it has taken the aircraft from the rest of the agent."""
+        return self._way_home is not None
+
+    def watch(self, aircraft: VehicleState, now_s: float) -> bool:
+        """Call first at each tick. True about once a second, when `check_time` is due."""
+        self.last_position = aircraft.position or self.last_position
+        is_still = aircraft.position is not None and norm(aircraft.velocity_m_s) < _LYING_M_S
+        if not (aircraft.is_overturned and is_still):
+            self._moved_at_s = now_s
+        if not (aircraft.is_overturned or aircraft.armed):
+            self.crash = ""  # one that rights itself in the air is still landed
+        elif aircraft.is_overturned and aircraft.armed and not self.crash:
+            east_m, north_m, up_m = self.last_position
+            self.crash = f"{CRASHED} at {east_m:.0f} m east, {north_m:.0f} m north, {up_m:.0f} m up"
+        if not aircraft.armed:
+            self._has_landed_alone |= self._way_home is not None
+            self.is_out_of_time = self.needs_battery = False
+            self.may_wait, self._way_home = True, None
+        if now_s < self._look_at_s:
+            return False
+        self._look_at_s = now_s + _LOOK_EVERY_S
+        self.battery.sample(aircraft, now_s)
+        return aircraft.armed
+
+    def check_time(
+        self,
+        aircraft: VehicleState,
+        time_s: float,
+        *,
+        speed_m_s: float,
+        is_idle: bool,
+        is_leaving: bool,
+    ) -> None:
+        """`is_leaving`: it has no more work, so it would fly to its end and not to its pad."""
+        me = self._own.spec
+        margin_s = _TURN_TO_LAND_S * is_idle  # one that only stands by need not cut it fine
+        on_battery_s = self.battery.seconds_left - margin_s
+        left_s = me.endurance_s - time_s - margin_s
+        if me.swaps and (me.end == me.position or not is_leaving):
+            self.needs_battery = self._must_turn(aircraft, speed_m_s, me.position, on_battery_s)
+        else:
+            left_s = min(left_s, on_battery_s)
+        self.is_out_of_time = self._must_turn(aircraft, speed_m_s, me.end, left_s)
+
+    def check_landing(
+        self, aircraft: VehicleState, time_s: float, place: Point | None, *, speed_m_s: float
+    ) -> None:
+        """Whether it has the time to wait for its turn there."""
+        left_s = min(self.battery.seconds_left, self._own.spec.endurance_s - time_s)
+        self.may_wait = not self._must_turn(aircraft, speed_m_s, place, left_s - _TURN_TO_LAND_S)
+
+    def guarding(self, part: str, now_s: float) -> "_Guard":
+        """A context in which an error ends this UAV's mission, and not its node."""
+        return _Guard(self, part, now_s)
+
+    def note_fault(self, part: str, error: BaseException, now_s: float) -> None:
+        """The first of a flight is reported."""
+        if not self.fault:
+            logging.getLogger(__name__).error("%s failed", part, exc_info=error)
+            self.fault = f"{part} failed"
+            text = f"{part} failed ({error!r}); please report it"
+            self._events.report(now_s, EventKind.WARNING, text)
+
+    def clear_fault(self) -> None:
+        """The operator has let it try again."""
+        self.fault = ""
+
+    def take_touchdown(self) -> bool:
+        """Whether it has landed the aircraft by itself since the last call."""
+        has_landed, self._has_landed_alone = self._has_landed_alone, False
+        return has_landed
+
+    def fly_alone(self, aircraft: VehicleState, now_s: float, *, must_land: bool) -> Command:
+        """For after a crash, or a fault of the state machine or the guidance, to the touchdown."""
+        if self.crash:
+            return Action.STOP if now_s - self._moved_at_s > _LYING_S else Action.LAND, None
+        if not aircraft.armed or aircraft.position is None or aircraft.control is Control.RELEASED:
+            return Action.STAND_BY, None
+        self._way_home = self._way_home or WayHome(self._own, self._places)
+        if not must_land and aircraft.control is not Control.LANDING:
+            with self.guarding("the way home", now_s):
+                if setpoint := self._way_home.step(aircraft, now_s):
+                    return Action.FLY, setpoint
+        return Action.LAND, None
+
+    def _must_turn(
+        self, aircraft: VehicleState, speed_m_s: float, end: Point | None, left_s: float
+    ) -> bool:
+        me = self._own.spec
+        return must_turn(me, aircraft, self._places, speed_m_s=speed_m_s, end=end, left_s=left_s)
+
+
+class _Guard:
+    """A class, since it is entered several times a tick and a generator is slow."""
+
+    def __init__(self, monitor: SafetyMonitor, part: str, now_s: float) -> None:
+        self._monitor, self._part, self._now_s = monitor, part, now_s
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(
+        self, _kind: object, error: BaseException | None, _traceback: TracebackType | None
+    ) -> bool:
+        if not isinstance(error, Exception):
+            return False
+        self._monitor.note_fault(self._part, error, self._now_s)
+        return True

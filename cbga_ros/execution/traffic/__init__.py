@@ -1,0 +1,1 @@
+"""The other aircraft, as guidance is to see them."""

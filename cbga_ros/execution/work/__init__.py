@@ -1,0 +1,1 @@
+"""The task at hand, alone or in a team."""
