@@ -25,7 +25,7 @@ from cbga_ros.mission.model.common import (
     WORDS_FOR_EQUIPMENT,
     WORDS_FOR_POSITION,
 )
-from cbga_ros.mission.model.rules import Fence
+from cbga_ros.mission.model.fence import Fence
 from cbga_ros.mission.model.work import RouteTiming, Work
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow
