@@ -39,6 +39,7 @@ class Recorder:
         self._unlocated: set[str] = set()
         self._destroyed: set[str] = set()
         self._planned_s: dict[str, float] = {}
+        self._charges: dict[str, list[tuple[float, float]]] = {}
 
     def add_position(
         self, uav: str, mission_time_s: float, point: Point, heading_rad: float = math.nan
@@ -60,6 +61,12 @@ class Recorder:
         if armed or self._armed.get(uav):
             (self._unlocated.discard if is_located else self._unlocated.add)(uav)
         self._armed[uav] = armed
+
+    def note_charge(self, uav: str, mission_time_s: float, share: float) -> None:
+        """What is left in its pack, from 0 to 1. Call it as often as that is known."""
+        charges = self._charges.setdefault(uav, [])
+        if not charges or charges[-1][1] != share:
+            charges.append((mission_time_s, share))
 
     def mark_destroyed(self, uav: str, time_s: float) -> None:
         """Note that a simulated UAV died, aircraft and all."""
