@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Fence, Mission, Rules
+from cbga_ros.mission.model import AgentSpec, Fence, KeepOut, Mission, Rules
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.sim.planning import plan
@@ -60,7 +60,7 @@ def test_refinement_saves_the_only_specialist_for_its_task():
 def test_bids_price_the_way_round_a_keep_out(refine):
     wall = ((10.0, -100.0), (20.0, -100.0), (20.0, 100.0), (10.0, 100.0))
     case = mission(
-        [agent("near"), agent("far", 100)], [task("t", 30)], fence=Fence(keep_out=(wall,))
+        [agent("near"), agent("far", 100)], [task("t", 30)], fence=Fence(zones=(KeepOut(wall),))
     )
     assert planned(case, refine=refine) == {"near": [], "far": ["t"]}
 

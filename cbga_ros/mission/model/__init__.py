@@ -16,7 +16,7 @@ from cbga_ros.mission.model.common import (
     SPEED,
     VISIT_SUFFIX_BYTES,
 )
-from cbga_ros.mission.model.fence import TERRAIN, Fence
+from cbga_ros.mission.model.fence import TERRAIN, Fence, KeepOut
 from cbga_ros.mission.model.mission import FORMAT_VERSION, MISSION_KEYS, Mission
 from cbga_ros.mission.model.rules import GeoPoint, Rules
 from cbga_ros.mission.model.task import Kind, Repeat, Shape, Task, in_parts, in_prerequisite_order
@@ -39,6 +39,7 @@ __all__ = [
     "Device",
     "Fence",
     "GeoPoint",
+    "KeepOut",
     "Kind",
     "Mission",
     "PayloadAction",

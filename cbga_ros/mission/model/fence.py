@@ -4,12 +4,50 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 from cbga_ros.geometry.points import Polygon
 from cbga_ros.mission import keys, limits
 from cbga_ros.mission.keys import Conflict, Key, Keyed
-from cbga_ros.mission.model.common import ANY_NUMBER
+from cbga_ros.mission.model.common import ANY_NUMBER, HEIGHT
+
+
+@dataclass(frozen=True)
+class KeepOut(Keyed):
+    """A polygon to stay out of, from the ground up to its top."""
+
+    boundary: Polygon = Key(
+        "boundary",
+        keys.Outline(),
+        label="Outline",
+        help="A list of `[east, north]` or `{lat, lon}`.",
+        example="[[40, 50], [80, 50], [80, 80]]",
+    ).field()
+    id: str = Key(
+        "id",
+        keys.Name(),
+        label="Name",
+        help="What messages and maps call it.",
+        default="",
+        omitted="none",
+    ).field()
+    top_m: float = Key(
+        "top",
+        keys.Number(HEIGHT),
+        label="Top",
+        help="Its height above the origin. It may be overflown above this, as the ground is.",
+        unit="m",
+        default=math.inf,
+        omitted="at any height",
+        usual_words=("height", "ceiling", "roof", "alt", "altitude"),
+    ).field()
+
+    @property
+    def name(self) -> str:
+        """How a sentence refers to it."""
+        return f"the keep-out {self.id}" if self.id else "a keep-out"
 
 
 @dataclass(frozen=True)
@@ -24,13 +62,14 @@ class Fence(Keyed):
         default=(),
         omitted="none",
     ).field()
-    keep_out: tuple[Polygon, ...] = Key(
+    zones: tuple[Any, ...] = Key(
         "keep_out",
-        keys.ListOf(keys.Outline(), most=limits.MAX_FENCE_POINTS // 3),
+        keys.ListOf(keys.Section(KeepOut, shorthand="boundary"), most=limits.MAX_FENCE_POINTS // 3),
         label="Keep-outs",
-        help="A list of polygons to stay out of, at any height.",
+        help="What to stay out of: each a polygon, at any height, or `{id, boundary, top}`.",
         default=(),
         omitted="none",
+        see="#the-fence",
     ).field()
     floor_m: float = Key(
         "floor",
@@ -51,8 +90,31 @@ class Fence(Keyed):
         omitted="none",
     ).field()
 
+    def __post_init__(self) -> None:
+        zones = (zone if isinstance(zone, KeepOut) else KeepOut(zone) for zone in self.zones)
+        object.__setattr__(self, "zones", tuple(zones))
+
+    @cached_property
+    def keep_out(self) -> tuple[Polygon, ...]:
+        """The outlines of the keep-outs that bind at any height."""
+        return tuple(zone.boundary for zone in self.zones if zone.top_m == math.inf)
+
+    @cached_property
+    def topped(self) -> tuple[KeepOut, ...]:
+        """The keep-outs that have a top."""
+        return tuple(zone for zone in self.zones if zone.top_m < math.inf)
+
+    def walled_above(self, level_m: float) -> Fence:
+        """The fence in which each keep-out that is higher than that binds at any height."""
+        zones = (replace(z, top_m=math.inf) if z.top_m > level_m else z for z in self.zones)
+        return replace(self, zones=tuple(zones))
+
     def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
-        corners, most = len(self.boundary) + sum(map(len, self.keep_out)), limits.MAX_FENCE_POINTS
+        ids = [zone.id for zone in self.zones if zone.id]
+        for repeated in sorted({name for name in ids if ids.count(name) > 1}):
+            yield "keep_out", f"has more than one with the id {repeated}; rename the others"
+        corners = len(self.boundary) + sum(len(zone.boundary) for zone in self.zones)
+        most = limits.MAX_FENCE_POINTS
         if corners > most:
             yield "", f"has {corners:,} corners, over the limit of {most}; simplify it"
         if self.ceiling_m <= self.floor_m:

@@ -101,6 +101,10 @@ class KeyReader:
             case keys.ListOf(item, most):
                 items = read_items(given, field, self._mistakes, most)
                 return tuple(self._value(item, each, own_field) for each, own_field in items)
+            case keys.Section(holder, shorthand) if shorthand and is_list(given):
+                # Its mistakes are named as it was written, with no key.
+                only = keys_of(holder)[shorthand]
+                return holder(**{only.attribute: self._value(only.value, given, field)})
             case keys.Section():
                 return self.section(value, given, field)
         raise TypeError(f"{value} needs a reader of its own")

@@ -5,14 +5,17 @@ import numpy as np
 import pytest
 
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import AgentSpec, Fence, Rules
+from cbga_ros.mission.model import AgentSpec, Fence, KeepOut, Rules
 from cbga_ros.mission.motion.kinematics import BRAKING_SHARE, SpeedProfile
 from cbga_ros.mission.motion.timing import timing_of
 
 PAD = (0.0, 0.0, 0.0)
 SLOW = AgentSpec("a", PAD, PAD, speed_m_s=2.0, climb_m_s=2, descent_m_s=1, acceleration_m_s2=2)
 BLOCKS = Fence(
-    keep_out=(((-20, 40), (20, 40), (20, 60), (-20, 60)), ((30, 10), (60, 10), (45, 70)))
+    zones=(
+        KeepOut(((-20, 40), (20, 40), (20, 60), (-20, 60))),
+        KeepOut(((30, 10), (60, 10), (45, 70))),
+    )
 )
 
 
