@@ -20,9 +20,17 @@ from cbga_ros.execution.actions.devices import DeviceWatch
 from cbga_ros.execution.actions.runner import ActionRunner
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.execution.conditions import Conditions
 from cbga_ros.execution.executor import Executor
 from cbga_ros.execution.flight.beacons import Beacons
-from cbga_ros.execution.flight.states import AwaitingStart, Locked, Standby, State, Swapping
+from cbga_ros.execution.flight.states import (
+    AwaitingStart,
+    Locked,
+    Resting,
+    Standby,
+    State,
+    Swapping,
+)
 from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.lookahead.outlook import Outlook
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
@@ -37,6 +45,7 @@ from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.energy import with_own_reserve
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.mission.writer import fingerprint
@@ -102,6 +111,9 @@ class Agent(Generic[Output]):
         self._autopilot = autopilot
         self._boot = boot
         self._fingerprint = fingerprint(mission) if mission_id is None else mission_id
+        reserve = rules.reserve if settings.battery_reserve is None else settings.battery_reserve
+        battery = BatteryGauge(spec, reserve)
+        spec = with_own_reserve(spec, reserve, rules)
         self._own = own = Ownship(spec)
         self._places = places = Places(rules)
         self._inbox = Inbox(spec.id, boot, self._fingerprint, rules.range_m)
@@ -125,10 +137,10 @@ class Agent(Generic[Output]):
         self._pilot = Pilot(own, places, traffic, rng)
         self._beacons = Beacons(self._pilot, clock)
         size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
-        awareness = Awareness(own, places, clock, facts, peers, events)
+        conditions = Conditions(own, places)
+        awareness = Awareness(own, places, conditions, clock, facts, peers, events)
         self._preflight = Preflight(awareness, settings, traffic, fleet_size=size, resumed=resumed)
-        battery = BatteryGauge(settings.battery_reserve, spec.battery_s)
-        self._monitor = SafetyMonitor(own, places, battery, events)
+        self._monitor = SafetyMonitor(own, places, conditions, battery, events)
         self._swap = BatterySwap(own, battery, dock=settings.dock, has_flown=resumed)
         self._incidents = IncidentWatch(awareness)
         self._outlook = Outlook(
@@ -278,6 +290,8 @@ class Agent(Generic[Output]):
         path = self._path()
         tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
         waiting = "waiting for the order to start" if self._is_locked and not self.finished else ""
+        if isinstance(resting := self._executor.machine.state, Resting) and not resting.is_asking:
+            waiting = ""
         if waiting and self._devices.lacks:
             waiting += f"; {self._devices.problem}"
         if waiting and self._swapping:
@@ -348,12 +362,13 @@ class Agent(Generic[Output]):
         """Act on the consent that an order may carry. Returns whether to acknowledge it."""
         if fact.subject not in ("", self._own.spec.id):
             return False
-        order, tokens = read_order(fact)
+        order, _ = read_order(fact)
         is_swapping = self._swapping is not None
         may_obey = not self._monitor.crash and self._swap.may_obey(
             order, self._state, is_swapping=is_swapping, is_for_it_alone=bool(fact.subject)
         )
-        if self._executor.machine.token in tokens and self._is_locked and may_obey:
+        is_consent = self._requests.lets_fly(fact, self._executor.machine.token)
+        if is_consent and self._is_locked and may_obey:
             if order is Order.RESUME:
                 self._autopilot.take_back()
             self._executor.let_go()

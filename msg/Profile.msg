@@ -8,6 +8,7 @@ uint16 pages
 bool closed          # its flight has begun
 bool ends_anywhere
 uint8 lacks          # as in Status
+uint16 take_off_turns
 string algorithm     # the name of the one that it runs
 float64[3] position
 float64[3] end
@@ -19,4 +20,5 @@ float64 acceleration_m_s2
 float64 endurance_s
 float64 battery_s
 float64 turnaround_s
+float64 landing_turns
 string[] equipment

@@ -30,3 +30,4 @@ bool is_fresh             # it has finished no task on this battery
 uint8 lacks               # bits: 1 its payload, 2 PX4's camera, 4 PX4's gripper
 string uav
 string task
+float32[] wind_m_s        # where the air goes, east and north, as it has measured; or empty

@@ -19,8 +19,9 @@ from cbga_ros.allocation.task_table import (
     deadline_s,
 )
 from cbga_ros.allocation.teams import TeamRule, team_rules
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
+from cbga_ros.mission.motion.timing import Cost, timing_of
 
 
 class Ways(NamedTuple):
@@ -56,8 +57,8 @@ class Fleet:
         timings = [timing_of(agent, table.rules) for agent in agents]
         self.sorties: dict[int, Sorties] = {}  # of the agents that state a battery
         self.ways = [
-            self._enter(agent, timing, None if departures is None else departures[agent.id])
-            for agent, timing in zip(agents, timings, strict=True)
+            self._enter(agent, None if departures is None else departures[agent.id])
+            for agent in agents
         ]
         present = [agent for agent in agents if agent.id not in absent]
         self.team_rules = team_rules(table, present)
@@ -123,21 +124,24 @@ class Fleet:
             self._names[members] = team, tuple(itertools.compress(team, (m & 1 for m in members)))
         return self._names[members]
 
-    def _enter(self, agent: AgentSpec, timing: Timing, departure: Departure | None) -> Ways:
+    def _enter(self, agent: AgentSpec, departure: Departure | None) -> Ways:
         table, is_absent = self.table, self.number[agent.id] in self.absent
-        place, free_s, _ = start = departure or Departure(agent.position, timing.take_off_s)
+        budget = budget_of(agent, table.rules)
+        timing = budget.timing
+        place, free_s, _ = start = departure or Departure(agent.position, budget.first_climb_s)
         if agent.battery_s < math.inf:
-            sorties = Sorties(table, agent, timing, start, is_limited=not is_absent)
+            sorties = Sorties(table, agent, start, is_limited=not is_absent)
             self.sorties[self.number[agent.id]] = sorties
         idle_s, idle_m = timing.landing(place if departure else agent.end or place, agent.end)
         if idle_s == math.inf:  # it is cut off from its end, so no task can make that worse
             idle_s, idle_m = timing.landing(place, None)
+        idle_s += budget.pad_wait_s(agent.end)
         return Ways(
             table.legs(timing).matrix,
             table.outward(timing, place),
-            table.homeward(timing, agent.end),
+            table.homeward(budget, agent.end),
             free_s,
-            HORIZON_S if is_absent else deadline_s(agent, timing),
+            HORIZON_S if is_absent else deadline_s(agent, budget),
             idle_s,
             idle_m if departure else 0.0,
             free_s + idle_s if departure else 0.0,

@@ -6,8 +6,8 @@ import numpy as np
 
 from cbga_ros.allocation.schedule import Departure
 from cbga_ros.allocation.task_table import NO_WAY, TOLERANCE_S, TaskTable
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import Timing
 
 DEPARTURE = -1  # in place of a way: where the path begins. Any number below 0 is no way
 _NEVER = math.inf
@@ -40,27 +40,28 @@ class Sorties:
         self,
         table: TaskTable,
         agent: AgentSpec,
-        timing: Timing,
         departure: Departure,
         is_limited: bool = True,
     ) -> None:
         """An agent that is out of contact is not limited: its bookings must stay as they are."""
-        margin_s = timing.endurance_margin_s - TOLERANCE_S
+        budget = budget_of(agent, table.rules)
+        timing, margin_s = budget.timing, budget.plan_margin_s - TOLERANCE_S
         self.swaps = agent.swaps
-        self.charge_s = agent.battery_s - margin_s if is_limited else NO_WAY
+        self.charge_s = budget.flight_s(agent.battery_s) - margin_s if is_limited else NO_WAY
         self.land_by_s = departure.land_by_s - margin_s if is_limited else NO_WAY
         self.starts_full = departure.land_by_s == _NEVER
         self._take_off_s = timing.take_off_s
         self._between_s = table.legs(timing).matrix.seconds.data
         self.first_s = table.outward(timing, departure.place).seconds.data
-        out, to_pad = table.outward(timing, agent.position), table.homeward(timing, agent.position)
+        out, to_pad = table.outward(timing, agent.position), table.homeward(budget, agent.position)
         self.from_pad_s, self.from_pad_m = out.seconds.data, out.metres.data
-        first = timing.landing(departure.place, agent.position)
+        first_s = budget.way_home_s(departure.place, agent.position)
+        first_m = timing.landing(departure.place, agent.position).metres
         pause_s = agent.turnaround_s + timing.take_off_s
         # Until it climbs again. The first item is that of the departure.
-        self.stop_s = np.minimum(np.append(first.seconds, to_pad.seconds) + pause_s, NO_WAY).data
-        self.stop_m = np.minimum(np.append(first.metres, to_pad.metres), NO_WAY).data
-        home_s = table.homeward(timing, agent.end).seconds
+        self.stop_s = np.minimum(np.append(first_s, to_pad.seconds) + pause_s, NO_WAY).data
+        self.stop_m = np.minimum(np.append(first_m, to_pad.metres), NO_WAY).data
+        home_s = table.homeward(budget, agent.end).seconds
         self.back_s = (home_s.clip(min=to_pad.seconds) if self.swaps else home_s).data
 
     def by_the_pad_s(self, last: int, way: int) -> float:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.airspace.reach import why_outside
-from cbga_ros.mission.model import AgentSpec, Rules, Task, in_prerequisite_order
+from cbga_ros.mission.energy import Budget
+from cbga_ros.mission.model import CALM, AgentSpec, Rules, Task, in_prerequisite_order
 from cbga_ros.mission.motion.timing import Cost, Timing, timing_of
 
 Floats = NDArray[np.float64]
@@ -56,7 +58,7 @@ class TaskTable:
         # By task, the first that needs the same of a team.
         self.alike = [firsts.setdefault(_needs_of(task), n) for n, task in enumerate(tasks)]
         self.opens_s = [task.earliest_s for task in tasks]
-        places, timing = Places(rules), timing_of(_ANY_AGENT, rules)
+        places, timing = Places(rules), timing_of(_ANY_AGENT, replace(rules, wind=CALM))
         self.closes_s = [
             -HORIZON_S
             if why_outside(task, places)
@@ -83,7 +85,7 @@ class TaskTable:
         self._starts, self._exits = [w.position for w in self.ways], [w.exit for w in self.ways]
         # Agents share ends, and one agent asks for its pad again and again.
         self.outward = functools.lru_cache(_REMEMBERED)(self._outward)
-        self.homeward = functools.lru_cache(_REMEMBERED)(self._homeward)
+        self._landings = functools.lru_cache(_REMEMBERED)(self._time_landings)
         self._legs: dict[Timing, Legs] = {}
 
     def __len__(self) -> int:
@@ -118,19 +120,23 @@ class TaskTable:
         matrix = Cost(seconds, alike.matrix.metres if alike else metres)
         self._legs[timing] = Legs(matrix, approach_s, work_s)
 
+    def homeward(self, budget: Budget, end: Point | None) -> Cost:
+        """From the end of each way to a landing, with the wait for the pad. None is anywhere."""
+        seconds, metres = self._landings(budget.timing, end)
+        return Cost(seconds + budget.pad_wait_s(end), metres)
+
     def _outward(self, timing: Timing, start: Point) -> Cost:
         """From one place to the start of each way."""
         seconds, metres = _finite(timing.legs([start], self._starts))
         return Cost(seconds[0] + self.legs(timing).approach_s, metres[0])
 
-    def _homeward(self, timing: Timing, end: Point | None) -> Cost:
-        """From the end of each way to a landing. None is anywhere."""
+    def _time_landings(self, timing: Timing, end: Point | None) -> Cost:
         return _finite(timing.landings(self._exits, end))
 
 
-def deadline_s(agent: AgentSpec, timing: Timing) -> float:
+def deadline_s(agent: AgentSpec, budget: Budget) -> float:
     """By when a plan must have the agent at its end."""
-    return min(agent.endurance_s - timing.endurance_margin_s + TOLERANCE_S, HORIZON_S)
+    return min(agent.endurance_s - budget.plan_margin_s + TOLERANCE_S, HORIZON_S)
 
 
 def _needs_of(task: Task) -> object:

@@ -9,6 +9,8 @@ from cbga_ros.geometry.points import Point
 
 Output_co = TypeVar("Output_co", covariant=True)
 
+LEAST_LOW_BATTERY = 0.12  # the autopilot calls a battery low at this share, or sooner
+
 
 class Control(enum.Enum):
     """Who has the aircraft."""
@@ -44,6 +46,7 @@ class VehicleState(NamedTuple):
     heading_rad: float = math.nan  # clockwise from north
     battery_is_metered: bool = False  # its charge is counted, and not guessed from its voltage
     is_overturned: bool = False  # tilted further than it ever is in flight
+    lean: tuple[float, float] | None = None  # the tangent of its tilt, east and north
 
 
 class Setpoint(NamedTuple):

@@ -38,13 +38,6 @@ def needs_ros(run: Command) -> Command:
     return guarded
 
 
-def add_via(parser: argparse.ArgumentParser) -> None:
-    """Add `--via`."""
-    parser.add_argument(
-        "--via", default="", metavar="ID", help="talk to this UAV only (default: any that answers)"
-    )
-
-
 def deliver(service: str, subjects: dict[str, str], via: str) -> int:
     """Call the service with each value of `subjects`, and print by key who has acknowledged it."""
     from cbga_ros.ros.operator.client import operator

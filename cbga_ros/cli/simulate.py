@@ -22,7 +22,7 @@ from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.narration import describe, where_saved
-from cbga_ros.sim.flying import OPERATOR, Simulation, flight_settings
+from cbga_ros.sim.flying import OPERATOR, Simulation, flight_settings, true_wind
 from cbga_ros.swarm.events import Event
 
 
@@ -57,6 +57,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ID[:N]",
         help="that task's action fails its first N attempts, or all of them; may be repeated",
     )
+    parser.add_argument(
+        "--wind",
+        type=_wind,
+        metavar="SPEED@FROM",
+        help="the true wind, whatever the mission forecasts: 6@270 is 6 m/s from the west",
+    )
     parser.add_argument("--record", type=Path, metavar="FILE", help="save the flight record here")
 
 
@@ -78,6 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
             ),
             at=arguments.at,
             failures=dict(sorted(arguments.fail, reverse=True)),
+            wind=true_wind(*arguments.wind) if arguments.wind else None,
         )
     with progress_line() as show, keeping_json_clean(arguments):
 
@@ -129,6 +136,13 @@ def _failing_tasks(text: str, mission: Mission) -> list[tuple[str, float]]:
     if not any(part.action for part in tasks[name]):
         raise InputError(f"--fail-task: {name} has no action that could fail")
     return [(part.id, attempts) for part in tasks[name]]
+
+
+def _wind(text: str) -> tuple[float, float]:
+    speed, _, bearing = text.partition("@")
+    with contextlib.suppress(ValueError):
+        return float(speed), float(bearing)
+    raise argparse.ArgumentTypeError(f"expected SPEED@FROM, such as 6@270, not {text!r}")
 
 
 def _failure(text: str) -> tuple[str, float]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cbga_ros.execution.conditions import Conditions
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.swarm.clock import MissionClock
@@ -12,10 +13,11 @@ from cbga_ros.swarm.peers import Peers
 
 @dataclass(frozen=True)
 class Awareness:
-    """Itself, its airspace, the time, what it has heard of the swarm, and where it reports."""
+    """Itself, its airspace, the wind and the time, its news of the swarm, and where it reports."""
 
     own: Ownship
     places: Places
+    conditions: Conditions
     clock: MissionClock
     facts: FactLog
     peers: Peers

@@ -1,5 +1,6 @@
 """One tick of a flight: gather the inputs, step the state machine, and fly to its goal."""
 
+import math
 from collections import Counter
 
 from cbga_ros.allocation.schedule import Booking, SharedPlan
@@ -10,8 +11,11 @@ from cbga_ros.execution.flight.states import (
     STAY,
     Crashed,
     Homing,
+    Landed,
     Locked,
     OnTask,
+    Released,
+    Resting,
     Retiring,
     Returning,
     Standby,
@@ -93,22 +97,21 @@ class Executor:
 
     def _check_time(self, aircraft: VehicleState, now_s: float) -> None:
         state, me, goal = self.machine.state, self._awareness.own.spec, self._goal
-        time_s, speed_m_s = self._awareness.clock.at(now_s), self._pilot.achieved_m_s
-        is_idle = isinstance(state, Standby)
+        time_s, budget = self._awareness.clock.at(now_s), self.status.budget
         is_leaving = (
             isinstance(state, Retiring | Returning)
             or (isinstance(state, Homing) and goal.position == me.end)
-            or (is_idle and me.end is not None)
+            or (isinstance(state, Standby) and me.end is not None)
         )
-        self._monitor.check_time(
-            aircraft, time_s, speed_m_s=speed_m_s, is_idle=is_idle, is_leaving=is_leaving
-        )
+        self._monitor.check_time(aircraft, time_s, budget, is_leaving=is_leaving)
         if goal.land:
-            self._monitor.check_landing(aircraft, time_s, goal.position, speed_m_s=speed_m_s)
+            self._monitor.check_landing(aircraft, time_s, budget, goal.position)
 
     def _settle(self, aircraft: VehicleState, now_s: float) -> None:
         """Take transitions until none applies, with a fresh look at the plan where one is due."""
         self._swap.has_flown |= aircraft.armed
+        if not aircraft.armed and isinstance(self.machine.state, Landed | Swapping | Released):
+            self._monitor.battery.expect_a_new_one()
         is_stuck = self._pilot.navigator.take_stall()
         has_touched_down = (
             self._pilot.take_touchdown(aircraft, now_s) | self._monitor.take_touchdown()
@@ -151,6 +154,8 @@ class Executor:
                 outlook.review(own, aircraft, self._pilot.in_the_way, now_s)
                 if isinstance(state := self.machine.state, Swapping):
                     self._ask_for_a_battery(state, now_s, is_available=own.available)
+                elif isinstance(state, Resting):
+                    self._ask_to_start(state, now_s, is_available=own.available)
 
     def _ask_for_a_battery(self, state: Swapping, now_s: float, *, is_available: bool) -> None:
         """A UAV that has landed asks for one only if something may be left for it to do."""
@@ -162,6 +167,19 @@ class Executor:
         )
         if state.is_wanted and not was_wanted:
             self._awareness.events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
+
+    def _ask_to_start(self, state: Resting, now_s: float, *, is_available: bool) -> None:
+        """With no dock, a UAV that rests needs a person's word before it flies again."""
+        outlook, was_asking = self._outlook, state.is_asking
+        has_work = bool(outlook.duty.booking or outlook.duty.place)
+        state.is_asking = has_work or (not is_available and outlook.could_take_an_open_task())
+        if state.is_asking and not (was_asking or self._swap.dock):
+            state.due_s = min(state.due_s, self._awareness.clock.at(now_s))
+            uav = self._awareness.own.spec.id
+            text = f"it is needed again: stand clear, and say `cbga start {uav}`"
+            self._awareness.events.report(now_s, EventKind.WARNING, text)
+        elif is_available and not state.is_asking:
+            state.due_s = math.inf
 
     def _inputs(self, aircraft: VehicleState, now_s: float, *, is_stuck: bool) -> Inputs:
         state, me, monitor = self.machine.state, self._awareness.own.spec, self._monitor
@@ -177,6 +195,8 @@ class Executor:
             must_retire=monitor.must_retire,
             needs_battery=monitor.needs_battery,
             duty=self._outlook.duty,
+            is_needed=self._outlook.duty.is_needed
+            or (isinstance(state, Resting) and state.is_asking),
         )
         if me.swaps and self._awareness.clock.running:
             inputs.can_swap_here = self._swap.is_worth_it_here(aircraft)
@@ -196,6 +216,8 @@ class Executor:
         inputs.is_task_next = task.working or inputs.duty.job == task.job
 
     def _does_its_dock_let_go(self, state: State, now_s: float) -> bool:
+        if isinstance(state, Resting):
+            return self._swap.dock and state.is_asking and not self._preflight.problem
         return (
             isinstance(state, Swapping)
             and self._swap.is_docked_and_full

@@ -17,8 +17,8 @@ class FlightSettings:
     muster_timeout_s: float = 30.0
     # A UAV that stands farther than this from its place in the mission refuses to start.
     max_pad_error_m: float = 10.0
-    # The share of the battery to have left on landing. Keep it above PX4's BAT_LOW_THR.
-    battery_reserve: float = 0.2
-    # Its pad changes the battery with nobody near, so it takes off again by itself.
+    # The share of the battery to have left on landing. None: the mission's `flight.reserve`.
+    battery_reserve: float | None = None
+    # Nobody is near its pad, which changes any battery, so it takes off again by itself.
     dock: bool = True
     allocation: AllocationSettings = field(default_factory=AllocationSettings)

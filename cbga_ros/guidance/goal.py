@@ -14,7 +14,8 @@ class RightOfWay(enum.IntEnum):
     WORKING = 1 << 16
     OVER_A_PAD = 2 << 16  # plus the distance, so that the nearest lands first
     WITH_TIME_TO_LAND = 5 << 15  # the same, for one that is high and could wait
-    ON_A_PAD = (3 << 16) - 1  # it can wait, and one that lands beside it may have no battery left
+    # Plus its wave. It can wait, and one that lands beside it may have no battery left.
+    ON_A_PAD = 11 << 14
     # Plus the task's place in the common order, so that giving way cannot deadlock either.
     BOUND_FOR_A_TASK = 3 << 16
     BOUND_FOR_A_PAD = 4 << 16  # plus the distance

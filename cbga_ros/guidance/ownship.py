@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import CALM, AgentSpec, Wind
 
 
 @dataclass
@@ -10,6 +10,7 @@ class Ownship:
     """Its entry in the mission. The agent corrects the pad once, to where the aircraft stands."""
 
     spec: AgentSpec
+    wind: Wind = CALM  # that it counts on
 
     @property
     def pad_m(self) -> float:

@@ -12,6 +12,7 @@ from cbga_ros.geometry.vectors import (
     distance,
     ground_distance_m,
     ground_norm,
+    heading,
     moved,
     norm,
 )
@@ -26,6 +27,7 @@ from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.setpoints import Leg, SetpointGenerator
 from cbga_ros.guidance.verticals import draw_level, is_claimed, is_occupied, passes_beside
 from cbga_ros.mission.airspace.places import LANDING_M_S, SLOW_BELOW_M, Places
+from cbga_ros.mission.motion.wind import can_fly_in, ground_speed_m_s
 
 _HAND_OVER_M = 1.5  # above the pad; PX4 detects a touchdown only in its own Land mode
 _SLOW_LAND_M = 5.0  # above its home, Land mode sinks faster than this package does: MPC_LAND_ALT2
@@ -149,10 +151,20 @@ class Pilot:
             for n in avoided:
                 n.room_m = min(n.room_m, self._places.room_m)
         self._note_obstacle(goal, state, here, now_s)
+        if self._own.wind.speed_m_s and leg.velocity_m_s is None:
+            leg.speed_m_s = min(leg.speed_m_s, self._most_in_the_wind_m_s(here, leg.target))
         setpoint = self.setpoints.step(leg, state, avoided, now_s)
         if self.stage is Stage.CLIMB:
             self._heading.reset()  # it keeps the heading with which it stood
         return Action.FLY, self._heading.apply(setpoint, goal.heading_rad, state, now_s)
+
+    def _most_in_the_wind_m_s(self, here: Point, target: Point) -> float:
+        """To ask for more would blow it off its line, and pass for a fault of the aircraft."""
+        me, wind = self._own.spec, self._own.wind
+        if not can_fly_in(wind, me):
+            return math.inf
+        (east, north, _), _ = heading(here, target)
+        return ground_speed_m_s(max(me.top_speed_m_s, me.speed_m_s), wind, east, north)
 
     def _is_called_off(self, goal: Goal, state: VehicleState, here: Point) -> bool:
         """Whether to take the aircraft back from PX4's Land mode. Not at the very ground."""
@@ -214,7 +226,10 @@ class Pilot:
         self.in_the_way = uav if now_s - self._obstacle_at_s > Remedy.CLAIM_THE_WAY else ""
 
     def _cruise_to(self, wanted: Point, here: Point, now_s: float) -> Leg:
-        self.target, blocked = self.navigator.give_way(wanted, here, self._is_claimed), False
+        def is_taken(spot: Point) -> bool:
+            return self._is_claimed(spot) or (spot != wanted and self._is_over_a_pad(spot))
+
+        self.target, blocked = self.navigator.give_way(wanted, here, is_taken), False
         if self.target != wanted:
             for neighbour in self._neighbours:
                 blocked |= not neighbour.gives_way and neighbour.claims(wanted, 0, "")
@@ -229,7 +244,7 @@ class Pilot:
     def _may_take_off(self, here: Point, now_s: float) -> bool:
         self._pad = here
         self.target = at_height(here, self._places.clear_height_m(here[2]))
-        self.precedence = RightOfWay.ON_A_PAD
+        self.precedence = RightOfWay.ON_A_PAD + self._own.spec.take_off_turns
         self._asked_at_s = min(self._asked_at_s, now_s)
         close = [
             n for n in self._neighbours if ground_distance_m(n.position, here) < n.room_m + 0.3
@@ -329,6 +344,11 @@ class Pilot:
             if neighbour.claims(point, self.precedence, self._own.spec.id):
                 return True
         return False
+
+    def _is_over_a_pad(self, point: Point) -> bool:
+        """Another UAV's, which is no place to wait: it may come home unheard, flown by PX4."""
+        pads = self._traffic.pads().values()
+        return any(ground_distance_m(point, pad) < self._places.room_m for pad in pads)
 
     def _column_is_claimed(self, top: Point, foot: Point) -> bool:
         return is_claimed(top, foot, self._neighbours, self.precedence, self._own.spec.id)

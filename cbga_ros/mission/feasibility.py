@@ -7,8 +7,18 @@ from dataclasses import replace
 
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.airspace.reach import why_outside
-from cbga_ros.mission.model import AgentSpec, Mission, Rules, Task, in_prerequisite_order
-from cbga_ros.mission.motion.timing import Timing, timing_of
+from cbga_ros.mission.energy import Budget, budget_of
+from cbga_ros.mission.model import (
+    CALM,
+    AgentSpec,
+    Mission,
+    Rules,
+    Task,
+    Wind,
+    in_prerequisite_order,
+)
+from cbga_ros.mission.motion.timing import timing_of
+from cbga_ros.mission.motion.wind import can_fly_in, in_words
 from cbga_ros.mission.reading.mistakes import did_you_mean
 
 _TOLERANCE_S = 1e-6
@@ -27,7 +37,25 @@ def impossible_in(mission: Mission) -> dict[str, str]:
 def impossible_tasks(
     agents: Sequence[AgentSpec], tasks: Sequence[Task], rules: Rules
 ) -> dict[str, str]:
-    """The tasks that no team of these agents could ever do, each with the reason."""
+    """The tasks that no team of these agents could ever do, each with the reason.
+
+    The reason says so if it is only the wind or the reserve that rules a task out.
+    """
+    reasons = _impossible_tasks(agents, tasks, rules)
+    eased = {}
+    if rules.wind.speed_m_s:
+        eased[f"in {in_words(rules.wind)}"] = replace(rules, wind=CALM)
+    if rules.reserve and any(agent.battery_s < math.inf for agent in agents):
+        eased[f"with a reserve of {100 * rules.reserve:g} %"] = replace(rules, reserve=0.0)
+    for cause, easier in eased.items() if reasons else ():
+        for name in reasons.keys() - _impossible_tasks(agents, tasks, easier).keys():
+            reasons[name] = f"{cause}, {reasons[name]}"
+    return reasons
+
+
+def _impossible_tasks(
+    agents: Sequence[AgentSpec], tasks: Sequence[Task], rules: Rules
+) -> dict[str, str]:
     places, ordered = Places(rules), in_prerequisite_order(tasks)
     spans_by_agent_s = {agent: _start_spans_s(agent, ordered, rules) for agent in agents}
     # A route that may be flown either way is given the better of both, so none is named wrongly.
@@ -42,13 +70,14 @@ def impossible_tasks(
         reason = (
             why_outside(task, places)
             or _why_no_team(task, agents)
+            or _why_grounded(task, agents, rules.wind)
             or next(
                 (f"its prerequisite {n} cannot be done" for n in task.after if n in reasons), ""
             )
         )
         if not reason:
             spans_s = {a: spans[number] for a, spans in spans_by_agent_s.items() if task.admits(a)}
-            able = {timings[agent] for agent in spans_s}
+            able = {timings[agent] for agent in spans_s if can_fly_in(rules.wind, agent)}
             last_s = next(iter(able)).last_start_s(task)
             ready_s = max([task.earliest_s, *(finishes_s.get(name, 0.0) for name in task.after)])
             start_s = _earliest_start_s(task, spans_s, ready_s)
@@ -82,6 +111,14 @@ def _why_no_team(task: Task, agents: Sequence[AgentSpec]) -> str:
     if size > (useful := len(admitted)) > 0:
         return f"it needs {size} agents that carry some of its equipment, but has {useful}"
     return f"no {f'team of {size}' if size > 1 else 'single agent'} carries {equipment}"
+
+
+def _why_grounded(task: Task, agents: Sequence[AgentSpec], wind: Wind) -> str:
+    if has_team(
+        task, [agent for agent in agents if task.admits(agent) and can_fly_in(wind, agent)]
+    ):
+        return ""
+    return "too few of the UAVs that could do it have the top speed to fly at all"
 
 
 def has_team(task: Task, candidates: Sequence[AgentSpec]) -> bool:
@@ -118,27 +155,28 @@ def _start_spans_s(
     agent: AgentSpec, tasks: Sequence[Task], rules: Rules
 ) -> list[tuple[float, float]]:
     """For each task: when the agent can begin it, and the last start that gets it to its end."""
-    timing, spans_s = timing_of(agent, rules), []
+    budget, spans_s = budget_of(agent, rules), []
+    timing = budget.timing
     outs_s = timing.legs([agent.position], [task.position for task in tasks]).seconds[0]
     backs_s = timing.landings([task.exit for task in tasks], agent.end).seconds
-    deadline_s = agent.endurance_s - timing.endurance_margin_s + _TOLERANCE_S
+    deadline_s = agent.endurance_s - budget.plan_margin_s + _TOLERANCE_S
     for task, out_s, back_s in zip(tasks, outs_s.tolist(), backs_s.tolist(), strict=True):
-        first_s = timing.take_off_s + out_s + timing.approach_s(task)
-        last_s = deadline_s - back_s - task.work_s(timing)
-        if not _one_battery_lasts(agent, task, timing):
+        first_s = budget.first_climb_s + out_s + timing.approach_s(task)
+        last_s = deadline_s - back_s - budget.pad_wait_s(agent.end) - task.work_s(timing)
+        if not _one_battery_lasts(agent, task, budget):
             last_s = -math.inf
         spans_s.append((first_s, last_s) if back_s < math.inf else (math.inf, math.inf))
     return spans_s
 
 
-def _one_battery_lasts(agent: AgentSpec, task: Task, timing: Timing) -> bool:
+def _one_battery_lasts(agent: AgentSpec, task: Task, budget: Budget) -> bool:
     if agent.battery_s == math.inf:
         return True
-    ends = [agent.end, *[agent.position] * agent.swaps]
-    back_s = max(timing.landing(task.exit, end).seconds for end in ends)
+    timing, ends = budget.timing, [agent.end, *[agent.position] * agent.swaps]
+    back_s = max(budget.way_home_s(task.exit, end) for end in ends)
     out_s = timing.take_off_s + timing.leg(agent.position, task.position).seconds
     needed_s: float = out_s + timing.approach_s(task) + task.work_s(timing) + back_s
-    return needed_s <= agent.battery_s - timing.endurance_margin_s + _TOLERANCE_S
+    return needed_s <= budget.flight_s(agent.battery_s) - budget.plan_margin_s + _TOLERANCE_S
 
 
 def _earliest_start_s(

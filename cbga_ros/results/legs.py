@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.results.plan import Paths, Stop, Stops
@@ -28,12 +29,12 @@ class PlannedLeg:
 
 def planned_stops(mission: Mission, agent: AgentSpec, path: Sequence[Booking]) -> tuple[Stop, ...]:
     """The agent's stays on its pad, before each booking for which it changes its battery."""
-    tasks, timing = {task.id: task for task in mission.tasks}, timing_of(agent, mission.rules)
-    stops = []
+    tasks, budget = {task.id: task for task in mission.tasks}, budget_of(agent, mission.rules)
+    timing, stops = budget.timing, []
     for before, booking in itertools.pairwise(path):
         if agent.id in booking.stopping:
             last, task = tasks[before.task], tasks[booking.task]
-            back_s = last.work_s(timing) + timing.landing(last.exit, agent.position).seconds
+            back_s = last.work_s(timing) + budget.way_home_s(last.exit, agent.position)
             out_s = timing.leg(agent.position, task.position).seconds + timing.approach_s(task)
             stops.append(Stop(before.start_s + back_s, booking.start_s - out_s - timing.take_off_s))
     return tuple(stops)
@@ -50,8 +51,8 @@ def planned_legs(
         return start, *(airspace.route(start, goal) or (goal,))
 
     for agent in mission.agents:
-        timing, own = timing_of(agent, mission.rules), legs.setdefault(agent.id, [])
-        here, free_s = agent.position, timing.take_off_s
+        budget, own = budget_of(agent, mission.rules), legs.setdefault(agent.id, [])
+        timing, here, free_s = budget.timing, agent.position, budget.first_climb_s
         ahead = list((stops or {}).get(agent.id, ()))
         for name, start_s in paths[agent.id]:
             task = tasks[name]
@@ -73,7 +74,8 @@ def planned_legs(
             own.append(leg)
             here, free_s = task.exit, leg.end_s
         if own:
-            seconds, metres = timing.landing(here, agent.end)
+            seconds = budget.way_home_s(here, agent.end)
+            metres = timing.landing(here, agent.end).metres
             own.append(PlannedLeg(way(here, agent.end or here), metres, free_s, free_s + seconds))
     return legs
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.task_table import NO_WAY, task_table
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.checks import why_outside
+from cbga_ros.mission.airspace.reach import why_outside
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.mission.reading.mistakes import counted
@@ -86,7 +87,8 @@ class _Flight:
         number, table = fleet.number[agent.id], fleet.table
         self.agent = agent
         self._ways, self._sorties = fleet.ways[number], fleet.sorties.get(number)
-        self._timing = timing_of(agent, table.rules)
+        self._budget = budget_of(agent, table.rules)
+        self._timing = self._budget.timing
         self._path: tuple[Visit, ...] = plan.paths[agent.id]
         self.jobs: list[_Job] = []
         for name, start_s in self._path:
@@ -163,7 +165,7 @@ class _Flight:
     def _stop_before(self, place: int) -> Stop:
         """The longest stay on the pad that fits before a job."""
         last = self.jobs[place - 1]
-        back_s = self._timing.landing(last.task.exit, self.agent.position).seconds
+        back_s = self._budget.way_home_s(last.task.exit, self.agent.position)
         return Stop(last.start_s + last.task.work_s(self._timing) + back_s, self._take_off_s(place))
 
     def _stop_faults(self) -> Iterator[str]:

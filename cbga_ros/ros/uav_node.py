@@ -25,7 +25,7 @@ from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.uav.clock import FlightClock
 from cbga_ros.ros.uav.flight import Flight
 from cbga_ros.ros.uav.loader import Loader
-from cbga_ros.ros.uav.parameters import Parameters, declare_parameters
+from cbga_ros.ros.uav.parameters import Parameters, declare_parameters, show_reserve
 from cbga_ros.ros.uav.payload import RosPayload
 from cbga_ros.ros.uav.radio import Radio, Transceiver
 from cbga_ros.ros.uav.reporter import Reporter
@@ -51,6 +51,7 @@ class UavDriver:
         self.payload = RosPayload(node)
         self._loader = Loader(node, parameters, given)
         self.flight = self._new_flight()
+        show_reserve(node, parameters, self.flight.mission)
         self._clock = FlightClock(node)
         self._now_s = 0.0
         self._reported_s = -math.inf

@@ -13,7 +13,8 @@ from cbga_ros.autopilot.px4.offboard import Px4Autopilot
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.mission.limits import MAX_SPEED_M_S
+from cbga_ros.mission.model import AgentSpec, Mission, Wind
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.payload.interface import Payloads
 from cbga_ros.payload.stand_in import PayloadFunction, StandIn
@@ -67,10 +68,11 @@ class Simulation:
         failing_tasks: Mapping[str, float] | None = None,
         at: Iterable[Line] = (),
         failures: Mapping[str, float] | None = None,
+        wind: Wind | None = None,
     ) -> None:
         """`failing_tasks` says, by task, how many of its first attempts fail.
 
-        `at` and `failures` are those of `simulate`.
+        `at`, `failures` and `wind` are those of `simulate`.
         """
         self._script = read_script(mission, at, failures, may_find_tasks=payload is not None)
         self._operator = Operator(self._warn)
@@ -80,6 +82,7 @@ class Simulation:
         self.recorder = Recorder(mission)
         self.aircraft: dict[str, Aircraft] = {}
         self._seed = seed
+        self._wind = wind
         self._settings = settings
         self._on_event = on_event
         self._random = random.Random(f"flight {seed}")
@@ -87,7 +90,9 @@ class Simulation:
         self._zero_s: float | None = None
         self._eventful_s = 0.0
         self._finished_since_s = math.inf
-        for spec, vehicle in zip(mission.agents, vehicles_for(mission, seed).values(), strict=True):
+        for spec, vehicle in zip(
+            mission.agents, vehicles_for(mission, seed, wind).values(), strict=True
+        ):
             self.aircraft[spec.id] = Aircraft(spec, vehicle, StandIn(payload))
             self.start_node(spec.id)
 
@@ -127,7 +132,9 @@ class Simulation:
 
     def join(self, spec: AgentSpec) -> Agent[px4.Input]:
         """Switch on a UAV that the mission does not name."""
-        vehicle = vehicles_for(replace(self.mission, agents=(spec,)), self._seed)[spec.id]
+        vehicle = vehicles_for(replace(self.mission, agents=(spec,)), self._seed, self._wind)[
+            spec.id
+        ]
         self.aircraft[spec.id] = Aircraft(spec, vehicle, StandIn(self._payload))
         return self.start_node(spec.id)
 
@@ -156,6 +163,8 @@ class Simulation:
                     name, time_s, vehicle.position, vehicle.motion.heading_rad
                 )
                 self.recorder.note_aircraft(name, armed=vehicle.armed)
+                if vehicle.battery_s < math.inf:
+                    self.recorder.note_charge(name, time_s, round(vehicle.battery_fraction, 3))
         if all(map(_is_down, self.aircraft.values())) and not self._may_be_woken():
             self._finished_since_s = min(self._finished_since_s, now_s)
         else:
@@ -254,6 +263,7 @@ def simulate(
     bandwidth: float | None = None,
     at: Iterable[Line] = (),
     failures: Mapping[str, float] | None = None,
+    wind: tuple[float, float] | None = None,
     payload: PayloadFunction | None = None,
     plan: PlanSource | None = None,
     algorithm: str | type[Algorithm] = "cbga",
@@ -267,7 +277,8 @@ def simulate(
 
     The options are those of `cbga simulate`. `at` lists an operator's commands, each as
     "60 land uav2" or (60, "land uav2"). `failures` gives, by UAV, the mission time at which
-    it dies. `payload` answers each action that is not PX4's; without it, all succeed.
+    it dies. `wind` is the true wind, whatever the mission forecasts: its speed, and the degrees
+    that it blows from. `payload` answers each action that is not PX4's; without it, all succeed.
     Raises InputError if the mission cannot be flown safely, or a command cannot succeed.
     """
     require_flyable(mission)
@@ -286,8 +297,17 @@ def simulate(
         payload=payload,
         at=at,
         failures=failures,
+        wind=None if wind is None else true_wind(*wind),
     )
     return simulation.run()
+
+
+def true_wind(speed_m_s: float, from_deg: float) -> Wind:
+    """Raises InputError if there can be no such wind."""
+    if not (0 <= speed_m_s <= MAX_SPEED_M_S and abs(from_deg) <= 360):
+        expected = f"0 to {MAX_SPEED_M_S:g} m/s, from a bearing of -360 to 360°"
+        raise InputError(f"wind: expected {expected}, not {speed_m_s:g} m/s from {from_deg:g}°")
+    return Wind(speed_m_s, from_deg)
 
 
 def flight_settings(

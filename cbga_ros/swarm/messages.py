@@ -41,12 +41,15 @@ class FactKind(enum.IntEnum):
     DONE = 0  # subject: the task; detail: the job, its start and its end
     CANCELLED = 1  # subject: the task; detail: why
     ADDED = 2  # subject: the task; detail: its definition
-    ORDER = 3  # subject: the UAV, or empty for all; detail: the order, then tokens
+    ORDER = 3  # subject: the UAV, or empty for all; detail: the order, `#id`, then tokens
     ACKNOWLEDGED = 4  # detail: the receipts of the operator's requests
     INCIDENT = 5  # subject: the UAV; detail: a takeover or a breach, as a sentence
     FOUND = 6  # as ADDED, but one task with any like it at the same place
     FAILED = 7  # subject: the task; detail: the job, and why the author's action failed
     SUCCEEDED = 8  # subject: the task; detail: the job, the time and the author's result
+    FLOWN = 9  # subject: a part; detail: the job, and the metres along its line that are flown
+    CUT = 10  # subject: the first part of a task, whose id says how the task is cut
+    HOME = 11  # subject: the UAV; detail: east, north and up of where its PX4 has armed
 
 
 @dataclass(slots=True)
@@ -69,6 +72,7 @@ class Status:
     lacks: int  # bits of `Device`
     uav: str
     task: str
+    wind_m_s: tuple[float, ...] = ()  # where the air goes, east and north, if it has measured that
 
     def aged(self, age_s: float) -> Status:
         """The same status, as a relay passes it on."""

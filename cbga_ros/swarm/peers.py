@@ -5,6 +5,7 @@ from collections.abc import Container
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import norm
+from cbga_ros.mission.limits import MAX_SPEED_M_S
 from cbga_ros.swarm.messages import Beacon, Phase, Status
 
 CONTACT_S = 6.0  # a peer heard within this time, by any relay, can be told of a new plan
@@ -118,5 +119,6 @@ def _validate(status: Status) -> None:
     finite = norm(status.position) + status.age_s + status.free_at_s + status.battery_fraction
     sound = status.age_s >= 0 and 0 < status.speed_m_s < math.inf and status.deadline_s > -math.inf
     sound &= status.land_by_s > -math.inf and status.battery_s > 0
+    sound &= len(status.wind_m_s) in (0, 2) and sum(map(abs, status.wind_m_s)) <= 2 * MAX_SPEED_M_S
     if not (math.isfinite(finite) and sound and status.phase in _PHASES and status.uav):
         raise ValueError("it holds an impossible status")

@@ -7,8 +7,9 @@ import numpy as np
 
 from cbga_ros.allocation.auction.terms import Terms
 from cbga_ros.allocation.task_table import Floats, TaskTable, deadline_s
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import Cost, timing_of
+from cbga_ros.mission.motion.timing import Cost
 
 # A task that opens a second later is bid for as if it lay this much further off. So paths fill up
 # from their beginnings, and teams form about the same tasks at the same time.
@@ -36,11 +37,12 @@ class Path:
         self._table = table
         self._terms = terms
         self._fleet_size = fleet_size
-        timing = timing_of(agent, table.rules)
-        self._take_off_s, self._deadline_s = timing.take_off_s, deadline_s(agent, timing)
+        budget = budget_of(agent, table.rules)
+        timing = budget.timing
+        self._first_climb_s, self._deadline_s = budget.first_climb_s, deadline_s(agent, budget)
         self._between_s, self._between_m = table.legs(timing).matrix
         self._out_s, self._out_m = table.outward(timing, agent.position)
-        self._home_s, self._home_m = table.homeward(timing, agent.end)
+        self._home_s, self._home_m = table.homeward(budget, agent.end)
         self.work_s = table.legs(timing).work_s
         self._work_s, self._opens_s, self._discount_per_s, self._route_m = np.array(
             [self.work_s, table.opens_s, table.discount_per_s, table.route_m]
@@ -76,7 +78,7 @@ class Path:
     def retime(self) -> int | None:
         """Set `ready_s`, as far as the first task that cannot be kept, which is returned."""
         table = self._table
-        free_s, from_s = self._take_off_s, self._out_s
+        free_s, from_s = self._first_climb_s, self._out_s
         for task in self.tasks:
             way = self.ways[task]
             self.ready_s[task] = float(max(free_s + from_s[way], self._terms.release_s[task]))
@@ -167,7 +169,7 @@ class Path:
         """
         table, terms, tasks = self._table, self._terms, self.tasks
         ways = [self.ways[task] for task in tasks]
-        free_s = [self._take_off_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
+        free_s = [self._first_climb_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
         leg_m = self._home_m[ways[-1]] if tasks else 0.0
         due_s = arrival_s = free_s[-1] + self._home_s[ways[-1]] if tasks else 0.0
         limit_s, slack_s, reward, decay = self._deadline_s, 0.0, 0.0, 0.0

@@ -18,14 +18,14 @@ class PathWithStops(Path):
 
     def __init__(self, table: TaskTable, agent: AgentSpec, terms: Terms, fleet_size: int) -> None:
         super().__init__(table, agent, terms, fleet_size)
-        timing, on_its_pad = timing_of(agent, table.rules), Departure(agent.position, 0.0)
-        self._sorties = sorties = Sorties(table, agent, timing, on_its_pad)
+        self._take_off_s = timing_of(agent, table.rules).take_off_s
+        self._sorties = sorties = Sorties(table, agent, Departure(agent.position, 0.0))
         self._stops: set[int] = set()
         self._stop = Cost(np.array(sorties.stop_s[1:]), np.array(sorties.stop_m[1:]))
         self._back_s = self._work_s + np.array(sorties.back_s)
 
     def retime(self) -> int | None:
-        sorties, land_by_s, free_s, last = self._sorties, math.inf, self._take_off_s, DEPARTURE
+        sorties, land_by_s, free_s, last = self._sorties, math.inf, self._first_climb_s, DEPARTURE
         self._stops.clear()
         for place, task in enumerate(self.tasks):
             visit = self._time(place, free_s)

@@ -20,6 +20,7 @@ PROFILE_LIMITS = (
     "endurance_s",
     "battery_s",
     "turnaround_s",
+    "landing_turns",
 )
 
 
@@ -45,6 +46,7 @@ class Profile(Record):
     closed: bool  # its flight has begun
     ends_anywhere: bool
     lacks: int = 0  # bits of `Device`
+    take_off_turns: int = 0
     algorithm: str  # the name of the one that it runs
     position: Point
     end: Point
@@ -56,6 +58,7 @@ class Profile(Record):
     endurance_s: float
     battery_s: float
     turnaround_s: float
+    landing_turns: float = 0.0
     equipment: tuple[str, ...]
 
 

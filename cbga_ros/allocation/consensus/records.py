@@ -53,6 +53,7 @@ def profile_of(agent: AgentSpec, algorithm: str) -> Profile:
         closed=False,
         ends_anywhere=agent.end is None,
         lacks=agent.lacks,
+        take_off_turns=agent.take_off_turns,
         algorithm=algorithm,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
@@ -69,6 +70,7 @@ def agent_of(profile: Profile) -> AgentSpec:
         end=None if profile.ends_anywhere else profile.end,
         equipment=frozenset(profile.equipment),
         lacks=profile.lacks,
+        take_off_turns=profile.take_off_turns,
         **dict(zip(PROFILE_LIMITS, _limits_of(profile), strict=True)),
     )
 

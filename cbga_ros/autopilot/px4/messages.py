@@ -129,6 +129,21 @@ class VehicleLocalPosition:
 
 
 @dataclass(slots=True)
+class VehicleAttitude:
+    """`q` is w, x, y and z, and turns forward-right-down into north-east-down."""
+
+    timestamp: int
+    q: tuple[float, float, float, float]
+
+    @property
+    def lean(self) -> tuple[float, float] | None:
+        """The tangent of the tilt of its thrust, east and north. None unless it is upright."""
+        w, x, y, z = self.q
+        north, east, down = 2 * (x * z + w * y), 2 * (y * z - w * x), w * w - x * x - y * y + z * z
+        return (-east / down, -north / down) if down > 0 else None
+
+
+@dataclass(slots=True)
 class BatteryStatus:
     """Not bridged by PX4 1.14."""
 
@@ -186,5 +201,7 @@ class VehicleCommand:
     timestamp: int = STAMP_ON_ARRIVAL
 
 
-Telemetry = VehicleStatus | VehicleLocalPosition | BatteryStatus | VehicleCommandAck
+Telemetry = (
+    VehicleStatus | VehicleLocalPosition | VehicleAttitude | BatteryStatus | VehicleCommandAck
+)
 Input = OffboardControlMode | TrajectorySetpoint | VehicleCommand

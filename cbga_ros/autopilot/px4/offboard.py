@@ -12,6 +12,7 @@ from cbga_ros.mission.model import GeoPoint
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
 BATTERY_STALE_AFTER_S = 10.0
+ATTITUDE_STALE_AFTER_S = 0.7  # in which a tilt can change altogether
 BOOT_S = 60.0  # for which failing arming checks are normal
 PRESTREAM_S = 1.0  # of heartbeat, before PX4 is asked for offboard
 RETRY_S = 1.0
@@ -36,6 +37,8 @@ class Px4Autopilot:
         self._arms_alone = False  # its checks have passed with no ground station
         self._battery: px4.BatteryStatus | None = None
         self._battery_s = -math.inf
+        self._attitude: px4.VehicleAttitude | None = None
+        self._attitude_s = -math.inf
         self._blocked = ""
         self._control = Control.READY  # stands for NOT_READY too: `state` tells them apart
         self._released_because = ""
@@ -58,6 +61,8 @@ class Px4Autopilot:
             self._follow_status(before, message)
         elif isinstance(message, px4.BatteryStatus):
             self._battery, self._battery_s = message, now_s
+        elif isinstance(message, px4.VehicleAttitude):
+            self._attitude, self._attitude_s = message, now_s
         else:
             self.payload.hear(message)
             if self._asked and message.command == self._asked[0]:
@@ -72,6 +77,7 @@ class Px4Autopilot:
             control = Control.NOT_READY if problem else control
         fraction, low = self._charge(now_s)
         located = not self._locator.problem(now_s)
+        has_attitude = now_s - self._attitude_s < ATTITUDE_STALE_AFTER_S
         return VehicleState(
             control,
             self._locator.position if located else None,
@@ -84,6 +90,7 @@ class Px4Autopilot:
             self._locator.heading_rad,
             self._battery is not None and self._battery.current_a > 0,
             self._status is not None and self._status.is_overturned,
+            self._attitude.lean if self._attitude and has_attitude else None,
         )
 
     def step(self, action: Action, setpoint: Setpoint | None, now_s: float) -> list[px4.Input]:

@@ -7,6 +7,7 @@ an airframe or an earlier owner may have changed them.
 import ipaddress
 from collections.abc import Iterable
 
+from cbga_ros.autopilot.interface import LEAST_LOW_BATTERY
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.model import AgentSpec, Device, Mission, Task
@@ -29,10 +30,11 @@ DEVICES: dict[Device, Parameters] = {
     Device.GRIPPER: {"PD_GRIPPER_EN": 1},
 }
 MAX_SYSTEM_ID = 250
-LEAST_LOW_BATTERY = 0.12  # that PX4 accepts
+LEAST_CRITICAL_BATTERY = 0.05  # that PX4 accepts
 
 _MOST_LOW_BATTERY = 0.5
 _BELOW_RESERVE = 0.05
+_USUAL_CRITICAL_BATTERY, _BELOW_CRITICAL = 0.07, 0.02  # as in PX4's defaults
 _TELEM_2, _ETHERNET, _DISABLED = 102, 1000, 0
 
 # Each numbers the same actions in its own way. Where Return is not safe for a lost node, it is not
@@ -74,16 +76,26 @@ def raised_limits(agent: AgentSpec) -> Parameters:
     }
 
 
+def battery_thresholds(reserve: float) -> Parameters:
+    """Below the reserve as far as PX4 allows, so that the node turns home before PX4 has to."""
+    low = min(max(reserve - _BELOW_RESERVE, LEAST_LOW_BATTERY), _MOST_LOW_BATTERY)
+    critical = min(max(reserve - _BELOW_RESERVE, LEAST_CRITICAL_BATTERY), _USUAL_CRITICAL_BATTERY)
+    return {
+        "BAT_LOW_THR": round(low, 3),
+        "BAT_CRIT_THR": round(critical, 3),
+        "BAT_EMERGEN_THR": round(critical - _BELOW_CRITICAL, 3),
+    }
+
+
 def flight_parameters(action: Mode, return_height_m: float, battery_reserve: float) -> Parameters:
     """What simulations and aircraft share.
 
     `action` is Return, Land or Hold, and `return_height_m` is above the UAV's pad.
     """
-    low = min(max(battery_reserve - _BELOW_RESERVE, LEAST_LOW_BATTERY), _MOST_LOW_BATTERY)
     return {
         **{name: values[action] for name, values in _FAILSAFES.items()},
         "RTL_RETURN_ALT": round(float(return_height_m), 2),
-        "BAT_LOW_THR": round(low, 3),
+        **battery_thresholds(battery_reserve),
         **_ALWAYS,
     }
 
@@ -95,9 +107,10 @@ def device_parameters(agent: AgentSpec, tasks: Iterable[Task]) -> Parameters:
 
 
 def mission_parameters(
-    mission: Mission, agent: AgentSpec, failsafes: Failsafes, battery_reserve: float
+    mission: Mission, agent: AgentSpec, failsafes: Failsafes, own_reserve: float | None
 ) -> Parameters:
-    """All that depends on the mission, for one real aircraft."""
+    """All that depends on the mission, for one real aircraft, whose node may set its reserve."""
+    battery_reserve = mission.rules.reserve if own_reserve is None else own_reserve
     return (
         flight_parameters(offboard_loss(failsafes), failsafes.heights_m[agent.id], battery_reserve)
         | raised_limits(agent)

@@ -11,7 +11,7 @@ from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
-from cbga_ros.processes.companion.config import DEFAULT_BATTERY_RESERVE, Companion, Px4Config
+from cbga_ros.processes.companion.config import Companion, Px4Config
 from cbga_ros.processes.network import names
 
 _AUTOPILOT_COMPONENT = 1
@@ -35,7 +35,7 @@ def add_params_options(parser: argparse.ArgumentParser) -> None:
         "--companion",
         type=Path,
         metavar="FILE",
-        help="take PX4's link and the battery reserve from this companion file "
+        help="take PX4's link and any battery reserve from this companion file "
         f"(default: TELEM 2 at {Px4Config.baud} baud)",
     )
     group.add_argument(
@@ -58,7 +58,7 @@ def write_params(arguments: argparse.Namespace, mission: Mission, failsafes: Fai
     companion = read_companion_file(arguments.companion) if arguments.companion else None
     link = _link_parameters(companion, arguments.agent_ip)
     domain = companion.px4.domain if companion else Px4Config.domain
-    reserve = companion.battery_reserve if companion else DEFAULT_BATTERY_RESERVE
+    reserve = companion.battery_reserve if companion else None
     for system_id, agent in enumerate(mission.agents, start=1):
         uav = agent.id
         parameters = (

@@ -4,6 +4,7 @@
 over its pad to the touchdown, is up to the pilot in `guidance/`.
 """
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -53,6 +54,15 @@ class Swapping(Locked):
 
 
 @dataclass
+class Resting(Locked):
+    """It has landed to wait for news or for its next task, and keeps its battery."""
+
+    takes_tasks = True
+    is_asking: bool = False  # there is work for it
+    due_s: float = math.inf  # when it asked to be started, in mission time
+
+
+@dataclass
 class Released(Locked):
     """A pilot or one of PX4's failsafes has the aircraft."""
 
@@ -64,7 +74,7 @@ class Crashed(Locked):
 
 @dataclass
 class Standby(State):
-    """It has no task, but one may yet fall to it. It stays down, or waits where it hears news."""
+    """It has no task, but one may yet fall to it. It stays down, or hovers where it hears news."""
 
     def goal(self, me: AgentSpec, duty: Duty, *, is_armed: bool) -> Goal:
         return Goal(duty.place)
@@ -79,7 +89,7 @@ class OnTask(State):
 
 @dataclass
 class Homing(State):
-    """It flies to land at its end, or for a planned battery. A new plan may yet turn it."""
+    """It flies to land at its end, for a battery, or to rest. A new plan may yet turn it."""
 
     def goal(self, me: AgentSpec, duty: Duty, *, is_armed: bool) -> Goal:
         return Goal(duty.place, land=True)

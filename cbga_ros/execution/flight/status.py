@@ -12,6 +12,7 @@ from cbga_ros.execution.flight.states import (
     OnTask,
     Paused,
     Released,
+    Resting,
     Standby,
     Swapping,
 )
@@ -22,6 +23,7 @@ from cbga_ros.execution.swap import SWAP_GRACE_S, BatterySwap
 from cbga_ros.execution.work.active_task import ActiveTask
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.pilot import Pilot, Stage
+from cbga_ros.mission.energy import Budget
 from cbga_ros.swarm.messages import Phase, Status
 from cbga_ros.swarm.orders import Order
 
@@ -64,6 +66,11 @@ class StatusReporter:
         state = self._machine.state
         return state.task if isinstance(state, OnTask) else None
 
+    @property
+    def budget(self) -> Budget:
+        """Its own, in the wind and at the speed that it has found."""
+        return self._awareness.conditions.budget(self._awareness.own.spec, self._pilot.achieved_m_s)
+
     def phase(self, aircraft: VehicleState) -> Phase:
         """What it is doing, in the public terms."""
         state = self._machine.state
@@ -93,6 +100,8 @@ class StatusReporter:
             is_late = self._awareness.clock.at(now_s) > state.due_s + SWAP_GRACE_S
             is_stuck = self._swap.dock and is_late and bool(self._preflight.problem)
             return is_stuck or not state.is_wanted
+        if isinstance(state, Resting):
+            return False
         return not (self._outlook.duty.is_needed or self._preflight.may_recover(now_s))
 
     def has_time_for_a_task(self, now_s: float) -> bool:
@@ -109,7 +118,8 @@ class StatusReporter:
         elif task is not None and task.working:
             free_at_s = max(task.expected_end_s(now_s), time_s)
         is_full = aircraft.armed or isinstance(state, Swapping)  # its next battery will be
-        share = 1.0 if is_full else max(self._battery.share, 0.01)
+        usable_s = self._battery.full_s if is_full else self._battery.expected_s
+        conditions = self._awareness.conditions
         charge = aircraft.battery_fraction
         return Status(
             counter=counter,
@@ -119,7 +129,7 @@ class StatusReporter:
             free_at_s=free_at_s,
             deadline_s=self._deadline_s(time_s),
             land_by_s=self._land_by_s(time_s) if aircraft.armed else math.inf,
-            battery_s=max(self._battery.full_s * share, 1.0),
+            battery_s=usable_s / (1 - conditions.rules.reserve) if usable_s > 0 else 1.0,
             speed_m_s=self._pilot.achieved_m_s,
             battery_fraction=-1.0 if charge is None else charge,
             phase=int(self.phase(aircraft)),
@@ -128,6 +138,7 @@ class StatusReporter:
             lacks=me.lacks,
             uav=me.id,
             task=task.task.id if task else "",
+            wind_m_s=conditions.measured_m_s,
         )
 
     def _phase_in_the_air(self, aircraft: VehicleState) -> Phase:
@@ -149,13 +160,15 @@ class StatusReporter:
         state, facts = self._machine.state, self._awareness.facts
         if self._monitor.fault or (facts.order is Order.PAUSE and facts.order_is_mine_alone):
             return False
+        if isinstance(state, Swapping | Resting) and time_s > state.due_s + SWAP_GRACE_S:
+            return False
         if isinstance(state, Swapping):
-            return time_s <= state.due_s + SWAP_GRACE_S
+            return True
         return state.takes_tasks and not self._preflight.problem
 
     def _land_by_s(self, time_s: float) -> float:
         is_done_with_it = isinstance(self._machine.state, BoundForBattery)
-        return time_s if is_done_with_it else time_s + self._battery.seconds_left
+        return time_s if is_done_with_it else time_s + self._monitor.flight_left_s(self.budget)
 
     def _deadline_s(self, time_s: float) -> float:
         me = self._awareness.own.spec

@@ -18,6 +18,7 @@ from cbga_ros.execution.flight.states import (
     OnTask,
     Paused,
     Released,
+    Resting,
     Retiring,
     Returning,
     Standby,
@@ -52,6 +53,7 @@ class Inputs:
     lands_for_battery: bool = False  # its goal is a pad on which it can change its battery
     # The plan, and the task at hand.
     duty: Duty = NO_DUTY
+    is_needed: bool = True  # it has tasks, or one could yet fall to it
     is_task_over: str = ""
     is_task_blocked: str = ""
     is_task_next: bool = False  # the task at hand has begun, or is still the plan's next
@@ -67,7 +69,7 @@ class Row(NamedTuple):
     because: str = ""
 
 
-LOCKED = (AwaitingStart, Landed, Swapping, Released, Crashed)
+LOCKED = (AwaitingStart, Landed, Swapping, Resting, Released, Crashed)
 ON_THE_PLAN = (Standby, OnTask, Homing)
 FREE = (*ON_THE_PLAN, Paused)  # nothing binds it to land
 BOUND = (Returning, BoundForBattery, Retiring, Stranded, LandingOnOrder)
@@ -80,7 +82,7 @@ TABLE = (
         Crashed,
     ),
     Row(
-        (*FREE, *BOUND, AwaitingStart, Landed, Swapping),
+        (*FREE, *BOUND, AwaitingStart, Landed, Swapping, Resting),
         "a pilot or a failsafe takes over",
         lambda now: now.is_released,
         Released,
@@ -92,7 +94,7 @@ TABLE = (
         Standby,
     ),
     Row(
-        (Swapping,),
+        (Swapping, Resting),
         "the order is Return or Land",
         lambda now: now.order in (Order.RETURN, Order.LAND),
         Landed,
@@ -102,6 +104,13 @@ TABLE = (
         "it touches down on its pad",
         lambda now: now.has_touched_down and now.can_swap_here,
         Swapping,
+    ),
+    Row((Resting,), "no task can fall to it any more", lambda now: not now.is_needed, Landed),
+    Row(
+        ON_THE_PLAN,
+        "it touches down, and may yet be needed",
+        lambda now: now.has_touched_down and now.is_needed,
+        Resting,
     ),
     Row((*FREE, *BOUND), "it touches down", lambda now: now.has_touched_down, Landed),
     Row((Retiring,), "it has not taken off", lambda now: now.is_down, Landed),
@@ -158,7 +167,12 @@ TABLE = (
         lambda now: now.is_descending and now.lands_for_battery,
         BoundForBattery,
     ),
-    Row((Homing,), "it begins to sink", lambda now: now.is_descending, Retiring),
+    Row(
+        (Homing,),
+        "it begins to sink, and is needed no more",
+        lambda now: now.is_descending and not now.is_needed,
+        Retiring,
+    ),
     Row((OnTask,), "the task is done, off or broken off", lambda now: now.is_task_over, Standby),
     Row(
         (OnTask,), "the plan changes before it has begun", lambda now: not now.is_task_next, Standby

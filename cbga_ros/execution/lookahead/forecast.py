@@ -13,7 +13,6 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.model import AgentSpec, Task
-from cbga_ros.mission.motion.timing import as_flown, timing_at
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
 
@@ -39,7 +38,7 @@ class Forecast:
         places, clock, facts = awareness.places, awareness.clock, awareness.facts
         self._places, self.facts, self.rivals = places, facts, rivals
         self.time_s = clock.at(now_s)
-        self.rules = as_flown(places.rules)
+        self.rules = awareness.conditions.rules
         self.roster = roster = plan.roster
         self.rally = self._places.rally_point(roster.values())
 
@@ -60,12 +59,12 @@ class Forecast:
             for uav, status in self.workers.items()
             if status.lacks != roster[uav].lacks
         }
-        self.timings = {
-            uav: timing_at(roster[uav], self.speed_m_s(uav), places) for uav in self.workers
-        }
+        budget = awareness.conditions.budget
+        self.budgets = {uav: budget(roster[uav], self.speed_m_s(uav)) for uav in self.workers}
+        self.timings = {uav: own.timing for uav, own in self.budgets.items()}
         self.sorties = {
-            uav: SortieForecast(self.spec_now(uav), timing, is_limited=uav in self.present)
-            for uav, timing in self.timings.items()
+            uav: SortieForecast(self.spec_now(uav), own, is_limited=uav in self.present)
+            for uav, own in self.budgets.items()
             if min(roster[uav].battery_s, self.workers[uav].battery_s) < math.inf
         }
 
@@ -204,7 +203,8 @@ class Forecast:
         if task and status.phase == Phase.WORKING:
             return task.exit, max(status.free_at_s, since_s)
         if status.phase in ON_THE_GROUND:
-            return status.position, max(status.free_at_s, since_s) + timing.take_off_s
+            climb_s = max(status.free_at_s, since_s) + timing.take_off_s
+            return status.position, max(climb_s, self.budgets[uav].first_climb_s)
         if task is None or status.phase == Phase.TAKING_OFF:
             return status.position, since_s
         reach_m = self._places.reach_m(task)
@@ -225,7 +225,7 @@ class Forecast:
         status, end = self.workers[uav], self.roster[uav].end
         deadline_s = math.inf if uav in self.absent else status.deadline_s
         itinerary = Itinerary(
-            uav, self.timings[uav], self.departures[uav], end, deadline_s, self.sorties.get(uav)
+            uav, self.budgets[uav], self.departures[uav], end, deadline_s, self.sorties.get(uav)
         )
         # A task that is done is heard of sooner than the status that follows it.
         itinerary.is_fresh = status.is_fresh and status.task not in self.facts.done
@@ -269,7 +269,8 @@ class Forecast:
         soonest_s = ready_s if is_absent or ready_s > self.time_s else self.time_s
         booking, start_s, end_s = add_booking(team, planned, task, ready_s, soonest_s)
         self._book(booking, start_s, end_s)
-        if start_s > task.latest_s + FORECAST_SLACK_S and not is_absent:
+        is_late = start_s > task.latest_s + FORECAST_SLACK_S or start_s == math.inf
+        if is_late and not is_absent:
             self.troubles.add(Concern(Kind.LATE, task=task.id))
             self.out_of_reach.add(task.id)
         for member in team:

@@ -12,7 +12,7 @@ cdef class Itinerary:
     cdef readonly list bookings, stays
     cdef readonly bint stops_first, is_short
     cdef public bint is_fresh
-    cdef object _timing, _sorties, _end
+    cdef object _budget, _timing, _sorties, _end
     cdef double _deadline_s, _land_by_s, _set_out_s, _arrival_s, _then_land_by_s
 
     cdef _departure(self)

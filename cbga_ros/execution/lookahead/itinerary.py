@@ -3,10 +3,10 @@
 import math
 
 from cbga_ros.allocation.schedule import Booking, Departure
-from cbga_ros.execution.lookahead.sorties import TURN_MARGIN_S, SortieForecast
+from cbga_ros.execution.lookahead.sorties import SortieForecast
 from cbga_ros.geometry.points import Point
+from cbga_ros.mission.energy import Budget
 from cbga_ros.mission.model import Task
-from cbga_ros.mission.motion.timing import Timing
 
 
 class Stay:
@@ -24,13 +24,14 @@ class Itinerary:
     def __init__(
         self,
         uav: str,
-        timing: Timing,
+        budget: Budget,
         departure: Departure,
         end: Point | None,
         deadline_s: float,
         sorties: SortieForecast | None,
     ) -> None:
-        self.uav, self._timing, self._sorties = uav, timing, sorties
+        self.uav, self._sorties = uav, sorties
+        self._budget, self._timing = budget, budget.timing
         self._end, self._deadline_s = end, deadline_s
         self.place, self.time_s, self._land_by_s = departure
         self.bookings: list[Booking] = []
@@ -51,8 +52,7 @@ class Itinerary:
         """Whether it would miss its deadline, if it went to its end now."""
         if self._deadline_s == math.inf:
             return False
-        home_s: float = self._timing.landing(self.place, self._end).seconds
-        return self.time_s + home_s > self._deadline_s - TURN_MARGIN_S
+        return self._budget.spare_s(self._deadline_s - self.time_s, self.place, self._end) < 0
 
     def stay_for_good(self, place: Point) -> Stay:
         """After its last task."""

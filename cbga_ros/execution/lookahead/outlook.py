@@ -46,7 +46,7 @@ class Outlook:
         self._has_dock = has_dock
         self._losses = LossDetector(awareness, traffic)
         self._replanning = Replanning(me.id, allocator, awareness.events, seed)
-        self._unbooked = UnbookedTasks(me, as_flown(awareness.places.rules), awareness.facts)
+        self._unbooked = UnbookedTasks(me, awareness.facts)
         self._review_at_s = -math.inf
         self._reviewed: tuple[object, ...] = ()
         self._awaited: list[str] = []  # the end of any other task can wait for the next review
@@ -72,6 +72,7 @@ class Outlook:
         """Bring the forecast and the duty up to date."""
         me, facts = self._awareness.own.spec, self._awareness.facts
         self._reviewed = (self._plan.schedule, facts.changes)
+        self._awareness.conditions.hear(self._awareness.peers.in_contact(now_s))
         forecast = self._forecast(own, in_the_way, now_s)
         if now_s >= self._review_at_s:
             self._review_at_s = now_s + _REVIEW_S
@@ -93,6 +94,7 @@ class Outlook:
             self._awareness.places,
             may_be_needed=self.may_be_needed,
             has_dock=self._has_dock,
+            is_landing=self.duty.lands,
         )
         self._report_closed(now_s)
         if own.available:

@@ -48,11 +48,11 @@ def _at_achieved_speed(forecast: Forecast, task: Task) -> Task:
 
 def _spec_to_plan_with(forecast: Forecast, uav: str) -> AgentSpec:
     """A path that has used up its margin, and no more, is not to be given up."""
-    spec, timing = forecast.spec_now(uav), forecast.timings[uav]
+    spec, budget = forecast.spec_now(uav), forecast.budgets[uav]
     if (path := forecast.path(uav)) and path[-1].task not in forecast.out_of_reach:
         last = forecast.open[path[-1].task]
-        home_s = forecast.end_s[last.id] + timing.landing(last.exit, spec.end).seconds
-        needed_s = home_s + timing.endurance_margin_s + _TOLERANCE_S
+        home_s = forecast.end_s[last.id] + budget.way_home_s(last.exit, spec.end)
+        needed_s = home_s + budget.plan_margin_s + _TOLERANCE_S
         if uav in forecast.present and needed_s > spec.endurance_s:
             return replace(spec, endurance_s=needed_s)
     return spec

@@ -3,18 +3,18 @@
 import math
 
 from cbga_ros.allocation.schedule import Departure
+from cbga_ros.mission.energy import Budget
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.motion.timing import Timing
 
-TURN_MARGIN_S = 1.0  # beyond the seconds that PX4 takes to disarm, which a landing includes
 _TOLERANCE_S = 1e-3  # so that rounding does not put it over a limit that it just meets
 
 
 class SortieForecast:
     """For a UAV that states a battery. One that is out of contact stops only where planned."""
 
-    def __init__(self, spec: AgentSpec, timing: Timing, *, is_limited: bool) -> None:
-        self._spec, self._timing, self._is_limited = spec, timing, is_limited
+    def __init__(self, spec: AgentSpec, budget: Budget, *, is_limited: bool) -> None:
+        self._spec, self._budget, self._is_limited = spec, budget, is_limited
+        self._take_off_s = budget.timing.take_off_s
         self._is_in_first = True
         self._landing_s = -math.inf  # after the first sortie
         self.spare_s = math.inf  # of the first sortie's battery
@@ -25,23 +25,27 @@ class SortieForecast:
 
     def on_its_pad_s(self, cursor: Departure) -> float:
         """When a stop from there begins."""
-        way_s: float = self._timing.landing(cursor.place, self._spec.position).seconds
-        return cursor.time_s + way_s
+        return cursor.time_s + self._budget.way_home_s(cursor.place, self._spec.position)
 
     def after_a_stop(self, cursor: Departure) -> Departure:
         """Where and when it sets out again."""
-        pause_s = self._spec.turnaround_s + self._timing.take_off_s
+        pause_s = self._spec.turnaround_s + self._take_off_s
         return Departure(self._spec.position, self.on_its_pad_s(cursor) + pause_s)
 
     def land_by_s(self, cursor: Departure, wait_s: float) -> float:
         """For a task that it would reach that much too early. It waits on the ground if it can."""
         if cursor.land_by_s < math.inf:
             return cursor.land_by_s
-        return cursor.time_s + wait_s - self._timing.take_off_s + self._spec.battery_s
+        return (
+            cursor.time_s + wait_s - self._take_off_s + self._budget.flight_s(self._spec.battery_s)
+        )
 
     def is_short(self, after_work: Departure) -> bool:
         """Whether the battery would not bring it back from there."""
-        return self._is_limited and self._down_s(after_work) > after_work.land_by_s - TURN_MARGIN_S
+        place, time_s, land_by_s = after_work
+        ends = (self._spec.end, self._spec.position) if self._spec.swaps else (self._spec.end,)
+        spare_s = min(self._budget.spare_s(land_by_s - time_s, place, end) for end in ends)
+        return self._is_limited and spare_s < 0
 
     def note(self, after_work: Departure, *, stops_first: bool) -> None:
         """Call for each task of its path, in order."""
@@ -52,9 +56,9 @@ class SortieForecast:
 
     def to_plan_from(self, departure: Departure) -> Departure:
         """A sortie that has used up its margin, and no more, is not to be cut short."""
-        needed_s = self._landing_s + self._timing.endurance_margin_s + _TOLERANCE_S
+        needed_s = self._landing_s + self._budget.plan_margin_s + _TOLERANCE_S
         return departure._replace(land_by_s=max(departure.land_by_s, needed_s))
 
     def _down_s(self, cursor: Departure) -> float:
-        at_end_s: float = cursor.time_s + self._timing.landing(cursor.place, self._spec.end).seconds
+        at_end_s = cursor.time_s + self._budget.way_home_s(cursor.place, self._spec.end)
         return max(at_end_s, self.on_its_pad_s(cursor)) if self._spec.swaps else at_end_s

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cbga_ros.execution.lookahead.forecast import Forecast
 from cbga_ros.mission.feasibility import impossible_tasks
-from cbga_ros.mission.model import AgentSpec, Device, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Device, Task
 from cbga_ros.swarm.facts import FactLog
 
 _FINDS_DUE_S = 8.0  # after their task is done, through a poor radio
@@ -15,9 +15,9 @@ _FINDS_DUE_S = 8.0  # after their task is done, through a poor radio
 class UnbookedTasks:
     """Compares the tasks that nobody has booked with what the fleet can do."""
 
-    def __init__(self, me: AgentSpec, rules: Rules, facts: FactLog) -> None:
-        self._me, self._rules, self._facts = me, rules, facts
-        self._judged: tuple[list[AgentSpec], int] = ([], 0)
+    def __init__(self, me: AgentSpec, facts: FactLog) -> None:
+        self._me, self._facts = me, facts
+        self._judged: tuple[object, ...] = ()
         self._finds_due_until_s = -math.inf
         self._impossible: dict[str, str] = {}
 
@@ -64,11 +64,11 @@ class UnbookedTasks:
     def _impossible_for(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
         facts = self._facts
         specs = [forecast.fleet[uav] for uav in sorted(forecast.fleet.keys() & set(fleet))]
-        key = (specs, len(facts.tasks) + len(facts.done))
+        key = (specs, len(facts.tasks) + len(facts.done), forecast.rules.wind)
         if key != self._judged:
             tasks = [self._still_after(t) for t in facts.tasks.values() if t.id not in facts.done]
             self._judged = key
-            self._impossible = impossible_tasks(specs, tasks, self._rules)
+            self._impossible = impossible_tasks(specs, tasks, forecast.rules)
         return self._impossible
 
     def _still_after(self, task: Task) -> Task:

@@ -6,18 +6,20 @@ from types import TracebackType
 
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.execution.battery import BatteryGauge
-from cbga_ros.execution.safety.reserves import must_turn
+from cbga_ros.execution.conditions import Conditions
+from cbga_ros.execution.safety.reserves import spare_s
 from cbga_ros.execution.safety.way_home import WayHome
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import norm
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.energy import LANDING_TURN_S, Budget
+from cbga_ros.mission.motion.wind import can_fly_in, in_words
 from cbga_ros.swarm.events import CRASHED, EventKind, EventLog
 
 Command = tuple[Action, Setpoint | None]
 
 _LOOK_EVERY_S = 1.0  # the gauge counts its samples as seconds
-_TURN_TO_LAND_S = 20.0  # what a wait for its turn, or a move beside its pad, may add to a landing
 _LYING_M_S = 1.0  # an overturned aircraft that is slower than this is not falling
 _LYING_S = 2.0  # longer than the top of any tumble
 
@@ -26,7 +28,12 @@ class SafetyMonitor:
     """Reads only the aircraft, the fence and the ground. Its public attributes are its verdicts."""
 
     def __init__(
-        self, own: Ownship, places: Places, battery: BatteryGauge, events: EventLog
+        self,
+        own: Ownship,
+        places: Places,
+        conditions: Conditions,
+        battery: BatteryGauge,
+        events: EventLog,
     ) -> None:
         self.crash = ""  # what has happened, and where
         self.fault = ""  # which part has raised an error, on this flight
@@ -35,6 +42,7 @@ class SafetyMonitor:
         self.may_wait = True  # for its turn to land
         self._own = own
         self._places = places
+        self._conditions = conditions
         self.battery = battery
         self._events = events
         self._look_at_s = -math.inf
@@ -42,10 +50,13 @@ class SafetyMonitor:
         self.last_position = own.spec.position
         self._way_home: WayHome | None = None
         self._has_landed_alone = False
+        self._is_overblown = False
 
     @property
     def must_retire(self) -> str:
         """Why the UAV may do nothing more in this mission, if that is so."""
+        if self._is_overblown:
+            return self.fault or f"it cannot hold its own in {in_words(self._own.wind)}"
         return self.fault or "its battery or endurance is running out" * self.is_out_of_time
 
     @property
@@ -66,40 +77,40 @@ class SafetyMonitor:
             self.crash = f"{CRASHED} at {east_m:.0f} m east, {north_m:.0f} m north, {up_m:.0f} m up"
         if not aircraft.armed:
             self._has_landed_alone |= self._way_home is not None
-            self.is_out_of_time = self.needs_battery = False
+            self.is_out_of_time = self.needs_battery = self._is_overblown = False
             self.may_wait, self._way_home = True, None
         if now_s < self._look_at_s:
             return False
         self._look_at_s = now_s + _LOOK_EVERY_S
-        self.battery.sample(aircraft, now_s)
+        self._conditions.measure(aircraft, now_s)
+        self._is_overblown = aircraft.armed and not can_fly_in(self._own.wind, self._own.spec)
+        self.battery.sample(aircraft, self._own.wind, now_s)
         return aircraft.armed
 
+    def flight_left_s(self, budget: Budget) -> float:
+        """How long its battery keeps it in the air from now, until the reserve."""
+        return self.battery.seconds_left / budget.worst_load
+
     def check_time(
-        self,
-        aircraft: VehicleState,
-        time_s: float,
-        *,
-        speed_m_s: float,
-        is_idle: bool,
-        is_leaving: bool,
+        self, aircraft: VehicleState, time_s: float, budget: Budget, *, is_leaving: bool
     ) -> None:
         """`is_leaving`: it has no more work, so it would fly to its end and not to its pad."""
-        me = self._own.spec
-        margin_s = _TURN_TO_LAND_S * is_idle  # one that only stands by need not cut it fine
-        on_battery_s = self.battery.seconds_left - margin_s
-        left_s = me.endurance_s - time_s - margin_s
+        me, on_battery_s = self._own.spec, self.flight_left_s(budget)
+        left_s = me.endurance_s - time_s
         if me.swaps and (me.end == me.position or not is_leaving):
-            self.needs_battery = self._must_turn(aircraft, speed_m_s, me.position, on_battery_s)
+            self.needs_battery = spare_s(me, aircraft, budget, me.position, on_battery_s) <= 0
         else:
             left_s = min(left_s, on_battery_s)
-        self.is_out_of_time = self._must_turn(aircraft, speed_m_s, me.end, left_s)
+        self.is_out_of_time = spare_s(me, aircraft, budget, me.end, left_s) <= 0
 
     def check_landing(
-        self, aircraft: VehicleState, time_s: float, place: Point | None, *, speed_m_s: float
+        self, aircraft: VehicleState, time_s: float, budget: Budget, place: Point | None
     ) -> None:
-        """Whether it has the time to wait for its turn there."""
-        left_s = min(self.battery.seconds_left, self._own.spec.endurance_s - time_s)
-        self.may_wait = not self._must_turn(aircraft, speed_m_s, place, left_s - _TURN_TO_LAND_S)
+        """Whether it has the time to let one more UAV land there first."""
+        me = self._own.spec
+        left_s = min(self.flight_left_s(budget), me.endurance_s - time_s)
+        to_wait_s = spare_s(me, aircraft, budget, place, left_s) + budget.pad_wait_s(place)
+        self.may_wait = to_wait_s > LANDING_TURN_S
 
     def guarding(self, part: str, now_s: float) -> "_Guard":
         """A context in which an error ends this UAV's mission, and not its node."""
@@ -134,12 +145,6 @@ class SafetyMonitor:
                 if setpoint := self._way_home.step(aircraft, now_s):
                     return Action.FLY, setpoint
         return Action.LAND, None
-
-    def _must_turn(
-        self, aircraft: VehicleState, speed_m_s: float, end: Point | None, left_s: float
-    ) -> bool:
-        me = self._own.spec
-        return must_turn(me, aircraft, self._places, speed_m_s=speed_m_s, end=end, left_s=left_s)
 
 
 class _Guard:

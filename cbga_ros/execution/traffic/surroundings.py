@@ -93,7 +93,7 @@ class Traffic:
         return formation
 
     def _ways_home(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:
-        """Any UAV that is not heard may have died, and PX4 may be bringing it home."""
+        """PX4 may be bringing home a UAV that fell silent in range, or that is overdue."""
         failsafe, roster = self._failsafe, self._plan.roster
         found: list[Neighbour] = []
         for uav, peer in self._peers.by_id.items():
@@ -103,6 +103,8 @@ class Traffic:
             pad = roster[uav].position
             if uav in self._peers.beacons and self._fell_silent_in_range(uav):
                 found += failsafe.corridor(self._peers.beacons[uav].beacon, pad, silent_s, point)
+            elif not peer.presumed_lost:
+                continue
             if ground_distance_m(point, pad) < reach_m and failsafe.may_be_home(
                 status.position, pad, silent_s
             ):

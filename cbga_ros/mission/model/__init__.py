@@ -18,13 +18,14 @@ from cbga_ros.mission.model.common import (
 )
 from cbga_ros.mission.model.fence import TERRAIN, Fence, KeepOut
 from cbga_ros.mission.model.mission import FORMAT_VERSION, MISSION_KEYS, Mission
-from cbga_ros.mission.model.rules import GeoPoint, Rules
+from cbga_ros.mission.model.rules import CALM, GeoPoint, Rules, Wind
 from cbga_ros.mission.model.task import Kind, Repeat, Shape, Task, in_parts, in_prerequisite_order
 from cbga_ros.mission.model.work import Progress, RouteTiming, Stretch, Trajectory, Work
 
 __all__ = [
     "ANY_NUMBER",
     "BEARING",
+    "CALM",
     "FORMAT_VERSION",
     "HEIGHT",
     "LATITUDE",
@@ -51,6 +52,7 @@ __all__ = [
     "Stretch",
     "Task",
     "Trajectory",
+    "Wind",
     "Work",
     "device_for",
     "in_parts",

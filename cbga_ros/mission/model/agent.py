@@ -17,7 +17,7 @@ from cbga_ros.mission.model.common import (
 )
 
 _VERTICAL_SPEED = Bounds(0.2, 20)
-_TOP_SPEED_SHARE = 0.98  # the last of it comes slowly
+TOP_SPEED_SHARE = 0.98  # the last of it comes slowly
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ class AgentSpec(Keyed):
         "top_speed",
         keys.Number(SPEED),
         label="Top speed",
-        help="The most that the aircraft can hold. Plans count on no more.",
+        help="The most that the aircraft can hold through the air. Plans count on no more.",
         unit="m/s",
         default=10.0,
         usual_words=("max_speed",),
@@ -113,11 +113,11 @@ class AgentSpec(Keyed):
         "battery",
         keys.Number(POSITIVE_OR_UNLIMITED),
         label="Battery life",
-        help="Its time in the air on one charge.",
+        help="Its time in the air from full to empty, at its `speed` in calm air.",
         unit="s",
         default=math.inf,
         omitted="no limit",
-        see="large-jobs.md#batteries",
+        see="energy.md",
         usual_words=("flight_time", "battery_life"),
     ).field()
     turnaround_s: float = Key(
@@ -130,12 +130,15 @@ class AgentSpec(Keyed):
         omitted="it flies once",
         usual_words=("swap", "swap_time", "recharge", "charge_time"),
     ).field()
-    lacks: int = 0  # the bits of each `Device` that it has found absent; no file states this
+    # No file states the rest.
+    lacks: int = 0  # the bits of each `Device` that it has found absent
+    take_off_turns: int = 0  # that it may have to wait for UAVs on close pads
+    landing_turns: float = 0.0  # the same; a UAV that is only nearby counts for a part of one
 
     @property
     def cruise_m_s(self) -> float:
         """The speed that it is expected to hold."""
-        return min(self.speed_m_s, _TOP_SPEED_SHARE * self.top_speed_m_s)
+        return min(self.speed_m_s, TOP_SPEED_SHARE * self.top_speed_m_s)
 
     @property
     def swaps(self) -> bool:

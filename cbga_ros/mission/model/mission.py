@@ -13,6 +13,7 @@ from cbga_ros.mission.model.agent import AgentSpec
 from cbga_ros.mission.model.common import (
     WORDS_FOR_AGENTS,
 )
+from cbga_ros.mission.model.pads import with_turns
 from cbga_ros.mission.model.rules import Rules
 from cbga_ros.mission.model.task import Task, in_parts
 
@@ -54,6 +55,7 @@ class Mission(Keyed):
             heights_m = [height_m for height_m in heights_m if height_m >= 0]
         rules = replace(self.rules, lowest_task_m=min(heights_m, default=-math.inf))
         object.__setattr__(self, "rules", rules)
+        object.__setattr__(self, "agents", with_turns(self.agents, rules.separation_m))
 
     @property
     def terrain(self) -> Terrain | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from cbga_ros.mission import keys, limits
 from cbga_ros.mission.keys import Bounds, Key, Keyed
-from cbga_ros.mission.model.common import HEIGHT, LATITUDE, LONGITUDE
+from cbga_ros.mission.model.common import BEARING, HEIGHT, LATITUDE, LONGITUDE
 from cbga_ros.mission.model.fence import TERRAIN, Fence
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow
@@ -43,6 +43,44 @@ class GeoPoint(Keyed):
         unit="m",
         default=None,
     ).field()
+
+
+@dataclass(frozen=True)
+class Wind(Keyed):
+    """A steady wind, the same at every place and height."""
+
+    speed_m_s: float = Key(
+        "speed",
+        keys.Number(Bounds(0, limits.MAX_SPEED_M_S)),
+        label="Wind speed",
+        help="How hard it blows, at the height of the flight.",
+        unit="m/s",
+        example="6",
+    ).field()
+    from_deg: float = Key(
+        "from",
+        keys.Number(BEARING),
+        label="Wind from",
+        help="Where it blows from, clockwise from north.",
+        unit="°",
+        example="270 (a wind from the west)",
+        usual_words=("direction", "bearing", "heading"),
+    ).field()
+
+    @property
+    def velocity_m_s(self) -> tuple[float, float]:
+        """Where the air goes: east and north."""
+        from_rad = math.radians(self.from_deg)
+        return (-self.speed_m_s * math.sin(from_rad), -self.speed_m_s * math.cos(from_rad))
+
+    @classmethod
+    def of(cls, east_m_s: float, north_m_s: float) -> Wind:
+        """The wind in which the air moves at that velocity."""
+        from_deg = math.degrees(math.atan2(-east_m_s, -north_m_s)) % 360
+        return cls(math.hypot(east_m_s, north_m_s), from_deg)
+
+
+CALM = Wind(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -136,4 +174,22 @@ class Rules(Keyed):
         omitted="level",
         see="large-jobs.md#terrain",
         usual_words=("dem", "dtm", "elevation", "ground"),
+    ).field()
+    reserve: float = Key(
+        "flight.reserve",
+        keys.Number(Bounds(0, 0.9)),
+        label="Battery reserve",
+        help="The share of each `battery` that is left at every touchdown.",
+        default=0.2,
+        see="energy.md",
+        usual_words=("battery_reserve", "margin"),
+    ).field()
+    wind: Wind = Key(
+        "wind",
+        keys.Section(Wind),
+        label="Wind",
+        help="The forecast. Plans count it, and simulations have it.",
+        default=CALM,
+        omitted="calm",
+        see="energy.md#wind",
     ).field()

@@ -7,8 +7,10 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import CALM, AgentSpec, Wind
+from cbga_ros.mission.model.agent import TOP_SPEED_SHARE
 from cbga_ros.mission.motion.braking import BRAKING_SHARE
+from cbga_ros.mission.motion.wind import ground_speed_m_s
 
 Number = Any  # a float, or an array of them
 Vector = tuple[Number, Number, Number]
@@ -23,16 +25,29 @@ class SpeedProfile:
     """The quickest way along straight runs, from rest to rest."""
 
     def __init__(
-        self, runs: Sequence[Vector], speed_m_s: float, agent: AgentSpec, least: Least = min
+        self,
+        runs: Sequence[Vector],
+        speed_m_s: float,
+        agent: AgentSpec,
+        least: Least = min,
+        *,
+        wind: Wind = CALM,
     ) -> None:
         self._least, self._acceleration_m_s2 = least, agent.acceleration_m_s2
-        self._top_speed_m_s = agent.top_speed_m_s
         self._braking_m_s2 = BRAKING_SHARE * agent.acceleration_m_s2
         self.lengths_m = [(e * e + n * n + u * u) ** 0.5 + _TINY for e, n, u in runs]
         self._tops_m_s = []
-        for (_, _, up_m), length_m in zip(runs, self.lengths_m, strict=True):
+        self._utmost_m_s = []  # over the ground, with no thrust to spare
+        for (east_m, north_m, up_m), length_m in zip(runs, self.lengths_m, strict=True):
             vertical_m_s = (up_m > 0) * agent.climb_m_s + (up_m <= 0) * agent.descent_m_s
-            self._tops_m_s.append(least(speed_m_s, vertical_m_s * length_m / (abs(up_m) + 1e-18)))
+            top_m_s = least(speed_m_s, vertical_m_s * length_m / (abs(up_m) + 1e-18))
+            utmost_m_s = agent.top_speed_m_s
+            if wind.speed_m_s:
+                direction = east_m / length_m, north_m / length_m
+                held_m_s = ground_speed_m_s(TOP_SPEED_SHARE * utmost_m_s, wind, *direction)
+                top_m_s, utmost_m_s = least(top_m_s, held_m_s), held_m_s / TOP_SPEED_SHARE
+            self._tops_m_s.append(top_m_s)
+            self._utmost_m_s.append(utmost_m_s)
         # For the end of each run: the most speed, and how far before it the turn begins.
         self.ends_m_s: list[Number] = [0.0] * len(runs)
         self.turns_m: list[Number] = [0.0] * len(runs)
@@ -43,12 +58,13 @@ class SpeedProfile:
         """The time that the whole way takes."""
         least, up, down = self._least, self._acceleration_m_s2, self._braking_m_s2
         total_s, entry = 0.0, 0.0
-        for length_m, top, limit in zip(self.lengths_m, self._tops_m_s, self.ends_m_s, strict=True):
+        runs = zip(self.lengths_m, self._tops_m_s, self._utmost_m_s, self.ends_m_s, strict=True)
+        for length_m, top, utmost, limit in runs:
             end = least(limit, (entry**2 + 2 * up * length_m) ** 0.5)
             squared = (2 * up * down * length_m + down * entry**2 + up * end**2) / (up + down)
             peak = least(top, squared**0.5)
             lost_m = (peak - entry) ** 2 / (2 * up) + (peak - end) ** 2 / (2 * down)
-            drag_s = _DRAG_S * (peak**4 - entry**4) / self._top_speed_m_s**4
+            drag_s = _DRAG_S * (peak**4 - entry**4) / utmost**4
             total_s, entry = total_s + (length_m + lost_m) / peak + drag_s, end
         return total_s
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import at_height, minus
+from cbga_ros.geometry.vectors import at_height, minus, norm
 from cbga_ros.mission.airspace.places import (
     LANDING_M_S,
     LEVEL_M,
@@ -21,10 +21,11 @@ from cbga_ros.mission.airspace.places import (
     SLOW_BELOW_M,
     Places,
 )
-from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.model import CALM, AgentSpec, Rules, Task, Wind
 from cbga_ros.mission.motion.climbs import over_the_ground
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
+from cbga_ros.mission.motion.wind import can_fly_in, ground_speed_m_s
 
 # Fitted to flights: see docs/timing.md.
 _TAKE_OFF_S = 4.0  # from the decision until it climbs
@@ -33,9 +34,7 @@ _GATHERING_S = 6.0  # teammates close on each other gently, and part again
 _OVERLAP_S = 1.5  # a descent begins while the UAV still brakes
 _TOUCHDOWN_S = 8.5  # PX4 takes over, notices the ground and disarms
 _SETTING_OFF_S, _IN_STEP = 2.0, 1.04  # a formation waits for word from all, and for its slowest
-# What a plan keeps in hand.
-WINDOW_MARGIN_S = 2.5
-ENDURANCE_MARGIN_S = 7.0
+WINDOW_MARGIN_S = 2.5  # that a plan keeps in hand
 
 
 class Cost(NamedTuple):
@@ -60,10 +59,10 @@ _ON_ARRAYS = _Arithmetic(np.hypot, np.minimum, np.maximum)
 class Timing(abc.ABC):
     """The legs of one kind of aircraft. A leg and its reverse may differ."""
 
-    take_off_s = window_margin_s = endurance_margin_s = 0.0
+    take_off_s = window_margin_s = 0.0
 
-    def __init__(self, agent: AgentSpec, places: Places) -> None:
-        self._agent, self._places = agent, places
+    def __init__(self, agent: AgentSpec, places: Places, wind: Wind) -> None:
+        self._agent, self._places, self._wind = agent, places, wind
         self.leg = functools.lru_cache(maxsize=4096)(self._leg)
         self.landing = functools.lru_cache(maxsize=1024)(self._landing)
 
@@ -104,13 +103,17 @@ class Timing(abc.ABC):
 class IdealTiming(Timing):
     """The timing with a stated `leg_margin`: a leg takes its length over the speed, plus that."""
 
-    def __init__(self, agent: AgentSpec, places: Places) -> None:
-        super().__init__(agent, places)
+    def __init__(self, agent: AgentSpec, places: Places, wind: Wind) -> None:
+        super().__init__(agent, places, wind)
         self._margin_s = places.rules.leg_margin_s or 0.0
 
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
         metres = self._places.airspace.distances_m(starts, ends)
-        return Cost(metres * (1 / self._agent.speed_m_s) + self._margin_s, metres)
+        speed_m_s = self._agent.speed_m_s
+        if self._wind.speed_m_s:
+            froms, tos = (np.array(each, dtype=float).reshape(-1, 3).T for each in (starts, ends))
+            speed_m_s = self._speed_m_s(tos[:, None, :] - froms[:, :, None], speed_m_s)
+        return Cost(metres * (1 / speed_m_s) + self._margin_s, metres)
 
     def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
         if end is None:
@@ -119,8 +122,37 @@ class IdealTiming(Timing):
         return Cost(seconds[:, 0], metres[:, 0])
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
+        speed_m_s, margins_s = (
+            speed_m_s or self._agent.speed_m_s,
+            self._margin_s * (len(points) - 1),
+        )
+        runs = [minus(end, start) for start, end in itertools.pairwise(points)]
+        if self._wind.speed_m_s:
+            return (
+                float(sum(norm(run) / self._speed_m_s(run, speed_m_s) for run in runs)) + margins_s
+            )
         length_m: float = sum(itertools.starmap(math.dist, itertools.pairwise(points)))
-        return length_m / (speed_m_s or self._agent.speed_m_s) + self._margin_s * (len(points) - 1)
+        return length_m / speed_m_s + margins_s
+
+    def _speed_m_s(self, run: Number, wanted_m_s: float) -> Number:
+        """In the wind, along the straight line. The first axis of `run` is east, north and up."""
+        length_m = np.sqrt(run[0] ** 2 + run[1] ** 2 + run[2] ** 2) + 1e-9
+        airspeed_m_s = max(self._agent.top_speed_m_s, wanted_m_s)
+        held_m_s = ground_speed_m_s(airspeed_m_s, self._wind, run[0] / length_m, run[1] / length_m)
+        return np.minimum(held_m_s, wanted_m_s)
+
+
+class GroundedTiming(Timing):
+    """The timing of an aircraft for which the wind is too strong: it has no way to anywhere."""
+
+    def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
+        return Cost(*np.full((2, len(starts), len(ends)), math.inf))
+
+    def landings(self, starts: Sequence[Point], end: Point | None) -> Cost:
+        return Cost(*np.full((2, len(starts)), 0.0 if end is None else math.inf))
+
+    def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
+        return 0.0  # it never gets there, and must not slow a team of others down
 
 
 class FlownTiming(Timing):
@@ -130,10 +162,10 @@ class FlownTiming(Timing):
     """
 
     take_off_s = _TAKE_OFF_S
-    window_margin_s, endurance_margin_s = WINDOW_MARGIN_S, ENDURANCE_MARGIN_S
+    window_margin_s = WINDOW_MARGIN_S
 
-    def __init__(self, agent: AgentSpec, places: Places, transit_m: float) -> None:
-        super().__init__(agent, places)
+    def __init__(self, agent: AgentSpec, places: Places, wind: Wind, transit_m: float) -> None:
+        super().__init__(agent, places, wind)
         self._transit_m = transit_m
         self._route_s = functools.lru_cache(maxsize=4096)(self._time_route_s)
 
@@ -184,7 +216,8 @@ class FlownTiming(Timing):
     ) -> float:
         agent = as_one([self._agent], speed_m_s) if in_formation else self._agent
         runs = [minus(b, a) for a, b in itertools.pairwise(points) if a != b]
-        seconds: float = SpeedProfile(runs, min(speed_m_s, agent.cruise_m_s), agent).seconds()
+        profile = SpeedProfile(runs, min(speed_m_s, agent.cruise_m_s), agent, wind=self._wind)
+        seconds: float = profile.seconds()
         return seconds * _IN_STEP + _SETTING_OFF_S if in_formation else seconds
 
     def _fly(
@@ -200,7 +233,7 @@ class FlownTiming(Timing):
         descent_m = on.most(self._transit_at_m(end) - end[2], 0.0) * (1 - is_overhead)
         slope = (end[2] + descent_m - start[2] - climb_m) / across_m
         runs: list[Vector] = [(*step, slope * m) for step, m in zip(steps, steps_m, strict=True)]
-        profile = SpeedProfile(runs, agent.cruise_m_s, agent, on.least)
+        profile = SpeedProfile(runs, agent.cruise_m_s, agent, on.least, wind=self._wind)
         climb_s = on.most(climb_m - LEVEL_M, 0.0) / agent.climb_m_s
         descent_s = on.most(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
         seconds = climb_s + profile.seconds() + descent_s
@@ -233,7 +266,7 @@ _NO_WAY = Cost(math.inf, math.inf)
 @functools.lru_cache(maxsize=4096)
 def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     """An agent's timing. All that fly alike get one object, so that its caches are shared."""
-    places, ground_m, transit_m = _places_of(rules), 0.0, 0.0
+    places, ground_m, transit_m = _places_of(replace(rules, wind=CALM)), 0.0, 0.0
     if rules.leg_margin_s is None and rules.terrain is None:
         # Surveyed pads all differ a little in height, which must not make each UAV a kind.
         transit_m = places.transit_height_m(agent.position, round(agent.position[2]))
@@ -241,18 +274,17 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
     alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf)
+    alike = replace(alike, take_off_turns=0, landing_turns=0.0)
     timing = _IN_USE.get((alike, rules, transit_m))
     if timing is None:
-        is_flown = rules.leg_margin_s is None
-        timing = FlownTiming(alike, places, transit_m) if is_flown else IdealTiming(alike, places)
+        if not can_fly_in(rules.wind, agent):
+            timing = GroundedTiming(alike, places, rules.wind)
+        elif rules.leg_margin_s is None:
+            timing = FlownTiming(alike, places, rules.wind, transit_m)
+        else:
+            timing = IdealTiming(alike, places, rules.wind)
         _IN_USE[alike, rules, transit_m] = timing
     return timing
-
-
-@functools.lru_cache(maxsize=4096)
-def timing_at(agent: AgentSpec, speed_m_s: float, places: Places) -> Timing:
-    """The timing of an agent in flight that achieves this speed."""
-    return timing_of(replace(agent, speed_m_s=speed_m_s), as_flown(places.rules))
 
 
 _places_of = functools.lru_cache(maxsize=8)(Places)

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cbga_ros.allocation.algorithms import BUILT_IN, algorithm_named, anchored
-from cbga_ros.autopilot.px4.parameters import LEAST_LOW_BATTERY
-from cbga_ros.execution.settings import FlightSettings
+from cbga_ros.autopilot.interface import LEAST_LOW_BATTERY
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.limits import MAX_AGENTS
@@ -22,7 +21,6 @@ from cbga_ros.mission.reading.text import KEY_PREFIX, read_text
 from cbga_ros.radio.key import is_exposed, read_key
 
 VERSION = 1
-DEFAULT_BATTERY_RESERVE = FlightSettings.battery_reserve
 _BITS_PER_BYTE = 10  # on a serial line, with its start and stop bits
 _DOMAIN = Bounds(0, 232)
 _NUMBER_PARAMETERS = {
@@ -69,9 +67,10 @@ class Companion:
     parameters: dict[str, float | str] = field(default_factory=dict)
 
     @property
-    def battery_reserve(self) -> float:
-        """The battery reserve that the node will use: the file's, or else the default."""
-        return float(self.parameters.get("battery_reserve", DEFAULT_BATTERY_RESERVE))
+    def battery_reserve(self) -> float | None:
+        """The reserve that the file sets in place of the mission's, if it does."""
+        reserve = self.parameters.get("battery_reserve")
+        return None if reserve is None else float(reserve)
 
     def warnings(self) -> Iterator[str]:
         """A sentence for each setting that is allowed, but unwise."""
@@ -83,10 +82,10 @@ class Companion:
                 "kB/s, and PX4 sends about 50. A late position makes the node let go of the "
                 f"aircraft: use {Px4Config.baud}, here and in PX4"
             )
-        if self.battery_reserve <= LEAST_LOW_BATTERY:
+        if self.battery_reserve is not None and self.battery_reserve <= LEAST_LOW_BATTERY:
             yield (
                 f"parameters.battery_reserve: PX4 calls a battery low at {LEAST_LOW_BATTERY} or "
-                f"sooner, which sends the UAV home before it reaches {self.battery_reserve:g}"
+                f"sooner, and will warn before it reaches {self.battery_reserve:g}"
             )
 
     def read_key(self) -> bytes:

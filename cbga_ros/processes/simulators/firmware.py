@@ -11,14 +11,12 @@ from pathlib import Path
 
 from cbga_ros.autopilot.px4 import parameters as px4
 from cbga_ros.autopilot.px4.messages import Mode
-from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.processes.children.programs import Program
 from cbga_ros.processes.network import names
 from cbga_ros.processes.simulators.installed import Installed
 from cbga_ros.processes.simulators.instances import MAVLINK_PORT_BASE
 from cbga_ros.sim.vehicle.motion import DRAG_PER_S, drag_per_s
-from cbga_ros.sim.vehicle.setup import battery_s
 
 _LONGEST_BATTERY_S = 86400.0  # that PX4 accepts
 
@@ -41,6 +39,7 @@ class Firmware:
     instance: int
     offboard_loss: Mode
     return_height_m: float
+    reserve: float
     speed: float
 
     def program(
@@ -83,17 +82,20 @@ class Firmware:
         return Program(f"px4 {name}", [str(word) for word in argv], {**own_env, **env}, folder)
 
     def _parameters(self) -> px4.Parameters:
-        reserve = FlightSettings.battery_reserve
+        # PX4's least threshold would take over from a mission that plans the whole battery.
+        thresholds = px4.battery_thresholds(self.reserve)
+        thresholds = {name: min(share, self.reserve) for name, share in thresholds.items()}
         drag = drag_per_s(self.agent)
         own_drag = {"SIH_KDV": drag} if drag != DRAG_PER_S else {}
         devices = {name: value for device in px4.DEVICES.values() for name, value in device.items()}
         return {
-            **px4.flight_parameters(self.offboard_loss, self.return_height_m, reserve),
+            **px4.flight_parameters(self.offboard_loss, self.return_height_m, self.reserve),
+            **thresholds,
             **px4.raised_limits(self.agent),
             **own_drag,
             **px4.WITHOUT_GROUND_STATION,
             **devices,
             **_SIMULATION_ONLY,
-            "SIM_BAT_DRAIN": min(battery_s(self.agent), _LONGEST_BATTERY_S),
+            "SIM_BAT_DRAIN": min(self.agent.battery_s, _LONGEST_BATTERY_S),
             "COM_OF_LOSS_T": max(self.speed, 1.0),  # never under a second of wall time
         }

@@ -60,6 +60,7 @@ def prepare(
                 instance=number,
                 offboard_loss=action,
                 return_height_m=heights_m[agent.id],
+                reserve=mission.rules.reserve,
                 speed=options.speed,
             )
             for agent, number in zip(mission.agents, numbers, strict=True)

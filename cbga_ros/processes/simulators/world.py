@@ -11,7 +11,7 @@ from xml.parsers import expat
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, EARTH_RADIUS_M
-from cbga_ros.mission.model import GeoPoint, Mission
+from cbga_ros.mission.model import GeoPoint, Mission, Wind
 from cbga_ros.processes.network import names
 
 NAME = "mission"
@@ -55,6 +55,7 @@ def write_world(stock: Path, mission: Mission, model: str, speed: float, path: P
     frame = WorldFrame.of(mission)
     _set_pace(world, speed)
     _set_origin(world, frame)
+    _set_wind(world, mission.rules.wind)
     for agent in mission.agents:
         vehicle = ET.SubElement(world, "include")
         _set(vehicle, uri=f"model://{model}", name=model_name(agent.id))
@@ -132,6 +133,15 @@ def _set_origin(world: ET.Element, frame: WorldFrame) -> None:
         longitude_deg=frame.origin.lon_deg,
         elevation=(frame.origin.alt_amsl_m or 0.0) + frame.ground_m,
     )
+
+
+def _set_wind(world: ET.Element, wind: Wind) -> None:
+    """The rotors of PX4's models feel it. With no forecast, a world keeps any wind of its own."""
+    if wind.speed_m_s:
+        for stock in world.findall("wind"):
+            world.remove(stock)
+        east_m_s, north_m_s = wind.velocity_m_s
+        _set(ET.SubElement(world, "wind"), linear_velocity=f"{east_m_s:.3f} {north_m_s:.3f} 0")
 
 
 def _standing_places(mission: Mission) -> list[Point]:

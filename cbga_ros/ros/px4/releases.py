@@ -10,6 +10,7 @@ OUT: dict[type[Any], str] = {
     px4.VehicleStatus: "out/vehicle_status",  # first, so that a position meets a fresh status
     px4.VehicleCommandAck: "out/vehicle_command_ack",
     px4.BatteryStatus: "out/battery_status",
+    px4.VehicleAttitude: "out/vehicle_attitude",
     px4.VehicleLocalPosition: "out/vehicle_local_position",
 }
 IN: dict[type[Any], str] = {

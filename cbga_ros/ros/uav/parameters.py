@@ -44,11 +44,11 @@ class Parameters:
         FlightSettings.max_pad_error_m,
         "Metres that it may stand from its position in the mission, and still start.",
     )
-    battery_reserve: float = _parameter(
-        FlightSettings.battery_reserve, "Share of the battery to have left on landing.", most=1
+    battery_reserve: float | None = _parameter(
+        None, "Share of the battery to have left on landing. Unset: the mission's reserve.", most=1
     )
     dock: bool = _parameter(
-        False, "Its pad changes the battery unattended, so it takes off again without `start`."
+        False, "Its pad is unattended, and changes any battery, so it needs no further `start`."
     )
     algorithm: str = _parameter(
         DEFAULT, "cbga, cbba, cbaa, greedy, FILE.py:CLASS or MODULE:CLASS. The same on every UAV."
@@ -104,16 +104,28 @@ def declare_parameters(node: Node) -> Parameters:
     for parameter in fields(Parameters):
         # The type is checked here, where 30 may stand for 30.0 and the message can be clear.
         descriptor = ParameterDescriptor(
-            description=parameter.metadata["description"], read_only=True, dynamic_typing=True
+            description=parameter.metadata["description"],
+            read_only=parameter.default is not None,  # until `show_reserve`
+            dynamic_typing=True,
         )
         value = node.declare_parameter(parameter.name, parameter.default, descriptor).value
-        values[parameter.name] = _checked(
-            parameter.name, value, type(parameter.default), parameter.metadata["most"]
-        )
+        if value is not None:
+            kind = float if parameter.default is None else type(parameter.default)
+            value = _checked(parameter.name, value, kind, parameter.metadata["most"])
+        values[parameter.name] = value
     for name in ("mission", "id"):
         if not values[name]:
             raise InputError(f"parameter {name} is required: --ros-args -p {name}:=...")
     return Parameters(**values)
+
+
+def show_reserve(node: Node, parameters: Parameters, mission: Mission) -> None:
+    """Give `battery_reserve` the value with which the node starts, for those who read it."""
+    name, own = "battery_reserve", parameters.battery_reserve
+    descriptor = node.describe_parameter(name)
+    descriptor.read_only = True
+    node.undeclare_parameter(name)
+    node.declare_parameter(name, mission.rules.reserve if own is None else own, descriptor)
 
 
 def _checked(name: str, value: Any, kind: type, most: float) -> Any:

@@ -4,7 +4,7 @@ import math
 
 from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, raised_limits
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import ground_norm
+from cbga_ros.geometry.vectors import ground_norm, norm
 from cbga_ros.mission.model import AgentSpec
 
 # PX4's defaults: MPC_XY_P, MPC_XY_VEL_{P,I,D}_ACC, MPC_Z_P, MPC_Z_VEL_{P,I}_ACC, and its limits.
@@ -39,6 +39,7 @@ class Motion:
         self.max_climb_m_s, self.max_descent_m_s = MAX_CLIMB_M_S, MAX_DESCENT_M_S
         self._drag_per_s = DRAG_PER_S
         self._thrust_m_s2 = (0.0, 0.0)
+        self._climb_thrust_m_s2 = 0.0  # beyond its weight
         self._integral_m_s2: Point = (0.0, 0.0, 0.0)
 
     def uprate(self, agent: AgentSpec) -> None:
@@ -65,6 +66,21 @@ class Motion:
         if speed > self.max_speed_m_s:
             east, north = east * self.max_speed_m_s / speed, north * self.max_speed_m_s / speed
         return (east, north, min(max(up, -self.max_descent_m_s), max_climb_m_s))
+
+    def airspeed_m_s(self) -> float:
+        """Its level speed through the air."""
+        east_m_s, north_m_s = self.wind_m_s
+        return ground_norm((self.velocity_m_s[0] - east_m_s, self.velocity_m_s[1] - north_m_s, 0.0))
+
+    def attitude(self) -> tuple[float, float, float, float]:
+        """As PX4's quaternion: the turn to its heading, and then the least tilt to its thrust."""
+        east, north = self._thrust_m_s2
+        up = GRAVITY_M_S2 + self._climb_thrust_m_s2
+        w = up + norm((east, north, up))
+        size = norm((w, east, north)) + 1e-12
+        w, x, y = w / size, east / size, -north / size
+        cosine, sine = math.cos(self.heading_rad / 2), math.sin(self.heading_rad / 2)
+        return (w * cosine, x * cosine + y * sine, y * cosine - x * sine, w * sine)
 
     def turn(self, heading_rad: float, feed_rad_s: float, dt_s: float) -> None:
         """The yaw loop. With no heading to hold, the vehicle turns as its torques take it."""
@@ -97,7 +113,7 @@ class Motion:
         thrust_z = feed_m_s2[2] + Z_VEL_P * error_z + sum_z
         thrust_z = min(max(thrust_z, -GRAVITY_M_S2), GRAVITY_M_S2)
 
-        self._thrust_m_s2 = (thrust_x, thrust_y)
+        self._thrust_m_s2, self._climb_thrust_m_s2 = (thrust_x, thrust_y), thrust_z
         self._integral_m_s2 = (
             sum_x + XY_VEL_I * error_x * dt_s,
             sum_y + XY_VEL_I * error_y * dt_s,

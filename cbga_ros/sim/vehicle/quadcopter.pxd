@@ -12,7 +12,7 @@ cdef class Vehicle:
     cdef readonly Estimator estimator
     cdef readonly Motion motion
     cdef readonly Commander commander
-    cdef public object camera, gripper, terrain
+    cdef public object camera, gripper, terrain, airframe
     cdef public bint is_wrecked, silent
     cdef public double hardest_touchdown_m_s, battery_fraction, battery_s, turnaround_s
     cdef object _modes, _offboard, _power_on_s, _announced

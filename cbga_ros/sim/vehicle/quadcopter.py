@@ -8,7 +8,8 @@ from cbga_ros.autopilot.px4.frames import LocalFrame
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m, ground_norm, minus, moved, norm
-from cbga_ros.mission.model import GeoPoint
+from cbga_ros.mission.energy import LIFT_M_PER_S, load
+from cbga_ros.mission.model import AgentSpec, GeoPoint
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.results.tracks import STRIKE_M_S
 from cbga_ros.sim.vehicle.commander import Commander
@@ -24,6 +25,7 @@ TOUCHDOWN_M_S = 0.28  # the land detector wants this much commanded descent
 SETPOINT_FRESH_S = 1.0
 PLATFORM_RADIUS_M = 4.0
 _CURRENT_A = 15.0
+_UNLIMITED = float("inf")
 _BATTERY_WARNINGS = (
     (0.05, BatteryWarning.EMERGENCY),
     (0.07, BatteryWarning.CRITICAL),
@@ -34,9 +36,10 @@ _BATTERY_WARNINGS = (
 class Vehicle:
     """One vehicle, switched on at its first `step` or `receive`.
 
-    `battery_s` is the time armed on a full battery. `offboard_loss` and `return_height_m` are
-    PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and at `end`. Elsewhere
-    there is the `terrain`, and flying into that wrecks it; with none, only a landing meets ground.
+    `battery_s` is the time armed on a full battery, in calm air. `offboard_loss` and
+    `return_height_m` are PX4's COM_OBL_RC_ACT and RTL_RETURN_ALT. There is ground at the pad and
+    at `end`. Elsewhere there is the `terrain`, and flying into that wrecks it; with none, only a
+    landing meets ground.
 
     To inject a fault, use `estimator.drift` or the methods below `step`,
     or set `silent`, `battery_fraction`,
@@ -68,6 +71,7 @@ class Vehicle:
         self.silent = False
         self.battery_fraction = 1.0
         self.battery_s = battery_s
+        self.airframe: AgentSpec | None = None  # with none, it drains by time alone
         self.turnaround_s = math.inf  # disarmed on its pad, after which its battery is full
         self._pad, self._stood_s = pad, 0.0
         self._platforms = sorted({pad, end or pad}, key=lambda platform: -platform[2])
@@ -169,7 +173,8 @@ class Vehicle:
             self._stand(dt_s)
             return
         self._stood_s = 0.0
-        self.battery_fraction = max(self.battery_fraction - dt_s / self.battery_s, 0.0)
+        if self.battery_s < _UNLIMITED:
+            self._drain(dt_s)
         if commander.is_overturned:
             return
         demand = self._demand()
@@ -189,6 +194,15 @@ class Vehicle:
                 commander.stop_motors()
             motion.rest(ground_m)
             self._landed = self.is_wrecked or demand.velocity_m_s[2] <= -TOUCHDOWN_M_S
+
+    def _drain(self, dt_s: float) -> None:
+        """By the work that it does: against its weight, against drag, and to climb."""
+        motion, work_s = self.motion, dt_s
+        if self.airframe is not None and not self._landed:
+            work_s *= (
+                load(self.airframe, motion.airspeed_m_s()) + motion.velocity_m_s[2] / LIFT_M_PER_S
+            )
+        self.battery_fraction = max(self.battery_fraction - max(work_s, 0.0) / self.battery_s, 0.0)
 
     def _stand(self, dt_s: float) -> None:
         if ground_distance_m(self.position, self._pad) < PLATFORM_RADIUS_M:
@@ -232,6 +246,7 @@ class Vehicle:
             warning = max([0] + [w for below, w in _BATTERY_WARNINGS if charge < below])
             telemetry.append(commander.status(stamp, self._uptime_s))
             telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A))
+            telemetry.append(px4.VehicleAttitude(stamp, self.motion.attitude()))
         motion = self.motion
         velocity_m_s = moved(motion.velocity_m_s, error_m_s, 1.0)
         telemetry.append(

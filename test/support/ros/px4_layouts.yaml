@@ -168,3 +168,8 @@ BatteryStatus:
       over_discharge_count:uint16 nominal_voltage:float32 internal_resistance_estimate:float32
       ocv_estimate:float32 ocv_estimate_filtered:float32 volt_based_soc_estimate:float32
       voltage_prediction:float32 prediction_error:float32 estimation_covariance_norm:float32
+VehicleAttitude:
+  - versions: {"1.14": null, "1.15": null, "1.16": 0, "1.17": 0, "1.18": 0}
+    fields: >-
+      timestamp:uint64 timestamp_sample:uint64 q:float32[4] delta_q_reset:float32[4]
+      quat_reset_counter:uint8
