@@ -12,12 +12,21 @@ from cbga_ros.interchange.importers.options import ImportOptions
 from cbga_ros.interchange.importers.siting import DEFAULT_ALTITUDE_M
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.keys import Bounds
-from cbga_ros.mission.model import HEIGHT, LATITUDE, LONGITUDE, POSITIVE_OR_UNLIMITED, SPEED
+from cbga_ros.mission.keys import Bounds, Text, keys_within
+from cbga_ros.mission.model import (
+    HEIGHT,
+    LATITUDE,
+    LONGITUDE,
+    POSITIVE_OR_UNLIMITED,
+    SPEED,
+    TERRAIN,
+)
 from cbga_ros.mission.reading.fields import as_number
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.tasks.area import SPACING
 from cbga_ros.mission.writer import mission_document, mission_yaml
+
+_ABOVE_THE_GROUND = Bounds(0, limits.MAX_HEIGHT_M, above_low=True)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a QGroundControl .plan, a waypoint file, CSV, GeoJSON, KML or KMZ",
+        help="a QGroundControl .plan, a waypoint file, CSV, GeoJSON, KML, KMZ, GPX, a GeoPackage, "
+        "or a shapefile, zipped or not",
     )
     parser.add_argument(
         "--as-path", action="store_true", help="keep the legs between waypoints, as routes to share"
@@ -38,6 +48,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of YAML")
     parser.add_argument("--encoding", metavar="NAME", help="of a file that is not UTF: cp1251, say")
+    parser.add_argument(
+        "--crs", metavar="EPSG:CODE", help="the coordinate system of x and y (default: the file's)"
+    )
     _add_fleet_options(parser.add_argument_group("the fleet"))
     _add_site_options(parser.add_argument_group("the site"))
 
@@ -46,6 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
     """Print the mission on stdout, and what was left out or assumed on stderr."""
     if arguments.home and (objection := LATITUDE.objection(arguments.home[0])):
         raise InputError(f"--home: the latitude comes first, and {objection}")
+    if arguments.terrain_unit and not arguments.terrain:
+        raise InputError("--terrain-unit: is that of a file's heights; add --terrain FILE")
     options = ImportOptions(
         agents=arguments.agents,
         speed_m_s=arguments.speed,
@@ -61,6 +76,9 @@ def run(arguments: argparse.Namespace) -> int:
         as_path=arguments.as_path,
         cover_m=arguments.cover,
         terrain_file=arguments.terrain,
+        terrain_unit=arguments.terrain_unit or "",
+        crs=arguments.crs,
+        transit_height_m=arguments.transit_height,
     )
     mission, notes = import_mission(arguments.file, options)
     for note in notes:
@@ -121,8 +139,17 @@ def _add_site_options(group: argparse._ArgumentGroup) -> None:
     )
     group.add_argument("--terrain", metavar="FILE", help="the ground, as a GeoTIFF or an SRTM tile")
     group.add_argument(
+        "--terrain-unit", choices=_terrain_units(), help="of its heights (default: the file's)"
+    )
+    group.add_argument(
+        "--transit-height",
+        type=_number(_ABOVE_THE_GROUND),
+        metavar="METRES",
+        help="the least height between tasks (default: from the file's own heights)",
+    )
+    group.add_argument(
         "--altitude",
-        type=_number(Bounds(0, limits.MAX_HEIGHT_M, above_low=True)),
+        type=_number(_ABOVE_THE_GROUND),
         metavar="METRES",
         help=f"above the ground, for a task with no height (default: {DEFAULT_ALTITUDE_M:g})",
     )
@@ -132,6 +159,12 @@ def _add_site_options(group: argparse._ArgumentGroup) -> None:
         help="take heights that cannot be placed as above home or above the sea, "
         "or ignore every height and use --altitude",
     )
+
+
+def _terrain_units() -> tuple[str, ...]:
+    unit = keys_within(TERRAIN)["unit"].value
+    assert isinstance(unit, Text)
+    return unit.choices
 
 
 def _number(bounds: Bounds) -> Callable[[str], float]:

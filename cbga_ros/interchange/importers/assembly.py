@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from cbga_ros.interchange.importers.drawing import Drawing, Entry
+from cbga_ros.interchange.importers.faults import one_feature
 from cbga_ros.interchange.importers.fencing import make_fence
 from cbga_ros.interchange.importers.files import read_drawing
 from cbga_ros.interchange.importers.fleet import DEFAULT_AGENTS, agent_entries
 from cbga_ros.interchange.importers.formats.attributes import split_names
-from cbga_ros.interchange.importers.ids import Ids
+from cbga_ros.interchange.importers.ids import MAX_AREA_ID_BYTES, Ids
 from cbga_ros.interchange.importers.lawnmower import looks_like_a_survey
+from cbga_ros.interchange.importers.mending import leave_out_strays, mend_areas
 from cbga_ros.interchange.importers.options import ImportOptions
 from cbga_ros.interchange.importers.paths import join_points
 from cbga_ros.interchange.importers.sharing import share_out
@@ -20,9 +22,10 @@ from cbga_ros.interchange.importers.transit import transit_height_m
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import MissionError, UnknownEncoding
 from cbga_ros.mission.feasibility import impossible_in
-from cbga_ros.mission.model import Mission, Rules, Task
+from cbga_ros.mission.model import MAX_ID_BYTES, Fence, Mission, Rules, Task
 from cbga_ros.mission.reading import entries, relations
 from cbga_ros.mission.reading.fields import clean_name
+from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.positions import PositionReader
 from cbga_ros.mission.tasks.area import Area
 from cbga_ros.mission.tasks.route import Route
@@ -39,26 +42,24 @@ def import_mission(
     except UnknownEncoding as error:
         raise MissionError(f"{error}, or name its code page, as in --encoding cp1251") from None
     mistakes = drawing.mistakes
-    if not drawing.tasks:
-        mistakes.raise_any()
-        advice = "; a polygon is a fence, unless you pass --cover SPACING" if drawing.zones else ""
-        cause = f"{path}: has no point or line to fly{advice}"
-        raise MissionError("\n".join([*drawing.notes(), cause]))
-
+    _require_tasks(drawing)
+    if drawing.has_features:
+        _make_ids_unique(drawing)
+        leave_out_strays(drawing, Site(drawing, options))
+        _require_tasks(drawing)
     drawing.tasks = _arranged(drawing)
     site = Site(drawing, options)
+    mend_areas(drawing, site)
+    _require_tasks(drawing)
     if (options.terrain_file or (drawing.ground and not options.heights)) and not mistakes:
         from cbga_ros.interchange.importers.ground import lay_ground  # NumPy is slow to import
 
         lay_ground(drawing, site)
     places = PositionReader(None, mistakes, site.terrain)
-    tasks = _tasks(drawing, site, places)
-    fence = make_fence(drawing, site, [p for task in tasks for p in task.points])
+    made = _tasks(drawing, site)
+    fence = make_fence(drawing, site, [p for task, _ in made for p in task.points])
     mistakes.raise_any()
-    ids = {task.id for task in tasks}
-    for task, entry in zip(tasks, drawing.tasks, strict=True):
-        relations.note_parts(task, entry.field, fence, ids, mistakes)
-    mistakes.raise_any()
+    tasks = _those_that_fit(made, fence, drawing)
     fleet = _named(agent_entries(drawing, site, fence, tasks, options), "uav")
     agents = [entries.read_agent(entry.keys, entry.field, places, mistakes) for entry in fleet]
     relations.note_repeated_ids([a.id for a in agents], [entry.field for entry in fleet], mistakes)
@@ -68,13 +69,36 @@ def import_mission(
     tasks = [_with_route_speed(task, speeds_m_s, drawing) for task in tasks]
     rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
     rules = dataclasses.replace(rules, terrain=site.terrain)
-    transit_m = transit_height_m(tasks, rules, drawing.take_off_m)
+    transit_m = options.transit_height_m or transit_height_m(tasks, rules, drawing)
     mission = Mission(
         tuple(agents), tuple(tasks), dataclasses.replace(rules, transit_height_m=transit_m)
     )
     require_flyable(mission, str(path))
     _note_impossible_tasks(mission, drawing)
     return mission, drawing.notes()
+
+
+def _require_tasks(drawing: Drawing) -> None:
+    if not drawing.tasks:
+        drawing.mistakes.raise_any()
+        cause = "has no point or line to fly"
+        if drawing.zones and not drawing.options.cover_m:
+            cause += "; a polygon is a fence, unless you pass --cover SPACING"
+        elif drawing.causes_left_out:
+            cause = "has nothing left to fly"
+        raise MissionError("\n".join([*drawing.notes(), drawing.mistakes.remark((), cause)]))
+
+
+def _make_ids_unique(drawing: Drawing) -> None:
+    """A map program gives every new pin the same name, and sets no limit to its length."""
+    for named in (drawing.tasks, drawing.agents):
+        ids = Ids()
+        for entry in (entry for entry in named if "id" in entry.keys):
+            most_bytes = MAX_ID_BYTES if entry.holes is None else MAX_AREA_ID_BYTES
+            chosen = ids.like(entry.keys["id"], most_bytes)
+            if chosen != clean_name(str(entry.keys["id"])):
+                entry.keys["id"] = chosen
+                drawing.note(entry.field, "repeated or long names became {}", shown(chosen))
 
 
 def _arranged(drawing: Drawing) -> list[Entry]:
@@ -100,17 +124,45 @@ def _note_impossible_tasks(mission: Mission, drawing: Drawing) -> None:
         drawing.note((), f"{{}} can never be done: {why}", name)
 
 
-def _tasks(drawing: Drawing, site: Site, places: PositionReader) -> list[Task]:
+def _tasks(drawing: Drawing, site: Site) -> list[tuple[Task, Entry]]:
+    """Each task that can be read, with what it was made of."""
     ids = {clean_name(str(entry.keys["id"])) for entry in drawing.tasks}
-    tasks = []
+    made = []
     for entry in drawing.tasks:
         keys = entry.keys | _where(entry, site, drawing.options)
         if "look_at" in keys:
             keys["look_at"] = site.target(keys["look_at"])
         if "after" in keys:
             keys["after"] = _prerequisites(keys["after"], ids)
-        tasks.append(entries.read_task(keys, entry.field, places, drawing.mistakes))
+        with one_feature(drawing, keys["id"]) as faults:
+            places = PositionReader(None, faults, site.terrain)
+            task = entries.read_task(keys, entry.field, places, faults)
+        if not (faults and drawing.has_features):
+            made.append((task, entry))
+    if not drawing.has_features:  # so that a spreadsheet's mistakes are all named at once
+        fields = [entry.field for _, entry in made]
+        relations.note_relations([task for task, _ in made], fields, drawing.mistakes)
+    return made
+
+
+def _those_that_fit(made: list[tuple[Task, Entry]], fence: Fence, drawing: Drawing) -> list[Task]:
+    """The tasks that have ground inside the fence, and wait for none that was left out."""
+    while True:
+        ids, kept = {task.id for task, _ in made}, []
+        for task, entry in made:
+            with one_feature(drawing, task.id) as faults:
+                relations.note_unknown_prerequisites(task, entry.field, ids, faults)
+                relations.note_parts(task, entry.field, fence, ids, faults)
+            if not faults:
+                kept.append((task, entry))
+        drawing.mistakes.raise_any()
+        if len(kept) == len(made):
+            break
+        made = kept
+    tasks, drawing.tasks = [task for task, _ in made], [entry for _, entry in made]
+    _require_tasks(drawing)
     relations.note_relations(tasks, [entry.field for entry in drawing.tasks], drawing.mistakes)
+    drawing.mistakes.raise_any()
     return tasks
 
 

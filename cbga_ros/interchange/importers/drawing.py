@@ -4,15 +4,17 @@ import dataclasses
 import enum
 import math
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from cbga_ros.interchange.importers.options import ImportOptions
+from cbga_ros.interchange.importers.projection import Projection
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.model import LATITUDE, LONGITUDE, GeoPoint
-from cbga_ros.mission.reading.fields import read_number
+from cbga_ros.mission.reading.fields import as_number, read_number
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
 
 Keys = dict[str, Any]  # as in a mission file, except that `look_at` is a `Spot`
@@ -60,6 +62,11 @@ class Entry:
     divisible: bool = False  # whether UAVs may share the route
     holes: list[list[Spot]] | None = None  # if set, it is an area, and `spots` is its boundary
 
+    @property
+    def all_spots(self) -> list[Spot]:
+        """Its spots, and the corners of its holes."""
+        return [*self.spots, *(spot for hole in self.holes or () for spot in hole)]
+
 
 @dataclass(frozen=True)
 class Zone:
@@ -69,6 +76,8 @@ class Zone:
     spots: list[Spot]
     allowed: bool | None  # whether flight stays inside or outside; None if the file does not say
     radius_m: float | None = None
+    name: str = ""
+    top_m: float = math.inf  # of a keep-out, above home
 
 
 @dataclass
@@ -93,6 +102,8 @@ class Drawing:
     is_path: bool = False  # whether the legs between its points are to be flown
     is_joined: bool = False  # whether its reader has made routes of those legs already
     in_metres: bool = False
+    has_features: bool = False  # whether it is a map's file, in which each feature stands alone
+    projection: Projection | None = None  # of its x and y; None for degrees in WGS 84
     has_carrier: bool = False
     take_off_m: float = 0.0  # above home
     home: Spot | None = None
@@ -101,6 +112,7 @@ class Drawing:
     agents: list[Entry] = dataclasses.field(default_factory=list)
     zones: list[Zone] = dataclasses.field(default_factory=list)
     ground: list[Spot] = dataclasses.field(default_factory=list)  # with heights above the sea
+    causes_left_out: set[str] = dataclasses.field(default_factory=set)  # of features
     _spellings: dict[str, str] = dataclasses.field(default_factory=dict)
     _notes: dict[str, _Note] = dataclasses.field(default_factory=dict)
 
@@ -111,6 +123,26 @@ class Drawing:
             read_number(lat, (*field, "latitude"), self.mistakes, LATITUDE),
             read_number(lon, (*field, "longitude"), self.mistakes, LONGITUDE),
         )
+
+    def use_projection(self, projection: Projection | None) -> None:
+        """Take the x and y that follow as those of that system."""
+        self.projection = None if projection and projection.is_wgs84 else projection
+        if self.projection:
+            advice = "a change of datum can be some metres off, so check a known point"
+            self.note((), f"was converted from {{}} to WGS 84; {advice}", self.projection.name)
+
+    def projected(self, places: Sequence[tuple[Field, object, object]]) -> list[Spot]:
+        """Places in the file's own coordinate system, each as its field, x and y."""
+        if self.projection is None:
+            return [self.spot(field, y, x) for field, x, y in places]
+        numbers = [(as_number(x), as_number(y)) for _, x, y in places]
+        is_readable = all(math.isfinite(x + y) for x, y in numbers)
+        in_degrees = self.projection.to_degrees(numbers) if is_readable else numbers
+        if not all(math.isfinite(lon + lat) for lon, lat in in_degrees):
+            self.mistakes.add(places[0][0], f"is not a place in {self.projection.name}")
+            return [Spot(field, math.nan, math.nan) for field, _, _ in places]
+        pairs = zip(places, in_degrees, strict=True)
+        return [self.spot(field, lat, lon) for (field, _, _), (lon, lat) in pairs]
 
     def offset_m(self, start: Spot, end: Spot) -> tuple[float, float]:
         """East and north from one spot to another; nothing if either has a mistake."""

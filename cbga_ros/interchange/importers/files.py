@@ -3,15 +3,17 @@
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from cbga_ros.interchange.importers.drawing import Drawing
-from cbga_ros.interchange.importers.formats import kmz, xml_tree
+from cbga_ros.interchange.importers.formats import archives, layers, xml_tree
 from cbga_ros.interchange.importers.formats.geojson import read_geojson
 from cbga_ros.interchange.importers.formats.kml import read_kml
 from cbga_ros.interchange.importers.formats.mavlink import waypoint_file
 from cbga_ros.interchange.importers.formats.mavlink.qgc_plan import read_qgc_plan
 from cbga_ros.interchange.importers.formats.table import read_table
 from cbga_ros.interchange.importers.options import ImportOptions
+from cbga_ros.interchange.importers.projection import UnknownSystem, projection_named
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.mistakes import Mistakes
@@ -25,15 +27,32 @@ def read_drawing(path: str | os.PathLike[str], options: ImportOptions) -> Drawin
     """Read all that a file holds, whatever its format."""
     source, data = str(path), read_bytes(path)
     drawing = Drawing(Mistakes(source), options, is_path=options.as_path)
-    if members := kmz.kml_members(data, source):
-        texts = {name: _text(content, source, options) for name, content in members.items()}
-        read_kml(texts, drawing)
-        return drawing
-    text = _text(data, source, options)
+    try:
+        drawing.use_projection(projection_named(options.crs) if options.crs else None)
+    except UnknownSystem as error:
+        raise MissionError(f"--crs: {error}") from None
+    zipped = archives.members_of(data, source, layers.SHAPEFILE_PARTS)
+    if any(name.lower().endswith(".shp") for name in zipped):
+        layers.read_shapefiles(zipped, drawing)
+    elif members := archives.members_of(data, source, (".kml", ".wpml")):
+        read_kml({name: _text(kml, source, options) for name, kml in members.items()}, drawing)
+    elif parts := layers.shapefile_parts(Path(path), data):
+        layers.read_shapefiles(parts, drawing)
+    elif data.startswith(layers.GEOPACKAGE_MARK):
+        layers.read_geopackage(data, drawing)
+    else:
+        _read_text(_text(data, source, options), drawing)
+    return drawing
+
+
+def _read_text(text: str, drawing: Drawing) -> None:
+    source = drawing.mistakes.source
     if not text.strip():
         raise MissionError(f"{source}: is empty")
     if header := waypoint_file.HEADER.search(text, 0, 1000):
         waypoint_file.read_waypoint_file(text, header, drawing)
+    elif _XML.match(text) and _is_gpx(text, source):
+        layers.read_gpx(text, drawing)
     elif _XML.match(text):
         read_kml({source: text}, drawing)
     elif _JSON.match(text) or re.search(r"^tasks:", text, re.M):
@@ -41,7 +60,11 @@ def read_drawing(path: str | os.PathLike[str], options: ImportOptions) -> Drawin
         _read_document(document, drawing)
     else:
         read_table(text, drawing)
-    return drawing
+
+
+def _is_gpx(text: str, source: str) -> bool:
+    """Whether XML is GPX. It is parsed here, so that GDAL gets only what is within the limits."""
+    return "<gpx" in text and bool(xml_tree.XmlParser().parse(text, source).all("gpx"))
 
 
 def _text(data: bytes, source: str, options: ImportOptions) -> str:

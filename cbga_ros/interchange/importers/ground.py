@@ -1,6 +1,7 @@
 """Gives an imported mission its terrain: from a file, or from the heights that a plan holds."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,22 +23,24 @@ def lay_ground(drawing: Drawing, site: Site) -> None:
     path = drawing.options.terrain_file
     try:
         if path:
-            _from_file(Path(path), spots, site)
+            _from_file(Path(path), drawing.options.terrain_unit, spots, site)
         elif site.origin and site.origin.alt_amsl_m is not None:
             site.terrain = _from_plan(drawing, spots, site, site.origin.alt_amsl_m)
         else:
             drawing.note((), "left out its ground heights, since that of home is not known")
     except TerrainError as error:
-        raise MissionError(f"{'--terrain' if path else drawing.mistakes.source}: {error}") from None
+        # Its advice names the key of a mission, for which there is an option here.
+        cause = re.sub(r"\bunit: ", "--terrain-unit ", str(error))
+        raise MissionError(f"{'--terrain' if path else drawing.mistakes.source}: {cause}") from None
 
 
-def _from_file(path: Path, spots: Sequence[Spot], site: Site) -> None:
+def _from_file(path: Path, unit: str, spots: Sequence[Spot], site: Site) -> None:
     if site.origin is None:
         raise TerrainError("needs to know where the mission is; pass --home LAT LON")
     box_m = window_m([(*site.ground(spot), 0.0) for spot in spots], [(*site.home, 0.0)])
     # Home stands on the file's ground, whatever another source makes of its height.
     on_the_ground = dataclasses.replace(site.origin, alt_amsl_m=None)
-    site.terrain, alt_amsl_m = terrain_from_file(path, on_the_ground, box_m)
+    site.terrain, alt_amsl_m = terrain_from_file(path, on_the_ground, box_m, unit)
     site.origin = dataclasses.replace(site.origin, alt_amsl_m=alt_amsl_m)
 
 

@@ -23,3 +23,6 @@ class ImportOptions:
     as_path: bool = False  # keep the legs between waypoints
     cover_m: float | None = None  # the spacing with which polygons are covered
     terrain_file: str | None = None
+    terrain_unit: str = ""  # of the file's heights
+    crs: str | None = None  # the code of the file's coordinate system
+    transit_height_m: float | None = None

@@ -24,7 +24,7 @@ def share_out(tasks: Sequence[Entry], drawing: Drawing, uavs: int) -> list[Entry
     for task, marks in zip(tasks, marks_m, strict=True):
         last = len(task.spots) - 1
         # What waits for a task waits for all of it.
-        is_whole = last < 2 or str(task.keys["id"]) in awaited
+        is_whole = last < 2 or task.holes is not None or str(task.keys["id"]) in awaited
         is_whole |= task.keys.get("action") in SINGLE_ACTIONS
         cuts = [0, last] if is_whole else _within_limit([0, *_cuts(marks, piece_m), last])
         for start, end in itertools.pairwise(cuts):

@@ -1,5 +1,6 @@
 """Puts a drawing's spots into the fleet frame: an origin, and heights above home."""
 
+import dataclasses
 import math
 import statistics
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ from cbga_ros.geometry import polygons
 from cbga_ros.geometry.points import Point
 from cbga_ros.interchange.importers.drawing import Datum, Drawing, Spot
 from cbga_ros.interchange.importers.options import ImportOptions
-from cbga_ros.mission.geo import to_local
+from cbga_ros.mission.geo import to_geo, to_local
 from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import GeoPoint
 from cbga_ros.mission.reading.positions import too_far
@@ -66,6 +67,13 @@ class Site:
             east_m, north_m = to_local(self.origin, spot.north, spot.east)
         return to_centimetres(east_m), to_centimetres(north_m)
 
+    def spot_at(self, place: polygons.Ground, like: Spot) -> Spot:
+        """The spot at that east and north, with the height of another."""
+        east, north = place
+        if self.origin and not self._drawing.in_metres:
+            north, east = to_geo(self.origin, *place)
+        return dataclasses.replace(like, north=north, east=east)
+
     def point(self, spot: Spot) -> Point:
         """Where a task's spot is, with its height from home unless it `follows_the_ground`."""
         up_m = self._up_m(spot)
@@ -93,9 +101,13 @@ class Site:
         if drawing.in_metres or not spots:
             return None
         # One mistyped place must not make all the others look far away.
-        middle = GeoPoint(
+        median = GeoPoint(
             statistics.median_low(spot.north for spot in spots),
             statistics.median_low(spot.east for spot in spots),
+        )
+        middle = min(
+            (GeoPoint(spots[0].north, spots[0].east), median),
+            key=lambda place: sum(bool(too_far(place, s.north, s.east)) for s in spots),
         )
         near = next((s for s in spots if not too_far(middle, s.north, s.east)), spots[0])
         return GeoPoint(near.north, near.east, self._home_amsl_m)

@@ -14,7 +14,7 @@ from cbga_ros.mission.keys import Bounds, keys_of
 from cbga_ros.mission.limits import MAX_DISTANCE_M
 from cbga_ros.mission.model import HEIGHT, AgentSpec
 from cbga_ros.mission.reading.fields import is_list
-from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.mission.reading.mistakes import Field, shown
 from cbga_ros.mission.tasks.kinds import task_keys
 
 _HOME_WORDS = ("home", "launch", "takeoff")
@@ -43,10 +43,23 @@ class Attributes(Cells):
         """What `zone_named` makes of that value."""
         return zone_named(self.label(key))
 
+    def is_fence(self, is_polygon: bool) -> bool:
+        """Whether the shape is said to be a part of the fence. A "fence post" is not."""
+        if is_polygon:
+            return self.is_allowed("role") is not None or self.is_allowed("id") is not None
+        return self.is_allowed("role") is False or bool(_BOUNDARY.fullmatch(self.label("role")))
+
+    def among(self, zones: str, is_polygon: bool) -> "Attributes":
+        """The cells of a shape in a folder or a layer of that name, which speaks of a fence."""
+        # A folder of obstacles holds no tasks, but one of fences may.
+        is_zone = is_polygon or zone_named(zones) is False
+        is_said = self.is_allowed("role") is not None or self.is_fence(is_polygon)
+        return self.having(role=zones) if zones and is_zone and not is_said else self
+
     def add_to_drawing(self, spots: list[Spot]) -> None:
         """Add the shape to the drawing, as a part of the fence, home, a UAV or a task."""
         role, drawing = self.label("role"), self.drawing
-        if self.is_allowed("role") is False or _BOUNDARY.fullmatch(role):  # not a "fence post"
+        if self.is_fence(is_polygon=False):
             self._add_zone(spots)
             return
         if self.has("radius"):
@@ -61,6 +74,14 @@ class Attributes(Cells):
             drawing.agents.append(self._entry(spots, tuple(keys_of(AgentSpec)), "UAV"))
         else:
             drawing.add_task(self._point(spots) if len(spots) == 1 else self._route(spots))
+
+    def zone(
+        self, field: Field, spots: list[Spot], allowed: bool | None, radius_m: float | None = None
+    ) -> Zone:
+        """A part of the fence, with the name and the top that the cells give it."""
+        top_m = self.optional("top", HEIGHT) if allowed is False else None
+        name = " ".join(str(self.values["id"]).split()) if self.has("id") else ""
+        return Zone(field, spots, allowed, radius_m, name, top_m or math.inf)
 
     def add_area(self, boundary: list[Spot], holes: list[list[Spot]]) -> None:
         """Add a polygon as an area. It lies on the ground, so only a stated height is flown."""
@@ -121,7 +142,7 @@ class Attributes(Cells):
             self.drawing.mistakes.add(self.field, f"is a point with the role {role}; {advice}")
             return
         radius_m = self.bounded("radius", _RADIUS) if len(spots) == 1 else None
-        self.drawing.zones.append(Zone(self.field, spots, allowed, radius_m))
+        self.drawing.zones.append(self.zone(self.field, spots, allowed, radius_m))
         self.drawing.note(self.field, f"its role {role} made it part of the fence, not a task")
 
     def _entry(self, spots: list[Spot], allowed: tuple[str, ...], noun: str) -> Entry:
@@ -137,6 +158,8 @@ class Attributes(Cells):
             keys["after"] = self.values["after"]  # split once all ids are known
         if any(map(self.has, ("window", "earliest", "latest"))):
             keys["window"] = self._window()
+        if self.has("top"):
+            self.drawing.note(self.field, "left out a top, which only a keep-out has")
         for key in [key for key in keys if key not in allowed]:
             self.drawing.note(self.field, f"left out {shown(key)}, which a {noun} does not have")
             del keys[key]

@@ -53,6 +53,7 @@ OPTIONAL_NAMES = {
     "poi_height": "poialtitude poialt roialtitude roialt lookataltitude lookatalt",
     "every": "photodistinterval",
     "period": "phototimeinterval",
+    "top": "top",
     "reversible": "reversible",
     "one_way": "oneway",
     "curve": "curvesize",
@@ -79,7 +80,7 @@ _ANGLES = {"deg degree degrees dd dms wgs84 n e north east": 1.0, "s w south wes
 _SPEEDS = {"ms mps": 1.0, "kmh kph": 1 / 3.6, "mph": 0.44704, "kn kt knots": 1852 / 3600}
 _UNITS = {
     **dict.fromkeys(("east", "north", "height", "radius"), _LENGTHS),
-    **dict.fromkeys(("poi_height", "every", "curve"), _LENGTHS),
+    **dict.fromkeys(("poi_height", "every", "curve", "top"), _LENGTHS),
     "period": _TIMES,
     "heading": {"deg degree degrees": 1.0, "rad radians": math.degrees(1)},
     **dict.fromkeys(("duration", "earliest", "latest", "window", "endurance"), _TIMES),

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from cbga_ros.interchange.importers.drawing import Datum, Drawing
+from cbga_ros.interchange.importers.faults import one_feature
 from cbga_ros.interchange.importers.formats.attributes import Attributes
 from cbga_ros.interchange.importers.formats.columns import Column, column
 from cbga_ros.interchange.importers.formats.geojson import add_geometry
@@ -62,7 +63,7 @@ def in_metres_or_degrees(
         return [row | {"lon": row["east"], "lat": row["north"]} for row in rows]
     if any(_is_grid(_numbers(row[key] for row in rows)) for key in ("east", "north")):
         names = " and ".join(shown(columns[key].heading) for key in ("east", "north"))
-        advice = "add columns lat and lon in WGS 84, or give metres from home"
+        advice = "add columns lat and lon in WGS 84, or name the grid, as in --crs EPSG:25832"
         raise MissionError(drawing.mistakes.remark((header,), f"{names} are a map grid; {advice}"))
     if not is_stated:
         drawing.note(
@@ -87,14 +88,16 @@ def with_pairs_split(
 
 def add_well_known_text(attributes: Attributes) -> None:
     """Add a shape such as `POINT (8.5 47.4)`, as map programs export it."""
-    text, mistakes = attributes.values["wkt"], attributes.drawing.mistakes
+    text, name = attributes.values["wkt"], attributes.values.get("id")
     field = (*attributes.field, attributes.columns["wkt"].heading)
-    try:
-        shape = importlib.import_module("shapely.wkt").loads(text)
-    except (importlib.import_module("shapely.errors").ShapelyError, NotImplementedError):
-        mistakes.add(field, f"must be a shape such as POINT (8.5 47.4), but is {shown(text)}")
-    else:
-        add_geometry(Fields(shape.__geo_interface__, field, mistakes), attributes)
+    is_fence = attributes.is_fence(is_polygon="polygon" in text.lower())
+    with one_feature(attributes.drawing, name, is_fence) as faults:
+        try:
+            shape = importlib.import_module("shapely.wkt").loads(text)
+        except (importlib.import_module("shapely.errors").ShapelyError, NotImplementedError):
+            faults.add(field, f"must be a shape such as POINT (8.5 47.4), but is {shown(text)}")
+        else:
+            add_geometry(Fields(shape.__geo_interface__, field, faults), attributes)
 
 
 def _halves(cell: str) -> dict[str, str]:

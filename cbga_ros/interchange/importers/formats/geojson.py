@@ -3,16 +3,18 @@
 import dataclasses
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cbga_ros.interchange.importers.drawing import Drawing, Spot, Zone
+from cbga_ros.interchange.importers.faults import of_the_file, one_feature
 from cbga_ros.interchange.importers.formats.attributes import Attributes
 from cbga_ros.interchange.importers.formats.cells import Numbers
 from cbga_ros.interchange.importers.formats.columns import choose_columns
+from cbga_ros.interchange.importers.projection import UnknownSystem, projection_named
 from cbga_ros.mission import limits
 from cbga_ros.mission.model import HEIGHT
-from cbga_ros.mission.reading.fields import Fields, is_list, read_items, read_number
+from cbga_ros.mission.reading.fields import Fields, as_number, is_list, read_items, read_number
 from cbga_ros.mission.reading.mistakes import Field, did_you_mean, shown
 
 _SHAPES = ("Point", "LineString", "Polygon")
@@ -27,16 +29,19 @@ def read_geojson(document: Any, drawing: Drawing) -> None:
     document = {"features": document} if is_list(document) else document
     mistakes = drawing.mistakes
     top = Fields(document, (), mistakes)
+    drawing.has_features = True
     system = top.section("crs").section("properties").values.get("name")
-    if system and not _WGS84.search(str(system)):
-        top.note("crs", f"is {shown(system)}; export the layer in WGS 84 (EPSG:4326)")
-        mistakes.raise_any()
+    if system and not _WGS84.search(str(system)) and not drawing.options.crs:
+        try:
+            drawing.use_projection(projection_named(str(system)))
+        except UnknownSystem as error:
+            top.note("crs", f"{error}; pass --crs, or export the layer in WGS 84 (EPSG:4326)")
+            mistakes.raise_any()
     if "features" in top.values:
         for value, field in top.items("features", limits.MAX_TASKS):
-            feature = Fields(value, field, mistakes)
-            _read_feature(feature, feature.section("geometry"), drawing)
+            read_feature(value, field, drawing)
     else:
-        _read_feature(top, top.section("geometry") if "geometry" in top.values else top, drawing)
+        read_feature(document if "geometry" in top.values else {"geometry": document}, (), drawing)
 
 
 def attributes_of(properties: Mapping[str, Any], field: Field, drawing: Drawing) -> Attributes:
@@ -47,31 +52,40 @@ def attributes_of(properties: Mapping[str, Any], field: Field, drawing: Drawing)
     return Attributes(field, columns, values, Numbers(()), drawing)
 
 
-def _read_feature(feature: Fields, geometry: Fields, drawing: Drawing) -> None:
-    properties = feature.section("properties")
-    attributes = attributes_of(properties.values, properties.field, drawing)
-    if "id" not in attributes.values:
-        attributes = attributes.having(id=feature.values.get("id"))
-    if not geometry.values:
-        drawing.note(feature.field, "left out a feature that has no geometry")
-    add_geometry(geometry, attributes)
+def read_feature(value: Any, field: Field, drawing: Drawing, zones: str = "") -> None:
+    """Read one feature. `zones` is the name of its layer, if that speaks of a fence."""
+    with one_feature(drawing, is_fence=bool(zones)) as faults:
+        feature = Fields(value, field, faults)
+        properties, geometry = feature.section("properties"), feature.section("geometry")
+        attributes = attributes_of(properties.values, properties.field, drawing)
+        if "id" not in attributes.values:
+            attributes = attributes.having(id=feature.values.get("id"))
+        is_polygon = not re.search("point|line", str(geometry.values.get("type")).lower())
+        attributes = attributes.among(zones, is_polygon)
+        faults.name, faults.is_fence = attributes.values["id"], attributes.is_fence(is_polygon)
+        if not geometry.values:
+            drawing.note(field, "left out a feature that has no geometry")
+        add_geometry(geometry, attributes)
 
 
 def add_geometry(geometry: Fields, attributes: Attributes) -> None:
     """Add each shape of a geometry to the drawing."""
     parts, values, drawing = _parts(geometry), attributes.values, attributes.drawing
+    if geometry.values and not parts and not geometry.mistakes:
+        drawing.note(geometry.field, "left out a shape that has no coordinates")
     for number, (shape, coordinates, field) in enumerate(parts, 1):
         named = attributes
         if len(parts) > 1 and values.get("id"):
             named = named.having(id=f"{values['id']}-{number}")
-        if shape == "Polygon":
-            _read_polygon(coordinates, field, attributes, named)
-        elif shape == "Point":
-            named.add_to_drawing([_spot(coordinates, field, drawing)])
-        elif len(spots := _spots(coordinates, field, limits.MAX_ITEMS, drawing)) > 1:
-            named.add_to_drawing(spots)
-        else:
-            drawing.mistakes.add(field, "a line needs at least two positions")
+        with one_feature(drawing, named.values.get("id"), attributes.is_fence(shape == "Polygon")):
+            if shape == "Polygon":
+                _read_polygon(coordinates, field, attributes, named)
+            elif shape == "Point":
+                named.add_to_drawing(_spots([(coordinates, field)], drawing))
+            elif len(spots := _line(coordinates, field, drawing)) > 1:
+                named.add_to_drawing(spots)
+            elif not drawing.mistakes:
+                drawing.mistakes.add(field, "a line needs at least two positions")
 
 
 def _parts(geometry: Fields) -> list[Part]:
@@ -102,37 +116,50 @@ def _read_polygon(
     drawing, allowed = attributes.drawing, attributes.is_allowed("role")
     if allowed is None:
         allowed = attributes.is_allowed("id")
-    rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_FENCE_POINTS)
+    rings = read_items(coordinates, field, drawing.mistakes, limits.MAX_ITEMS)
     if allowed is None and drawing.options.cover_m:
-        outlines = [_spots(ring, at, limits.MAX_FENCE_POINTS, drawing) for ring, at in rings]
+        outlines = [_line(ring, at, drawing) for ring, at in rings]
         if outlines and outlines[0]:
             named.add_area(outlines[0], outlines[1:])
-        else:
+        elif not drawing.mistakes:
             drawing.mistakes.add(field, "has no corners")
         return
     if re.search("survey|search|scan", attributes.label("role")):
-        drawing.mistakes.add(field, "is an area to cover; pass --cover with its lines' spacing")
+        cause = "is an area to cover; pass --cover with its lines' spacing"
+        of_the_file(drawing.mistakes).add(field, cause)  # the fault is not the feature's
         return
     if attributes.has("height"):
-        drawing.note(field, "left out the height of a polygon, whose walls have no top")
+        drawing.note(
+            field, "left out the height of a polygon; only a `top` lets a keep-out be overflown"
+        )
     for index, (ring, at) in enumerate(rings[:1] if allowed is False else rings):
-        spots = _spots(ring, at, limits.MAX_FENCE_POINTS, drawing)
-        drawing.zones.append(Zone(at, spots, allowed if index == 0 else False))
+        spots = _line(ring, at, drawing)
+        drawing.zones.append(Zone(at, spots, False) if index else named.zone(at, spots, allowed))
     if allowed is False and len(rings) > 1:
         drawing.note(field, "left out the holes of a keep-out")
 
 
-def _spots(coordinates: Any, field: Field, limit: int, drawing: Drawing) -> list[Spot]:
-    items = read_items(coordinates, field, drawing.mistakes, limit)
-    return [_spot(item, at, drawing) for item, at in items]
+def _line(coordinates: Any, field: Field, drawing: Drawing) -> list[Spot]:
+    return _spots(read_items(coordinates, field, drawing.mistakes, limits.MAX_ITEMS), drawing)
 
 
-def _spot(value: Any, field: Field, drawing: Drawing) -> Spot:
-    if not is_list(value) or len(value) < 2:
-        drawing.mistakes.add(field, f"must be [longitude, latitude], but is {shown(value)}")
-        return Spot(field, math.nan, math.nan)
-    spot = drawing.spot(field, value[1], value[0])
-    if len(value) == 2 or value[2] is None:
+def _spots(positions: list[tuple[Any, Field]], drawing: Drawing) -> list[Spot]:
+    for value, field in positions:
+        if not is_list(value) or len(value) < 2:
+            drawing.mistakes.add(field, f"must be [longitude, latitude], but is {shown(value)}")
+            return [Spot(field, math.nan, math.nan) for _, field in positions]
+    spots = drawing.projected([(field, value[0], value[1]) for value, field in positions])
+    pairs = zip(spots, positions, strict=True)
+    return [_at_height(spot, value[2:], drawing) for spot, (value, _) in pairs]
+
+
+def _at_height(spot: Spot, rest: Sequence[Any], drawing: Drawing) -> Spot:
+    """The spot at the height that follows its x and y, if any does."""
+    if not rest or rest[0] is None:
         return spot
-    height_m = read_number(value[2], (*field, 2), drawing.mistakes, HEIGHT)
+    height = rest[0]
+    if drawing.projection and drawing.projection.unit_m != 1 and as_number(height):
+        drawing.note(spot.field, "its height was taken to be in the map's own unit, not in metres")
+        height = as_number(height) * drawing.projection.unit_m
+    height_m = read_number(height, (*spot.field, 2), drawing.mistakes, HEIGHT)
     return dataclasses.replace(spot, height_m=height_m)

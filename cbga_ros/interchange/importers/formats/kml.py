@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cbga_ros.interchange.importers.drawing import Drawing
+from cbga_ros.interchange.importers.faults import one_feature
 from cbga_ros.interchange.importers.formats.attributes import Attributes, zone_named
 from cbga_ros.interchange.importers.formats.columns import Column
 from cbga_ros.interchange.importers.formats.geojson import add_geometry, attributes_of
 from cbga_ros.interchange.importers.formats.xml_tree import Element, XmlParser
-from cbga_ros.interchange.importers.ids import Ids
 from cbga_ros.mission import limits
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.reading.fields import Fields, as_number
@@ -35,19 +35,20 @@ Shape = tuple[Element, str]  # with its altitudeMode
 def read_kml(texts: Mapping[str, str], drawing: Drawing) -> None:
     """Read one KML document, or those of a KMZ by their names."""
     parser, reader, source = XmlParser(), _Reader(drawing), drawing.mistakes.source
+    drawing.has_features, drawing.projection = True, None
     for name, text in texts.items():
         member = (name,) if len(texts) > 1 else ()
         top = parser.parse(text, ": ".join((source, *member)))
         root = top.children[0]
         if root.tag not in (*_CONTAINERS, "placemark"):
-            kind = "GPX" if root.tag == "gpx" else f"XML that begins with {shown(root.tag)}"
-            raise MissionError(f"{source}: {kind} is not read; export KML, GeoJSON or CSV")
+            kind = f"XML that begins with {shown(root.tag)}"
+            raise MissionError(f"{source}: {kind} is not read; export KML, GPX, GeoJSON or CSV")
         reader.read_folder(top, member, "")
 
 
 class _Reader:
     def __init__(self, drawing: Drawing) -> None:
-        self._drawing, self._ids, self._points = drawing, Ids(), 0
+        self._drawing, self._points = drawing, 0
 
     def read_folder(self, folder: Element, member: Field, zones: str) -> None:
         """Read a folder. `zones` is the name of one around it that speaks of a fence, if any."""
@@ -70,31 +71,19 @@ class _Reader:
     def _read_placemark(self, placemark: Element, field: Field, zones: str) -> None:
         drawing, shapes = self._drawing, list(_shapes(placemark, ""))
         drawing.require_room(len(drawing.tasks) + len(shapes))
-        given = attributes_of(_extended_data(placemark), field, drawing)
-        name = placemark.value("name") or given.values.get("id")
         if not shapes or placemark.all("model") or placemark.all("multigeometry", "model"):
             drawing.note(field, "left out a placemark that is no point, line or polygon")
         if shapes and placemark.value("visibility") in ("0", "false"):
             drawing.note(field, "is hidden on the map, but was imported")
         for shape, mode in shapes:
-            is_polygon = shape.tag == "polygon"
-            is_named = is_polygon and zone_named(name or "") is not None
-            may_be_a_task = not is_polygon or (self._drawing.options.cover_m and not is_named)
-            attributes = given.having(id=self._id(name, field) if name and may_be_a_task else name)
-            # A folder of obstacles holds no tasks, but one of fences may.
-            is_zone = is_polygon or zone_named(zones) is False
-            if zones and is_zone and not is_named and given.is_allowed("role") is None:
-                attributes = attributes.having(role=zones)
-            if shape.tag == "track":  # it was flown one way
-                attributes = attributes.having(one_way="yes")
-            self._add_shape(shape, mode, attributes)
-
-    def _id(self, name: str, field: Field) -> str:
-        """An unused id for a placemark, since Google Earth gives every new pin the same name."""
-        chosen = self._ids.like(name)
-        if chosen != name:
-            self._drawing.note(field, "repeated or long names became {}", shown(chosen))
-        return chosen
+            with one_feature(drawing) as faults:
+                given = attributes_of(_extended_data(placemark), field, drawing)
+                faults.name = placemark.value("name") or given.values.get("id")
+                attributes = given.having(id=faults.name).among(zones, shape.tag == "polygon")
+                faults.is_fence = attributes.is_fence(shape.tag == "polygon")
+                if shape.tag == "track":  # it was flown one way
+                    attributes = attributes.having(one_way="yes")
+                self._add_shape(shape, mode, attributes)
 
     def _add_shape(self, shape: Element, mode: str, attributes: Attributes) -> None:
         coordinates: list[Any]

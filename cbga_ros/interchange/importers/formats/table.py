@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 from collections.abc import Iterator
 
@@ -51,7 +52,7 @@ def read_table(text: str, drawing: Drawing) -> None:
     values = [{key: "".join(cells[i : i + 1]) for key, i in indices.items()} for _, cells in body]
     if "pair" in place:
         values = coordinates.with_pairs_split(columns, values, header_line, drawing)
-    elif "east" in place:
+    elif "east" in place and not drawing.projection:
         values = coordinates.in_metres_or_degrees(columns, values, header_line, drawing)
     cells = (
         (columns[key], cell)
@@ -60,14 +61,19 @@ def read_table(text: str, drawing: Drawing) -> None:
         if key not in ("id", "after", "equipment", "window", "role")
     )
     numbers = Numbers(cells)
+    drawing.has_features = "wkt" in place  # as a map program exports a layer
     for (line, _), row in zip(body, values, strict=True):
         attributes = Attributes((line,), columns, row, numbers, drawing)
         if "wkt" in place:
             coordinates.add_well_known_text(attributes)
             continue
-        keys = ("north", "east") if drawing.in_metres else ("lat", "lon")
+        is_grid = "east" in place and drawing.projection is not None
+        keys = ("north", "east") if drawing.in_metres or is_grid else ("lat", "lon")
         north, east = (attributes.bounded(key, _BOUNDS[key]) for key in keys)
-        attributes.add_to_drawing([Spot((line,), north, east)])
+        if is_grid and not math.isnan(north + east):
+            attributes.add_to_drawing(drawing.projected([((line,), east, north)]))
+        else:
+            attributes.add_to_drawing([Spot((line,), north, east)])
 
 
 def _columns(
@@ -107,7 +113,7 @@ def _find_table(text: str, source: str) -> tuple[Row, list[Row]]:
     raise MissionError(
         f"{source}: no row names the columns lat and lon, or east and north; the file begins "
         f"{shown(first)}. Add a header such as id,lat,lon,alt, or give a .plan, a waypoint file, "
-        "GeoJSON or KML"
+        "GeoJSON, KML, GPX or a shapefile"
     )
 
 

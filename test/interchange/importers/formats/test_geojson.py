@@ -1,6 +1,9 @@
 import json
+import math
+import re
 
 import pytest
+from shapely.geometry import Polygon
 
 from cbga_ros.mission.errors import MissionError
 from support import ground_station as gs
@@ -86,17 +89,51 @@ def test_polygons_make_the_fence_by_their_role_or_by_the_tasks(tmp_path):
     ("bad", "cause"),
     [
         (feature("Point", place(9, 9, 520)), "seems to be above the sea"),
-        (feature("Point", [47.4, 8.5]), r":\d+: features\[2\].geometry.coordinates: .*swapped"),
-        (feature("Point", [465000, 5249000]), "longitude: must be at most 180"),
-        (feature("Pont", [8, 47]), 'did you mean "Point"'),
-        (feature("LineString", [place(9, 9)]), "at least two positions"),
         (feature("Polygon", [ring(0, 0, 50, 50)], role="survey"), "is an area to cover"),
-        (feature("Polygon", [[place(0, 0), place(9, 9)]]), "three different corners"),
+        (feature("Polygon", [[[8.5, "x"], *ring(50, 50, 60, 60)]], name="No-fly"), "be a number"),
+        (feature("Polgon", [ring(50, 50, 60, 60)], role="keep_out"), 'did you mean "Polygon"'),
+        (feature("Point", [47.4, 8.5], role="keep_out", radius=9), "swapped"),
     ],
 )
-def test_what_cannot_be_placed_is_refused(tmp_path, bad, cause):
+def test_a_missing_option_or_a_fence_that_cannot_be_placed_is_refused(tmp_path, bad, cause):
     with pytest.raises(MissionError, match=cause):
         gs.imported(tmp_path, collection(HOME, MAST, bad))
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (feature("Point", [47.4, 8.5]), r":\d+: features\[1\].geometry.coordinates: .*swapped"),
+        (feature("Point", [0, 0]), "km from the origin"),
+        (feature("Point", [465000, 5249000]), "must be at most"),
+        (feature("Pont", [8, 47]), 'did you mean "Point"'),
+        (feature("LineString", [place(9, 9)]), "at least two positions"),
+        (feature("LineString", [["x", "y"]] * 500), "must be a number"),
+        (feature("Polygon", [[place(0, 0), place(9, 9)]]), "three different corners"),
+        (feature("Point", place(9, 9), name="b", duration=-1), 'left out "b": must'),
+        (feature("Point", place(9, 9), name="b", after="gone"), 'there is no task "gone"'),
+        (7, "must have keys and values"),
+    ],
+)
+def test_a_bad_feature_costs_only_itself(tmp_path, bad, cause):
+    mission, notes = gs.imported(tmp_path, collection(MAST, bad))
+    assert mission == gs.imported(tmp_path, collection(MAST))[0]
+    assert re.search(cause, notes) and "left out" in notes
+    with pytest.raises(MissionError):
+        gs.imported(tmp_path, collection(bad), home_deg=gs.AT_HOME)
+
+
+def test_what_waits_for_a_feature_that_is_left_out_is_left_out_too(tmp_path):
+    chain = [feature("Point", place(9, 9), name=a, after=b) for a, b in ("cb", "ba")]
+    stray = feature("Point", [0, 0], name="a")
+    mission, notes = gs.imported(tmp_path, collection(MAST, *chain, stray))
+    assert [task.id for task in mission.tasks] == ["mast"]
+    assert 'left out "c": there is no task "b"' in notes
+
+
+def test_repeated_names_are_numbered(tmp_path):
+    mission, _ = gs.imported(tmp_path, collection(MAST, MAST))
+    assert [task.id for task in mission.tasks] == ["mast", "mast-2"]
 
 
 def test_a_polygon_with_no_role_around_some_tasks_is_refused(tmp_path):
@@ -105,10 +142,15 @@ def test_a_polygon_with_no_role_around_some_tasks_is_refused(tmp_path):
         gs.imported(tmp_path, collection(*features))
 
 
-def test_another_coordinate_system_is_refused(tmp_path):
-    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
-    with pytest.raises(MissionError, match="export the layer in WGS 84"):
-        gs.imported(tmp_path, collection(MAST, crs=crs))
+def test_another_coordinate_system_is_converted(tmp_path):
+    def in_system(name):
+        crs = {"type": "name", "properties": {"name": name}}
+        return gs.imported(tmp_path, collection(feature("Point", [500000, 5249616]), crs=crs))[0]
+
+    origin = in_system("urn:ogc:def:crs:EPSG::32632").rules.origin
+    assert (origin.lat_deg, origin.lon_deg) == pytest.approx((47.4, 9), abs=1e-5)
+    with pytest.raises(MissionError, match="pass --crs"):
+        in_system("the farm's own")
 
 
 @pytest.mark.parametrize(
@@ -135,3 +177,62 @@ def test_cover_makes_an_area_of_each_polygon_that_is_no_fence(tmp_path):
     (area,) = mission.tasks
     assert (area.id, area.position, area.spacing_m) == ("field", (0, 20, 35), 15)
     assert (len(area.holes), len(mission.rules.fence.keep_out), len(mission.agents)) == (1, 1, 3)
+
+
+def traced(radius_m, east_m=0, corners=1200):
+    """A wavy ring, in metres."""
+    angles = (math.tau * k / corners for k in range(corners))
+    reaches = ((radius_m + 3 * math.sin(20 * a), a) for a in angles)
+    return [(east_m + r * math.cos(a), r * math.sin(a)) for r, a in reaches]
+
+
+def outline(corners, **properties):
+    return feature("Polygon", [[place(*corner) for corner in corners]], **properties)
+
+
+def test_a_sliver_is_left_out_of_its_field(tmp_path):
+    sliver = [place(200, 20), place(290, 20), place(250, 20.4)]
+    field = feature("MultiPolygon", [[sliver], [ring(0, 20, 200, 120)]], name="field")
+    mission, notes = gs.imported(tmp_path, collection(HOME, field), cover_m=20)
+    assert [task.id for task in mission.tasks] == ["field-2"]
+    assert 'left out "field-1": is a sliver' in notes
+
+
+def test_a_traced_outline_is_thinned(tmp_path):
+    mission, notes = gs.imported(tmp_path, collection(HOME, outline(traced(90))), cover_m=40)
+    thin = Polygon(mission.tasks[0].boundary)
+    assert thin.hausdorff_distance(Polygon(traced(90))) < 0.12
+    assert "by up to 0.1 m" in notes
+
+
+def test_an_area_that_crosses_itself_is_covered_on_both_sides(tmp_path):
+    bow = outline([(0, 20), (100, 120), (100, 20), (0, 120)], name="bow")
+    mission, notes = gs.imported(tmp_path, collection(HOME, bow), cover_m=20)
+    assert [round(Polygon(task.boundary).area) for task in mission.tasks] == [2500, 2500]
+    assert 'mended the outline of "bow"' in notes
+
+
+def test_an_area_outside_the_fence_is_left_out(tmp_path):
+    fence = feature("Polygon", [ring(-99, -99, 99, 99)], role="boundary")
+    beyond = feature("Polygon", [ring(200, 0, 300, 50)], name="far")
+    mission, notes = gs.imported(tmp_path, collection(HOME, MAST, fence, beyond), cover_m=20)
+    assert len(mission.tasks) == 1 and 'left out "far": has no ground' in notes
+
+
+def test_a_fence_is_thinned_and_mended_to_the_safe_side(tmp_path):
+    site, pond = traced(400, corners=600), traced(50, east_m=200, corners=300)
+    bow, wire = [(-90, 0), (-50, 40), (-50, 0), (-90, 40)], [(0, -90), (50, -90)]
+    zones = [outline(corners, role="keep_out") for corners in (pond, bow, wire)]
+    features = HOME, MAST, outline(site, role="boundary"), *zones
+    fence = gs.imported(tmp_path, collection(*features))[0].rules.fence
+    assert Polygon(site).buffer(0.02).contains(Polygon(fence.boundary))
+    assert Polygon(fence.boundary).area > 0.99 * Polygon(site).area
+    meant = Polygon(pond), Polygon(bow).convex_hull, Polygon([*wire, (25, -89.9)])
+    for zone, ground in zip(fence.keep_out, meant, strict=True):
+        assert Polygon(zone).buffer(0.02).contains(ground)
+
+
+def test_a_keep_out_keeps_its_name_and_its_top(tmp_path):
+    hall = feature("Polygon", [ring(50, 50, 60, 60)], name="hall", role="keep_out", top="100 ft")
+    (zone,) = gs.imported(tmp_path, collection(HOME, MAST, hall))[0].rules.fence.zones
+    assert (zone.id, zone.top_m) == ("hall", pytest.approx(30.48))

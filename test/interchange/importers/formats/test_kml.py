@@ -145,10 +145,10 @@ WAYLINE = kml(tag("wpml:missionConfig"), tag("Folder", MAST))
 REFUSED = {
     "must be absolute": kml(placemark("a", shape("Point", (9, 9, 5), mode="up"))),
     "give it a radius": kml(CABLE, tag("Folder", tag("name", "Obstacles"), MAST)),
-    "write each position": SITE.replace("\n\t", ","),
+    "write each position": kml(CABLE).replace("\n\t", ","),
     r"file:\d+: is not valid XML": SITE[:-20],
     "DJI wayline": kmz({"wpmz/template.kml": WAYLINE, "wpmz/waylines.wpml": WAYLINE}),
-    "GPX is not read": "<gpx><wpt/></gpx>",
+    '"svg" is not read': "<?xml version='1.0'?><svg/>",
     "has a DOCTYPE": '<!DOCTYPE kml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>',
     "nested deeper": kml("<Folder>" * 99 + "</Folder>" * 99),
     "limit of 500,000 elements": kml("<a/>" * 500_000),

@@ -180,7 +180,6 @@ def test_heights(load, text, options, up_m):
         ("type,lat,lon\nobstacle,47,8", ':2: is a point with the role "obstacle"'),
         ("lat,lon,duration\n47,8,1:30", "plain seconds"),
         ("lat;lon\n47.397.742;8,5", "taken its decimal point for thousands"),
-        ("wkt\nPONT (8 47)", ":2: wkt: must be a shape"),
         ("id,lat,lon\nМосква,55.7,37.6".encode("cp1251"), "--encoding"),  # noqa: RUF001
         ("lat,lon,altitde\n47,8,20", ':1: altitde: .*did you mean "altitude"'),
         ("lat,lon,alt (yards)\n47,8,20", "unknown unit; use one of m, ft, km"),
@@ -259,3 +258,14 @@ def test_heights_above_the_ground_count_from_the_terrain_that_is_given(tmp_path,
     mission, _ = gs.imported(tmp_path, text, terrain_file=str(path), home_deg=(46.5, 7.5))
     assert mission.tasks[0].position[2] == pytest.approx(20 + terrains.hill(153, 300), abs=1.5)
     assert mission.rules.origin.alt_amsl_m == pytest.approx(600.5, abs=0.5)
+
+
+def test_a_shape_that_cannot_be_read_costs_only_its_row(tmp_path):
+    mission, notes = gs.imported(tmp_path, "id,wkt\na,PONT (8 47)\nb,POINT (8 47)")
+    assert [task.id for task in mission.tasks] == ["b"]
+    assert ':2: wkt: left out "a": must be a shape' in notes
+
+
+def test_a_map_grid_is_read_once_it_is_named(load):
+    origin = load("X,Y\n500000,5249616\n500010,5249616", crs="EPSG:32632").rules.origin
+    assert (origin.lat_deg, origin.lon_deg) == pytest.approx((47.4, 9), abs=1e-5)

@@ -14,7 +14,7 @@ from cbga_ros.mission.reading.mistakes import Field
 # MAV_CMD
 WAYPOINT, LOITER, LOITER_TURNS, LOITER_TIME, LOITER_TO_ALTITUDE = 16, 17, 18, 19, 31
 ARC_WAYPOINT, SPLINE_WAYPOINT, PAYLOAD_PLACE, GATE = 36, 82, 94, 4501
-RETURN, DELAY, CHANGE_SPEED, GRIPPER = 20, 93, 178, 211
+RETURN, DELAY, CHANGE_SPEED, SET_HOME, GRIPPER = 20, 93, 178, 179, 211
 TAKE_OFFS, LANDINGS = (22, 84), (21, 85)
 YAW, ROI_LOCATION, ROI_NEXT_WAYPOINT, ROI_NONE = 115, 195, 196, 197
 ROIS = (80, 201)  # their first parameter is a mode
@@ -31,6 +31,7 @@ _LEFT_OUT = {
     "for the payload": (181, 182, 183, 184, 187, GRIPPER, 216, 42600),
     "a condition: what follows it is done at the waypoint before": (112, 113, 114),
     "a jump: each task is done once": (177, 601),
+    "a change of home: heights still count from the first, and the pads are there": (SET_HOME,),
     "a rally point": (5100,),
 }
 # MAV_FRAME

@@ -18,7 +18,7 @@ from cbga_ros.interchange.importers.formats.mavlink import items, settings
 from cbga_ros.interchange.importers.formats.mavlink.items import Item, item_spot, leave_out
 from cbga_ros.interchange.importers.ids import Ids
 from cbga_ros.interchange.importers.paths import Waypoint, tasks_along
-from cbga_ros.mission.model import LATITUDE, LONGITUDE
+from cbga_ros.mission.model import HEIGHT, LATITUDE, LONGITUDE
 from cbga_ros.mission.reading.fields import read_number
 
 _HOLDS = (items.WAYPOINT, items.LOITER_TIME, items.SPLINE_WAYPOINT)  # param1 is seconds there
@@ -115,6 +115,8 @@ class ItemReader:
             return item.number(1) > 0 and self._hold(item)
         if item.command == items.CHANGE_SPEED:
             return self._change_speed(item)
+        if item.command == items.SET_HOME:
+            return self._set_home(item)
         if item.command == items.YAW:
             return self._turn(item)
         if item.command in _ROIS:
@@ -234,6 +236,19 @@ class ItemReader:
             if self._path:
                 self._path[-1].turn(heading)
         return heading is not None
+
+    def _set_home(self, item: Item) -> bool:
+        """Before any waypoint, this is home. Its height is above the sea, whatever its frame."""
+        drawing = self._drawing
+        is_where_it_stands = item.number(1) == 1 or not item.has_place
+        if is_where_it_stands or drawing.home or self._path or drawing.tasks:
+            return False
+        drawing.home = dataclasses.replace(
+            drawing.spot(item.field, *item.params[4:6]),
+            height_m=item.number(7) if abs(item.number(7)) <= HEIGHT.high else None,
+            datum=Datum.SEA,
+        )
+        return True
 
     def _take_off(self, item: Item) -> None:
         drawing, datum = self._drawing, items.DATUMS.get(item.frame, Datum.HOME)

@@ -72,3 +72,21 @@ def test_every_bad_row_is_named(tmp_path):
 def test_a_file_beyond_mavlink_is_refused_unread(tmp_path):
     with pytest.raises(MissionError, match="limit of 65,535 items"):
         gs.imported(tmp_path, TWO_POINTS + "x\n" * 140_000)
+
+
+def test_set_home_is_home_unless_there_is_one(tmp_path):
+    set_home = gs.command(179, 0, 0, 0, 0, *gs.AT_HOME, 400, frame=3)
+    mission, _ = gs.imported(tmp_path, gs.wpl(set_home, gs.waypoint(0, 445)))
+    origin = mission.rules.origin
+    assert (origin.lat_deg, origin.lon_deg, origin.alt_amsl_m) == (*gs.AT_HOME, 400)
+    home = gs.waypoint(0, 45, 400, frame=gs.SEA)
+    mission, notes = gs.imported(tmp_path, gs.wpl(home, set_home, gs.waypoint(0, 445)))
+    assert mission.tasks[0].position == (0, 400, 30) and "a change of home" in notes
+
+
+def test_one_low_leg_does_not_lower_the_transit_height(tmp_path):
+    path = [(0, 330, 50), (8, 330, 5), (75, 330, 5), (83, 330, 50)]
+    text = gs.wpl(gs.waypoint(0, 0, 400, frame=gs.SEA), *(gs.waypoint(*point) for point in path))
+    mission, notes = gs.imported(tmp_path, text)
+    assert mission.rules.transit_height_m == 50 and "transit height of 50 m" in notes
+    assert gs.imported(tmp_path, text, transit_height_m=20)[0].rules.transit_height_m == 20
