@@ -1,5 +1,6 @@
 """All that the agent asks of a payload, and hears from it."""
 
+import enum
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -22,6 +23,24 @@ class PayloadRequest:
     points: tuple[Point, ...]  # the task's place, or its route as it will be flown
 
 
+class Fate(enum.Enum):
+    """What became of a photo."""
+
+    TAKEN = enum.auto()
+    UNCONFIRMED = enum.auto()  # a shot with no answer, which may have made a picture
+    MISSED = enum.auto()  # one that was due, and is not known to exist
+
+
+@dataclass(frozen=True)
+class PhotoNote:
+    """When and where a photo was shot, or was due."""
+
+    fate: Fate
+    local_time_s: float
+    position: Point
+    heading_rad: float
+
+
 @dataclass(frozen=True)
 class Report:
     """A payload's progress or answer on a request. The agent checks all of it."""
@@ -32,6 +51,7 @@ class Report:
     result: str = ""  # JSON or plain text
     progress: float = 0.0  # from 0 to 1; 0 if unknown
     new_tasks: tuple[str, ...] = ()
+    photo: PhotoNote | None = None
 
 
 class Payload(Protocol):

@@ -10,9 +10,13 @@ from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
 from cbga_ros.report.site import Json, site_data
 from cbga_ros.report.timeline import Span, spans_of
+from cbga_ros.results.coverage import Coverage, coverage, rings_of
+from cbga_ros.results.flights import least_charge, percent
 from cbga_ros.results.measures import closest_m, flown_m, last_time_s, position_at, task_definitions
 from cbga_ros.results.narration import sentence
-from cbga_ros.results.record import FlightRecord, TaskOutcome, TrackRow
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.task_outcome import TaskOutcome
+from cbga_ros.results.tracks import TrackRow
 from cbga_ros.swarm.events import Event, EventKind
 
 _ROW_SPACING_S = 0.35  # at a UAV's accelerations, straight lines between rows err by centimetres
@@ -30,7 +34,8 @@ EVENT_LEVELS = {
 
 def replay_data(record: FlightRecord) -> Json:
     """A flight as the JSON that the replay reads, in mission time and the fleet frame."""
-    figures, record = _figures(record), replace(record, tasks=record.in_parts)
+    grounds, shortfalls = coverage(record), record.shortfalls
+    figures, record = _figures(record, grounds), replace(record, tasks=record.in_parts)
     definitions = task_definitions(record.mission, record.events)
     spans = {uav: spans_of(record, uav) for uav in record.tracks}
     return {
@@ -40,11 +45,14 @@ def replay_data(record: FlightRecord) -> Json:
         "site": site_data(record.mission, definitions.values()),
         "uavs": [_uav(record, index, uav, spans[uav]) for index, uav in enumerate(record.tracks)],
         "tasks": _tasks(record, definitions, spans),
-        "events": _events(record),
+        "events": _events(record, shortfalls),
+        "uncovered": [rings for ground in grounds.values() for rings in rings_of(ground.uncovered)],
+        "photos": [(photo.time_s, *photo.position[:2]) for photo in record.photos],
+        "missedPhotos": [(photo.time_s, *photo.position[:2]) for photo in record.missed_photos],
     }
 
 
-def _figures(record: FlightRecord) -> list[Json]:
+def _figures(record: FlightRecord, grounds: Mapping[str, Coverage]) -> list[Json]:
     done = sum(outcome.done for outcome in record.tasks.values())
     minutes, seconds = divmod(round(last_time_s(record)), 60)
     distance_m, gap_m, lost = flown_m(record), closest_m(record), len(record.lost)
@@ -55,8 +63,19 @@ def _figures(record: FlightRecord) -> list[Json]:
         (f"{minutes}:{seconds:02}", "duration", False),
         (distance, "flown", False),
     ]
-    areas = [(name, o.covered) for name, o in record.tasks.items() if o.parts][:_AREAS_SHOWN]
-    figures += [(f"{math.floor(100 * c)} %", f"of {name} covered", c < 1) for name, c in areas]
+    # Measured afresh, since a record of an earlier release states the share of the lines.
+    shares = {name: outcome.covered for name, outcome in record.tasks.items() if outcome.parts}
+    shares |= {name: ground.share for name, ground in grounds.items()}
+    worst = sorted(shares.items(), key=lambda item: item[1])[:_AREAS_SHOWN]
+    figures += [(percent(share), f"of {name} covered", share < 1) for name, share in worst]
+    if record.photos or record.missed_photos:
+        missed = len(record.missed_photos)
+        label = f"photos, {missed} missed" if missed else "photos"
+        figures.append((f"{len(record.photos):,}", label, missed > 0))
+    if least := least_charge(record.flights):
+        share, uav, _ = least
+        is_low = share < record.mission.rules.reserve
+        figures.append((percent(share), f"least charge, {uav}", is_low))
     outcomes = (o for o in record.in_parts.values() if o.done)
     if errors_s := [abs(o.start_s - o.planned_s) for o in outcomes if o.planned_s is not None]:
         figures.append((f"{sum(errors_s) / len(errors_s):.1f} s", "off the planned starts", False))
@@ -142,7 +161,7 @@ def _points(record: FlightRecord, task: Task | None, outcome: TaskOutcome) -> li
     return [(east_m, north_m, up_m)]
 
 
-def _events(record: FlightRecord) -> list[Json]:
+def _events(record: FlightRecord, shortfalls: Sequence[tuple[float, str]]) -> list[Json]:
     events = record.events or [
         Event(outcome.end_s, "".join(outcome.team[:1]), EventKind.TASK_FINISHED, name, outcome.team)
         for name, outcome in record.tasks.items()
@@ -164,5 +183,6 @@ def _events(record: FlightRecord) -> list[Json]:
         for name, outcome in record.tasks.items()
         if not outcome.done and name not in told
     ]
+    lines += [(time_s, "notice", text) for time_s, text in shortfalls]
     lines.sort(key=lambda line: line[0])
     return [{"time": time_s, "level": level, "text": text} for time_s, level, text in lines if text]

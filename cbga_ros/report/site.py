@@ -16,7 +16,7 @@ def site_data(mission: Mission, tasks: Iterable[Task]) -> Json:
         "origin": rules.origin and {"lat": rules.origin.lat_deg, "lon": rules.origin.lon_deg},
         "range": rules.range_m if math.isfinite(rules.range_m) else None,
         "boundary": rules.fence.boundary,
-        "keepOut": rules.fence.keep_out,
+        "keepOut": [zone.boundary for zone in rules.fence.zones],
         "areas": outlines_data(tasks),
     }
 

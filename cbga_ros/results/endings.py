@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import ANY_NUMBER, AgentSpec
+from cbga_ros.mission.reading.fields import Fields
+from cbga_ros.results.stored_values import are_numbers
 
 State = Literal["landed", "airborne", "lost"]
 STATES = get_args(State)
@@ -38,6 +40,22 @@ class Ending:
         what = fate.get(self.state, "was lost")
         return f"{uav} {what}; it was last seen at {self.time_s:.0f} s, at {place}"
 
+    def to_dict(self) -> dict[str, Any]:
+        """In the record's format."""
+        place = {"position": list(self.position), "time": self.time_s}
+        return {"state": self.state, **place, "located": self.is_located}
+
     def _off_m(self, agent: AgentSpec | None) -> float:
         places = (agent.position, agent.end) if agent else ()
         return min((math.dist(self.position[:2], p[:2]) for p in places if p), default=math.inf)
+
+
+def read_ending(fields: Fields) -> Ending:
+    """The inverse of `Ending.to_dict`."""
+    state: Any = fields.values.get("state")
+    position: Any = fields.values.get("position")
+    if state not in STATES or not are_numbers(position, 3):
+        fields.mistakes.add(fields.field, f"needs a position, and a state of {', '.join(STATES)}")
+        state, position = STATES[0], (0, 0, 0)
+    time_s = fields.number("time", 0.0, ANY_NUMBER)
+    return Ending(state, tuple(position), time_s, fields.values.get("located") is not False)

@@ -1,6 +1,5 @@
 """What follows from a flight record."""
 
-import bisect
 import contextlib
 import math
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.visits import visits_by_id, visits_of
 from cbga_ros.results.record import FlightRecord
-from cbga_ros.results.tracks import encounters
+from cbga_ros.results.tracks import encounters, place_at
 from cbga_ros.swarm.events import Event, EventKind
 
 
@@ -24,8 +23,7 @@ def last_time_s(record: FlightRecord) -> float:
 
 def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
     """Where a UAV was, by the last row of its track up to that time."""
-    track = record.tracks[uav]
-    return track[max(bisect.bisect(track, (time_s, math.inf)) - 1, 0)][1:]
+    return place_at(record.tracks[uav], time_s)
 
 
 def task_definitions(mission: Mission, events: Sequence[Event]) -> dict[str, Task]:

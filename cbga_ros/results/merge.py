@@ -2,14 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.writer import fingerprint
-from cbga_ros.results.record import FlightRecord, TaskOutcome
+from cbga_ros.results.flight_log import joined
+from cbga_ros.results.flights import Flight
+from cbga_ros.results.photos import Photo
+from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
+from cbga_ros.results.task_outcome import TaskOutcome
 from cbga_ros.swarm.events import Event, EventKind
 
 _OVERLAP_S = 10.0  # a node that restarts goes on from its journal, which is a few seconds old
@@ -45,6 +49,10 @@ def merge_records(named: Mapping[str, FlightRecord]) -> FlightRecord:
         lost=tuple(dict.fromkeys(uav for record in records for uav in record.lost)),
         failure=failure,
         endings=endings,
+        flights=_flights(records),
+        photos=_each_once(record.photos for record in records),
+        unconfirmed_photos=_each_once(record.unconfirmed_photos for record in records),
+        missed_photos=_each_once(record.missed_photos for record in records),
     )
 
 
@@ -91,6 +99,20 @@ def _mission(records: list[FlightRecord]) -> Mission:
         tasks[task.id] = replace(known, after=tuple(dict.fromkeys(known.after + task.after)))
     first = missions[0] if missions else records[0].mission
     return replace(first, agents=tuple(agents.values()), tasks=tuple(tasks.values()))
+
+
+def _flights(records: list[FlightRecord]) -> dict[str, tuple[Flight, ...]]:
+    """Only what the records state: one of an earlier release says nothing of its batteries."""
+    flights: dict[str, tuple[Flight, ...]] = {}
+    for record in records:
+        for uav, track in record.tracks.items():
+            if uav in record.flights:
+                flights[uav] = joined(flights.get(uav, ()), record.flights[uav], track[0][0])
+    return flights
+
+
+def _each_once(lists: Iterable[Iterable[Photo]]) -> tuple[Photo, ...]:
+    return tuple(sorted(set(itertools.chain(*lists))))
 
 
 def _events(record: FlightRecord) -> list[Event]:

@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.events import PHOTO_KINDS, Event, EventKind
 
 _LINES = {
     EventKind.AGREED: "{uav} will do {text}",
@@ -28,7 +28,7 @@ _LINES = {
     EventKind.SWAPPING: "{uav} waits for {text}",
     EventKind.WARNING: "{uav} warns: {text}",
 }
-_FOR_PROGRAMS = (EventKind.PLANNED, EventKind.ROUTE_FLOWN, EventKind.ACTION_SUCCEEDED)
+_FOR_PROGRAMS = (EventKind.PLANNED, EventKind.ROUTE_FLOWN, EventKind.ACTION_SUCCEEDED, *PHOTO_KINDS)
 _SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
 
 

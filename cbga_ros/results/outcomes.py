@@ -9,8 +9,10 @@ from typing import Any
 
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.visits import visits_by_id
+from cbga_ros.results.flights import percent
 from cbga_ros.results.measures import task_definitions
-from cbga_ros.results.record import TaskOutcome
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.task_outcome import TaskOutcome, share_of_length
 from cbga_ros.swarm.events import Event, EventKind
 from cbga_ros.swarm.finds import REPEATED
 
@@ -41,10 +43,29 @@ def task_outcomes(
         for name, outcome in _as_flown(ids, events, why_not or _why_unfinished(events)).items()
     }
     outcomes = dict.fromkeys(names, TaskOutcome(False))
+    starts = [event for event in events if event.kind is EventKind.TASK_STARTED]
     for name in outcomes.keys() & passes.keys():
         own = {part: replace(flown.pop(part), points=at) for part, at in passes[name].items()}
-        flown[name] = _whole(own)
+        flown[name] = _whole(own, [event for event in starts if event.task in own])
     return {n: o for n, o in (outcomes | flown).items() if not o.reason.startswith(REPEATED)}
+
+
+def with_coverage(record: FlightRecord) -> FlightRecord:
+    """The record with each area's ground measured, and with that share in each reason."""
+    tasks = dict(record.tasks)
+    if any(outcome.parts for outcome in tasks.values()):
+        from cbga_ros.results.coverage import coverage  # Shapely is slow to import
+
+        for name, ground in coverage(record).items():
+            left_m2 = round(ground.uncovered.area)
+            # Rounded down, so that 1 means all of it.
+            covered = math.floor(1000 * ground.share) / 1000
+            tasks[name] = replace(tasks[name], covered=covered, uncovered_m2=left_m2)
+    for name, outcome in tasks.items():
+        if outcome.covered and not outcome.done:
+            share = f"{percent(outcome.covered)} of it was covered"
+            tasks[name] = replace(outcome, reason=f"{outcome.reason}; {share}")
+    return replace(record, tasks=tasks)
 
 
 def _why_unfinished(events: Sequence[Event]) -> str:
@@ -89,21 +110,24 @@ def _result(finish: Event, successes: list[Event]) -> dict[str, Any]:
     return dict(sorted(result.items()))
 
 
-def _whole(parts: Mapping[str, TaskOutcome]) -> TaskOutcome:
+def _whole(parts: Mapping[str, TaskOutcome], starts: Sequence[Event]) -> TaskOutcome:
+    """A part may be begun by one UAV and finished by another, so the `starts` of all count."""
     starts_s = (part.planned_s for part in parts.values() if part.planned_s is not None)
-    whole = TaskOutcome(False, planned_s=min(starts_s, default=None), parts=parts)
+    planned_s, covered = min(starts_s, default=None), share_of_length(parts)
+    whole = TaskOutcome(False, planned_s=planned_s, parts=parts, covered=covered)
     if reason := next((part.reason for part in parts.values() if not part.done), None):
-        share = f"; {math.floor(100 * whole.covered)} % of it was covered" * (whole.covered > 0)
-        return replace(whole, reason=reason + share)
+        return replace(whole, reason=reason)
     result: dict[str, dict[str, Any]] = {}
     for name, part in parts.items():
         for uav, answer in part.result.items():
             result.setdefault(uav, {})[name] = answer
+    teams = [*(part.team for part in parts.values()), *(event.team for event in starts)]
+    first_s = min(part.start_s for part in parts.values())
     return replace(
         whole,
         done=True,
-        team=tuple(sorted({uav for part in parts.values() for uav in part.team})),
-        start_s=min(part.start_s for part in parts.values()),
+        team=tuple(sorted({uav for team in teams for uav in team})),
+        start_s=min([first_s, *(event.time_s for event in starts)]),
         end_s=max(part.end_s for part in parts.values()),
         result=dict(sorted(result.items())),
     )

@@ -1,14 +1,17 @@
 """Makes a flight record from positions and events. No agent hears it."""
 
 import math
+from collections import defaultdict
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Mission
 from cbga_ros.results.endings import Ending, State
-from cbga_ros.results.outcomes import task_outcomes
-from cbga_ros.results.record import FlightRecord, TrackRow
-from cbga_ros.results.tracks import breaches, strikes
-from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.results.flight_log import FlightLog
+from cbga_ros.results.outcomes import task_outcomes, with_coverage
+from cbga_ros.results.photos import Photo
+from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.tracks import TrackRow, breaches, strikes
+from cbga_ros.swarm.events import PHOTO_KINDS, Event, EventKind
 
 _SAID_BY_ALL = (
     EventKind.STARTED,
@@ -39,7 +42,8 @@ class Recorder:
         self._unlocated: set[str] = set()
         self._destroyed: set[str] = set()
         self._planned_s: dict[str, float] = {}
-        self._charges: dict[str, list[tuple[float, float]]] = {}
+        self._logs: defaultdict[str, FlightLog] = defaultdict(FlightLog)
+        self._photos: dict[EventKind, set[Photo]] = {kind: set() for kind in PHOTO_KINDS}
 
     def add_position(
         self, uav: str, mission_time_s: float, point: Point, heading_rad: float = math.nan
@@ -61,12 +65,13 @@ class Recorder:
         if armed or self._armed.get(uav):
             (self._unlocated.discard if is_located else self._unlocated.add)(uav)
         self._armed[uav] = armed
+        track = self._tracks.get(uav)
+        self._logs[uav].note_armed(armed, track[-1][0] if track else -math.inf)
 
     def note_charge(self, uav: str, mission_time_s: float, share: float) -> None:
         """What is left in its pack, from 0 to 1. Call it as often as that is known."""
-        charges = self._charges.setdefault(uav, [])
-        if not charges or charges[-1][1] != share:
-            charges.append((mission_time_s, share))
+        if 0 <= share <= 1:  # PX4 has -1 for unknown, and a node NaN
+            self._logs[uav].note_charge(mission_time_s, share)
 
     def mark_destroyed(self, uav: str, time_s: float) -> None:
         """Note that a simulated UAV died, aircraft and all."""
@@ -77,6 +82,9 @@ class Recorder:
         """Add an event, and return whether it is news, which no other UAV has said already."""
         if event.kind is EventKind.PLANNED:
             self._planned_s.setdefault(event.task, event.start_s)
+            return False
+        if event.kind in PHOTO_KINDS:
+            self._photos[event.kind].add(Photo.of(event))
             return False
         if event.kind in _VERDICTS_ON_A_PEER and event not in self._events:
             if self._verdicts.get(event.team) is event.kind:
@@ -116,7 +124,11 @@ class Recorder:
         headings = {
             uav: _filled(self._headings_deg.get(uav, []), len(t)) for uav, t in tracks.items()
         }
-        return FlightRecord(
+        flights = {
+            uav: self._logs[uav].flights(track, [event for event in events if event.uav == uav])
+            for uav, track in tracks.items()
+        }
+        record = FlightRecord(
             self._mission,
             task_outcomes(self._mission, events, self._planned_s, why_not or failure),
             tracks,
@@ -126,7 +138,12 @@ class Recorder:
             {uav: degrees for uav, degrees in headings.items() if degrees},
             endings,
             (*self._strikes(tracks, events), *breaches(tracks, self._mission.rules, standing)),
+            flights=flights,
+            photos=tuple(sorted(self._photos[EventKind.PHOTO_TAKEN])),
+            unconfirmed_photos=tuple(sorted(self._photos[EventKind.PHOTO_UNCONFIRMED])),
+            missed_photos=tuple(sorted(self._photos[EventKind.PHOTO_MISSED])),
         )
+        return with_coverage(record)
 
     def _strikes(self, tracks: dict[str, list[TrackRow]], events: list[Event]) -> list[str]:
         stood_at_s: dict[str, list[float]] = {}

@@ -1,5 +1,6 @@
 """What follows from tracks alone: how near UAVs came, and where they hit fence or ground."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -8,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cbga_ros.geometry.arrays import Array
-from cbga_ros.geometry.points import Polygon
+from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.geometry.polygons import edges
 from cbga_ros.mission.model import Rules
 from cbga_ros.mission.terrain.grid import Terrain
 
+TrackRow = tuple[float, float, float, float]  # mission time, east, north and up
 Tracks = Mapping[str, Sequence[Sequence[float]]]
 
 _OVERHEAD_M = 5.0  # of where it took off or landed, a UAV may pass through the floor
@@ -27,6 +29,11 @@ class Encounter(NamedTuple):
     first: str
     second: str
     time_s: float
+
+
+def place_at(track: Sequence[TrackRow], time_s: float) -> Point:
+    """Where a UAV was, by the last row of its track up to that time."""
+    return track[max(bisect.bisect(track, (time_s, math.inf)) - 1, 0)][1:]
 
 
 def encounters(tracks: Tracks, standing: Collection[str] = ()) -> Iterator[Encounter]:
@@ -62,8 +69,10 @@ def breaches(tracks: Tracks, rules: Rules, standing: Collection[str]) -> list[st
         ways = [
             ("rose above the ceiling", up_m > fence.ceiling_m),
             ("flew below the floor", (up_m < fence.floor_m) & aloft[0] & aloft[1]),
-            *(("entered a keep-out", _encloses(zone, east_m, north_m)) for zone in fence.keep_out),
         ]
+        for zone in fence.zones:
+            is_inside = _encloses(zone.boundary, east_m, north_m) & (up_m <= zone.top_m)
+            ways.append((f"entered {zone.name}", is_inside))
         if fence.boundary:
             ways.append(("left the boundary", ~_encloses(fence.boundary, east_m, north_m)))
         found += [f"{uav} {how} at {times_s[rows][0]:.0f} s" for how, rows in ways if rows.any()]

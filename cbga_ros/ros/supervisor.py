@@ -246,6 +246,7 @@ class _Supervisor:
                     track.hear_node(time_s, position)
                 elif position is not None:  # one that has joined, whose PX4 is not known here
                     self.recorder.add_position(state.uav, time_s, position)
+                    self.recorder.note_charge(state.uav, time_s, state.battery_fraction)
         for event in map(self._record_clock.corrected, self._listener.events()):
             if self.recorder.add_event(event) and (line := describe(event)):
                 self._console.progress(line)

@@ -1,10 +1,13 @@
 """What a UAV reports to its payload, the operator and the flight record."""
 
 import enum
+import json
 import logging
+import math
 from dataclasses import dataclass
 from typing import Any
 
+from cbga_ros.payload.interface import Fate, PhotoNote
 from cbga_ros.swarm.clock import MissionClock
 
 CRASHED = "it has crashed"  # how the text of that `released` event begins
@@ -37,6 +40,19 @@ class EventKind(str, enum.Enum):
     LANDED = "landed"
     SWAPPING = "swapping"  # text: what it waits for on its pad
     WARNING = "warning"  # text
+    # Each has task; start_s and end_s: its time; text: its position and heading, as JSON
+    PHOTO_TAKEN = "photo_taken"
+    PHOTO_UNCONFIRMED = "photo_unconfirmed"
+    PHOTO_MISSED = "photo_missed"
+
+
+_KINDS_OF_FATES = {
+    Fate.TAKEN: EventKind.PHOTO_TAKEN,
+    Fate.UNCONFIRMED: EventKind.PHOTO_UNCONFIRMED,
+    Fate.MISSED: EventKind.PHOTO_MISSED,
+}
+# There may be thousands, so they are kept apart from other events.
+PHOTO_KINDS = tuple(_KINDS_OF_FATES.values())
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +80,14 @@ class EventLog:
     def report(self, now_s: float, kind: EventKind, text: str = "", **details: Any) -> None:
         """Add an event. `details` are its other fields."""
         self._events.append(Event(self._clock.at(now_s), self._uav, kind, text=text, **details))
+
+    def report_photo(self, now_s: float, task: str, photo: PhotoNote) -> None:
+        """Add the event that says what became of a photo."""
+        heading_deg = math.degrees(photo.heading_rad) if math.isfinite(photo.heading_rad) else 0.0
+        position = [round(axis_m, 2) for axis_m in photo.position]
+        pose = json.dumps({"position": position, "heading": round(heading_deg * 10) % 3600 / 10})
+        kind, time_s = _KINDS_OF_FATES[photo.fate], self._clock.at(photo.local_time_s)
+        self.report(now_s, kind, pose, task=task, start_s=time_s, end_s=time_s)
 
     def take(self) -> list[Event]:
         """The events since the last call."""

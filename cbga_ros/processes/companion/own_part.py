@@ -7,8 +7,9 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.processes.recording.aircraft_track import AircraftTrack
-from cbga_ros.results.record import FlightRecord, WholeFlight
+from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
+from cbga_ros.results.whole_flight import WholeFlight
 from cbga_ros.swarm.events import Event, EventKind
 
 

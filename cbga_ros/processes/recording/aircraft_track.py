@@ -1,4 +1,4 @@
-"""One aircraft's track for the record: from its node, or from PX4 while the node gives none."""
+"""One aircraft's track and charge. The track is from its node, or from PX4 while that is silent."""
 
 import math
 
@@ -23,6 +23,7 @@ class AircraftTrack:
         self._status_s = -math.inf
         self._stamp_s = math.nan  # PX4's, of its last position
         self._node_s = (math.nan, math.nan)  # the time and that stamp at the node's last word
+        self._time_s = math.nan  # of the record, when the node or PX4 last gave a position
 
     @property
     def is_armed(self) -> bool:
@@ -31,17 +32,20 @@ class AircraftTrack:
 
     def hear_node(self, time_s: float, position: Point | None) -> None:
         """Take in a position from the node, at that time of the record."""
-        self._node_s = time_s, self._stamp_s
+        self._node_s, self._time_s = (time_s, self._stamp_s), time_s
         if position is not None:
             self._recorder.add_position(self._uav, time_s, position, self._locator.heading_rad)
 
     def hear_autopilot(self, message: px4.Telemetry, now_s: float) -> None:
-        """Take in a status or a position from PX4."""
+        """Take in a status, a charge or a position from PX4."""
         locator, armed = self._locator, self._status.armed if self._status else None
         if isinstance(message, px4.VehicleStatus):
             self._status, self._status_s = message, now_s
             is_located = not locator.problem(now_s)
             self._recorder.note_aircraft(self._uav, armed=message.armed, is_located=is_located)
+        elif isinstance(message, px4.BatteryStatus):
+            if armed and message.connected and not math.isnan(self._time_s):
+                self._recorder.note_charge(self._uav, self._time_s, message.remaining)
         elif isinstance(message, px4.VehicleLocalPosition):
             locator.update(message, armed, now_s)
             self._stamp_s = message.timestamp * 1e-6
@@ -50,7 +54,7 @@ class AircraftTrack:
                 self._node_s = self._node_s[0], self._stamp_s
             silent_s = self._stamp_s - self._node_s[1]
             if armed and silent_s > _SILENT_S and not locator.problem(now_s):
-                time_s = self._node_s[0] + silent_s
+                self._time_s = time_s = self._node_s[0] + silent_s
                 self._recorder.add_position(self._uav, time_s, locator.position, message.heading)
 
     def is_coming_down(self, now_s: float) -> bool:

@@ -31,6 +31,13 @@ export class Flight {
     });
   }
 
+  /** The photos so far, and at the end the ground that is left. */
+  resultsAt(time) {
+    const soFar = (photos) => photos.filter(([taken]) => taken <= time).map((row) => row.slice(1));
+    const uncovered = time >= this.duration ? this.uncovered : [];
+    return { uncovered, photos: soFar(this.photos), missedPhotos: soFar(this.missedPhotos) };
+  }
+
   tasksAt(time) {
     return this.tasks.map((task) => {
       const state = taskState(task, time);

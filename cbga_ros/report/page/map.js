@@ -6,8 +6,16 @@ import { Painter } from "./painter.js";
 import { drawScene } from "./scene.js";
 import { Viewport } from "./viewport.js";
 
-const LAYERS = { trails: "Trails", paths: "Paths", links: "Radio links", names: "Names" };
-const STATES = { open: "open", booked: "booked", active: "under way", done: "done", skipped: "skipped" };
+const LAYERS = { trails: "Trails", paths: "Paths", links: "Radio links", names: "Names", photos: "Photos" };
+const STATES = {
+  open: "open",
+  booked: "booked",
+  active: "under way",
+  done: "done",
+  skipped: "skipped",
+  uncovered: "not covered",
+  missed: "missed photo",
+};
 const REACH_PX = matchMedia("(pointer: coarse)").matches ? 24 : 14;
 
 export class MapView {

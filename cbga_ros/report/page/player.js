@@ -41,8 +41,11 @@ export class Player {
     timeline.onSeek = (time) => this.seek(time);
     tasks.onPick = (task) => this.seek((task.done ? task.active[0]?.[0] : null) ?? task.settledAt);
     events.onPick = (event) => this.seek(event.time);
-    const links = this.flight.site.range === null ? [] : ["links"];
-    map.offer(["trails", "names", ...links], ["open", "active", "done", "skipped"]);
+    const { site, uncovered, photos, missedPhotos } = this.flight;
+    const layers = { links: site.range !== null, photos: photos.length + missedPhotos.length };
+    const marks = { uncovered: uncovered.length, missed: missedPhotos.length };
+    const present = (things) => Object.keys(things).filter((name) => things[name]);
+    map.offer(["trails", "names", ...present(layers)], ["open", "active", "done", "skipped", ...present(marks)]);
     this.transport.hidden = false;
     this.seek(this.time);
   }
@@ -62,7 +65,8 @@ export class Player {
     parts.tasks.show(tasks);
     parts.events.show(flight.events, time);
     parts.timeline.show(uavs, flight.duration, time);
-    parts.map.show({ site: flight.site, extent: flight.extent, uavs, tasks: tasks.filter(({ state }) => state !== "unborn") });
+    const born = tasks.filter(({ state }) => state !== "unborn");
+    parts.map.show({ site: flight.site, extent: flight.extent, uavs, tasks: born, results: flight.resultsAt(time) });
   }
 
   toggle() {

@@ -1,8 +1,9 @@
 // Draws a scene, which is all that the map shows at one moment. Places are metres east and north.
 //
-//   site   {range, boundary, keepOut, areas: [{id, rings}]}
+//   site   {range, boundary, keepOut, keepOutLabels, areas: [{id, rings}]}
 //   tasks  [{id, points, state, swath, detail}]; `swath` is the width that a pass of an area covers
 //   uavs   [{id, colour, pad, position, heading, trail, recent, path, condition, note, detail}]
+//   results  optional: {uncovered: [rings], photos: [place], missedPhotos: [place]}
 //
 // A UAV's `condition` is "", "trouble", "stale" or "lost", and its `note` follows its name.
 
@@ -13,10 +14,11 @@ const MANY_UAVS = 12;
 const MANY_LINKS = 30;
 const MOST_INSISTING = 3; // names of UAVs in trouble, which may then cover other things
 
-export function drawScene(painter, { site, tasks, uavs }, shows) {
+export function drawScene(painter, { site, tasks, uavs, results }, shows) {
   drawGrid(painter);
   drawSite(painter, site);
   tasks.forEach((task) => drawRoute(painter, task));
+  if (results) drawResults(painter, results, shows);
   if (shows("links")) drawLinks(painter, uavs, site.range);
   const isCrowded = uavs.length > MANY_UAVS;
   uavs.forEach((uav) => drawWays(painter, uav, shows, isCrowded));
@@ -46,7 +48,7 @@ function drawGrid(painter) {
   painter.write("↑ north", 14, 14, ink);
 }
 
-function drawSite(painter, { boundary, keepOut, areas }) {
+function drawSite(painter, { boundary, keepOut, keepOutLabels = [], areas }) {
   const [bad, muted] = [painter.colour("bad"), painter.colour("muted")];
   for (const { rings } of areas) {
     painter.paintGround(rings, { fill: muted, alpha: 0.07 });
@@ -57,6 +59,12 @@ function drawSite(painter, { boundary, keepOut, areas }) {
     painter.paintGround([polygon], { fill: bad, alpha: 0.14 });
     painter.paintGround([polygon], { stroke: bad, width: 2, closed: true });
   }
+  keepOutLabels.forEach((label, k) => label && painter.name(label, middleOf(keepOut[k]), bad, 400));
+}
+
+function middleOf(polygon) {
+  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
+  return [0, 1].map((axis) => middle(polygon.map((corner) => corner[axis])));
 }
 
 function drawRoute(painter, { points, state, swath }) {
@@ -67,6 +75,17 @@ function drawRoute(painter, { points, state, swath }) {
     painter.paintGround([points], { stroke, width: swath * painter.view.scale, alpha: 0.22, cap: "square" });
   }
   painter.paintGround([points], { stroke, alpha: 0.7 });
+}
+
+function drawResults(painter, { uncovered, photos, missedPhotos }, shows) {
+  const [notice, ink, bad] = ["notice", "ink", "bad"].map((name) => painter.colour(name));
+  for (const rings of uncovered) {
+    painter.paintGround(rings, { fill: notice, alpha: 0.45 });
+    painter.paintGround(rings, { stroke: notice, width: 1.5, closed: true });
+  }
+  if (!shows("photos")) return;
+  painter.diamonds(photos, 1.5, { stroke: ink, fill: ink });
+  painter.diamonds(missedPhotos, 4, { stroke: bad, fill: painter.colour("card") });
 }
 
 /**
