@@ -43,6 +43,26 @@ def test_tasks_at_one_place_have_their_names_apart():
     assert [text.xyann for text in routes.texts if text.get_text()] == [(0, 10), (0, -10)]
 
 
+def test_an_area_is_one_task_with_its_terrain_and_the_ground_that_is_left():
+    area = {"boundary": [[0, 20], [90, 20], [90, 90], [0, 90]], "height": 20, "spacing": 10}
+    hill = [[east, north, north / 5] for east in (-50, 150) for north in (0, 150)]
+    mission = parse_mission(
+        {
+            "terrain": {"points": hill},
+            "fence": {"keep_out": [[[60, 60], [120, 60], [120, 120], [60, 120]]]},
+            "agents": [{"id": "a", "position": [0, 0, 0]}],
+            "tasks": [{"id": "field", "area": area, "piece": 100}],
+        }
+    )
+    figure = draw_plan(mission, plan(mission, refine=False))
+    routes, timetable = figure.axes
+    assert [text.get_text() for text in figure.texts] == ["1 of 1 tasks booked"]
+    for axes in figure.axes:
+        assert [t.get_text() for t in axes.texts if "field" in t.get_text()] == ["field"]
+    keys = {text.get_text() for text in routes.get_legend().texts}
+    assert {"not covered", "ground (m up)"} <= keys and routes.images and not timetable.images
+
+
 @pytest.mark.parametrize(("name", "start"), [("p.PNG", b"\x89PNG"), ("p.svg", b"<?xml")])
 def test_the_suffix_chooses_the_format_and_any_id_can_be_drawn(result, tmp_path, name, start):
     plot_plan(MISSION, result, tmp_path / name)
