@@ -1,4 +1,4 @@
-"""Follows the `state` and `events` of every UAV, also of one that joins later."""
+"""Follows the `state`, `events` and `photos` of every UAV, also of one that joins later."""
 
 import json
 import math
@@ -63,5 +63,6 @@ class Listener:
         if namespace not in self._states:
             node = self._node
             self._states[namespace] = Polled(node, UavState, f"{namespace}/state", self._state_qos)
-            self._events.append(Polled(node, ros_type(Event), f"{namespace}/events", EVENTS_QOS))
+            for topic in (f"{namespace}/events", f"{namespace}/photos"):
+                self._events.append(Polled(node, ros_type(Event), topic, EVENTS_QOS))
             self._missions.append(Polled(node, String, f"{namespace}/mission", latched(1)))

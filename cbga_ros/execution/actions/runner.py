@@ -33,7 +33,9 @@ class ActionRunner:
             wanted = None
         for report in self._payload.step(wanted, bool(attempt and attempt.is_flown), now_s):
             self._queue_finds(report, now_s)
-            if attempt and report.success is None:
+            if report.photo:
+                self._events.report_photo(now_s, report.request.task, report.photo)
+            elif attempt and report.success is None:
                 attempt.hear(report, now_s)
             elif report.request is wanted:
                 self._answer = report

@@ -17,7 +17,7 @@ from cbga_ros.results.narration import describe
 from cbga_ros.ros.conversion import ros_type, to_ros
 from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.session import latched
-from cbga_ros.swarm.events import Event, EventKind
+from cbga_ros.swarm.events import PHOTO_KINDS, Event, EventKind
 from cbga_ros.swarm.messages import Phase
 
 EVENTS_QOS = latched(2000)  # so that a recorder that is late or slow misses none
@@ -34,6 +34,8 @@ class Reporter:
         self._position = node.create_publisher(PointStamped, "position", 1)
         self._path = node.create_publisher(Path, "path", latched(1))
         self._events = node.create_publisher(ros_type(Event), "events", EVENTS_QOS)
+        # Apart, or a survey's thousands would push out the events that a late recorder needs.
+        self._photos = node.create_publisher(ros_type(Event), "photos", EVENTS_QOS)
         self._task = node.create_publisher(ros_type(Event), "task", 100)
         self._diagnostics = diagnostics and node.create_publisher(
             DiagnosticArray, "/diagnostics", 5
@@ -44,13 +46,15 @@ class Reporter:
     def begin_anew(self) -> None:
         """Drop the last mission's events, so that no late subscriber is given them."""
         self._node.destroy_publisher(self._events)
+        self._node.destroy_publisher(self._photos)
         self._events = self._node.create_publisher(ros_type(Event), "events", EVENTS_QOS)
+        self._photos = self._node.create_publisher(ros_type(Event), "photos", EVENTS_QOS)
         self._waypoints_ahead = None
 
     def event(self, event: Event) -> None:
         """Publish an event, and log it."""
         message = to_ros(event)
-        self._events.publish(message)
+        (self._photos if event.kind in PHOTO_KINDS else self._events).publish(message)
         if event.kind in _FOR_THE_PAYLOAD:
             self._task.publish(message)
         # Only a team's first member tells of its work, but this is each member's own log.

@@ -1,12 +1,18 @@
 """The built-in vehicle's camera trigger and gripper, after PX4's modules for them."""
 
 import math
+from collections import deque
 
 from cbga_ros.autopilot.px4 import messages as px4
-from cbga_ros.autopilot.px4.messages import Result
+from cbga_ros.autopilot.px4.messages import Command, Result
 from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import moved
 
 Answers = list[tuple[Result, int]]  # each with the component that it is for
+
+_POLL_S = 0.05  # of camera_trigger, which reads one command each time, whoever it is for
+_QUEUED_COMMANDS = 8  # vehicle_command's queue, beyond which the oldest is lost
+_QUICKEST_S = 0.001  # TRIG_MIN_INTERVA's default
 
 
 class CameraTrigger:
@@ -14,16 +20,38 @@ class CameraTrigger:
 
     def __init__(self) -> None:
         self.is_running = True
-        self.least_interval_s = 0.001  # TRIG_MIN_INTERVA
+        self.least_interval_s = _QUICKEST_S  # TRIG_MIN_INTERVA
         self.photos: list[Point] = []  # where each was taken
-        self._shot_s = -math.inf
+        self._queue: deque[tuple[px4.VehicleCommand, float]] = deque(maxlen=_QUEUED_COMMANDS)
+        self._shot_s = self._polled_s = -math.inf
+
+    def hear(self, command: px4.VehicleCommand, uptime_s: float) -> None:
+        """Take any command to the vehicle."""
+        self._queue.append((command, uptime_s))
+
+    def step(self, here: Point, velocity_m_s: Point, uptime_s: float) -> list[px4.Telemetry]:
+        """Carry out the commands whose turn has come, and return their answers."""
+        acks: list[px4.Telemetry] = []
+        while self._queue:
+            command, heard_s = self._queue[0]
+            poll_s = max(heard_s, self._polled_s) + _POLL_S  # the latest that it can be
+            if poll_s > uptime_s + 1e-6:
+                break
+            self._queue.popleft()
+            self._polled_s = poll_s
+            if command.command == Command.TRIGGER_CAMERA:
+                result = self.obey(command, moved(here, velocity_m_s, poll_s - uptime_s), poll_s)
+                stamp, asker = round(poll_s * 1e6), command.source_component
+                if result is not None:
+                    acks.append(px4.VehicleCommandAck(stamp, command.command, result, asker))
+        return acks
 
     def obey(self, command: px4.VehicleCommand, here: Point, uptime_s: float) -> Result | None:
         """Carry out a trigger command, and return its answer, or None if the module is off."""
         if not self.is_running:
             return None
         if uptime_s - self._shot_s < self.least_interval_s:
-            return Result.TEMPORARILY_REJECTED
+            return Result.TEMPORARILY_REJECTED  # whether or not it asks for a photo
         if command.param5 == 1:
             self._shot_s = uptime_s
             self.photos.append(here)

@@ -1,12 +1,15 @@
 """photo, photos, grab and release, on the built-in vehicle."""
 
 import itertools
+import json
 import math
 
 import pytest
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.offboard import Px4Autopilot
+from cbga_ros.results.measures import position_at
+from cbga_ros.results.record import parse_record
 from cbga_ros.sim import flying
 from support.flights import Flight, all_done, task, uav
 
@@ -85,6 +88,31 @@ def test_a_camera_that_is_not_set_up_is_found_out_on_the_ground():
     assert len(flight.vehicle("b").camera.photos) == 1  # and none by being looked for
 
 
+def test_the_record_has_each_photo_where_it_was_taken_although_answers_are_lost():
+    line = task("line", 0, 10, route=[[40, 10, 8]], heading=90, action=photos(every=4))
+    flight, turns = Flight(ALONE, [line]), itertools.cycle([True, False, False])
+    camera = flight.vehicle("a").camera
+    camera.least_interval_s = 0.35
+    lose_acks(flight.vehicle("a"), lambda _: next(turns))
+    record = parse_record(json.loads(json.dumps(flight.land().to_dict())), "record")
+    assert record.tasks["line"].result == {"a": {"photos": 11, "confirmed": True}}
+    assert "11 photos confirmed" in record.summary()
+    for photo, truth in zip(record.to_dict()["photos"], camera.photos, strict=True):
+        assert (photo["uav"], photo["task"]) == ("a", "line")
+        assert math.dist(photo["position"], truth) < 1 and abs(photo["heading"] - 90) < 5
+        assert math.dist(position_at(record, "a", photo["time"]), truth) < 1
+
+
+def test_photos_that_a_slow_camera_misses_are_named():
+    flight = Flight(ALONE, [task("stay", 0, 10, duration=3.5, action=photos(period=0.5))])
+    flight.vehicle("a").camera.least_interval_s = 1.45
+    record = flight.land()
+    result, taken = record.tasks["stay"].result["a"], len(flight.vehicle("a").camera.photos)
+    assert result["photos"] == len(record.photos) == taken and not result["confirmed"]
+    assert result["missed"] == len(record.to_dict()["missed_photos"]) > 2
+    assert f"a missed {result['missed']} photos of stay, the first at [0, 10]" in record.summary()
+
+
 def test_lost_acks_are_asked_for_again():
     tasks = [task("drop", 0, 10, action="release"), task("shot", 0, 20, action="photo")]
     flight, turns = Flight(ALONE, tasks), itertools.cycle([True, True, False])
@@ -109,5 +137,6 @@ def test_with_no_acks_the_result_says_that_it_is_unconfirmed(monkeypatch):
     lose_acks(vehicle := flight.vehicle("a"), lambda _: True)
     record = flight.land()
     assert record.tasks["shot"].result == {"a": {"photos": 1, "confirmed": False}}
+    assert (len(record.photos), len(record.unconfirmed_photos)) == (0, 1)
     assert record.tasks["drop"].end_s - record.tasks["drop"].start_s > vehicle.gripper.travel_s
     assert not vehicle.gripper.is_closed and math.dist(*vehicle.camera.photos, (0, 20, 8)) < 1
