@@ -1,18 +1,31 @@
 """The built-in vehicle's camera trigger and gripper, after PX4's modules for them."""
 
+import json
 import math
 from collections import deque
+from collections.abc import Iterable
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.messages import Command, Result
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import moved
+from cbga_ros.mission.model import Task
 
 Answers = list[tuple[Result, int]]  # each with the component that it is for
 
 _POLL_S = 0.05  # of camera_trigger, which reads one command each time, whoever it is for
 _QUEUED_COMMANDS = 8  # vehicle_command's queue, beyond which the oldest is lost
 _QUICKEST_S = 0.001  # TRIG_MIN_INTERVA's default
+_SHOT_JITTER_S = 0.15  # a tick of the node, and a poll
+PHOTO_INTERVAL_S = 0.5  # no survey camera is quicker
+
+
+def camera_interval_s(tasks: Iterable[Task]) -> float:
+    """TRIG_MIN_INTERVA of a simulated camera, which is just quick enough for the mission."""
+    actions = (task.action for task in tasks if task.action and task.action.name == "photos")
+    periods_s = (json.loads(action.parameters).get("period", math.inf) for action in actions)
+    least_s: float = min([PHOTO_INTERVAL_S, *periods_s])
+    return max(least_s - _SHOT_JITTER_S, _QUICKEST_S)
 
 
 class CameraTrigger:

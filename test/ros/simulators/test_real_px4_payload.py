@@ -1,5 +1,6 @@
 """PX4's own camera trigger and gripper, in SIH."""
 
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -11,6 +12,24 @@ from support.swarm import descendants, mission, task
 
 pytestmark = [needing("sih"), pytest.mark.usefixtures("ros_domain")]
 
+# Python runs this as a UAV's node starts. The node then misses every seventh answer of PX4.
+LOSSY_LINK = """
+import itertools, pathlib, sys
+
+if any(word.endswith("uav_node") for word in sys.orig_argv):
+    from cbga_ros.autopilot.px4.camera import Px4Camera
+
+    hear, turns = Px4Camera.hear, itertools.count(1)
+
+    def hear_most(camera, ack):
+        if next(turns) % 7:
+            return hear(camera, ack)
+        with pathlib.Path(__file__).with_name("lost").open("a") as lost:
+            print(ack, file=lost)
+
+    Px4Camera.hear = hear_most
+"""
+
 
 def last_value(flight, topic, field):
     """From inside PX4, by its own `listener`."""
@@ -18,6 +37,10 @@ def last_value(flight, topic, field):
     listener = [Path(argv[0]).with_name("px4-listener"), "--instance", argv[argv.index("-i") + 1]]
     printed = subprocess.run([*listener, topic], capture_output=True, text=True, timeout=60).stdout
     return int(re.search(rf"\b{field}: (\d+)", printed)[1])
+
+
+def settled(flight):
+    return flight.count("photo_taken") + flight.count("photo_missed")
 
 
 def test_photos_are_taken_and_the_gripper_moves(tmp_path):
@@ -39,3 +62,22 @@ def test_photos_are_taken_and_the_gripper_moves(tmp_path):
     results = {name: outcome["result"]["a"] for name, outcome in record["tasks"].items()}
     assert [results[name]["photos"] for name in ("one", "stay", "line")] == [1, 3, 5]
     assert (triggered, faults_in(record)) == (9, [])
+
+
+def test_200_photos_match_px4s_own_count_although_answers_are_lost(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(LOSSY_LINK)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    action = {"name": "photos", "with": {"period": 0.5}}
+    tasks = [task("stay", 0, 4, action=action, duration=99.75)]
+    with fly(tmp_path, mission([(0, 0, 0)], tasks, **RULES)) as flight:
+        for count in range(20, 201, 20):  # in steps, so that a slow simulator is waited for
+            flight.await_that(lambda count=count: settled(flight) >= count, f"{count} photos")
+        flight.await_event("task_finished", task="stay")
+        triggered = last_value(flight, "camera_trigger", "seq") + 1
+        record = finish(flight)
+    assert len((tmp_path / "lost").read_text().splitlines()) >= 28
+    assert record["tasks"]["stay"]["result"]["a"] == {"photos": 200, "confirmed": True}
+    assert len(record["photos"]) == triggered == 200
+    (only,) = record["flights"]["a"]
+    assert only["take_off"] < record["photos"][0]["time"] < only["landing"]
+    assert 0 < only["battery_left"] <= 1
