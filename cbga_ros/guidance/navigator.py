@@ -10,10 +10,10 @@ from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.passing import clear_height_m, hovers
 from cbga_ros.guidance.setpoints import Leg
+from cbga_ros.mission.airspace.crossings import crossings_of, transit_way
 from cbga_ros.mission.airspace.places import LEVEL_M, OVERHEAD_M, TOUCHING_M, Places
 from cbga_ros.mission.model import Stretch
 from cbga_ros.mission.motion.course import Course
-from cbga_ros.mission.terrain.ways import clearing
 
 _OFF_COURSE_M = 2.0  # more than a gust or a turn puts it off its line
 _ASIDE_M = 40.0  # as far as a free spot is ever looked for
@@ -27,6 +27,7 @@ class Navigator:
 
     def __init__(self, own: Ownship, places: Places) -> None:
         self._own, self._places = own, places
+        crossings_of(places)  # too slow to work out in flight
         self._course: Course | None = None
         self._climb_at: Point | None = None
         self._climbs_round = False  # a UAV that stays in the way up
@@ -89,7 +90,7 @@ class Navigator:
         if up_m is not None:
             target = at_height(target if abs(here[2] - up_m) < LEVEL_M else here, up_m)
         floor_m, least_m = max(floor_m, places.floor_m), None
-        if places.rules.terrain:
+        if places.is_uneven:
             least_m = self._least_at_work_m if is_overhead else self._least_in_transit_m
             floor_m = floor_m if is_overhead else places.floor_m
         leg = Leg(target, speed_m_s)
@@ -108,7 +109,7 @@ class Navigator:
         leg, places = Leg(stretch.target, stretch.speed_m_s, stretch.origin), self._places
         leg.floor_m, leg.ceiling_m = places.floor_m - _SAG_M, places.ceiling_m + _SAG_M
         leg.carry_on_m, leg.velocity_m_s = stretch.carry_on_m, stretch.velocity_m_s
-        leg.least_m = self._least_at_work_m if places.rules.terrain else None
+        leg.least_m = self._least_at_work_m if places.is_uneven else None
         return leg
 
     def forget_progress(self) -> None:
@@ -127,7 +128,10 @@ class Navigator:
         return self.transit_m(point) - _CREST_M
 
     def _least_at_work_m(self, point: Point) -> float:
-        return self._places.ground_m(point, self._own.pad_m) + TOUCHING_M
+        """With no terrain, work may be lower than the pad. Walls keep it from higher tops."""
+        ground_m = self._places.ground_m(point, -math.inf)
+        top_m = self._places.airspace.top_m(point, below_m=point[2] + LEVEL_M)
+        return max(ground_m, top_m) + TOUCHING_M
 
     def _overhead_m(self, goal: Point, neighbours: list[Neighbour]) -> float:
         """A UAV that hovers over a low goal can only be passed by descending beside it."""
@@ -149,10 +153,10 @@ class Navigator:
             or course.distance_m(start) > _OFF_COURSE_M
         ):
             places, spec = self._places, self._own.spec
-            way = [start, *(places.airspace.route(start, destination) or [destination])]
-            terrain = places.rules.terrain
-            if terrain and not is_overhead:
-                way = clearing(terrain.widened, way, places.transit_agl_m, places.ceiling_m)
+            if is_overhead:
+                way = [start, *(places.airspace.route(start, destination) or [destination])]
+            else:
+                way = transit_way(places, spec, start, destination) or [start, destination]
             course = self._course = Course(way, spec.cruise_m_s, spec)
         return course
 

@@ -17,7 +17,8 @@ class Walls:
     """For each wall nearby, keeps a line that lies between it and the UAV.
 
     Any such line is safe, so long as the UAV can still stop short of it. The one that faces the
-    wall's nearest point would slow the UAV at every corner, so one along its way is tried too.
+    wall's nearest point would slow the UAV at every corner, so others are tried too: one along
+    its way, and the wall's own.
     """
 
     def __init__(self, airspace: Airspace, braking: Braking) -> None:
@@ -44,10 +45,11 @@ class Walls:
         if not walls or not self._airspace.contains_ground(here):
             return []
         left, _ = heading((0.0, 0.0, 0.0), (-wish_m_s[1], wish_m_s[0], 0.0))
+        right = scaled(left, -1.0)
         limits = []
         for edge, (_, east, north) in walls:
             best = self._limit(edge, (east, north, 0.0), here, lead, margin_m)
-            for normal in [left, scaled(left, -1.0), earlier.get(edge, best.direction)]:
+            for normal in [left, right, _outward(edge), earlier.get(edge, best.direction)]:
                 other = self._limit(edge, normal, here, lead, margin_m)
                 if other.most_m_s > 0 and _is_better(other, best, velocity_m_s, wish_m_s):
                     best = other
@@ -61,6 +63,12 @@ class Walls:
             clear_m = min(clear_m, dot(minus((east_m, north_m, here[2]), here), normal))
         gap_m = clear_m - margin_m - max(dot(lead, normal), 0.0)
         return Limit(normal, self._braking.speed_m_s(min(gap_m, _WALL_SHARE * gap_m)))
+
+
+def _outward(edge: Edge) -> Point:
+    """The unit vector across a wall, from the side on which flight is allowed."""
+    start, end = edge
+    return heading((0.0, 0.0, 0.0), (end[1] - start[1], start[0] - end[0], 0.0))[0]
 
 
 def _is_better(one: Limit, other: Limit, velocity_m_s: Point, wish_m_s: Point) -> bool:

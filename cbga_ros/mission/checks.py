@@ -5,11 +5,13 @@ import math
 from collections.abc import Iterator
 
 from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height
 from cbga_ros.mission.airspace.fence import Airspace
 from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, Places
-from cbga_ros.mission.airspace.reach import reachable_points
+from cbga_ros.mission.airspace.reach import flown_points
 from cbga_ros.mission.airspace.reach import why_outside as why_outside
 from cbga_ros.mission.errors import MissionError
+from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.visits import numbered_as_stated
 
@@ -18,6 +20,10 @@ PAD_TO_WALL_M = 1.0
 HEADROOM_M = 2.0  # between the ceiling and the floor or a pad
 REACTION_S = 1.0
 BRAKING_M_S2 = 2.5
+_ELLIPSOID = (
+    "The usual cause is a height above the ellipsoid, as GNSS receivers give it, in place of one "
+    "above the sea."
+)
 
 
 def min_range_m(mission: Mission) -> float:
@@ -42,6 +48,7 @@ def flight_hazards(mission: Mission) -> list[str]:
         *_crowding(mission),
         *_fence_hazards(mission),
         *_terrain_hazards(mission),
+        *_buried_tops(mission),
     ]
     if len(mission.agents) > 1 and mission.rules.range_m < min_range_m(mission):
         hazards.append(
@@ -58,6 +65,26 @@ def require_flyable(mission: Mission, source: str = "") -> None:
     prefix = f"{source}: " if source else ""
     if hazards := flight_hazards(mission):
         raise MissionError("\n".join(prefix + hazard for hazard in hazards))
+
+
+def origin_too_high_m(mission: Mission) -> float:
+    """By how much `origin.alt` lifts a pad off the ground, where it is more than an error; else 0.
+
+    A UAV takes its height from its pad, so it would fly that much lower than it thinks.
+    """
+    if not (mission.terrain and _counts_from_the_sea(mission)):
+        return 0.0
+    terrain, pads = mission.terrain, [agent.position for agent in mission.agents]
+    error_m = max(pad[2] - terrain.height_m(*pad[:2]) for pad in pads)
+    if not terrain.why_unknown(0.0, 0.0):  # any more than that is the pad's own height
+        error_m = min(error_m, -terrain.height_m(0.0, 0.0))
+    return error_m if error_m > HEIGHT_ERROR_M else 0.0
+
+
+def _counts_from_the_sea(mission: Mission) -> bool:
+    """Whether the terrain's heights depend on `origin.alt`, as those of a file do."""
+    origin, terrain = mission.rules.origin, mission.terrain
+    return bool(terrain and not terrain.points and origin and origin.alt_amsl_m is not None)
 
 
 def _stopping_m(agent: AgentSpec) -> float:
@@ -120,9 +147,12 @@ def _fence_hazards(mission: Mission) -> Iterator[str]:
     fence, airspace = mission.rules.fence, Airspace(mission.rules.fence)
     stands = _pads_and_ends(mission)
     for field, agent, place in stands:
-        if not airspace.contains_ground(place):
+        foot = at_height(place, -MAX_HEIGHT_M)
+        if airspace.top_m(place) > -math.inf:
+            yield f"{field}: {agent.id} would stand in or on a keep-out; move it outside"
+        elif not airspace.contains_ground(foot):
             yield f"{field}: {agent.id} would stand outside the fence; move it inside"
-        elif not airspace.contains_ground(place, PAD_TO_WALL_M):
+        elif not airspace.contains_ground(foot, PAD_TO_WALL_M):
             yield f"{field}: {agent.id} would stand at the fence; move it {PAD_TO_WALL_M:g} m clear"
     lowest_m = max(fence.floor_m, *(place[2] for _, _, place in stands)) + HEADROOM_M
     if fence.ceiling_m < lowest_m:
@@ -151,6 +181,7 @@ def _terrain_hazards(mission: Mission) -> Iterator[str]:
             yield f"{field}: {agent.id} would stand {where}; move it, or give more terrain"
         elif depth_m > HEIGHT_ERROR_M:
             advice = "give its height as agl: 0, or correct origin.alt"
+            advice += f". {_ELLIPSOID}" * _counts_from_the_sea(mission)
             yield f"{field}: {agent.id} would stand {depth_m:.0f} m under the ground; {advice}"
         elif fenced.contains_ground(place, PAD_TO_WALL_M) and not places.airspace.contains_ground(
             place, PAD_TO_WALL_M
@@ -160,9 +191,29 @@ def _terrain_hazards(mission: Mission) -> Iterator[str]:
                 f"{places.transit_agl_m:g} m above the ground; raise it, or lower "
                 "flight.transit_height"
             )
-    points = [*(place for _, _, place in stands), *reachable_points(mission, places)]
+    if error_m := origin_too_high_m(mission):
+        yield (
+            f"origin.alt: is {error_m:.0f} m above the terrain's ground, so every UAV would fly "
+            f"that much too low. {_ELLIPSOID} Leave alt out to take it from the terrain, and give "
+            "a pad on a roof its height as agl"
+        )
+    points = flown_points(mission, places)
     if is_known and (gap := Overflown(terrain, places.airspace, points).gap()):
         yield (
             f"terrain: UAVs may pass [{gap[0]:.0f}, {gap[1]:.0f}], which is "
             f"{terrain.why_unknown(*gap)}; give its height, or fence it off"
         )
+
+
+def _buried_tops(mission: Mission) -> Iterator[str]:
+    """Tops that were most likely counted from the ground, so that UAVs would fly into them."""
+    for index, zone in enumerate(mission.rules.fence.zones):
+        if mission.terrain and zone.top_m < math.inf:
+            from cbga_ros.mission.airspace.tops import ground_under_m  # NumPy is slow to import
+
+            ground_m = float(ground_under_m(zone, mission.terrain).max())
+            if zone.top_m <= ground_m:
+                yield (
+                    f"fence.keep_out[{index}].top: is under the ground, which rises to "
+                    f"{ground_m:.0f} m there; count it from the origin, as the ceiling is"
+                )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -16,17 +17,18 @@ _SLACK = 1e-6  # a line that just keeps its clearance must not fail by rounding
 _BLOCK = 100_000  # array elements worked on at a time, to stay in the cache
 
 
-@functools.lru_cache(maxsize=8)
-def detours_around(rings: tuple[Polygon, ...], clearance_m: float) -> Detours:
+@functools.lru_cache(maxsize=16)
+def detours_around(rings: tuple[Polygon, ...], clearances_m: tuple[float, ...]) -> Detours:
     """The graph of detours around these rings, which all who have the same fence share."""
-    return Detours(rings, clearance_m)
+    return Detours(rings, clearances_m)
 
 
 class Detours:
     """Ways between points that are on the allowed side, the left, of every ring."""
 
-    def __init__(self, rings: tuple[Polygon, ...], clearance_m: float) -> None:
-        self._clearance_m = clearance_m
+    def __init__(self, rings: tuple[Polygon, ...], clearances_m: tuple[float, ...]) -> None:
+        """Ways keep a clearance from each ring, or as much of it as their ends do."""
+        self._clearance_m = np.repeat(clearances_m, [len(ring) for ring in rings])  # by wall
         walls = np.array([edge for ring in rings for edge in polygons.edges(ring)], dtype=float)
         self._starts, self._runs = walls[:, 0], walls[:, 1] - walls[:, 0]
         indices = np.split(np.arange(len(walls)), np.cumsum([len(ring) for ring in rings])[:-1])
@@ -34,9 +36,9 @@ class Detours:
         self._previous = np.argsort(self._next)
 
         # A corner on the wrong side of another ring does no harm: no clear line leads to it.
-        corners = [corner for ring in rings for corner in _turning_points(ring, clearance_m)]
+        corners = list(itertools.chain(*map(_turning_points, rings, clearances_m)))
         points = np.array(corners, dtype=float).reshape(-1, 2)
-        roomy = self._wall_distances_m(points).min(axis=1) > clearance_m * (1 - _SLACK)
+        roomy = (self._wall_distances_m(points) > self._clearance_m * (1 - _SLACK)).all(axis=1)
         self._corners = points[roomy]
         self._between_m, self._first_hop = _all_pairs(self._lines_m(self._corners, self._corners))
         self._from_corners_m = functools.lru_cache(maxsize=8)(self._lines_from_corners_m)

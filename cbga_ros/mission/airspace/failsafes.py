@@ -1,17 +1,19 @@
 """What each PX4 should do if its node dies. Every UAV works this out alike, and so knows it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.geometry.vectors import ground_distance_m
+from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, Places
 from cbga_ros.mission.airspace.reach import reachable_points
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import AgentSpec, Mission
 
+USUAL_TOP_M = 120.0  # above the ground: the most that the law allows, in most places
 _HEIGHT_ERROR_M = 1.5  # between two aircraft, and under a ceiling
-_USUAL_TOP_M = 120.0  # above the ground. With no ceiling, levels are not stacked beyond it
 _WALL_CLEARANCE_M = 1.0
+_ON_ITS_PAD_M = 3.0  # as far from its middle as a landing on it may end
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Failsafes:
     levels_m: Mapping[str, float]  # up from the origin; also for a Return that a pilot selects
     heights_m: Mapping[str, float]  # the same, above each pad: PX4's RTL_RETURN_ALT
     warning: str  # why this is not safe; empty if it is
-    ground_m: float = -math.inf  # the top of the terrain that a Return may cross
+    ground_m: float = -math.inf  # the top of the terrain and keep-outs that a Return may cross
+    flown: Sequence[Point] = ()  # the places between which it may
 
 
 def failsafes_of(mission: Mission) -> Failsafes:
@@ -30,12 +33,10 @@ def failsafes_of(mission: Mission) -> Failsafes:
     places, agents = Places(mission.rules), mission.agents
     stands = [place for agent in agents for place in (agent.position, agent.end) if place]
     points = [point for task in mission.in_parts.tasks for point in task.points]
-    ground_m = -math.inf
-    if terrain := mission.terrain:
-        from cbga_ros.mission.airspace.overflown import Overflown  # NumPy is slow to import
-
+    if places.is_uneven:
         points = reachable_points(mission, places)
-        ground_m = Overflown(terrain, places.airspace, [*stands, *points]).highest_m()
+    flown = (*stands, *points)
+    ground_m, is_walled = _below_a_return(flown, places)
     clear_m = ground_m + places.transit_agl_m
     traffic_m = max(
         *(max(places.transit_height_m(s, s[2]), places.approach_height_m(s[2])) for s in stands),
@@ -45,7 +46,7 @@ def failsafes_of(mission: Mission) -> Failsafes:
     lowest_m = traffic_m + places.room_m + _HEIGHT_ERROR_M
     highest_m = mission.rules.fence.ceiling_m - _HEIGHT_ERROR_M
     if highest_m == math.inf:
-        highest_m = max(max(ground_m, *(up_m for _, _, up_m in stands)) + _USUAL_TOP_M, lowest_m)
+        highest_m = max(max(ground_m, *(up_m for _, _, up_m in stands)) + USUAL_TOP_M, lowest_m)
     step_m = mission.rules.separation_m + _HEIGHT_ERROR_M
     count = max(int((highest_m - lowest_m) / step_m + 1e-9), 0) + 1
     # What room is left goes to those who give way by climbing over another.
@@ -55,7 +56,7 @@ def failsafes_of(mission: Mission) -> Failsafes:
     levels_m = {name: first_m + step_m * (k % count) for k, name in enumerate(names)}
 
     cause = ""
-    if _is_walled([*stands, *points], places):
+    if is_walled:
         cause = "PX4's straight way home may cross the fence"
         cause += ", or ground too high for its ceiling" * bool(places.airspace.high_ground)
     elif lowest_m > highest_m and len(agents) > 1:
@@ -70,18 +71,63 @@ def failsafes_of(mission: Mission) -> Failsafes:
             "nodes die together may meet"
         )
     heights_m = {agent.id: round(levels_m[agent.id] - agent.position[2], 2) for agent in agents}
-    return Failsafes(not cause, levels_m, heights_m, warning, ground_m)
+    return Failsafes(not cause, levels_m, heights_m, warning, ground_m, flown)
 
 
-def _is_walled(points: list[Point], places: Places) -> bool:
-    """Whether a wall reaches in between the places. If none does, every way is straight."""
-    fence, airspace = places.rules.fence, places.airspace
-    rings = (*fence.keep_out, *airspace.high_ground)
-    if not (fence.boundary or rings):
-        return False
-    from shapely.geometry import LinearRing, MultiPoint
+def why_not_from(home: Point, agent: AgentSpec, failsafes: Failsafes, places: Places) -> str:
+    """Why its Return would not be safe if it armed there; empty if it would.
 
-    inside = [point[:2] for point in points if airspace.contains_ground(point)]
-    flown = MultiPoint(inside).convex_hull
-    near = any(flown.distance(LinearRing(ring)) < _WALL_CLEARANCE_M for ring in rings)
-    return near or bool(fence.boundary and flown.intersects(LinearRing(fence.boundary)))
+    PX4 takes a new home at each arming, and returns at its one stated height above that.
+    """
+    pad, height_m = agent.position, failsafes.heights_m.get(agent.id)
+    if not failsafes.returns or height_m is None or ground_distance_m(home, pad) < _ON_ITS_PAD_M:
+        return ""
+    # Its estimate may have drifted, and PX4's home with it. Only the true height counts.
+    rise_m = places.ground_m(home, home[2]) - pad[2]
+    if not places.rules.terrain and abs(rise_m) < HEIGHT_ERROR_M:
+        rise_m = 0.0
+    level_m = pad[2] + rise_m + height_m
+    ground_m, is_walled = _below_a_return((*failsafes.flown, home), places)
+    lack_m = max(ground_m, pad[2]) + places.transit_agl_m - level_m
+    if is_walled:
+        danger = "on a straight line that may cross the fence"
+    elif lack_m > _HEIGHT_ERROR_M and (rise_m < 0 or ground_m > failsafes.ground_m):
+        danger = f"{lack_m:.0f} m too low to clear the ground by the transit height"
+    elif rise_m > 0 and level_m > places.rules.fence.ceiling_m:
+        danger = f"{level_m - places.rules.fence.ceiling_m:.0f} m above the ceiling"
+    else:
+        return ""
+    return (
+        f"PX4 would take this place for home, and if the node died it would return {danger}; "
+        "carry it to its pad, or load a mission that has its pad here and set that one's parameters"
+    )
+
+
+def _below_a_return(flown: Sequence[Point], places: Places) -> tuple[float, bool]:
+    """The highest ground or top between these places, and whether a wall reaches in between them.
+
+    If no wall does, every way is straight, or goes round a top that a Return passes over.
+    """
+    fence, airspace, ground_m = places.rules.fence, places.airspace, -math.inf
+    rings = [*fence.keep_out, *airspace.high_ground]
+    is_walled = False
+    if fence.boundary or fence.zones or rings:
+        from shapely.geometry import LinearRing, MultiPoint
+
+        inside = [point[:2] for point in flown if airspace.contains_ground(point[:2])]
+        hull = MultiPoint(inside).convex_hull
+        if fence.topped and inside:
+            from cbga_ros.mission.airspace.tops import widened_by_tops  # NumPy is slow to import
+
+            room_m = fence.ceiling_m - places.transit_agl_m
+            rings += [zone.boundary for zone in fence.topped if zone.top_m > room_m]
+            low = [zone for zone in fence.topped if zone.top_m <= room_m]
+            hull, ground_m = widened_by_tops(hull, low, places.transit_agl_m, fence.boundary)
+            flown = [*flown, *((e, n, 0.0) for e, n in hull.buffer(0.1, 1).exterior.coords)]
+        is_walled = any(hull.distance(LinearRing(ring)) < _WALL_CLEARANCE_M for ring in rings)
+        is_walled |= bool(fence.boundary and hull.intersects(LinearRing(fence.boundary)))
+    if terrain := places.rules.terrain:
+        from cbga_ros.mission.airspace.overflown import Overflown
+
+        ground_m = max(ground_m, Overflown(terrain, airspace, flown).highest_m())
+    return ground_m, is_walled

@@ -19,19 +19,51 @@ CLEARANCE_M = 3.0
 _ON_THE_WALL_M = 1e-6  # counts as outside
 _WAY_IN_DEPTHS_M = (CLEARANCE_M, 1.0, 0.1)
 
+_Box = tuple[float, float, float, float]  # west, east, south and north
+
 
 class Airspace:
-    """The inside of a fence. Walls are vertical, and ways heed neither floor nor ceiling."""
+    """The inside of a fence. Walls are vertical, and ways heed neither floor nor ceiling.
 
-    def __init__(self, fence: Fence, high_ground: tuple[Polygon, ...] = ()) -> None:
-        """`high_ground` are further walls: rings, perhaps nested, with it on their right."""
-        self.fence, self.high_ground = fence, high_ground
+    A keep-out with a top has walls for a point that is no higher. Lines and ways pass over it.
+    """
+
+    def __init__(
+        self,
+        fence: Fence,
+        high_ground: tuple[Polygon, ...] = (),
+        *,
+        round_above_m: float = math.inf,
+        side_m: float = CLEARANCE_M,
+    ) -> None:
+        """`high_ground` are further walls: rings, perhaps nested, with it on their right.
+
+        A top that is higher than `round_above_m` is no top, and ways pass it `side_m` away.
+        """
+        self.fence, self.high_ground = fence.walled_above(round_above_m), high_ground
+        self.gone_round = tuple(zone for zone in fence.topped if zone.top_m > round_above_m)
         # Every polygon runs so that the allowed side is on the left of each edge.
         rings = [_oriented(polygon, anticlockwise=False) for polygon in fence.keep_out]
         if fence.boundary:
             rings.append(_oriented(fence.boundary, anticlockwise=True))
-        self._rings = (*rings, *high_ground)
-        self._walls = [(_box(edge), edge) for ring in self._rings for edge in polygons.edges(ring)]
+        rings += high_ground
+        self._clearances_m = (CLEARANCE_M,) * len(rings) + (side_m,) * len(self.gone_round)
+        rings += (_oriented(zone.boundary, anticlockwise=False) for zone in self.gone_round)
+        self._rings = tuple(rings)
+        self._walls = [wall for ring in rings for wall in _walls_of(ring)]
+        self._topped = [
+            (_box(z.boundary), z, _walls_of(_oriented(z.boundary, anticlockwise=False)))
+            for z in self.fence.topped
+        ]
+
+    def top_m(self, point: Sequence[float], below_m: float = math.inf) -> float:
+        """The highest top at this place that is lower than `below_m`; minus infinity if none."""
+        east, north, top_m = point[0], point[1], -math.inf
+        for box, zone, _ in self._topped:
+            is_near = box[0] <= east <= box[1] and box[2] <= north <= box[3]
+            if is_near and top_m < zone.top_m < below_m and polygons.encloses(zone.boundary, point):
+                top_m = zone.top_m
+        return top_m
 
     def contains(self, point: Point, clearance_m: float = 0.0) -> bool:
         """Whether the point is at least that far inside the walls, the floor and the ceiling."""
@@ -39,7 +71,9 @@ class Airspace:
         return between and self.contains_ground(point, clearance_m)
 
     def contains_ground(self, point: Sequence[float], clearance_m: float = 0.0) -> bool:
-        """Whether the point is at least that far inside the walls, at any height."""
+        """Whether the point is at least that far inside the walls that reach its height, if any."""
+        if self._topped and _up_m(point) <= self.top_m(point):
+            return False
         if self.fence.boundary and not polygons.encloses(self.fence.boundary, point):
             return False
         if any(polygons.encloses(polygon, point) for polygon in self.fence.keep_out):
@@ -60,8 +94,12 @@ class Airspace:
         """The same, with each wall's two ends."""
         west, east = point[0] - reach_m, point[0] + reach_m
         south, north = point[1] - reach_m, point[1] + reach_m
-        found = []
-        for box, edge in self._walls:
+        found, walls = [], self._walls
+        for box, zone, own_walls in self._topped:
+            is_near = box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south
+            if is_near and _up_m(point) <= zone.top_m:
+                walls = walls + own_walls
+        for box, edge in walls:
             if box[0] <= east and box[1] >= west and box[2] <= north and box[3] >= south:
                 offset = polygons.offset_to(edge, point)
                 if (distance_m := math.hypot(*offset)) < reach_m:
@@ -71,9 +109,9 @@ class Airspace:
 
     def allows_line(self, a: Point, b: Point, clearance_m: float = _ON_THE_WALL_M) -> bool:
         """Whether the straight line stays that far inside the walls."""
-        if not (self.contains_ground(a, clearance_m) and self.contains_ground(b, clearance_m)):
-            return False
         line = (a[:2], b[:2])
+        if not all(self.contains_ground(end, clearance_m) for end in line):
+            return False
         west, east, south, north = _box(line, clearance_m)
         return a[:2] == b[:2] or not any(
             polygons.cross(line, edge)
@@ -84,18 +122,18 @@ class Airspace:
 
     def is_straight(self, a: Point, b: Point) -> bool:
         """Whether `route` surely has no corner. It is quick, and may err towards False."""
-        return not self._rings or self.allows_line(a, b, CLEARANCE_M)
+        return not self._rings or self.allows_line(a, b, max(self._clearances_m))
 
     def route(self, a: Point, b: Point) -> tuple[Point, ...] | None:
         """The points after `a` on the shortest way to `b`, which climbs evenly; None if none.
 
-        It keeps `CLEARANCE_M` from each wall, or as much as its ends do. From a start that has
+        It keeps its clearance from each wall, or as much as its ends do. From a start that has
         strayed outside, it first goes back in.
         """
         if self.is_straight(a, b):
             return (b,)
         entry = self._way_in(a)
-        if entry is None or not self.contains_ground(b):
+        if entry is None or not self.contains_ground(b[:2]):
             return None
         corners = self._graph().corners_between(entry, b[:2])
         if corners is None:
@@ -119,7 +157,7 @@ class Airspace:
         ground_m = self._graph().lengths_m(entries, ends[:, :2])
         ground_m += np.linalg.norm(entries - starts[:, :2], axis=1)[:, None]
         ground_m[[way is None for way in ways_in]] = math.inf
-        ground_m[:, [not self.contains_ground(target) for target in targets]] = math.inf
+        ground_m[:, [not self.contains_ground(target[:2]) for target in targets]] = math.inf
         return np.asarray(np.hypot(ground_m, up))
 
     def detours(
@@ -137,16 +175,21 @@ class Airspace:
             ends = np.array(targets, dtype=float)[:, :2]
             yield from self._graph().detours(np.array(entries, dtype=float), ends)
 
+    def prepare(self) -> None:
+        """Work out now what the first detour would, which is too slow to do in flight."""
+        if self._rings:
+            self._graph()
+
     def _graph(self) -> Detours:
         from cbga_ros.mission.airspace.detours import detours_around
 
-        return detours_around(self._rings, CLEARANCE_M)
+        return detours_around(self._rings, self._clearances_m)
 
     def _way_in(self, point: Point) -> polygons.Ground | None:
         """The point itself if it is inside, else a place just beyond the nearest wall."""
-        if self.contains_ground(point):
+        if self.contains_ground(point[:2]):
             return point[0], point[1]
-        for distance_m, east, north in sorted(self.walls_within(point, math.inf)):
+        for distance_m, east, north in sorted(self.walls_within(point[:2], math.inf)):
             for depth_m in _WAY_IN_DEPTHS_M:
                 step_m = distance_m + depth_m if distance_m > _ON_THE_WALL_M else -depth_m
                 entry = point[0] + east * step_m, point[1] + north * step_m
@@ -159,8 +202,16 @@ def _oriented(polygon: Polygon, anticlockwise: bool) -> Polygon:
     return polygon if (polygons.signed_area_m2(polygon) > 0) == anticlockwise else polygon[::-1]
 
 
-def _box(edge: polygons.Edge, margin_m: float = 0.0) -> tuple[float, float, float, float]:
-    (west, east), (south, north) = map(sorted, zip(*edge, strict=True))
+def _up_m(point: Sequence[float]) -> float:
+    return point[2] if len(point) > 2 else math.inf
+
+
+def _walls_of(ring: Polygon) -> list[tuple[_Box, polygons.Edge]]:
+    return [(_box(edge), edge) for edge in polygons.edges(ring)]
+
+
+def _box(corners: Sequence[polygons.Ground], margin_m: float = 0.0) -> _Box:
+    (west, *_, east), (south, *_, north) = map(sorted, zip(*corners, strict=True))
     return west - margin_m, east + margin_m, south - margin_m, north + margin_m
 
 

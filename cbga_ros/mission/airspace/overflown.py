@@ -1,6 +1,6 @@
 """The ground that UAVs may cross on their ways between some places."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -36,10 +36,21 @@ class Overflown:
         ]
         return float(self._terrain.heights_m(*self._samples(_outline(around))).max())
 
+    def lowest_m(self) -> float:
+        """The bottom of the ground."""
+        return float(self._terrain.heights_m(*self._samples(self._outline)).min())
+
     def gap(self) -> polygons.Ground | None:
         """A place inside the fence whose height is not known, if there is one."""
+        return self._place_that(lambda east_m, north_m: ~self._terrain.knows(east_m, north_m))
+
+    def likely_gap(self) -> polygons.Ground | None:
+        """A place inside the fence whose height seems to stand for none, if there is one."""
+        return self._place_that(self._terrain.doubts)
+
+    def _place_that(self, is_meant: Callable[[Array, Array], Array]) -> polygons.Ground | None:
         east_m, north_m = self._samples(self._outline)
-        unknown = np.flatnonzero(~self._terrain.knows(east_m, north_m))
+        unknown = np.flatnonzero(is_meant(east_m, north_m))
         tried = unknown[:: len(unknown) // _MOST_TRIED + 1]
         gaps = zip(east_m[tried].tolist(), north_m[tried].tolist(), strict=True)
         return next(filter(self._airspace.contains_ground, gaps), None)

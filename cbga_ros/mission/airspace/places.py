@@ -6,17 +6,19 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
+from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.model.pads import MARGIN_M as MARGIN_M
 
-MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
-# And this much more above and below: heights err most, and a failsafe climbs or sinks at once.
+# Kept on top of `MARGIN_M` above and below: heights err most, and a failsafe climbs or sinks at once.
 VERTICAL_MARGIN_M = 2.5
 WALL_MARGIN_M = 1.0
 OVERHEAD_M = 4.0  # only this near to the vertical of a low goal does a UAV leave its transit height
 LEVEL_M = 1.5  # this near to a height, a UAV sets out along it
 HEIGHT_ERROR_M = 5.0  # that PX4 accepts, so the ground may come this much sooner than expected
 SLOW_BELOW_M = HEIGHT_ERROR_M + 1.0  # as its estimate of the rate of descent errs too
+TERRAIN_ERROR_M = 10.0  # common in public elevation models
 LANDING_M_S = 0.7
 LOWEST_HOVER_M = 1.2
 TOUCHING_M = 0.5  # no work is flown nearer to the terrain
@@ -40,8 +42,22 @@ class Places:
         self.floor_m = rules.fence.floor_m + _HEADROOM_M
         self.ceiling_m = rules.fence.ceiling_m - _HEADROOM_M
         wanted_m = rules.lowest_task_m if rules.transit_height_m is None else rules.transit_height_m
-        self.transit_agl_m = max(wanted_m, _CLEAR_M, self.spacing_m)  # over terrain
-        self.airspace = Airspace(rules.fence, self._high_ground())
+        self.transit_agl_m = max(wanted_m, _CLEAR_M, self.spacing_m)  # over terrain and tops
+        self.transit_ground = None  # the terrain, built up so that transit keeps off its cliffs
+        high_ground: tuple[Polygon, ...] = ()
+        if rules.terrain:
+            from cbga_ros.mission.terrain.cliffs import raised  # NumPy is slow to import
+            from cbga_ros.mission.terrain.high_ground import outlines_above
+
+            ground = raised(rules.terrain, self.transit_agl_m)
+            self.transit_ground = ground.widened
+            if rules.fence.ceiling_m < math.inf:
+                level_m = rules.fence.ceiling_m - self.transit_agl_m
+                high_ground = outlines_above(ground, level_m, rules.fence.boundary)
+        highest_top_m = rules.fence.ceiling_m - CLEARANCE_M
+        self.airspace = Airspace(rules.fence, high_ground, round_above_m=highest_top_m)
+        self.has_tops = bool(rules.fence.topped)
+        self.is_uneven = self.has_tops or bool(rules.terrain)
 
     def reach_m(self, task: Task, team_size: int = 0) -> float:
         """How far from the task a member of such a team is still on station."""
@@ -59,10 +75,16 @@ class Places:
 
     def transit_height_m(self, point: Point, pad_m: float) -> float:
         """The least height for travel between tasks, at that point."""
-        terrain = self.rules.terrain
-        if terrain:
-            ground_m = terrain.widened.height_m(point[0], point[1])
-            return self._within_heights(ground_m + self.transit_agl_m)
+        if self.transit_ground:
+            wanted_m = self.transit_ground.height_m(point[0], point[1]) + self.transit_agl_m
+        else:
+            wanted_m = self.level_transit_m(pad_m)
+        if self.has_tops:
+            wanted_m = max(wanted_m, self.airspace.top_m(point) + self.transit_agl_m)
+        return self._within_heights(wanted_m)
+
+    def level_transit_m(self, pad_m: float) -> float:
+        """The transit height where there is no terrain, and no keep-out below."""
         stated_m = self.rules.transit_height_m
         wanted_m = self.rules.lowest_task_m if stated_m is None else pad_m + stated_m
         return max(self._within_heights(wanted_m), self.clear_height_m(pad_m))
@@ -156,14 +178,20 @@ class Places:
                     return spot
         return here
 
-    def _high_ground(self) -> tuple[Polygon, ...]:
-        """Where the transit height is above the ceiling."""
-        terrain, fence = self.rules.terrain, self.rules.fence
-        if terrain is None or fence.ceiling_m == math.inf:
-            return ()
-        from cbga_ros.mission.terrain.high_ground import outlines_above  # NumPy is slow to import
-
-        return outlines_above(terrain, fence.ceiling_m - self.transit_agl_m, fence.boundary)
+    def landing_place(self, point: Point) -> Point:
+        """The point or, if it is above a keep-out, the nearest beside that which is as high."""
+        low = at_height(point, -MAX_HEIGHT_M)
+        if not self.has_tops or self.airspace.contains_ground(low, WALL_MARGIN_M):
+            return point
+        spots = [
+            moved(low, (east, north, 0.0), distance_m + side * (CLEARANCE_M + WALL_MARGIN_M))
+            for distance_m, east, north in self.airspace.walls_within(low, math.inf)
+            for side in (1, -1)
+        ]
+        for spot in sorted(spots, key=lambda spot: ground_distance_m(spot, point)):
+            if self.airspace.contains_ground(spot, CLEARANCE_M):
+                return at_height(spot, point[2])
+        return point
 
     def _within_heights(self, up_m: float) -> float:
         return min(max(up_m, self.floor_m), self.ceiling_m)

@@ -5,10 +5,12 @@ import math
 from collections.abc import Sequence
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import ground_distance_m
+from cbga_ros.geometry.vectors import ground_distance_m, minus, moved
 from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.airspace.places import WALL_MARGIN_M, Places
-from cbga_ros.mission.model import Mission, Task
+from cbga_ros.mission.airspace.places import TOUCHING_M, WALL_MARGIN_M, Places
+from cbga_ros.mission.model import Fence, KeepOut, Mission, Task
+
+_ON_THE_WALL_M = 1e-6
 
 
 def why_outside(task: Task, places: Places) -> str:
@@ -24,11 +26,22 @@ def why_outside(task: Task, places: Places) -> str:
         return f"{subject} above the fence's ceiling of {fence.ceiling_m:g} m"
     if min(up for _, _, up in points) < fence.floor_m:
         return f"{subject} below the fence's floor of {fence.floor_m:g} m"
+    for zone in fence.topped:
+        if comes_near(zone, task, places, TOUCHING_M):
+            where = "into" if task.travels else "in"
+            return f"{subject} {where} {zone.name}, whose top is at {zone.top_m:g} m"
     why = _why_walled(task, airspace, places.ring_radius_m(task))
-    if why and airspace.high_ground:
-        too_high = f"{subject} where the ground leaves no room for transit under the ceiling"
+    if why and (airspace.high_ground or airspace.gone_round):
+        high = "the ground" if airspace.high_ground else "a keep-out's top"
+        too_high = f"{subject} where {high} leaves no room for transit under the ceiling"
         return _why_walled(task, Airspace(fence), places.ring_radius_m(task)) or too_high
     return why
+
+
+def flown_points(mission: Mission, places: Places) -> list[Point]:
+    """All places between which UAVs may fly: pads, ends, and the tasks that can be reached."""
+    stands = [place for agent in mission.agents for place in (agent.position, agent.end) if place]
+    return [*stands, *reachable_points(mission, places)]
 
 
 def reachable_points(mission: Mission, places: Places) -> list[Point]:
@@ -37,6 +50,23 @@ def reachable_points(mission: Mission, places: Places) -> list[Point]:
     pads, firsts = [a.position for a in mission.agents], [task.position for task in tasks]
     ways_m = places.airspace.distances_m(pads, firsts).min(axis=0)
     return [p for task, m in zip(tasks, ways_m, strict=True) if m < math.inf for p in task.points]
+
+
+def comes_near(zone: KeepOut, task: Task, places: Places, over_m: float) -> bool:
+    """Whether the task is flown within a keep-out's outline, and at most so far over its top."""
+    walled, clear_m = Airspace(Fence(zones=(KeepOut(zone.boundary),))), zone.top_m + over_m
+    points, radius_m = task.points, places.ring_radius_m(task)
+    if not task.travels:  # a team that hovers finds room beside the wall
+        return any(point[2] <= clear_m and not walled.contains_ground(point) for point in points)
+    room_m = radius_m + WALL_MARGIN_M if radius_m else _ON_THE_WALL_M
+    for ends in itertools.pairwise(points):
+        low, high = sorted(ends, key=lambda end: end[2])
+        if low[2] <= clear_m:
+            if high[2] > clear_m:
+                high = moved(low, minus(high, low), (clear_m - low[2]) / (high[2] - low[2]))
+            if not walled.allows_line(low, high, room_m):
+                return True
+    return False
 
 
 def _why_walled(task: Task, airspace: Airspace, radius_m: float) -> str:

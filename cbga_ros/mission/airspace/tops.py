@@ -1,8 +1,10 @@
 """Keep-outs that have a top, as ground with vertical sides."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +14,13 @@ from cbga_ros.geometry.points import Polygon
 from cbga_ros.mission.airspace.fence import CLEARANCE_M
 from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import Fence, KeepOut
+from cbga_ros.mission.terrain.cliffs import side_clearance_m
 from cbga_ros.mission.terrain.grid import Terrain
 from cbga_ros.mission.terrain.ways import sampled
 
+Shape = Any  # of Shapely
+
+_MITRE = 2  # Shapely's join style that keeps corners sharp
 _NO_GROUND_M = -3 * MAX_HEIGHT_M  # so deep that nothing is lifted to clear it
 _STEP_M = 2.0  # ways are sampled twice in this, so they cut little off the room beside a wall
 
@@ -42,6 +48,28 @@ class Skyline:
                 near = near[distances_m(zone.boundary, east_m[near], north_m[near]) <= self._side_m]
                 heights_m[near] = np.maximum(heights_m[near], zone.top_m)
         return heights_m.reshape(shape)
+
+
+def top_side_m(transit_agl_m: float) -> float:
+    """How far transit stays from the sides of a keep-out with a top: as far as from a cliff."""
+    return max(side_clearance_m(transit_agl_m), CLEARANCE_M)
+
+
+def widened_by_tops(
+    hull: Shape, zones: Sequence[KeepOut], transit_agl_m: float, boundary: Polygon
+) -> tuple[Shape, float]:
+    """A convex outline of flights, grown by their ways round these, and the highest top in it."""
+    from shapely import geometry  # slow to import
+
+    side_m, top_m = top_side_m(transit_agl_m), -math.inf
+    left = {zone: geometry.Polygon(zone.boundary) for zone in zones}
+    while met := [zone for zone, shape in left.items() if hull.distance(shape) < side_m]:
+        for zone in met:
+            way_round = left.pop(zone).buffer(side_m, join_style=_MITRE, mitre_limit=2)
+            if boundary:
+                way_round = way_round.intersection(geometry.Polygon(boundary).buffer(-1.0))
+            hull, top_m = hull.union(way_round).convex_hull, max(top_m, zone.top_m)
+    return hull, top_m
 
 
 def distances_m(polygon: Polygon, east_m: Array, north_m: Array) -> Array:

@@ -6,7 +6,6 @@ import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from cbga_ros.geometry.points import Polygon
 from cbga_ros.mission import keys, limits
@@ -49,6 +48,12 @@ class KeepOut(Keyed):
         """How a sentence refers to it."""
         return f"the keep-out {self.id}" if self.id else "a keep-out"
 
+    @property
+    def label(self) -> str:
+        """What maps write on it; perhaps nothing."""
+        top = f"up to {self.top_m:g} m" if self.top_m < math.inf else ""
+        return ", ".join(filter(None, (self.id, top)))
+
 
 @dataclass(frozen=True)
 class Fence(Keyed):
@@ -62,7 +67,7 @@ class Fence(Keyed):
         default=(),
         omitted="none",
     ).field()
-    zones: tuple[Any, ...] = Key(
+    zones: tuple[KeepOut, ...] = Key(
         "keep_out",
         keys.ListOf(keys.Section(KeepOut, shorthand="boundary"), most=limits.MAX_FENCE_POINTS // 3),
         label="Keep-outs",
@@ -89,10 +94,6 @@ class Fence(Keyed):
         default=math.inf,
         omitted="none",
     ).field()
-
-    def __post_init__(self) -> None:
-        zones = (zone if isinstance(zone, KeepOut) else KeepOut(zone) for zone in self.zones)
-        object.__setattr__(self, "zones", tuple(zones))
 
     @cached_property
     def keep_out(self) -> tuple[Polygon, ...]:
@@ -148,9 +149,9 @@ TERRAIN = keys.Group(
         ),
         Key(
             "unit",
-            keys.Text(choices=("m", "ft")),
+            keys.Text(choices=("m", "dm", "cm", "mm", "ft")),
             label="Terrain's unit",
-            help="`m` or `ft`, if the file does not say, or says wrongly.",
+            help="`m`, `dm`, `cm`, `mm` or `ft`, if the file does not say, or says wrongly.",
             omitted="the file's own",
         ),
     ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.mission.model import AgentSpec
-from cbga_ros.mission.terrain.grid import Terrain
+from cbga_ros.mission.terrain.ways import Surface
 
 # Of each straight part. They crowd at its ends, where a UAV has the least time to climb.
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 40))) / 2
@@ -14,7 +14,7 @@ _LEGS_AT_ONCE = 500  # to stay in the cache
 
 
 def over_the_ground(
-    terrain: Terrain, height_m: float, agent: AgentSpec, way: Sequence[Array], ends_m: Array
+    terrain: Surface, height_m: float, agent: AgentSpec, way: Sequence[Array], ends_m: Array
 ) -> Array:
     """The seconds and metres that `ways.clearing` adds to an even slope between `ends_m`.
 
@@ -43,7 +43,7 @@ def _rates_m_s(agent: AgentSpec) -> tuple[float, ...]:
     return agent.climb_m_s, agent.climb_m_s / 2, 0.0, -agent.descent_m_s
 
 
-def _profile(terrain: Terrain, easts: list[Array], norths: list[Array]) -> tuple[Array, Array]:
+def _profile(terrain: Surface, easts: list[Array], norths: list[Array]) -> tuple[Array, Array]:
     """For each leg, a row of distances along it and one of the ground's heights there."""
     along_m, up_m, flown_m = [], [], np.zeros(1)
     for e0, n0, e1, n1 in zip(easts, norths, easts[1:], norths[1:], strict=False):

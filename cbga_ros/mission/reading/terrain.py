@@ -74,7 +74,7 @@ def _from_file(fields: Fields, places: PositionReader, folder: Path, box_m: Box)
     if places.origin is None:
         raise TerrainError("needs to know where the mission is; add origin: {lat, lon, alt}")
     if unit and unit not in UNITS_M:
-        fields.note("unit", f"must be m or ft, but is {shown(unit)}")
+        fields.note("unit", f"must be m, dm, cm, mm or ft, but is {shown(unit)}")
         return None
     path = folder / os.path.expanduser(name.strip().replace("\\", "/"))
     terrain, alt_amsl_m = terrain_from_file(path, places.origin, box_m, unit)
@@ -98,18 +98,19 @@ def _from_grid(outer: Fields) -> Terrain | None:
     """Read the packed heights with which a mission is written out."""
     grid = _KEYS["grid"].value
     assert isinstance(grid, FreeKeys)
-    before, fields = len(outer.mistakes), outer.section("grid", grid.required)
+    before, fields = len(outer.mistakes), outer.section("grid", (*grid.required, "checksum"))
     corner_m = _pair(
         fields, "corner", Bounds(-2 * limits.MAX_DISTANCE_M, 2 * limits.MAX_DISTANCE_M)
     )
     step_m = _pair(fields, "step", Bounds(0.1, 2 * limits.MAX_DISTANCE_M))
     columns, rows = _pair(fields, "size", Bounds(2))
     fields.require("heights", "the text that cbga wrote")
+    known_as = fields.number("checksum", 0, Bounds(0, 2**32))
     if len(outer.mistakes) > before:
         return None
-    return Terrain.unpacked(
-        corner_m, step_m, int(columns), int(rows), str(fields.values["heights"])
-    )
+    text = str(fields.values["heights"])
+    terrain = Terrain.unpacked(corner_m, step_m, int(columns), int(rows), text)
+    return replace(terrain, known_as=int(known_as)) if "checksum" in fields else terrain
 
 
 def _pair(fields: Fields, key: str, bounds: Bounds) -> Pair:

@@ -4,15 +4,17 @@ import math
 import unicodedata
 from collections.abc import Iterator
 
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.airspace.places import TERRAIN_ERROR_M, Places
+from cbga_ros.mission.airspace.reach import flown_points
+from cbga_ros.mission.checks import origin_too_high_m
 from cbga_ros.mission.model import Device, Mission
+from cbga_ros.mission.motion.wind import can_fly_in
 from cbga_ros.mission.reading.mistakes import Field, shown
 from cbga_ros.mission.visits import numbered_as_stated
 
 # Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
 USUAL_HEIGHT_M = 150.0
 _PAD_HEIGHT_M = 2.0
-_TERRAIN_ERROR_M = 10.0  # common in public elevation models
 
 Slip = tuple[Field, str]
 
@@ -24,10 +26,13 @@ def likely_slips(mission: Mission) -> list[Slip]:
         _above_the_sea,
         _degrees_as_metres,
         _off_the_ground,
+        _likely_gap,
+        _skimming,
         _low_transit,
         _spelt_two_ways,
         _cramped_team,
         _beyond_top_speed,
+        _grounded_by_the_wind,
         _hasty_timeout,
     )
     return [slip for kind in kinds if (slip := next(kind(mission), None))]
@@ -56,7 +61,9 @@ def _above_the_sea(mission: Mission) -> Iterator[Slip]:
 
 def _off_the_ground(mission: Mission) -> Iterator[Slip]:
     """Pads above the ground. A UAV takes its height from its pad, and would fly too low."""
-    for index, agent in enumerate(mission.agents) if mission.terrain else ():
+    if not mission.terrain or origin_too_high_m(mission):  # which is a hazard
+        return
+    for index, agent in enumerate(mission.agents):
         height_m = agent.position[2] - Places(mission.rules).ground_m(agent.position, 0.0)
         if height_m > _PAD_HEIGHT_M:
             cause = f"is {height_m:.0f} m above the ground. Unless it stands on something, the UAV"
@@ -64,10 +71,33 @@ def _off_the_ground(mission: Mission) -> Iterator[Slip]:
             yield ("agents", index, "position"), f"{cause} will fly that much too low; {advice}"
 
 
+def _likely_gap(mission: Mission) -> Iterator[Slip]:
+    terrain = mission.terrain
+    if terrain is None or terrain.likely_gaps is None:
+        return
+    from cbga_ros.mission.airspace.overflown import Overflown  # NumPy is slow to import
+
+    places = Places(mission.rules)
+    if gap := Overflown(terrain, places.airspace, flown_points(mission, places)).likely_gap():
+        yield (
+            ("terrain", "file"),
+            f"has a likely gap at [{gap[0]:.0f}, {gap[1]:.0f}], where its heights drop at once to "
+            "0, or to another value that stands for none. UAVs would fly into the true ground; "
+            "unless that is the sea, mark the value as no data, as with gdal_edit -a_nodata 0",
+        )
+
+
+def _skimming(mission: Mission) -> Iterator[Slip]:
+    if mission.terrain or mission.rules.fence.topped:
+        from cbga_ros.mission.heights import skimming_tasks  # NumPy is slow to import
+
+        yield from ((("tasks", index), cause) for index, cause in skimming_tasks(mission))
+
+
 def _low_transit(mission: Mission) -> Iterator[Slip]:
     if mission.terrain and mission.tasks and mission.rules.transit_height_m is None:
         height_m = Places(mission.rules).transit_agl_m
-        if height_m < _TERRAIN_ERROR_M:
+        if height_m < TERRAIN_ERROR_M:
             cause = f"UAVs will cross it only {height_m:.0f} m up, because a task is that low"
             yield ("terrain",), f"{cause}; state flight.transit_height"
 
@@ -115,6 +145,14 @@ def _beyond_top_speed(mission: Mission) -> Iterator[Slip]:
         if mission.rules.leg_margin_s is None and agent.speed_m_s > agent.top_speed_m_s:
             cause = f"plans count on {agent.top_speed_m_s:g} m/s at the most"
             yield ("agents", index, "speed"), f"{cause}; if it can hold more, set its top_speed"
+
+
+def _grounded_by_the_wind(mission: Mission) -> Iterator[Slip]:
+    wind = mission.rules.wind
+    for agent in mission.agents:
+        if not can_fly_in(wind, agent):
+            cause = f"{agent.id} will stay on the ground, as this is too near its top_speed"
+            yield ("wind",), f"{cause} of {agent.top_speed_m_s:g} m/s, or above it"
 
 
 def _hasty_timeout(mission: Mission) -> Iterator[Slip]:

@@ -7,6 +7,7 @@ import math
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,9 @@ class Terrain:
     columns: int
     heights_cm: bytes = field(repr=False)  # up from the origin: int32, in rows from the south
     points: tuple[Point, ...] = field(default=(), compare=False, repr=False)  # that it was made of
+    # Stands for the heights in fingerprints, where they are no longer read as they once were.
+    known_as: int | None = field(default=None, compare=False)
+    likely_gaps: Array | None = field(default=None, compare=False, repr=False)  # true at such nodes
 
     @classmethod
     def of(cls, corner_m: Pair, step_m: Pair, heights_m: Array) -> Terrain:
@@ -66,6 +70,18 @@ class Terrain:
         if not len(known_cm) or np.abs(known_cm).max() > 100 * MAX_HEIGHT_M:
             raise TerrainError(f"must hold heights within {MAX_HEIGHT_M:,.0f} m of the origin's")
         return cls(corner_m, step_m, columns, cells.tobytes())
+
+    def document(self) -> dict[str, Any]:
+        """The value of the key `terrain`, with the heights themselves, so that it needs no file."""
+        if self.points:
+            return {"points": [list(point) for point in self.points]}
+        grid = {
+            "corner": list(self.corner_m),
+            "step": list(self.step_m),
+            "size": [self.columns, self.rows],
+            "heights": self.packed(),
+        }
+        return {"grid": grid if self.known_as is None else grid | {"checksum": self.known_as}}
 
     def packed(self) -> str:
         """The heights as short text. Differences between neighbours compress well, byte by byte."""
@@ -91,6 +107,8 @@ class Terrain:
     @property
     def checksum(self) -> int:
         """A number that is equal for the same ground, wherever it was read from."""
+        if self.known_as is not None:
+            return self.known_as
         layout = [round(metres * 1000) for metres in (*self.corner_m, *self.step_m)]
         return zlib.crc32(self.heights_cm, zlib.crc32(repr([*layout, self.columns]).encode()))
 
@@ -102,7 +120,7 @@ class Terrain:
 
     def height_m(self, east_m: float, north_m: float) -> float:
         """The ground's height at one place. This is several times quicker than NumPy."""
-        grid_m = self._filled_m
+        grid_m = self.filled_m
         rows, columns = grid_m.shape
         x = min(max((east_m - self.corner_m[0]) / self.step_m[0], 0.0), columns - 1 - _EDGE)
         y = min(max((north_m - self.corner_m[1]) / self.step_m[1], 0.0), rows - 1 - _EDGE)
@@ -113,7 +131,7 @@ class Terrain:
 
     def heights_m(self, east_m: Array, north_m: Array) -> Array:
         """The ground's heights at many places."""
-        return bilinear(self._filled_m, *self._cells(east_m, north_m))
+        return bilinear(self.filled_m, *self._cells(east_m, north_m))
 
     def knows(self, east_m: Array, north_m: Array) -> Array:
         """Whether each place is within the edges, and in no gap."""
@@ -121,6 +139,12 @@ class Terrain:
         inside = (np.minimum(x, y) > -_EDGE) & (x < self.columns - 1 + _EDGE)
         inside &= y < self.rows - 1 + _EDGE
         return np.asarray(inside & (bilinear(self._gaps, x, y) < 10 * _EDGE))
+
+    def doubts(self, east_m: Array, north_m: Array) -> Array:
+        """Whether each place is in what looks like a gap that its file does not mark."""
+        if self.likely_gaps is None:
+            return np.zeros(np.shape(east_m), dtype=bool)
+        return np.asarray(bilinear(self.likely_gaps, *self._cells(east_m, north_m)) > 0.5)
 
     def why_unknown(self, east_m: float, north_m: float) -> str:
         """Where such a place is, in words; empty if its height is known."""
@@ -141,7 +165,7 @@ class Terrain:
     @cached_property
     def widened(self) -> Terrain:
         """The highest ground within `SIDE_MARGIN_M`, so that ways keep off a cliff's face."""
-        grid_m = self._filled_m
+        grid_m = self.filled_m
         for step_m in self.step_m:
             columns, reach = np.arange(grid_m.shape[1]), SIDE_MARGIN_M / step_m
             highest_m = grid_m
@@ -161,7 +185,7 @@ class Terrain:
         return np.asarray(np.isnan(self.grid_m))
 
     @cached_property
-    def _filled_m(self) -> Array:
+    def filled_m(self) -> Array:
         """The heights, with each gap as high as the higher of its two banks."""
         grid_m = self.grid_m
         for _ in range(2):

@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.terrain.grid import Terrain
+from cbga_ros.mission.terrain.cliffs import clear_heights_m
+from cbga_ros.mission.terrain.grid import Pair, Terrain
 
 _SAMPLE_M = 2.0
 _MOST_SAMPLES = 2_000  # of one stretch, as long as that leaves two for each cell
@@ -15,7 +17,18 @@ _STRAY_M, _STRAY_SHARE = 1.0, 0.1  # from a height that is followed: the lesser 
 _SLACK_M = 0.2  # a bend that gains less is not worth slowing down for
 
 
-def sampled(terrain: Terrain, way: Sequence[Point]) -> tuple[Array, Array]:
+class Surface(Protocol):
+    """What a way must clear: the terrain, perhaps with what stands on it."""
+
+    @property
+    def step_m(self) -> Pair:
+        """The size of its finest detail, east and north."""
+
+    def heights_m(self, east_m: Array, north_m: Array) -> Array:
+        """Its heights at many places."""
+
+
+def sampled(terrain: Surface, way: Sequence[Point]) -> tuple[Array, Array]:
     """Rows of east, north and up, near enough to miss no bump; and which columns are corners."""
     corners = np.array(way, dtype=float).T
     lengths_m = np.hypot(*np.diff(corners[:2])).round(3)
@@ -26,12 +39,13 @@ def sampled(terrain: Terrain, way: Sequence[Point]) -> tuple[Array, Array]:
 
 
 def draped(terrain: Terrain, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
-    """A line that follows the ground, through corners whose heights count from it."""
-    east_m, north_m, agl_m = corners_agl[0]
-    points = [(east_m, north_m, agl_m + terrain.height_m(east_m, north_m))]
+    """A line that follows the ground clear of cliffs, through corners that are so high above it."""
+    east_m, north_m, _ = corners_agl[0]
+    up_m = clear_heights_m(terrain, *np.array(corners_agl[:1], dtype=float).T).item()
+    points = [(east_m, north_m, up_m)]
     for start, end in itertools.pairwise(corners_agl):
         line = sampled(terrain, (start, end))[0]
-        line[2] += terrain.heights_m(line[0], line[1])
+        line[2] = clear_heights_m(terrain, *line)
         stray_m = min(_STRAY_M, _STRAY_SHARE * max(min(start[2], end[2]), 1.0))
         points += map(tuple, line.T[_bends(line[2], stray_m)].tolist())
     return tuple(points)
@@ -52,7 +66,7 @@ def _bends(up_m: Array, stray_m: float) -> list[int]:
 
 
 def clearing(
-    terrain: Terrain, way: Sequence[Point], height_m: float, ceiling_m: float
+    terrain: Surface, way: Sequence[Point], height_m: float, ceiling_m: float
 ) -> list[Point]:
     """The way, lifted like a taut string over all that is within `height_m` of the ground.
 

@@ -6,6 +6,7 @@ from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.feasibility import impossible_in
+from cbga_ros.mission.heights import height_warnings
 from cbga_ros.mission.model import Mission, Shape
 from cbga_ros.mission.reading.mistakes import field_name
 from cbga_ros.mission.reading.warnings import likely_slips
@@ -25,7 +26,9 @@ def findings_of(document: Json, folder: MissionFolder) -> Json:
     except MissionError as error:
         return {"findings": [_finding("mistake", line) for line in str(error).splitlines()]}
     warnings = [f"{field_name(field)}: {slip}" for field, slip in likely_slips(mission)]
-    warnings += filter(None, (optimism(mission), failsafes_of(mission).warning))
+    failsafes = failsafes_of(mission)
+    warnings += filter(None, (optimism(mission), failsafes.warning))
+    warnings += height_warnings(mission, failsafes)
     findings = [
         *(_finding("hazard", hazard) for hazard in flight_hazards(mission)),
         *_impossible(mission, document),

@@ -6,14 +6,16 @@ import pytest
 from shapely.geometry import LineString, Point, Polygon
 
 from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
-from cbga_ros.mission.model import Fence
+from cbga_ros.mission.model import Fence, KeepOut
 
 
 def box(west, south, east, north):
     return ((west, south), (east, south), (east, north), (west, north))
 
 
-YARD = Airspace(Fence(box(-99, -99, 99, 99), (box(-10, -10, 10, 20),), floor_m=2, ceiling_m=50))
+YARD = Airspace(
+    Fence(box(-99, -99, 99, 99), (KeepOut(box(-10, -10, 10, 20)),), floor_m=2, ceiling_m=50)
+)
 
 
 def length_m(airspace, start, end):
@@ -71,7 +73,7 @@ def test_a_start_outside_goes_back_in_and_a_goal_outside_has_no_way():
 @pytest.mark.parametrize(("gap_m", "is_open"), [(-5, False), (4, False), (6.5, True)])
 def test_a_gap_must_leave_the_clearance_on_both_sides(gap_m, is_open):
     wall = (box(-120, -5, 0, 5), box(gap_m, -5, 120, 5))
-    split = Airspace(Fence(box(-99, -99, 99, 99), wall))
+    split = Airspace(Fence(box(-99, -99, 99, 99), tuple(map(KeepOut, wall))))
     assert math.isfinite(length_m(split, (-40, -50, 5), (40, 50, 5))) is is_open
 
 
@@ -91,7 +93,7 @@ def star(draw, centre, radius_m):
 def test_random_fences_against_shapely(seed):
     draw = random.Random(seed)
     holes = [star(draw, (draw.uniform(-70, 70), draw.uniform(-70, 70)), 30) for _ in range(4)]
-    fence = Fence(star(draw, (0, 0), 150), tuple(holes))
+    fence = Fence(star(draw, (0, 0), 150), tuple(map(KeepOut, holes)))
     airspace, free = Airspace(fence), Polygon(fence.boundary)
     for hole in holes:
         free = free.difference(Polygon(hole))
