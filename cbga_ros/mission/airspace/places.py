@@ -11,7 +11,7 @@ from cbga_ros.mission.limits import MAX_HEIGHT_M
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.model.pads import MARGIN_M as MARGIN_M
 
-# Kept on top of `MARGIN_M` above and below: heights err most, and a failsafe climbs or sinks at once.
+# Added to `MARGIN_M` above and below: heights err most, and a failsafe climbs or sinks at once.
 VERTICAL_MARGIN_M = 2.5
 WALL_MARGIN_M = 1.0
 OVERHEAD_M = 4.0  # only this near to the vertical of a low goal does a UAV leave its transit height
