@@ -1,9 +1,9 @@
-"""Draws the ground under a map: a shaded relief, with contours."""
+"""Draws the ground under a map: darker where it is higher, with contours."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LightSource
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 
 from cbga_ros.mission.terrain.grid import Terrain
@@ -12,6 +12,7 @@ _SAMPLES = 240  # along each side of the map, which is about one to three pixels
 _CONTOURS = 8
 _LEAST_RELIEF_M = 1.0  # flatter ground shows nothing
 _CONTOUR_COLOUR = "#8a6d4b"
+_SHADES = LinearSegmentedColormap.from_list("ground", ["#fdfcf8", "#d9cdb8"])
 
 
 def draw_terrain(axes: Any, terrain: Terrain) -> list[Line2D]:
@@ -23,11 +24,8 @@ def draw_terrain(axes: Any, terrain: Terrain) -> list[Line2D]:
     up_m, is_unknown = terrain.heights_m(east_m, north_m), ~terrain.knows(east_m, north_m)
     if is_unknown.all() or np.ptp(up_m[~is_unknown]) < _LEAST_RELIEF_M:
         return []
-    # LightSource takes the first row for the north, so the step between rows is negative.
-    steps_m = {"dx": easts_m[1] - easts_m[0], "dy": norths_m[0] - norths_m[1]}
-    light = np.ma.masked_array(LightSource().hillshade(up_m, **steps_m), is_unknown)
-    axes.imshow(light, cmap="gray", alpha=0.25, origin="lower", extent=view, zorder=0)
     known_m = np.ma.masked_array(up_m, is_unknown)
+    axes.imshow(known_m, cmap=_SHADES, origin="lower", extent=view, zorder=0)
     look = {"colors": _CONTOUR_COLOUR, "linewidths": 0.6, "linestyles": "solid", "zorder": 0.5}
     contours = axes.contour(east_m, north_m, known_m, levels=_CONTOURS, **look)
     axes.clabel(contours, fmt="%g", fontsize=7)
