@@ -1,16 +1,18 @@
 """A record's flights, and what it says of their batteries."""
 
 import json
+import math
 
 import pytest
 
 from cbga_ros import InputError, parse_mission
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.processes.companion.own_part import OwnPart
+from cbga_ros.processes.recording import checkpoint
 from cbga_ros.report.replay import replay_data
 from cbga_ros.results.flights import Flight
 from cbga_ros.results.merge import merge_records
-from cbga_ros.results.record import parse_record
+from cbga_ros.results.record import load_record, parse_record
 from cbga_ros.results.recorder import Recorder
 from cbga_ros.swarm.events import Event, EventKind
 from support.flights import task, uav
@@ -113,6 +115,16 @@ def test_a_flight_is_whole_again_when_a_restarted_companions_records_are_merged(
     merged = merge_records(records)
     assert merged.flights["a"] == (Flight(5, 25, 0.7), Flight(50, 170, 0.1))
     assert "in the air for 120 s" in merged.problems[0]
+
+
+def test_a_companion_saves_a_flight_as_it_disarms(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "EVERY_S", math.inf)
+    path, rows = tmp_path / "record.json", []
+    saver = checkpoint.Checkpoint(path, lambda: on_a_companion(rows))
+    for row in hop(5, 20, 0.7):
+        rows.append(row)
+        saver.keep_up(is_armed=row[2])
+    assert load_record(path).flights["a"] == (Flight(5, 25, 0.7),)
 
 
 def test_a_record_with_no_flights_gains_none_and_no_problem():

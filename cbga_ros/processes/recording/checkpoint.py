@@ -44,11 +44,16 @@ class Checkpoint:
     def __init__(self, path: Path, record_so_far: Callable[[], FlightRecord]) -> None:
         self._path, self._record_so_far = path, record_so_far
         self._due_s = 0.0
+        self._was_armed = False
 
-    def keep_up(self) -> None:
-        """Save the record if that is due."""
+    def keep_up(self, *, is_armed: bool = False) -> None:
+        """Save the record if that is due, or if the aircraft has just disarmed.
+
+        Its battery is pulled next, and a long record's last save may be minutes old.
+        """
         started_s = time.monotonic()
-        if started_s >= self._due_s:
+        has_disarmed, self._was_armed = self._was_armed and not is_armed, is_armed
+        if started_s >= self._due_s or has_disarmed:
             with contextlib.suppress(InputError):  # a full disk must not end a flight
                 save_safely(self._record_so_far(), self._path)
             self._due_s = started_s + max(EVERY_S, (time.monotonic() - started_s) / _BUSY_SHARE)

@@ -41,7 +41,7 @@ class _Recording:
             except InputError as error:
                 print(f"warning: {error}")
         elif self.part.rows > self._saved_rows:
-            self._checkpoint.keep_up()
+            self._checkpoint.keep_up(is_armed=self.part.track.is_armed)
 
     def next(self, part: OwnPart) -> _Recording:
         """The recording of a newly loaded mission.
