@@ -1,6 +1,6 @@
 cimport cython
 
-from cbga_ros.geometry.vectors cimport Vector, distance, distance_to_segment_m, minus
+from cbga_ros.geometry.vectors cimport Vector, distance, distance_to_segment_m, dot, minus
 from cbga_ros.mission.motion.braking cimport Braking
 
 @cython.final
@@ -14,6 +14,7 @@ cdef class Course:
     cdef double _speed_m_s, _beyond_m
 
     cpdef follow(self, Vector here)
+    @cython.locals(off_m=double, back_m=double, run=int)
     cpdef double distance_m(self, Vector here) except? -1
     cpdef double left_m(self, Vector here) except? -1
     cdef void _take_up(self, int run) except *

@@ -4,12 +4,13 @@ import itertools
 from collections.abc import Sequence
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import distance, distance_to_segment_m, minus
+from cbga_ros.geometry.vectors import distance, distance_to_segment_m, dot, minus
 from cbga_ros.mission.model import AgentSpec, Stretch
 from cbga_ros.mission.motion.braking import Braking
 from cbga_ros.mission.motion.kinematics import SpeedProfile
 
 _LEAST_TURN_M = 1.2  # more than a fast UAV flies in one tick
+_LOOK_BACK_M = 6.0  # of the line, which a UAV that turns among close corners may still be beside
 
 
 class Course:
@@ -37,11 +38,14 @@ class Course:
         return self._stretch
 
     def distance_m(self, here: Point) -> float:
-        """How far the UAV is off its stretch, or off the one that it is turning from."""
+        """How far the UAV is off its stretch, or off those that it is turning from."""
         off_m = distance_to_segment_m(here, self._origin, self._corner)
-        if not self._run:
-            return off_m
-        return min(off_m, distance_to_segment_m(here, self.points[self._run - 1], self._origin))
+        run, back_m = self._run, 0.0
+        while run > 0 and back_m < _LOOK_BACK_M:
+            run -= 1
+            back_m += self._profile.lengths_m[run]
+            off_m = min(off_m, distance_to_segment_m(here, self.points[run], self.points[run + 1]))
+        return off_m
 
     def left_m(self, here: Point) -> float:
         """The distance that is left to the end of the line."""
@@ -55,6 +59,6 @@ class Course:
         self._stretch = Stretch(self._origin, self._corner, self._speed_m_s, max(carry_on_m, 0.0))
 
     def _is_at_the_turn(self, here: Point) -> bool:
-        is_past = distance(here, self._origin) >= self._profile.lengths_m[self._run]
+        is_past = dot(minus(here, self._corner), minus(self._corner, self._origin)) >= 0
         turn_m: float = max(self._profile.turns_m[self._run], _LEAST_TURN_M)
         return distance(here, self._corner) < turn_m * (2 if is_past else 1)

@@ -27,6 +27,7 @@ from cbga_ros.mission.model import (
 )
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
+from cbga_ros.mission.motion.lines import steadied
 from cbga_ros.mission.tasks.hover import Hovering
 from cbga_ros.mission.tasks.parts import (
     PART_SUFFIX_BYTES,
@@ -113,7 +114,7 @@ class Route(Task):
         return formation_slack_m(self.speed_m_s)
 
     def work_s(self, timing: RouteTiming) -> float:
-        return self.duration_s + timing.route_s(self.points, self.speed_m_s, self.least_team_size)
+        return self.duration_s + timing.route_s(self._line, self.speed_m_s, self.least_team_size)
 
     def begin(
         self,
@@ -122,7 +123,7 @@ class Route(Task):
         reach_m: float,
         flyable: Callable[[Point], Point],
     ) -> Work:
-        hovering, points = Hovering(self, station, reach_m), list(map(flyable, self.points))
+        hovering, points = Hovering(self, station, reach_m), list(map(flyable, self._line))
         if len(team) > 1:
             trajectory = TeamTrajectory(points, self.speed_m_s, team, minus(station, points[0]))
             return _InFormation(hovering, trajectory)
@@ -158,6 +159,10 @@ class Route(Task):
         if self.piece_m or self.why_indivisible or not any(map(route._outlasts, agents)):
             return route
         return replace(route, piece_m=piece_for_m(route, agents))
+
+    @functools.cached_property
+    def _line(self) -> tuple[Point, ...]:
+        return steadied(self.points)
 
     def _outlasts(self, agent: AgentSpec) -> bool:
         if not (agent.swaps and self.admits(agent)):
