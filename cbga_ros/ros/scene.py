@@ -96,6 +96,10 @@ class Scene:
             if polygon:
                 corners = [(east, north, up_m) for east, north in (*polygon, polygon[0])]
                 yield _line("fence", corners, UNDER_WAY if polygon is fence.boundary else DROPPED)
+        for zone in fence.topped:
+            for up_m in (0.0, zone.top_m):
+                ring = (*zone.boundary, zone.boundary[0])
+                yield _line("fence", [(east, north, up_m) for east, north in ring], DROPPED)
 
     def _task_markers(self) -> Iterator[Any]:
         for task in self._tasks.values():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from shapely import geometry
 
 from cbga_ros import parse_mission, plan
 from cbga_ros.mission.airspace.failsafes import failsafes_of
@@ -36,6 +37,17 @@ def test_a_route_and_an_area_follow_the_ground():
     line = record.tasks["line"]
     rows = np.array([r for r in record.tracks[line.team[0]] if line.start_s < r[0] < line.end_s])
     assert all_done(record) and np.abs(rows[:, 3] - GROUND(*rows.T[1:3]) - 15).max() < 3
+
+
+def test_work_and_the_way_home_keep_half_their_height_from_a_cliff():
+    quarry = terrains.points(lambda east, north: -60 * (north > 100))
+    ends = [{"east": 0, "north": north, "agl": 30} for north in (60, 135)]
+    line = {"id": "line", "position": ends[0], "route": ends[1:]}
+    record = Flight(PAIR[:1], [line], terrain=quarry).run()
+    face = geometry.LineString([(50, 0), (100, 0), (110, -60), (200, -60)])
+    aloft = [geometry.Point(row[2:]) for row in record.tracks["a"] if row[2] > 50]
+    assert all_done(record) and min(map(face.distance, aloft)) > 13
+    assert min(point.y for point in aloft) < -28
 
 
 def test_px4s_return_clears_the_ridge_when_a_node_dies():

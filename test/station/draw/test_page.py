@@ -117,6 +117,25 @@ def test_a_mistake_shows_where_it_is_and_undo_takes_it_back(page, folder):
     assert page.await_check() == []
 
 
+def test_a_keep_out_is_given_a_top_and_one_that_has_one_keeps_it(page, folder):
+    shed, yard = [[40, 0], [80, 0], [80, 40]], [[-80, 0], [-40, 0], [-40, 40]]
+    zones = [{"id": "shed", "boundary": shed, "top": 8}, yard]
+    document = mission([(0, 0, 0)], [task("t", 0, 60)]) | {"fence": {"keep_out": zones}}
+    open_file(page, folder, "tops.json", document)
+    page.point((80, 20))
+    page.drag_place((80, 40), (90, 50))
+    page.point((-40, 20))
+    page.fill("[name=top]", "12")
+    assert page.await_check() == []
+    page.press("s", "Control")
+    page.confirm("Save the mission")
+    page.confirm("Replace the file?")
+    page.await_text("#toast", "Saved")
+    saved = json.loads((folder / "tops.json").read_text())["fence"]["keep_out"]
+    assert saved[0] == zones[0] | {"boundary": [*shed[:2], [90, 50]]}
+    assert saved[1] == {"boundary": yard, "top": 12}
+
+
 def test_corners_are_moved_added_and_removed_and_the_rest_of_the_file_stays(page, folder):
     source = (
         "# Mine.\nagents:\n  - {id: 007, position: [0, 0, 0], x-note: blue}  # the old one\n"

@@ -4,7 +4,7 @@ import { button, byId, setText } from "../../../report/page/dom.js";
 import { Form, isMapping, setValue, startsWith, valueAt } from "../form.js";
 import { KINDS, fieldsOf, otherFields } from "../keys.js";
 import { heightKey, listOf } from "./places.js";
-import { renameTask } from "./shapes.js";
+import { renameTask, setKeepOutKey } from "./shapes.js";
 
 const TITLES = { uav: "UAV", boundary: "Fence", keepOut: "Fence" };
 const UNITS = { lat: "°", lon: "°" };
@@ -33,7 +33,7 @@ export class Inspector {
     this.next.hidden = corners.length < 2;
     this.lessCorner.hidden = !canRemoveCorner;
     this.remove.hidden = !shape;
-    const declared = fieldsOf(kind);
+    const declared = fieldsOf(kind).map((field) => (kind === "keepOut" ? this.ofKeepOut(field, path) : field));
     const isOnTop = (field) => ["id", "equipment"].includes(field.path[0]);
     const fields = [
       ...declared.filter(isOnTop).map((field) => this.renaming(field, path)),
@@ -44,6 +44,10 @@ export class Inspector {
       .filter(({ field }) => startsWith(field, path))
       .map(({ field, text }) => ({ text, field: field.slice(path.length) }));
     this.form.show(shape?.key, entry ?? {}, [...fields, ...otherFields(kind, entry, fields)], own);
+  }
+
+  ofKeepOut(field, path) {
+    return { ...field, set: (_, value) => setKeepOutKey(this.draft.document, path, field.path[0], value) };
   }
 
   renaming(field, path) {

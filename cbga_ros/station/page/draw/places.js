@@ -10,7 +10,8 @@ const isInDegrees = (value) => isMapping(value) && "lat" in value;
 
 export class Places {
   constructor(mission) {
-    const polygons = [mission.fence?.boundary, ...listOf(mission.fence?.keep_out)].flatMap(listOf);
+    const keepOuts = listOf(mission.fence?.keep_out).map((zone) => zone?.boundary ?? zone);
+    const polygons = [mission.fence?.boundary, ...keepOuts].flatMap(listOf);
     const work = listOf(mission.tasks).flatMap((task) => {
       const own = task?.[KINDS[kindOf(task)].key];
       return [task?.position, task?.look_at, ...listOf(own), ...listOf(own?.boundary)];

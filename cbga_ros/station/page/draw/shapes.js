@@ -35,12 +35,17 @@ export function shapesOf(mission, places) {
     const write = ([position, ...rest]) => Object.assign(entry, { position, [key]: rest });
     return shape(kind, path, [line([[...path, "position"], ...indexed([...path, key])], 2, write)]);
   };
+  const keepOut = (path) => {
+    const entry = valueAt(mission, path);
+    const outline = ring(isMapping(entry) ? [...path, "boundary"] : path);
+    return shape("keepOut", path, [outline], String(entry?.id ?? `keep-out ${path[2] + 1}`));
+  };
   const boundary = ["fence", "boundary"];
   return [
     ...indexed(["agents"]).map((path) => shape("uav", path, [point(path)])),
     ...indexed(["tasks"]).map(task),
     ...(indexed(boundary).length ? [shape("boundary", boundary, [ring(boundary)], "boundary")] : []),
-    ...indexed(["fence", "keep_out"]).map((path) => shape("keepOut", path, [ring(path)], `keep-out ${path[2] + 1}`)),
+    ...indexed(["fence", "keep_out"]).map(keepOut),
   ];
 }
 
@@ -113,6 +118,18 @@ export function removeShape(mission, { kind, path }) {
   if (kind === "boundary") setValue(mission, path, undefined);
   else setValue(mission, path.slice(0, -1), rest.length || kind !== "keepOut" ? rest : undefined);
 }
+
+/** Sets a key of the keep-out at `path`. One with only an outline is written as that. */
+export function setKeepOutKey(mission, path, key, value) {
+  const entry = valueAt(mission, path);
+  const whole = isMapping(entry) ? entry : { boundary: entry };
+  setValue(whole, [key], value);
+  setValue(mission, path, Object.keys(whole).join() === "boundary" ? whole.boundary : whole);
+}
+
+/** What the map writes on a keep-out; perhaps nothing. */
+export const keepOutLabel = ({ entry }) =>
+  [entry?.id, entry?.top == null ? null : `up to ${entry.top} m`].filter((part) => part != null).join(", ");
 
 /** The tasks that wait for it follow a task to its new id. */
 export function renameTask(mission, task, id) {

@@ -12,7 +12,7 @@ import { Draft } from "./draft.js";
 import { Files, blankMission } from "./files.js";
 import { Inspector } from "./inspector.js";
 import { Selection } from "./selection.js";
-import { addShape } from "./shapes.js";
+import { addShape, keepOutLabel } from "./shapes.js";
 import { cancelTrial, runTrial } from "./trials.js";
 
 function toolFor(name, { label, shape }) {
@@ -201,6 +201,7 @@ export class DrawView {
         range: null,
         boundary: of("boundary").flatMap(outline),
         keepOut: of("keepOut").map(outline),
+        keepOutLabels: of("keepOut").map(keepOutLabel),
         areas: [...areas, ...checker.outlines],
       },
       tasks: [
