@@ -66,7 +66,7 @@ class Fleet:
             rule: {self.number[present[n].id]: kit for n, kit in rule.kit_of.items()}
             for rule in dict.fromkeys(self.team_rules)
         }
-        self.work_s = self._work_s([table.legs(timing) for timing in timings])  # by agent and task
+        self.work_s = self._work_s([table.legs(timing) for timing in timings])  # by agent and way
         self._windows_s = np.array([table.opens_s, table.closes_s])
         self._names: dict[tuple[int, ...], tuple[tuple[str, ...], tuple[str, ...]]] = {}
         self._are_teams: dict[tuple[TeamRule, tuple[int, ...]], bool] = {}
@@ -157,9 +157,9 @@ class Fleet:
         kinds = list(alike.values())
         slowest_s = np.max([work_s for work_s, _ in kinds], axis=0, initial=MIN_WORK_S)
         for n in np.flatnonzero(slowest_s != np.min([work_s for work_s, _ in kinds], axis=0)):
-            admits = self.table.tasks[n].admits
+            admits = self.table.ways[n].admits
             able_s = (work_s[n] for work_s, agents in kinds if any(map(admits, agents)))
             slowest_s[n] = max(able_s, default=MIN_WORK_S)
-        at_own_speed = [task.is_at_own_speed for task in self.table.tasks]
+        at_own_speed = [way.is_at_own_speed for way in self.table.ways]
         by_kind = {key: np.where(at_own_speed, own[0], slowest_s) for key, own in alike.items()}
         return [by_kind[id(own)] for own in legs]

@@ -56,7 +56,7 @@ class Problem:
         return Leg(float(costs.seconds[place]), float(costs.metres[place]))
 
     def work_s(self, uav: str, task: str) -> float:
-        """How long the task takes from its start, with its route if it has one."""
+        """How long the task takes from its start, with its route, forwards, if it has one."""
         fleet = self.numbered_fleet
         return float(fleet.work_s[fleet.number[uav]][self.table.number[task]])
 

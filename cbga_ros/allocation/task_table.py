@@ -35,7 +35,7 @@ class Legs(NamedTuple):
 
     matrix: Cost
     approach_s: Floats  # which its seconds include
-    work_s: list[float]  # by task
+    work_s: list[float]  # by way, since wind and slope make one direction slower
 
 
 class TaskTable:
@@ -110,9 +110,7 @@ class TaskTable:
             yield
         approach_s = np.array([timing.approach_s(way) for way in self.ways])
         seconds += approach_s
-        work_s = [max(task.work_s(timing), MIN_WORK_S) for task in self.tasks]
-        for task, way in self.backwards.items():
-            work_s[task] = max(work_s[task], self.ways[way].work_s(timing))
+        work_s = [max(way.work_s(timing), MIN_WORK_S) for way in self.ways]
         # Most kinds of aircraft fly the same ways, and a large mission's tables are large.
         alike = next(
             (o for o in self._legs.values() if np.array_equal(o.matrix.metres, metres)), None

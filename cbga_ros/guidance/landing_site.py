@@ -38,6 +38,7 @@ class LandingSite:
     ) -> None:
         """On `wanted`, or beside it if another aircraft has that."""
         parked = [neighbour for neighbour in neighbours if neighbour.parked]
+        wanted = wanted if is_pad else self._places.landing_place(wanted)
 
         def on_the_ground(spot: Point) -> Point:
             return at_height(spot, self._places.ground_m(spot, spot[2]))
@@ -45,7 +46,8 @@ class LandingSite:
         def is_taken(spot: Point) -> bool:
             spot = on_the_ground(spot)
             is_crowded = self._margin_m(spot, parked) < _LAND_DRIFT_M
-            return is_crowded or self._is_reserved(spot) or is_claimed(spot)
+            is_kept_out = self._places.landing_place(spot) != spot
+            return is_crowded or is_kept_out or self._is_reserved(spot) or is_claimed(spot)
 
         if is_pad and self._margin_m(spot := self._roomiest_part_of(wanted, parked), parked) > 0.1:
             self.spot, self.is_pad, self._beside = spot, True, None

@@ -14,7 +14,7 @@ cdef class Neighbour:
     cdef readonly object uav
     cdef public Vector position, velocity_m_s
     cdef public double bottom_m, room_m, doubt_m, stray_m, tall_m
-    cdef public bint gives_way, parked, is_over_a_pad, is_mate, is_formation
+    cdef public bint gives_way, parked, is_over_a_pad, is_mate, is_work_space
     cdef public Claim claim
     cdef public object last_offset, sweep
 

@@ -31,7 +31,7 @@ class Neighbour:
         self.tall_m = 0.0  # by how much its space reaches higher and lower
         self.is_over_a_pad = False  # it takes off or lands, and so keeps to its vertical
         self.is_mate = False  # it moves in formation with us
-        self.is_formation = False  # it stands for a whole team, and the space between its members
+        self.is_work_space = False  # it is the air that a formation, or a line at work, needs
 
     def nearest_to(self, point: Point) -> Point:
         """The part of its space that is nearest to `point`."""

@@ -132,8 +132,8 @@ class Pilot:
         self._neighbours = self._traffic.near(
             here, reach_m, now_s, goal.mates if goal.stretch else ()
         )
-        if goal.stretch:  # formations keep clear of those at work
-            self._neighbours = [n for n in self._neighbours if not n.is_formation]
+        if goal.stretch:  # one at work keeps clear of aircraft only
+            self._neighbours = [n for n in self._neighbours if not n.is_work_space]
         if self.stage is Stage.GROUND and not self._may_take_off(here, now_s):
             return Action.STAND_BY, None
         leg = self._leg(goal, state, here, now_s)
@@ -197,7 +197,9 @@ class Pilot:
         wanted = goal.position or self._standstill or here
         if goal.stretch is not None:
             self.target = wanted
-            return self.navigator.along(goal.stretch)
+            leg = self.navigator.along(goal.stretch)
+            leg.is_work = goal.stretch.velocity_m_s is None
+            return leg
         return self._cruise_to(wanted, here, now_s)
 
     def _climb_out(self, goal: Goal) -> Leg:

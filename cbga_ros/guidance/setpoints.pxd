@@ -14,12 +14,13 @@ from cbga_ros.mission.motion.braking cimport Braking
 cdef double _LEASH_M, _VERTICAL_LEASH_M, _STUCK_S, _STUCK_ON_A_LINE_S, _RETREAT_PER_S, _LOOK_AHEAD_S
 cdef double _SAME_BEARING, _DRIFT_S, _DRIFT_GAIN, _MOST_DRIFT_M_S, _TO_THE_LINE_PER_S
 cdef double _RETREAT_M_S, _FLIGHT_M_S, _SPEED_UP_M_S, _LEVEL_CHANGE_M_S, _OUTRUN_M_S
-cdef double _USUAL_LEAD_M, _HELD_BACK_M_S
+cdef double _USUAL_LEAD_M, _HELD_BACK_M_S, _ALONG
 
 @cython.final
 cdef class Leg:
     cdef public Vector target
     cdef public double speed_m_s, floor_m, ceiling_m, carry_on_m
+    cdef public bint is_work
     cdef public object line_from, velocity_m_s, least_m
 
 @cython.final
@@ -30,7 +31,7 @@ cdef class SetpointGenerator:
     cdef object _airspace, _rng, _resets
     cdef Braking _stop
     cdef Walls _walls
-    cdef list _vertical
+    cdef list _vertical, _traffic
     cdef bint _has_begun
     cdef Vector _position, _velocity, _was_at, _drift_m_s, _progress_at, _escape_m_s
     cdef double _cruise_m_s, _acceleration_m_s2, _climb_m_s, _descent_m_s
@@ -55,6 +56,9 @@ cdef class SetpointGenerator:
     @cython.locals(cruise_m_s=cython.double, asked_m_s=cython.double, lag_s=cython.double)
     cdef void _measure_pace(self, Leg leg, Vector ahead, double dt_s) except *
 
+cdef bint _crosses(Vector wish, Vector velocity_m_s) except -1
+@cython.locals(limit=Limit)
+cdef void _brake_along(Vector line, list limits) except *
 cdef Vector _steering_first(Vector velocity_m_s, Vector wanted_m_s) except *
 @cython.locals(speed_m_s=cython.double)
 cdef Limit _limit_towards(Neighbour neighbour, Vector here, Vector lead, Braking stop)
@@ -64,3 +68,5 @@ cdef list _limits_to_keep_sides(
 cdef double _closing_speed_m_s(
     Neighbour neighbour, double gap_m, double lead_m, Braking stop
 ) except? -1
+@cython.locals(limit=Limit, speed_m_s=cython.double)
+cdef Vector _kept_to_its_line(Vector wish_m_s, Leg leg, list fence) except *

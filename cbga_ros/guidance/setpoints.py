@@ -48,6 +48,7 @@ _ESCAPE_S = 3.0  # long enough to get out of a neighbour's room
 _RETREAT_PER_S = 1.2  # of the overlap; a little quicker than PX4's own position loop
 _LOOK_AHEAD_S = 1.0  # about the time that PX4 takes to follow a change
 _SAME_BEARING = math.cos(math.radians(5))  # a second limit this alike would add nothing
+_ALONG = math.cos(math.radians(30))  # at a finer angle it passes sooner by stepping aside
 _DRIFT_S = 0.7  # over which the noise of positions evens out, and a gust does not
 _DRIFT_GAIN = 0.7  # below 1, since PX4's own integrator takes up the rest
 _MOST_DRIFT_M_S = 2.0  # more is a jump of the estimate, or an aircraft that cannot keep up
@@ -56,6 +57,7 @@ _TO_THE_PLACE_PER_S = 1.2  # stiffer, since a formation has little room
 _RETREAT_M_S, _FLIGHT_M_S = 2.0, 4.0  # from one that also retreats, and from one that does not
 _SPEED_UP_M_S = 1.0  # of a change along its way, the most that competes with steering
 _LEVEL_CHANGE_M_S = 1.5  # of a level change, the most that competes with climbing
+_CREEP_M_S = 1.0  # at which it rather slides along a wall than slows further on its line
 _OUTRUN_M_S = 0.8  # by which it asks for more than it gets, so that it still speeds up
 
 
@@ -68,6 +70,7 @@ class Leg:
         self.floor_m, self.ceiling_m = -math.inf, math.inf
         self.carry_on_m = 0.0  # how far past the target it may plan to stop
         self.velocity_m_s: Point | None = None  # of a target that moves
+        self.is_work = False  # so that it brakes along its line, and never swerves
         self.least_m: LeastHeight | None = None  # over terrain, a floor that follows it
 
 
@@ -81,6 +84,7 @@ class SetpointGenerator:
         self._stop, self.safe_stop = Braking.at_a_goal(agent), Braking.for_safety(agent)
         self._vertical = [Limit(UP, agent.climb_m_s), Limit(DOWN, agent.descent_m_s)]
         self._walls = Walls(airspace, self.safe_stop)
+        self._traffic: list[Limit] = []  # of this step
         self._rng = rng
         self._has_begun = False
         self._position = self._velocity = self._was_at = ZERO
@@ -120,7 +124,8 @@ class SetpointGenerator:
         most_m_s = min(max(leg.speed_m_s, 1.5) * 1.1, held_m_s + _OUTRUN_M_S)
         wanted = capped(moved(wanted, self._drift_m_s, -_DRIFT_GAIN), most_m_s)
         over_ground = self._over_ground_m_s()
-        braking = minus(deflected(over_ground, limits), over_ground)
+        kept = slowed(over_ground, self._traffic) if leg.is_work else over_ground
+        braking = minus(deflected(kept, limits), over_ground)
         most_m_s = self._acceleration_m_s2 * dt_s
         change = braking_first(braking, _steering_first(self._velocity, wanted), most_m_s)
         self._velocity = moved(self._velocity, change, 1.0)
@@ -145,12 +150,17 @@ class SetpointGenerator:
             limits.append(_limit_towards(neighbour, here, lead, stop))
         for neighbour in neighbours:
             limits += _limits_to_keep_sides(neighbour, here, self._velocity, lead, stop)
+        if leg.is_work:
+            _brake_along(heading(leg.line_from or here, leg.target)[0], limits)
+        self._traffic = limits[:]
         wish = self._wish(leg, here, neighbours, limits)
         if self._is_escaping(leg, here, bool(neighbours), now_s):
             wish = self._escape_m_s
         # The fence has the least margin, so it comes last, where `deflected` is exact.
         fence = self._fence_limits(leg, here, lead, wish)
         wish = capped(wish, max(leg.speed_m_s, 1.0))
+        if leg.line_from is not None and leg.velocity_m_s is None:
+            wish = _kept_to_its_line(wish, leg, fence)
         chosen = deflected(wish, limits + fence)
         ground = self._ground_limits(leg, here, chosen)
         limits += ground + fence
@@ -182,7 +192,10 @@ class SetpointGenerator:
         if way_round is not None:
             return way_round
         for index, neighbour in enumerate(neighbours):
-            wish = step_aside(wish, traffic[index], neighbour, here, leg.target)
+            if neighbour.is_work_space and _crosses(wish, neighbour.velocity_m_s):
+                wish = slowed(wish, [traffic[index]])  # to go round would be to race it
+            else:
+                wish = step_aside(wish, traffic[index], neighbour, here, leg.target)
         return wish
 
     def _ground_limits(self, leg: Leg, here: Point, chosen_m_s: Point) -> list[Limit]:
@@ -255,12 +268,38 @@ class SetpointGenerator:
             self.pace += (min(self._achieved_m_s / asked_m_s, 1.0) - self.pace) * dt_s / lag_s
 
 
+def _kept_to_its_line(wish_m_s: Point, leg: Leg, fence: list[Limit]) -> Point:
+    """The wish, slowed along its line for the walls, which would otherwise turn it off that."""
+    assert leg.line_from is not None
+    ahead = heading(leg.line_from, leg.target)[0]
+    along = scaled(ahead, dot(wish_m_s, ahead))
+    walls = []
+    for limit in fence:
+        if not limit.direction[2]:
+            walls.append(limit)
+    speed_m_s = max(norm(slowed(along, walls)), _CREEP_M_S)
+    return moved(minus(wish_m_s, along), capped(along, speed_m_s), 1.0)
+
+
 def _steering_first(velocity_m_s: Point, wanted_m_s: Point) -> Point:
     """The change to make. A great one of speed must not keep it from turning or levelling off."""
     change = minus(wanted_m_s, velocity_m_s)
     ahead = heading(ZERO, at_height(wanted_m_s, 0.0))[0]
     level = moved(at_height(change, 0.0), ahead, -max(dot(change, ahead) - _SPEED_UP_M_S, 0.0))
     return at_height(capped(level, _LEVEL_CHANGE_M_S), change[2])
+
+
+def _crosses(wish: Point, velocity_m_s: Point) -> bool:
+    """Whether the UAV is bound across that motion, rather than with it or against it."""
+    return abs(dot(wish, velocity_m_s)) < _ALONG * norm(wish) * norm(velocity_m_s)
+
+
+def _brake_along(line: Point, limits: list[Limit]) -> None:
+    """Tighten the limits for a UAV that may brake only along its line, and so less towards them."""
+    for limit in limits:
+        cosine = dot(line, limit.direction)
+        if cosine > 0 and limit.most_m_s > 0:
+            limit.most_m_s *= math.sqrt(cosine)
 
 
 def _limit_towards(neighbour: Neighbour, here: Point, lead: Point, stop: Braking) -> Limit:

@@ -18,7 +18,7 @@ LIFT_M_PER_S = 12.0
 
 # Fitted to flights: see docs/energy.md.
 _TAKE_OFF_TURN_S = 7.0  # until the UAV before it has climbed, and left the air over the pads
-LANDING_TURN_S = 18.0  # until the UAV before it has sunk from its approach, and disarmed
+LANDING_TURN_S = 12.0  # until the UAV before it has sunk from its approach to the ground
 _TURN_MARGIN_S = 3.0  # by which a way home may be mistimed, and the monitor looks once a second
 _PLAN_MARGIN_S = 4.0  # a plan keeps this much more, so that a small delay cuts no task short
 

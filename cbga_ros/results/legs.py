@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.crossings import drawn_way
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.model import AgentSpec, Mission, Task
 from cbga_ros.mission.motion.timing import timing_of
@@ -44,11 +45,11 @@ def planned_legs(
     mission: Mission, paths: Paths, stops: Stops | None = None
 ) -> dict[str, list[PlannedLeg]]:
     """The legs of each agent's path, from its pad to its end, with ways that avoid the fence."""
-    tasks, airspace = {task.id: task for task in mission.tasks}, Airspace(mission.rules.fence)
+    tasks, places = {task.id: task for task in mission.tasks}, Places(mission.rules)
     legs = dict[str, list[PlannedLeg]]()
 
     def way(start: Point, goal: Point) -> tuple[Point, ...]:
-        return start, *(airspace.route(start, goal) or (goal,))
+        return start, *drawn_way(places, agent, start, goal)
 
     for agent in mission.agents:
         budget, own = budget_of(agent, mission.rules), legs.setdefault(agent.id, [])

@@ -94,7 +94,7 @@ class _Flight:
         for name, start_s in self._path:
             task = table.number[name]
             way = table.backwards[task] if name in plan.backwards else task
-            end_s = start_s + float(fleet.work_s[number][task])
+            end_s = start_s + float(fleet.work_s[number][way])
             self.jobs.append(_Job(table.ways[way], task, way, start_s, end_s))
         self.stops = self._needed_stops() if plan.stops is None else plan.stops.get(agent.id, ())
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.feasibility import has_team, impossible_tasks
 from cbga_ros.mission.model import in_parts
 from cbga_ros.mission.motion.timing import timing_of
@@ -228,12 +229,13 @@ class Hindsight:
         place, time_s = self._departure(agent, task, since_s)
         if max(start_s, time_s) == math.inf:
             return False
+        budget = budget_of(agent, self.rules)
         reserve_s = self.ordeal.reserve_reached_s.get(agent.id, math.inf)
-        down_by_s = min(agent.endurance_s, reserve_s) - timing.endurance_margin_s
+        down_by_s = min(agent.endurance_s, reserve_s) - budget.plan_margin_s
 
         def fits(place, time_s, jobs):
             if not jobs:
-                landing_s = timing.landing(place, agent.end).seconds
+                landing_s = timing.landing(place, agent.end).seconds + budget.pad_wait_s(agent.end)
                 return down_by_s == math.inf or time_s + landing_s <= down_by_s
             for job in jobs:
                 job_task, first_s, last_s = job

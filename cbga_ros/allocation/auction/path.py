@@ -43,10 +43,15 @@ class Path:
         self._between_s, self._between_m = table.legs(timing).matrix
         self._out_s, self._out_m = table.outward(timing, agent.position)
         self._home_s, self._home_m = table.homeward(budget, agent.end)
-        self.work_s = table.legs(timing).work_s
-        self._work_s, self._opens_s, self._discount_per_s, self._route_m = np.array(
-            [self.work_s, table.opens_s, table.discount_per_s, table.route_m]
+        self._work_by_way_s = table.legs(timing).work_s
+        self._work_s = np.array(self._work_by_way_s)
+        self._opens_s, self._discount_per_s, self._route_m = np.array(
+            [table.opens_s, table.discount_per_s, table.route_m]
         )[:, self._task_of]
+
+    def work_s(self, task: int) -> float:
+        """How long the task takes, in the direction in which it would be flown."""
+        return self._work_by_way_s[self.ways[task]]
 
     def start_s(self, task: int) -> float:
         """When the task's whole team is ready (the paper's Eq. 8)."""
@@ -83,7 +88,7 @@ class Path:
             way = self.ways[task]
             self.ready_s[task] = float(max(free_s + from_s[way], self._terms.release_s[task]))
             start_s = self.start_s(task)
-            free_s, from_s = start_s + self.work_s[task], self._between_s[way]
+            free_s, from_s = start_s + self.work_s(task), self._between_s[way]
             if start_s > table.closes_s[task] or free_s + self._home_s[way] > self._deadline_s:
                 return task
         return None
@@ -95,7 +100,7 @@ class Path:
             end_by_s = self._deadline_s - self._home_s[self.ways[self.tasks[-1]]]
             for place, task in reversed(list(enumerate(self.tasks))):
                 latest_s[task] = float(
-                    min(self._table.closes_s[task], end_by_s - self.work_s[task])
+                    min(self._table.closes_s[task], end_by_s - self.work_s(task))
                 )
                 start_by_s = min(latest_s[task], self._terms.last_start_s[task])
                 end_by_s = start_by_s - self._leg_to(place)[0]
@@ -169,7 +174,7 @@ class Path:
         """
         table, terms, tasks = self._table, self._terms, self.tasks
         ways = [self.ways[task] for task in tasks]
-        free_s = [self._first_climb_s, *(self.start_s(task) + self.work_s[task] for task in tasks)]
+        free_s = [self._first_climb_s, *(self.start_s(task) + self.work_s(task) for task in tasks)]
         leg_m = self._home_m[ways[-1]] if tasks else 0.0
         due_s = arrival_s = free_s[-1] + self._home_s[ways[-1]] if tasks else 0.0
         limit_s, slack_s, reward, decay = self._deadline_s, 0.0, 0.0, 0.0

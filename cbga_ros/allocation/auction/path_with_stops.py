@@ -50,7 +50,7 @@ class PathWithStops(Path):
         return self._visit(task)
 
     def _visit(self, task: int) -> Visit:
-        return Visit(self.ways[task], self.start_s(task), self.work_s[task], task in self._stops)
+        return Visit(self.ways[task], self.start_s(task), self.work_s(task), task in self._stops)
 
     def _leg_to(self, place: int) -> tuple[float, float]:
         if not place or self.tasks[place] not in self._stops:

@@ -47,10 +47,10 @@ class Prospects:
         arrival_s = ways.free_at_s + ways.out.seconds.item(way)
         for held, bid in self._matrix.column_of(fleet.agents[uav].id).items():
             held_way = fleet.table.backwards.get(held, held) if bid.is_backwards else held
-            yield arrival_s, bid.latest_s - between_s.item(way, held_way) - work_s.item(task)
-            end_s = max(bid.ready_s, standings[held].start_s) + work_s.item(held)
+            yield arrival_s, bid.latest_s - between_s.item(way, held_way) - work_s.item(way)
+            end_s = max(bid.ready_s, standings[held].start_s) + work_s.item(held_way)
             arrival_s = end_s + between_s.item(held_way, way)
-        yield arrival_s, ways.deadline_s - ways.home.seconds.item(way) - work_s.item(task)
+        yield arrival_s, ways.deadline_s - ways.home.seconds.item(way) - work_s.item(way)
 
 
 def _can_complete(team: PartialTeam, kits: Sequence[int]) -> bool:

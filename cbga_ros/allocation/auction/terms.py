@@ -27,7 +27,9 @@ class Terms:
         self.is_unlocked = np.ones(len(table), dtype=bool)
         self._table = table
         self._matrix = matrix
-        self._work_s = work_s
+        self._work_s = work_s[: len(table)]  # by task, in its slower direction
+        for task, way in table.backwards.items():
+            self._work_s[task] = max(work_s[task], work_s[way])
         self._has_team_rewards = team_rewards
         for task in matrix.linked:
             self._read_linked(task)

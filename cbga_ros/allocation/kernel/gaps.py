@@ -76,7 +76,7 @@ class Gaps:
     def _walk(self, candidate: Candidate) -> None:
         """From the end of a path. This is the innermost loop of refinement."""
         path, gap, closes_s = candidate.path, self._gap, self._task.closes_s
-        work_s, release_s = path.work_s[self._task.number], self._release_s
+        work_s, release_s = path.work_s[self._way], self._release_s
         if path.has_battery:
             self._plan.times.work += path.follow_battery()
         gap.kit, gap.per_s = candidate.kit, self.per_s_used
@@ -155,7 +155,7 @@ class Gaps:
     def _cut_at_rivals(self, gap: Gap) -> None:
         """Cuts the gap at the starts of the task's booked rivals, so that it takes its turn."""
         task, piece, path, since_s = self._task, self._piece, gap.following.path, gap.since_s
-        work_s = path.work_s[task.number]
+        work_s = path.work_s[self._way]
         while since_s < gap.until_s:
             piece.take_from(gap)
             piece.since_s = since_s

@@ -90,7 +90,7 @@ class AgentPath:
     out_m: "memoryview[float]"
     home_s: "memoryview[float]"
     home_m: "memoryview[float]"
-    work_s: "memoryview[float]"  # by task
+    work_s: "memoryview[float]"  # by way
 
     def __init__(self, number: int, sorties: "Sorties | None") -> None:
         self.number, self.has_battery = number, sorties is not None

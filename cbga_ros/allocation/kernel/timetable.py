@@ -110,7 +110,7 @@ class Timetable:
         self._changes.append(Change(task, False))
         task.way, task.seats, task.turns = way, seats, []
         for seat in seats:
-            seat.previous, task.work_s = seat.following.previous, seat.path.work_s[task.number]
+            seat.previous, task.work_s = seat.following.previous, seat.path.work_s[way]
         for rival in task.rivals:
             other = rival.task
             if other.is_booked:

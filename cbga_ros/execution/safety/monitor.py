@@ -109,8 +109,7 @@ class SafetyMonitor:
         """Whether it has the time to let one more UAV land there first."""
         me = self._own.spec
         left_s = min(self.flight_left_s(budget), me.endurance_s - time_s)
-        to_wait_s = spare_s(me, aircraft, budget, place, left_s) + budget.pad_wait_s(place)
-        self.may_wait = to_wait_s > LANDING_TURN_S
+        self.may_wait = spare_s(me, aircraft, budget, place, left_s) > LANDING_TURN_S
 
     def guarding(self, part: str, now_s: float) -> "_Guard":
         """A context in which an error ends this UAV's mission, and not its node."""

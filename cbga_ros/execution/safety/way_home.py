@@ -16,8 +16,8 @@ from cbga_ros.geometry.vectors import (
     scaled,
 )
 from cbga_ros.guidance.ownship import Ownship
+from cbga_ros.mission.airspace.crossings import transit_way
 from cbga_ros.mission.airspace.places import Places
-from cbga_ros.mission.terrain.ways import clearing
 
 _GENTLENESS = 0.5  # the share of its acceleration that it plans with, so that it keeps to its line
 _LEASH_M = 3.0  # the setpoint waits for an aircraft that is this far behind
@@ -68,16 +68,14 @@ class WayHome:
     def _way_from(self, place: Point) -> list[Point]:
         places, end, pad_m = self._places, self._own.spec.end, self._own.pad_m
         if end is None:
-            return []
+            spot = places.landing_place(place)
+            if spot == place:
+                return []
+            end = at_height(spot, places.ground_m(spot, pad_m))
         over_end = at_height(end, places.approach_height_m(end[2]))
         start, goal = places.in_transit(place, pad_m), places.in_transit(over_end, pad_m)
-        corners = places.airspace.route(start, goal)
-        if not corners:
-            return []  # no way stays inside the fence
-        way = [start, *corners]
-        if terrain := places.rules.terrain:
-            way = clearing(terrain.widened, way, places.transit_agl_m, places.ceiling_m)
-        return [*way, over_end]
+        way = transit_way(places, self._own.spec, start, goal)
+        return [*way, over_end] if way else []  # perhaps no way stays inside the fence
 
     def _velocity_towards(self, place: Point, corner: Point) -> Point:
         me = self._own.spec

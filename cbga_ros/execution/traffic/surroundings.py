@@ -17,6 +17,7 @@ from cbga_ros.geometry.vectors import (
 )
 from cbga_ros.guidance.goal import RightOfWay
 from cbga_ros.guidance.neighbour import DRIFT_M, Claim, Neighbour
+from cbga_ros.guidance.passing import hovers
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
 from cbga_ros.mission.model import AgentSpec
@@ -28,6 +29,7 @@ _COAST_S = 1.0  # a beacon's velocity is trusted for this long
 _SWERVE_M_S2 = 3.5  # as hard as PX4 accelerates by default
 _MATE_MARGIN_M = 0.5  # less than for others, since teammates stop together
 _CLAIM_M = 25.0  # from farther away, a UAV does not yet need its goal kept free
+_LANE_S = 4.0  # about what a UAV takes to stop, so that one which crosses never makes it brake
 _ALONG_A_LINE = (Phase.READY, Phase.TAKING_OFF, Phase.WORKING)
 
 
@@ -79,8 +81,20 @@ class Traffic:
                     neighbour.is_mate = True
                 else:
                     formations.setdefault(beacon.job, []).append(neighbour)
+            elif neighbour.gives_way and status.phase == Phase.WORKING and not hovers(neighbour):
+                neighbours.append(self._lane(neighbour, beacon.goal))
             neighbours.append(neighbour)
         return neighbours + [self._as_one(members) for members in formations.values()]
+
+    def _lane(self, worker: Neighbour, goal: Point) -> Neighbour:
+        """The line ahead of a UAV at work, which those in transit pass behind."""
+        here, velocity_m_s = worker.position, worker.velocity_m_s
+        ahead_s = min(_LANE_S, distance(here, goal) / norm(velocity_m_s))
+        lane = Neighbour(worker.uav, here, here[2], self._room_m)
+        lane.sweep = here, at_height(moved(here, velocity_m_s, ahead_s), here[2])
+        lane.velocity_m_s, lane.tall_m = velocity_m_s, worker.tall_m
+        lane.gives_way = lane.is_work_space = True
+        return lane
 
     def _as_one(self, members: list[Neighbour]) -> Neighbour:
         """A formation cannot step aside, and nobody may pass between its members."""
@@ -89,7 +103,7 @@ class Traffic:
             middle = moved(middle, member.position, 1.0 / len(members))
         room_m = self._room_m + max([distance(middle, member.position) for member in members])
         formation = Neighbour(members[0].uav, middle, middle[2], room_m)
-        formation.velocity_m_s, formation.is_formation = members[0].velocity_m_s, True
+        formation.velocity_m_s, formation.is_work_space = members[0].velocity_m_s, True
         return formation
 
     def _ways_home(self, point: Point, reach_m: float, now_s: float) -> list[Neighbour]:

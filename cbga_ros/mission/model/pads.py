@@ -9,9 +9,10 @@ from cbga_ros.mission.model.agent import AgentSpec
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 CLAIM_MARGIN_M = 0.25  # beyond that, so that a UAV which waits is not at the edge of another's room
-# One that lands nearby, with no gap between them to pass through, holds a UAV up for a moment.
-_NEARBY_TURNS = 0.1
-_NEARBY_ROOMS = 2.5  # two rooms, and a berth on either side
+# UAVs that come home together hold each other up even where their pads are apart. In flights, the
+# longest delay grew with the root of their number, by this share of a turn.
+_CROWD_TURNS = 0.42
+_CROWD_ROOMS = 6  # about the width of a group that still flies as one crowd
 
 
 def with_turns(agents: Sequence[AgentSpec], separation_m: float) -> tuple[AgentSpec, ...]:
@@ -23,12 +24,15 @@ def with_turns(agents: Sequence[AgentSpec], separation_m: float) -> tuple[AgentS
     landings = _waves(places, shared_m)
     result = []
     for number, agent in enumerate(agents):
-        gaps_m = [_gap_m(places[number], other) for other in places[:number] + places[number + 1 :]]
-        sharing = sum(gap_m < shared_m for gap_m in gaps_m)
-        nearby = sum(gap_m < _NEARBY_ROOMS * room_m for gap_m in gaps_m) - sharing
+        others = (k for k in range(len(agents)) if k != number)
+        gaps_m = {k: _gap_m(places[number], places[k]) for k in others}
         # The earlier waves go first, and one of a later wave may just have begun.
-        turns = min(landings[number] + 1, sharing) + _NEARBY_TURNS * nearby
-        result.append(replace(agent, take_off_turns=take_offs[number], landing_turns=turns))
+        turns = min(landings[number] + 1, sum(gap_m < shared_m for gap_m in gaps_m.values()))
+        # One that has time makes way for one that has none, so only the limited ones count.
+        crowd = [k for k, gap_m in gaps_m.items() if gap_m < _CROWD_ROOMS * room_m]
+        limited = sum(min(agents[k].battery_s, agents[k].endurance_s) < math.inf for k in crowd)
+        landing_turns = turns + _CROWD_TURNS * math.sqrt(limited)
+        result.append(replace(agent, take_off_turns=take_offs[number], landing_turns=landing_turns))
     return tuple(result)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, minus, norm
+from cbga_ros.mission.airspace.crossings import Crossing, crossings_of, quickest
 from cbga_ros.mission.airspace.places import (
     LANDING_M_S,
     LEVEL_M,
@@ -26,6 +27,7 @@ from cbga_ros.mission.motion.climbs import over_the_ground
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
 from cbga_ros.mission.motion.wind import can_fly_in, ground_speed_m_s
+from cbga_ros.mission.terrain.ways import Surface
 
 # Fitted to flights: see docs/timing.md.
 _TAKE_OFF_S = 4.0  # from the decision until it climbs
@@ -166,14 +168,19 @@ class FlownTiming(Timing):
 
     def __init__(self, agent: AgentSpec, places: Places, wind: Wind, transit_m: float) -> None:
         super().__init__(agent, places, wind)
-        self._transit_m = transit_m
+        self._transit_m, self._crossings = transit_m, crossings_of(places)
         self._route_s = functools.lru_cache(maxsize=4096)(self._time_route_s)
 
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
+        costs = [self._legs_by(crossing, starts, ends) for crossing in self._crossings]
+        return Cost(*quickest(self._crossings, costs, starts, ends))
+
+    def _legs_by(self, crossing: Crossing, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
         froms, tos = (np.array(points, dtype=float).reshape(-1, 3).T for points in (starts, ends))
-        seconds, metres = self._fly(froms[:, :, None], [], tos[:, None, :])
-        for rows, columns, corners in self._places.airspace.detours(starts, ends):
-            cost = self._fly(froms[:, rows], corners, tos[:, columns]) if corners else _NO_WAY
+        fly = functools.partial(self._fly, crossing.ground)
+        seconds, metres = fly(froms[:, :, None], [], tos[:, None, :])
+        for rows, columns, corners in crossing.airspace.detours(starts, ends):
+            cost = fly(froms[:, rows], corners, tos[:, columns]) if corners else _NO_WAY
             seconds[rows, columns], metres[rows, columns] = cost
         return Cost(seconds, metres)
 
@@ -196,13 +203,17 @@ class FlownTiming(Timing):
 
     def _leg(self, start: Point, end: Point) -> Cost:
         """The cost of one leg. A straight and level one avoids NumPy, which is ten times slower."""
-        if self._places.rules.terrain or not self._places.airspace.is_straight(start, end):
+        if self._places.is_uneven or not self._places.airspace.is_straight(start, end):
             return super()._leg(start, end)
-        return self._fly(start, [], end, _ON_NUMBERS)
+        return self._fly(None, start, [], end, _ON_NUMBERS)
 
     def _landing(self, start: Point, end: Point | None) -> Cost:
         if end is None:
-            below_m = start[2] - self._places.ground_m(start, self._agent.position[2])
+            spot = self._places.landing_place(start)
+            ground_m = self._places.ground_m(spot, self._agent.position[2])
+            if spot != start:  # it must first leave the keep-out that it is above
+                return self._landing(start, at_height(spot, ground_m))
+            below_m = start[2] - ground_m
             return self._touchdown(max(below_m, 0.0))
         over_end = self._over(end)
         way, down = self._leg(start, over_end), self._touchdown(max(over_end[2] - end[2], 0.0))
@@ -221,7 +232,12 @@ class FlownTiming(Timing):
         return seconds * _IN_STEP + _SETTING_OFF_S if in_formation else seconds
 
     def _fly(
-        self, start: Number, corners: Sequence[Array], end: Number, on: _Arithmetic = _ON_ARRAYS
+        self,
+        surface: Surface | None,
+        start: Number,
+        corners: Sequence[Array],
+        end: Number,
+        on: _Arithmetic = _ON_ARRAYS,
     ) -> Cost:
         """The first axis of each argument is east, north and, except for corners, up."""
         agent, ground = self._agent, [start, *corners, end]
@@ -229,8 +245,8 @@ class FlownTiming(Timing):
         steps_m = [on.hypot(*step) + 1e-9 for step in steps]
         across_m = sum(steps_m)
         is_overhead = across_m < OVERHEAD_M
-        climb_m = on.most(self._transit_at_m(start) - start[2], 0.0) * (1 - is_overhead)
-        descent_m = on.most(self._transit_at_m(end) - end[2], 0.0) * (1 - is_overhead)
+        climb_m = on.most(self._transit_at_m(surface, start) - start[2], 0.0) * (1 - is_overhead)
+        descent_m = on.most(self._transit_at_m(surface, end) - end[2], 0.0) * (1 - is_overhead)
         slope = (end[2] + descent_m - start[2] - climb_m) / across_m
         runs: list[Vector] = [(*step, slope * m) for step, m in zip(steps, steps_m, strict=True)]
         profile = SpeedProfile(runs, agent.cruise_m_s, agent, on.least, wind=self._wind)
@@ -238,21 +254,20 @@ class FlownTiming(Timing):
         descent_s = on.most(descent_m / agent.descent_m_s - _OVERLAP_S, 0.0)
         seconds = climb_s + profile.seconds() + descent_s
         metres = climb_m + sum(profile.lengths_m) + descent_m
-        if terrain := self._places.rules.terrain:
+        if surface:
             ends_m = np.array([start[2] + climb_m, end[2] + descent_m])
-            added = over_the_ground(
-                terrain.widened, self._places.transit_agl_m, agent, ground, ends_m
-            )
+            added = over_the_ground(surface, self._places.transit_agl_m, agent, ground, ends_m)
             added[:, is_overhead] = 0.0
             seconds, metres = seconds + added[0], metres + added[1]
         return Cost(seconds, metres)
 
-    def _transit_at_m(self, points: Number) -> Number:
+    def _transit_at_m(self, surface: Surface | None, points: Number) -> Number:
+        if surface is None:
+            return self._transit_m
         places = self._places
-        if terrain := places.rules.terrain:
-            transit_m = terrain.widened.heights_m(points[0], points[1]) + places.transit_agl_m
-            return np.minimum(np.maximum(transit_m, places.floor_m), places.ceiling_m)
-        return self._transit_m
+        least_m = places.floor_m if places.rules.terrain else self._transit_m
+        transit_m = surface.heights_m(points[0], points[1]) + places.transit_agl_m
+        return np.minimum(np.maximum(transit_m, least_m), places.ceiling_m)
 
     def _touchdown(self, height_m: float) -> Cost:
         descent_m_s, slow_m = self._agent.descent_m_s, min(height_m, SLOW_BELOW_M)
@@ -269,7 +284,7 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     places, ground_m, transit_m = _places_of(replace(rules, wind=CALM)), 0.0, 0.0
     if rules.leg_margin_s is None and rules.terrain is None:
         # Surveyed pads all differ a little in height, which must not make each UAV a kind.
-        transit_m = places.transit_height_m(agent.position, round(agent.position[2]))
+        transit_m = places.level_transit_m(round(agent.position[2]))
         ground_m = 0.0 if agent.end else round(agent.position[2])
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)

@@ -40,6 +40,7 @@ class Firmware:
     offboard_loss: Mode
     return_height_m: float
     reserve: float
+    camera_interval_s: float
     speed: float
 
     def program(
@@ -95,6 +96,7 @@ class Firmware:
             **own_drag,
             **px4.WITHOUT_GROUND_STATION,
             **devices,
+            "TRIG_MIN_INTERVA": 1000 * self.camera_interval_s,
             **_SIMULATION_ONLY,
             "SIM_BAT_DRAIN": min(self.agent.battery_s, _LONGEST_BATTERY_S),
             "COM_OF_LOSS_T": max(self.speed, 1.0),  # never under a second of wall time

@@ -21,6 +21,7 @@ from cbga_ros.processes.simulators import instances, world
 from cbga_ros.processes.simulators.firmware import Firmware
 from cbga_ros.processes.simulators.installed import Installed, find
 from cbga_ros.processes.simulators.loopback import node_environment
+from cbga_ros.sim.vehicle.devices import camera_interval_s
 
 # What the user's shell may have set for PX4s of their own. PX4's scripts take "" for unset.
 _NOT_INHERITED = dict.fromkeys(
@@ -60,6 +61,7 @@ def prepare(
                 instance=number,
                 offboard_loss=action,
                 return_height_m=heights_m[agent.id],
+                camera_interval_s=camera_interval_s(mission.tasks),
                 reserve=mission.rules.reserve,
                 speed=options.speed,
             )

@@ -105,6 +105,7 @@ class Vehicle:
             stamp_s = min(message.timestamp * 1e-6, uptime_s) if message.timestamp else uptime_s
             self.commander.hear_heartbeat(message, stamp_s)
         else:
+            self.camera.hear(message, uptime_s)
             self._acknowledge(message.command, self._obey(message, uptime_s), uptime_s)
 
     def step(self, now_s: float) -> list[px4.Telemetry]:
@@ -121,6 +122,7 @@ class Vehicle:
             self._advance(elapsed_s / steps, error_m_s)
         self._uptime_s = uptime_s
         self._acknowledge(Command.GRIPPER, self.gripper.step(uptime_s), uptime_s)
+        self._acks += self.camera.step(self.position, self.motion.velocity_m_s, uptime_s)
         telemetry = self._telemetry(error_m_s)
         return [] if self.silent else telemetry
 
@@ -147,9 +149,8 @@ class Vehicle:
         if command.command == Command.GRIPPER:
             return self.gripper.obey(command, uptime_s)
         if command.command == Command.TRIGGER_CAMERA:
-            result = self.camera.obey(command, self.position, uptime_s)
-        else:
-            result = self.commander.obey(command, uptime_s)
+            return []  # the camera answers once it has come to the command
+        result = self.commander.obey(command, uptime_s)
         return [] if result is None else [(result, command.source_component)]
 
     def _acknowledge(self, command: int, answers: Answers, uptime_s: float) -> None:

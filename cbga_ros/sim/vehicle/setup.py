@@ -4,6 +4,7 @@ from cbga_ros.autopilot.px4.parameters import offboard_loss
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.geo import DEFAULT_ORIGIN
 from cbga_ros.mission.model import Mission, Wind
+from cbga_ros.sim.vehicle.devices import camera_interval_s
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 
 
@@ -30,6 +31,7 @@ def vehicles_for(mission: Mission, seed: int = 0, wind: Wind | None = None) -> d
     for agent in mission.agents:
         vehicles[agent.id].motion.uprate(agent)
         vehicles[agent.id].motion.wind_m_s = (wind or mission.rules.wind).velocity_m_s
+        vehicles[agent.id].camera.least_interval_s = camera_interval_s(mission.tasks)
         vehicles[agent.id].airframe = agent
         vehicles[agent.id].turnaround_s = agent.turnaround_s
     return vehicles
