@@ -69,6 +69,10 @@ def _draw_fence(axes: Any, fence: Fence) -> None:
     for zone in fence.zones:
         easts_m, norths_m = _ground(zone.boundary)
         axes.fill(easts_m, norths_m, facecolor=f"{BAD}18", edgecolor=f"{BAD}90", hatch="//")
+        if zone.label and len(fence.zones) <= MOST_LABELS:
+            middle = (min(easts_m) + max(easts_m)) / 2, (min(norths_m) + max(norths_m)) / 2
+            look = {"color": BAD, "fontsize": 8, "ha": "center", "va": "center"}
+            axes.text(*middle, literal(zone.label), path_effects=_HALO, **look)
 
 
 def _draw_areas(axes: Any, areas: Sequence[Task], legs: Legs, fence: Fence) -> list[Patch]:

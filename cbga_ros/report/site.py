@@ -17,6 +17,7 @@ def site_data(mission: Mission, tasks: Iterable[Task]) -> Json:
         "range": rules.range_m if math.isfinite(rules.range_m) else None,
         "boundary": rules.fence.boundary,
         "keepOut": [zone.boundary for zone in rules.fence.zones],
+        "keepOutLabels": [zone.label for zone in rules.fence.zones],
         "areas": outlines_data(tasks),
     }
 

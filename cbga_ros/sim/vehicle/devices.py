@@ -40,7 +40,8 @@ class CameraTrigger:
 
     def hear(self, command: px4.VehicleCommand, uptime_s: float) -> None:
         """Take any command to the vehicle."""
-        self._queue.append((command, uptime_s))
+        if self.is_running:
+            self._queue.append((command, uptime_s))
 
     def step(self, here: Point, velocity_m_s: Point, uptime_s: float) -> list[px4.Telemetry]:
         """Carry out the commands whose turn has come, and return their answers."""
@@ -53,16 +54,12 @@ class CameraTrigger:
             self._queue.popleft()
             self._polled_s = poll_s
             if command.command == Command.TRIGGER_CAMERA:
-                result = self.obey(command, moved(here, velocity_m_s, poll_s - uptime_s), poll_s)
+                result = self._obey(command, moved(here, velocity_m_s, poll_s - uptime_s), poll_s)
                 stamp, asker = round(poll_s * 1e6), command.source_component
-                if result is not None:
-                    acks.append(px4.VehicleCommandAck(stamp, command.command, result, asker))
+                acks.append(px4.VehicleCommandAck(stamp, command.command, result, asker))
         return acks
 
-    def obey(self, command: px4.VehicleCommand, here: Point, uptime_s: float) -> Result | None:
-        """Carry out a trigger command, and return its answer, or None if the module is off."""
-        if not self.is_running:
-            return None
+    def _obey(self, command: px4.VehicleCommand, here: Point, uptime_s: float) -> Result:
         if uptime_s - self._shot_s < self.least_interval_s:
             return Result.TEMPORARILY_REJECTED  # whether or not it asks for a photo
         if command.param5 == 1:

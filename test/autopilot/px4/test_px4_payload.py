@@ -92,7 +92,6 @@ def test_the_record_has_each_photo_where_it_was_taken_although_answers_are_lost(
     line = task("line", 0, 10, route=[[40, 10, 8]], heading=90, action=photos(every=4))
     flight, turns = Flight(ALONE, [line]), itertools.cycle([True, False, False])
     camera = flight.vehicle("a").camera
-    camera.least_interval_s = 0.35
     lose_acks(flight.vehicle("a"), lambda _: next(turns))
     record = parse_record(json.loads(json.dumps(flight.land().to_dict())), "record")
     assert record.tasks["line"].result == {"a": {"photos": 11, "confirmed": True}}
