@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from cbga_ros.bench.experiments.running import experiment
     from cbga_ros.bench.generation import generate
     from cbga_ros.bench.scoring import score
+    from cbga_ros.interchange.exporters.exporting import export
+    from cbga_ros.interchange.remainder.mission import remaining
     from cbga_ros.mission.errors import InputError
     from cbga_ros.mission.model import Mission
     from cbga_ros.mission.reading.reader import load_mission, parse_mission
@@ -43,10 +45,12 @@ __all__ = [
     "Plan",
     "Problem",
     "experiment",
+    "export",
     "generate",
     "load_mission",
     "parse_mission",
     "plan",
+    "remaining",
     "score",
     "simulate",
 ]
@@ -65,10 +69,12 @@ _MODULES = {
     "Plan": "results.plan",
     "Problem": "allocation.problem",
     "experiment": "bench.experiments.running",
+    "export": "interchange.exporters.exporting",
     "generate": "bench.generation",
     "load_mission": "mission.reading.reader",
     "parse_mission": "mission.reading.reader",
     "plan": "sim.planning",
+    "remaining": "interchange.remainder.mission",
     "score": "bench.scoring",
     "simulate": "sim.flying",
 }

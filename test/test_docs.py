@@ -14,7 +14,7 @@ from support.manual import BLOCK, TUTORIAL, blocks, commands, save_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITHOUT_ROS = ("check", "plan", "simulate", "score", "import", "report")
+WITHOUT_ROS = ("check", "plan", "simulate", "score", "import", "report", "export", "remaining")
 FROM_NOTHING = ("keygen", "generate")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

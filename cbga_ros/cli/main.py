@@ -21,6 +21,8 @@ COMMANDS = {
     "experiment": ("experiment", "plan many seeded missions, and compare the results"),
     "import": ("import_", "print a mission made from a ground-station file or a spreadsheet"),
     "report": ("report", "turn a flight's records, or an auction's trace, into one HTML page"),
+    "export": ("export", "write a mission or its records as GeoJSON, KML, GPX or CSV"),
+    "remaining": ("remaining", "make a mission of the work that a flight left undone"),
     "station": ("station", "draw, simulate, watch and command a swarm in the browser"),
     "companion": ("aircraft.companion", "run one real UAV, on its companion computer"),
     "keygen": ("aircraft.keygen", "make the key that keeps a swarm's radio private"),

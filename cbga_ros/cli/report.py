@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from cbga_ros.interchange.exporters.choices import SUFFIXES
 from cbga_ros.mission.errors import InputError
 
 
@@ -27,6 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the page, and print where it is."""
+    if arguments.output and arguments.output.suffix.lower() in (*SUFFIXES, ".kmz"):
+        advice = f"`cbga export` writes {', '.join(SUFFIXES)}"
+        raise InputError(f"{arguments.output}: a report is an HTML page; {advice}")
     paths: list[Path] = [
         path / "record.json" if path.is_dir() else path for path in arguments.records
     ]

@@ -1,0 +1,1 @@
+"""Writes missions and records for other programs: `layers` makes what each format writes."""

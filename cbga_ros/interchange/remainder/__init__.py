@@ -1,0 +1,1 @@
+"""Makes a mission of the work that flights have left undone."""
