@@ -97,7 +97,8 @@ class Executor:
 
     def _check_time(self, aircraft: VehicleState, now_s: float) -> None:
         state, me, goal = self.machine.state, self._awareness.own.spec, self._goal
-        time_s, budget = self._awareness.clock.at(now_s), self.status.budget
+        time_s = self._awareness.clock.at(now_s)
+        budget = self._awareness.conditions.budget(me, self._pilot.achieved_m_s)
         is_leaving = (
             isinstance(state, Retiring | Returning)
             or (isinstance(state, Homing) and goal.position == me.end)

@@ -66,11 +66,6 @@ class StatusReporter:
         state = self._machine.state
         return state.task if isinstance(state, OnTask) else None
 
-    @property
-    def budget(self) -> Budget:
-        """Its own, in the wind and at the speed that it has found."""
-        return self._awareness.conditions.budget(self._awareness.own.spec, self._pilot.achieved_m_s)
-
     def phase(self, aircraft: VehicleState) -> Phase:
         """What it is doing, in the public terms."""
         state = self._machine.state
@@ -168,7 +163,7 @@ class StatusReporter:
 
     def _land_by_s(self, time_s: float) -> float:
         is_done_with_it = isinstance(self._machine.state, BoundForBattery)
-        return time_s if is_done_with_it else time_s + self._monitor.flight_left_s(self.budget)
+        return time_s if is_done_with_it else time_s + self._monitor.flight_left_s
 
     def _deadline_s(self, time_s: float) -> float:
         me = self._awareness.own.spec

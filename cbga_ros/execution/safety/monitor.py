@@ -51,6 +51,7 @@ class SafetyMonitor:
         self._way_home: WayHome | None = None
         self._has_landed_alone = False
         self._is_overblown = False
+        self._worst_load = 1.0
 
     @property
     def must_retire(self) -> str:
@@ -58,6 +59,11 @@ class SafetyMonitor:
         if self._is_overblown:
             return self.fault or f"it cannot hold its own in {in_words(self._own.wind)}"
         return self.fault or "its battery or endurance is running out" * self.is_out_of_time
+
+    @property
+    def flight_left_s(self) -> float:
+        """How long its battery keeps it in the air from now, until the reserve."""
+        return self.battery.seconds_left / self._worst_load
 
     @property
     def is_flying_alone(self) -> bool:
@@ -87,15 +93,12 @@ class SafetyMonitor:
         self.battery.sample(aircraft, self._own.wind, now_s)
         return aircraft.armed
 
-    def flight_left_s(self, budget: Budget) -> float:
-        """How long its battery keeps it in the air from now, until the reserve."""
-        return self.battery.seconds_left / budget.worst_load
-
     def check_time(
         self, aircraft: VehicleState, time_s: float, budget: Budget, *, is_leaving: bool
     ) -> None:
         """`is_leaving`: it has no more work, so it would fly to its end and not to its pad."""
-        me, on_battery_s = self._own.spec, self.flight_left_s(budget)
+        self._worst_load = budget.worst_load
+        me, on_battery_s = self._own.spec, self.flight_left_s
         left_s = me.endurance_s - time_s
         if me.swaps and (me.end == me.position or not is_leaving):
             self.needs_battery = spare_s(me, aircraft, budget, me.position, on_battery_s) <= 0
@@ -108,7 +111,7 @@ class SafetyMonitor:
     ) -> None:
         """Whether it has the time to let one more UAV land there first."""
         me = self._own.spec
-        left_s = min(self.flight_left_s(budget), me.endurance_s - time_s)
+        left_s = min(self.flight_left_s, me.endurance_s - time_s)
         self.may_wait = spare_s(me, aircraft, budget, place, left_s) > LANDING_TURN_S
 
     def guarding(self, part: str, now_s: float) -> "_Guard":
@@ -148,6 +151,8 @@ class SafetyMonitor:
 
 class _Guard:
     """A class, since it is entered several times a tick and a generator is slow."""
+
+    __slots__ = ("_monitor", "_now_s", "_part")
 
     def __init__(self, monitor: SafetyMonitor, part: str, now_s: float) -> None:
         self._monitor, self._part, self._now_s = monitor, part, now_s
