@@ -1,9 +1,10 @@
-"""Random missions in wind, with more work than one battery can do."""
+"""Random missions in wind, most of which ask for all that a battery can give."""
 
 import math
 import random
 
 from cbga_ros import parse_mission, simulate
+from cbga_ros.mission.feasibility import impossible_in
 
 MOST_WIND_SHARE = 0.7  # of the top speed
 
@@ -37,10 +38,27 @@ def draw_task(rng, name, fleet_size):
     return task
 
 
+def stretch(document, task):
+    """Make the task last as long as a battery allows, to the second."""
+    possible_s, impossible_s = task["duration"], document["agents"][0]["battery"]
+    while impossible_s - possible_s > 1:
+        task["duration"] = (possible_s + impossible_s) // 2
+        if impossible_in(parse_mission(document | {"tasks": [task]})):
+            impossible_s = task["duration"]
+        else:
+            possible_s = task["duration"]
+    task["duration"] = possible_s
+
+
 def fly_in_wind(seed, *, is_forecast):
     """The record of that seed's flight."""
-    document, wind = draw_mission(random.Random(f"wind {seed}"))
-    mission = parse_mission(document | ({"wind": wind} if is_forecast else {}))
+    rng = random.Random(f"wind {seed}")
+    document, wind = draw_mission(rng)
+    document |= {"wind": wind} if is_forecast else {}
+    if rng.random() < 0.7:
+        for task in document["tasks"][: len(document["agents"])]:
+            stretch(document, task)
+    mission = parse_mission(document)
     return simulate(mission, seed=seed, effort=0.02, wind=(wind["speed"], wind["from"]))
 
 

@@ -122,8 +122,8 @@ def declare_parameters(node: Node) -> Parameters:
 def show_reserve(node: Node, parameters: Parameters, mission: Mission) -> None:
     """Give `battery_reserve` the value with which the node starts, for those who read it."""
     name, own = "battery_reserve", parameters.battery_reserve
-    descriptor = node.describe_parameter(name)
-    descriptor.read_only = True
+    description = node.describe_parameter(name).description
+    descriptor = ParameterDescriptor(description=description, read_only=True)
     node.undeclare_parameter(name)
     node.declare_parameter(name, mission.rules.reserve if own is None else own, descriptor)
 
