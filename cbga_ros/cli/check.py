@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     mission = load_mission(arguments.mission)
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
     from cbga_ros.mission.feasibility import impossible_in
+    from cbga_ros.mission.heights import height_warnings
     from cbga_ros.results.risk import optimism
 
     impossible = impossible_in(mission)
@@ -42,7 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
     print(_failsafes_text(failsafes))
     if mission.terrain:
         print(_terrain_text(mission, failsafes))
-    for warning in filter(None, (optimism(mission), failsafes.warning)):
+    warnings = (optimism(mission), failsafes.warning, *height_warnings(mission, failsafes))
+    for warning in filter(None, warnings):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:
         print("warning: it can be planned, but not simulated or flown:", file=sys.stderr)

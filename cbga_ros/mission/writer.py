@@ -9,15 +9,12 @@ import re
 import zlib
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cbga_ros.mission import keys
 from cbga_ros.mission.keys import Key, keys_of
 from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Shape, Task
 from cbga_ros.mission.tasks.kinds import own_keys
-
-if TYPE_CHECKING:  # it imports NumPy, which is slow
-    from cbga_ros.mission.terrain.grid import Terrain
 
 Document = dict[str, Any]
 
@@ -27,7 +24,7 @@ _YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 def mission_document(mission: Mission) -> Document:
     """The mission as plain values, in metres, with the defaults of release 0.1.0 spelt out."""
-    ground = {"terrain": _terrain_document(mission.terrain)} if mission.terrain else {}
+    ground = {"terrain": mission.terrain.document()} if mission.terrain else {}
     return {
         "version": FORMAT_VERSION,
         **_rules_document(mission.rules),
@@ -143,14 +140,6 @@ def _written(value: keys.Value, held: Any) -> Any:
             document = _document(held, keys_of(holder).values())
             return document[shorthand] if list(document) == [shorthand] else document
     return held
-
-
-def _terrain_document(terrain: Terrain) -> Document:
-    """The heights themselves, so that what is written needs no other file."""
-    if terrain.points:
-        return {"points": [list(point) for point in terrain.points]}
-    layout = {"corner": list(terrain.corner_m), "step": list(terrain.step_m)}
-    return {"grid": layout | {"size": [terrain.columns, terrain.rows], "heights": terrain.packed()}}
 
 
 def _terse(holder: AgentSpec | Task, entry: Document) -> Document:

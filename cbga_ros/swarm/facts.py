@@ -14,12 +14,13 @@ from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
 from cbga_ros.swarm.finds import REPEATED, is_same_find
+from cbga_ros.swarm.homes import Homes
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, OrderBook, id_in
 
 DIGEST_BUCKETS = 16
 MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
-_ROUTINE = (FactKind.DONE, FactKind.SUCCEEDED, FactKind.ACKNOWLEDGED)
+_ROUTINE = (FactKind.DONE, FactKind.SUCCEEDED, FactKind.ACKNOWLEDGED, FactKind.HOME)
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class FactLog:
         self.repeated_finds: set[str] = set()  # cancelled for that
         self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
+        self.homes = Homes()
         self.orders = OrderBook()
         self.order: Order | None = None  # the one that this UAV obeys
         self.order_is_mine_alone = False
@@ -210,6 +212,8 @@ class FactLog:
                 self.order, self.order_is_mine_alone = obeyed.order, bool(obeyed.target)
         elif kind is FactKind.INCIDENT:
             self.incidents.append(fact.detail)
+        elif kind is FactKind.HOME:
+            self.homes.learn(fact)
         else:
             for receipt in fact.detail.split():
                 self.acknowledged[receipt].add(fact.author)

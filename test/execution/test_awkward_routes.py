@@ -43,3 +43,8 @@ def test_a_part_of_a_line_keeps_the_corners_within_it():
     line = [(0, 0, 0), (10, 0, 0), (10, 0, 0), (10, 10, 0), (20, 10, 0)]
     assert between(line, 12, 25) == ((10, 2, 0), (10, 10, 0), (15, 10, 0))
     assert between(line, 0, 10) == ((0, 0, 0), (10, 0, 0))
+
+
+def test_a_fast_route_close_by_a_bend_in_the_fence():
+    boundary = [[-30, -20], [10, -20], [30, -20], [75, 30], [160, 130], [-30, 130]]
+    fly_once([[49.8, 5, 8], [89.5, 50, 8], [60, 50, 8]], speed=10, fence={"boundary": boundary})
