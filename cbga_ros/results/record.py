@@ -76,7 +76,7 @@ class FlightRecord:
         """Why the flight ended badly; empty if it did not. A loss that was survived is none."""
         aloft = [uav for uav, ending in self.endings.items() if ending.state == "airborne"]
         is_planned = any(outcome.planned_s is not None for outcome in self.tasks.values())
-        in_vain = is_planned and not any(outcome.done for outcome in self.in_parts.values())
+        in_vain = is_planned and not any(o.done or o.covered for o in self.tasks.values())
         return (
             *filter(None, [self.failure]),
             *(f"{uav} may still be in the air" for uav in aloft),

@@ -47,6 +47,14 @@ def test_the_way_that_a_failsafe_flies_after_the_node_has_died_does_not_count():
     assert flown((0, "task_started"), track=track).covered.bounds[1] > 35
 
 
+def test_a_survey_that_is_called_home_in_its_first_pass_has_not_failed():
+    area = {"boundary": [[0, 10], [60, 10], [60, 20], [0, 20]], "height": 6, "spacing": 10}
+    mission = {"agents": [{"id": "a", "position": [0, 0, 0]}], "tasks": [{"id": "f", "area": area}]}
+    record = simulate(parse_mission(mission), at=["17 return"])
+    assert not any(part.done for part in record.in_parts.values())
+    assert 0.1 < record.tasks["f"].covered < 0.9 and not record.problems
+
+
 def test_ground_behind_a_keep_out_is_not_covered_although_every_pass_is_done():
     area = {"boundary": [[0, 10], [40, 10], [40, 60], [0, 60]], "height": 6, "spacing": 10}
     mission = {
