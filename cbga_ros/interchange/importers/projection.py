@@ -8,6 +8,7 @@ from cbga_ros.mission.reading.mistakes import shown
 
 _EPSG_CODE = re.compile(r"(?:(?:.*\W)?EPSG(?:\W+[\d.]+)?\W+)?(\d{4,6})", re.IGNORECASE)
 _WGS84 = 4326
+_DEGREE_DIGITS = 9  # a tenth of a millimetre
 
 
 class UnknownSystem(ValueError):
@@ -42,7 +43,8 @@ class Projection:
             lons_deg, lats_deg = rasterio.warp.transform(self._crs, f"EPSG:{_WGS84}", xs, ys)
         except (rasterio._err.CPLE_BaseError, rasterio.errors.RasterioError, SystemError):
             return [(math.inf, math.inf)] * len(places)
-        return list(zip(lons_deg, lats_deg, strict=True))
+        pairs = zip(lons_deg, lats_deg, strict=True)
+        return [(round(lon, _DEGREE_DIGITS), round(lat, _DEGREE_DIGITS)) for lon, lat in pairs]
 
 
 def projection_named(name: str) -> Projection:

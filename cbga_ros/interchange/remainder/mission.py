@@ -51,7 +51,7 @@ def remaining(records: Source | Iterable[Source], path: FileName | None = None) 
     draft = replace(draft, rules=_no_lower_than(last, draft))
     mission = parse_mission(mission_document(draft), "the remaining mission")
     _note_ground_out_of_reach(flights, mission)
-    _note("was lost, but is still among the agents: {}", flights[-1].lost)
+    _note("the agents still include what was lost: {}", flights[-1].lost)
     if path is not None:
         is_json = Path(path).suffix.lower() == ".json"
         text = json.dumps(mission_document(mission)) if is_json else mission_yaml(mission)

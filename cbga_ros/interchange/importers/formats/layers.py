@@ -24,6 +24,7 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GEOPACKAGE_MARK = b"SQLite format 3\0"
 _SHAPEFILE_MARK = b"\0\0\x27\x0a"
 _GPX_LAYERS = ("waypoints", "routes", "tracks")  # GDAL's other two repeat the points of these
+_GPX_POINT = re.compile(r"<(?:wpt|rtept|trkpt)\b[^>]*")
 _GPX_PROPERTIES = ("name", "type")
 
 
@@ -53,6 +54,8 @@ def read_shapefiles(files: Mapping[str, bytes], drawing: Drawing) -> None:
         if ".dbf" not in parts:
             drawing.note((name,), "has no .dbf, so its features have no names or heights")
         encoding = drawing.options.encoding or _unstated_encoding(parts)
+        if not encoding and ".cpg" not in parts:
+            drawing.note((name,), "has no .cpg; if its names look wrong, pass --encoding")
         with (
             _gdal(drawing, parts, "a shapefile") as (fiona, path),
             fiona.open(f"{path}.shp", driver="ESRI Shapefile", encoding=encoding) as layer,
@@ -79,6 +82,8 @@ def read_gpx(text: str, drawing: Drawing) -> None:
     if "<ele" in body and not drawing.options.heights:
         cause = "left out its elevations, which are usually those of the ground"
         drawing.note((), f"{cause}; if they are of a flight, pass --heights amsl and --home-alt")
+    if any("lat" not in tag or "lon" not in tag for tag in _GPX_POINT.findall(body)):
+        drawing.note((), "left out each point that has no lat or no lon")  # as GDAL does, silently
     with _gdal(drawing, {".gpx": body.encode()}, "GPX", GPX_ELE_AS_25D=uses_heights) as opened:
         fiona, path = opened
         for name in _GPX_LAYERS:
@@ -107,8 +112,8 @@ def _read_layer(layer: Layer, name: str, is_alone: bool, drawing: Drawing) -> No
 def _features(layer: Layer) -> Iterator[tuple[Any, Mapping[str, Any]]]:
     """Each geometry as GeoJSON has it, and its properties. Fiona 1.8 gives plain dicts."""
     for feature in layer:
-        plain = getattr(feature, "__geo_interface__", feature)
-        yield plain["geometry"], plain["properties"]
+        geometry = feature["geometry"]
+        yield getattr(geometry, "__geo_interface__", geometry), feature["properties"]
 
 
 def _projection(layer: Layer, name: str, drawing: Drawing) -> Projection | None:

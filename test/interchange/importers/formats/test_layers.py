@@ -105,7 +105,7 @@ def point(tag, east_m, north_m, content=""):
 GPX = f"""<?xml version="1.0" encoding="ISO-8859-1"?>
 <gpx xmlns="http://www.topografix.com/GPX/1/1">
 {point("wpt", 10, 20, "<name>Mât</name><sym>Flag</sym>")}
-<wpt lat="north" lon="8.5"><name>bad</name></wpt>
+<wpt lat="north" lon="8.5"><name>bad</name></wpt><wpt lon="8.5"/>
 <rte><name>road</name>{point("rtept", 0, 9)}{point("rtept", 50, 9)}</rte>
 <trk><name>walk</name><trkseg>{point("trkpt", 0, 30) * 2}{point("trkpt", 50, 30)}</trkseg></trk>
 </gpx>""".encode("latin-1")
@@ -120,6 +120,7 @@ def test_gpx_is_flown_above_the_ground_that_was_walked(tmp_path):
     }
     assert not mission.tasks[2].reversible
     assert "left out its elevations" in notes and 'left out "bad"' in notes
+    assert "that has no lat" in notes
 
 
 def test_the_elevations_of_gpx_are_used_on_request(tmp_path):
