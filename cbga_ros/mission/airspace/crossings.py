@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -83,6 +83,7 @@ def transit_way(places: Places, agent: AgentSpec, start: Point, end: Point) -> l
     return best
 
 
+@functools.lru_cache(maxsize=1024)  # live maps ask again and again
 def drawn_way(places: Places, agent: AgentSpec, start: Point, goal: Point) -> tuple[Point, ...]:
     """The points after `start` of a leg as maps show it: round what it goes round."""
     if not places.has_tops:
@@ -126,7 +127,8 @@ def _crossings(
     def crossing(level_m: float, side_m: float, *, is_last_resort: bool = False) -> Crossing:
         airspace = Airspace(fence, high_ground, round_above_m=level_m, side_m=side_m)
         airspace.prepare()
-        overflown = airspace.fence.topped
+        highest_m = fence.ceiling_m - transit_agl_m  # no way is lifted through the ceiling
+        overflown = [replace(z, top_m=min(z.top_m, highest_m)) for z in airspace.fence.topped]
         ground = Skyline(terrain, overflown, side_m) if overflown else terrain
         return Crossing(airspace, ground, is_last_resort)
 

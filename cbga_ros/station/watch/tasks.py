@@ -7,7 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.fence import Airspace
+from cbga_ros.mission.airspace.crossings import drawn_way
+from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import Mission, Task
 from cbga_ros.report.site import Json, parts_data, site_data
 from cbga_ros.station.shading import offer_shading
@@ -26,7 +27,7 @@ class TaskBoard:
     def __init__(self, mission: Mission, now_s: float) -> None:
         self.mission = mission
         self._facts = FactLog("", mission.tasks, mission.rules)
-        self._airspace = Airspace(mission.rules.fence)
+        self._places = Places(mission.rules)
         self._ends = {agent.id: agent.end for agent in mission.agents}
         self._told: dict[str, str] = {}
         self._teams: dict[str, list[str]] = {}  # who was last heard at work on each
@@ -124,7 +125,7 @@ class TaskBoard:
         return view
 
     def _leg(self, start: Point, goal: Point) -> list[Point]:
-        return list(self._airspace.route(start, goal) or [goal])
+        return list(drawn_way(self._places, self.mission.agents[0], start, goal))
 
     def _ahead(self, uav: WatchedUav) -> list[str]:
         if uav.status is None or not _is_in_control(uav) or uav.phase in _GOING_HOME:

@@ -3,6 +3,7 @@ import random
 
 import numpy as np
 import pytest
+import rasterio
 
 from cbga_ros import load_mission, parse_mission
 from cbga_ros.mission import limits
@@ -57,6 +58,35 @@ def test_the_path_counts_from_the_mission_file_and_the_origin_may_be_on_the_grou
 def test_heights_in_feet_are_converted(tmp_path):
     path = geotiff(tmp_path / "a.tif", hill, change=lambda heights: heights / 0.3048)
     assert error_m(from_file(path, unit="ft")) < 0.3
+
+
+@pytest.mark.parametrize(
+    ("name", "metres"), [("cm", 0.01), ("Decimetre", 0.1), ("US survey foot", 0.3048), ("metre", 1)]
+)
+def test_the_unit_that_a_file_states_is_heeded(tmp_path, name, metres):
+    path = geotiff(tmp_path / "a.tif", ridge(), size=40, change=lambda heights: heights / metres)
+    with rasterio.open(path, "r+") as dataset:
+        dataset.units = (name,)
+    assert from_file(path).terrain.height_m(0, 85) == pytest.approx(20, abs=1)
+
+
+def test_a_file_that_is_cut_short_or_in_an_odd_unit_is_refused(tmp_path):
+    path = geotiff(tmp_path / "a.tif", hill, size=40)
+    (tmp_path / "half.tif").write_bytes(path.read_bytes()[:3000])
+    with pytest.raises(MissionError, match="is damaged"):
+        from_file(tmp_path / "half.tif")
+    with rasterio.open(path, "r+") as dataset:
+        dataset.units = ("km",)
+    with pytest.raises(MissionError, match="has heights in km"):
+        from_file(path)
+
+
+def test_a_cliff_gets_no_lip_and_keeps_the_checksum_of_release_0_2(tmp_path):
+    path = geotiff(tmp_path / "a.tif", lambda e, n: -60.0 * (n > 52), "EPSG:32632", 1)
+    mission = from_file(path)
+    assert np.nanmax(mission.terrain.grid_m) == 0 == mission.terrain.height_m(0, 50)
+    sent = parse_mission(json.loads(json.dumps(mission_document(mission))))
+    assert sent == mission and sent.terrain.checksum == mission.terrain.checksum == 3626909141
 
 
 @pytest.mark.parametrize(
