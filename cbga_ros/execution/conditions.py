@@ -15,7 +15,7 @@ from cbga_ros.mission.model import AgentSpec, Wind
 from cbga_ros.mission.motion.timing import as_flown
 from cbga_ros.swarm.messages import Status
 
-_ALOFT_M = 3.0  # above the ground, beyond its own downwash
+_ALOFT_M = 2.0  # above the ground, beyond its own downwash
 # Legs are timed anew once the wind has changed the headway into it by this share, or this much.
 _NOTICEABLE_SHARE, _NOTICEABLE_M_S = 0.05, 0.15
 
@@ -46,12 +46,11 @@ class Conditions:
         return budget
 
     def measure(self, aircraft: VehicleState, now_s: float) -> None:
-        """Call about once a second."""
+        """Call at each tick."""
         here, is_aloft = aircraft.position, False
         if aircraft.armed and here is not None and not aircraft.is_overturned:
             is_aloft = abs(here[2] - self._places.ground_m(here, self._own.pad_m)) > _ALOFT_M
-        self._gauge.sample(aircraft, now_s, is_aloft=is_aloft)
-        if self.measured_m_s:
+        if self._gauge.step(aircraft, now_s, is_aloft=is_aloft) and self.measured_m_s:
             self._count_on(*self.measured_m_s)
 
     def hear(self, statuses: Iterable[Status]) -> None:

@@ -1,29 +1,36 @@
-"""Measures the wind by how the aircraft leans, since in steady flight its tilt balances its drag.
+"""Measures the wind by how the aircraft leans: what its tilt does not turn into speed is drag.
 
-Speed would show only a headwind. Drag is taken to grow in step with the speed through the air, by
-a factor that each aircraft learns from its own changes of speed.
+Speed alone would show only a headwind. Drag is taken to grow in step with the speed through the
+air, by a factor that each aircraft learns from its own changes of speed. Level vectors are complex
+numbers here: east, and north as the imaginary part.
 """
 
-import math
+import statistics
 from collections import deque
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.geometry.points import Point
 
 GRAVITY_M_S2 = 9.81
-_STEADY_M_S2 = 0.4  # with more, one glimpse of the tilt says little about a whole second
+_SPAN_S = 1.0  # of one sample, over which the noise of velocities evens out
 _MEAN_SAMPLES = 8  # over which gusts even out
-_LEAST_CONTRAST_M2_S2 = 10.0  # of its speeds; with less, the factor is mostly noise
+_LEAST_CHANGE_M_S = 1.0  # a smaller change of speed may be a gust's doing, and teaches nothing
+_LEAST_SAMPLES, _MOST_SAMPLES = 3, 100  # of the factor: enough for a median, and several legs
 _DRAG_PER_S = (0.05, 3.0)  # far beyond any multirotor, on either side
 
 
-class _Sample(NamedTuple):
-    """Level vectors are complex numbers: east, and north as the imaginary part."""
+@dataclass(slots=True)
+class _Span:
+    """How a sample began, and the tilt since then."""
 
     time_s: float
-    place_m: complex
-    up_m: float
-    lean: complex
+    position: Point
+    velocity_m_s: Point
+    resets: int
+    lean: complex  # the last one, and when that was
+    leant_at_s: float
+    lean_s: complex = 0j  # its integral
 
 
 class WindGauge:
@@ -31,60 +38,54 @@ class WindGauge:
 
     def __init__(self) -> None:
         self.velocity_m_s: tuple[float, ...] = ()
-        self._samples: deque[_Sample] = deque(maxlen=3)
-        self._resets = 0
-        self._count = 0  # of steady samples on this flight
+        self._span: _Span | None = None
+        self._count = 0  # of samples on this flight
         self._mean_velocity_m_s = self._mean_drag_m_s2 = 0j
-        # The sums of a regression of drag on velocity, each taken about its recent mean.
-        self._contrast_m2_s2 = self._response_m2_s3 = 0.0
+        self._drags_per_s: deque[float] = deque(maxlen=_MOST_SAMPLES)
+        self._drag_per_s = 0.0  # until it is known
 
-    def sample(self, aircraft: VehicleState, now_s: float, *, is_aloft: bool) -> None:
-        """Call about once a second. Near the ground the wind is not that of the flight."""
-        if not aircraft.armed:
-            self.velocity_m_s, self._count = (), 0
-        position, lean = aircraft.position, aircraft.lean
-        if position is None or lean is None or not is_aloft or aircraft.resets != self._resets:
-            self._samples.clear()
-            self._resets = aircraft.resets
-            return
-        self._samples.append(_Sample(now_s, complex(*position[:2]), position[2], complex(*lean)))
-        if len(self._samples) == self._samples.maxlen:
-            self._learn(*self._samples)
+    def step(self, aircraft: VehicleState, now_s: float, *, is_aloft: bool) -> bool:
+        """Call at each tick. True if there is a new measure. Low down, the wind is another."""
+        position, span = aircraft.position, self._span
+        if position is None or aircraft.lean is None or not is_aloft:
+            self._span = None
+            if not aircraft.armed:
+                self.velocity_m_s, self._count = (), 0
+            return False
+        lean = complex(*aircraft.lean)
+        if span is not None and span.resets == aircraft.resets:
+            span.lean_s += (span.lean + lean) / 2 * (now_s - span.leant_at_s)
+            span.lean, span.leant_at_s = lean, now_s
+            if now_s - span.time_s < _SPAN_S:
+                return False
+            self._learn(span, position, aircraft.velocity_m_s, now_s - span.time_s)
+        self._span = _Span(now_s, position, aircraft.velocity_m_s, aircraft.resets, lean, now_s)
+        return bool(self.velocity_m_s)
 
-    def _learn(self, before: _Sample, sample: _Sample, after: _Sample) -> None:
-        """From positions, as PX4's estimate of the velocity can be off for seconds on end."""
-        first_s, second_s = sample.time_s - before.time_s, after.time_s - sample.time_s
-        entry_m_s = (sample.place_m - before.place_m) / first_s
-        exit_m_s = (after.place_m - sample.place_m) / second_s
-        climbs_m_s = (sample.up_m - before.up_m) / first_s, (after.up_m - sample.up_m) / second_s
-        between_s = (first_s + second_s) / 2
-        acceleration_m_s2 = (exit_m_s - entry_m_s) / between_s
-        rising_m_s2 = (climbs_m_s[1] - climbs_m_s[0]) / between_s
-        if math.hypot(abs(acceleration_m_s2), rising_m_s2) > _STEADY_M_S2:
-            return
-        # In a climb the thrust also overcomes the drag of that, by a factor that must be known.
-        climb_m_s = sum(climbs_m_s) / 2
-        lift_m_s2 = GRAVITY_M_S2 + rising_m_s2 + (self._drag_per_s() or 0.0) * climb_m_s
-        self._add((entry_m_s + exit_m_s) / 2, sample.lean * lift_m_s2 - acceleration_m_s2)
-
-    def _add(self, velocity_m_s: complex, drag_m_s2: complex) -> None:
-        faster_m_s, harder_m_s2 = (
-            velocity_m_s - self._mean_velocity_m_s,
-            drag_m_s2 - self._mean_drag_m_s2,
-        )
-        if self._count:
-            self._contrast_m2_s2 += abs(faster_m_s) ** 2
-            self._response_m2_s3 += (harder_m_s2 * faster_m_s.conjugate()).real
+    def _learn(self, span: _Span, position: Point, velocity_m_s: Point, span_s: float) -> None:
+        """The mean velocity is from positions, as PX4's estimate can be off for seconds on end."""
+        mean_m_s = [(end - start) / span_s for start, end in zip(span.position, position, strict=True)]
+        gain_m_s2 = [
+            (end - start) / span_s for start, end in zip(span.velocity_m_s, velocity_m_s, strict=True)
+        ]
+        lift_m_s2 = GRAVITY_M_S2 + gain_m_s2[2] + self._drag_per_s * mean_m_s[2]
+        drag_m_s2 = span.lean_s / span_s * lift_m_s2 - complex(*gain_m_s2[:2])
+        faster_m_s = complex(*mean_m_s[:2]) - self._mean_velocity_m_s
+        harder_m_s2 = drag_m_s2 - self._mean_drag_m_s2
+        if self._count and abs(faster_m_s) > _LEAST_CHANGE_M_S:
+            self._learn_drag(faster_m_s, harder_m_s2)
         self._count += 1
         weight = 1 / min(self._count, _MEAN_SAMPLES)
         self._mean_velocity_m_s += weight * faster_m_s
         self._mean_drag_m_s2 += weight * harder_m_s2
-        if drag_per_s := self._drag_per_s():
-            wind_m_s = self._mean_velocity_m_s - self._mean_drag_m_s2 / drag_per_s
+        if self._drag_per_s:
+            wind_m_s = self._mean_velocity_m_s - self._mean_drag_m_s2 / self._drag_per_s
             self.velocity_m_s = (wind_m_s.real, wind_m_s.imag)
 
-    def _drag_per_s(self) -> float | None:
-        if self._contrast_m2_s2 < _LEAST_CONTRAST_M2_S2:
-            return None
-        drag_per_s = self._response_m2_s3 / self._contrast_m2_s2
-        return drag_per_s if _DRAG_PER_S[0] < drag_per_s < _DRAG_PER_S[1] else None
+    def _learn_drag(self, faster_m_s: complex, harder_m_s2: complex) -> None:
+        """By the median, since a sample in which the wind changed too is far off."""
+        drag_per_s = (harder_m_s2 / faster_m_s).real
+        if _DRAG_PER_S[0] < drag_per_s < _DRAG_PER_S[1]:
+            self._drags_per_s.append(drag_per_s)
+        if len(self._drags_per_s) >= _LEAST_SAMPLES:
+            self._drag_per_s = statistics.median(self._drags_per_s)

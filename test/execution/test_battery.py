@@ -4,21 +4,24 @@ import pytest
 
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.battery import BatteryGauge
+from cbga_ros.mission.model import CALM, AgentSpec
 from support.flights import Flight, task, uav
+
+PAD = (0, 0, 0)
 
 
 def forecasts_s(reading, seconds, *, metered):
-    gauge, left_s = BatteryGauge(0.2), []
+    gauge, left_s = BatteryGauge(AgentSpec("a", PAD, PAD), 0.2), []
     for time_s in range(seconds):
         charge = {"battery_fraction": reading(time_s), "battery_is_metered": metered}
-        gauge.sample(VehicleState(Control.FLYING, (0, 0, 9), armed=True, **charge), time_s)
+        gauge.sample(VehicleState(Control.FLYING, (0, 0, 9), armed=True, **charge), CALM, time_s)
         left_s.append(gauge.seconds_left)
     return left_s
 
 
 @pytest.mark.parametrize(
     ("per_s", "metered", "known_by_s"),
-    [(0.02, True, 12), (0.02, False, 12), (0.008, True, 12), (0.003, True, 30), (0.01, False, 53)],
+    [(0.02, True, 12), (0.02, False, 12), (0.008, True, 12), (0.003, True, 30), (1 / 120, False, 12)],
 )
 def test_a_steady_drain_is_soon_believed(per_s, metered, known_by_s):
     left_s = forecasts_s(lambda t: 1 - per_s * t, known_by_s + 1, metered=metered)

@@ -2,6 +2,7 @@
 
 from support.flights import Flight, all_done, task, uav
 from support.promises import kept
+from support.windy_missions import charges_left
 
 
 def test_a_team_that_is_about_to_meet_is_not_called_off_for_a_tight_endurance():
@@ -43,23 +44,21 @@ def test_a_uav_that_has_become_slow_flies_its_route_slowly_rather_than_drop_it()
 
 
 def test_several_that_come_home_together_on_low_batteries_all_land_in_time():
-    agents = [uav(name, 4.5 * k, battery=115, equipment=[name]) for k, name in enumerate("abcd")]
+    agents = [uav(name, 4.5 * k, battery=145, equipment=[name]) for k, name in enumerate("abcd")]
     tasks = [
         task(name, 12 * k - 12, 40, 10, equipment=[name], duration=25)
         for k, name in enumerate("abcd")
     ]
     flight = Flight(agents, tasks)
-    assert all_done(flight.land())
-    took_off_s = {event.uav: event.time_s for event in flight.seen("took_off")}
-    flights_s = [event.time_s - took_off_s[event.uav] for event in flight.seen("landed")]
-    assert 115 - 25 < max(flights_s) < 115
+    record = flight.land()
+    assert all_done(record) and 0.2 <= min(charges_left(record)) < 0.5
 
 
 def test_a_stand_in_for_a_dead_teammate_fetches_a_battery_first():
     agents = [
         uav("a", 0, equipment=["x"]),
         uav("b", 8, equipment=["y"]),
-        uav("c", 16, equipment=["y", "z"], battery=100, turnaround=10),
+        uav("c", 16, equipment=["y", "z"], battery=125, turnaround=10),
     ]
     tasks = [
         task("own", 40, 30, equipment=["z"], duration=40),
@@ -78,7 +77,7 @@ def test_a_stand_in_for_a_dead_teammate_fetches_a_battery_first():
 
 def test_a_flight_ends_when_a_docked_uav_fails_its_checks_for_good():
     tasks = [task(name, 0, north, duration=40) for name, north in (("near", 20), ("far", 30))]
-    flight = Flight([uav("a", 0, battery=100, turnaround=10)], tasks)
+    flight = Flight([uav("a", 0, battery=125, turnaround=10)], tasks)
     flight.until("swapping")
     flight.vehicle("a").estimator.valid = False
     record = flight.run()

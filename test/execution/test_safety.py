@@ -44,14 +44,6 @@ def test_a_uav_is_home_within_its_endurance_even_when_it_is_slow():
     assert not record.tasks["far"].done
 
 
-def test_the_stock_simulated_battery_of_px4_does_not_send_a_uav_home():
-    gauge = BatteryGauge(0.2)
-    for second in range(200):
-        fraction = max(1 - second / 120, 0.5)
-        gauge.sample(VehicleState(Control.FLYING, (0, 0, 9), (0, 0, 0), True, fraction), second)
-        assert gauge.seconds_left == math.inf
-
-
 def test_after_a_takeover_the_node_lets_go_for_good_and_releases_its_tasks():
     flight = Flight(PAIR, WEST_AND_EAST)
     flight.until("task_started", uav="a")

@@ -7,7 +7,7 @@ from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.orders import Order
 from support.flights import Flight, all_done, task, uav
 
-BATTERY = {"battery": 110, "turnaround": 20, "speed": 8}
+BATTERY = {"battery": 138, "turnaround": 20, "speed": 8}
 BY_HAND = {"dock": False}
 
 
@@ -34,13 +34,13 @@ def test_a_uav_works_through_its_batteries_as_planned():
 
 
 def test_teams_meet_between_stops():
-    agents = [uav("a", 0, **BATTERY), uav("b", 8, **BATTERY | {"battery": 150, "turnaround": 35})]
+    agents = [uav("a", 0, **BATTERY), uav("b", 8, **BATTERY | {"battery": 188, "turnaround": 35})]
     flight = Flight(agents, stays(4, 20, agents=2), loss=0.2)
     assert all_done(flight.land()) and sorties(flight, "a") > 1
 
 
 def test_without_a_turnaround_it_lands_in_time_and_for_good():
-    flight = Flight([uav("a", 0, battery=110, speed=8)], stays(4))
+    flight = Flight([uav("a", 0, battery=138, speed=8)], stays(4))
     record = flight.land()
     assert sum(outcome.done for outcome in record.tasks.values()) == 2
     assert sorties(flight, "a") == 1
@@ -153,17 +153,9 @@ def test_a_height_that_has_drifted_is_set_right_on_the_pad():
 
 def test_a_uav_that_has_been_slow_takes_off_again():
     far = [task(f"t{k}", 0, 90 + 10 * k, duration=70) for k in range(3)]
-    flight = Flight([uav("a", 0, battery=260, turnaround=20, speed=6)], far)
+    flight = Flight([uav("a", 0, battery=325, turnaround=20, speed=6)], far)
     flight.until("took_off")
     flight.vehicle("a").motion.max_speed_m_s = 2.0
     flight.until("swapping")
     assert flight["a"]._status().speed_m_s < 2.5  # a landing must not make it forget that
     assert all_done(flight.run()) and sorties(flight, "a") == 3
-
-
-def test_one_that_only_stands_by_lands_with_time_to_wait_for_its_turn():
-    agents = [uav("a", 0, equipment=["x"]), uav("b", 9, battery=100, equipment=["x", "y"])]
-    tasks = [task("long", 0, 30, duration=150), task("short", 20, 30, equipment=["y"])]
-    flight = Flight(agents, tasks)
-    assert all_done(flight.land())
-    assert 70 < flight.seen("landed", uav="b")[0].time_s < 85

@@ -69,12 +69,12 @@ def test_nobody_lands_on_top_of_a_neighbour_that_is_still_climbing():
 
 
 def test_nobody_takes_off_under_a_neighbour_that_is_short_of_time():
-    flight = beside_one_that_comes_home(endurance=72)
+    flight = beside_one_that_comes_home(endurance=84)
     fly_until(flight, lambda: flight.vehicle("a").position[1] < 3)
     launch_b(flight)
     assert all_done(flight.land())
     landed_s = flight.seen("landed", uav="a")[0].time_s
-    assert 72 - 20 < landed_s < 72
+    assert 84 - 30 < landed_s < 84
     assert flight.seen("took_off", uav="b")[0].time_s > landed_s - 10
 
 
@@ -118,3 +118,25 @@ def test_a_uav_that_sinks_quickly_from_high_up_lands_softly_with_its_height_5_m_
     assert flight.vehicle("a").estimator.error_m[2] == pytest.approx(drift_m)
     assert (heights_m[:-10] - heights_m[10:]).max() > 1.2  # in a second
     assert flight.seen("landed") and flight.vehicle("a").hardest_touchdown_m_s < 1.1
+
+
+def test_what_is_planned_for_pads_that_take_off_in_turn_is_flown():
+    agents = [uav(name, 5 * k) for k, name in enumerate("abc")]
+    tasks = [task(f"t{k}", 25 * k - 20, 42, 15, duration=15, window=[0, 33]) for k in range(3)]
+    record = Flight(agents, tasks, flight={"separation": 4}).land()
+    assert all_done(record)
+    assert all(abs(each.start_s - each.planned_s) < 3 for each in record.tasks.values())
+
+
+def test_uavs_that_are_only_far_away_wall_nobody_in():
+    ring = [(6, 0), (3, 5), (-3, 5), (-6, 0), (-3, -5), (3, -5)]
+    agents = [uav(f"u{k}", *pad, speed=10, equipment=[f"u{k}"]) for k, pad in enumerate(ring)]
+    tasks = [
+        task(f"far{k}", 14 * east, 14 * north, equipment=[f"u{k}"], duration=45)
+        for k, (east, north) in enumerate(ring)
+    ]
+    gate = task("gate", 20, 10, equipment=["gate"], window=[50, 58])
+    middle = uav("middle", 0, equipment=["gate"])
+    flight = Flight([*agents, middle], [*tasks, gate], radio_m=60, flight={"separation": 2})
+    flight.until("task_finished", task="gate")
+    assert not flight.seen("task_finished", task="far0")

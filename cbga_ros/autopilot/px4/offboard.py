@@ -12,7 +12,7 @@ from cbga_ros.mission.model import GeoPoint
 
 STATUS_STALE_AFTER_S = 2.5  # four lost in a row
 BATTERY_STALE_AFTER_S = 10.0
-ATTITUDE_STALE_AFTER_S = 0.7  # in which a tilt can change altogether
+ATTITUDE_STALE_AFTER_S = 0.3  # in which a tilt can change altogether
 BOOT_S = 60.0  # for which failing arming checks are normal
 PRESTREAM_S = 1.0  # of heartbeat, before PX4 is asked for offboard
 RETRY_S = 1.0

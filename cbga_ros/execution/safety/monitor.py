@@ -85,10 +85,10 @@ class SafetyMonitor:
             self._has_landed_alone |= self._way_home is not None
             self.is_out_of_time = self.needs_battery = self._is_overblown = False
             self.may_wait, self._way_home = True, None
+        self._conditions.measure(aircraft, now_s)
         if now_s < self._look_at_s:
             return False
         self._look_at_s = now_s + _LOOK_EVERY_S
-        self._conditions.measure(aircraft, now_s)
         self._is_overblown = aircraft.armed and not can_fly_in(self._own.wind, self._own.spec)
         self.battery.sample(aircraft, self._own.wind, now_s)
         return aircraft.armed

@@ -30,7 +30,7 @@ def with_turns(agents: Sequence[AgentSpec], separation_m: float) -> tuple[AgentS
         turns = min(landings[number] + 1, sum(gap_m < shared_m for gap_m in gaps_m.values()))
         # One that has time makes way for one that has none, so only the limited ones count.
         crowd = [k for k, gap_m in gaps_m.items() if gap_m < _CROWD_ROOMS * room_m]
-        limited = sum(min(agents[k].battery_s, agents[k].endurance_s) < math.inf for k in crowd)
+        limited = sum(_is_limited(agents[k]) for k in crowd) if _is_limited(agent) else 0
         landing_turns = turns + _CROWD_TURNS * math.sqrt(limited)
         result.append(replace(agent, take_off_turns=take_offs[number], landing_turns=landing_turns))
     return tuple(result)
@@ -44,6 +44,10 @@ def _waves(places: Sequence[Sequence[Point]], shared_m: float) -> list[int]:
         taken = {wave for other, wave in earlier if _gap_m(own, other) < shared_m}
         waves.append(min(set(range(len(taken) + 1)) - taken))
     return waves
+
+
+def _is_limited(agent: AgentSpec) -> bool:
+    return min(agent.battery_s, agent.endurance_s) < math.inf
 
 
 def _landing_places(agent: AgentSpec) -> list[Point]:

@@ -125,7 +125,7 @@ class IdealTiming(Timing):
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         speed_m_s, margins_s = (
-            speed_m_s or self._agent.speed_m_s,
+            min(speed_m_s or math.inf, self._agent.speed_m_s),
             self._margin_s * (len(points) - 1),
         )
         runs = [minus(end, start) for start, end in itertools.pairwise(points)]

@@ -247,8 +247,8 @@ class Vehicle:
             warning = max([0] + [w for below, w in _BATTERY_WARNINGS if charge < below])
             telemetry.append(commander.status(stamp, self._uptime_s))
             telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A))
-            telemetry.append(px4.VehicleAttitude(stamp, self.motion.attitude()))
         motion = self.motion
+        telemetry.append(px4.VehicleAttitude(stamp, motion.attitude()))
         velocity_m_s = moved(motion.velocity_m_s, error_m_s, 1.0)
         telemetry.append(
             self.estimator.report(stamp, motion.position, velocity_m_s, motion.heading_rad)

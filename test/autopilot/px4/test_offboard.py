@@ -131,6 +131,7 @@ def test_a_pilot_takes_over_for_good(action):
     flight = Flight().aloft()
     flight.run(1, action)
     flight.vehicle.pilot_selects(Mode.HOLD)
+    flight.run(0.2, action)
     assert_released(flight, "pilot or a ground station took over in Hold mode")
     assert flight.status.nav_state == Mode.HOLD
 
