@@ -133,13 +133,16 @@ class Agent(Generic[Output]):
         self._requests = OperatorRequests(
             spec.id, rules, clock, facts, peers, events, auto_start=settings.auto_start
         )
-        traffic = Traffic(spec, places, peers, allocator, failsafes_of(mission))
+        failsafes = failsafes_of(mission)
+        traffic = Traffic(spec, places, peers, allocator, failsafes, facts.homes)
         self._pilot = Pilot(own, places, traffic, rng)
         self._beacons = Beacons(self._pilot, clock)
         size = settings.fleet_size or fleet_in_reach(mission.agents, spec, rules.range_m)
         conditions = Conditions(own, places)
         awareness = Awareness(own, places, conditions, clock, facts, peers, events)
-        self._preflight = Preflight(awareness, settings, traffic, fleet_size=size, resumed=resumed)
+        self._preflight = Preflight(
+            awareness, settings, traffic, failsafes, fleet_size=size, resumed=resumed
+        )
         self._monitor = SafetyMonitor(own, places, conditions, battery, events)
         self._swap = BatterySwap(own, battery, dock=settings.dock, has_flown=resumed)
         self._incidents = IncidentWatch(awareness)
@@ -231,6 +234,9 @@ class Agent(Generic[Output]):
         """
         if order is Order.START and self._preflight.problem and target in ("", self._own.spec.id):
             raise InputError(f"{self._own.spec.id} cannot start: {self._preflight.problem}")
+        is_let_fly = order in (Order.START, Order.RESUME) and self._is_locked
+        if is_let_fly and target == self._own.spec.id and self._preflight.home.objection:
+            raise InputError(f"{target} cannot start: {self._preflight.home.objection}")
         return self._requests.order(order, target, self._status(), self._now_s, ticket)
 
     def add_task(self, text: str) -> str:
@@ -302,9 +308,7 @@ class Agent(Generic[Output]):
             position=state.position,
             task=status.task.task.id if status.task else "",
             path=path,
-            waypoints=waypoints(
-                self._monitor.last_position, tasks, self._own.spec.end, self._places.airspace
-            ),
+            waypoints=waypoints(self._monitor.last_position, tasks, self._own.spec, self._places),
             battery_fraction=state.battery_fraction,
             problem=preflight.problem or waiting,
             finished=self.finished,
@@ -369,12 +373,18 @@ class Agent(Generic[Output]):
         )
         is_consent = self._requests.lets_fly(fact, self._executor.machine.token)
         if is_consent and self._is_locked and may_obey:
-            if order is Order.RESUME:
-                self._autopilot.take_back()
-            self._executor.let_go()
+            self._let_go(order)
         # A swarm that resumes after a pause need not wait for one that has its battery changed.
         is_awaited = order is Order.RESUME and is_swapping and not fact.subject
         return not self._is_locked or is_awaited or order not in (Order.START, Order.RESUME)
+
+    def _let_go(self, order: Order) -> None:
+        if objection := self._preflight.home.objection:
+            self._events.report(self._now_s, EventKind.WARNING, f"it cannot start: {objection}")
+            return
+        if order is Order.RESUME:
+            self._autopilot.take_back()
+        self._executor.let_go()
 
     def _follow_inbox(self, now_s: float) -> None:
         for warning in self._inbox.take_warnings():

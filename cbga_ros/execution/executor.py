@@ -218,7 +218,8 @@ class Executor:
 
     def _does_its_dock_let_go(self, state: State, now_s: float) -> bool:
         if isinstance(state, Resting):
-            return self._swap.dock and state.is_asking and not self._preflight.problem
+            is_asked = self._swap.dock and state.is_asking
+            return is_asked and not (self._preflight.problem or self._preflight.home.objection)
         return (
             isinstance(state, Swapping)
             and self._swap.is_docked_and_full

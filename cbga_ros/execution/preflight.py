@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.home import HomeWatch
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.neighbours import Surroundings
+from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.messages import Phase
@@ -36,6 +38,7 @@ class Preflight:
         awareness: Awareness,
         settings: FlightSettings,
         traffic: Surroundings,
+        failsafes: Failsafes,
         *,
         fleet_size: int,
         resumed: bool,
@@ -45,6 +48,7 @@ class Preflight:
         self._settings, self._traffic, self._events = settings, traffic, awareness.events
         self._fleet_size, self._stated_pad = fleet_size, own.spec.position
         self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
+        self.home = HomeWatch(awareness, failsafes)
         self.may_bid = False  # it knows where it stands, and has waited for the others
         self._agreed_at_s: float | None = None
         self._conflict: tuple[str, float] = ("", -math.inf)
@@ -75,6 +79,7 @@ class Preflight:
         So it does again if it is moved before the start, or its estimate settles elsewhere.
         `awaited` names a device that may yet turn out to be absent, which would change its bids.
         """
+        self.home.step(state)
         if not self.problem:
             self._sound_at_s = now_s
         self.problem = state.problem

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from cbga_ros.allocation.schedule import Booking
 from cbga_ros.geometry.points import Point
-from cbga_ros.mission.airspace.fence import Airspace
-from cbga_ros.mission.model import Task
+from cbga_ros.mission.airspace.crossings import drawn_way
+from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.model import AgentSpec, Task
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import Peer
@@ -54,14 +55,13 @@ def task_states(facts: FactLog, bookings: Iterable[Booking]) -> dict[str, str]:
 
 
 def waypoints(
-    here: Point, tasks: Iterable[Task], end: Point | None, airspace: Airspace
+    here: Point, tasks: Iterable[Task], me: AgentSpec, places: Places
 ) -> tuple[Point, ...]:
-    """The way from here through those tasks to the end, around the keep-outs."""
-    places = [place for task in tasks for place in task.points]
+    """The way from here through those tasks to its end, around the keep-outs."""
     points = [here]
-    for place in [*places, end] if end else places:
-        points += airspace.route(points[-1], place) or [place]
-    return tuple(points)
+    for task in tasks:
+        points += [*drawn_way(places, me, points[-1], task.points[0]), *task.points[1:]]
+    return (*points, *drawn_way(places, me, points[-1], me.end)) if me.end else tuple(points)
 
 
 def peer_view(peer: Peer, now_s: float) -> PeerView:

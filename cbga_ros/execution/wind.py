@@ -64,9 +64,12 @@ class WindGauge:
 
     def _learn(self, span: _Span, position: Point, velocity_m_s: Point, span_s: float) -> None:
         """The mean velocity is from positions, as PX4's estimate can be off for seconds on end."""
-        mean_m_s = [(end - start) / span_s for start, end in zip(span.position, position, strict=True)]
+        mean_m_s = [
+            (end - start) / span_s for start, end in zip(span.position, position, strict=True)
+        ]
         gain_m_s2 = [
-            (end - start) / span_s for start, end in zip(span.velocity_m_s, velocity_m_s, strict=True)
+            (end - start) / span_s
+            for start, end in zip(span.velocity_m_s, velocity_m_s, strict=True)
         ]
         lift_m_s2 = GRAVITY_M_S2 + gain_m_s2[2] + self._drag_per_s * mean_m_s[2]
         drag_m_s2 = span.lean_s / span_s * lift_m_s2 - complex(*gain_m_s2[:2])

@@ -21,7 +21,13 @@ def forecasts_s(reading, seconds, *, metered):
 
 @pytest.mark.parametrize(
     ("per_s", "metered", "known_by_s"),
-    [(0.02, True, 12), (0.02, False, 12), (0.008, True, 12), (0.003, True, 30), (1 / 120, False, 12)],
+    [
+        (0.02, True, 12),
+        (0.02, False, 12),
+        (0.008, True, 12),
+        (0.003, True, 30),
+        (1 / 120, False, 12),
+    ],
 )
 def test_a_steady_drain_is_soon_believed(per_s, metered, known_by_s):
     left_s = forecasts_s(lambda t: 1 - per_s * t, known_by_s + 1, metered=metered)

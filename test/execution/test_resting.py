@@ -52,6 +52,8 @@ def test_once_nothing_can_fall_to_it_only_the_operator_launches_it():
 
 
 def test_it_lands_between_two_tasks_that_are_far_apart_in_time():
-    flight = Flight([uav("a", 0)], [task("t", 0, 20, window=[0, 30]), task("u", 0, 25, window=[130, 135])])
+    flight = Flight(
+        [uav("a", 0)], [task("t", 0, 20, window=[0, 30]), task("u", 0, 25, window=[130, 135])]
+    )
     assert all_done(flight.land())
     assert flight.seen("took_off")[1].time_s - flight.seen("landed")[0].time_s > 40

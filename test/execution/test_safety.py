@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from cbga_ros.autopilot.interface import Control, VehicleState
 from cbga_ros.autopilot.px4.messages import Mode
-from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.swarm.orders import Order
 from support.flights import Flight, all_done, task, uav
 

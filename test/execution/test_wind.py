@@ -29,7 +29,9 @@ def test_the_tilt_reveals_any_wind_whatever_the_drag(drag_per_s, wind_m_s):
         air_m_s = (-wind_m_s[0], north_m_s - wind_m_s[1])
         east, north = (drag_per_s * each for each in air_m_s)
         lean = (east / GRAVITY_M_S2, (north + speeding_up_m_s2) / GRAVITY_M_S2)
-        aircraft = VehicleState(Control.FLYING, (0, north_m, 20), (0, north_m_s, 0), True, lean=lean)
+        aircraft = VehicleState(
+            Control.FLYING, (0, north_m, 20), (0, north_m_s, 0), True, lean=lean
+        )
         gauge.step(aircraft, tick / 10, is_aloft=True)
         assert tick > 30 or gauge.velocity_m_s == ()  # a hover alone cannot tell drag from wind
         north_m += (north_m_s + speeding_up_m_s2 / 20) / 10
@@ -49,7 +51,9 @@ def test_one_that_flies_out_downwind_turns_back_in_time_and_the_next_never_sets_
 
 def test_a_plan_for_the_forecast_wind_is_what_flies():
     line = task("line", 0, 150, 10, route=[[0, 30, 10]], speed=8)
-    record = Flight([uav("a", 0, speed=8)], [line, task("t", 80, 0, after=["line"])], wind=FROM_THE_SOUTH).land()
+    record = Flight(
+        [uav("a", 0, speed=8)], [line, task("t", 80, 0, after=["line"])], wind=FROM_THE_SOUTH
+    ).land()
     assert record.tasks["line"].end_s - record.tasks["line"].start_s > 120 / 4.5
     assert record.tasks["t"].start_s == pytest.approx(record.tasks["t"].planned_s, abs=4)
 

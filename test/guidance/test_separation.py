@@ -76,9 +76,10 @@ def test_nor_does_one_cut_in_on_a_neighbour_that_it_has_not_heard_for_two_second
 
 
 def test_of_two_that_take_turns_to_land_the_one_short_of_battery_goes_first():
-    agents = [uav("b", 4.5, equipment=["b"], battery=105), uav("a", 0, equipment=["a"])]
+    agents = [uav("b", 4.5, equipment=["b"], battery=100), uav("a", 0, equipment=["a"])]
     tasks = [
-        task(name, east, 40, equipment=[name], duration=stay_s) for name, east, stay_s in (("a", -9, 2), ("b", 9, 10))
+        task(name, east, 40, equipment=[name], duration=stay_s)
+        for name, east, stay_s in (("a", -9, 2), ("b", 9, 10))
     ]
     flight = Flight(agents, tasks)
     assert all_done(flight.land())

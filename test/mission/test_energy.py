@@ -11,7 +11,9 @@ from support.flights import task, uav
 
 
 def mission_of(agents=None, tasks=(), **rules):
-    return parse_mission({"agents": agents or [uav("a", 0, speed=8)], "tasks": list(tasks), **rules})
+    return parse_mission(
+        {"agents": agents or [uav("a", 0, speed=8)], "tasks": list(tasks), **rules}
+    )
 
 
 def out_and_back(**rules):
@@ -32,7 +34,10 @@ def test_a_wind_near_the_top_speed_grounds_only_the_slower_aircraft():
     gale, tasks = {"speed": 9.5, "from": 0}, [task("t", 0, 50)]
     assert "top speed" in impossible_in(mission_of(tasks=tasks, wind=gale))["t"]
     fleet = [uav("slow", 0), uav("fast", 30, top_speed=16)]
-    assert [len(path) for path in plan(mission_of(fleet, tasks, wind=gale)).paths.values()] == [0, 1]
+    assert [len(path) for path in plan(mission_of(fleet, tasks, wind=gale)).paths.values()] == [
+        0,
+        1,
+    ]
 
 
 @pytest.mark.parametrize("flight", [{}, {"leg_margin": 0}])

@@ -23,7 +23,6 @@ from cbga_ros.execution.swap import SWAP_GRACE_S, BatterySwap
 from cbga_ros.execution.work.active_task import ActiveTask
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.pilot import Pilot, Stage
-from cbga_ros.mission.energy import Budget
 from cbga_ros.swarm.messages import Phase, Status
 from cbga_ros.swarm.orders import Order
 

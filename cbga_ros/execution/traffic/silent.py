@@ -9,6 +9,7 @@ from cbga_ros.guidance.neighbour import Neighbour
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.swarm.homes import Homes
 from cbga_ros.swarm.messages import Beacon
 
 FAILSAFE_S = 1.3  # after its last setpoint, PX4 has begun its failsafe
@@ -23,9 +24,14 @@ _OWN_PAD_SLACK_M = 0.6  # by which this UAV may be off its pad's middle as it si
 class FailsafeSpace:
     """Foresees PX4's Return or landing. It always allows for a fall, and so for a wrong set-up."""
 
-    def __init__(self, me: AgentSpec, places: Places, failsafes: Failsafes) -> None:
+    def __init__(self, me: AgentSpec, places: Places, failsafes: Failsafes, homes: Homes) -> None:
         self._me, self._places, self._failsafes = me, places, failsafes
+        self._homes = homes
         self.returns = failsafes.returns
+
+    def home_of(self, agent: AgentSpec) -> Point:
+        """Where its PX4 last armed, and so would return to."""
+        return self._homes.of(agent.id) or agent.position
 
     def column(self, beacon: Beacon, room_m: float, seen_from: Point) -> Neighbour:
         """Where it brakes, and then climbs or sinks."""
@@ -46,11 +52,11 @@ class FailsafeSpace:
         return max(sinking_s + 6.0, (self._top_m(beacon) - up_m) / _CLIMB_M_S * self.returns)
 
     def corridor(
-        self, beacon: Beacon, pad: Point, age_s: float, seen_from: Point
+        self, beacon: Beacon, home: Point, age_s: float, seen_from: Point
     ) -> Iterator[Neighbour]:
         """Its way home at its level, for as long as it may be on that."""
         top_m = self._top_m(beacon)
-        sweep = at_height(self._braking(beacon)[1], top_m), at_height(pad, top_m)
+        sweep = at_height(self._braking(beacon)[1], top_m), at_height(home, top_m)
         way_s = self.column_s(beacon) + math.dist(*sweep) / _HOMEWARD_M_S[0] + _PAUSES_S
         room_m = self._places.room_m
         if age_s < way_s and seen_from[2] > top_m - 2 * room_m:
@@ -59,26 +65,28 @@ class FailsafeSpace:
             corridor.sweep = sweep
             yield corridor
 
-    def over_pad(self, uav: str, pad: Point) -> Neighbour:
+    def over_home(self, uav: str, home: Point) -> Neighbour:
         """Where its Return comes down, less what this UAV needs to use its own pad."""
-        ours_m = min(ground_distance_m(pad, p) for p in (self._me.position, self._me.end) if p)
+        ours_m = min(ground_distance_m(home, p) for p in (self._me.position, self._me.end) if p)
         room_m = min(self._places.spacing_m, ours_m - _OWN_PAD_SLACK_M)
         return Neighbour(
-            uav, at_height(pad, DEEP_M), -DEEP_M, max(room_m, self._places.rules.separation_m)
+            uav, at_height(home, DEEP_M), -DEEP_M, max(room_m, self._places.rules.separation_m)
         )
 
-    def may_be_home(self, last_seen: Point, pad: Point, silent_s: float) -> bool:
+    def may_be_home(self, last_seen: Point, home: Point, silent_s: float) -> bool:
         """Whether it has had the time to get there."""
-        return ground_distance_m(last_seen, pad) < _HOMEWARD_M_S[1] * (silent_s + _PAUSES_S)
+        return ground_distance_m(last_seen, home) < _HOMEWARD_M_S[1] * (silent_s + _PAUSES_S)
 
-    def landed_after_s(self, uav: str, last_seen: Point, pad: Point) -> float:
+    def landed_after_s(self, uav: str, last_seen: Point, home: Point) -> float:
         """From when it is known to be dead until it is surely down."""
-        height_m = max(self._level_m(uav), last_seen[2]) - pad[2]
-        way_s = ground_distance_m(last_seen, pad) / _HOMEWARD_M_S[0]
+        height_m = max(self._level_m(uav), last_seen[2]) - home[2]
+        way_s = ground_distance_m(last_seen, home) / _HOMEWARD_M_S[0]
         return height_m / _CLIMB_M_S + way_s + height_m / _SINK_M_S + 2 * _PAUSES_S
 
     def _level_m(self, uav: str) -> float:
-        levels_m = self._failsafes.levels_m
+        levels_m, heights_m = self._failsafes.levels_m, self._failsafes.heights_m
+        if home := self._homes.of(uav):
+            return home[2] + heights_m.get(uav, max(heights_m.values()))
         return levels_m.get(uav) or max(levels_m.values())
 
     def _top_m(self, beacon: Beacon) -> float:

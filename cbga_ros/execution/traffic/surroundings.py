@@ -21,6 +21,7 @@ from cbga_ros.guidance.passing import hovers
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.airspace.places import MARGIN_M, VERTICAL_MARGIN_M, Places
 from cbga_ros.mission.model import AgentSpec
+from cbga_ros.swarm.homes import Homes
 from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
 from cbga_ros.swarm.peers import Peers
 
@@ -37,18 +38,24 @@ class Traffic:
     """The `Surroundings` of one UAV."""
 
     def __init__(
-        self, me: AgentSpec, places: Places, peers: Peers, plan: SharedPlan, failsafes: Failsafes
+        self,
+        me: AgentSpec,
+        places: Places,
+        peers: Peers,
+        plan: SharedPlan,
+        failsafes: Failsafes,
+        homes: Homes,
     ) -> None:
         self._me, self._pad_m, self._places = me.id, me.position[2], places
         self._range_m, self._room_m = places.rules.range_m, places.room_m
         self._peers, self._plan = peers, plan
-        self._failsafe = FailsafeSpace(me, places, failsafes)
+        self._failsafe = FailsafeSpace(me, places, failsafes, homes)
         self._down_at_s: dict[str, float] = {}
 
     def note_loss(self, status: Status, now_s: float) -> None:
-        """A UAV is presumed lost, so its pad need not be kept free for ever."""
-        pad = self._plan.roster[status.uav].position
-        landing_s = self._failsafe.landed_after_s(status.uav, status.position, pad)
+        """A UAV is presumed lost, so its home need not be kept free for ever."""
+        home = self._failsafe.home_of(self._plan.roster[status.uav])
+        landing_s = self._failsafe.landed_after_s(status.uav, status.position, home)
         self._down_at_s[status.uav] = now_s + landing_s
 
     def pads(self) -> dict[str, Point]:
@@ -114,18 +121,18 @@ class Traffic:
             silent_s, status = now_s - peer.heard_at_s, peer.status
             if silent_s < SILENT_S or status.phase in ON_THE_GROUND or uav not in roster:
                 continue
-            pad = roster[uav].position
+            home = failsafe.home_of(roster[uav])
             if uav in self._peers.beacons and self._fell_silent_in_range(uav):
-                found += failsafe.corridor(self._peers.beacons[uav].beacon, pad, silent_s, point)
+                found += failsafe.corridor(self._peers.beacons[uav].beacon, home, silent_s, point)
             elif not peer.presumed_lost:
                 continue
-            if ground_distance_m(point, pad) < reach_m and failsafe.may_be_home(
-                status.position, pad, silent_s
+            if ground_distance_m(point, home) < reach_m and failsafe.may_be_home(
+                status.position, home, silent_s
             ):
                 if peer.presumed_lost and now_s > self._down_at_s.get(uav, math.inf):
-                    found.append(self._parked(uav, pad))
+                    found.append(self._parked(uav, home))
                 else:
-                    found.append(failsafe.over_pad(uav, pad))
+                    found.append(failsafe.over_home(uav, home))
         return found
 
     def _neighbour(

@@ -172,7 +172,7 @@ class Rules(Keyed):
         help="The ground, from a file or from points.",
         default=None,
         omitted="level",
-        see="large-jobs.md#terrain",
+        see="terrain.md",
         usual_words=("dem", "dtm", "elevation", "ground"),
     ).field()
     reserve: float = Key(
