@@ -12,6 +12,7 @@ from cbga_ros.mission.checks import flight_hazards
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
 from cbga_ros.mission.reading.reader import load_mission
+from cbga_ros.mission.visits import numbered_as_stated
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     from cbga_ros.mission.heights import height_warnings
     from cbga_ros.results.risk import optimism
 
-    impossible = impossible_in(mission)
+    impossible, fence = impossible_in(mission), mission.rules.fence
     hazards = flight_hazards(mission)
     size = f"{counted(len(mission.agents), 'agent')} and {counted(len(mission.tasks), 'task')}"
     print(f"{arguments.mission}: a valid mission of {size}")
@@ -39,11 +40,16 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{counted(len(impossible), 'task')} can never be done:")
     for task_id, reason in impossible.items():
         print(f"  {task_id}: {reason}")
+    stated = [task for _, task in numbered_as_stated(mission.tasks)]
+    for task in stated:
+        for remark in task.remarks(fence):
+            print(f"{task.id} {remark}")
     failsafes = failsafes_of(mission)
     print(_failsafes_text(failsafes))
     if mission.terrain:
         print(_terrain_text(mission, failsafes))
-    warnings = (optimism(mission), failsafes.warning, *height_warnings(mission, failsafes))
+    warnings = [optimism(mission), failsafes.warning, *height_warnings(mission, failsafes)]
+    warnings += [f"{task.id} {warning}" for task in stated for warning in task.warnings(fence)]
     for warning in filter(None, warnings):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:

@@ -12,6 +12,7 @@ MAX_AREA = (500, 1_000, 1_000)  # corners, lines side by side, and kilometres of
 MAX_ADDED_AREA = (40, 100, 60)  # in flight, where it is cut between two setpoints
 MAX_EQUIPMENT = 32  # items on one agent or task
 MAX_PARAMETER_BYTES = 400  # of an action, as JSON, so that its task fits one radio packet
+PHOTO_INTERVAL_S = 0.5  # no survey camera is quicker, and a lost answer takes as long to settle
 MAX_ATTEMPTS = 20
 MAX_RESULT_BYTES = 600  # of a payload's answer, as JSON
 MAX_REASON_BYTES = 200

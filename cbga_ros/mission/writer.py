@@ -13,8 +13,9 @@ from typing import Any
 
 from cbga_ros.mission import keys
 from cbga_ros.mission.keys import Key, keys_of
-from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Shape, Task
+from cbga_ros.mission.model import FORMAT_VERSION, AgentSpec, Mission, Rules, Shape, Task, in_parts
 from cbga_ros.mission.tasks.kinds import own_keys
+from cbga_ros.mission.tasks.parts import recut
 
 Document = dict[str, Any]
 
@@ -58,7 +59,7 @@ def mission_yaml(mission: Mission) -> str:
 
 def task_document(task: Task) -> Document:
     """A task as one item of `tasks`."""
-    document = _document(task, _keys_to_write(type(task)))
+    document = _document(task.as_stated(), _keys_to_write(type(task)))
     if task.corners_agl:
         first, *rest = ({"east": e, "north": n, "agl": agl_m} for e, n, agl_m in task.corners_agl)
         document |= {"position": first} | ({task.kind.key: rest} if rest else {})
@@ -73,9 +74,10 @@ def task_document(task: Task) -> Document:
 def fingerprint(mission: Mission) -> int:
     """32 bits that tell missions apart. The fleet plays no part, so that a UAV can join."""
     # The speed of a route is left out because its default comes from the fleet.
-    # It holds an area's passes, so that UAVs that cut one differently can never work together.
+    # It holds the parts that release 0.2.0 made. On those that are flown, UAVs agree by radio.
     # A height that is left out counts as the 0 that it is planned with.
-    parts = (replace(task, lacks_height=False) for task in mission.in_parts.tasks)
+    released = in_parts((recut(task, 0) for task in mission.tasks), mission.rules.fence)
+    parts = (replace(task, lacks_height=False) for task in released)
     tasks = [task_document(part) | {"speed": None} for part in parts]
     for document in tasks:
         document.pop("piece", None)  # which counts only where it has cut

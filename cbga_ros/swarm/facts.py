@@ -11,16 +11,19 @@ from dataclasses import dataclass, replace
 
 from cbga_ros.mission.model import Rules, Task, in_parts
 from cbga_ros.mission.reading.reader import parse_task
-from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.mission.tasks.parts import cut_named_by, recut, whole_of
 from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
+from cbga_ros.swarm.cuts import Cuts
 from cbga_ros.swarm.finds import REPEATED, is_same_find
+from cbga_ros.swarm.flown import Flown, left_of
 from cbga_ros.swarm.homes import Homes
 from cbga_ros.swarm.messages import Fact, FactKind
 from cbga_ros.swarm.orders import Order, OrderBook, id_in
 
 DIGEST_BUCKETS = 16
 MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
-_ROUTINE = (FactKind.DONE, FactKind.SUCCEEDED, FactKind.ACKNOWLEDGED, FactKind.HOME)
+_ROUTINE = (FactKind.DONE, FactKind.SUCCEEDED, FactKind.ACKNOWLEDGED, FactKind.HOME, FactKind.FLOWN)
+_OF_WORK = (FactKind.DONE, FactKind.FLOWN, FactKind.FAILED, FactKind.SUCCEEDED)
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,12 @@ class FactLog:
         self._added: dict[str, Task] = {}
         self._visits: dict[str, list[str]] = {}  # of each task that repeats
         self.stated: dict[str, Task] = {}  # as the operator knows them
-        self.tasks: dict[str, Task] = {}  # as they are flown
+        self.tasks: dict[str, Task] = {}  # as they are flown: in parts, and what is left of those
+        self._cuts = Cuts()
+        self._uncropped: dict[str, Task] = {}
+        self._flown: dict[str, list[Flown]] = {}
+        self.recuts = 0  # how often a task has been cut otherwise than before
         self.done: dict[str, Completion] = {}
-        self._cut_up()
         self.cancelled: dict[str, str] = {}  # to the reason
         self.failures: dict[str, dict[int, list[Fact]]] = {}  # by task and job: the attempts
         self.failed: dict[str, str] = {}  # those cancelled for want of attempts, to the reason
@@ -100,6 +106,10 @@ class FactLog:
         self._unread: list[Fact] = []
         self._open: dict[str, Task] | None = None
         self.changes = 0  # facts that the plan did not foresee
+        self._cut_up()
+        for task in self._given.values():
+            self.propose_cut(task)
+        self.changes, self._unread = 0, []  # the others have made the same, or will ask for them
 
     def knows(self, task_id: str) -> bool:
         """Whether that is the id of a task, of a part of one, or of all its visits."""
@@ -125,6 +135,17 @@ class FactLog:
             return [part for visit in self._visits[task_id] for part in self.parts_of(visit)]
         task = self.stated.get(task_id)
         return [part.id for part in task.parts(self._rules.fence)] if task else [task_id]
+
+    def given_in_parts(self) -> tuple[Task, ...]:
+        """The mission's own tasks, as the swarm cuts them."""
+        return in_parts((self.stated[name] for name in self._given), self._rules.fence)
+
+    def left_m(self, part_id: str) -> tuple[float, float] | None:
+        """From where to where along its line a part is still to be flown; None if it is no part."""
+        if part_id in self.stated:
+            return None
+        flown, failed = self._flown.get(part_id, ()), self.failures.get(part_id, ())
+        return left_of(self._uncropped[part_id].length_m, flown, failed)
 
     def added(self, task_id: str) -> Task | None:
         """As it was defined in flight."""
@@ -154,6 +175,15 @@ class FactLog:
         """This UAV's action has succeeded."""
         self.add(FactKind.SUCCEEDED, task_id, f"{job:x} {time_s:.3f} {result}")
 
+    def propose_cut(self, task: Task) -> None:
+        """Say how the task suits the fleet that this UAV knows of. All who agree make one fact."""
+        if task.part_count:
+            parts = task.parts(self._rules.fence)
+            lines = [
+                (round(e + 1e-4, 1), round(n + 1e-4, 1)) for p in parts for e, n, _ in p.points
+            ]
+            self.learn(Fact(int(FactKind.CUT), 0, "", parts[0].id, f"{checksum(*lines):x}"))
+
     def has_found(self, task: Task) -> bool:
         """Whether a find with no id of its own is one that is known already."""
         return any(is_same_find(task, self._added[name]) for name in self._finds)
@@ -171,6 +201,7 @@ class FactLog:
         if len(fact.detail.encode()) > MAX_DETAIL_BYTES:
             raise ValueError("a fact is too long to pass on")
         self._apply(fact)
+        self._follow_cut(fact)
         self._open = None
         self.changes += fact.kind not in _ROUTINE
         code = _checksum_of(fact)
@@ -195,15 +226,18 @@ class FactLog:
             self._cancel(fact.subject, fact.detail)
         elif kind in (FactKind.ADDED, FactKind.FOUND):
             self._define(fact)
-            for part in self.parts_of(fact.subject):
-                self._count_attempts(part)
-            if fact.subject in self.cancelled:
-                self._cancel(fact.subject, self.cancelled[fact.subject])
+            self._catch_up(fact.subject)
             self._merge_finds(fact.subject)
         elif kind is FactKind.FAILED:
             job = int(fact.detail.partition(" ")[0], 16)
             self.failures.setdefault(fact.subject, {}).setdefault(job, []).append(fact)
             self._count_attempts(fact.subject)
+            self._crop(fact.subject)
+        elif kind is FactKind.FLOWN:
+            stretch = Flown.read(fact.detail)
+            self._flown.setdefault(fact.subject, []).append(stretch)
+            self._lift_window(fact.subject)
+            self._crop(fact.subject)
         elif kind is FactKind.SUCCEEDED:
             self._note_success(fact)
         elif kind is FactKind.ORDER:
@@ -214,7 +248,7 @@ class FactLog:
             self.incidents.append(fact.detail)
         elif kind is FactKind.HOME:
             self.homes.learn(fact)
-        else:
+        elif kind is FactKind.ACKNOWLEDGED:
             for receipt in fact.detail.split():
                 self.acknowledged[receipt].add(fact.author)
 
@@ -237,14 +271,50 @@ class FactLog:
         visits |= {task.id: visit_ids(task) for task in self._added.values() if task.repeat}
         added = (visit for task in self._added.values() for visit in visits_of(task, visits))
         self._visits = visits
-        self.stated = self._given | {task.id: task for task in added if task.id not in self._given}
-        self.tasks = {t.id: t for t in in_parts(self.stated.values(), self._rules.fence)}
-        for name in self.done:
+        stated = self._given | {task.id: task for task in added if task.id not in self._given}
+        self.stated = {
+            name: recut(task, self._cuts.count_of(name, task.part_count))
+            for name, task in stated.items()
+        }
+        self._uncropped = {t.id: t for t in in_parts(self.stated.values(), self._rules.fence)}
+        self.tasks = dict(self._uncropped)
+        for name in (*self.done, *self._flown):
             self._lift_window(name)
+        for name in self._flown:
+            self._crop(name)
 
-    def _lift_window(self, done_id: str) -> None:
-        """A task of which a part is done has begun, so its window has been kept."""
-        whole = self.stated.get(whole_of(done_id))
+    def _follow_cut(self, fact: Fact) -> None:
+        """Cut a task afresh, if the fact shows that the swarm cuts it otherwise."""
+        name, count = (
+            (fact.subject, 0) if fact.subject in self.stated else cut_named_by(fact.subject)
+        )
+        if fact.kind == FactKind.CUT:
+            self._cuts.hear_proposal(fact)
+        elif fact.kind in _OF_WORK or (fact.kind == FactKind.CANCELLED and count):
+            self._cuts.hear_of_work(name, count, fact.serial)
+        task = self.stated.get(name)
+        if task and recut(task, self._cuts.count_of(name, task.part_count)) is not task:
+            self._cut_up()
+            self.recuts, self.changes = self.recuts + 1, self.changes + 1
+            self._catch_up(name)
+
+    def _catch_up(self, task_id: str) -> None:
+        """Apply to a task's new parts what was heard before there were any."""
+        for part in self.parts_of(task_id):
+            self._count_attempts(part)
+        if task_id in self.cancelled:
+            self._cancel(task_id, self.cancelled[task_id])
+
+    def _crop(self, part_id: str) -> None:
+        """Leave of a part only what is still to be flown."""
+        if part_id in self._flown and part_id in self.tasks and (left_m := self.left_m(part_id)):
+            part = replace(self._uncropped[part_id], latest_s=self.tasks[part_id].latest_s)
+            is_whole = left_m[0] == 0 and left_m[1] >= part.length_m
+            self.tasks[part_id] = part if is_whole else part.rest(*left_m)
+
+    def _lift_window(self, begun_id: str) -> None:
+        """A task of which something is flown has begun, so its window has been kept."""
+        whole = self.stated.get(whole_of(begun_id))
         for name in self.parts_of(whole.id) if whole and whole.latest_s < math.inf else ():
             self.tasks[name] = replace(self.tasks[name], latest_s=math.inf)
 

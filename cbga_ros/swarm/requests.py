@@ -12,7 +12,8 @@ from cbga_ros.mission.checks import is_team_out_of_range
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Rules, Task
 from cbga_ros.mission.reading.reader import parse_task
-from cbga_ros.mission.visits import visit_ids
+from cbga_ros.mission.tasks.parts import recut
+from cbga_ros.mission.visits import visit_ids, visits_of
 from cbga_ros.mission.writer import task_document
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
@@ -123,7 +124,7 @@ class OperatorRequests:
         task = parse_task(text, self._rules, facts.stated, agents)
         if facts.knows(task.id):
             earlier, known = facts.find(FactKind.ADDED, task.id), facts.added(task.id)
-            is_same = known is not None and _due_from(task, known.earliest_s) == known
+            is_same = known and recut(_due_from(task, known.earliest_s), 0) == recut(known, 0)
             if earlier is None or not is_same or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
             return receipt_of(earlier)
@@ -153,6 +154,9 @@ class OperatorRequests:
         if is_team_out_of_range(task, places):
             raise InputError(f"{task.id} cannot be flown: its team could not hear each other")
         definition = json.dumps(task_document(task), separators=(",", ":"), ensure_ascii=False)
+        _require_fit(task.id, definition)
+        for visit in visits_of(task, {}):
+            self._facts.propose_cut(visit)
         return self._request(kind, task.id, definition, now_s)
 
     def cancel_task(self, task_id: str, now_s: float) -> str:

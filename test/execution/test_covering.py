@@ -62,8 +62,10 @@ def test_a_cancelled_area_says_how_much_was_covered():
 def test_an_area_that_would_hold_up_the_setpoints_is_not_added():
     flight = Flight(FLEET, [task("t", 0, 20)])
     flight.until("took_off")
-    with pytest.raises(InputError, match="to be added in flight, it is 150 lines across"):
-        flight["a"].add_task(json.dumps(FIELD | {"area": FIELD["area"] | {"spacing": 1}}))
+    with pytest.raises(InputError, match="to be added in flight, it is 120 lines across"):
+        flight["a"].add_task(
+            json.dumps(FIELD | {"area": FIELD["area"] | {"spacing": 1, "angle": 0}})
+        )
 
 
 def test_a_faster_uav_sweeps_more():

@@ -56,7 +56,7 @@ def test_computers_whose_last_digits_differ_cut_it_alike():
 def test_what_waits_for_it_waits_for_every_pass_and_its_file_keeps_it_whole():
     whole = mission({"id": "t", "position": [0, 9, 30], "after": "f"}, reward=500)
     *passes, last = whole.in_parts.tasks
-    assert last.after == tuple(part.id for part in passes) == tuple(f"f/{k}of5" for k in "12345")
+    assert last.after == tuple(part.id for part in passes) == tuple(f"f/{k}of4" for k in "1234")
     assert sum(part.reward for part in passes) == 500
     assert parse_mission(mission_document(whole)) == whole
 
@@ -76,7 +76,7 @@ def test_check_names_an_impossible_area_once():
         ({"area": {"height": None}}, "height"),
         ({"area": {"spaceing": 5}}, 'did you mean "spacing"'),
         ({"area": {"boundary": [[0, 0], [9, 9]]}}, "area.boundary"),
-        ({"area": {"boundary": [[0, 0], [9e4, 0], [0, 9]]}}, "lines across"),
+        ({"area": {"boundary": [[0, 0], [9e4, 0], [0, 9]], "angle": 0}}, "lines across"),
         ({"area": {"boundary": [[0, 0], [9e3, 0], [0, 9e3]]}}, "km of lines"),
         ({"area": {"holes": [BOX]}}, "has no ground"),
     ],
@@ -88,4 +88,4 @@ def test_a_mistake_is_named(keys, cause):
 
 def test_no_task_may_have_the_id_of_a_pass():
     with pytest.raises(InputError, match="another task's id"):
-        mission({"id": "f/2of5", "position": [0, 9, 30]})
+        mission({"id": "f/2of4", "position": [0, 9, 30]})

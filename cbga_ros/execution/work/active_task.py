@@ -14,6 +14,7 @@ from cbga_ros.execution.lookahead.duty import job_of
 from cbga_ros.execution.lookahead.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.execution.work.formation import Formation
+from cbga_ros.execution.work.milestones import Milestones
 from cbga_ros.execution.work.team import Teammates
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import distance_to_segment_m, ground_distance_m, norm
@@ -78,6 +79,7 @@ class ActiveTask:
         self._chosen_at_s = -math.inf  # from afar, the station is chosen once for each forecast
         self._arrived = False
         self._work: Work | None = None
+        self._milestones = Milestones(booking, self.job, facts)
         self.formation: Formation | None = None
         self._timing = timing_of(own.spec, as_flown(places.rules))
         self.work_s = task.work_s(self._timing)
@@ -144,6 +146,8 @@ class ActiveTask:
         self.phase, goal = self._activity(state, forecast, now_s)
         if self.failure:
             self.phase = Phase.HOLDING  # so that no teammate counts this tick as work
+            if self._milestones.has_got_on:
+                self._times_broken_off[self.task.id] = 0
             self._times_broken_off[self.task.id] += 1
             if self._times_broken_off[self.task.id] >= _MOST_ATTEMPTS:
                 self.give_up(f"broken off {_MOST_ATTEMPTS} times: {self.failure}", now_s)
@@ -186,6 +190,7 @@ class ActiveTask:
                 now_s, EventKind.TASK_FINISHED, start_s=completion.start_s, end_s=completion.end_s
             )
         else:
+            self._milestones.tell(self._clock.at(now_s))
             self._report(now_s, EventKind.TASK_INTERRUPTED, why)
 
     def _choose_station(self, here: Point) -> None:
@@ -347,6 +352,7 @@ class ActiveTask:
         else:
             progress = self._progress(work, here, start_s, worked_until_s, now_s)
         self.failure = progress.failure or self.failure
+        self._milestones.note(progress.flown_m, time_s)
         if progress.end_s is not None and not self.failure:
             completion = Completion(self.job, start_s, progress.end_s)
             self._facts.add(FactKind.DONE, task.id, completion.detail())

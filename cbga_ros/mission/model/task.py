@@ -26,6 +26,7 @@ from cbga_ros.mission.model.common import (
     WORDS_FOR_POSITION,
 )
 from cbga_ros.mission.model.fence import Fence
+from cbga_ros.mission.model.rules import Rules
 from cbga_ros.mission.model.work import RouteTiming, Work
 
 if TYPE_CHECKING:  # it imports NumPy, which is slow
@@ -208,6 +209,8 @@ class Task(Keyed, abc.ABC):
         usual_words=("repeats", "loop", "patrol"),
     ).field()
     barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
+    # How many parts suit the fleet. With 0 they are release 0.2.0's, which fingerprints hold.
+    part_count: int = 0
     # The points as they were stated, if all their heights count from the ground.
     corners_agl: tuple[Point, ...] = ()
     # A point was stated as `[east, north]`, and is at 0. That will do for a plan, but not a flight.
@@ -299,9 +302,25 @@ class Task(Keyed, abc.ABC):
         """The task as it is added in flight, where its parts are made between two setpoints."""
         return self
 
-    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
-        """The task, with the defaults that depend on the fleet's speeds and batteries."""
+    def for_fleet(self, agents: Sequence[AgentSpec], rules: Rules) -> Task:
+        """The task, with the defaults and the `part_count` that suit this fleet."""
         return self
+
+    def as_stated(self) -> Task:
+        """The task without the values that `on` has worked out, and that no file may state too."""
+        return self
+
+    def rest(self, first_m: float, last_m: float) -> Task:
+        """What is left of a part, if all but that stretch of its line has been flown."""
+        return self
+
+    def remarks(self, fence: Fence) -> Iterator[str]:
+        """What `check` tells of it: figures that follow from its keys."""
+        yield from ()
+
+    def warnings(self, fence: Fence) -> Iterator[str]:
+        """What `check` warns of."""
+        yield from ()
 
     @cached_property
     def exit(self) -> Point:

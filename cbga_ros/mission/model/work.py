@@ -37,6 +37,7 @@ class Progress:
     stretch: Stretch
     end_s: float | None = None  # set once the work is done
     failure: str = ""
+    flown_m: float = 0.0  # of its line, by a UAV that flies alone and is on that now
     trajectory: Trajectory | None = None  # if set, the team now flies this in step, and is done
 
 

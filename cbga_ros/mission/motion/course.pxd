@@ -7,6 +7,7 @@ from cbga_ros.mission.motion.braking cimport Braking
 cdef class Course:
     cdef readonly list points
     cdef readonly Vector end
+    cdef readonly double length_m
     cdef object _profile, _stretch
     cdef Braking _braking
     cdef int _run

@@ -24,6 +24,7 @@ class Course:
         self._profile = SpeedProfile(runs, speed_m_s, agent)
         self._speed_m_s, self._braking = speed_m_s, Braking.at_a_goal(agent)
         self.end = distinct[len(distinct) - 1]
+        self.length_m: float = sum(self._profile.lengths_m)
         self._take_up(0)
 
     @property

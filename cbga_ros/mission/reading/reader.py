@@ -93,11 +93,12 @@ def parse_task(
     if cause := task.why_too_large(in_flight=True):
         mistakes.add((task.kind.key,), f"to be added in flight, it {cause}")
     mistakes.raise_any()
-    task = task.for_fleet(agents).as_added()
-    relations.note_parts(task, (), rules.fence, known_task_ids, mistakes)
-    if (count := len(visit_ids(task)) * len(task.parts(rules.fence))) > limits.MAX_ADDED_PARTS:
+    task = task.as_added().for_fleet(agents, rules)
+    if (count := len(visit_ids(task)) * (task.part_count or 1)) > limits.MAX_ADDED_PARTS:
         cause = f"would add {count:,} tasks in flight, over the limit of {limits.MAX_ADDED_PARTS:,}"
         mistakes.add((), cause)
+    else:
+        relations.note_parts(task, (), rules.fence, known_task_ids, mistakes)
     mistakes.raise_any()
     return task
 
@@ -183,7 +184,7 @@ def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
     relations.note_repeated_ids([a.id for a in agents], [item[1] for item in agent_items], mistakes)
     relations.note_relations(tasks, [field for _, field in task_items], mistakes)
     mistakes.raise_any()
-    tasks = [task.for_fleet(agents) for task in tasks]
+    tasks = [task.for_fleet(agents, rules) for task in tasks]
     fields = [
         field for task, (_, field) in zip(tasks, task_items, strict=True) for _ in visit_ids(task)
     ]
@@ -191,10 +192,10 @@ def _read_mission(document: Any, mistakes: Mistakes, folder: Path) -> Mission:
     relations.note_circles(tasks, fields, mistakes)
     ids = {task.id for task in tasks}
     for task, field in zip(tasks, fields, strict=True):
-        relations.note_parts(task, field, fence, ids, mistakes)
-        if (count := count + len(task.parts(fence))) > limits.MAX_TASKS:
+        if (count := count + (task.part_count or 1)) > limits.MAX_TASKS:
             top.note("tasks", f"with their passes and pieces, are over {limits.MAX_TASKS:,}")
             break
+        relations.note_parts(task, field, fence, ids, mistakes)
     mistakes.raise_any()
     return Mission(tuple(agents), tuple(tasks), rules)
 

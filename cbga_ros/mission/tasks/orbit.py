@@ -11,7 +11,7 @@ from typing import ClassVar
 from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.mission import keys, limits
 from cbga_ros.mission.keys import Bounds, Conflict, Key
-from cbga_ros.mission.model import HEIGHT, AgentSpec, Fence, Kind, Task
+from cbga_ros.mission.model import HEIGHT, AgentSpec, Fence, Kind, Rules, Task
 from cbga_ros.mission.tasks.parts import PIECE_KEY, SPEED_KEY
 from cbga_ros.mission.tasks.route import Route, route_through
 
@@ -93,10 +93,12 @@ class Orbit(Task):
     def parts(self, fence: Fence) -> tuple[Task, ...]:
         return self._route.parts(fence)
 
-    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
-        route = self._route.for_fleet(agents)
+    def for_fleet(self, agents: Sequence[AgentSpec], rules: Rules) -> Task:
+        route = self._route.for_fleet(agents, rules)
         assert isinstance(route, Route)
-        return replace(self, speed_m_s=route.speed_m_s, piece_m=route.piece_m)
+        return replace(
+            self, speed_m_s=route.speed_m_s, piece_m=route.piece_m, part_count=route.part_count
+        )
 
     def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
         yield from self._route.conflicts(stated)
@@ -109,7 +111,7 @@ class Orbit(Task):
         count, most = len(self.points), limits.MAX_ROUTE_POINTS
         if in_flight and count > most:
             return f"has {count:,} points, over the limit of {most:,}; split its rings among tasks"
-        return ""
+        return self._route.why_too_large(in_flight=in_flight)
 
     @functools.cached_property
     def _route(self) -> Route:

@@ -21,19 +21,24 @@ from cbga_ros.mission.model import (
     Kind,
     Progress,
     RouteTiming,
+    Rules,
     Shape,
     Task,
     Work,
 )
 from cbga_ros.mission.motion.course import Course
 from cbga_ros.mission.motion.formation import TeamTrajectory, formation_slack_m
-from cbga_ros.mission.motion.lines import steadied
+from cbga_ros.mission.motion.lines import between, steadied
 from cbga_ros.mission.tasks.hover import Hovering
 from cbga_ros.mission.tasks.parts import (
     PART_SUFFIX_BYTES,
     PIECE_KEY,
     SPEED_KEY,
+    WHOLE_SHARE,
+    as_budgeted,
     as_parts,
+    camera_speed_m_s,
+    fitting_piece_m,
     part_id,
     piece_for_m,
     reach_on_a_battery_m,
@@ -44,7 +49,6 @@ if TYPE_CHECKING:
 
 _ARRIVED_M = 1.0
 _OFF_ROUTE_M = 3.0
-_WHOLE_SHARE = 0.8  # a route that takes more of a battery than this is cut
 
 
 def following(terrain: Terrain | None, corners_agl: Sequence[Point]) -> tuple[Point, ...]:
@@ -83,6 +87,7 @@ class Route(Task):
         misplaced="lets a route be flown backwards; add a route, or remove it",
     ).field()
     piece_m: float | None = PIECE_KEY.field()
+    photo_interval_s: float = limits.PHOTO_INTERVAL_S  # an area's camera may need longer
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -107,14 +112,16 @@ class Route(Task):
         return f"its id is over {most} bytes" if len(self.id.encode()) > most else ""
 
     def parts(self, fence: Fence) -> tuple[Task, ...]:
-        return _pieces(self) if self.piece_m and self.length_m > self.piece_m else (self,)
+        count = self.part_count or self._count_of(self.piece_m)
+        return _pieces(self, count) if count else (self,)
 
     @property
     def formation_slack_m(self) -> float:
         return formation_slack_m(self.speed_m_s)
 
     def work_s(self, timing: RouteTiming) -> float:
-        return self.duration_s + timing.route_s(self._line, self.speed_m_s, self.least_team_size)
+        speed_m_s = self._flown_speed_m_s(0.0)
+        return self.duration_s + timing.route_s(self._line, speed_m_s, self.least_team_size)
 
     def begin(
         self,
@@ -124,10 +131,10 @@ class Route(Task):
         flyable: Callable[[Point], Point],
     ) -> Work:
         hovering, points = Hovering(self, station, reach_m), list(map(flyable, self._line))
+        speed_m_s = self._flown_speed_m_s(team[0].cruise_m_s)
         if len(team) > 1:
-            trajectory = TeamTrajectory(points, self.speed_m_s, team, minus(station, points[0]))
+            trajectory = TeamTrajectory(points, speed_m_s, team, minus(station, points[0]))
             return _InFormation(hovering, trajectory)
-        speed_m_s = self.speed_m_s or team[0].cruise_m_s
         return _Following(hovering, Course([station, *points[1:]], speed_m_s, team[0]))
 
     @property
@@ -137,12 +144,25 @@ class Route(Task):
     def on(self, terrain: Terrain | None) -> Task:
         if terrain is None or not self.corners_agl:
             return self
-        return replace(self, route=following(terrain, self.corners_agl)[1:])
+        first, *rest = following(terrain, self.corners_agl)
+        return replace(self, position=first, route=tuple(rest))
 
     def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
         yield from super().conflicts(stated)
         if self.piece_m and self.why_indivisible:
             yield "piece", f"cannot cut this task, since {self.why_indivisible}; remove it"
+
+    def why_too_large(self, *, in_flight: bool) -> str:
+        count = self.part_count or self._count_of(self.piece_m)
+        most = limits.MAX_ADDED_PARTS if in_flight else limits.MAX_TASKS
+        if count > most:
+            return f"would be cut into {count:,} pieces, over the limit of {most:,}; shorten it"
+        return ""
+
+    def rest(self, first_m: float, last_m: float) -> Task:
+        first, *others = between(self.points, first_m, last_m)
+        left = replace(self, position=first, route=tuple(others), corners_agl=(), duration_s=0.0)
+        return replace(left, action=None) if _is_once(self) else left
 
     def backwards(self) -> Task | None:
         if not self.reversible:
@@ -153,22 +173,40 @@ class Route(Task):
     def at_most(self, speed_m_s: float) -> Task:
         return replace(self, speed_m_s=speed_m_s) if speed_m_s < self.speed_m_s else self
 
-    def for_fleet(self, agents: Sequence[AgentSpec]) -> Task:
+    def for_fleet(self, agents: Sequence[AgentSpec], rules: Rules) -> Task:
         slowest_m_s = min((agent.speed_m_s for agent in agents), default=AgentSpec.speed_m_s)
         route = replace(self, speed_m_s=self.speed_m_s or slowest_m_s)
-        if self.piece_m or self.why_indivisible or not any(map(route._outlasts, agents)):
+        if self.why_indivisible:
             return route
-        return replace(route, piece_m=piece_for_m(route, agents))
+        swapping = [agent for agent in agents if agent.swaps and route.admits(agent)]
+        if not self.piece_m and any(map(route._outlasts, swapping)):
+            route = replace(route, piece_m=piece_for_m(route, swapping))
+        # The reserve, the wind and its camera may call for more pieces than that.
+        piece_m, budgeted = route.piece_m or math.inf, as_budgeted(swapping, rules)
+        as_flown = replace(route, speed_m_s=route._flown_speed_m_s(0.0))
+        if any(map(as_flown._outlasts, budgeted)):
+            piece_m = fitting_piece_m(as_flown, budgeted, min(piece_m, route.length_m))
+        return replace(route, part_count=route._count_of(piece_m))
+
+    def _count_of(self, piece_m: float | None) -> int:
+        """How many pieces of at most that length it takes; 0 if it stays whole."""
+        if piece_m and self.length_m > piece_m:
+            return math.ceil(round(self.length_m) / piece_m)
+        return 0
+
+    def _flown_speed_m_s(self, own_m_s: float) -> float:
+        """For a UAV with that speed of its own, or with 0 for any. It waits for its camera."""
+        speed_m_s = self.speed_m_s or own_m_s or math.inf
+        most_m_s = min(speed_m_s, camera_speed_m_s(self, self.photo_interval_s))
+        return most_m_s if most_m_s < math.inf else 0.0
 
     @functools.cached_property
     def _line(self) -> tuple[Point, ...]:
         return steadied(self.points)
 
     def _outlasts(self, agent: AgentSpec) -> bool:
-        if not (agent.swaps and self.admits(agent)):
-            return False
         ways_m = sum(ground_distance_m(agent.position, end) for end in (self.position, self.exit))
-        return self.length_m > _WHOLE_SHARE * reach_on_a_battery_m(self, agent, ways_m)
+        return self.length_m > WHOLE_SHARE * reach_on_a_battery_m(self, agent, ways_m)
 
 
 def route_through(points: Sequence[Point], like: Task) -> Route:
@@ -178,11 +216,10 @@ def route_through(points: Sequence[Point], like: Task) -> Route:
 
 
 @functools.lru_cache(maxsize=1024)
-def _pieces(route: Route) -> tuple[Task, ...]:
+def _pieces(route: Route, count: int) -> tuple[Task, ...]:
     """The pieces of a route. Each waits for the one before, unless order does not matter."""
-    lines = _cut(route.points, math.ceil(round(route.length_m) / (route.piece_m or math.inf)))
+    lines = _cut(route.points, count)
     is_free = route.reversible and not route.duration_s
-    is_once = route.action is not None and route.action.name == "photo"
     return as_parts(
         route,
         [
@@ -194,13 +231,18 @@ def _pieces(route: Route) -> tuple[Task, ...]:
                 piece_m=None,
                 reversible=is_free,
                 duration_s=0.0 if k else route.duration_s,
-                action=None if k and is_once else route.action,
+                action=None if k and _is_once(route) else route.action,
                 after=(part_id(route.id, k - 1, len(lines)),) if k and not is_free else route.after,
             )
             for k, line in enumerate(lines)
         ],
         0,
     )
+
+
+def _is_once(route: Route) -> bool:
+    """Whether its action is done before its line is flown, and not again further on."""
+    return route.action is not None and route.action.name == "photo"
 
 
 def _cut(points: Sequence[Point], count: int) -> list[list[Point]]:
@@ -243,5 +285,6 @@ class _Following:
         stretch = course.follow(here)
         if course.is_on_last_stretch and math.dist(here, stretch.target) < _ARRIVED_M:
             return Progress(stretch, end_s=time_s)
-        is_off = course.distance_m(here) > _OFF_ROUTE_M
-        return Progress(stretch, failure="it could not keep to the route" if is_off else "")
+        if course.distance_m(here) > _OFF_ROUTE_M:
+            return Progress(stretch, failure="it could not keep to the route")
+        return Progress(stretch, flown_m=course.length_m - course.left_m(here))

@@ -1,4 +1,7 @@
-"""Cuts an area into passes: parallel lines at the quickest angle, joined where they turn."""
+"""Cuts an area into passes as release 0.2.0 did. What it gives must never change.
+
+A mission's fingerprint holds these passes, and old journals, plans and records name them.
+"""
 
 import functools
 import itertools
@@ -21,7 +24,7 @@ _ANGLE_STEP_DEG = 15
 _MOST_SIDES_TRIED = 12
 _MOST_STRIPS_TRIED = 60  # a wider area's angles are compared on a sample of its lines
 _PASSES = 32  # short lines are joined until there are about this many, to share out
-_LONGEST_PASS_M = 1200.0  # a pass that is broken off is flown again whole
+_LONGEST_PASS_M = 1200.0
 _LEAST_M = 1.0
 _MITRED = {"join_style": 2, "mitre_limit": 1.5}
 

@@ -1,0 +1,139 @@
+"""One way over all of a site, at the quickest angle, and how it is cut into passes."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Sequence
+
+from shapely import geometry
+
+from cbga_ros.geometry.polygons import Ground
+from cbga_ros.mission.coverage.headlands import headlands
+from cbga_ros.mission.coverage.pace import Pace
+from cbga_ros.mission.coverage.site import Line, Site, length_m, pieces
+from cbga_ros.mission.coverage.strips import SHORTEST_M, covering_lines, middle_lines
+from cbga_ros.mission.coverage.tour import Tour
+from cbga_ros.mission.motion.lines import between, marks_m
+
+_ANGLE_STEP_DEG = 15
+_MOST_SIDES_TRIED = 12
+_MOST_STRIPS_TRIED = 60  # a wider area's angles are compared on a sample of its lines
+_FINALISTS = 4  # angles that are compared by their whole tours
+_LONGEST_LINK = 6  # reaches. A longer one is transit, which a plan can do without
+_SNAP_SHARE = 0.25  # of a pass, by which it may differ so as to end where a UAV turns anyway
+
+
+def sweep(site: Site, angle_deg: float | None, pace: Pace, *, to_the_edge: bool) -> list[Line]:
+    """Runs that cover the site, in their order. Each is as many lines as short links can join.
+
+    The angle is clockwise from north. Unless `to_the_edge`, a line ends once that is within reach.
+    """
+    if site.inner.is_empty:
+        return []
+    tours = []
+    for angle in _promising_angles_deg(site, pace) if angle_deg is None else [angle_deg]:
+        turned = site.turned(angle - 90)
+        patterns = [covering_lines(turned, may_end_early=not to_the_edge)]
+        if angle_deg is None and not to_the_edge:
+            for headland, rest in headlands(turned):
+                patterns.append([*covering_lines(rest, may_end_early=True), headland])
+        tours += [(Tour(lines, turned), turned, angle) for lines in patterns if lines]
+    if not tours:
+        return []
+
+    def seconds(tour: Tour, angle: float) -> float:
+        way = ((0.0, 0.0), *itertools.chain(*tour.lines), (0.0, 0.0))
+        return pace.seconds([_turned_back(way, angle)])
+
+    tour, turned, angle = min(tours, key=lambda each: seconds(each[0], each[2]))
+    if angle_deg is None:  # an area that is added in flight has one, and no time to spare
+        tour.shake()
+    return [_turned_back(run, angle) for run in _runs(tour.lines, turned)]
+
+
+def cut(runs: Sequence[Line], count: int) -> list[Line]:
+    """That many passes, as alike in length as may be. Within a run, each begins where one ends."""
+    shares = [1] * len(runs)
+    longest = [(-round(length_m(run), 1), k) for k, run in enumerate(runs)]
+    heapq.heapify(longest)
+    for _ in range(count - len(runs)):
+        k = longest[0][1]
+        shares[k] += 1
+        heapq.heapreplace(longest, (-round(length_m(runs[k]) / shares[k], 1), k))
+    return [line for run, share in zip(runs, shares, strict=True) for line in _cut_run(run, share)]
+
+
+def _cut_run(run: Line, count: int) -> list[Line]:
+    points = [(*corner, 0.0) for corner in run]
+    marks, cuts_m = marks_m(points), [0.0]
+    for left in range(count, 1, -1):
+        each_m = (marks[-1] - cuts_m[-1]) / left
+        even_m = cuts_m[-1] + each_m
+        corner_m = min(marks, key=lambda mark_m: round(abs(mark_m - even_m), 1))
+        is_near = round(abs(corner_m - even_m) - _SNAP_SHARE * each_m, 1) < 0
+        cuts_m.append(corner_m if is_near else even_m)
+    spans_m = itertools.pairwise([*cuts_m, marks[-1]])
+    return [tuple(_to_the_cm(p[:2]) for p in between(points, *span_m)) for span_m in spans_m]
+
+
+def _promising_angles_deg(site: Site, pace: Pace) -> list[float]:
+    """Of the directions along the longest sides, across the wind, and in steps all round."""
+    sides = itertools.pairwise(site.inner.convex_hull.exterior.coords)
+    bearings = sorted((-round(math.dist(*side)), _bearing_deg(*side)) for side in sides)
+    angles_deg = [bearing_deg for _, bearing_deg in bearings[:_MOST_SIDES_TRIED]]
+    angles_deg += [(pace.wind.from_deg + 90) % 180] * bool(pace.wind.speed_m_s)
+    angles_deg += range(0, 180, _ANGLE_STEP_DEG)
+
+    def seconds(angle_deg: float) -> float:
+        turned = site.turned(angle_deg - 90)
+        count = turned.strip_count
+        every = count // _MOST_STRIPS_TRIED + 1
+        lines = [_turned_back(line, angle_deg) for line in middle_lines(turned, every=every)]
+        links_s = _slant_m(turned) / pace.speed_m_s
+        return round(pace.seconds(lines) * count / len(range(0, count, every)) + links_s)
+
+    return sorted(dict.fromkeys(angles_deg), key=seconds)[:_FINALISTS]
+
+
+def _slant_m(site: Site) -> float:
+    """About how long the links and hooks are: they run along every side that lines end at."""
+    rings = (ring.coords for ring in pieces(site.inner.boundary))
+    sides = (side for ring in rings for side in itertools.pairwise(ring))
+    # A side along the lines has none, one across them links along half of it, a slanted one more.
+    return sum(
+        min(math.dist(a, b) - abs(b[1] - a[1]) / 2, _LONGEST_LINK * abs(b[1] - a[1]))
+        for a, b in sides
+    )
+
+
+def _runs(lines: Sequence[Line], site: Site) -> list[Line]:
+    runs, longest_m = [list(lines[0])], _LONGEST_LINK * site.reach_m
+    for line in lines[1:]:
+        start, end = runs[-1][-1], line[0]
+        corners = site.link(start, end) if round(math.dist(start, end), 1) < longest_m else None
+        if corners is None or round(length_m((start, *corners, end)), 1) > 2 * longest_m:
+            runs.append(list(line))
+        else:
+            runs[-1] += [*corners, *line]
+    return [_without_needless_corners(run) for run in runs]
+
+
+def _without_needless_corners(run: Sequence[Ground]) -> Line:
+    """A run that is a single place gets a length, so that it is a route like the others."""
+    if length_m(tuple(run)) < SHORTEST_M:
+        return run[0], (run[0][0] + SHORTEST_M / 4, run[0][1]), run[-1]
+    return tuple(geometry.LineString(run).simplify(0.02, preserve_topology=False).coords)
+
+
+def _bearing_deg(start: Ground, end: Ground) -> float:
+    return round(math.degrees(math.atan2(end[0] - start[0], end[1] - start[1])), 2) % 180
+
+
+def _turned_back(line: Line, angle_deg: float) -> Line:
+    cosine, sine = math.cos(math.radians(90 - angle_deg)), math.sin(math.radians(90 - angle_deg))
+    return tuple(_to_the_cm((x * cosine - y * sine, x * sine + y * cosine)) for x, y in line)
+
+
+def _to_the_cm(place: Sequence[float]) -> Ground:
+    """The small offset keeps the usual round figures from lying between two results."""
+    return round(place[0] + 1e-5, 2) + 0.0, round(place[1] + 1e-5, 2) + 0.0
