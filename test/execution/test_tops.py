@@ -114,6 +114,17 @@ def test_what_a_top_rules_out_is_named_before_the_flight():
     assert "count it from the origin" in flight_hazards(read([HALL], terrain=hill))[0]
 
 
+@pytest.mark.parametrize(("height", "is_overflown"), [(23, True), (22, False)])
+def test_an_area_is_swept_over_a_top_that_it_clears_and_else_around(height, is_overflown):
+    site = block("", -60, 20, 60, 100, 0)["boundary"]
+    mission = read(
+        [HALL], [{"id": "s", "area": {"boundary": site, "height": height, "spacing": 20}}]
+    )
+    lines = [geometry.LineString([p[:2] for p in part.points]) for part in mission.in_parts.tasks]
+    assert any(map(geometry.Polygon(HALL["boundary"]).intersects, lines)) == is_overflown
+    assert not impossible_in(mission)
+
+
 def test_ids_and_tops_are_written_and_count_in_the_fingerprint():
     mission = read([HALL, MAST["boundary"]])
     document = json.loads(json.dumps(mission_document(mission)))
