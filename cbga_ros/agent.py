@@ -166,6 +166,7 @@ class Agent(Generic[Output]):
         self._state = autopilot.state(0.0)
         self._now_s = 0.0
         self._started = False
+        self._recuts = 0  # that the allocator has been told of
         self._complaints_told = 0
         self._resume_at_s = stored.mission_time_s
         self._journal_at_s = -math.inf
@@ -356,6 +357,9 @@ class Agent(Generic[Output]):
         return self._executor.status.now(self._state, counter, self._now_s)
 
     def _follow_facts(self, now_s: float) -> None:
+        if self._recuts != self._facts.recuts:
+            self._recuts = self._facts.recuts
+            self._allocator.replace_tasks(self._facts.given_in_parts())
         for fact in self._facts.take_new():
             self._news.announce(fact)
             if fact.kind != FactKind.ORDER or self._take_order(fact):

@@ -59,6 +59,13 @@ class Allocator:
         """Forget all bids and plans, and begin again with a corrected `spec`."""
         self._begin(spec, self.version)
 
+    def replace_tasks(self, tasks: Sequence[Task]) -> None:
+        """Begin again with these tasks, unless the flight has begun. Then replans take them up."""
+        if not self._is_closed:
+            self._table = task_table(tuple(tasks), self._table.rules)
+            self.task_ids = frozenset(self._table.number)
+            self.restart(self.roster[self._id])
+
     def _begin(self, spec: AgentSpec, version: int) -> None:
         self.schedule: Schedule = ()  # the best known, for the whole swarm
         self.roster: dict[str, AgentSpec] = {}  # every UAV that has been heard of, and this one
@@ -194,7 +201,7 @@ class Allocator:
         return Deliberation(
             self.kind,
             problem,
-            hash32(profiles),
+            hash32((profiles, list(self._table.number))),  # bids name the tasks by their numbers
             ledger=self._ledger,
             exchange=self._exchange,
             complain=self._complain,

@@ -205,7 +205,7 @@ def test_the_companions_records_merge_into_one_flight():
         ("0.1.0/short", "plan", plan),
         ("0.1.0/short", "record", lambda mission: simulate(mission, failures={"007": 6})),
         ("0.2.0/every_key", "plan", plan),
-        ("0.2.0/hillside", "record", lambda mission: simulate(mission, failures={"a": 100})),
+        ("0.2.0/hillside", "record", lambda mission: simulate(mission, failures={"a": 35})),
         ("0.2.0/forced", "record", lambda mission: simulate(mission, failures={"b": 2})),
     ],
 )

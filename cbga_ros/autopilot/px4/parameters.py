@@ -47,6 +47,7 @@ _FAILSAFES = {
 }
 _ALWAYS: Parameters = {
     "COM_OF_LOSS_T": 1.0,
+    "COM_HOME_EN": 1,  # home is where it last armed, as the others expect
     "RTL_CONE_ANG": 0,  # keep to the Return altitude, also near home
     "RTL_TYPE": 0,  # straight home
     "MPC_XY_CRUISE": 5.0,  # at the speed that the others expect
