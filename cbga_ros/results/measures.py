@@ -2,16 +2,19 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission, Task
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.tasks.parts import cut_as_named, whole_of
 from cbga_ros.mission.visits import visits_by_id, visits_of
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.tracks import encounters, place_at
 from cbga_ros.swarm.events import Event, EventKind
+
+_OF_WORK = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
 
 
 def last_time_s(record: FlightRecord) -> float:
@@ -26,15 +29,23 @@ def position_at(record: FlightRecord, uav: str, time_s: float) -> Point:
     return place_at(record.tracks[uav], time_s)
 
 
-def task_definitions(mission: Mission, events: Sequence[Event]) -> dict[str, Task]:
-    """The mission's tasks, and those added in flight."""
+def task_definitions(
+    mission: Mission, events: Sequence[Event], planned: Iterable[str] = ()
+) -> dict[str, Task]:
+    """The mission's tasks, and those added in flight.
+
+    The cut of a task depends on the fleet, so it is taken from the ids that were flown, or else
+    from the `planned` ones, or else from any that an event mentions.
+    """
     added = {event.task: event.text for event in events if event.kind is EventKind.TASK_ADDED}
     tasks = {task.id: task for task in mission.tasks}
     for text in added.values():
         with contextlib.suppress(InputError):  # then it is placed by where its team was
             task = parse_task(text, mission.rules, [*tasks, *added])
             tasks |= {visit.id: visit for visit in visits_of(task, visits_by_id(tasks))}
-    return tasks
+    mentioned = [event.task for event in events if whole_of(event.task)]
+    flown = [event.task for event in events if event.kind in _OF_WORK]
+    return {task.id: task for task in cut_as_named(tasks.values(), [*mentioned, *planned, *flown])}
 
 
 def flown_m(record: FlightRecord) -> float:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from cbga_ros.mission.model import Mission
+from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import visits_by_id
 from cbga_ros.results.flights import percent
 from cbga_ros.results.measures import task_definitions
@@ -26,7 +27,7 @@ def task_outcomes(
 
     `events` are in order of time, and `why_not` stands for any reason that they do not give.
     """
-    definitions = task_definitions(mission, events)
+    definitions = task_definitions(mission, events, planned_s)
     visits = visits_by_id(definitions)
     parts = {
         name: {part.id: part.points for part in task.parts(mission.rules.fence)}
@@ -46,7 +47,9 @@ def task_outcomes(
     starts = [event for event in events if event.kind is EventKind.TASK_STARTED]
     for name in outcomes.keys() & passes.keys():
         own = {part: replace(flown.pop(part), points=at) for part, at in passes[name].items()}
-        flown[name] = _whole(own, [event for event in starts if event.task in own])
+        flown[name] = _whole(own, [event for event in starts if whole_of(event.task) == name])
+    # A part of an earlier cut that was never done has been replaced by those of the last.
+    flown = {n: o for n, o in flown.items() if o.done or whole_of(n) not in passes}
     return {n: o for n, o in (outcomes | flown).items() if not o.reason.startswith(REPEATED)}
 
 

@@ -9,6 +9,7 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.messages import Command, Result
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import moved
+from cbga_ros.mission.limits import PHOTO_INTERVAL_S
 from cbga_ros.mission.model import Task
 
 Answers = list[tuple[Result, int]]  # each with the component that it is for
@@ -17,7 +18,6 @@ _POLL_S = 0.05  # of camera_trigger, which reads one command each time, whoever 
 _QUEUED_COMMANDS = 8  # vehicle_command's queue, beyond which the oldest is lost
 _QUICKEST_S = 0.001  # TRIG_MIN_INTERVA's default
 _SHOT_JITTER_S = 0.15  # a tick of the node, and a poll
-PHOTO_INTERVAL_S = 0.5  # no survey camera is quicker
 
 
 def camera_interval_s(tasks: Iterable[Task]) -> float:
