@@ -5,6 +5,7 @@ given the task. From there it favours the swarm: every UAV is free at once, meet
 needs no new battery. Legs and margins are those of the manual, by which `cbga check` also goes.
 """
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -61,6 +62,8 @@ class Hindsight:
             return "the operator cancelled it"
         if not all(self.outcomes[name].done for name in task.after):
             return "its prerequisite is not done"  # which is judged by itself
+        if any(self._news_died(self.tasks[name]) for name in task.after):
+            return "those who did its prerequisite died before anybody could hear of that"
         if task.action and self._failures(task) >= task.action.attempts:
             return "every attempt was made to fail"
         heard_s = self._heard_s(task)
@@ -77,6 +80,18 @@ class Hindsight:
             if task.admits(agent) and self._has_time(agent, task, since_s, start_s)
         ]
         return "" if has_team(task, in_time) else "no team had the time"
+
+    def _news_died(self, task):
+        """Whether nobody else could know that it was done, and its window let nobody do it again."""
+        outcome = self.outcomes[task.id]
+        if task.latest_s == math.inf or set(outcome.team) & self._speakers(self.record.duration_s):
+            return False
+        for time_s in np.arange(outcome.end_s, self.record.duration_s, NEWS_S):
+            speakers, team = self._speakers(time_s), set(outcome.team)
+            pairs = itertools.product(speakers & team, speakers - team)
+            if any(self._is_in_range(one, other, time_s) for one, other in pairs):
+                return False
+        return True
 
     def _failures(self, task):
         unplugged_s = {

@@ -39,7 +39,20 @@ def inside(polygon, points):
     return result
 
 
-def fence_faults(fence, name, track):
+def landing_spots(record, agent):
+    """Where it left or met the ground, and where it sank to land if that may be anywhere."""
+    rows = np.array(record.tracks[agent.id])
+    own = [event for event in record.events if event.uav == agent.id]
+    landed_s = [event.time_s for event in own if event.kind == "landed"]
+    spots = [rows[0, 1:], rows[-1, 1:], *positions(rows, landed_s)]
+    if agent.end is None or any((event.kind, event.text) == ("order", "land") for event in own):
+        seconds = positions(rows, np.arange(rows[0, 0], rows[-1, 0], 1.0))
+        moves = np.diff(seconds, axis=0)
+        spots += list(seconds[1:][(moves[:, 2] < -0.5) & (np.hypot(*moves[:, :2].T) < 0.5)])
+    return spots
+
+
+def fence_faults(fence, name, track, spots):
     points = np.array(track)[:, 1:]
     if fence.boundary and not inside(fence.boundary, points).all():
         yield f"{name} leaves the boundary"
@@ -47,8 +60,8 @@ def fence_faults(fence, name, track):
         yield f"{name} enters a keep-out"
     if points[:, 2].max() > fence.ceiling_m:
         yield f"{name} breaks the ceiling"
-    from_ground = [np.linalg.norm(points[:, :2] - points[k, :2], axis=1) for k in (0, -1)]
-    if (points[np.minimum(*from_ground) > 4, 2] < fence.floor_m).any():
+    from_ground = [np.linalg.norm(points[:, :2] - spot[:2], axis=1) for spot in spots]
+    if (points[np.min(from_ground, axis=0) > 4, 2] < fence.floor_m).any():
         yield f"{name} breaks the floor"
 
 
@@ -60,12 +73,12 @@ def over_ground(mission, places):
     return places
 
 
-def transit_faults(mission, tasks, name, track):
+def transit_faults(mission, tasks, name, track, spots):
     """Away from where it took off and landed, and from lower tasks, it keeps the transit height."""
     rules, rows = mission.rules, over_ground(mission, track)
     lowest_m = min((over_ground(mission, t.points)[:, 2].min() for t in mission.tasks), default=0)
     height_m = min(rules.transit_height_m or lowest_m, rules.fence.ceiling_m)
-    lines = [(rows[k, 1:], rows[k, 1:]) for k in (0, -1)]
+    lines = [(spot, spot) for spot in spots]
     for task in tasks:
         ends = over_ground(mission, [task.position, *task.points])
         lines += [(a, b) for a, b in itertools.pairwise(ends) if min(a[2], b[2]) < height_m]
@@ -80,14 +93,14 @@ def transit_faults(mission, tasks, name, track):
 
 def battery_faults(agent, track):
     """Only a whole turnaround on its pad brings a fresh battery."""
-    since_s, last_s = None, -math.inf
-    for time_s, east, north, up in track:
+    flown_s, last_s = 0.0, -math.inf
+    for (before_s, *_), (time_s, east, north, up) in itertools.pairwise(track):
         if up > agent.position[2] + 1:
             is_on_pad = math.dist((east, north), agent.position[:2]) < 3
-            if since_s is None or (time_s - last_s >= max(agent.turnaround_s, 1) and is_on_pad):
-                since_s = time_s
-            last_s = time_s
-            if time_s - since_s > agent.battery_s:
+            if time_s - last_s >= max(agent.turnaround_s, 1) and is_on_pad:
+                flown_s = 0.0
+            flown_s, last_s = flown_s + time_s - before_s, time_s
+            if flown_s > agent.battery_s:
                 yield f"{agent.id} outflies its battery at {time_s:.0f} s"
                 return
 
@@ -146,6 +159,20 @@ def route_faults(task, outcome, tracks):
             yield f"the formation of {task.id} stretches"
 
 
+def flown_at_work(record, task_ids):
+    """The places of each spell of work on those tasks. What is broken off goes on from there."""
+    began_s = {}
+    for event in record.events:
+        if event.kind == "task_started" and event.task in task_ids:
+            began_s[event.uav] = event.time_s
+        elif event.kind in ("task_finished", "task_interrupted") and event.uav in began_s:
+            times = np.arange(began_s.pop(event.uav), event.time_s + 0.1, 0.2)
+            yield positions(record.tracks[event.uav], times)
+    for name, time_s in began_s.items():  # it died at work
+        end_s = max(record.tracks[name][-1][0], time_s)
+        yield positions(record.tracks[name], np.arange(time_s, end_s + 0.1, 0.2))
+
+
 def area_faults(area, record):
     """All of it that is clear of the walls was overflown, at its height and in its time."""
     outcome, fence, half_m = record.tasks[area.id], record.mission.rules.fence, area.spacing_m / 2
@@ -154,8 +181,7 @@ def area_faults(area, record):
     ground = geometry.Polygon(area.boundary, area.holes).buffer(0)
     ground = ground.intersection(geometry.Polygon(fence.boundary or area.boundary))
     missed = ground = ground.difference(ops.unary_union(walls).buffer(half_m))
-    for name in outcome.team:
-        places = positions(record.tracks[name], np.arange(outcome.start_s, outcome.end_s, 0.3))
+    for places in flown_at_work(record, outcome.parts):
         level = places[np.abs(over_ground(record.mission, places)[:, 2] - area.height_m) < 3, :2]
         missed = missed.difference(geometry.MultiPoint(level.tolist()).buffer(half_m + 1, 4))
     if missed.area > 0.01 * ground.area:
@@ -168,7 +194,12 @@ def area_faults(area, record):
 
 def piece_faults(route, record):
     for piece in route.parts(record.mission.rules.fence):
-        yield from route_faults(piece, record.tasks[route.id].parts[piece.id], record.tracks)
+        flown = np.concatenate(list(flown_at_work(record, [piece.id])))
+        for start, end in itertools.pairwise(piece.points):
+            if any(
+                np.linalg.norm(flown - p, axis=1).min() > 3 for p in np.linspace(start, end, 10)
+            ):
+                yield f"part of the route of {piece.id} is missed"
 
 
 def as_flown(task, fence):
@@ -190,8 +221,9 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
     for name, track in record.tracks.items():
         if name not in unguided:
             faults += battery_faults(agents[name], track)
-            faults += fence_faults(mission.rules.fence, name, track)
-            faults += transit_faults(mission, tasks, name, track)
+            spots = landing_spots(record, agents[name])
+            faults += fence_faults(mission.rules.fence, name, track, spots)
+            faults += transit_faults(mission, tasks, name, track, spots)
     gap_m, first, second, time_s = closest_approach(record, unguided)
     if gap_m < mission.rules.separation_m:
         faults.append(f"{first} and {second} come within {gap_m:.2f} m at {time_s:.1f} s")

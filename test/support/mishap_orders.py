@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 GAPS_S = [0.0, 0.1, 0.5, 1.5, 3.0]
 PAUSE_S = 8.0
-BY_CAUTION = ["resume", "pause", "return", "land"]  # of two at one instant, the later here holds
 LANDS_WITHIN_M = 30.0  # to brake, and to find free ground
 
 
@@ -36,7 +35,7 @@ def draw_orders(rng, mission, time_s):
 def standing_order(orders, uav, time_s):
     """What a UAV that has heard them all obeys then. With none, it works, as after `resume`."""
     standing = GivenOrder(0.0, "resume", "")
-    for order in sorted(orders, key=lambda order: (order.time_s, BY_CAUTION.index(order.name))):
+    for order in orders:  # one operator gives them, in this order
         has_own_land = standing.name == "land" and standing.uav
         if order.time_s <= time_s and (order.uav == uav or not (order.uav or has_own_land)):
             standing = order
