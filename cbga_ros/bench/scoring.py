@@ -8,7 +8,7 @@ from cbga_ros.mission.model import Mission
 from cbga_ros.results.legs import score_of
 from cbga_ros.results.plan import oriented
 from cbga_ros.results.plan_rules import broken_rules, with_stops
-from cbga_ros.results.stated_plan import PlanSource, StatedPlan, read_stated_plan
+from cbga_ros.results.stated_plan import PlanSource, StatedPlan, cut_as_planned, read_stated_plan
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ def score(mission: Mission, plan: PlanSource) -> Judgement:
     Only `paths` is needed, and an agent that it leaves out has no task.
     Raises InputError if the plan is malformed.
     """
+    mission = cut_as_planned(mission, plan)
     stated = with_stops(mission, read_stated_plan(mission, plan))
     return Judgement(
         score=_score_or_nan(mission, stated),

@@ -4,7 +4,7 @@ import bisect
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cbga_ros.allocation.schedule import Booking, Schedule
@@ -15,7 +15,7 @@ from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import Fields, as_number, read_name
 from cbga_ros.mission.reading.mistakes import Mistakes, did_you_mean, nearest, shown
 from cbga_ros.mission.reading.text import read_text
-from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.mission.tasks.parts import cut_as_named, whole_of
 from cbga_ros.results.plan import PLAN_VERSION, Paths, Plan, Stop, Stops, Visit
 
 PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
@@ -61,6 +61,18 @@ class StatedPlan:
 def place_of(stop: Stop, path: Sequence[Visit]) -> int:
     """The index of the visit that follows a stop."""
     return bisect.bisect(path, stop.arrive_s, key=lambda visit: visit.start_s)
+
+
+def cut_as_planned(mission: Mission, plan: PlanSource) -> Mission:
+    """The mission with its tasks cut into the parts that a plan names.
+
+    Another release, or another fleet, cuts them otherwise. A task that the mission leaves whole
+    stays whole. Raises InputError if the plan is malformed.
+    """
+    paths = read_stated_plan(mission, plan).paths.values()
+    is_cut = {whole_of(task.id) for task in mission.in_parts.tasks} - {""}
+    parts = [visit.task for path in paths for visit in path if whole_of(visit.task) in is_cut]
+    return replace(mission, tasks=cut_as_named(mission.tasks, parts))
 
 
 def read_paths(mission: Mission, plan: PlanSource) -> StatedPlan:
