@@ -3,7 +3,8 @@
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from shapely import geometry
 
@@ -19,8 +20,20 @@ _ANGLE_STEP_DEG = 15
 _MOST_SIDES_TRIED = 12
 _MOST_STRIPS_TRIED = 60  # a wider area's angles are compared on a sample of its lines
 _FINALISTS = 4  # angles that are compared by their whole tours
+_SHAKEN = 3  # tours that are then searched further
+_ALIKE_DEG = 2.5  # angles that differ by less give much the same tour
 _LONGEST_LINK = 6  # reaches. A longer one is transit, which a plan can do without
 _SNAP_SHARE = 0.25  # of a pass, by which it may differ so as to end where a UAV turns anyway
+
+
+class _Candidate(NamedTuple):
+    tour: Tour
+    site: Site  # turned so that its lines run from west to east
+    angle_deg: float
+
+    def seconds(self, pace: Pace) -> float:
+        way = ((0.0, 0.0), *itertools.chain(*self.tour.lines), (0.0, 0.0))
+        return pace.seconds([_turned_back(way, self.angle_deg)])
 
 
 def sweep(site: Site, angle_deg: float | None, pace: Pace, *, to_the_edge: bool) -> list[Line]:
@@ -30,25 +43,21 @@ def sweep(site: Site, angle_deg: float | None, pace: Pace, *, to_the_edge: bool)
     """
     if site.inner.is_empty:
         return []
-    tours = []
-    for angle in _promising_angles_deg(site, pace) if angle_deg is None else [angle_deg]:
-        turned = site.turned(angle - 90)
-        patterns = [covering_lines(turned, may_end_early=not to_the_edge)]
-        if angle_deg is None and not to_the_edge:
-            for headland, rest in headlands(turned):
-                patterns.append([*covering_lines(rest, may_end_early=True), headland])
-        tours += [(Tour(lines, turned), turned, angle) for lines in patterns if lines]
-    if not tours:
+    if angle_deg is not None:  # as that of an area which is added in flight, with no time to spare
+        candidates = list(_candidates(site, angle_deg, to_the_edge=to_the_edge, headland=False))
+    else:
+        candidates = [
+            candidate
+            for angle in _promising_angles_deg(site, pace)
+            for candidate in _candidates(site, angle, to_the_edge=to_the_edge, headland=not to_the_edge)
+        ]
+        candidates = sorted(candidates, key=lambda each: each.seconds(pace))[:_SHAKEN]
+        for candidate in candidates:
+            candidate.tour.shake()
+    if not candidates:
         return []
-
-    def seconds(tour: Tour, angle: float) -> float:
-        way = ((0.0, 0.0), *itertools.chain(*tour.lines), (0.0, 0.0))
-        return pace.seconds([_turned_back(way, angle)])
-
-    tour, turned, angle = min(tours, key=lambda each: seconds(each[0], each[2]))
-    if angle_deg is None:  # an area that is added in flight has one, and no time to spare
-        tour.shake()
-    return [_turned_back(run, angle) for run in _runs(tour.lines, turned)]
+    best = min(candidates, key=lambda each: each.seconds(pace))
+    return [_turned_back(run, best.angle_deg) for run in _runs(best.tour.lines, best.site)]
 
 
 def cut(runs: Sequence[Line], count: int) -> list[Line]:
@@ -76,6 +85,18 @@ def _cut_run(run: Line, count: int) -> list[Line]:
     return [tuple(_to_the_cm(p[:2]) for p in between(points, *span_m)) for span_m in spans_m]
 
 
+def _candidates(
+    site: Site, angle_deg: float, *, to_the_edge: bool, headland: bool
+) -> Iterator[_Candidate]:
+    """The tour of plain lines at that angle, and with `headland` those that have one."""
+    turned = site.turned(angle_deg - 90)
+    if lines := covering_lines(turned, may_end_early=not to_the_edge):
+        yield _Candidate(Tour(lines, turned), turned, angle_deg)
+    for line, rest in headlands(turned) if headland else ():
+        lines = [*covering_lines(rest, may_end_early=not to_the_edge), line]
+        yield _Candidate(Tour(lines, turned), turned, angle_deg)
+
+
 def _promising_angles_deg(site: Site, pace: Pace) -> list[float]:
     """Of the directions along the longest sides, across the wind, and in steps all round."""
     sides = itertools.pairwise(site.inner.convex_hull.exterior.coords)
@@ -92,7 +113,11 @@ def _promising_angles_deg(site: Site, pace: Pace) -> list[float]:
         links_s = _slant_m(turned) / pace.speed_m_s
         return round(pace.seconds(lines) * count / len(range(0, count, every)) + links_s)
 
-    return sorted(dict.fromkeys(angles_deg), key=seconds)[:_FINALISTS]
+    distinct: list[float] = []
+    for angle_deg in sorted(dict.fromkeys(angles_deg), key=seconds):
+        if all(abs(math.remainder(angle_deg - other, 180)) > _ALIKE_DEG for other in distinct):
+            distinct.append(angle_deg)
+    return distinct[:_FINALISTS]
 
 
 def _slant_m(site: Site) -> float:
