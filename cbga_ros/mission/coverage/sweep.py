@@ -22,7 +22,8 @@ _MOST_STRIPS_TRIED = 60  # a wider area's angles are compared on a sample of its
 _FINALISTS = 4  # angles that are compared by their whole tours
 _SHAKEN = 3  # tours that are then searched further
 _ALIKE_DEG = 2.5  # angles that differ by less give much the same tour
-_LONGEST_LINK = 6  # reaches. A longer one is transit, which a plan can do without
+_LONGEST_LINK = 3  # reaches. A longer one is transit, which a plan can do without
+_MOST_SLANT = 6  # metres of link for each across the lines; a side more like them needs few links
 _SNAP_SHARE = 0.25  # of a pass, by which it may differ so as to end where a UAV turns anyway
 
 
@@ -126,7 +127,7 @@ def _slant_m(site: Site) -> float:
     sides = (side for ring in rings for side in itertools.pairwise(ring))
     # A side along the lines has none, one across them links along half of it, a slanted one more.
     return sum(
-        min(math.dist(a, b) - abs(b[1] - a[1]) / 2, _LONGEST_LINK * abs(b[1] - a[1]))
+        min(math.dist(a, b) - abs(b[1] - a[1]) / 2, _MOST_SLANT * abs(b[1] - a[1]))
         for a, b in sides
     )
 
@@ -136,7 +137,7 @@ def _runs(lines: Sequence[Line], site: Site) -> list[Line]:
     for line in lines[1:]:
         start, end = runs[-1][-1], line[0]
         corners = site.link(start, end) if round(math.dist(start, end), 1) < longest_m else None
-        if corners is None or round(length_m((start, *corners, end)), 1) > 2 * longest_m:
+        if corners is None or round(length_m((start, *corners, end)), 1) > longest_m:
             runs.append(list(line))
         else:
             runs[-1] += [*corners, *line]
