@@ -59,7 +59,9 @@ class Passes:
             each = round(math.sqrt(stops / _STOPS_PER_WAIT))
             each = max(min(each, _MOST_TO_SHARE // uavs), 2)
             count = min(uavs * each, int(round(total_m) / _SHORTEST_M))
-        count = max(count, sum(math.ceil(round(length_m(r) + 1) / longest_m) for r in self._runs))
+        # A short run is a pass by itself, and must not take the place of one that is shared out.
+        runs_m, each_m = [round(length_m(run)) + 1 for run in self._runs], total_m / max(count, 1)
+        count = sum(max(round(run_m / each_m), math.ceil(run_m / longest_m)) for run_m in runs_m)
         while not self._will_do(count, longest_m):
             count += 1 + count // _MOST_TO_SHARE
         return count
