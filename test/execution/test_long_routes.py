@@ -38,3 +38,20 @@ def test_its_pieces_are_written_down_and_join_end_to_end():
 def test_what_must_be_flown_in_one_go_is_not_cut(keys):
     with pytest.raises(MissionError, match="piece: cannot cut this task"):
         parse_mission({"agents": [uav("a", 0)], "tasks": [CABLE | {"piece": 100} | keys]})
+
+
+def test_one_that_only_the_reserve_keeps_from_a_battery_is_cut_and_keeps_its_fingerprint():
+    document = {"agents": [uav("a", 0, **SMALL | {"battery": 190})], "tasks": [CABLE]}
+    plain = parse_mission(document | {"agents": [uav("a", 0, speed=8)]})
+    assert len(parse_mission(document | {"flight": {"reserve": 0}}).in_parts.tasks) == 1
+    assert len(parse_mission(document).in_parts.tasks) > 1
+    assert fingerprint(parse_mission(document)) == fingerprint(plain)
+
+
+@pytest.mark.parametrize("keys", [{"piece": 50}, {}])
+def test_too_many_pieces_are_refused_before_they_are_made(keys):
+    route = [[90_000 * (-1) ** k, k, 8] for k in range(900)]
+    with pytest.raises(MissionError, match="pieces, (are )?over"):
+        parse_mission(
+            {"agents": [uav("a", 0, **SMALL)], "tasks": [CABLE | {"route": route} | keys]}
+        )

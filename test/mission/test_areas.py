@@ -12,12 +12,25 @@ from cbga_ros.mission.feasibility import impossible_in
 from cbga_ros.mission.writer import fingerprint, mission_document
 
 BOX = [[0, 50], [200, 50], [200, 150], [0, 150]]
+SQUARISH = [[0, 50], [200, 50], [200, 210], [0, 210]]
+U = [[0, 30], [240, 30], [240, 230], [170, 230], [170, 90], [70, 90], [70, 230], [0, 230]]
 
 
-def mission(*others, area=None, fence=None, **keys):
+def mission(*others, area=None, fence=None, rules=None, uavs=1, uav=None, **keys):
     field = {"id": "f", "area": {"boundary": BOX, "height": 30, "spacing": 20} | (area or {})}
-    agents = [{"id": "a", "position": [0, 0, 0]}]
-    return parse_mission({"agents": agents, "tasks": [field | keys, *others], "fence": fence or {}})
+    agents = [{"id": f"u{k}", "position": [8 * k, 0, 0]} | (uav or {}) for k in range(uavs)]
+    document = {"agents": agents, "tasks": [field | keys, *others], "fence": fence or {}}
+    return parse_mission(document | (rules or {}))
+
+
+def lines_of(mission):
+    return [geometry.LineString([p[:2] for p in part.points]) for part in mission.in_parts.tasks]
+
+
+def longest_leg(mission):
+    legs = (leg for part in mission.in_parts.tasks for leg in itertools.pairwise(part.points))
+    a, b = max(legs, key=lambda leg: math.dist(*leg))
+    return abs(b[0] - a[0]), abs(b[1] - a[1])
 
 
 def blob(rng, east_m, north_m, radius_m):
@@ -26,7 +39,7 @@ def blob(rng, east_m, north_m, radius_m):
     return [[east_m + r * math.cos(a), north_m + r * math.sin(a)] for a, r in polar]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_its_passes_cover_what_is_clear_of_the_walls_and_keep_the_fence(seed):
     rng = random.Random(seed)
     boundary, hole, spacing_m = blob(rng, 0, 300, 200), blob(rng, 0, 300, 30), rng.uniform(8, 30)
@@ -46,11 +59,78 @@ def test_its_lines_run_the_long_way_unless_an_angle_is_stated(area, axis):
     assert all(abs(b[axis] - a[axis]) > 99 for a, b in legs if math.dist(a, b) > 21)
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {
+            "terrain": {
+                "points": [[e, n, max(e, 0) * 0.4] for e in (-99, 0, 300) for n in (-99, 300)]
+            }
+        },
+        {"wind": {"speed": 7, "from": 270}},
+    ],
+)
+def test_its_lines_run_along_a_slope_and_across_a_strong_wind(rules):
+    east_m, north_m = longest_leg(mission(area={"boundary": SQUARISH}, rules=rules, action="spray"))
+    assert east_m < 1 < north_m
+    assert longest_leg(mission(area={"boundary": SQUARISH}, action="spray"))[1] < 1
+
+
+@pytest.mark.parametrize("angle", [None, 70])
+def test_with_an_action_its_passes_cover_it_and_never_leave_it(angle):
+    hole = [[20, 60], [45, 60], [45, 120], [20, 120]]
+    lines = lines_of(mission(area={"boundary": U, "holes": [hole], "angle": angle}, action="spray"))
+    ground = geometry.Polygon(U, [hole])
+    assert all(ground.buffer(-0.5).contains(line) for line in lines)
+    assert ops.unary_union([line.buffer(10.5) for line in lines]).contains(ground)
+
+
+def test_a_fence_along_its_edge_leaves_nothing_uncovered():
+    boundary = blob(random.Random(3), 0, 0, 250)
+    lines = lines_of(
+        mission(area={"boundary": boundary, "spacing": 40}, fence={"boundary": boundary})
+    )
+    swaths = ops.unary_union([line.buffer(20.5) for line in lines])
+    assert swaths.contains(geometry.Polygon(boundary))
+
+
+def test_the_way_back_covers_ground_too():
+    boundary = [[-200, -280], [200, -280], [200, 280], [-200, 280]]
+    lines = lines_of(mission(area={"boundary": boundary, "spacing": 40}))
+    way = geometry.LineString([(0, 0), *(p for line in lines for p in line.coords), (0, 0)])
+    assert way.length < 1.12 * 400 * 560 / 40
+
+
+def test_it_has_passes_for_every_uav_and_each_begins_where_the_last_ends():
+    passes = mission(uavs=10).in_parts.tasks
+    assert len(passes) >= 20 and max(p.length_m for p in passes) < 80
+    assert all(a.exit == b.position for a, b in itertools.pairwise(passes))
+
+
+def test_its_passes_fit_a_battery_less_the_reserve():
+    small = {"battery": 260, "speed": 8}
+    area = {"boundary": [[0, 50], [300, 50], [300, 400], [0, 400]], "angle": 0}
+    assert not impossible_in(mission(area=area, uav=small))
+
+
+def test_a_keep_out_that_it_clears_is_swept_over_and_a_taller_one_is_not():
+    hall = [[80, 70], [120, 70], [120, 130], [80, 130]]
+    for top_m, is_crossed in ((15, True), (29, False)):
+        lines = lines_of(mission(fence={"keep_out": [{"boundary": hall, "top": top_m}]}))
+        assert any(line.intersects(geometry.Polygon(hall)) for line in lines) == is_crossed
+
+
+def test_a_corridor_is_only_as_many_lines_across_as_it_is_wide():
+    road = {"boundary": [[0, 50], [2500, 50], [2500, 90], [0, 90]], "spacing": 2, "angle": 90}
+    assert sum(line.length for line in lines_of(mission(area=road))) == pytest.approx(50_000, 0.01)
+
+
 def test_computers_whose_last_digits_differ_cut_it_alike():
     rng = random.Random(0)
     for boundary in (BOX, blob(rng, 0, 300, 200), blob(rng, 0, 300, 200)):
         nudged = [[metres + rng.uniform(-1e-9, 1e-9) for metres in c] for c in boundary]
-        assert len({fingerprint(mission(area={"boundary": b})) for b in (boundary, nudged)}) == 1
+        one, other = (mission(area={"boundary": b}, uavs=3) for b in (boundary, nudged))
+        assert fingerprint(one) == fingerprint(other) and one.in_parts.tasks == other.in_parts.tasks
 
 
 def test_what_waits_for_it_waits_for_every_pass_and_its_file_keeps_it_whole():

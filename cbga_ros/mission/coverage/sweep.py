@@ -50,7 +50,9 @@ def sweep(site: Site, angle_deg: float | None, pace: Pace, *, to_the_edge: bool)
         candidates = [
             candidate
             for angle in _promising_angles_deg(site, pace)
-            for candidate in _candidates(site, angle, to_the_edge=to_the_edge, headland=not to_the_edge)
+            for candidate in _candidates(
+                site, angle, to_the_edge=to_the_edge, headland=not to_the_edge
+            )
         ]
         candidates = sorted(candidates, key=lambda each: each.seconds(pace))[:_SHAKEN]
         for candidate in candidates:

@@ -193,7 +193,7 @@ class Area(Task):
         if corners > most_corners:
             return f"has {corners:,} corners, over the limit of {most_corners}; simplify it"
         advice = f"{'lessen its overlap' if self.camera else 'widen its spacing'}, or split it"
-        if not self.spacing_m:  # a mistake, which the reader reports
+        if SPACING.objection(self.spacing_m):  # a mistake, which the reader reports
             return ""
         angle_deg = _lengthwise_deg(self.boundary) if self.angle_deg is None else self.angle_deg
         if (

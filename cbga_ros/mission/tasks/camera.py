@@ -63,7 +63,7 @@ class Camera(Keyed):
 
     def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
         for name, sides in (("sensor", self.sensor_mm), ("pixels", self.pixels)):
-            if name in stated and len(sides) == 1:
+            if name in stated and len(sides) != 2:
                 yield name, "must be [width, height]"
             elif len(sides) == 2 and sides[0] < sides[1]:
                 yield name, f"must have its wide side first; write [{sides[1]:g}, {sides[0]:g}]"

@@ -43,9 +43,10 @@ class TaskBoard:
     def learn(self, fact: Fact, now_s: float) -> None:
         """Take in a fact. A malformed one is ignored."""
         with contextlib.suppress(ValueError):
+            recuts = self._facts.recuts
             self._facts.learn(fact)
             self._facts.take_new()
-            if fact.kind in (FactKind.ADDED, FactKind.FOUND):
+            if fact.kind in (FactKind.ADDED, FactKind.FOUND) or self._facts.recuts != recuts:
                 self._defined_at_s = now_s
             elif fact.kind == FactKind.DONE and fact.author not in self._teams.get(
                 fact.subject, ()
