@@ -13,8 +13,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission, in_parts
+from cbga_ros.mission.model import Mission, Task, in_parts
 from cbga_ros.mission.reading.reader import parse_task
+from cbga_ros.mission.tasks.parts import cut_as_named
 from cbga_ros.mission.visits import with_visits
 from cbga_ros.processes.network.names import FRAME
 from cbga_ros.ros.points import from_ros_point, to_ros_point
@@ -75,10 +76,11 @@ class Scene:
                 task = parse_task(event.text, self._rules, self._stated)
             except InputError:  # it waits for a task that only another UAV has told of so far
                 return
-            self._stated |= {visit.id: visit for visit in with_visits([task])}
-            self._tasks = {t.id: t for t in in_parts(self._stated.values(), self._rules.fence)}
+            self._hold([*self._stated.values(), *with_visits([task])])
         elif event.kind in _TASK_COLOURS and self._colours.get(event.task) != DONE:
             self._colours[event.task] = _TASK_COLOURS[event.kind]
+        if event.kind is EventKind.TASK_STARTED and event.task not in self._tasks:
+            self._hold(cut_as_named(self._stated.values(), [event.task]))
 
     def markers(self, stamp: Any) -> Any:
         """A `MarkerArray` that replaces the one before."""
@@ -88,6 +90,10 @@ class Scene:
         for marker in markers:
             marker.header, marker.id = header, next(counts[marker.ns])
         return MarkerArray(markers=markers)
+
+    def _hold(self, stated: Iterable[Task]) -> None:
+        self._stated = {task.id: task for task in stated}
+        self._tasks = {t.id: t for t in in_parts(self._stated.values(), self._rules.fence)}
 
     def _fence(self) -> Iterator[Any]:
         fence = self._rules.fence

@@ -51,7 +51,7 @@ def test_one_that_only_the_reserve_keeps_from_a_battery_is_cut_and_keeps_its_fin
 @pytest.mark.parametrize("keys", [{"piece": 50}, {}])
 def test_too_many_pieces_are_refused_before_they_are_made(keys):
     route = [[90_000 * (-1) ** k, k, 8] for k in range(900)]
-    with pytest.raises(MissionError, match="pieces, (are )?over"):
+    with pytest.raises(MissionError, match=r"pieces, (are )?over"):
         parse_mission(
             {"agents": [uav("a", 0, **SMALL)], "tasks": [CABLE | {"route": route} | keys]}
         )

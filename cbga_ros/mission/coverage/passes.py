@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cbga_ros.geometry.points import Polygon
+from cbga_ros.mission import limits
 from cbga_ros.mission.coverage import released
 from cbga_ros.mission.coverage.pace import Pace, stop_s
 from cbga_ros.mission.coverage.site import Line, Shape, Site, length_m, union
@@ -62,7 +63,7 @@ class Passes:
         # A short run is a pass by itself, and must not take the place of one that is shared out.
         runs_m, each_m = [round(length_m(run)) + 1 for run in self._runs], total_m / max(count, 1)
         count = sum(max(round(run_m / each_m), math.ceil(run_m / longest_m)) for run_m in runs_m)
-        while not self._will_do(count, longest_m):
+        while count <= limits.MAX_TASKS and not self._will_do(count, longest_m):
             count += 1 + count // _MOST_TO_SHARE
         return count
 

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from shapely import affinity, geometry, ops, prepared
 
-from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Polygon
 from cbga_ros.geometry.polygons import Ground
 
@@ -39,14 +37,6 @@ def union(polygons: Iterable[Polygon]) -> Shape:
 def length_m(line: Line) -> float:
     """The length of a line with corners."""
     return sum(map(math.dist, line, line[1:]))
-
-
-def sampled(line: Line, apart_m: float) -> Array:
-    """The corners of a line, and places between them that are no farther apart than that."""
-    corners = np.array(line)
-    counts = np.ceil((np.hypot(*np.diff(corners, axis=0).T) / apart_m).round(2)).astype(int)
-    marks = np.append(0, np.cumsum(np.maximum(counts, 1)))
-    return np.array([np.interp(np.arange(marks[-1] + 1), marks, axis) for axis in corners.T]).T
 
 
 def rounded(line: Line) -> Line:

@@ -9,12 +9,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from shapely import geometry, ops
 
-from cbga_ros.geometry.arrays import Array
-from cbga_ros.mission.coverage.site import Line, Shape, Site, pieces, rounded, sampled, tolerance_m
+from cbga_ros.mission.coverage.edges import stretches_for
+from cbga_ros.mission.coverage.site import Line, Shape, Site, pieces, rounded, tolerance_m
 
 SHORTEST_M = 1.0  # a shorter line is over before it has begun
 _SHORT_GAP_M = 45.0  # it is quicker to fly through a shorter one than to stop on both sides
-_SAMPLES_PER_REACH = 16  # along an edge, which makes a hook a few percent longer than it must be
 _LEAST_GAP_M2 = 0.02
 
 
@@ -46,7 +45,7 @@ def covering_lines(site: Site, *, may_end_early: bool) -> list[Line]:
     radius_m = site.reach_m + tolerance_m(site.reach_m)
     swaths = ops.unary_union([geometry.LineString(line).buffer(radius_m, 8) for line in lines])
     gaps = [gap for gap in pieces(site.wanted.difference(swaths)) if gap.area > _LEAST_GAP_M2]
-    stretches = [stretch for gap in gaps for stretch in _along_the_edge(gap, site)]
+    stretches = stretches_for(gaps, site)
     return _hooked(lines, sorted(stretches, key=rounded), site)
 
 
@@ -76,47 +75,6 @@ def _ended_early(
     return [
         new if new[1] - new[0] > SHORTEST_M else old for new, old in zip(ended, spans, strict=True)
     ]
-
-
-def _along_the_edge(gap: Shape, site: Site) -> Iterator[Line]:
-    """The shortest stretches of the site's edge that bring a gap within reach. Some are points.
-
-    There always are some, since only the edge can have kept a line from the gap.
-    """
-    near = pieces(site.inner.boundary.intersection(gap.buffer(site.reach_m, 8)), "LineString")
-    merged = (tuple(edge.coords) for edge in pieces(ops.linemerge(near))) if near else ()
-    edges = sorted((min(edge, edge[::-1], key=rounded) for edge in merged), key=rounded)
-    if not edges:
-        return
-    places = sampled(tuple(gap.exterior.coords), site.reach_m / 2)
-    samples = [sampled(edge, site.reach_m / _SAMPLES_PER_REACH) for edge in edges]
-    needs: dict[int, list[tuple[int, int]]] = {}  # by edge, the samples from which each is reached
-    for place in places:
-        distances_m = [np.hypot(*(own - place).T).round(2) for own in samples]
-        k = min(range(len(edges)), key=lambda k: distances_m[k].min())
-        needs.setdefault(k, []).append(_reached_from(distances_m[k], site.reach_m))
-    for k, spans in needs.items():
-        first, last = min(last for _, last in spans), max(first for first, _ in spans)
-        if first < last:
-            yield tuple(geometry.LineString(samples[k][first : last + 1]).simplify(0.02).coords)
-        else:  # any one sample between them will do
-            yield (_nearer_to_a_line(samples[k][[last, first]], site),)
-
-
-def _nearer_to_a_line(two: Array, site: Site) -> tuple[float, float]:
-    """Of two places, the one that is nearer to the middle of its strip."""
-    south_m, width_m = site.bounds_m[1], site.strip_width_m
-    off_m = np.abs((two[:, 1] - south_m) % width_m - width_m / 2).round(1)
-    east_m, north_m = two[int(off_m.argmin())].tolist()
-    return east_m, north_m
-
-
-def _reached_from(distances_m: Array, reach_m: float) -> tuple[int, int]:
-    """The first and the last of the samples around the nearest that are all within reach."""
-    nearest = int(distances_m.argmin())
-    beyond = np.flatnonzero(distances_m > max(reach_m, distances_m[nearest]))
-    first = beyond[beyond < nearest].max(initial=-1) + 1
-    return int(first), int(beyond[beyond > nearest].min(initial=len(distances_m)) - 1)
 
 
 def _hooked(lines: list[Line], stretches: Sequence[Line], site: Site) -> list[Line]:

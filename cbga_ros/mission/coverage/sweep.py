@@ -1,5 +1,6 @@
 """One way over all of a site, at the quickest angle, and how it is cut into passes."""
 
+import bisect
 import heapq
 import itertools
 import math
@@ -14,11 +15,11 @@ from cbga_ros.mission.coverage.pace import Pace
 from cbga_ros.mission.coverage.site import Line, Site, length_m, pieces
 from cbga_ros.mission.coverage.strips import SHORTEST_M, covering_lines, middle_lines
 from cbga_ros.mission.coverage.tour import Tour
-from cbga_ros.mission.motion.lines import between, marks_m
+from cbga_ros.mission.motion.lines import cut_at, marks_m
 
 _ANGLE_STEP_DEG = 15
 _MOST_SIDES_TRIED = 12
-_MOST_STRIPS_TRIED = 60  # a wider area's angles are compared on a sample of its lines
+_MOST_STRIPS_TRIED = 60  # a wider area's angles are compared only on a sample of its lines
 _FINALISTS = 4  # angles that are compared by their whole tours
 _SHAKEN = 3  # tours that are then searched further
 _ALIKE_DEG = 2.5  # angles that differ by less give much the same tour
@@ -81,11 +82,11 @@ def _cut_run(run: Line, count: int) -> list[Line]:
     for left in range(count, 1, -1):
         each_m = (marks[-1] - cuts_m[-1]) / left
         even_m = cuts_m[-1] + each_m
-        corner_m = min(marks, key=lambda mark_m: round(abs(mark_m - even_m), 1))
+        k = bisect.bisect(marks, even_m)
+        corner_m = min(marks[k - 1 : k + 1], key=lambda mark_m: round(abs(mark_m - even_m), 1))
         is_near = round(abs(corner_m - even_m) - _SNAP_SHARE * each_m, 1) < 0
         cuts_m.append(corner_m if is_near else even_m)
-    spans_m = itertools.pairwise([*cuts_m, marks[-1]])
-    return [tuple(_to_the_cm(p[:2]) for p in between(points, *span_m)) for span_m in spans_m]
+    return [tuple(map(_to_the_cm, line)) for line in cut_at(points, [*cuts_m, marks[-1]])]
 
 
 def _candidates(
@@ -120,7 +121,9 @@ def _promising_angles_deg(site: Site, pace: Pace) -> list[float]:
     for angle_deg in sorted(dict.fromkeys(angles_deg), key=seconds):
         if all(abs(math.remainder(angle_deg - other, 180)) > _ALIKE_DEG for other in distinct):
             distinct.append(angle_deg)
-    return distinct[:_FINALISTS]
+    return distinct[
+        : _FINALISTS if site.turned(distinct[0] - 90).strip_count <= _MOST_STRIPS_TRIED else 1
+    ]
 
 
 def _slant_m(site: Site) -> float:

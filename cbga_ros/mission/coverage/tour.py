@@ -16,7 +16,7 @@ _HOME = (0.0, 0.0)  # pads are usually near the origin, which is the same for ev
 _MOST_IMPROVED = 300  # lines. The effort grows with the cube, and the gain shrinks
 _NEIGHBOURS = 6  # of each end, to which it is worth asking whether the way is straight
 _DETOUR = 1.5  # of the straight way, where something is in it
-_SHAKES, _SHAKEN_PAIRS = 120, 150_000  # at the most, and times the square of the lines
+_SHAKES_PER_LINE, _SHAKEN_PAIRS = 3, 100_000  # the second bounds the shakes times the lines squared
 _UNITS_PER_M = 2  # lengths are whole numbers, so that all computers add them alike
 
 
@@ -44,7 +44,7 @@ class Tour:
         costs, count, dice = self._costs, len(self._lines), random.Random(0)
         if costs is None or count < 3:
             return
-        for _ in range(min(_SHAKES, _SHAKEN_PAIRS // count**2)):
+        for _ in range(min(_SHAKES_PER_LINE * count, _SHAKEN_PAIRS // count**2)):
             order = self._order
             a, b, c = sorted(1 + int(dice.random() * (count + 1)) for _ in range(3))
             tried = _improved(np.concatenate([order[:a], order[b:c], order[a:b], order[c:]]), costs)

@@ -19,6 +19,11 @@ def marks_m(points: Sequence[Point]) -> list[float]:
 
 def between(points: Sequence[Point], first_m: float, last_m: float) -> tuple[Point, ...]:
     """The part of a line between two distances along it."""
+    return cut_at(points, [first_m, last_m])[0]
+
+
+def cut_at(points: Sequence[Point], cuts_m: Sequence[float]) -> list[tuple[Point, ...]]:
+    """The parts of a line from each of these distances along it to the next."""
     marks = marks_m(points)
 
     def point_at(along_m: float) -> Point:
@@ -28,8 +33,11 @@ def between(points: Sequence[Point], first_m: float, last_m: float) -> tuple[Poi
         share = max(along_m - marks[k - 1], 0.0) / (marks[k] - marks[k - 1])
         return moved(points[k - 1], minus(points[k], points[k - 1]), share)
 
-    inner = (point for point, mark in zip(points, marks, strict=True) if first_m < mark < last_m)
-    return point_at(first_m), *inner, point_at(last_m)
+    def part(first_m: float, last_m: float) -> tuple[Point, ...]:
+        inner = points[bisect.bisect_right(marks, first_m) : bisect.bisect_left(marks, last_m)]
+        return point_at(first_m), *inner, point_at(last_m)
+
+    return list(itertools.starmap(part, itertools.pairwise(cuts_m)))
 
 
 def steadied(points: Sequence[Point]) -> tuple[Point, ...]:
