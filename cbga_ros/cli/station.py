@@ -47,6 +47,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SOURCE",
         help="a background: an MBTiles file, or an address with {z}, {x} and {y} in it",
     )
+    # `cbga fly` writes there the path of the record, each time that its flight is over.
+    parser.add_argument("--last-record", type=Path, help=argparse.SUPPRESS)
 
 
 @needs_ros

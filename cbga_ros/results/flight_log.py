@@ -1,11 +1,12 @@
 """Finds one UAV's flights, from its track and from what its autopilot said."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cbga_ros.results.flights import Flight
+from cbga_ros.results.flights import ChargeRow, Flight
 from cbga_ros.results.tracks import TrackRow
 from cbga_ros.swarm.events import Event, EventKind
 
@@ -42,6 +43,13 @@ class FlightLog:
         """A reading that is no later than the last is dropped."""
         if not self._charges or time_s > self._charges[-1][0]:
             self._charges.append((time_s, share))
+
+    def charges(self) -> list[ChargeRow]:
+        """The readings at which the whole percentage changed."""
+        rows = (
+            (round(t, 2), math.floor(round(100 * share, 6)) / 100) for t, share in self._charges
+        )
+        return [next(alike) for _, alike in itertools.groupby(rows, key=lambda row: row[1])]
 
     def flights(self, track: Sequence[TrackRow], events: Sequence[Event]) -> tuple[Flight, ...]:
         """`events` are this UAV's. They stand in for an autopilot that was never heard."""

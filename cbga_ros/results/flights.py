@@ -8,7 +8,7 @@ from typing import Any
 from cbga_ros.mission.keys import Bounds
 from cbga_ros.mission.model import ANY_NUMBER, AgentSpec
 from cbga_ros.mission.reading.fields import Fields
-from cbga_ros.results.stored_values import entries
+from cbga_ros.results.stored_values import are_numbers, entries
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Flight:
 
 
 Flights = Mapping[str, Sequence[Flight]]  # by UAV
+ChargeRow = tuple[float, float]  # from that mission time on, this share of a battery was left
 
 
 def read_flights(top: Fields) -> dict[str, tuple[Flight, ...]]:
@@ -36,6 +37,16 @@ def read_flights(top: Fields) -> dict[str, tuple[Flight, ...]]:
         return {}
     by_uav = top.section("flights")
     return {uav: tuple(map(_read_flight, entries(by_uav, uav))) for uav in by_uav.values}
+
+
+def read_charges(top: Fields) -> dict[str, list[ChargeRow]]:
+    """What has another form is another program's key, and is left out."""
+    by_uav = top.values.get("charges")
+    return {
+        uav: sorted(map(tuple, rows))
+        for uav, rows in (by_uav.items() if isinstance(by_uav, dict) else ())
+        if isinstance(rows, list) and all(are_numbers(row, 2) for row in rows)
+    }
 
 
 def _read_flight(fields: Fields) -> Flight:

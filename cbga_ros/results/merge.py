@@ -31,6 +31,8 @@ def merge_records(named: Mapping[str, FlightRecord]) -> FlightRecord:
             headings_deg = record.headings.get(uav) or [math.nan] * len(track)
             for (time_s, east_m, north_m, up_m), degrees in zip(track, headings_deg, strict=True):
                 recorder.add_position(uav, time_s, (east_m, north_m, up_m), math.radians(degrees))
+            for time_s, share in record.charges.get(uav, ()):
+                recorder.note_charge(uav, time_s, share)
     for event in sorted(itertools.chain(*map(_events, records)), key=lambda event: event.time_s):
         recorder.add_event(event)
     last = {uav: record for record in records for uav in record.tracks}

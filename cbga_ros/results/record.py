@@ -19,11 +19,13 @@ from cbga_ros.mission.reading.text import read_text
 from cbga_ros.mission.writer import mission_document
 from cbga_ros.results.endings import Ending, read_ending
 from cbga_ros.results.flights import (
+    ChargeRow,
     Flight,
     eaten_reserves,
     least_charge,
     overruns,
     percent,
+    read_charges,
     read_flights,
 )
 from cbga_ros.results.photos import Photo, misses, read_photos
@@ -59,6 +61,7 @@ class FlightRecord:
     photos: tuple[Photo, ...] = ()  # that PX4 confirmed
     unconfirmed_photos: tuple[Photo, ...] = ()  # shots that may have made a picture too
     missed_photos: tuple[Photo, ...] = ()  # that were due, and are not known to exist
+    charges: Mapping[str, list[ChargeRow]] = field(default_factory=dict)
 
     @property
     def succeeded(self) -> bool:
@@ -115,6 +118,7 @@ class FlightRecord:
                 breaches=list(self.breaches),
                 endings={uav: ending.to_dict() for uav, ending in self.endings.items()},
                 flights={uav: [f.to_dict() for f in own] for uav, own in self.flights.items()},
+                charges={uav: list(map(list, rows)) for uav, rows in self.charges.items()},
             ),
             "tasks": {name: outcome.to_dict() for name, outcome in self.tasks.items()},
             "events": list(map(event_document, self.events)),
@@ -234,6 +238,7 @@ def parse_record(document: Any, source: str) -> FlightRecord:
         breaches=tuple(str(text) for text, _ in top.items("breaches", MAX_ROWS)),
         part_of=read_whole_flight(top, source),
         flights=read_flights(top),
+        charges=read_charges(top),
         photos=read_photos(top, "photos"),
         unconfirmed_photos=read_photos(top, "unconfirmed_photos"),
         missed_photos=read_photos(top, "missed_photos"),

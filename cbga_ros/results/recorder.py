@@ -139,6 +139,7 @@ class Recorder:
             endings,
             (*self._strikes(tracks, events), *breaches(tracks, self._mission.rules, standing)),
             flights=flights,
+            charges={uav: rows for uav in tracks if (rows := self._logs[uav].charges())},
             photos=tuple(sorted(self._photos[EventKind.PHOTO_TAKEN])),
             unconfirmed_photos=tuple(sorted(self._photos[EventKind.PHOTO_UNCONFIRMED])),
             missed_photos=tuple(sorted(self._photos[EventKind.PHOTO_MISSED])),
