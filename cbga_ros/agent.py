@@ -6,7 +6,7 @@ the ROS node are two drivers of this one object. `now_s` is any clock that never
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -265,6 +265,16 @@ class Agent(Generic[Output]):
         """The definitions of the tasks that were added or found, in the order heard."""
         kinds = (FactKind.ADDED, FactKind.FOUND)
         return [fact.detail for fact in self._facts.buckets if fact.kind in kinds]
+
+    def known_facts(self) -> Mapping[Fact, int]:
+        """Every fact in the order in which it was learnt, with its bucket of the digest."""
+        return self._facts.buckets
+
+    def timetable(self) -> list[Booking]:
+        """What is left of the swarm's plan, with the starts that it now expects."""
+        if (forecast := self._outlook.forecast) is None:
+            return list(self._allocator.schedule)
+        return [b._replace(start_s=forecast.start_s[b.task]) for b in forecast.bookings]
 
     def airborne(self, now_s: float) -> list[str]:
         """The UAVs in contact that may be in the air, itself included."""

@@ -150,6 +150,8 @@ def _fence_hazards(mission: Mission) -> Iterator[str]:
         foot = at_height(place, -MAX_HEIGHT_M)
         if airspace.top_m(place) > -math.inf:
             yield f"{field}: {agent.id} would stand in or on a keep-out; move it outside"
+        elif zone := airspace.keep_out_at(foot):
+            yield f"{field}: {agent.id} would stand in {zone.name}; move it outside"
         elif not airspace.contains_ground(foot):
             yield f"{field}: {agent.id} would stand outside the fence; move it inside"
         elif not airspace.contains_ground(foot, PAD_TO_WALL_M):

@@ -104,7 +104,7 @@ def test_a_leg_goes_round_a_keep_out_and_never_into_it():
     assert "cannot be at x" in score(mission, plan_of(a="x@30")).faults[0]
     assert score(mission, plan_of(a="x@70")).feasible
     inside = score(mission, plan_of(a="y@70"))
-    assert "y cannot be flown: it is outside the fence" in inside.faults
+    assert "y cannot be flown: it is in a keep-out" in inside.faults
     assert inside.to_dict()["score"] is None
 
 

@@ -73,7 +73,7 @@ def test_it_is_written_as_it_was_read_and_fits_the_schema():
     ("rules", "reason"),
     [
         ({"fence": {"ceiling": 20}}, "above the fence's ceiling"),
-        ({"fence": {"keep_out": [[[10, 55], [20, 55], [20, 65], [10, 65]]]}}, "crosses the fence"),
+        ({"fence": {"keep_out": [[[10, 55], [20, 55], [20, 65], [10, 65]]]}}, "crosses a keep"),
         ({"terrain": SLOPE}, "under the ground"),
     ],
 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from cbga_ros.geometry import polygons
 from cbga_ros.geometry.points import Point, Polygon
-from cbga_ros.mission.model import Fence
+from cbga_ros.mission.model import Fence, KeepOut
 
 if TYPE_CHECKING:
     from cbga_ros.geometry.arrays import Array
@@ -64,6 +64,11 @@ class Airspace:
             if is_near and top_m < zone.top_m < below_m and polygons.encloses(zone.boundary, point):
                 top_m = zone.top_m
         return top_m
+
+    def keep_out_at(self, point: Sequence[float]) -> KeepOut | None:
+        """A keep-out that holds the point, if there is one."""
+        zones = (zone for zone in self.fence.zones if _up_m(point) <= zone.top_m)
+        return next((zone for zone in zones if polygons.encloses(zone.boundary, point)), None)
 
     def contains(self, point: Point, clearance_m: float = 0.0) -> bool:
         """Whether the point is at least that far inside the walls, the floor and the ceiling."""

@@ -72,8 +72,12 @@ def comes_near(zone: KeepOut, task: Task, places: Places, over_m: float) -> bool
 def _why_walled(task: Task, airspace: Airspace, radius_m: float) -> str:
     points = _turns(task.points)
     if not airspace.contains_ground(task.position):
-        return "it is outside the fence"
+        zone = airspace.keep_out_at(task.position)
+        return f"it is in {zone.name}" if zone else "it is outside the fence"
     if not all(map(airspace.allows_line, points, points[1:])):
+        for zone in (zone for zone in airspace.fence.zones if zone.top_m == math.inf):
+            if not all(map(Airspace(Fence(zones=(zone,))).allows_line, points, points[1:])):
+                return f"its route crosses {zone.name}"
         return "its route crosses the fence"
     if radius_m:
         clear_m = radius_m + WALL_MARGIN_M

@@ -1,6 +1,7 @@
 """Makes terrain of the part of a GeoTIFF or an SRTM tile that a mission needs."""
 
 import math
+import os
 import re
 import warnings
 from dataclasses import replace
@@ -51,7 +52,7 @@ def terrain_from_file(
 
     An origin that states no height is on the ground. `unit` overrides that of the file's heights.
     """
-    if not path.is_file():
+    if not os.path.isfile(path):  # which, unlike `Path`, takes a name that is too long
         raise TerrainError(f"there is no file {path}")
     try:
         import rasterio

@@ -1,5 +1,6 @@
 """Finds likely slips: what a mission may say, but its author is unlikely to mean."""
 
+import itertools
 import math
 import unicodedata
 from collections.abc import Iterator
@@ -19,8 +20,8 @@ _PAD_HEIGHT_M = 2.0
 Slip = tuple[Field, str]
 
 
-def likely_slips(mission: Mission) -> list[Slip]:
-    """The first case of each kind, with its field."""
+def likely_slips(mission: Mission, most: int = 1) -> list[Slip]:
+    """The first cases of each kind, with their fields."""
     kinds = (
         _below_the_pads,
         _above_the_sea,
@@ -35,7 +36,7 @@ def likely_slips(mission: Mission) -> list[Slip]:
         _grounded_by_the_wind,
         _hasty_timeout,
     )
-    return [slip for kind in kinds if (slip := next(kind(mission), None))]
+    return [slip for kind in kinds for slip in itertools.islice(kind(mission), most)]
 
 
 def _below_the_pads(mission: Mission) -> Iterator[Slip]:
