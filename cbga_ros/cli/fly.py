@@ -22,6 +22,7 @@ from cbga_ros.processes.flight.options import (
     config_file,
     read_flight_options,
 )
+from cbga_ros.processes.recording.pictures import save_with_pictures
 from cbga_ros.results.narration import where_saved
 from cbga_ros.station import address
 
@@ -69,6 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
     path = options.mission or config_file("demo.yaml")
     mission = load_mission(path)
     require_flyable(mission, str(path))
+    if options.vehicle == "sih" and mission.rules.wind.speed_m_s:
+        _notice("warning: SIH has no wind, so the mission's forecast will not come true")
     with contextlib.redirect_stdout(sys.stderr):
         algorithm_named(options.algorithm)  # or every node would die of the same mistake
     if options.record and (
@@ -76,7 +79,8 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         raise InputError(f"{options.record}: cannot write the record there")
 
-    from cbga_ros.ros.supervisor import Console, fly
+    from cbga_ros.ros.flight.setup import Console
+    from cbga_ros.ros.supervisor import fly
 
     importlib.import_module("px4_msgs")  # or every node would die for want of it
 
@@ -94,5 +98,7 @@ def run(arguments: argparse.Namespace) -> int:
     _say(json.dumps(record.to_dict()) if arguments.json else f"\n{record.summary()}")
     for problem in record.problems if arguments.json else ():
         _notice(problem)
-    _notice(where_saved(record.save(options.record) if options.record else saved))
+    if options.record:
+        saved = save_with_pictures(record, saved, options.record)
+    _notice(where_saved(saved))
     return 1 if record.problems else 0

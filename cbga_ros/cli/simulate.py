@@ -1,7 +1,6 @@
 """`cbga simulate`: the whole flight in virtual time."""
 
 import argparse
-import contextlib
 import json
 import math
 import sys
@@ -21,6 +20,7 @@ from cbga_ros.mission.reading.mistakes import did_you_mean
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of
+from cbga_ros.processes.flight.options import speed_and_bearing, uav_and_time
 from cbga_ros.results.narration import describe, where_saved
 from cbga_ros.sim.flying import OPERATOR, Simulation, flight_settings, true_wind
 from cbga_ros.swarm.events import Event
@@ -46,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--fail",
         action="append",
         default=[],
-        type=_failure,
+        type=uav_and_time,
         metavar="ID@SECONDS",
         help="that UAV dies then, without a word; may be repeated",
     )
@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--wind",
-        type=_wind,
+        type=speed_and_bearing,
         metavar="SPEED@FROM",
         help="the true wind, whatever the mission forecasts: 6@270 is 6 m/s from the west",
     )
@@ -136,18 +136,3 @@ def _failing_tasks(text: str, mission: Mission) -> list[tuple[str, float]]:
     if not any(part.action for part in tasks[name]):
         raise InputError(f"--fail-task: {name} has no action that could fail")
     return [(part.id, attempts) for part in tasks[name]]
-
-
-def _wind(text: str) -> tuple[float, float]:
-    speed, _, bearing = text.partition("@")
-    with contextlib.suppress(ValueError):
-        return float(speed), float(bearing)
-    raise argparse.ArgumentTypeError(f"expected SPEED@FROM, such as 6@270, not {text!r}")
-
-
-def _failure(text: str) -> tuple[str, float]:
-    name, _, seconds = text.rpartition("@")
-    with contextlib.suppress(ValueError):
-        if name:
-            return name, float(seconds)
-    raise argparse.ArgumentTypeError(f"expected ID@SECONDS, not {text!r}")

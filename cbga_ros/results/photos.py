@@ -25,6 +25,7 @@ class Photo:
     position: Point
     heading_deg: float
     part: str = ""  # the pass of an area, or the piece of a route
+    image: str = ""  # the file of a simulated camera's picture, from the record's own folder
 
     @classmethod
     def of(cls, event: Event) -> "Photo":
@@ -43,7 +44,7 @@ class Photo:
         """In the record's format."""
         pose = {"position": list(self.position), "heading": self.heading_deg}
         named = {"uav": self.uav, "task": self.task, **unless_empty(part=self.part)}
-        return {"time": self.time_s, **named, **pose}
+        return {"time": self.time_s, **named, **pose, **unless_empty(image=self.image)}
 
 
 def read_photos(top: Fields, key: str) -> tuple[Photo, ...]:
@@ -60,9 +61,10 @@ def _read_photo(fields: Fields) -> Photo:
     if not are_numbers(position, 3):
         fields.note("position", "must be three numbers: east, north and up")
         position = (0, 0, 0)
-    uav, task, part = (str(fields.values.get(key, "")) for key in ("uav", "task", "part"))
+    texts = ("uav", "task", "part", "image")
+    uav, task, part, image = (str(fields.values.get(key, "")) for key in texts)
     time_s, heading_deg = (fields.number(key, 0.0, ANY_NUMBER) for key in ("time", "heading"))
-    return Photo(time_s, uav, task, tuple(position), heading_deg, part)
+    return Photo(time_s, uav, task, tuple(position), heading_deg, part, image)
 
 
 def misses(missed: Sequence[Photo]) -> Iterator[tuple[float, str]]:

@@ -31,7 +31,7 @@ from cbga_ros.results.flights import (
 from cbga_ros.results.photos import Photo, misses, read_photos
 from cbga_ros.results.storage import state_folder
 from cbga_ros.results.stored_events import event_document, read_events
-from cbga_ros.results.stored_tracks import read_headings, read_track
+from cbga_ros.results.stored_tracks import read_headings, read_track, read_truth
 from cbga_ros.results.stored_values import MAX_ROWS, unless_empty
 from cbga_ros.results.task_outcome import TaskOutcome, read_outcome
 from cbga_ros.results.tracks import TrackRow, place_at
@@ -62,6 +62,7 @@ class FlightRecord:
     unconfirmed_photos: tuple[Photo, ...] = ()  # shots that may have made a picture too
     missed_photos: tuple[Photo, ...] = ()  # that were due, and are not known to exist
     charges: Mapping[str, list[ChargeRow]] = field(default_factory=dict)
+    truth: Mapping[str, list[TrackRow]] = field(default_factory=dict)  # Gazebo's own tracks
 
     @property
     def succeeded(self) -> bool:
@@ -126,7 +127,9 @@ class FlightRecord:
             **({"mission": mission_document(self.mission)} if self.mission.agents else {}),
             "tracks": {uav: [list(row) for row in track] for uav, track in self.tracks.items()},
             **unless_empty(
-                headings=dict(self.headings), part_of=self.part_of and self.part_of.to_dict()
+                truth={uav: [list(row) for row in track] for uav, track in self.truth.items()},
+                headings=dict(self.headings),
+                part_of=self.part_of and self.part_of.to_dict(),
             ),
         }
 
@@ -239,6 +242,7 @@ def parse_record(document: Any, source: str) -> FlightRecord:
         part_of=read_whole_flight(top, source),
         flights=read_flights(top),
         charges=read_charges(top),
+        truth=read_truth(top),
         photos=read_photos(top, "photos"),
         unconfirmed_photos=read_photos(top, "unconfirmed_photos"),
         missed_photos=read_photos(top, "missed_photos"),

@@ -10,9 +10,10 @@ from cbga_ros.results.flight_log import FlightLog
 from cbga_ros.results.outcomes import task_outcomes, with_coverage
 from cbga_ros.results.photos import Photo
 from cbga_ros.results.record import FlightRecord
-from cbga_ros.results.tracks import TrackRow, breaches, strikes
+from cbga_ros.results.tracks import TrackRow, breaches, hard_landings, strikes
 from cbga_ros.swarm.events import PHOTO_KINDS, Event, EventKind
 
+_TRUTH_LAG_S = 2.0  # by which the true poses may be behind while they still come
 _SAID_BY_ALL = (
     EventKind.STARTED,
     EventKind.TASK_ADDED,
@@ -34,6 +35,7 @@ class Recorder:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self._tracks: dict[str, list[TrackRow]] = {agent.id: [] for agent in mission.agents}
+        self._truth: dict[str, list[TrackRow]] = {}
         self._events: dict[object, Event] = {}
         self._verdicts: dict[tuple[str, ...], EventKind] = {}
         self._lost: dict[str, float] = {}
@@ -49,12 +51,12 @@ class Recorder:
         self, uav: str, mission_time_s: float, point: Point, heading_rad: float = math.nan
     ) -> None:
         """Extend a track. A row that is not later than the last is dropped."""
-        # To hundredths, several times as fast as `round`.
-        track, time_s = self._tracks.setdefault(uav, []), (mission_time_s * 100 + 0.5) // 1 / 100
-        if not track or time_s > track[-1][0]:
-            east, north, up = point[0] * 100 + 0.5, point[1] * 100 + 0.5, point[2] * 100 + 0.5
-            track.append((time_s, east // 1 / 100, north // 1 / 100, up // 1 / 100))
+        if _extend(self._tracks.setdefault(uav, []), mission_time_s, point):
             self._headings_deg.setdefault(uav, []).append(math.degrees(heading_rad))
+
+    def add_true_position(self, uav: str, mission_time_s: float, point: Point) -> None:
+        """Extend the track that a simulator knows to be true. The flight is then judged by that."""
+        _extend(self._truth.setdefault(uav, []), mission_time_s, point)
 
     def rows(self, uav: str) -> int:
         """How long a track is so far."""
@@ -128,6 +130,18 @@ class Recorder:
             uav: self._logs[uav].flights(track, [event for event in events if event.uav == uav])
             for uav, track in tracks.items()
         }
+        truth = {
+            uav: _to_touchdown(list(track), None if self._armed.get(uav) else last.get(uav))
+            for uav, track in self._truth.items()
+            if uav in tracks
+        }
+        # Where the true poses end early, the estimate is the best that is known.
+        judged = tracks | {
+            uav: rows + [row for row in tracks[uav] if row[0] > rows[-1][0] + _TRUTH_LAG_S]
+            for uav, rows in truth.items()
+        }
+        found = [*self._strikes(judged, events), *hard_landings(truth)]
+        found += breaches(judged, self._mission.rules, standing)
         record = FlightRecord(
             self._mission,
             task_outcomes(self._mission, events, self._planned_s, why_not or failure),
@@ -137,8 +151,9 @@ class Recorder:
             tuple(events),
             {uav: degrees for uav, degrees in headings.items() if degrees},
             endings,
-            (*self._strikes(tracks, events), *breaches(tracks, self._mission.rules, standing)),
+            tuple(found),
             flights=flights,
+            truth=truth,
             charges={uav: rows for uav in tracks if (rows := self._logs[uav].charges())},
             photos=tuple(sorted(self._photos[EventKind.PHOTO_TAKEN])),
             unconfirmed_photos=tuple(sorted(self._photos[EventKind.PHOTO_UNCONFIRMED])),
@@ -159,6 +174,17 @@ class Recorder:
         state: State = "airborne" if self._armed.get(uav, has_left) else "landed"
         state = "lost" if uav in self._destroyed else state
         return Ending(state, row[1:], row[0], uav not in self._unlocated)
+
+
+def _extend(track: list[TrackRow], time_s: float, point: Point) -> bool:
+    """Add a row if it is later than the last, and return whether it was."""
+    # To hundredths, several times as fast as `round`.
+    time_s = (time_s * 100 + 0.5) // 1 / 100
+    if track and time_s <= track[-1][0]:
+        return False
+    east, north, up = point[0] * 100 + 0.5, point[1] * 100 + 0.5, point[2] * 100 + 0.5
+    track.append((time_s, east // 1 / 100, north // 1 / 100, up // 1 / 100))
+    return True
 
 
 def _to_touchdown(track: list[TrackRow], last_change: Event | None) -> list[TrackRow]:

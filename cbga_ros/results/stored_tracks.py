@@ -28,3 +28,13 @@ def read_headings(headings: Fields, uav: str, tracks: Fields) -> list[float]:
         headings.note(uav, "must be one number for each row of its track")
         return []
     return list(values)
+
+
+def read_truth(top: Fields) -> dict[str, list[TrackRow]]:
+    """The true tracks. What has another form is another program's key, and is left out."""
+    by_uav = top.values.get("truth")
+    return {
+        uav: sorted(map(tuple, rows))
+        for uav, rows in (by_uav.items() if isinstance(by_uav, dict) else ())
+        if rows and is_list(rows) and all(are_numbers(row, 4) for row in rows)
+    }

@@ -20,6 +20,8 @@ Tracks = Mapping[str, Sequence[Sequence[float]]]
 _OVERHEAD_M = 5.0  # of where it took off or landed, a UAV may pass through the floor
 STRIKE_M_S = 1.5  # across the ground. No landing is that fast
 _CONTACT_M = 0.1
+HARD_LANDING_M_S = 2.0  # PX4 lands at 0.7 m/s, and descends at 1.5
+_MOST_BRAKING_M_S2 = 8.0  # that rotors give. Only something solid stops a descent more abruptly
 
 
 class Encounter(NamedTuple):
@@ -96,6 +98,28 @@ def strikes(tracks: Tracks, terrain: Terrain, stood_at_s: Mapping[str, list[floa
         found += [
             f"{uav} hit the ground at {times_s[k]:.0f} s, at [{east_m[k]:.0f}, {north_m[k]:.0f}]"
             for k in hits[:1]
+        ]
+    return found
+
+
+def hard_landings(tracks: Tracks) -> list[str]:
+    """A sentence for each UAV whose fast descent was stopped by something solid.
+
+    The tracks must be true ones, since an estimate can jump.
+    """
+    found = []
+    for uav, track in tracks.items():
+        times_s, east_m, north_m, up_m = np.array(track, dtype=float).T
+        sinking_m_s = -np.diff(up_m) / np.diff(times_s)
+        middles_s = (times_s[1:] + times_s[:-1]) / 2
+        # The impact falls somewhere within one step, so compare the steps before and after that.
+        before_m_s, after_m_s = sinking_m_s[:-2], sinking_m_s[2:]
+        braking_m_s2 = (before_m_s - after_m_s) / (middles_s[2:] - middles_s[:-2])
+        hits = (before_m_s > HARD_LANDING_M_S) & (braking_m_s2 > _MOST_BRAKING_M_S2)
+        found += [
+            f"{uav} came down at {before_m_s[k]:.1f} m/s at {times_s[k + 2]:.0f} s, "
+            f"at [{east_m[k + 2]:.0f}, {north_m[k + 2]:.0f}]"
+            for k in np.flatnonzero(hits)[:1]
         ]
     return found
 

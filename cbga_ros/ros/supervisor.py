@@ -5,51 +5,46 @@ import functools
 import math
 import os
 import shutil
+import signal
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.files import replace_file
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.mistakes import counted
-from cbga_ros.processes.children.programs import HABITUAL_HANGS, Exit, Programs
+from cbga_ros.processes.children.programs import HABITUAL_HANGS, Exit, Program, Programs
 from cbga_ros.processes.children.signals import Stop, stop_on_signals
 from cbga_ros.processes.errors import SwarmError
-from cbga_ros.processes.flight import px4_namespaces as external
+from cbga_ros.processes.flight.brake import Brake
 from cbga_ros.processes.flight.node_monitor import SILENCE_LIMIT_S, NodeMonitor
 from cbga_ros.processes.flight.options import FlightOptions
-from cbga_ros.processes.flight.programs import FlightPrograms, flight_programs
-from cbga_ros.processes.network import domains, names
+from cbga_ros.processes.flight.programs import LAST_RECORD, FlightPrograms, flight_programs
+from cbga_ros.processes.flight.scenario import Scenario
+from cbga_ros.processes.flight.script import Script
 from cbga_ros.processes.recording.airborne import Airborne
-from cbga_ros.processes.recording.aircraft_track import AircraftTrack
 from cbga_ros.processes.recording.checkpoint import Checkpoint, new_flight_folder, save_safely
-from cbga_ros.processes.recording.record_clock import RecordClock
-from cbga_ros.results.narration import describe
+from cbga_ros.processes.simulators.observer.mail import ObserverMail
+from cbga_ros.results.narration import describe, where_saved
 from cbga_ros.results.record import FlightRecord
-from cbga_ros.results.recorder import Recorder
+from cbga_ros.ros.flight.recording import Recording, stamp_s_of
+from cbga_ros.ros.flight.setup import Console, announcement, flight_domain, px4_namespaces_of
 from cbga_ros.ros.listener import Listener
-from cbga_ros.ros.points import from_ros_point
-from cbga_ros.ros.px4 import releases
 from cbga_ros.ros.px4.link import Px4Listener
 from cbga_ros.ros.session import NO_LOG_FILE, quiet_node, ros_context
+from cbga_ros.sim.flying import OPERATOR
+from cbga_ros.sim.script import Join
+from cbga_ros.swarm.events import Event, EventKind
 
 _TICK_S = 0.1
 _MOST_TICK_S = 0.2  # of simulated time, as only PX4's newest position is kept
 _STATE_QUEUE = 500  # outlasts any stall of this process
-
-
-@dataclass(frozen=True)
-class Console:
-    """The terminal of whoever started the flight."""
-
-    progress: Callable[[str], None]
-    notice: Callable[[str], None]  # what they must learn even if they want no progress
-    has_left: Callable[[], bool]
 
 
 def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[FlightRecord, Path]:
@@ -57,44 +52,45 @@ def fly(mission: Mission, options: FlightOptions, console: Console) -> tuple[Fli
 
     Returns the record and its file once every program has ended, also by Ctrl-C.
     """
-    uavs = [agent.id for agent in mission.agents]
+    scenario = Scenario.of(mission, options)
     hang_up, parent_has_left = Stop(), console.has_left
     console = replace(console, has_left=lambda: hang_up.is_set() or parent_has_left())
     with contextlib.ExitStack() as stack:
         stop = stack.enter_context(stop_on_signals(hang_up))
-        domain = stack.enter_context(_domain(options))
+        domain = stack.enter_context(flight_domain(options))
         stack.enter_context(ros_context(NO_LOG_FILE))
         node = quiet_node("recorder")
         stack.callback(node.destroy_node)
-        px4_namespaces = _px4_namespaces(
+        uavs = [agent.id for agent in scenario.with_joiners.agents]
+        px4_namespaces = px4_namespaces_of(
             uavs=uavs, options=options, node=node, console=console, stop=stop
         )
         folder = new_flight_folder()
         try:
             description = stack.enter_context(
-                flight_programs(mission, options, folder, px4_namespaces)
+                flight_programs(scenario, options, folder, px4_namespaces)
             )
         except InputError:
             shutil.rmtree(folder)
             raise
-        console.notice(_announcement(len(uavs), options, folder, domain))
-        path = folder / "record.json"
+        console.notice(announcement(len(mission.agents), options, folder, domain))
         supervisor = _Supervisor(
-            mission=mission,
+            scenario=scenario,
             options=options,
+            description=description,
+            programs=stack.enter_context(Programs(folder)),
             node=node,
             console=console,
-            path=path,
+            folder=folder,
             px4_namespaces=px4_namespaces,
         )
         failure = "the recorder failed"
         try:
-            with Programs(folder) as programs:
-                failure = supervisor.run(description, programs, stop)
+            failure = supervisor.run(stop)
         finally:
-            record = supervisor.record(stop.is_set(), failure)
-            save_safely(record, path)
-    return record, path
+            # Before the programs end, so that the station can still show the outcome.
+            saved = supervisor.finish(stop.is_set(), failure)
+    return saved
 
 
 class _Supervisor:
@@ -102,109 +98,202 @@ class _Supervisor:
 
     def __init__(
         self,
-        mission: Mission,
+        scenario: Scenario,
         options: FlightOptions,
+        description: FlightPrograms,
+        programs: Programs,
         node: Node,
         console: Console,
-        path: Path,
+        folder: Path,
         px4_namespaces: Mapping[str, str],
     ) -> None:
-        uavs = [agent.id for agent in mission.agents]
-        self._agents, self._options = mission.agents, options
-        self._begin_record(mission)
-        self._checkpoint = Checkpoint(path, lambda: self.record(interrupted=True))
-        self._console = console
-        self._listener = Listener(node, uavs, QoSProfile(depth=_STATE_QUEUE))
-        self._monitor = NodeMonitor(uavs, time.monotonic(), patient=not options.auto_start)
+        self._uavs = uavs = [agent.id for agent in scenario.mission.agents]
+        self._aircraft = scenario.with_joiners.agents
+        self._options, self._description, self._programs = options, description, programs
+        self._console, self._folder = console, folder
+        self._gazebo = ObserverMail.in_folder(folder) if options.vehicle == "gazebo" else None
+        self._begin_record(scenario.mission, folder / "record.json", earlier=None)
+        self._script = Script(scenario.steps, folder)
+        self._listener = Listener(node, px4_namespaces, QoSProfile(depth=_STATE_QUEUE))
+        has_operator = options.stay or not options.auto_start
+        self._monitor = NodeMonitor(uavs, time.monotonic(), patient=has_operator)
         # A simulation's aircraft end with it. Any others fly on, and may need their nodes again.
-        outliving = px4_namespaces if options.vehicle == "external" else {}
-        self._airborne = Airborne(outliving)
+        self._airborne = Airborne(px4_namespaces if options.vehicle == "external" else ())
         self._tick_s = min(_TICK_S, _MOST_TICK_S / options.speed)
         self._autopilots = [
             Px4Listener(node, namespace, functools.partial(self._hear_autopilot, uav))
             for uav, namespace in px4_namespaces.items()
         ]
+        self._node_ids: dict[str, int] = {}  # of the processes that run, by UAV
+        self._killed: set[str] = set()
+        self._joining: set[str] = set()
+        self._brakes: list[Brake] = []
         self._staying_for: list[str] = []
         self._outlives_console = False
-        self._hangs: dict[str, str] = {}  # by UAV, what the record says of them
+        self._has_ended = False  # the flight has, and this stays for the next
 
-    def run(self, description: FlightPrograms, programs: Programs, stop: Stop) -> str:
+    def run(self, stop: Stop) -> str:
         """Run the flight to its end. Returns why it was cut short, or ""."""
-        nodes = {uav: replace(node, watched=True) for uav, node in description.nodes.items()}
-        for program in nodes.values():
-            programs.start(program)
-        held_back = description.rest
+        for program in self._description.first:
+            self._programs.start(program)
+        for uav in self._uavs:
+            self._start_node(uav)
+        held_back = self._description.rest
         while not stop.is_set() and not self._is_abandoned():
             # Events travel apart from states, so they get one more tick after the last state.
-            was_over = self._monitor.is_over() and not programs.may_hang()
+            was_over = self._is_over()
             time.sleep(self._tick_s)
-            exits = programs.exits()
+            exits = self._programs.exits()
             self._listen()
-            self._checkpoint.keep_up()
             for ended in exits:
-                if ended.program.optional and ended.status == 0:
-                    continue
-                self._console.notice(str(ended))
-                uav = next((u for u, p in nodes.items() if p is ended.program), None)
-                if uav is not None and ended.hangs:
-                    self._handle_hang(uav, ended, programs)
-                elif uav is not None:
-                    self._lose(uav)
-                elif not ended.program.optional:
+                if not self._survives(ended):
                     return f"the flight cannot go on without {ended.program.name}"
+            self._follow_script()
+            self._hold_simulators()
+            if not self._has_ended:
+                self._checkpoint.keep_up()
             failure = self._monitor.failure(time.monotonic())
-            if not (failure or was_over):
-                self._staying_for = []
+            if not (failure or (was_over and self._monitor.is_over())):
+                self._staying_for, self._has_ended = [], False
             elif not self._must_stay():
-                return failure
+                if failure or not self._options.stay:
+                    return failure
+                self._await_next_mission()
             if held_back and self._monitor.all_are_up():
-                for program in held_back:
-                    programs.start(program)
+                self._start(held_back)
                 held_back = []
         stop.set()
         return ""
 
-    def record(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
-        """The record so far. A hang is a failure, even if the swarm did all its work."""
-        record = self.recorder.finish(interrupted, failure)
-        failures = filter(None, [record.failure, *self._hangs.values()])
-        return replace(record, failure="\n".join(failures))
+    def finish(self, interrupted: bool, failure: str) -> tuple[FlightRecord, Path]:
+        """Save the last record, and return it with its file. Raises InputError."""
+        for brake in self._brakes:
+            brake.release()
+        self._warn(self._script.abandon())
+        if self._has_ended:
+            interrupted, failure = False, ""
+        return self._save(interrupted, failure), self._recording.path
 
-    def _handle_hang(self, uav: str, ended: Exit, programs: Programs) -> None:
+    def _start(self, programs: list[Program]) -> None:
+        for program in programs:
+            pid = self._programs.start(program)
+            if (uavs := self._description.simulators.get(program.name)) is not None:
+                self._brakes.append(Brake(pid, uavs))
+
+    def _start_node(self, uav: str) -> None:
+        self._node_ids[uav] = self._programs.start(self._description.nodes[uav])
+        self._monitor.restart(uav, time.monotonic())
+
+    def _is_over(self) -> bool:
+        is_awaited = self._programs.may_hang() or self._script.keeps_flight_open
+        return self._monitor.is_over() and not is_awaited
+
+    def _survives(self, ended: Exit) -> bool:
+        """Deal with a program that has ended, and return whether the flight can go on."""
+        uav = next((u for u, p in self._description.nodes.items() if p is ended.program), None)
+        if uav not in self._killed and not (ended.program.optional and ended.status == 0):
+            self._console.notice(str(ended))
+        if uav is None:
+            return ended.program.optional
+        del self._node_ids[uav]
+        if ended.hangs:
+            self._handle_hang(uav, ended)
+        else:
+            self._lose(uav)
+        return True
+
+    def _handle_hang(self, uav: str, ended: Exit) -> None:
         hung = f"{uav}'s node hung {counted(ended.hangs, 'time')}"
         if ended.hangs < HABITUAL_HANGS:
             self._console.notice(f"starting {uav}'s node again")
-            programs.start(ended.program)
-            self._monitor.restart(uav, time.monotonic())
+            self._start_node(uav)
         else:
             hung += ", and was not started again"
             self._console.notice(hung)
             self._lose(uav)
-        self._hangs[uav] = f"{hung}; see {ended.log}" if ended.log else hung
+        self._recording.hangs[uav] = f"{hung}; see {ended.log}" if ended.log else hung
 
-    def _begin_record(self, mission: Mission) -> None:
-        self.recorder = recorder = Recorder(mission)
-        self._record_clock = RecordClock(self._options.follows_simulated_time)
-        agents = {agent.id: agent for agent in (*self._agents, *mission.agents)}
-        origin = mission.rules.origin
-        self._tracks = {uav: AircraftTrack(a, origin, recorder) for uav, a in agents.items()}
+    def _hold_simulators(self) -> None:
+        """Time also waits while a joiner's node starts, so that it joins when it is meant to."""
+        self._joining = {uav for uav in self._joining if self._monitor.is_starting(uav)}
+        slowest_s = self._monitor.slowest_stamp_s(self._node_ids)
+        for brake in self._brakes:
+            stamps_s = (self._recording.tracks[uav].stamp_s for uav in brake.uavs)
+            brake.apply(math.inf if self._joining else max(stamps_s, default=0.0) - slowest_s)
+
+    def _follow_script(self) -> None:
+        clock = self._recording.clock
+        for action in self._script.advance(clock.latest_s) if clock.has_started else ():
+            if isinstance(action, Join):
+                self._console.progress(f"{clock.latest_s:6.1f} s  {action.spec.id} is switched on")
+                self._start_node(action.spec.id)
+                self._joining.add(action.spec.id)
+            elif action.uav in self._node_ids:
+                self._console.progress(f"{clock.latest_s:6.1f} s  {action.uav}'s node is killed")
+                self._killed.add(action.uav)
+                os.kill(self._node_ids[action.uav], signal.SIGKILL)
+        self._warn(self._script.warnings())
+
+    def _warn(self, warnings: list[str]) -> None:
+        for text in warnings:
+            event = Event(self._recording.clock.latest_s, OPERATOR, EventKind.WARNING, text=text)
+            self._recording.recorder.add_event(event)
+            self._console.notice(describe(event) or text)
+
+    def _begin_record(self, mission: Mission, path: Path, earlier: Recording | None) -> None:
+        self._recording = recording = Recording(
+            mission,
+            self._aircraft,
+            path,
+            is_simulated=self._options.follows_simulated_time,
+            gazebo=self._gazebo,
+            earlier=earlier,
+        )
+        self._checkpoint = Checkpoint(path, lambda: recording.record(interrupted=True))
+
+    def _save(self, interrupted: bool = False, failure: str = "") -> FlightRecord:
+        """Save the record as a finished one, and tell the station. Raises InputError."""
+        record = self._recording.record(interrupted, failure)
+        path = save_safely(record, self._recording.path)
+        with contextlib.suppress(OSError):
+            replace_file(self._folder / LAST_RECORD, os.fsencode(path))
+        return record
+
+    def _await_next_mission(self) -> None:
+        if self._has_ended:
+            return
+        self._has_ended = True
+        try:
+            self._console.progress(f"\n{self._save().summary()}")
+            self._console.notice(where_saved(self._recording.path))
+        except InputError as error:  # a full disk must not end the nodes
+            self._console.notice(f"warning: {error}")
+        self._console.notice("This stays for the next mission: `cbga load FILE`. Ctrl-C ends it.")
 
     def _follow_load(self, mission: Mission) -> None:
-        if self._record_clock.latest_s:
+        """The record of a mission that has flown stays where it is, and the next gets a folder."""
+        path = self._recording.path
+        if self._recording.clock.latest_s:
+            self._warn(self._script.abandon())
             try:
-                path = save_safely(self.record(), new_flight_folder() / "record.json")
-                self._console.notice(f"The flight so far is in {path}")
+                if not self._has_ended:
+                    self._save()
+                    self._console.notice(f"The flight so far is in {path}")
+                path = new_flight_folder() / "record.json"
             except (InputError, SwarmError) as error:  # a full disk must not end the nodes
                 self._console.notice(f"warning: {error}")
+                path = path.with_name(f"record-{time.time_ns()}.json")
         self._console.notice(f"The swarm has a new mission: {counted(len(mission.tasks), 'task')}")
-        self._begin_record(mission)
+        self._begin_record(mission, path, earlier=self._recording)
+        self._monitor.begin_anew()
 
     def _is_abandoned(self) -> bool:
         """Whether the terminal has closed with no aircraft in the air, which ends the flight."""
-        if self._outlives_console or not self._console.has_left():
+        if not self._console.has_left():
             return False
-        self._outlives_console = bool(self._airborne.uavs(time.monotonic()))
-        return not self._outlives_console
+        if not self._outlives_console:
+            self._outlives_console = bool(self._airborne.uavs(time.monotonic()))
+        return self._has_ended or not self._outlives_console
 
     def _must_stay(self) -> bool:
         """Whether an aircraft may still be in the air, once no node will fly again by itself."""
@@ -215,10 +304,11 @@ class _Supervisor:
                 "`cbga resume ID` hands an aircraft back to its node, and Ctrl-C ends the nodes."
             )
         self._staying_for = uavs
-        return bool(uavs) or any(t.is_coming_down(time.monotonic()) for t in self._tracks.values())
+        tracks = self._recording.tracks.values()
+        return bool(uavs) or any(track.is_coming_down(time.monotonic()) for track in tracks)
 
     def _hear_autopilot(self, uav: str, message: px4.Telemetry) -> None:
-        self._tracks[uav].hear_autopilot(message, time.monotonic())
+        self._recording.tracks[uav].hear_autopilot(message, time.monotonic())
         if isinstance(message, px4.VehicleStatus):
             self._airborne.hear_autopilot(uav, message.armed, time.monotonic())
 
@@ -226,29 +316,22 @@ class _Supervisor:
         now_s = time.monotonic()
         if loaded := self._listener.loaded():
             self._follow_load(loaded[0])
-        for autopilot in self._autopilots:
-            autopilot.poll()
         for state in self._listener.states():
             self._airborne.hear_node(state.uav, state.phase, now_s)
-            stamp_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9
             if problem := self._monitor.hear(
                 uav=state.uav,
                 finished=state.finished,
                 problem=state.problem,
-                stamp_s=stamp_s,
+                stamp_s=stamp_s_of(state),
                 now_s=now_s,
             ):
                 self._console.notice(f"{state.uav}: {problem}")
-            position = from_ros_point(state.position)
-            if not math.isnan(state.mission_time_s):
-                time_s = self._record_clock.time_of(state.uav, state.mission_time_s, stamp_s)
-                if track := self._tracks.get(state.uav):
-                    track.hear_node(time_s, position)
-                elif position is not None:  # one that has joined, whose PX4 is not known here
-                    self.recorder.add_position(state.uav, time_s, position)
-                    self.recorder.note_charge(state.uav, time_s, state.battery_fraction)
-        for event in map(self._record_clock.corrected, self._listener.events()):
-            if self.recorder.add_event(event) and (line := describe(event)):
+            self._recording.hear_state(state)
+        for autopilot in self._autopilots:
+            autopilot.poll()
+        self._recording.hear_gazebo()
+        for event in self._listener.events():
+            if line := self._recording.hear_event(event):
                 self._console.progress(line)
         if line := self._monitor.progress(now_s):
             self._console.progress(line)
@@ -256,59 +339,10 @@ class _Supervisor:
             # No watchdog sees a node that has joined, or one whose loop runs while DDS is stuck.
             silence = f"{uav}'s node said nothing for {SILENCE_LIMIT_S:.0f} s"
             self._console.notice(silence)
-            if any(agent.id == uav for agent in self._agents):  # a joiner's owner may have ended it
-                self._hangs.setdefault(uav, silence)
+            if uav in self._node_ids:  # another's owner may have ended it
+                self._recording.hangs.setdefault(uav, silence)
             self._lose(uav)
 
     def _lose(self, uav: str) -> None:
         self._monitor.lose(uav)
-        self.recorder.mark_lost(uav, self._record_clock.latest_s)
-
-
-@contextlib.contextmanager
-def _domain(options: FlightOptions) -> Iterator[int]:
-    if options.vehicle != "external":
-        with domains.simulation_domain() as domain:
-            domains.confine(os.environ, domain)
-            yield domain
-        return
-    domain = domains.current_domain()
-    if domains.has_simulation(domain):
-        raise SwarmError(
-            f"a simulation is running in ROS domain {domain}: end it, or give PX4 and this "
-            "command another ROS_DOMAIN_ID"
-        )
-    with domains.keep_simulations_off(domain):
-        yield domain
-
-
-def _px4_namespaces(
-    uavs: list[str], options: FlightOptions, node: Node, console: Console, stop: Stop
-) -> dict[str, str]:
-    if options.vehicle != "external":
-        return {uav: names.namespace(uav) for uav in uavs}
-    if options.px4_namespaces:
-        return external.given_namespaces(uavs, options.px4_namespaces)
-
-    def look() -> dict[str, str]:
-        if console.has_left():
-            stop.set()
-        topics = [name for name, _ in node.get_topic_names_and_types() if "/fmu/out/" in name]
-        return releases.autopilots(filter(node.count_publishers, topics))
-
-    console.progress("Looking for PX4 ...")
-    namespaces = external.await_namespaces(uavs, look, stop)
-    console.notice(", ".join(f"{uav} is the PX4 in {name}" for uav, name in namespaces.items()))
-    return namespaces
-
-
-def _announcement(count: int, options: FlightOptions, folder: Path, domain: int) -> str:
-    lines = [f"Starting {counted(count, 'UAV')} ({options.vehicle}). Logs: {folder}"]
-    if options.vehicle != "external":
-        variables = " ".join(f"{k}={v}" for k, v in domains.reach_variables(domain).items())
-        lines.append(f"To reach them from another terminal: export {variables}; cbga status")
-    if options.vehicle in ("sih", "gazebo"):
-        lines.append("PX4 is booting, which can take a minute.")
-    if not options.auto_start:
-        lines.append("Nothing takes off until `cbga start`.")
-    return "\n".join(lines)
+        self._recording.recorder.mark_lost(uav, self._recording.clock.latest_s)

@@ -1,6 +1,7 @@
 """Follows the UAV nodes of a flight: which are up, silent, stuck or finished."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 SILENCE_LIMIT_S = 120.0  # of real time; a node speaks every second even if time stands still
@@ -14,6 +15,7 @@ REMIND_EVERY_S = 10.0  # of real time, while the swarm is coming up
 class _Entry:
     heard_s: float
     has_spoken: bool = False
+    stamp_s: float = 0.0
     lost: bool = False
     finished: bool = False
     problem: str = ""
@@ -37,7 +39,7 @@ class NodeMonitor:
         entry = self._entries.setdefault(uav, _Entry(now_s))
         entry.heard_s, entry.has_spoken, entry.finished = now_s, True, finished
         entry.lost = False  # it may have been restarted
-        entry.problem = problem
+        entry.problem, entry.stamp_s = problem, stamp_s
         self._has_clock = self._has_clock or stamp_s > 0
         entry.was_ready = entry.was_ready or (stamp_s > 0 and (finished or not problem))
         if not problem or finished or not stamp_s:
@@ -76,10 +78,24 @@ class NodeMonitor:
         """Note that a UAV's node has been started again, so that the flight waits for it."""
         self._entries[uav] = _Entry(now_s)
 
+    def begin_anew(self) -> None:
+        """Note that the swarm has a new mission, which no UAV has finished."""
+        for entry in self._entries.values():
+            entry.finished = False
+
+    def slowest_stamp_s(self, uavs: Collection[str]) -> float:
+        """The oldest time that any of these nodes has reached; infinite if none has a clock yet."""
+        living = self._living().items()
+        return min((e.stamp_s for uav, e in living if uav in uavs and e.stamp_s), default=math.inf)
+
     def silent(self, now_s: float) -> list[str]:
         """The UAVs whose nodes are not known to have died, but have been silent for too long."""
         living = self._living().items()
         return [uav for uav, entry in living if now_s - entry.heard_s > SILENCE_LIMIT_S]
+
+    def is_starting(self, uav: str) -> bool:
+        """Whether a node lives, and has not yet reported its state."""
+        return uav in self._living() and not self._entries[uav].has_spoken
 
     def all_are_up(self) -> bool:
         """Whether every living node has reported its state."""

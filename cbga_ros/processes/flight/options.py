@@ -1,10 +1,11 @@
 """The choices that `cbga fly` and `swarm.launch.py` both offer."""
 
 import argparse
+import contextlib
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ _ONLY_FOR = {
     "model": ("gazebo",),
     "px4_namespaces": ("external",),
 }
+_BETWEEN_REPEATS = ";"  # since a launch argument can be given only once
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -29,6 +31,11 @@ def _option(default: Any, description: str, **for_argparse: Any) -> Any:
 
 def _switch(default: bool | None, description: str) -> Any:
     return _option(default, description, action=argparse.BooleanOptionalAction)
+
+
+def _repeated(description: str, **for_argparse: Any) -> Any:
+    description += f"; may be repeated (in a launch, with {_BETWEEN_REPEATS} between)"
+    return _option((), description, action="append", **for_argparse)
 
 
 def _path(text: str) -> Path:
@@ -50,6 +57,23 @@ def port_number(text: str) -> int:
     if not (text.isdecimal() and int(text) < 2**16):
         raise argparse.ArgumentTypeError(f"expected a port from 0 to 65535, not {text!r}")
     return int(text)
+
+
+def speed_and_bearing(text: str) -> tuple[float, float]:
+    """A wind, for argparse."""
+    speed, _, bearing = text.partition("@")
+    with contextlib.suppress(ValueError):
+        return float(speed), float(bearing)
+    raise argparse.ArgumentTypeError(f"expected SPEED@FROM, such as 6@270, not {text!r}")
+
+
+def uav_and_time(text: str) -> tuple[str, float]:
+    """A failure, for argparse."""
+    name, _, seconds = text.rpartition("@")
+    with contextlib.suppress(ValueError):
+        if name:
+            return name, float(seconds)
+    raise argparse.ArgumentTypeError(f"expected ID@SECONDS, not {text!r}")
 
 
 @dataclass(frozen=True)
@@ -97,6 +121,23 @@ class FlightOptions:
     )
     algorithm: str = _option(DEFAULT, HELP, metavar="NAME")
     refine: bool = _switch(True, "search for a better plan after the auction")
+    stay: bool = _switch(False, "stay up after the landing, for the next mission")
+    bag: Path | None = _option(
+        None, "record the public topics and the bids in a new bag", type=_path, metavar="FOLDER"
+    )
+    at: tuple[str, ...] = _repeated(
+        "give an operator's command at that mission time, such as '60 land uav2'",
+        metavar="'SECONDS COMMAND'",
+    )
+    fail: tuple[tuple[str, float], ...] = _repeated(
+        "kill that UAV's node at that mission time", type=uav_and_time, metavar="ID@SECONDS"
+    )
+    wind: tuple[float, float] | None = _option(
+        None,
+        "builtin, gazebo: the true wind, whatever the mission forecasts, such as 6@270",
+        type=speed_and_bearing,
+        metavar="SPEED@FROM",
+    )
 
     @property
     def stands_in(self) -> bool:
@@ -126,18 +167,23 @@ def add_flight_options(parser: argparse.ArgumentParser) -> None:
     """Add them all to a command."""
     for option in fields(FlightOptions):
         name = option.name if option.name == "mission" else _flag(option.name)
-        parser.add_argument(name, default=option.default, **option.metadata)
+        default = [] if _is_repeated(option) else option.default
+        parser.add_argument(name, default=default, **option.metadata)
 
 
 def read_flight_options(arguments: argparse.Namespace) -> FlightOptions:
     """From a parser that `add_flight_options` has set up."""
-    return FlightOptions(**{f.name: getattr(arguments, f.name) for f in fields(FlightOptions)})
+    values: dict[str, Any] = {}
+    for option in fields(FlightOptions):
+        value = getattr(arguments, option.name)
+        values[option.name] = tuple(value) if _is_repeated(option) else value
+    return FlightOptions(**values)
 
 
 def launch_arguments() -> dict[str, tuple[str, str]]:
     """By name, each one's default and description."""
     return {
-        f.name: ("" if f.default is None else str(f.default).lower(), f.metadata["help"])
+        f.name: ("" if f.default in (None, ()) else str(f.default).lower(), f.metadata["help"])
         for f in fields(FlightOptions)
     }
 
@@ -149,7 +195,10 @@ def command_line(values: Mapping[str, str]) -> list[str]:
         value = values[option.name]
         if not value or option.name == "mission":
             continue
-        if "action" not in option.metadata:
+        if _is_repeated(option):
+            repeats = filter(None, map(str.strip, value.split(_BETWEEN_REPEATS)))
+            words += [f"{_flag(option.name)}={repeat}" for repeat in repeats]
+        elif "action" not in option.metadata:
             words.append(f"{_flag(option.name)}={value}")
         elif value.lower() in _TRUTHS:
             words.append(_flag(option.name if _TRUTHS[value.lower()] else f"no_{option.name}"))
@@ -167,6 +216,10 @@ def config_file(name: str) -> Path:
     from ament_index_python import get_package_share_directory
 
     return Path(get_package_share_directory("cbga_ros"), "config", name)
+
+
+def _is_repeated(option: Field[Any]) -> bool:
+    return option.metadata.get("action") == "append"
 
 
 def _flag(name: str) -> str:

@@ -21,8 +21,9 @@ class AircraftTrack:
         self._locator = Locator(origin, agent.position)
         self._status: px4.VehicleStatus | None = None
         self._status_s = -math.inf
-        self._stamp_s = math.nan  # PX4's, of its last position
-        self._node_s = (math.nan, math.nan)  # the time and that stamp at the node's last word
+        self.stamp_s = 0.0  # PX4's, of its last position
+        self._node_s = math.nan  # the record's time at the node's last word
+        self._node_stamp_s: float | None = None  # of PX4's first position after that
         self._time_s = math.nan  # of the record, when the node or PX4 last gave a position
 
     @property
@@ -31,8 +32,12 @@ class AircraftTrack:
         return self._status is not None and self._status.armed
 
     def hear_node(self, time_s: float, position: Point | None) -> None:
-        """Take in a position from the node, at that time of the record."""
-        self._node_s, self._time_s = (time_s, self._stamp_s), time_s
+        """Take in a position from the node, at that time of the record.
+
+        Give all that are queued before PX4's newest, or the node would seem to have been silent.
+        """
+        self._node_s = self._time_s = time_s
+        self._node_stamp_s = None
         if position is not None:
             self._recorder.add_position(self._uav, time_s, position, self._locator.heading_rad)
 
@@ -48,13 +53,13 @@ class AircraftTrack:
                 self._recorder.note_charge(self._uav, self._time_s, message.remaining)
         elif isinstance(message, px4.VehicleLocalPosition):
             locator.update(message, armed, now_s)
-            self._stamp_s = message.timestamp * 1e-6
-            if math.isnan(self._node_s[1]) and not math.isnan(self._node_s[0]):
-                # The node fell silent before PX4 was first heard.
-                self._node_s = self._node_s[0], self._stamp_s
-            silent_s = self._stamp_s - self._node_s[1]
-            if armed and silent_s > _SILENT_S and not locator.problem(now_s):
-                self._time_s = time_s = self._node_s[0] + silent_s
+            self.stamp_s = message.timestamp * 1e-6
+            if self._node_stamp_s is None:
+                self._node_stamp_s = self.stamp_s
+            silent_s = self.stamp_s - self._node_stamp_s
+            is_silent = silent_s > _SILENT_S and not math.isnan(self._node_s)
+            if armed and is_silent and not locator.problem(now_s):
+                self._time_s = time_s = self._node_s + silent_s
                 self._recorder.add_position(self._uav, time_s, locator.position, message.heading)
 
     def is_coming_down(self, now_s: float) -> bool:

@@ -1,5 +1,6 @@
 """One mission time for the record, although groups that start apart each count their own."""
 
+import math
 from dataclasses import replace
 
 from cbga_ros.swarm.events import Event
@@ -25,6 +26,15 @@ class RecordClock:
         self._lags_s[uav] = time_s - mission_time_s
         self.latest_s = max(self.latest_s, time_s)
         return time_s
+
+    @property
+    def has_started(self) -> bool:
+        """Whether any UAV has told its mission time."""
+        return self._zero_stamp_s is not None
+
+    def time_at(self, stamp_s: float) -> float:
+        """The record's time at a moment of simulated time. It is negative before the start."""
+        return -math.inf if self._zero_stamp_s is None else stamp_s - self._zero_stamp_s
 
     def corrected(self, event: Event) -> Event:
         """The event in the record's time, shifted as its UAV's latest state was."""

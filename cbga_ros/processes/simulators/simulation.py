@@ -6,21 +6,24 @@ import os
 import shlex
 import sys
 import uuid
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cbga_ros.autopilot.px4.parameters import offboard_loss
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import DEFAULT_ORIGIN, to_geo
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import AgentSpec, Mission, Wind
 from cbga_ros.processes.children.programs import Program
 from cbga_ros.processes.network import names
-from cbga_ros.processes.simulators import instances, world
+from cbga_ros.processes.simulators import instances
 from cbga_ros.processes.simulators.firmware import Firmware
+from cbga_ros.processes.simulators.gazebo import vehicles, world
+from cbga_ros.processes.simulators.gazebo.frame import WorldFrame
 from cbga_ros.processes.simulators.installed import Installed, find
 from cbga_ros.processes.simulators.loopback import node_environment
+from cbga_ros.processes.simulators.sih_ground import require_above_sih_ground
 from cbga_ros.sim.vehicle.devices import camera_interval_s
 
 # What the user's shell may have set for PX4s of their own. PX4's scripts take "" for unset.
@@ -31,36 +34,50 @@ _NOT_INHERITED = dict.fromkeys(
 
 @dataclass(frozen=True)
 class SimulatorOptions:
-    """The user's choices for a simulator. All but `px4_dir` and `speed` are for Gazebo."""
+    """The user's choices for a simulator. SIH has no world, model, window or wind."""
 
     px4_dir: Path | None = None
     world: str = ""  # one of PX4's by name, or a file; "": default
     model: str = ""  # one of PX4's; "": x500
     gui: bool | None = None  # None: if there is a display
     speed: float = 1.0
+    wind: Wind | None = None  # None: the mission's forecast
+    joiners: tuple[AgentSpec, ...] = ()  # they need vehicles too
+
+
+@dataclass(frozen=True)
+class Simulators:
+    """The programs to start, and by the names of some, the UAVs whose time they make."""
+
+    programs: list[Program]
+    makers_of_time: Mapping[str, Collection[str]] = field(default_factory=dict)
 
 
 @contextlib.contextmanager
 def prepare(
     kind: str, mission: Mission, run_dir: Path, options: SimulatorOptions
-) -> Iterator[list[Program]]:
+) -> Iterator[Simulators]:
     """Write the simulators' folders, hold their ports, and yield the programs to start.
 
-    Raises InputError if anything is not installed.
+    Raises InputError if anything is not installed, or if the simulator cannot fly this mission.
     """
+    given, mission = mission, replace(mission, agents=(*mission.agents, *options.joiners))
+    if kind == "sih":
+        require_above_sih_ground(mission)
     installed = find(options.px4_dir, gazebo=kind == "gazebo")
     if installed.before_1_15 and options.speed != 1:
         raise InputError("speed: PX4 1.14 goes by the wall clock, so only 1 works with it")
-    failsafes = failsafes_of(mission)
-    action, heights_m = offboard_loss(failsafes), failsafes.heights_m
+    # Each PX4 is set up for the mission that its own node has.
+    failsafes = dict.fromkeys((agent.id for agent in given.agents), failsafes_of(given))
+    failsafes |= {agent.id: failsafes_of(mission) for agent in options.joiners}
     with instances.claim(len(mission.agents)) as numbers:
         port = instances.AGENT_PORT_BASE + numbers[0]
         fleet = [
             Firmware(
                 agent=agent,
                 instance=number,
-                offboard_loss=action,
-                return_height_m=heights_m[agent.id],
+                offboard_loss=offboard_loss(failsafes[agent.id]),
+                return_height_m=failsafes[agent.id].heights_m[agent.id],
                 camera_interval_s=camera_interval_s(mission.tasks),
                 reserve=mission.rules.reserve,
                 speed=options.speed,
@@ -76,8 +93,10 @@ def prepare(
             agent_port=port,
         )
         xrce_agent = Program("xrce agent", [installed.agent, "udp4", "-p", str(port)])
-        vehicles = simulation.gazebo() if kind == "gazebo" else simulation.sih()
-        yield [xrce_agent, *vehicles, _clock(mission, run_dir)]
+        own = simulation.gazebo() if kind == "gazebo" else simulation.sih()
+        programs = [xrce_agent, *own.programs, _clock(mission, run_dir)]
+        # The timestamps of PX4 1.14 run on while it is held.
+        yield Simulators(programs, {} if installed.before_1_15 else own.makers_of_time)
 
 
 def _clock(mission: Mission, run_dir: Path) -> Program:
@@ -96,7 +115,7 @@ class _Simulation:
     fleet: list[Firmware]
     agent_port: int
 
-    def sih(self) -> list[Program]:
+    def sih(self) -> Simulators:
         origin = self.mission.rules.origin or DEFAULT_ORIGIN
         takes_degrees = (self.installed.startup / "px4-rc.sihsim").exists()  # from 1.16
         programs = []
@@ -116,14 +135,22 @@ class _Simulation:
                 "PX4_HOME_ALT": f"{(origin.alt_amsl_m or 0.0) + up_m:.2f}",
             }
             programs.append(firmware.program(self.installed, self.run_dir, self.agent_port, env))
-        return programs
+        uavs = {px4.name: [own.agent.id] for px4, own in zip(programs, self.fleet, strict=True)}
+        return Simulators(programs, uavs)
 
-    def gazebo(self) -> list[Program]:
+    def gazebo(self) -> Simulators:
         installed, stock, path = self.installed, self._stock_world(), self.run_dir / "world.sdf"
         model = (self.options.model or "x500").removeprefix("gz_")
         airframe = self._airframe(model)
+        camera = vehicles.find_camera(installed.gz_assets / "models", model)
         world.write_world(
-            stock=stock, mission=self.mission, model=model, speed=self.options.speed, path=path
+            stock=stock,
+            mission=self.mission,
+            model=model,
+            camera=camera,
+            wind=self.options.wind,
+            speed=self.options.speed,
+            path=path,
         )
         resources = filter(None, (str(stock.parent), os.environ.get("GZ_SIM_RESOURCE_PATH")))
         gz_env = {
@@ -140,9 +167,11 @@ class _Simulation:
             config = self.run_dir / "server.config"
             world.write_server_config(installed.gz_server_config, config)
             overrides = [f"GZ_SIM_SERVER_CONFIG_PATH={config}"]
-        server = ["env", *overrides, installed.gz, "sim", "-r", "-s", str(path)]
-        programs = [self._gz("gazebo", server, gz_env)]
-        if self._shows_gui():
+        has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+        rendering = [] if has_display else ["--headless-rendering"]
+        server = ["env", *overrides, installed.gz, "sim", "-r", "-s", *rendering, str(path)]
+        programs = [self._gz("gazebo", server, gz_env), self._observer(gz_env, bool(camera))]
+        if has_display if self.options.gui is None else self.options.gui:
             window = self._gz("gazebo window", [installed.gz, "sim", "-g"], gz_env)
             programs.append(replace(window, optional=True))
         prelude = self._gz_prelude()
@@ -155,7 +184,7 @@ class _Simulation:
                 "PX4_SYS_AUTOSTART": airframe,
                 "PX4_GZ_STANDALONE": "1",
                 "PX4_GZ_WORLD": world.NAME,
-                "PX4_GZ_MODEL_NAME": world.model_name(firmware.agent.id),
+                "PX4_GZ_MODEL_NAME": vehicles.model_name(firmware.agent.id),
             }
             px4 = firmware.program(
                 installed=installed,
@@ -165,7 +194,21 @@ class _Simulation:
                 prelude=prelude,
             )
             programs.append(px4)
-        return programs
+        return Simulators(programs, {"gazebo": [agent.id for agent in self.mission.agents]})
+
+    def _observer(self, gz_env: dict[str, str], has_camera: bool) -> Program:
+        frame = WorldFrame.of(self.mission)
+        settings = {
+            "px4": str(self.installed.build / "bin" / "px4"),
+            "folder": str(self.run_dir),
+            "origin": [frame.origin.lat_deg, frame.origin.lon_deg],
+            "ground_m": frame.ground_m,
+            "uavs": [agent.id for agent in self.mission.agents],
+            "has_camera": has_camera,
+        }
+        module = "cbga_ros.processes.simulators.observer"
+        argv = [sys.executable, "-u", "-m", module, json.dumps(settings)]
+        return Program("gazebo observer", argv, gz_env, optional=True)
 
     def _gz_prelude(self) -> str:
         parameters: dict[str, float] = {"SENS_EN_MAGSIM": 1}  # in place of Gazebo's compass
@@ -181,11 +224,6 @@ class _Simulation:
     def _gz(self, name: str, argv: list[str], env: dict[str, str]) -> Program:
         script = f". {shlex.quote(str(self.installed.gz_env))} && exec {shlex.join(argv)}"
         return Program(name, ["sh", "-c", script], env, self.run_dir)
-
-    def _shows_gui(self) -> bool:
-        if self.options.gui is not None:
-            return self.options.gui
-        return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
     def _stock_world(self) -> Path:
         name, folder = self.options.world or "default", self.installed.gz_assets / "worlds"

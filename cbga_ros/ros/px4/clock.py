@@ -8,7 +8,7 @@ LATE_AFTER_S = 0.3  # without a heartbeat
 REPORT_DUE_S = 0.15  # any sooner, and we could wait for a node whose timer waits for us
 MAX_OVERDUE_S = 0.05  # so that a track has five rows a second
 MAX_WAIT_WALL_S = 2.0
-MAX_LAG_S = 0.2
+STALLED_WALL_S = 10.0  # after which a PX4 whose time stands still no longer holds up the others
 
 
 class Pacer:
@@ -52,18 +52,27 @@ class Pacer:
 
 
 class SharedClock:
-    """One clock from the timestamps of several PX4s, which outlives any one of them.
+    """The time of the PX4 that is furthest behind, so that no node runs ahead of its vehicle.
 
-    In Gazebo they all read the same. SIH instances start apart and fall behind under load.
+    In Gazebo they all read the same. SIH instances start apart and run at their own pace, and
+    whoever started them holds those that are ahead.
     """
 
     def __init__(self) -> None:
-        self.time_s = 0.0
-        self._offsets_s: dict[Hashable, float] = {}
+        self._time_s = 0.0
+        self._stamps_s: dict[Hashable, float] = {}
+        self._heard_wall_s: dict[Hashable, float] = {}
 
-    def hear(self, source: Hashable, stamp_s: float) -> None:
-        """Take in one PX4's timestamp. The clock follows whichever PX4 is ahead."""
-        joining_s = self.time_s - stamp_s if self._offsets_s else 0.0
-        offset_s = max(self._offsets_s.get(source, joining_s), self.time_s - MAX_LAG_S - stamp_s)
-        self._offsets_s[source] = offset_s
-        self.time_s = max(self.time_s, stamp_s + offset_s)
+    def hear(self, source: Hashable, stamp_s: float, wall_s: float) -> None:
+        """Take in one PX4's timestamp."""
+        self._stamps_s[source], self._heard_wall_s[source] = stamp_s, wall_s
+
+    def time_s(self, wall_s: float) -> float:
+        """The time, which never runs backwards."""
+        slowest = min(self._stamps_s, key=self._stamps_s.__getitem__)
+        self._time_s = max(self._time_s, self._stamps_s[slowest])
+        if wall_s - self._heard_wall_s[slowest] > STALLED_WALL_S and len(self._stamps_s) > 1:
+            del self._stamps_s[slowest]
+            # The others were silent because they were held for it.
+            self._heard_wall_s = dict.fromkeys(self._stamps_s, wall_s)
+        return self._time_s

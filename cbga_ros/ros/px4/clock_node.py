@@ -12,6 +12,7 @@ from cbga_ros.ros.px4.simulator_node import SimulatorNode
 from cbga_ros.ros.session import exit_status, spin
 
 PERIOD_S = 0.025
+REPEAT_S = 0.5
 START_DEADLINE_S = 300.0  # of wall time, for a large world on a slow machine
 
 
@@ -26,17 +27,17 @@ class ClockNode(SimulatorNode):
             namespace: Px4Listener(self, namespace, functools.partial(self._hear, namespace))
             for namespace in namespaces
         }
+        self._published_s = self._published_wall_s = 0.0
         self._unheard = set(namespaces)
         self._deadline_s = time.monotonic() + START_DEADLINE_S
         self.every_wall_s(PERIOD_S, self._tick)
 
     def _hear(self, namespace: str, message: px4.Telemetry) -> None:
         if isinstance(message, px4.VehicleLocalPosition):
-            self._shared.hear(namespace, message.timestamp * 1e-6)
+            self._shared.hear(namespace, message.timestamp * 1e-6, time.monotonic())
             self._unheard.discard(namespace)
 
     def _tick(self) -> None:
-        before_s = self._shared.time_s
         for listener in self._listeners.values():
             listener.poll()
         for namespace in self._unheard:
@@ -44,8 +45,13 @@ class ClockNode(SimulatorNode):
             problem = listener.problem()
             if listener.mismatched or time.monotonic() > self._deadline_s:
                 raise InputError(problem)
-        if not self._unheard and self._shared.time_s > before_s:
-            self.publish_time(self._shared.time_s)
+        if self._unheard:
+            return
+        time_s, now_s = self._shared.time_s(time.monotonic()), time.monotonic()
+        # Also while it stands still: a node that has missed it would keep the simulators held.
+        if time_s > self._published_s or now_s > self._published_wall_s + REPEAT_S:
+            self._published_s, self._published_wall_s = time_s, now_s
+            self.publish_time(time_s)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.mission.errors import InputError
+from cbga_ros.mission.model import Wind
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.msg import UavState
 from cbga_ros.processes.network import names
@@ -55,7 +56,13 @@ class VehicleNode(SimulatorNode):
         path = self.setting("mission", "", "The mission file, whose pads the vehicles stand on")
         only = self.setting("uav", "", "Simulate only this UAV's vehicle; empty: all of them")
         speed = self.setting("speed", 1.0, "Simulated seconds per second")
-        vehicles = vehicles_for(load_mission(Path(path)))
+        larger = self.setting("with_joiners", "", "The mission file of UAVs that join later")
+        wind_m_s = self.setting("wind_speed", -1.0, "Of the true wind; negative: the forecast")
+        from_deg = self.setting("wind_from", 0.0, "The bearing that it blows from")
+        wind = Wind(wind_m_s, from_deg) if wind_m_s >= 0 else None
+        vehicles = vehicles_for(load_mission(Path(path)), wind=wind)
+        if larger:  # each vehicle is set up for the mission that its own node has
+            vehicles = vehicles_for(load_mission(Path(larger)), wind=wind) | vehicles
         if only and only not in vehicles:
             raise InputError(f"uav: {path} has no agent {only!r}")
         if not speed > 0:

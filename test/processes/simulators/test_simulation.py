@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 
 import pytest
 
@@ -23,7 +24,7 @@ MISSION = parse_mission(
         "origin": {"lat": -33.9, "lon": 151.2},
         "flight": {"separation": 3},
         "agents": [
-            {"id": "uav1", "position": [0, 0, 0], "endurance": 700},
+            {"id": "uav1", "position": [0, 0, 0], "battery": 1000},
             {"id": "uav2", "position": [100, 50, 6]},
         ],
         "tasks": [{"id": "mast <1>", "position": [10, 20, 30]}],
@@ -65,10 +66,10 @@ def home(tmp_path, monkeypatch):
 def programs(home):
     with contextlib.ExitStack() as stack:
 
-        def programs(kind, run="run", **options):
+        def programs(kind, run="run", mission=MISSION, **options):
             (home / run).mkdir(exist_ok=True)
-            simulation = prepare(kind, MISSION, home / run, SimulatorOptions(**options))
-            return {program.name: program for program in stack.enter_context(simulation)}
+            simulation = prepare(kind, mission, home / run, SimulatorOptions(**options))
+            return {program.name: program for program in stack.enter_context(simulation).programs}
 
         yield programs
 
@@ -129,7 +130,8 @@ def test_px4_1_14_is_told_its_origin_and_kept_on_loopback_and_in_real_time(progr
 
 def test_gazebo_gets_a_world_with_the_origin_the_vehicles_and_the_tasks(programs, home):
     started = programs("gazebo", model="x500_depth", speed=0.5)
-    assert list(started) == ["xrce agent", "gazebo", "px4 uav1", "px4 uav2", "px4 clock"]
+    names = ["xrce agent", "gazebo", "gazebo observer", "px4 uav1", "px4 uav2", "px4 clock"]
+    assert list(started) == names
     world = ET.fromstring((home / "run/world.sdf").read_text().replace("gz:", ""))[0]
     assert world.findtext("spherical_coordinates/latitude_deg") == "-33.9"
     assert world.findtext("physics/real_time_factor") == "0.5"
@@ -228,3 +230,27 @@ def test_a_bad_installation_or_choice_is_explained(programs, home, removed, opti
         (home / BUILD / removed).unlink()
     with pytest.raises(InputError, match=says):
         programs("gazebo", **options)
+
+
+def low_task(**agent):
+    agents = [
+        {"id": "low", "position": [0, 0, 0]},
+        {"id": "high", "position": [20, 0, 12], **agent},
+    ]
+    agents[0]["equipment"] = ["camera"]
+    task = {"id": "hut", "position": [0, 40, 5], "equipment": ["camera"]}
+    return parse_mission({"agents": agents, "tasks": [task]})
+
+
+def test_sih_refuses_to_send_a_uav_below_its_pad(programs):
+    with pytest.raises(InputError, match=r"high would hit it .* hut, which is 7 m lower.* gazebo"):
+        programs("sih", mission=low_task(equipment=["camera"]))
+    assert "px4 high" in programs("sih", mission=low_task())
+
+
+@pytest.mark.parametrize("kind", ["sih", "gazebo"])
+def test_a_uav_that_joins_later_has_a_px4_and_changes_no_other_return_height(programs, home, kind):
+    joiner = replace(MISSION.agents[0], id="aa", position=(-20, 0, 0))
+    alone, joined = programs(kind, "a"), programs(kind, "b", joiners=(joiner,))
+    assert start_up(alone["px4 uav2"], home) == start_up(joined["px4 uav2"], home)
+    assert "px4 aa" in joined and "/aa" in joined["px4 clock"].argv[-1]

@@ -57,20 +57,18 @@ def test_the_pacer_gives_up_on_a_dead_node_once():
     assert run(pacer, 1, 10, "a") == pytest.approx(8, abs=0.1)
 
 
-def test_the_shared_clock_is_gazebos_own():
-    clock = SharedClock()
-    for stamp_s in (12.0, 12.5, 13.0):
-        clock.hear("a", stamp_s)
-        clock.hear("b", stamp_s)
-        assert clock.time_s == stamp_s
-
-
-def test_the_shared_clock_joins_clocks_that_start_apart_and_outlives_the_fastest():
+def test_the_shared_clock_is_never_ahead_of_a_vehicle():
     clock = SharedClock()
     for tick in range(101):
-        clock.hear("fast", tick / 10)
-        clock.hear("slow", 500 + tick / 20)
-    assert clock.time_s == pytest.approx(10)
-    for tick in range(101, 201):
-        clock.hear("slow", 500 + tick / 20)
-    assert clock.time_s == pytest.approx(14.8)
+        clock.hear("fast", 3 + tick / 10, wall_s=tick / 10)
+        clock.hear("slow", tick / 20, wall_s=tick / 10)
+        assert clock.time_s(wall_s=tick / 10) == tick / 20
+
+
+def test_the_shared_clock_leaves_a_stalled_px4_behind_and_never_runs_backwards():
+    clock = SharedClock()
+    for source, stamp_s in (("stalled", 5.0), ("held", 5.5), ("also held", 5.6)):
+        clock.hear(source, stamp_s, wall_s=0.0)
+    assert [clock.time_s(wall_s) for wall_s in (1, 11, 11, 12, 12)] == [5, 5, 5.5, 5.5, 5.5]
+    clock.hear("stalled", 5.1, wall_s=13.0)
+    assert clock.time_s(wall_s=13.0) == 5.5

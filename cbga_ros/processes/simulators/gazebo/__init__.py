@@ -1,0 +1,1 @@
+"""Makes the Gazebo world of a mission."""

@@ -1,0 +1,1 @@
+"""What `cbga fly` runs beside the UAVs: its recording, a scripted operator and a bag."""
