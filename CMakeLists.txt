@@ -17,15 +17,6 @@ rosidl_generate_interfaces(
   DEPENDENCIES action_msgs geometry_msgs std_msgs
 )
 
-# The generator has already claimed the Python package of this name, and ament allows one claim.
-# So the source is laid over the generated package, and must come after it.
-install(
-  DIRECTORY ${PROJECT_NAME}/
-  DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
-  PATTERN "*.pyc" EXCLUDE
-  PATTERN "__pycache__" EXCLUDE
-)
-
 option(CBGA_COMPILE "Compile the planner, which also runs uncompiled" ON)
 if(CBGA_COMPILE)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
@@ -61,3 +52,12 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+# The generator has claimed the Python package of this name, so the source is laid over that. This
+# must come last: from Lyrical on, ament_package() installs the generator's empty __init__.py.
+install(
+  DIRECTORY ${PROJECT_NAME}/
+  DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN "*.pyc" EXCLUDE
+  PATTERN "__pycache__" EXCLUDE
+)

@@ -14,6 +14,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 MANIFEST = "manifest.txt"  # a digest of the sources, and then their modules
 SUFFIX = importlib.machinery.EXTENSION_SUFFIXES[0]
+SUPPORT = "cbga_ros._cython_support"  # code that Cython 3.1 and later share among the modules
 _SLOWDOWN = 40
 
 
@@ -49,7 +50,7 @@ def _use_if_current() -> bool:
             return False
     except (OSError, ValueError):
         return False
-    sys.meta_path.insert(0, _Finder(folder, modules))
+    sys.meta_path.insert(0, _Finder(folder, [*modules, SUPPORT]))
     return True
 
 

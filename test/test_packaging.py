@@ -7,6 +7,8 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import pytest
+
 from support.swarm import ROOT
 
 
@@ -28,6 +30,34 @@ def test_pip_gets_every_file_of_the_package_and_of_config_even_with_no_compiler(
     assert files(tmp_path / "config") <= files(tmp_path / "built/cbga_ros/config")
 
 
+# Stands in for ament and rosidl, down to when they install the generator's empty __init__.py.
+AMENT = """
+set(PYTHON_INSTALL_DIR python)
+file(WRITE ${PROJECT_BINARY_DIR}/generated/__init__.py "")
+execute_process(COMMAND touch -t 200001010000 ${PROJECT_BINARY_DIR}/generated/__init__.py)
+foreach(name rosidl_generate_interfaces ament_export_dependencies ament_package find_package)
+  macro(${name})
+  endmacro()
+endforeach()
+macro(%s)
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/generated/ DESTINATION python/cbga_ros)
+endmacro()
+"""
+
+
+@pytest.mark.skipif(not shutil.which("cmake"), reason="needs CMake")
+@pytest.mark.parametrize(
+    "installer", ["rosidl_generate_interfaces", "ament_package"], ids=["jazzy", "lyrical"]
+)
+def test_the_generated_package_does_not_replace_ours(tmp_path, installer):
+    (tmp_path / "ament.cmake").write_text(AMENT % installer)
+    options = [f"-DCMAKE_PROJECT_INCLUDE={tmp_path}/ament.cmake", "-DCBGA_COMPILE=OFF"]
+    subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "build", *options], check=True)
+    subprocess.run(["cmake", "--install", tmp_path / "build", "--prefix", tmp_path], check=True)
+    installed = tmp_path / "python/cbga_ros/__init__.py"
+    assert installed.read_text() == (ROOT / "cbga_ros/__init__.py").read_text()
+
+
 def test_the_manifest_names_everything_that_is_imported():
     keys = {key.text for key in ElementTree.parse(ROOT / "package.xml").getroot()}
     sources = [*ROOT.glob("cbga_ros/**/*.py"), *ROOT.glob("launch/*.py")]
@@ -35,7 +65,7 @@ def test_the_manifest_names_everything_that_is_imported():
     imported = {"".join(m) for file in sources for m in statement.findall(file.read_text())}
     foreign = imported - sys.stdlib_module_names - {"cbga_ros"}
     assert {"rclpy", "numpy"} <= foreign
-    assert not {name for name in foreign if not {name, f"python3-{name}"} & keys}
+    assert not {name for name in foreign if not {name, f"python3-{name.lower()}"} & keys}
 
 
 def test_no_service_has_a_name_that_breaks_its_cpp():
