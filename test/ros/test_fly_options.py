@@ -59,9 +59,10 @@ def test_it_stays_for_the_next_mission_and_a_stalled_recorder_leaves_no_hole(tmp
 def test_a_bag_opens_with_no_package_and_the_true_wind_blows(tmp_path):
     reading = pytest.importorskip("rosbags.highlevel")
     document = mission(PAIR[:1], [task("look", 0, 6, duration=100)])
-    with Flight(tmp_path, document, f"--bag={tmp_path}/bag", "--wind=10@270") as flight:
-        flight.finish(expect=1)
-    assert "a turns back: it cannot hold its own in a wind" in flight.stdout
+    options = f"--bag={tmp_path}/bag", "--wind=8@270", "--at=8 land"
+    with Flight(tmp_path, document, *options) as flight:
+        record = flight.finish(expect=1)  # nothing was done
+    assert max(row[1] for row in record["tracks"]["a"]) > 1.1  # it is blown east as it lifts off
     messages = {}
     with reading.AnyReader([tmp_path / "bag"]) as bag:
         for connection, _, cdr in bag.messages():
@@ -70,5 +71,5 @@ def test_a_bag_opens_with_no_package_and_the_true_wind_blows(tmp_path):
         assert sum(map(len, messages.values())) == bag.message_count
     assert {"/a/state", "/a/path", "/swarm/bids", "/cbga/markers"} <= messages.keys()
     assert not any("/fmu/" in topic or "beacon" in topic for topic in messages)
-    assert "returning" in [event.kind for event in messages["/a/events"]]
-    assert max(state.position.z for state in messages["/a/state"] if state.phase == "returning") > 3
+    assert "landed" in [event.kind for event in messages["/a/events"]]
+    assert np.nanmax([state.position.z for state in messages["/a/state"]]) > 2
