@@ -4,6 +4,7 @@ companions N   N real companions in cruise: what each sends, and the CPU of its 
 crowd N        N radio processes, which play what N UAVs sent in a simulated flight
 flood          the gaps between setpoints, while a stranger floods the radio
 full           the delay of beacons on a radio that cannot carry all that is sent
+slow           how soon two radios meet, and what arrives, with a round trip of 3 s and jitter
 """
 
 import argparse
@@ -139,9 +140,11 @@ def flood(folder, options):
         assert "another key" in a.output
 
 
-def start_radios(network, folder, uavs, options):
+def start_radios(network, folder, uavs, options, delay_s=()):
     """Start a radio process for each UAV. Returns their hosts, and the channel to each."""
     key, hosts, channels = os.urandom(32), [network.add_host() for _ in uavs], {}
+    if delay_s:
+        network.delay(*hosts, *delay_s)
     peers = tuple(host.address for host in hosts) if options.peers else ()
     radio, libc = RadioConfig(NETWORK, peers=peers, key="given"), ctypes.CDLL(None)
     for uav, host in zip(uavs, hosts, strict=True):
@@ -229,11 +232,30 @@ def full(folder, options):
     )
 
 
+def slow(folder, options):
+    with Network(folder) as network:
+        _, channels = start_radios(network, folder, "ab", options, delay_s=(1.35, 1.65))
+        ticks, heard = 10 * CRUISE_S, {uav: [] for uav in channels}
+        for tick in range(ticks + 30):
+            for uav, channel in channels.items():
+                if tick < ticks:
+                    channel.send(BEACON, b"%d" % tick)
+                heard[uav] += [int(text) for label, text in channel.receive() if label == BEACON]
+            time.sleep(0.1)
+    for uav, numbers in heard.items():
+        first = min(numbers, default=ticks)
+        overtaken = sum(number < max(numbers[: k + 1]) for k, number in enumerate(numbers))
+        print(
+            f"{uav} heard {len(numbers)} of the {ticks - first} beacons that were sent from "
+            f"{first / 10:.1f} s on, {overtaken} of them out of order"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("what", choices=["companions", "crowd", "flood", "full"])
+    parser.add_argument("what", choices=["companions", "crowd", "flood", "full", "slow"])
     parser.add_argument("count", type=int, nargs="?", default=3)
     parser.add_argument("--peers", action="store_true", help="list the peers, and use no multicast")
     parser.add_argument("--no-key", action="store_true", help="for companions")

@@ -11,10 +11,34 @@ import secrets
 from dataclasses import dataclass
 from typing import NamedTuple
 
-WINDOW_S = 3.0  # a packet that has been on its way for longer is refused
+# An older packet is refused. A radio's time lags by the delay with which it has heard that time,
+# so its packets seem to be a whole round trip old. This allows one of 3 s, with some jitter.
+WINDOW_S = 4.0
 NO_EPOCH = 0
 _MAX_EPOCHS = 256
+_KEPT_COUNTERS = 1024
 _IN_USE_S = 1.0  # a visitor leaves an epoch that it has not heard for this long
+
+
+class Counters:
+    """The counters that have been taken from one sender. Each is taken once, in any order."""
+
+    def __init__(self) -> None:
+        self._highest = 0
+        self._taken = 0  # bit k stands for the counter k below the highest
+
+    def is_new(self, counter: int) -> bool:
+        """Whether it has surely not been taken."""
+        below = self._highest - counter
+        return below < 0 or (below < _KEPT_COUNTERS and not self._taken >> below & 1)
+
+    def take(self, counter: int) -> None:
+        """Note a counter that is new."""
+        if counter > self._highest:
+            step = min(counter - self._highest, _KEPT_COUNTERS)
+            self._taken = (self._taken << step) % 2**_KEPT_COUNTERS
+            self._highest = counter
+        self._taken |= 1 << (self._highest - counter)
 
 
 class Stamp(NamedTuple):

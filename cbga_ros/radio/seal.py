@@ -20,7 +20,7 @@ from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-from cbga_ros.radio.freshness import NO_EPOCH, WINDOW_S, Epochs, Stamp
+from cbga_ros.radio.freshness import NO_EPOCH, WINDOW_S, Counters, Epochs, Stamp
 
 _VERSION = 1
 _SESSION_BYTES = 16
@@ -32,7 +32,7 @@ _MAX_ANSWERS = 8
 _MAX_COUNTER = 2**32 - 1
 OVERHEAD_BYTES = _CLEAR.size + _SECRET.size + _MAX_ANSWERS * _ANSWER_BYTES + _TAG_BYTES
 
-_QUESTION_S = 1.5  # for which an answer counts
+_QUESTION_S = WINDOW_S  # for which an answer counts
 _SPEAK_EVERY_S = 0.25  # at most, with nothing but a question or answers. Beacons come sooner
 _PROOF_S = 10.0  # for a new sender to be proven, before its packets count as refused
 _FORGET_S = 20 * WINDOW_S
@@ -50,7 +50,7 @@ class Refusal(str, enum.Enum):
 @dataclass
 class _Sender:
     cipher: ChaCha20Poly1305
-    counter: int
+    counters: Counters
     heard_s: float
 
 
@@ -108,7 +108,7 @@ class Seal:
         except InvalidTag:
             self.refused[Refusal.WRONG_KEY] += 1
             return None
-        if sender and counter <= sender.counter:
+        if sender and not sender.counters.is_new(counter):
             self.refused[Refusal.REPLAYED] += 1
             return None
         epoch, time_ms, asks, count = _SECRET.unpack_from(plain)
@@ -119,7 +119,9 @@ class Seal:
         if not self._is_fresh(session, stamp, plain[_SECRET.size : end], now_s):
             return None
         self._epochs.hear(stamp, now_s)
-        self._senders[session] = _Sender(cipher, counter, now_s)
+        counters = sender.counters if sender else Counters()
+        counters.take(counter)
+        self._senders[session] = _Sender(cipher, counters, now_s)
         self._unproven.pop(session, None)
         self.opened += 1
         return plain[end:]

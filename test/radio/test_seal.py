@@ -1,3 +1,4 @@
+import heapq
 import random
 
 import pytest
@@ -127,8 +128,43 @@ def test_an_answer_that_was_held_back_proves_nothing():
     b.open(a.send(b""))
     a.open(b.send(b""))
     answer = a.send(b"start")
-    air.time_s += 2
+    air.time_s += WINDOW_S + 0.5
     assert b.open(answer) is None
+
+
+def test_packets_are_taken_in_any_order_but_each_only_once(met):
+    air, a, b = met
+    packets = [a.send(b"%d" % number) for number in range(300)]
+    air.rng.shuffle(packets)
+    assert {b.open(packet) for packet in packets} == {b"%d" % number for number in range(300)}
+    assert not b.seal.refused
+    assert not any(b.open(packet) is not None for packet in packets)
+
+
+def test_a_packet_is_not_taken_again_once_its_counter_is_no_longer_kept(met):
+    _, a, b = met
+    first, *_, last = (a.send(b"start") for _ in range(3000))
+    assert b.open(first) and b.open(last) and b.open(first) is None
+
+
+@pytest.mark.parametrize("visitor", [False, True])
+@pytest.mark.parametrize("delays_s", [(1.5, 1.5), (0.1, 2.9), (2.9, 0.1)])
+def test_a_radio_joins_over_a_round_trip_of_three_seconds_and_then_misses_nothing(
+    delays_s, visitor
+):
+    air = Air()
+    old = Radio(air)
+    air.time_s += 100
+    radios, on_the_way, opened = (old, Radio(air, visitor=visitor)), [], []
+    for step in range(300):
+        air.time_s += 0.1
+        while on_the_way and on_the_way[0][0] <= air.time_s:
+            _, receiver, packet = heapq.heappop(on_the_way)
+            opened.append(radios[receiver].open(packet))
+        sender = step % 2
+        due_s = air.time_s + delays_s[sender] + air.rng.uniform(-0.1, 0.3)  # which reorders them
+        heapq.heappush(on_the_way, (due_s, 1 - sender, radios[sender].send(b"beacon")))
+    assert opened[-180:] == [b"beacon"] * 180
 
 
 def test_a_sender_that_is_forgotten_cannot_be_replayed(met):

@@ -1,5 +1,6 @@
 """The one DDS topic of a radio with a key, as plain packets."""
 
+import math
 import struct
 
 from rclpy.node import Node
@@ -13,6 +14,14 @@ from cbga_ros.ros.session import best_effort
 _CDR = struct.Struct("<4sI")  # the encapsulation, and the length of the message's one array
 _LITTLE_ENDIAN = b"\0\1\0\0"
 _QUEUE = 512  # also bounds the time that a flood can take from one step
+# DDS drops a packet that a later one of the same writer has overtaken. So several writers take
+# turns, and a packet may be overtaken by one fewer than this.
+_WRITERS = 4
+
+
+def count_radios(node: Node) -> int:
+    """How many radios with a key this node has discovered."""
+    return math.ceil(int(node.count_publishers(SEALED_TOPIC)) / _WRITERS)
 
 
 class SealedTopic:
@@ -20,14 +29,17 @@ class SealedTopic:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._publisher = node.create_publisher(Sealed, SEALED_TOPIC, best_effort(1))
+        self._writers = [
+            node.create_publisher(Sealed, SEALED_TOPIC, best_effort(1)) for _ in range(_WRITERS)
+        ]
         self._inlet = self._subscribe()
-        self.misnumbered = 0  # packets whose number in DDS's own header is not the sealed one
+        self.misnumbered = 0  # packets whose number in DDS's own header does not fit the sealed one
 
     def send(self, packet: bytes) -> None:
         """Broadcast a packet."""
         padding = bytes(-len(packet) % 4)
-        self._publisher.publish(_CDR.pack(_LITTLE_ENDIAN, len(packet)) + packet + padding)
+        writer = self._writers[counter_of(packet) % _WRITERS]
+        writer.publish(_CDR.pack(_LITTLE_ENDIAN, len(packet)) + packet + padding)
 
     def receive(self) -> list[bytes]:
         """The packets that have come since the last call, our own included."""
@@ -36,7 +48,7 @@ class SealedTopic:
             length = int.from_bytes(cdr[4 : _CDR.size], "little")
             packets.append(packet := cdr[_CDR.size : _CDR.size + length])
             number = info.get("publication_sequence_number")  # which Humble does not tell
-            self.misnumbered += number not in (None, counter_of(packet))
+            self.misnumbered += number not in (None, math.ceil(counter_of(packet) / _WRITERS))
         return packets
 
     def subscribe_anew(self) -> None:

@@ -5,8 +5,11 @@ The namespaces have no names and no way out, and vanish with their processes.
 
 import contextlib
 import ctypes
+import heapq
 import os
+import random
 import secrets
+import select
 import shutil
 import signal
 import socket
@@ -183,6 +186,13 @@ class Network:
         while ("state UP" in host.shell("ip link show radio")) != up:
             time.sleep(0.05)
 
+    def delay(self, first, second, least_s, most_s):
+        """Join two hosts by a link of their own, on which each frame takes a random time."""
+        ports = [_port(first), _port(second)]
+        self._switch.shell("\n".join(f"ip link set {port} nomaster" for port in ports))
+        relay = [sys.executable, "-I", __file__, "--delay", *ports, least_s, most_s]
+        self._switch.start(relay, self._capture_file.with_suffix(".log"))
+
     def replug(self, host):
         """Replace its device with a new one, of the same name and address."""
         self._switch.shell(f"ip link delete {_port(host)}")
@@ -241,5 +251,28 @@ def _play():
             time.sleep(0.002)
 
 
+def _delay(first_port, second_port, least_s, most_s):
+    ends = [socket.socket(socket.AF_PACKET, socket.SOCK_RAW) for _ in range(2)]
+    for end, port in zip(ends, (first_port, second_port), strict=True):
+        end.bind((port, 3))  # every protocol
+    on_the_way = []
+    while True:
+        wait_s = max(on_the_way[0][0] - time.monotonic(), 0) if on_the_way else None
+        for end in select.select(ends, [], [], wait_s)[0]:
+            frame = end.recv(1 << 16)
+            if frame[12:14] == b"\x08\x00" and frame[23] == 17:
+                frame = frame[:40] + b"\0\0" + frame[42:]  # a veth leaves UDP's checksum unfinished
+            due_s = time.monotonic() + random.uniform(float(least_s), float(most_s))
+            heapq.heappush(on_the_way, (due_s, 1 - ends.index(end), frame))
+        while on_the_way and on_the_way[0][0] <= time.monotonic():
+            _, receiver, frame = heapq.heappop(on_the_way)
+            ends[receiver].send(frame)
+
+
 if __name__ == "__main__":
-    _play() if sys.argv[1] == "--play" else _tap(sys.argv[1])
+    if sys.argv[1] == "--play":
+        _play()
+    elif sys.argv[1] == "--delay":
+        _delay(*sys.argv[2:])
+    else:
+        _tap(sys.argv[1])
