@@ -53,7 +53,9 @@ def close_ports(agent_pid: int, px4: Px4Config) -> list[int]:
 def close_port_as_it_opens(agent_pid: int, px4: Px4Config) -> None:
     """Watch an agent that has just been started, until its port for PX4 is open and filtered."""
     deadline_s = time.monotonic() + _OPENING_S
-    while px4.udp and px4.udp not in close_ports(agent_pid, px4) and time.monotonic() < deadline_s:
+    while px4.udp and px4.udp not in close_ports(agent_pid, px4):
+        if _has_ended(agent_pid) or time.monotonic() > deadline_s:
+            return
         time.sleep(0.001)
 
 
@@ -80,27 +82,50 @@ def _index_of(interface: str) -> int:
 
 def _udp_sockets(agent_pid: int) -> Iterator[socket.socket]:
     """Copies of the agent's UDP sockets. Each is closed when the next is asked for."""
+    processes = []
+    with _unless_ended(agent_pid):
+        processes = _agent_processes(agent_pid)
+    for process in processes:
+        with _unless_ended(process.pid):
+            for descriptor in udp_descriptors(process):
+                if (copy := _borrow(process.pid, descriptor)) is not None:
+                    with copy:
+                        if _is_udp(copy):  # the number may have been used again meanwhile
+                            yield copy
+
+
+@contextlib.contextmanager
+def _unless_ended(pid: int) -> Iterator[None]:
+    """Lets a refusal out, as an OSError, only if the process lives.
+
+    Linux may give root the /proc files of one that ends, which looks just like a missing right.
+    """
     try:
-        for process in _agent_processes(agent_pid):
-            with contextlib.suppress(psutil.NoSuchProcess, ProcessLookupError):
-                for descriptor in udp_descriptors(process):
-                    if (copy := _borrow(process.pid, descriptor)) is not None:
-                        with copy:
-                            if _is_udp(copy):  # the number may have been used again meanwhile
-                                yield copy
-    except psutil.AccessDenied as error:
+        yield
+    except (OSError, psutil.Error) as error:
+        if _has_ended(pid):
+            return
+        if isinstance(error, OSError):
+            raise
         raise OSError(errno.EACCES, os.strerror(errno.EACCES)) from error
+
+
+def _has_ended(pid: int) -> bool:
+    """Goes by its memory, which a process gives up before it is shown as a zombie."""
+    try:
+        return psutil.Process(pid).memory_info().vms == 0
+    except psutil.NoSuchProcess:
+        return True
+    except psutil.AccessDenied:
+        return False
 
 
 def _agent_processes(pid: int) -> list[psutil.Process]:
     """The program that we started and, if that is only a script, all that it has started."""
-    try:
-        started = psutil.Process(pid)
-        if os.path.basename(started.exe()) in AGENT_NAMES:
-            return [started]  # spares a scan of every process on the computer
-        return [started, *started.children(recursive=True)]
-    except psutil.NoSuchProcess:
-        return []
+    started = psutil.Process(pid)
+    if os.path.basename(started.exe()) in AGENT_NAMES:
+        return [started]  # spares a scan of every process on the computer
+    return [started, *started.children(recursive=True)]
 
 
 def _borrow(pid: int, descriptor: int) -> socket.socket | None:
