@@ -25,6 +25,7 @@ from cbga_ros.ros.session import exit_status, quiet_node, spin, surviving
 from cbga_ros.ros.uav.clock import FlightClock
 from cbga_ros.ros.uav.flight import Flight
 from cbga_ros.ros.uav.loader import Loader
+from cbga_ros.ros.uav.odometry import OdometryPublisher
 from cbga_ros.ros.uav.parameters import Parameters, declare_parameters, show_reserve
 from cbga_ros.ros.uav.payload import RosPayload
 from cbga_ros.ros.uav.radio import Radio, Transceiver
@@ -59,6 +60,7 @@ class UavDriver:
         self._link = Px4Link(node, parameters.px4_namespace, self._on_telemetry)
         self._radio = radio(node)
         self._reporter = Reporter(node, parameters.id, parameters.diagnostics)
+        self._odometry = OdometryPublisher(node, parameters.id)
         Services(node, parameters.id, lambda: self.flight, lambda: self._now_s, self._state_message)
         self._clock.every(TICK_S, self._tick)
         self._clock.every_real(1.0, self._report_overview)
@@ -112,6 +114,9 @@ class UavDriver:
         if self._now_s - self._reported_s >= _STATE_EVERY_S:
             self._reported_s = self._now_s
             self._reporter.state(self._snapshot())
+            if self._odometry.is_wanted:
+                autopilot, now_s = self.flight.autopilot, self._now_s
+                self._odometry.publish(autopilot.state(now_s), autopilot.attitude(now_s))
 
     def _on_telemetry(self, message: Telemetry) -> None:
         self.flight.autopilot.receive(message, self._now_s)

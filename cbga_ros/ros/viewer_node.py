@@ -1,6 +1,5 @@
 """Draws the swarm for RViz or Foxglove. It runs beside them, so no UAV pays for the pictures."""
 
-import importlib.util
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -16,6 +15,7 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.processes.children.signals import Stop
 from cbga_ros.processes.network import names
+from cbga_ros.ros.frames import Frames
 from cbga_ros.ros.listener import Listener
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.scene import Scene
@@ -26,7 +26,7 @@ _FRAME_S = 0.2
 
 
 class Viewer:
-    """Publishes `markers`, and on /tf a frame for each UAV."""
+    """Publishes `markers`, and on /tf the position of each UAV whose own frame is not there."""
 
     def __init__(self, node: Node) -> None:
         about = ParameterDescriptor(
@@ -41,11 +41,7 @@ class Viewer:
         self._listener = Listener(node, self._scene.positions, best_effort(1))
         self._paths: dict[str, Polled] = {}
         self._markers = node.create_publisher(MarkerArray, "markers", latched(1))
-        self._transforms = None
-        if importlib.util.find_spec("tf2_msgs"):  # every ROS has it, but the wheels do not
-            from tf2_msgs.msg import TFMessage
-
-            self._transforms = node.create_publisher(TFMessage, "/tf", 10)
+        self._frames = Frames(node)
         FlightClock(node).every_real(_FRAME_S, self._draw)
 
     def _draw(self) -> None:
@@ -63,10 +59,12 @@ class Viewer:
                 self._scene.see_path(uav, path)
         stamp = self._node.get_clock().now().to_msg()
         self._markers.publish(self._scene.markers(stamp))
-        if self._transforms:
-            self._transforms.publish(self._transforms.msg_type(transforms=self._frames(stamp)))
+        if self._frames.is_wanted:
+            self._frames.publish(self._missing_frames(stamp))
 
-    def _frames(self, stamp: Any) -> list[Any]:
+    def _missing_frames(self, stamp: Any) -> list[Any]:
+        """A real aircraft keeps its own frame on board, to spare the radio."""
+        present = self._frames.publishing_namespaces()
         return [
             TransformStamped(
                 header=Header(stamp=stamp, frame_id=names.FRAME),
@@ -74,6 +72,7 @@ class Viewer:
                 transform=Transform(translation=Vector3(x=float(x), y=float(y), z=float(z))),
             )
             for uav, (x, y, z) in self._scene.positions.items()
+            if names.namespace(uav) not in present
         ]
 
 

@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from cbga_ros.allocation.consensus.envelope import PROTOCOL_VERSION, Envelope
-from cbga_ros.mission.reading.reader import parse_mission
+from cbga_ros.mission.reading.reader import load_mission, parse_mission
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.ros.conversion import ros_type, to_ros
 from support.messages import draw
@@ -21,9 +21,14 @@ pytest.importorskip("rclpy")
 pytestmark = pytest.mark.usefixtures("ros_domain")
 
 
+def yaw_degrees(odometry):
+    q = odometry.pose.pose.orientation
+    return math.degrees(math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2)))
+
+
 def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
     from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-    from nav_msgs.msg import Path
+    from nav_msgs.msg import Odometry, Path
     from visualization_msgs.msg import MarkerArray
 
     from cbga_ros.msg import Event
@@ -33,13 +38,15 @@ def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
     rviz.write_text(f'#!/bin/sh\necho "$@" > {rviz}.arguments\n')  # a window closed at once
     rviz.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    tasks = [task("look", 0, 10), task("watch", 6, 10, duration=FOR_EVER, after=["look"])]
+    watch = {"duration": FOR_EVER, "after": ["look"], "heading": 30}
+    tasks = [task("look", 0, 10), task("watch", 6, 10, **watch)]
     document = mission(PAIR[:1], tasks, score={"makespan_cost": 0})
     with Flight(tmp_path, document, "--no-auto-start", "--rviz") as flight:
         told = flight.subscribe(Event, "/a/task")
         paths = flight.subscribe(Path, "/a/path", latched(1))
         pictures = flight.subscribe(MarkerArray, "/cbga/markers", 1)
         diagnoses = flight.subscribe(DiagnosticArray, "/diagnostics")
+        odometry = flight.subscribe(Odometry, "/a/odom", 5000)
         flight.await_phase("ready")
         flight.await_that(lambda: paths() and len(paths()[-1].poses) == 4, "the path")
         ahead = [(pose.pose.position.x, pose.pose.position.y) for pose in paths()[-1].poses[1:3]]
@@ -60,6 +67,15 @@ def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
         at = drawn("uavs")[0].pose.position
         assert math.dist((at.x, at.y, at.z), (6, 10, 4)) < 2
 
+        # ROS counts its yaw from east, to the left.
+        flight.await_that(lambda: abs(yaw_degrees(odometry()[-1]) - 60) < 5, "its heading")
+        last = odometry()[-1]
+        at = last.pose.pose.position
+        assert (last.header.frame_id, last.child_frame_id) == ("map", "a")
+        assert math.dist((at.x, at.y, at.z), (6, 10, 4)) < 2
+        assert max(each.twist.twist.linear.z for each in odometry()) > 0.5
+        assert max(abs(each.twist.twist.angular.z) for each in odometry()) > 0.1
+
         flight.await_that(lambda: diagnoses()[-1].status[0].message == "working", "a diagnosis")
         diagnosis = diagnoses()[-1].status[0]
         assert diagnosis.level == DiagnosticStatus.OK
@@ -67,17 +83,46 @@ def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
     assert f"-d {ROOT / 'config/swarm.rviz'}" in rviz.with_suffix(".arguments").read_text()
 
 
-def test_the_viewer_gives_each_uav_a_frame(tmp_path):
+def test_a_uav_has_one_frame_its_own_or_else_the_viewers(tmp_path):
     tf2_msgs = pytest.importorskip("tf2_msgs.msg", reason="the ROS wheels have no tf2_msgs")
+    from geometry_msgs.msg import Point
+
+    from cbga_ros.msg import UavState
+
     document = mission([(12, 5, 0)], [task("look", 0, 10)])
+    shown = tmp_path / "shown.json"
+    shown.write_text(json.dumps(mission([(12, 5, 0), (30, 5, 0)], [])))
     with Flight(tmp_path, document, "--no-auto-start") as flight:
-        flight.start_node("viewer_node", mission=str(flight.mission_file))
-        (frame,) = flight.await_that(flight.subscribe(tf2_msgs.TFMessage, "/tf"), "/tf")[
-            -1
-        ].transforms
-    at = frame.transform.translation
-    assert (frame.header.frame_id, frame.child_frame_id) == ("map", "a")
-    assert math.dist((at.x, at.y, at.z), (12, 5, 0)) < 1
+        flight.start_node("viewer_node", mission=str(shown))
+        messages = flight.subscribe(tf2_msgs.TFMessage, "/tf")
+        over_the_radio = flight.node.create_publisher(UavState, "/b/state", 1)
+
+        def latest():
+            over_the_radio.publish(UavState(uav="b", position=Point(x=30.0, y=9.0, z=4.0)))
+            last = {each.child_frame_id: each for m in messages()[-20:] for each in m.transforms}
+            is_apart = all(len(message.transforms) == 1 for message in messages()[-20:])
+            return is_apart and len(last) == 2 and last["b"].transform.translation.z == 4 and last
+
+        own = flight.await_that(latest, "both frames")["a"]
+    at, turn = own.transform.translation, own.transform.rotation
+    assert own.header.frame_id == "map" and math.dist((at.x, at.y, at.z), (12, 5, 0)) < 1
+    assert math.hypot(turn.w, turn.z) == pytest.approx(1) and abs(turn.w) < 0.9999
+
+
+def test_the_example_file_has_every_parameter_at_its_default():
+    import rclpy
+
+    from cbga_ros.ros.uav.parameters import Parameters, declare_parameters
+
+    file, context = ROOT / "config/uav_parameters.yaml", rclpy.Context()
+    assert all(f" {field.name}: " in file.read_text() for field in dataclasses.fields(Parameters))
+    context.init(["--ros-args", "--params-file", str(file)])
+    try:
+        parameters = declare_parameters(rclpy.create_node("uav", context=context))
+    finally:
+        context.shutdown()
+    assert parameters == Parameters(mission="demo.yaml", id="scout1")
+    assert parameters.spec(load_mission(file.with_name(parameters.mission)))
 
 
 def test_nonsense_on_the_radio_is_counted_and_ends_no_flight(tmp_path):
