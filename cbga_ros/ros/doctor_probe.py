@@ -13,7 +13,8 @@ from rclpy.node import Node
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.processes.doctor.survey import AutopilotReport, Query, Sender, Survey, UavReport
-from cbga_ros.processes.network import domains, names
+from cbga_ros.processes.network import domains
+from cbga_ros.ros.companion.sealed_topic import count_radios
 from cbga_ros.ros.conversion import ros_type
 from cbga_ros.ros.polling import Polled
 from cbga_ros.ros.px4 import releases
@@ -36,7 +37,7 @@ class _Autopilot:
         self.listener = Px4Listener(node, namespace, self._hear)
         self._locator = Locator(query.origin, (0.0, 0.0, 0.0))
         self._status: px4.VehicleStatus | None = None
-        self._has_position = False
+        self._has_position = self._guesses_charge = False
 
     def has_spoken(self) -> bool:
         return bool(self.listener.problem() or (self._status and self._has_position))
@@ -57,6 +58,7 @@ class _Autopilot:
             position_problem=position_problem,
             arming_problem=arming_problem,
             position=position,
+            guesses_charge=self._guesses_charge,
         )
 
     def _hear(self, message: px4.Telemetry) -> None:
@@ -65,6 +67,9 @@ class _Autopilot:
         elif isinstance(message, px4.VehicleLocalPosition):
             self._locator.update(message, None, time.monotonic())
             self._has_position = True
+        elif isinstance(message, px4.BatteryStatus):
+            # On the ground a sensor may well read no current.
+            self._guesses_charge = message.current_a < 0 or not message.capacity
 
 
 class _Probe:
@@ -97,7 +102,7 @@ class _Probe:
 
     def _look(self) -> None:
         node = self._node
-        self._survey.keyed = node.count_publishers(names.SEALED_TOPIC)
+        self._survey.keyed = count_radios(node)
         topics = [name for name, _ in node.get_topic_names_and_types() if "/fmu/out/" in name]
         self._releases |= releases.autopilots(filter(node.count_publishers, topics))
         for namespace in self._releases.keys() - self._autopilots.keys():

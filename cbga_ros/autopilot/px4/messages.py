@@ -142,6 +142,12 @@ class VehicleAttitude:
         north, east, down = 2 * (x * z + w * y), 2 * (y * z - w * x), w * w - x * x - y * y + z * z
         return (-east / down, -north / down) if down > 0 else None
 
+    @property
+    def in_fleet_frame(self) -> tuple[float, float, float, float]:
+        """The w, x, y and z that turn forward-left-up into east-north-up, as ROS has it."""
+        w, x, y, z = (part * math.sqrt(0.5) for part in self.q)
+        return (w + z, x + y, x - y, w - z)
+
 
 @dataclass(slots=True)
 class BatteryStatus:
@@ -152,6 +158,12 @@ class BatteryStatus:
     remaining: float  # 0 to 1, or -1 if unknown
     warning: int
     current_a: float = -1.0  # negative with no current sensor, as in PX4's simulators
+    capacity: int = 0  # mAh; 0 unless BAT1_CAPACITY is set, or the pack tells it
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether PX4 counts the charge that is drawn. Otherwise it guesses from the voltage."""
+        return self.current_a > 0 and self.capacity > 0
 
 
 @dataclass(slots=True)

@@ -77,7 +77,7 @@ class Px4Autopilot:
             control = Control.NOT_READY if problem else control
         fraction, low = self._charge(now_s)
         located = not self._locator.problem(now_s)
-        has_attitude = now_s - self._attitude_s < ATTITUDE_STALE_AFTER_S
+        attitude = self.attitude(now_s)
         return VehicleState(
             control,
             self._locator.position if located else None,
@@ -88,10 +88,14 @@ class Px4Autopilot:
             self._locator.resets,
             problem,
             self._locator.heading_rad,
-            self._battery is not None and self._battery.current_a > 0,
+            self._battery is not None and self._battery.is_counted,
             self._status is not None and self._status.is_overturned,
-            self._attitude.lean if self._attitude and has_attitude else None,
+            attitude.lean if attitude else None,
         )
+
+    def attitude(self, now_s: float) -> px4.VehicleAttitude | None:
+        """How the aircraft is turned, or None if PX4 has not said so lately."""
+        return self._attitude if now_s - self._attitude_s < ATTITUDE_STALE_AFTER_S else None
 
     def step(self, action: Action, setpoint: Setpoint | None, now_s: float) -> list[px4.Input]:
         """What to send to PX4 now. In the air, STAND_BY or no setpoint holds the position."""

@@ -22,7 +22,9 @@ SPEED_LIMITS = {
     "MPC_XY_VEL_MAX": 12.0,
     "MPC_Z_VEL_MAX_UP": 3.0,
     "MPC_Z_VEL_MAX_DN": 1.5,
-}  # defaults
+}  # PX4's defaults, which some airframes lower
+# At 0 or more, each would overwrite those limits and the speeds of Return and Land.
+_NO_OVERALL_SPEEDS: Parameters = {"MPC_XY_VEL_ALL": -10.0, "MPC_Z_VEL_ALL": -3.0}
 BEFORE_1_16 = frozenset({"PD_GRIPPER_EN"})  # later releases always run the gripper's module
 # Each starts the module that answers. How the device is wired is for the aircraft's owner to set.
 DEVICES: dict[Device, Parameters] = {
@@ -52,6 +54,7 @@ _ALWAYS: Parameters = {
     "RTL_TYPE": 0,  # straight home
     "MPC_XY_CRUISE": 5.0,  # at the speed that the others expect
     "RTL_LAND_DELAY": 0.0,
+    **_NO_OVERALL_SPEEDS,
     "COM_DISARM_LAND": 2.0,  # the node takes the disarming for the end of a landing
     "COM_RC_OVERRIDE": 3,  # a stick takes over, in Offboard mode too
     "GF_ACTION": 2,  # Hold
@@ -75,6 +78,11 @@ def raised_limits(agent: AgentSpec) -> Parameters:
     return {
         name: round(SPEED_LIMITS[name] * share, 2) for name, share in shares.items() if share > 1
     }
+
+
+def speed_limits(agent: AgentSpec) -> Parameters:
+    """PX4's default speed limits, raised for an aircraft that the mission says is quicker."""
+    return {**SPEED_LIMITS, **raised_limits(agent)}
 
 
 def battery_thresholds(reserve: float) -> Parameters:
@@ -114,7 +122,7 @@ def mission_parameters(
     battery_reserve = mission.rules.reserve if own_reserve is None else own_reserve
     return (
         flight_parameters(offboard_loss(failsafes), failsafes.heights_m[agent.id], battery_reserve)
-        | raised_limits(agent)
+        | speed_limits(agent)
         | device_parameters(agent, mission.tasks)
     )
 

@@ -3,6 +3,7 @@
 from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.camera import Px4Camera
 from cbga_ros.autopilot.px4.gripper import Px4Gripper
+from cbga_ros.autopilot.px4.gripper_search import GripperSearch
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.mission.model import Device, device_for
 from cbga_ros.payload.interface import PayloadRequest, Report
@@ -15,23 +16,27 @@ class Px4Payload:
         """PX4 1.14 bridges no acks, so there every command is taken on trust."""
         self._has_acks = has_acks
         self._camera, self._gripper = Px4Camera(locator), Px4Gripper()
+        self._gripper_search = GripperSearch()
         self._commands: list[px4.VehicleCommand] = []
 
     def is_present(self, device: Device) -> bool | None:
-        """Nothing can be asked of a gripper without a risk to its load, so it is assumed."""
-        return self._camera.is_present() if device is Device.CAMERA and self._has_acks else True
+        """Whether that device answers; None while that is unknown."""
+        if not self._has_acks:
+            return True
+        return (self._camera if device is Device.CAMERA else self._gripper_search).is_present()
 
     def hear(self, ack: px4.VehicleCommandAck) -> None:
         """Take any ack."""
         self._has_acks = True
         if ack.command == px4.Command.TRIGGER_CAMERA:
             self._camera.hear(ack)
-        elif ack.command == px4.Command.GRIPPER:
+        elif ack.command == px4.Command.GRIPPER and not self._gripper_search.takes(ack):
             self._gripper.hear(ack)
 
     def take_commands(self, status: px4.VehicleStatus, now_s: float) -> list[px4.VehicleCommand]:
         """What to send now, to the PX4 that has just sent `status`."""
-        commands, self._commands = [*self._commands, *self._camera.search(now_s)], []
+        probes = [*self._camera.search(now_s), *self._gripper_search.probe(now_s)]
+        commands, self._commands = [*self._commands, *probes], []
         for command in commands:
             command.target_system = command.source_system = status.system_id
             command.target_component = status.component_id

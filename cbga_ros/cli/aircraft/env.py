@@ -17,7 +17,11 @@ from cbga_ros.processes.bridge.starting import (
 )
 from cbga_ros.processes.companion import profiles
 from cbga_ros.processes.companion.config import Companion
-from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
+from cbga_ros.processes.companion.interfaces import (
+    DEVICE_VARIABLE,
+    find_interface,
+    why_off_the_radio,
+)
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.results.storage import state_folder
 
@@ -39,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         variables = profiles.onboard_environment(companion.px4)
     else:
         variables = _radio_environment(companion)
-    for name, value in ({VARIABLE: ""} | variables).items():
+    for name, value in ({VARIABLE: "", DEVICE_VARIABLE: ""} | variables).items():
         print(f"export {name}={shlex.quote(value)}")
     return 0
 
@@ -49,14 +53,15 @@ def _radio_environment(companion: Companion) -> dict[str, str]:
     companion.read_key()
     if not (interface := find_interface(radio.network)):
         raise SwarmError(f"{why_off_the_radio(radio.network, None)}: join the radio")
+    device = {DEVICE_VARIABLE: interface.name}
     if radio.key:
         for module in ("rclpy", "cbga_ros.ros", "cbga_ros.msg"):
             importlib.import_module(module)  # here, where `needs_ros` can explain a missing one
         hold_bridge(companion, reader_of_output())
-        return bridge_environment(companion)
+        return bridge_environment(companion) | device
     if reason := why_off_the_radio(radio.network, interface):
         print(f"warning: {reason}: a program started before it has stays deaf", file=sys.stderr)
     try:
-        return profiles.radio_environment(radio, interface.address, folder, visitor=True)
+        return profiles.radio_environment(radio, interface.address, folder, visitor=True) | device
     except OSError as error:
         raise InputError(f"{folder}: cannot write the profile: {error.strerror}") from error

@@ -3,6 +3,7 @@
 import argparse
 import ipaddress
 import json
+import sys
 from pathlib import Path
 
 from cbga_ros.autopilot.px4 import parameters as px4
@@ -10,7 +11,7 @@ from cbga_ros.cli.aircraft.companion_file import read_companion_file
 from cbga_ros.mission.airspace.failsafes import Failsafes
 from cbga_ros.mission.checks import require_flyable
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import Mission
+from cbga_ros.mission.model import Device, Mission
 from cbga_ros.processes.companion.config import Companion, Px4Config
 from cbga_ros.processes.network import names
 
@@ -20,6 +21,10 @@ _CHOICES = {
     "with no ground station": px4.WITHOUT_GROUND_STATION,
     "beyond RC range": px4.BEYOND_RC_RANGE,
 }
+_STOCK_GRIPPER = (
+    "PX4's stock firmware for the common boards cannot drive a gripper. Build it with "
+    "CONFIG_MODULES_PAYLOAD_DELIVERER=y, or give the task an action of your own"
+)
 
 
 def add_params_options(parser: argparse.ArgumentParser) -> None:
@@ -73,6 +78,8 @@ def write_params(arguments: argparse.Namespace, mission: Mission, failsafes: Fai
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from error
         print(f"PX4 parameters of {uav}: {path}")
+    if any(task.action and task.action.device is Device.GRIPPER for task in mission.tasks):
+        print(f"{arguments.mission}: warning: {_STOCK_GRIPPER}", file=sys.stderr)
 
 
 def _link_parameters(

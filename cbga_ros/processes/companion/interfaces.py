@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import psutil
 
+DEVICE_VARIABLE = "CBGA_RADIO_DEVICE"  # in a shell that `cbga env` has put on the radio
+
 
 @dataclass(frozen=True)
 class Interface:

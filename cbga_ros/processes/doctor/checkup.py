@@ -18,7 +18,11 @@ from cbga_ros.processes.bridge.starting import (
 )
 from cbga_ros.processes.companion import arp_queue, profiles
 from cbga_ros.processes.companion.config import Companion, Px4Config
-from cbga_ros.processes.companion.interfaces import find_interface, why_off_the_radio
+from cbga_ros.processes.companion.interfaces import (
+    DEVICE_VARIABLE,
+    find_interface,
+    why_off_the_radio,
+)
 from cbga_ros.processes.companion.programs import agent_command
 from cbga_ros.processes.doctor.findings import (
     RADIO_MEND,
@@ -30,6 +34,7 @@ from cbga_ros.processes.doctor.findings import (
     uav_finding,
 )
 from cbga_ros.processes.doctor.survey import Query, Survey, survey
+from cbga_ros.processes.doctor.wifi import power_saving_findings
 from cbga_ros.processes.network import domains
 from cbga_ros.processes.simulators.installed import AGENT_NAMES
 from cbga_ros.processes.state import default_journal
@@ -58,6 +63,8 @@ def check_here() -> Iterator[Finding]:
             yield fault("peers", "no UAV is heard", RADIO_MEND)
     elif is_empty:
         yield from _nothing_here(domain)
+    if device := os.environ.get(DEVICE_VARIABLE):
+        yield from power_saving_findings(device)
 
 
 def check_companion(companion: Companion) -> Iterator[Finding]:
@@ -97,6 +104,7 @@ def check_companion(companion: Companion) -> Iterator[Finding]:
         yield fault("radio", why_off_the_radio(radio.network, interface), mend)
         return
     yield Finding("radio", f"{address}, in ROS domain {radio.domain}")
+    yield from power_saving_findings(interface.name)
     if before:
         yield from key_findings(before, hold_bridge(companion, os.getpid()))
     else:

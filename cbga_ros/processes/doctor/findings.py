@@ -15,6 +15,10 @@ _OWN_ID = "give each UAV its own id in its companion file, and restart them"
 _SAME_VERSION = "install one version of cbga_ros everywhere"
 _SAME_KEY = "copy one key to every UAV and to this computer, and name it as radio.key"
 _REPLAYS = "if that is no UAV with a poor link, someone is playing back the radio, to no effect"
+_GUESSED_CHARGE = (
+    "its charge is only guessed from the voltage; to count it, PX4 needs a current sensor and "
+    "BAT1_CAPACITY"
+)
 RADIO_MEND = (
     "check that each runs and answers a ping, that radio.network and radio.domain are the same "
     "everywhere, and that no firewall drops UDP; if the radio passes no multicast, list every "
@@ -71,6 +75,8 @@ def autopilot_findings(subject: str, report: AutopilotReport) -> Iterator[Findin
         (report.arming_problem, "its arming checks pass"),
     ):
         yield fault(subject, problem) if problem else Finding(subject, praise)
+    if report.guesses_charge:
+        yield Finding(subject, _GUESSED_CHARGE)
 
 
 def uav_finding(uav: str, report: UavReport) -> Finding:

@@ -34,6 +34,7 @@ class AutopilotReport:
     position_problem: str = ""
     arming_problem: str = ""
     position: Point | None = None  # in the mission's frame, if the query has an origin
+    guesses_charge: bool = False  # it reports a battery, but does not count what is drawn
 
 
 @dataclass(frozen=True)

@@ -78,9 +78,9 @@ def _serve(stop: Stop) -> None:
             mission, mission_id = loaded
             recording = recording.next(OwnPart(mission, mission_id, uav))
         part = recording.part
-        autopilot.poll()
         for state in (state for state in listener.states() if state.uav == uav):
             part.hear_state(state.mission_time_s, from_ros_point(state.position), state.finished)
+        autopilot.poll()  # after the states, which may have queued up from before its position
         for event in listener.events():
             part.hear_event(event)
         recording.keep_up(is_last or (was_finished and part.finished and not part.track.is_armed))

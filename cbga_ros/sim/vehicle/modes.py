@@ -7,8 +7,8 @@ from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.geometry.points import Point
 
 STILL: Point = (0.0, 0.0, 0.0)
-LAND_SPEED_M_S = 0.7  # MPC_LAND_SPEED, below MPC_LAND_ALT2
-CRAWL_M_S, CRAWL_BELOW_M = 0.3, 1.0  # MPC_LAND_CRWL, MPC_LAND_ALT3
+# MPC_LAND_SPEED, from MPC_LAND_ALT2 to the ground. Only with a rangefinder would it slow further.
+LAND_SPEED_M_S = 0.7
 RETURN_SPEED_M_S = 5.0  # MPC_XY_CRUISE
 RETURN_CLIMB_PER_S = 0.3  # of the height still to gain, as in SIH
 BRAKING_S = 0.5  # a mode that begins in motion stops this far ahead
@@ -54,8 +54,6 @@ class OwnModes:
         # It slows between MPC_LAND_ALT1 and MPC_LAND_ALT2, 10 m and 5 m above home.
         high = min(max((position[2] - self.home[2] - 5.0) / 5.0, 0.0), 1.0)
         descent_m_s = LAND_SPEED_M_S + high * (1.5 - LAND_SPEED_M_S)
-        if 0.0 <= position[2] - self.home[2] < CRAWL_BELOW_M:
-            descent_m_s = CRAWL_M_S
         return Demand((spot[0], spot[1], math.nan), (0.0, 0.0, -descent_m_s))
 
     def _return(self, position: Point) -> Demand:

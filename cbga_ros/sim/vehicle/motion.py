@@ -2,7 +2,7 @@
 
 import math
 
-from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, raised_limits
+from cbga_ros.autopilot.px4.parameters import SPEED_LIMITS, speed_limits
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_norm, norm
 from cbga_ros.mission.model import AgentSpec
@@ -44,7 +44,7 @@ class Motion:
 
     def uprate(self, agent: AgentSpec) -> None:
         """Make it the quicker aircraft that the mission may describe, with as little to spare."""
-        limits = SPEED_LIMITS | raised_limits(agent)
+        limits = speed_limits(agent)
         self.max_speed_m_s, self.max_climb_m_s, self.max_descent_m_s = limits.values()
         self._drag_per_s = drag_per_s(agent)
 

@@ -24,7 +24,7 @@ CLIMB_RAMP_M_S2 = 1.8  # the rest of that ramp
 TOUCHDOWN_M_S = 0.28  # the land detector wants this much commanded descent
 SETPOINT_FRESH_S = 1.0
 PLATFORM_RADIUS_M = 4.0
-_CURRENT_A = 15.0
+_CURRENT_A, _CAPACITY_MAH = 15.0, 5000  # any values above 0 say that its charge is counted
 _UNLIMITED = float("inf")
 _BATTERY_WARNINGS = (
     (0.05, BatteryWarning.EMERGENCY),
@@ -246,7 +246,9 @@ class Vehicle:
             charge = self.battery_fraction
             warning = max([0] + [w for below, w in _BATTERY_WARNINGS if charge < below])
             telemetry.append(commander.status(stamp, self._uptime_s))
-            telemetry.append(px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A))
+            telemetry.append(
+                px4.BatteryStatus(stamp, True, charge, int(warning), _CURRENT_A, _CAPACITY_MAH)
+            )
         motion = self.motion
         telemetry.append(px4.VehicleAttitude(stamp, motion.attitude()))
         velocity_m_s = moved(motion.velocity_m_s, error_m_s, 1.0)

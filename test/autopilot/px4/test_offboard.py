@@ -240,3 +240,12 @@ def test_the_battery_is_reported():
     assert (flight.state.battery_fraction, flight.state.battery_low) == (0.12, True)
     flight.autopilot.receive(px4.BatteryStatus(0, True, -1.0, 7), flight.now_s)
     assert (flight.state.battery_fraction, flight.state.battery_low) == (None, False)
+
+
+@pytest.mark.parametrize(
+    ("current_a", "capacity_mah", "is_metered"), [(9, 5000, True), (9, 0, False), (-1, 5000, False)]
+)
+def test_charge_is_counted_only_with_a_current_and_a_capacity(current_a, capacity_mah, is_metered):
+    autopilot = Px4Autopilot(None, (0, 0, 0))
+    autopilot.receive(px4.BatteryStatus(0, True, 0.8, 0, current_a, capacity_mah), 0)
+    assert autopilot.state(0).battery_is_metered is is_metered

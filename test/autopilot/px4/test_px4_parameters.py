@@ -25,7 +25,7 @@ def everything(action):
     return {
         **px4.flight_parameters(action, 30, 0.2),
         **px4.identity_parameters(1, 0),
-        **px4.raised_limits(
+        **px4.speed_limits(
             AgentSpec("a", PAD, PAD, climb_m_s=5.6, descent_m_s=2.8, top_speed_m_s=15)
         ),
         **SERIAL,

@@ -88,3 +88,16 @@ def test_a_bad_request_is_explained(check, tmp_path, capsys, options, companion,
 def test_a_mission_that_may_not_be_flown_gets_no_files(check, tmp_path):
     crowded = MISSION | {"agents": [{"id": uav, "position": [0, 0, 0]} for uav in "ab"]}
     assert check("--params", "out", mission=crowded) == 2 and not (tmp_path / "out").exists()
+
+
+def test_the_speed_limits_are_written_even_where_they_are_px4s_defaults(check, tmp_path):
+    check("--params", ".")
+    values = loaded(tmp_path / "a.params")
+    limits = [values[f"MPC_{name}"] for name in ("XY_VEL_MAX", "Z_VEL_MAX_UP", "Z_VEL_MAX_DN")]
+    assert limits == [12, 3, 1.5] and values["MPC_XY_VEL_ALL"] < 0 > values["MPC_Z_VEL_ALL"]
+
+
+@pytest.mark.parametrize(("action", "is_warned"), [("release", True), ("photo", False)])
+def test_a_gripper_gets_a_warning_of_stock_firmware(check, capsys, action, is_warned):
+    check("--params", ".", mission=MISSION | {"tasks": [MISSION["tasks"][0] | {"action": action}]})
+    assert ("PAYLOAD_DELIVERER" in capsys.readouterr().err) is is_warned

@@ -57,6 +57,7 @@ def test_take_off_and_landing_take_as_long_as_on_px4():
     assert 7.5 <= lift_off_s + climb_s <= 9
     bench.command(Command.LAND)
     assert 15 <= bench.stream(60, HEARTBEAT, until=lambda: not bench.status.armed) <= 29
+    assert bench.vehicle.hardest_touchdown_m_s == pytest.approx(0.7, abs=0.05)  # no rangefinder
 
 
 @pytest.mark.parametrize("step_s", [0.02, 0.1, 0.5])
