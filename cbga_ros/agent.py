@@ -31,7 +31,10 @@ from cbga_ros.execution.flight.states import (
     State,
     Swapping,
 )
+from cbga_ros.execution.flight.detours import Detours
 from cbga_ros.execution.incidents import IncidentWatch
+from cbga_ros.execution.keeping_out import KeepingOut, dangers_of
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.execution.lookahead.outlook import Outlook
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.safety.monitor import SafetyMonitor
@@ -54,7 +57,7 @@ from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import Event, EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.journal import JournalState
-from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
+from cbga_ros.swarm.messages import DEFINING, ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
 from cbga_ros.swarm.news import NewsExchange
 from cbga_ros.swarm.orders import Order, Ticket, read_order
 from cbga_ros.swarm.peers import HeardBeacon, Peer, Peers
@@ -133,7 +136,8 @@ class Agent(Generic[Output]):
         self._requests = OperatorRequests(
             spec.id, rules, clock, facts, peers, events, auto_start=settings.auto_start
         )
-        failsafes = failsafes_of(mission)
+        self._rules = rules
+        self._failsafes = failsafes = failsafes_of(mission)
         traffic = Traffic(spec, places, peers, allocator, failsafes, facts.homes)
         self._pilot = Pilot(own, places, traffic, rng)
         self._beacons = Beacons(self._pilot, clock)
@@ -149,6 +153,9 @@ class Agent(Generic[Output]):
         self._outlook = Outlook(
             awareness, allocator, traffic, self._news, has_dock=settings.dock, seed=seed
         )
+        self._keeping_out = KeepingOut(
+            awareness, [part.follow_the_fence for part in (conditions, self._monitor, self._pilot)]
+        )
         self._executor = Executor(
             _first_state(spec, stored, auto_start=settings.auto_start),
             awareness,
@@ -159,6 +166,7 @@ class Agent(Generic[Output]):
             pilot=self._pilot,
             swap=self._swap,
             incidents=self._incidents,
+            detours=Detours(awareness, allocator, self._monitor, self._keeping_out),
             boot=boot,
         )
         self._devices = DeviceWatch(spec, payload, facts, events)
@@ -214,8 +222,7 @@ class Agent(Generic[Output]):
             self._follow_start(now_s)
         action, setpoint = self._executor.step(state, now_s)
         with guarding("the task's action", now_s):
-            task = self._executor.status.task
-            self._actions.step(task.attempt if task else None, now_s)
+            self._actions.step(self._executor.attempt, now_s)
         inputs = self._autopilot.step(action, setpoint, now_s)
         with guarding("following the swarm", now_s):
             self._incidents.step(state, now_s)
@@ -248,6 +255,23 @@ class Agent(Generic[Output]):
         """Cancel a task. Returns a receipt; raises InputError to refuse."""
         return self._requests.cancel_task(task_id, self._now_s)
 
+    def keep_out(self, text: str) -> str:
+        """Declare a keep-out, as YAML or JSON. Returns a receipt; raises InputError to refuse."""
+        receipt, zone = self._requests.keep_out(text, self._now_s)
+        tasks = [task for task in self._facts.tasks.values() if self._facts.definition_of(task.id)]
+        added = [point for task in tasks for point in task.points]
+        dangers = dangers_of(zone, self._rules, self._fleet(), self._failsafes, added)
+        self._requests.remarks[receipt] = list(dangers)
+        return receipt
+
+    def lift_keep_out(self, zone_id: str) -> str:
+        """Take such a keep-out away. Returns a receipt; raises InputError to refuse."""
+        return self._requests.lift_keep_out(zone_id, self._now_s)
+
+    def remarks(self, receipt: str) -> list[str]:
+        """What the giver of a request that this UAV took must know, although it stands."""
+        return self._requests.remarks.get(receipt, [])
+
     def acknowledged(self, receipt: str) -> tuple[list[str], list[str]]:
         """Who has acknowledged a request, and who has not yet."""
         return self._requests.acknowledged(receipt)
@@ -263,8 +287,7 @@ class Agent(Generic[Output]):
 
     def added_tasks(self) -> list[str]:
         """The definitions of the tasks that were added or found, in the order heard."""
-        kinds = (FactKind.ADDED, FactKind.FOUND)
-        return [fact.detail for fact in self._facts.buckets if fact.kind in kinds]
+        return [fact.detail for fact in self._facts.buckets if fact.kind in DEFINING]
 
     def known_facts(self) -> Mapping[Fact, int]:
         """Every fact in the order in which it was learnt, with its bucket of the digest."""
@@ -317,8 +340,8 @@ class Agent(Generic[Output]):
             phase=status.phase(state),
             mission_time_s=self.mission_time_s(now_s),
             position=state.position,
-            task=status.task.task.id if status.task else "",
-            path=path,
+            task=undivided(status.task.task.id) if status.task else "",
+            path=tuple(dict.fromkeys(undivided(n) for n in path if n not in self._facts.errands)),
             waypoints=waypoints(self._monitor.last_position, tasks, self._own.spec, self._places),
             battery_fraction=state.battery_fraction,
             problem=preflight.problem or waiting,
@@ -345,9 +368,12 @@ class Agent(Generic[Output]):
         """Before the start it bids afresh. In flight its status tells the others."""
         self._devices.step(now_s)
         if self._devices.lacks != self._own.spec.lacks:
-            self._own.spec = replace(self._own.spec, lacks=self._devices.lacks)
+            self._restate(replace(self._own.stated, lacks=self._devices.lacks))
             if not self._clock.running:
-                self._allocator.restart(self._own.spec)
+                self._allocator.restart(self._own.stated)
+
+    def _restate(self, spec: AgentSpec) -> None:
+        self._keeping_out.restate(spec, self._monitor.last_position)
 
     def _bookings(self) -> Sequence[Booking]:
         forecast = self._outlook.forecast
@@ -359,9 +385,9 @@ class Agent(Generic[Output]):
 
     def _stand_at(self, pad: Point) -> None:
         """Plan from where the aircraft really is."""
-        me = self._own.spec
-        self._own.spec = replace(me, position=pad, end=pad if me.end == me.position else me.end)
-        self._allocator.restart(self._own.spec)
+        me = self._own.stated
+        self._restate(replace(me, position=pad, end=pad if me.end == me.position else me.end))
+        self._allocator.restart(self._own.stated)
 
     def _status(self, counter: int = 0) -> Status:
         return self._executor.status.now(self._state, counter, self._now_s)
@@ -370,10 +396,15 @@ class Agent(Generic[Output]):
         if self._recuts != self._facts.recuts:
             self._recuts = self._facts.recuts
             self._allocator.replace_tasks(self._facts.given_in_parts())
+        self._keeping_out.step(self._monitor.last_position)
         for fact in self._facts.take_new():
             self._news.announce(fact)
-            if fact.kind != FactKind.ORDER or self._take_order(fact):
+            if fact.kind == FactKind.KEEP_OUT:
+                self._keeping_out.hear(fact)
+            elif fact.kind != FactKind.ORDER or self._take_order(fact):
                 self._requests.note(fact, now_s)
+        for fact in self._keeping_out.take_promised(self._state):
+            self._requests.note(fact, now_s)
         self._requests.answer(now_s)
 
     def _take_order(self, fact: Fact) -> bool:
@@ -467,13 +498,14 @@ class Agent(Generic[Output]):
         return messages
 
     def _journal_state(self, now_s: float) -> JournalState:
+        is_released = self._state.control is Control.RELEASED
         return JournalState(
             self._peers.counter,
             self._allocator.version,
             self.mission_time_s(now_s),
-            self._own.spec.position,
+            self._own.stated.position,
             tuple(self._facts.buckets),
-            finished=self.finished and self._state.control is not Control.RELEASED,
+            finished=self.finished and not (is_released or self._outlook.duty.is_on_call),
             swap_due_s=self._swapping.due_s if self._swapping else None,
         )
 

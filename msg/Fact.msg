@@ -12,6 +12,10 @@ uint8 SUCCEEDED=8     # subject: the task; detail: the job, the time and the aut
 uint8 FLOWN=9         # subject: a part; detail: the job, and the metres of its line that are flown
 uint8 CUT=10          # subject: the first part of a task, whose id says how the task is cut
 uint8 HOME=11         # subject: the UAV; detail: east, north and up of where its PX4 has armed
+uint8 NAMED_FIND=12   # as ADDED, but from a payload
+uint8 KEEP_OUT=13     # subject: its id; detail: its definition, or nothing once it is lifted
+uint8 LOAD=14         # subject: a delivery; detail: what the author has done with its load
+uint8 ERRAND=15       # subject: the errand; detail: who is to hear some news, and from where
 
 uint8 kind
 uint32 serial         # logical clock

@@ -20,5 +20,6 @@ float64 acceleration_m_s2
 float64 endurance_s
 float64 battery_s
 float64 turnaround_s
+float64 capacity_kg
 float64 landing_turns
 string[] equipment

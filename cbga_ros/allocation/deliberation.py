@@ -14,6 +14,7 @@ from cbga_ros.allocation.problem import Problem
 from cbga_ros.allocation.schedule import Schedule
 from cbga_ros.allocation.search.exchange import RoundExchange
 from cbga_ros.allocation.search.greedy import greedy_pass
+from cbga_ros.allocation.search.owed import book_owed, unbooked_owed
 from cbga_ros.allocation.search.rounds import Rounds
 
 _TURN_S = 0.095  # just under a tenth, so that ten steps a second give ten turns
@@ -209,7 +210,14 @@ class Deliberation:
         if found is not None:
             rounds.merge(found)
             if not rounds.begin(self._me):
-                self._propose(rounds.schedule(), rounds.score, now_s)
+                self._propose(*self._with_the_owed(rounds.schedule(), rounds.score), now_s)
+
+    def _with_the_owed(self, schedule: Schedule, score: float) -> tuple[Schedule, float]:
+        if not (owed := unbooked_owed(self._problem.table, schedule)):
+            return schedule, score
+        plan = self._problem.timetable(schedule)
+        book_owed(plan, owed)
+        return plan.schedule(), plan.score()
 
     def _propose(self, schedule: Schedule, score: float, now_s: float) -> None:
         """Every UAV makes this offer for itself, so it is sent only to one that differs."""

@@ -110,7 +110,7 @@ class TaskTable:
             yield
         approach_s = np.array([timing.approach_s(way) for way in self.ways])
         seconds += approach_s
-        work_s = [max(way.work_s(timing), MIN_WORK_S) for way in self.ways]
+        work_s = [min(max(way.work_s(timing), MIN_WORK_S), NO_WAY) for way in self.ways]
         # Most kinds of aircraft fly the same ways, and a large mission's tables are large.
         alike = next(
             (o for o in self._legs.values() if np.array_equal(o.matrix.metres, metres)), None
@@ -139,7 +139,7 @@ def deadline_s(agent: AgentSpec, budget: Budget) -> float:
 
 def _needs_of(task: Task) -> object:
     acting = task.action and (task.action.device, task.barred)
-    return task.team_size, task.equipment, task.least_speed_m_s, acting
+    return task.team_size, task.equipment, task.least_speed_m_s, task.least_capacity_kg, acting
 
 
 def _finite(cost: Cost) -> Cost:

@@ -35,8 +35,9 @@ COMMANDS = {
     "resume": ("operator.order", "carry on after a pause, or hand an aircraft back to its node"),
     "return": ("operator.order", "fly home and land"),
     "land": ("operator.order", "land on the spot"),
-    "add-task": ("operator.add_task", "add tasks in flight"),
-    "cancel-task": ("operator.cancel_task", "cancel a task in flight"),
+    "add-task": ("operator.submit", "add tasks in flight"),
+    "cancel-task": ("operator.submit", "cancel a task in flight"),
+    "keep-out": ("operator.submit", "close airspace in flight, or open it again"),
 }
 
 

@@ -45,6 +45,11 @@ class Conditions:
             self._budgets[agent, speed_m_s] = budget
         return budget
 
+    def follow_the_fence(self) -> None:
+        """The airspace has changed."""
+        self.rules = replace(self.rules, fence=self._places.rules.fence)
+        self._budgets.clear()
+
     def measure(self, aircraft: VehicleState, now_s: float) -> None:
         """Call at each tick."""
         here, is_aloft = aircraft.position, False

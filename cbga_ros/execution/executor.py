@@ -5,7 +5,9 @@ from collections import Counter
 
 from cbga_ros.allocation.schedule import Booking, SharedPlan
 from cbga_ros.autopilot.interface import Control, VehicleState
+from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.flight.detours import Detours
 from cbga_ros.execution.flight.machine import FlightMachine
 from cbga_ros.execution.flight.states import (
     STAY,
@@ -51,6 +53,7 @@ class Executor:
         pilot: Pilot,
         swap: BatterySwap,
         incidents: IncidentWatch,
+        detours: Detours,
         boot: int,
     ) -> None:
         self.machine = FlightMachine(first_state, awareness, incidents, self._take_up, boot=boot)
@@ -70,9 +73,16 @@ class Executor:
         self._preflight = preflight
         self._pilot = pilot
         self._swap = swap
+        self._detours = detours
         self._goal = STAY
         self.is_let_go = False  # until the next step
         self._times_broken_off: Counter[str] = Counter()  # by task
+
+    @property
+    def attempt(self) -> Attempt | None:
+        """At the action that the payload should be doing."""
+        task = self.status.task
+        return self._detours.attempt or (task.attempt if task else None)
 
     def let_go(self) -> None:
         """The operator has given a fresh order to fly."""
@@ -196,7 +206,9 @@ class Executor:
             must_retire=monitor.must_retire,
             needs_battery=monitor.needs_battery,
             duty=self._outlook.duty,
+            is_burdened=self._detours.failure,
             is_needed=self._outlook.duty.is_needed
+            or self._outlook.duty.is_on_call
             or (isinstance(state, Resting) and state.is_asking),
         )
         if me.swaps and self._awareness.clock.running:
@@ -214,7 +226,10 @@ class Executor:
             task.give_up("its station could not be reached", now_s)
             inputs.is_stuck = False
         inputs.is_task_over, inputs.is_task_blocked = task.why_over(), task.blocked_because
-        inputs.is_task_next = task.working or inputs.duty.job == task.job
+        booking = inputs.duty.booking
+        has_news = booking is not None and booking.task in self._awareness.facts.errands
+        inputs.is_task_next = inputs.duty.job == task.job or (task.working and not has_news)
+        inputs.is_coupled = task.is_coupled
 
     def _does_its_dock_let_go(self, state: State, now_s: float) -> bool:
         if isinstance(state, Resting):
@@ -232,6 +247,8 @@ class Executor:
         is_airworthy = aircraft.armed or not self._preflight.problem
         if isinstance(state, Locked) or not (self._awareness.clock.running and is_airworthy):
             pass
+        elif detour := self._detours.goal(state, aircraft, now_s):
+            goal = detour
         elif not isinstance(state, OnTask):
             goal = state.goal(self._awareness.own.spec, self._outlook.duty, is_armed=aircraft.armed)
         elif forecast is not None and aircraft.position is not None:

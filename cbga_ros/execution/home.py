@@ -27,7 +27,7 @@ class HomeWatch:
         if not aircraft.armed:
             self._stood_at = aircraft.position or self._stood_at
         elif self._stood_at is not None:
-            me, home, self._stood_at = self._own.spec, self._stood_at, None
+            me, home, self._stood_at = self._own.stated, self._stood_at, None
             if math.dist(home, self._facts.homes.of(me.id) or me.position) > _SAME_PLACE_M:
                 self._facts.add(FactKind.HOME, me.id, home_detail(home))
 
@@ -37,5 +37,5 @@ class HomeWatch:
         if (here := self._stood_at) is None:
             return ""
         if self._judged is None or math.dist(here, self._judged[0]) > _NOISE_M:
-            self._judged = here, why_not_from(here, self._own.spec, self._failsafes, self._places)
+            self._judged = here, why_not_from(here, self._own.stated, self._failsafes, self._places)
         return self._judged[1]

@@ -25,6 +25,7 @@ class IncidentWatch:
             awareness.clock,
         )
         self._facts, self._peers, self._events = awareness.facts, awareness.peers, awareness.events
+        self._airspace = awareness.places.airspace  # a keep-out that comes upon it is no breach
         self._seen_at_s: dict[str, float] = {}
         self._look_at_s = -math.inf
 
@@ -39,7 +40,7 @@ class IncidentWatch:
 
     def _look(self, here: Point, now_s: float) -> None:
         self._look_at_s, rules = now_s + _LOOK_EVERY_S, self._places.rules
-        if here[2] > rules.fence.ceiling_m or not self._places.airspace.contains_ground(here):
+        if here[2] > rules.fence.ceiling_m or not self._airspace.contains_ground(here):
             self._note_breach(f"{self._me} broke the fence", now_s)
         for uav, heard in self._peers.beacons.items():
             beacon, age_s = heard.beacon, now_s - heard.sent_at_s

@@ -46,6 +46,7 @@ class Preflight:
         own = self._own = awareness.own
         self._places, self._clock, self._peers = awareness.places, awareness.clock, awareness.peers
         self._settings, self._traffic, self._events = settings, traffic, awareness.events
+        self._keep_outs = awareness.facts.keep_outs
         self._fleet_size, self._stated_pad = fleet_size, own.spec.position
         self._surveyed_at_s = -math.inf if resumed else None  # when it learnt where it stands
         self.home = HomeWatch(awareness, failsafes)
@@ -92,7 +93,7 @@ class Preflight:
                     return None
                 self._surveyed_at_s = now_s
                 return state.position
-            has_moved = ground_distance_m(state.position, self._own.spec.position) > _MOVED_M
+            has_moved = ground_distance_m(state.position, self._own.stated.position) > _MOVED_M
             if has_moved and not (self.problem or self._clock.running):
                 return state.position
         return None
@@ -123,6 +124,8 @@ class Preflight:
             self._events.report(now_s, EventKind.WARNING, text)
 
     def _survey(self, here: Point, now_s: float) -> str:
+        if zone := self._keep_outs.closures.across([here]):
+            return f"it stands in {zone.name}"
         if self._clock.running and self._surveyed_at_s is not None:
             return ""
         error_m = ground_distance_m(here, self._stated_pad)

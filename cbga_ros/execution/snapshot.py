@@ -8,6 +8,7 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.crossings import drawn_way
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.model import AgentSpec, Task
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.peers import Peer
@@ -47,7 +48,10 @@ def task_states(facts: FactLog, bookings: Iterable[Booking]) -> dict[str, str]:
     states = {booking.task: "booked" for booking in bookings}
     states |= dict.fromkeys(facts.cancelled, "cancelled")
     states |= dict.fromkeys(facts.done, "done")
-    states = {name: states.get(name, "open") for name in facts.tasks}
+    states = {name: states.get(name, "open") for name in facts.tasks if name not in facts.errands}
+    for name, sections in facts.left.sections.items():
+        found = {states.pop(section) for section in sections}
+        states[name] = next((s for s in ("booked", "open", "cancelled") if s in found), "booked")
     for name in facts.stated.keys() - states.keys():
         found = {states[part] for part in facts.parts_of(name)}
         states[name] = next(s for s in ("booked", "open", "cancelled", "done") if s in found)
@@ -60,7 +64,8 @@ def waypoints(
     """The way from here through those tasks to its end, around the keep-outs."""
     points = [here]
     for task in tasks:
-        points += [*drawn_way(places, me, points[-1], task.points[0]), *task.points[1:]]
+        for work in task.places_of_work:
+            points += [*drawn_way(places, me, points[-1], work.points[0]), *work.points[1:]]
     return (*points, *drawn_way(places, me, points[-1], me.end)) if me.end else tuple(points)
 
 
@@ -71,7 +76,7 @@ def peer_view(peer: Peer, now_s: float) -> PeerView:
     return PeerView(
         uav=status.uav,
         phase=Phase(status.phase),
-        task=status.task,
+        task=undivided(status.task),
         position=status.position,
         battery_fraction=battery,
         heard_ago_s=age_s,

@@ -1,6 +1,7 @@
 """What guidance is asked to do at one instant."""
 
 import enum
+import math
 from typing import NamedTuple
 
 from cbga_ros.geometry.points import Point
@@ -31,4 +32,5 @@ class Goal(NamedTuple):
     stretch: Stretch | None = None  # keep to this line, which ends at `position`
     heading_rad: float | None = None  # None: it faces where it flies
     mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it
+    most_m_s: float = math.inf  # such as a load allows
     may_wait: bool = True  # for its pad; if not, it lands before others, or elsewhere

@@ -107,6 +107,12 @@ class Pilot:
         self._rest(state.position, now_s, Stage.GROUND)
         return True
 
+    def follow_the_fence(self) -> None:
+        """The airspace has changed."""
+        self.setpoints.keep_inside(self._places.airspace)
+        self.navigator = Navigator(self._own, self._places)
+        self._standstill = None
+
     def stand_down(self, now_s: float) -> None:
         """Another flies the aircraft until it has landed."""
         self._rest(self.target, now_s, Stage.GROUND)
@@ -151,6 +157,7 @@ class Pilot:
             for n in avoided:
                 n.room_m = min(n.room_m, self._places.room_m)
         self._note_obstacle(goal, state, here, now_s)
+        leg.speed_m_s = min(leg.speed_m_s, goal.most_m_s)
         if self._own.wind.speed_m_s and leg.velocity_m_s is None:
             leg.speed_m_s = min(leg.speed_m_s, self._most_in_the_wind_m_s(here, leg.target))
         setpoint = self.setpoints.step(leg, state, avoided, now_s)

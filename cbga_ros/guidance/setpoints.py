@@ -101,6 +101,10 @@ class SetpointGenerator:
         """The next setpoint starts from wherever the aircraft is then."""
         self._has_begun = False
 
+    def keep_inside(self, airspace: Airspace) -> None:
+        """In place of the airspace that it had."""
+        self._airspace, self._walls = airspace, Walls(airspace, self.safe_stop)
+
     def step(
         self, leg: Leg, state: VehicleState, neighbours: list[Neighbour], now_s: float
     ) -> Setpoint:

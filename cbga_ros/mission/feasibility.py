@@ -102,6 +102,12 @@ def _why_no_team(task: Task, agents: Sequence[AgentSpec]) -> str:
         return f"it needs {size} agents, and the fleet has {len(agents)}"
     if has_team(task, admitted):
         return ""
+    strong = [replace(agent, capacity_kg=math.inf) for agent in agents]
+    if has_team(task, list(filter(task.admits, strong))):
+        return (
+            f"each of its team must lift {task.least_capacity_kg:g} kg, and too few have that "
+            "capacity; more agents would share the weight"
+        )
     if task.action and has_team(task, list(filter(replace(task, action=None).admits, agents))):
         device = task.action.device.name.lower()
         return f"too few of the UAVs that could do it have a working {device}"
@@ -163,9 +169,10 @@ def _start_spans_s(
     for task, out_s, back_s in zip(tasks, outs_s.tolist(), backs_s.tolist(), strict=True):
         first_s = budget.first_climb_s + out_s + timing.approach_s(task)
         last_s = deadline_s - back_s - budget.pad_wait_s(agent.end) - task.work_s(timing)
+        has_a_way = back_s + task.work_s(timing) < math.inf
         if not _one_battery_lasts(agent, task, budget):
             last_s = -math.inf
-        spans_s.append((first_s, last_s) if back_s < math.inf else (math.inf, math.inf))
+        spans_s.append((first_s, last_s) if has_a_way else (math.inf, math.inf))
     return spans_s
 
 

@@ -31,7 +31,7 @@ def skimming_tasks(mission: Mission) -> Iterator[tuple[int, str]]:
     followed the ground at the task's greatest height would come.
     """
     places, terrain = Places(mission.rules), mission.terrain
-    tasks = [(k, t) for k, t in numbered_as_stated(mission.tasks) if not _follows_the_ground(t)]
+    tasks = [(k, t) for k, t in numbered_as_stated(mission.tasks) if _may_skim(t)]
     for (index, task), zone in itertools.product(tasks, mission.rules.fence.topped):
         if comes_near(zone, task, places, CLEARANCE_M - 0.01) and not why_outside(task, places):
             yield index, f"passes less than {CLEARANCE_M:g} m over the top of {zone.name}; raise it"
@@ -62,7 +62,8 @@ def height_warnings(mission: Mission, failsafes: Failsafes) -> list[str]:
 
 
 def _high_work(mission: Mission, tasks: list[Task]) -> str:
-    found = [(*_highest(mission, _line(task, mission.terrain)), task.id) for task in tasks]
+    works = (work for task in tasks for work in task.places_of_work)
+    found = [(*_highest(mission, _line(work, mission.terrain)), work.id) for work in works]
     high = [each for each in found if each[0] > USUAL_TOP_M + _SLACK_M]
     if not high:
         return ""
@@ -99,9 +100,10 @@ def _high_return(mission: Mission, failsafes: Failsafes, places: Places) -> str:
     return f"the Return level of {uav} is up to {level_m - ground_m:.0f} m above the ground; {_LAW}"
 
 
-def _follows_the_ground(task: Task) -> bool:
+def _may_skim(task: Task) -> bool:
+    """Not if it follows the ground, or goes down to it for a load."""
     shape = task.kind.shape
-    return shape is Shape.OUTLINE or (shape is Shape.LINE and bool(task.corners_agl))
+    return shape is Shape.POINT or (shape is Shape.LINE and not task.corners_agl)
 
 
 def _line(task: Task, terrain: Terrain | None) -> Array:

@@ -21,6 +21,7 @@ class PayloadRequest:
     attempt: int  # from 1
     duration_s: float  # how long the task is planned to take
     points: tuple[Point, ...]  # the task's place, or its route as it will be flown
+    mission_time_s: float = 0.0  # when the work began
 
 
 class Fate(enum.Enum):

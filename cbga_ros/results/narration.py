@@ -17,6 +17,11 @@ _LINES = {
     EventKind.TASK_ADDED: "{task} was added",
     EventKind.TASK_CANCELLED: "{task} is off: {text}",
     EventKind.ACTION_FAILED: "{uav} failed at {task}: {text}",
+    EventKind.LOAD_TAKEN: "{team} took the load of {task}",
+    EventKind.LOAD_SET_DOWN: "{uav} set the load of {task} down at {text}",
+    EventKind.CARRYING_NEWS: "{uav} flies into range of {text}, to tell of a task",
+    EventKind.KEEP_OUT: "{uav} keeps out of {task}",
+    EventKind.KEEP_OUT_LIFTED: "the keep-out {task} is lifted",
     EventKind.PAYLOAD_BACK: "{uav} has {text} again",
     EventKind.REPLANNED: "{uav} offers a new plan: {text}",
     EventKind.PEER_LOST: "{uav} presumes {team} lost: it {text}",
@@ -29,7 +34,7 @@ _LINES = {
     EventKind.WARNING: "{uav} warns: {text}",
 }
 _FOR_PROGRAMS = (EventKind.PLANNED, EventKind.ROUTE_FLOWN, EventKind.ACTION_SUCCEEDED, *PHOTO_KINDS)
-_SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED)
+_SAID_BY_THE_TEAM = (EventKind.TASK_STARTED, EventKind.TASK_FINISHED, EventKind.LOAD_TAKEN)
 
 
 def sentence(event: Event) -> str | None:

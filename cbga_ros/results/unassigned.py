@@ -50,7 +50,7 @@ def _why_left_out(
         return f"{algorithm.__name__} left it out"
     if needs_team and not is_refined:
         return "the auction formed no whole team for it"
-    if _is_cheap(task, able, mission):
+    if (task.is_owed and is_refined) or _is_cheap(task, able, mission):
         if task.latest_s < math.inf:
             return "the agents that could do it are needed elsewhere during its window"
         if any(agent.endurance_s < math.inf for agent in able):

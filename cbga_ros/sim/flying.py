@@ -26,7 +26,7 @@ from cbga_ros.sim.garbage import rare_collections
 from cbga_ros.sim.given_plan import algorithm_for
 from cbga_ros.sim.operator import Operator
 from cbga_ros.sim.radio import Radio, RadioFaults
-from cbga_ros.sim.script import Command, Death, Join, Line, Step, read_script
+from cbga_ros.sim.script import Command, Death, Join, Line, read_script
 from cbga_ros.sim.vehicle.quadcopter import Vehicle
 from cbga_ros.sim.vehicle.setup import vehicles_for
 from cbga_ros.swarm.events import Event, EventKind
@@ -37,7 +37,6 @@ OPERATOR = "the operator"  # in place of a UAV, in the warnings about a script
 _START_LIMIT_S = 600.0
 _UNEVENTFUL_LIMIT_S = 600.0  # beyond the longest wait or leg that the mission explains
 _SETTLE_S = 1.0
-_WAKING = ("start", "resume", "add_task")
 
 
 @dataclass
@@ -209,7 +208,7 @@ class Simulation:
         return {name: craft.uav for name, craft in self.aircraft.items() if craft.uav}
 
     def _may_be_woken(self) -> bool:
-        return self._operator.is_busy or any(map(_may_wake, self._script))
+        return self._operator.is_busy or any(step.may_wake for step in self._script)
 
     def _awaits_operator(self) -> bool:
         return any(not isinstance(step.action, Death) for step in self._script)
@@ -321,13 +320,6 @@ def flight_settings(
     return FlightSettings(allocation=replace(allocation, algorithm=algorithm_for(mission, plan)))
 
 
-def _may_wake(step: Step) -> bool:
-    """Whether a swarm that has landed could fly again because of it."""
-    if isinstance(step.action, Command):
-        return any(request.service in _WAKING for request in step.action.requests)
-    return isinstance(step.action, Join)
-
-
 def _is_down(aircraft: Aircraft) -> bool:
     return not aircraft.vehicle.armed and (aircraft.uav is None or aircraft.uav.finished)
 
@@ -339,7 +331,7 @@ def _longest_quiet_s(mission: Mission) -> float:
     timing = timing_of(slowest, as_flown(mission.rules))
     places = [task.position for task in mission.tasks]
     ways_s = timing.landings(places, slowest.position).seconds
-    work_s = sum(task.work_s(timing) for task in mission.tasks)
+    work_s = sum(filter(math.isfinite, (task.work_s(timing) for task in mission.tasks)))
     opens_s = max((task.earliest_s for task in mission.tasks), default=0.0)
     work_s += max((t.action.timeout_s or 0.0 for t in mission.tasks if t.action), default=0.0)
     opens_s += max((a.turnaround_s for a in mission.agents if a.swaps), default=0.0)

@@ -7,7 +7,7 @@ from typing import Any
 from cbga_ros.agent import Agent
 from cbga_ros.mission.errors import InputError
 from cbga_ros.sim.script import Command
-from cbga_ros.swarm.commands import Request
+from cbga_ros.swarm.commands import SUBMISSIONS, Request
 from cbga_ros.swarm.dating import unmoved_sentence
 from cbga_ros.swarm.orders import ORDERS, Order, Ticket, order_id
 
@@ -91,10 +91,10 @@ class Operator:
         request = delivery.request
         delivery.asked.add(uav)
         try:
-            if request.service == "add_task":
-                delivery.receipt = node.add_task(request.subject)
-            elif request.service == "cancel_task":
-                delivery.receipt = node.cancel_task(request.subject)
+            if request.service in SUBMISSIONS:
+                delivery.receipt = getattr(node, request.service)(request.subject)
+                for remark in node.remarks(delivery.receipt):
+                    self._warn(remark)
             else:
                 ticket = Ticket(delivery.order_id, age_s=now_s - delivery.given_at_s)
                 delivery.receipt = node.order(Order(request.service), request.subject, ticket)

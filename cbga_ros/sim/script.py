@@ -26,6 +26,7 @@ from cbga_ros.swarm.requests import OperatorRequests
 Line = str | tuple[float, str]
 
 _JOIN = "join"
+_WAKING = ("start", "resume", "add_task", "lift_keep_out")
 _LATEST_S = 86_400  # a flight waits for its commands, so a slip of the finger must not be for ever
 # YAML or JSON that is not in quotes, from its first bracket to its last.
 _BARE_TEXT = re.compile(r"""([^'"{\[]*\s)([{\[].*[}\]])(.*)""", re.DOTALL)
@@ -60,6 +61,13 @@ class Step:
     time_s: float
     label: str
     action: Command | Join | Death
+
+    @property
+    def may_wake(self) -> bool:
+        """Whether a swarm that has landed could fly again because of it."""
+        if isinstance(self.action, Command):
+            return any(request.service in _WAKING for request in self.action.requests)
+        return isinstance(self.action, Join)
 
 
 def read_script(
@@ -196,6 +204,10 @@ class _DryRun:
         if request.service in ORDERS:
             if request.subject:
                 self._require_uav(request.subject)
+        elif request.service == "keep_out":
+            self._requests.keep_out(request.subject, time_s)
+        elif request.service == "lift_keep_out":
+            self._requests.lift_keep_out(request.subject, time_s)
         elif request.service == "cancel_task":
             if not self._may_find_tasks:
                 self._requests.cancel_task(request.subject, time_s)

@@ -3,10 +3,14 @@
 import argparse
 from dataclasses import dataclass
 
+from cbga_ros.mission.reading.keep_outs import load_keep_outs
 from cbga_ros.mission.reading.reader import load_tasks
 from cbga_ros.swarm.orders import ORDERS
 
-COMMANDS = (*ORDERS, "add-task", "cancel-task")
+COMMANDS = (*ORDERS, "add-task", "cancel-task", "keep-out")
+
+# The services that are not orders. Each is a method of the agent, which takes a text.
+SUBMISSIONS = ("add_task", "cancel_task", "keep_out", "lift_keep_out")
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,16 @@ def add_arguments(parser: argparse.ArgumentParser, command: str) -> None:
         )
     elif command == "cancel-task":
         parser.add_argument("tasks", nargs="+", metavar="TASK", help="the id of a task")
+    elif command == "keep-out":
+        either = parser.add_mutually_exclusive_group(required=True)
+        either.add_argument(
+            "zones",
+            nargs="?",
+            metavar="KEEP_OUT",
+            help="a file with a keep-out or a list of them; or the text itself, such as "
+            "'{id: crane, boundary: [[40, 50], [80, 50], [80, 80]]}'",
+        )
+        either.add_argument("--lift", metavar="ID", help="take away one that was added in flight")
     else:
         parser.add_argument(
             "uav",
@@ -48,7 +62,7 @@ def add_via(parser: argparse.ArgumentParser) -> None:
 
 
 def requests_of(arguments: argparse.Namespace) -> list[Request]:
-    """What a parsed command asks for, in order. Raises InputError if its tasks cannot be read."""
+    """What a parsed command asks for, in order. Raises InputError if its text cannot be read."""
     command = arguments.command
     if command == "add-task":
         texts = load_tasks(arguments.tasks)
@@ -56,4 +70,9 @@ def requests_of(arguments: argparse.Namespace) -> list[Request]:
     if command == "cancel-task":
         tasks = dict.fromkeys(arguments.tasks)
         return [Request("cancel_task", task, f"cancel {task}") for task in tasks]
+    if command == "keep-out" and arguments.lift is not None:
+        return [Request("lift_keep_out", arguments.lift, f"lift {arguments.lift}")]
+    if command == "keep-out":
+        texts = load_keep_outs(arguments.zones)
+        return [Request("keep_out", text, f"keep out of {zone}") for zone, text in texts.items()]
     return [Request(command, arguments.uav, f"{command} {arguments.uav}".strip())]

@@ -30,6 +30,11 @@ class EventKind(str, enum.Enum):
     ROUTE_FLOWN = "route_flown"  # task, team: only the payload's answer is awaited now
     ACTION_SUCCEEDED = "action_succeeded"  # task, team; text: this UAV's result, as JSON
     ACTION_FAILED = "action_failed"  # task, team; text: why
+    LOAD_TAKEN = "load_taken"  # task, team; from every member
+    LOAD_SET_DOWN = "load_set_down"  # task; text: where, short of its destination, as JSON
+    CARRYING_NEWS = "carrying_news"  # text: to whom
+    KEEP_OUT = "keep_out"  # task: its id; text: its definition. From each UAV, as it acknowledges
+    KEEP_OUT_LIFTED = "keep_out_lifted"  # task: its id
     PAYLOAD_BACK = "payload_back"  # text: the device that was absent
     REPLANNED = "replanned"  # text: why
     PEER_LOST = "peer_lost"  # team: the peer

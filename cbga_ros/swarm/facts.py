@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,10 +16,14 @@ from cbga_ros.mission.tasks.parts import cut_named_by, recut, whole_of
 from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
 from cbga_ros.swarm.cuts import Cuts
 from cbga_ros.swarm.finds import REPEATED, is_same_find
-from cbga_ros.swarm.flown import Flown, left_of
+from cbga_ros.swarm.errands import Errand, read_errand
+from cbga_ros.swarm.flown import Flown, Span
 from cbga_ros.swarm.homes import Homes
-from cbga_ros.swarm.messages import Fact, FactKind
+from cbga_ros.swarm.keep_outs import KeepOutBook
+from cbga_ros.swarm.loads import LoadBook, Word, load_detail
+from cbga_ros.swarm.messages import DEFINING, Fact, FactKind
 from cbga_ros.swarm.orders import Order, OrderBook, id_in
+from cbga_ros.swarm.work_left import WorkLeft
 
 DIGEST_BUCKETS = 16
 MAX_DETAIL_BYTES = 1000  # leaves room in a packet for the envelope, the digest and three ids
@@ -63,8 +68,7 @@ def _checksum_of(fact: Fact) -> int:
     return checksum(fact.kind, fact.serial, fact.author, fact.subject, fact.detail)
 
 
-def _rank(fact: Fact) -> tuple[int, str, str]:
-    return fact.serial, fact.author, fact.detail
+_rank = operator.attrgetter("rank")
 
 
 def _reason_in(failure: Fact) -> str:
@@ -85,10 +89,7 @@ class FactLog:
         self._added: dict[str, Task] = {}
         self._visits: dict[str, list[str]] = {}  # of each task that repeats
         self.stated: dict[str, Task] = {}  # as the operator knows them
-        self.tasks: dict[str, Task] = {}  # as they are flown: in parts, and what is left of those
         self._cuts = Cuts()
-        self._uncropped: dict[str, Task] = {}
-        self._flown: dict[str, list[Flown]] = {}
         self.recuts = 0  # how often a task has been cut otherwise than before
         self.done: dict[str, Completion] = {}
         self.cancelled: dict[str, str] = {}  # to the reason
@@ -100,6 +101,11 @@ class FactLog:
         self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
         self.homes = Homes()
+        self.keep_outs = KeepOutBook(rules)
+        self.loads = LoadBook()
+        self.errands: dict[str, Errand] = {}
+        self._errand_facts: dict[str, Fact] = {}
+        self.left = WorkLeft(self.keep_outs, self.loads, self.failures, self._is_closed)
         self.orders = OrderBook()
         self.order: Order | None = None  # the one that this UAV obeys
         self.order_is_mine_alone = False
@@ -111,13 +117,19 @@ class FactLog:
             self.propose_cut(task)
         self.changes, self._unread = 0, []  # the others have made the same, or will ask for them
 
+    @property
+    def tasks(self) -> dict[str, Task]:
+        """As they are flown: in parts, and what is left of those; and the errands."""
+        return self.left.tasks
+
     def knows(self, task_id: str) -> bool:
         """Whether that is the id of a task, of a part of one, or of all its visits."""
-        return task_id in self.stated or task_id in self.tasks or task_id in self._visits
+        known = (self.stated, self.tasks, self.left.sections, self._visits)
+        return any(task_id in ids for ids in known)
 
     def is_open(self, task_id: str) -> bool:
         """Whether the task is known, and neither done nor cancelled."""
-        return task_id in self.tasks and task_id not in self.done and task_id not in self.cancelled
+        return task_id in self.left.tasks and not self._is_closed(task_id)
 
     def open_tasks(self) -> dict[str, Task]:
         """Those that are open, and whose prerequisites are known. It must not be changed."""
@@ -140,12 +152,20 @@ class FactLog:
         """The mission's own tasks, as the swarm cuts them."""
         return in_parts((self.stated[name] for name in self._given), self._rules.fence)
 
-    def left_m(self, part_id: str) -> tuple[float, float] | None:
+    def left_m(self, part_id: str) -> Span | None:
         """From where to where along its line a part is still to be flown; None if it is no part."""
-        if part_id in self.stated:
-            return None
-        flown, failed = self._flown.get(part_id, ()), self.failures.get(part_id, ())
-        return left_of(self._uncropped[part_id].length_m, flown, failed)
+        is_whole = part_id in self.stated or part_id in self.errands
+        return None if is_whole else self.left.left_m(part_id)
+
+    def held_by(self, uav: str) -> str:
+        """The task whose load that UAV may be holding, if there is one."""
+        held = (name for name, load in self.loads.by_task.items() if uav in load.holders)
+        return next((name for name in held if name in self.tasks and name not in self.done), "")
+
+    def definition_of(self, task_id: str) -> Fact | None:
+        """The fact that brought a task, a part or a visit; None if the mission states it."""
+        whole, known = whole_of(task_id) or task_id, self._definitions
+        return known.get(task_id) or known.get(whole) or known.get(repeated_of(whole))
 
     def added(self, task_id: str) -> Task | None:
         """As it was defined in flight."""
@@ -156,11 +176,11 @@ class FactLog:
         return next((f for f in self.buckets if f.kind == kind and f.subject == subject), None)
 
     def edition(self, task_id: str) -> tuple[object, ...]:
-        """What teammates must agree on: the attempt, and which of two rival definitions holds."""
-        attempts, fact = len(self.failures.get(task_id, ())), self._definitions.get(task_id)
-        whole = whole_of(task_id) or task_id
-        fact = fact or self._definitions.get(whole) or self._definitions.get(repeated_of(whole))
-        return (attempts, fact and fact.detail) if attempts or fact else ()
+        """What teammates must agree on: the attempt, the definition, and where any load is."""
+        attempts, fact = len(self.failures.get(task_id, ())), self.definition_of(task_id)
+        edition = (attempts, fact and fact.detail) if attempts or fact else ()
+        load = self.loads.of(task_id)
+        return (*edition, load.carriers, load.place) if load.carriers or load.place else edition
 
     def failure_of(self, task_id: str, job: int) -> str:
         """Why that attempt failed, or "" if no member has said that it did."""
@@ -174,6 +194,10 @@ class FactLog:
     def add_success(self, task_id: str, job: int, time_s: float, result: str) -> None:
         """This UAV's action has succeeded."""
         self.add(FactKind.SUCCEEDED, task_id, f"{job:x} {time_s:.3f} {result}")
+
+    def say_of_load(self, task_id: str, word: Word, *details: object) -> None:
+        """This UAV has done something with that task's load."""
+        self.add(FactKind.LOAD, task_id, load_detail(word, *details))
 
     def propose_cut(self, task: Task) -> None:
         """Say how the task suits the fleet that this UAV knows of. All who agree make one fact."""
@@ -216,30 +240,27 @@ class FactLog:
         new, self._unread = self._unread, []
         return new
 
+    def _is_closed(self, task_id: str) -> bool:
+        return task_id in self.done or task_id in self.cancelled
+
     def _apply(self, fact: Fact) -> None:
         kind = FactKind(fact.kind)
-        if kind is FactKind.DONE:
-            self.done.setdefault(fact.subject, Completion.read(fact.detail))
-            self._lift_window(fact.subject)
-            self._merge_finds(fact.subject)
-        elif kind is FactKind.CANCELLED:
-            self._cancel(fact.subject, fact.detail)
-        elif kind in (FactKind.ADDED, FactKind.FOUND):
+        if kind in DEFINING:
             self._define(fact)
             self._catch_up(fact.subject)
             self._merge_finds(fact.subject)
-        elif kind is FactKind.FAILED:
-            job = int(fact.detail.partition(" ")[0], 16)
-            self.failures.setdefault(fact.subject, {}).setdefault(job, []).append(fact)
-            self._count_attempts(fact.subject)
-            self._crop(fact.subject)
-        elif kind is FactKind.FLOWN:
-            stretch = Flown.read(fact.detail)
-            self._flown.setdefault(fact.subject, []).append(stretch)
-            self._lift_window(fact.subject)
-            self._crop(fact.subject)
-        elif kind is FactKind.SUCCEEDED:
-            self._note_success(fact)
+        elif kind in _OF_WORK:
+            self._apply_work(kind, fact)
+        elif kind is FactKind.CANCELLED:
+            self._cancel(fact.subject, fact.detail)
+        elif kind is FactKind.KEEP_OUT:
+            self.keep_outs.learn(fact)
+            self.left.divide()
+        elif kind is FactKind.LOAD:
+            self.loads.learn(fact)
+            self.left.update(fact.subject)
+        elif kind is FactKind.ERRAND:
+            self._add_errand(fact)
         elif kind is FactKind.ORDER:
             self.orders.add(fact, receipt_of(fact))
             if obeyed := self.orders.obeyed_by(self._me):
@@ -251,6 +272,31 @@ class FactLog:
         elif kind is FactKind.ACKNOWLEDGED:
             for receipt in fact.detail.split():
                 self.acknowledged[receipt].add(fact.author)
+
+    def _apply_work(self, kind: FactKind, fact: Fact) -> None:
+        if kind is FactKind.SUCCEEDED:
+            self._note_success(fact)
+            return
+        if kind is FactKind.FAILED:
+            job = int(fact.detail.partition(" ")[0], 16)
+            self.failures.setdefault(fact.subject, {}).setdefault(job, []).append(fact)
+            self._count_attempts(fact.subject)
+        elif kind is FactKind.FLOWN:
+            stretch = Flown.read(fact.detail)
+            self.left.flown.setdefault(fact.subject, []).append(stretch)
+            self._lift_window(fact.subject)
+        else:
+            self.done.setdefault(fact.subject, Completion.read(fact.detail))
+            self._lift_window(fact.subject)
+            self._merge_finds(fact.subject)
+        self.left.update(fact.subject)
+
+    def _add_errand(self, fact: Fact) -> None:
+        """Of two that were set at once, the first holds."""
+        errand, rival = read_errand(fact), self._errand_facts.get(fact.subject)
+        if fact.rank < rival.rank if rival else not self.knows(fact.subject):
+            self._errand_facts[fact.subject], self.errands[fact.subject] = fact, errand
+            self._cut_up()
 
     def _define(self, fact: Fact) -> None:
         # Its prerequisites were checked where it was added, and may reach us after it.
@@ -276,12 +322,12 @@ class FactLog:
             name: recut(task, self._cuts.count_of(name, task.part_count))
             for name, task in stated.items()
         }
-        self._uncropped = {t.id: t for t in in_parts(self.stated.values(), self._rules.fence)}
-        self.tasks = dict(self._uncropped)
-        for name in (*self.done, *self._flown):
+        parts = in_parts(self.stated.values(), self._rules.fence)
+        areas = (name for name, task in self.stated.items() if task.swath_m)
+        divisible = {part for name in areas for part in self.parts_of(name)}
+        self.left.lay_out([*parts, *self.errands.values()], divisible)
+        for name in (*self.done, *self.left.flown):
             self._lift_window(name)
-        for name in self._flown:
-            self._crop(name)
 
     def _follow_cut(self, fact: Fact) -> None:
         """Cut a task afresh, if the fact shows that the swarm cuts it otherwise."""
@@ -305,22 +351,16 @@ class FactLog:
         if task_id in self.cancelled:
             self._cancel(task_id, self.cancelled[task_id])
 
-    def _crop(self, part_id: str) -> None:
-        """Leave of a part only what is still to be flown."""
-        if part_id in self._flown and part_id in self.tasks and (left_m := self.left_m(part_id)):
-            part = replace(self._uncropped[part_id], latest_s=self.tasks[part_id].latest_s)
-            is_whole = left_m[0] == 0 and left_m[1] >= part.length_m
-            self.tasks[part_id] = part if is_whole else part.rest(*left_m)
-
     def _lift_window(self, begun_id: str) -> None:
         """A task of which something is flown has begun, so its window has been kept."""
         whole = self.stated.get(whole_of(begun_id))
-        for name in self.parts_of(whole.id) if whole and whole.latest_s < math.inf else ():
-            self.tasks[name] = replace(self.tasks[name], latest_s=math.inf)
+        if whole and whole.latest_s < math.inf:
+            self.left.note_begun(self.parts_of(whole.id))
 
     def _cancel(self, task_id: str, reason: str) -> None:
         for name in (task_id, *self._visits.get(task_id, ()), *self.parts_of(task_id)):
             self.cancelled.setdefault(name, reason)
+            self.left.update(name)
 
     def _note_success(self, fact: Fact) -> None:
         job, time, _ = fact.detail.split(" ", 2)

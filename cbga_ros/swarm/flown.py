@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
+
+Span = tuple[float, float]  # from where to where along a line, in metres
 
 _LEAST_LEFT_M = 2.0  # only its end makes a part done, so something is always left to fly
 
@@ -29,19 +31,27 @@ class Flown(NamedTuple):
         return Flown(int(job, 16), float(first), float(last))
 
 
-def left_of(
-    length_m: float, flown: Iterable[Flown], failed_jobs: Container[int]
-) -> tuple[float, float]:
-    """From where to where a part is still to be flown. A job whose action failed does not count."""
-    counting = [stretch for stretch in flown if stretch.job not in failed_jobs]
-    first_m, last_m = 0.0, math.ceil(length_m * 10) / 10  # as facts give it
-    for stretch in sorted(counting, key=lambda stretch: stretch.first_m):
+def whole_span(length_m: float) -> Span:
+    """All of a line, as facts give it."""
+    return 0.0, math.ceil(length_m * 10) / 10
+
+
+def unflown(span: Span, flown: Sequence[Flown]) -> Span:
+    """The span, less what has been flown at either end. Once all is, it ends before it begins."""
+    first_m, last_m = span
+    for stretch in sorted(flown, key=lambda stretch: stretch.first_m):
         if stretch.first_m <= first_m:
             first_m = max(first_m, stretch.last_m)
-    for stretch in sorted(counting, key=lambda stretch: -stretch.last_m):
+    for stretch in sorted(flown, key=lambda stretch: -stretch.last_m):
         if stretch.last_m >= last_m:
             last_m = min(last_m, stretch.first_m)
+    return first_m, last_m
+
+
+def left_of(span: Span, flown: Sequence[Flown]) -> Span:
+    """The same, but never so little that there is nothing to fly."""
+    first_m, last_m = unflown(span, flown)
     if last_m - first_m >= _LEAST_LEFT_M:
         return first_m, last_m
-    first_m = max(min(first_m, length_m - _LEAST_LEFT_M), 0.0)
-    return first_m, first_m + _LEAST_LEFT_M
+    first_m = max(min(first_m, span[1] - _LEAST_LEFT_M), span[0])
+    return first_m, min(first_m + _LEAST_LEFT_M, span[1])

@@ -50,6 +50,14 @@ class FactKind(enum.IntEnum):
     FLOWN = 9  # subject: a part; detail: the job, and the metres along its line that are flown
     CUT = 10  # subject: the first part of a task, whose id says how the task is cut
     HOME = 11  # subject: the UAV; detail: east, north and up of where its PX4 has armed
+    NAMED_FIND = 12  # as ADDED, but from a payload
+    KEEP_OUT = 13  # subject: its id; detail: its definition, or nothing once it is lifted
+    LOAD = 14  # subject: a delivery; detail: what the author has done with its load
+    ERRAND = 15  # subject: the errand; detail: who is to hear some news, and from where
+
+
+FINDS = (FactKind.FOUND, FactKind.NAMED_FIND)
+DEFINING = (FactKind.ADDED, *FINDS)  # the facts that bring a new task
 
 
 @dataclass(slots=True)
@@ -110,6 +118,11 @@ class Fact:
     author: str
     subject: str
     detail: str
+
+    @property
+    def rank(self) -> tuple[int, str, str]:
+        """Its place in time, on which all who know it agree."""
+        return self.serial, self.author, self.detail
 
 
 @dataclass(slots=True)

@@ -10,16 +10,18 @@ from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.airspace.reach import why_outside
 from cbga_ros.mission.checks import is_team_out_of_range
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.model import AgentSpec, KeepOut, Rules, Task
+from cbga_ros.mission.feasibility import impossible_tasks
+from cbga_ros.mission.reading.keep_outs import keep_out_text, parse_keep_out
 from cbga_ros.mission.reading.reader import parse_task
-from cbga_ros.mission.tasks.parts import recut
+from cbga_ros.mission.tasks.parts import recut, undivided
 from cbga_ros.mission.visits import visit_ids, visits_of
 from cbga_ros.mission.writer import task_document
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, checksum, receipt_of
 from cbga_ros.swarm.finds import is_same_find, name_for
-from cbga_ros.swarm.messages import Fact, FactKind, Phase, Status
+from cbga_ros.swarm.messages import DEFINING, Fact, FactKind, Phase, Status
 from cbga_ros.swarm.orders import Order, Ticket, order_id, read_order, write_order
 from cbga_ros.swarm.peers import Peers
 
@@ -46,6 +48,7 @@ class OperatorRequests:
         self._me, self._rules, self._clock = me, rules, clock
         self._facts, self._peers, self._events = facts, peers, events
         self._auto_start = auto_start
+        self.remarks: dict[str, list[str]] = {}  # by receipt: what its giver should know
         self._unanswered: list[str] = []
         self._answer_at_s = -math.inf
         self._noted: set[str] = set()  # the receipts of the orders that this UAV has taken up
@@ -127,8 +130,31 @@ class OperatorRequests:
             is_same = known and recut(_due_from(task, known.earliest_s), 0) == recut(known, 0)
             if earlier is None or not is_same or task.id in facts.cancelled:
                 raise InputError(f"the id {task.id} has been used already; choose another")
-            return receipt_of(earlier)
-        return self._define(FactKind.ADDED, task, now_s)
+            receipt = receipt_of(earlier)
+        else:
+            receipt = self._define(FactKind.ADDED, task, now_s)
+        self.remarks[receipt] = self._doubts_of(task.id, agents, now_s)
+        return receipt
+
+    def _doubts_of(self, task_id: str, agents: Sequence[AgentSpec], now_s: float) -> list[str]:
+        """It is added all the same, since a UAV may yet join, and a keep-out be lifted."""
+        facts, places = self._facts, Places(self._rules)
+        names = {*facts.parts_of(task_id)}
+        parts = [replace(t, after=()) for t in facts.tasks.values() if undivided(t.id) in names]
+        if all(part.latest_s < self._clock.at(now_s) for part in parts[:1]):
+            return [f"no UAV can do {task_id}: its window has closed"] if parts else []
+        stated = facts.added(task_id)
+        for before in stated.after if stated else ():
+            if before in facts.cancelled and before not in facts.done:
+                return [f"no UAV can do {task_id}: its prerequisite {before} is off"]
+        lost = {uav for uav, peer in self._peers.by_id.items() if peer.presumed_lost}
+        for fleet in (agents, [agent for agent in agents if agent.id not in lost]):
+            if reasons := impossible_tasks(fleet, parts, self._rules):
+                without = f"without {', '.join(sorted(lost))}, " * (fleet is not agents)
+                extent = "" if len(reasons) == len(parts) else "all of "
+                return [f"no UAV can do {extent}{task_id}: {without}{next(iter(reasons.values()))}"]
+        zones = filter(None, (facts.keep_outs.closures.closing(part, places) for part in parts))
+        return [f"{task_id} cannot be finished until {zone.name} is lifted" for zone in zones][:1]
 
     def add_find(self, text: str, agents: Sequence[AgentSpec], now_s: float) -> None:
         """Add a task that a payload has found, unless it is known: by its id, or else its place."""
@@ -140,7 +166,7 @@ class OperatorRequests:
             if not is_same_find(task, known):
                 raise InputError(f"the id {task.id} is that of another task; choose another")
         elif task.id != name:
-            self._define(FactKind.ADDED, task, now_s)
+            self._define(FactKind.NAMED_FIND, task, now_s)
         elif not facts.has_found(task):
             self._define(FactKind.FOUND, task, now_s)
 
@@ -170,6 +196,32 @@ class OperatorRequests:
             return receipt_of(earlier)
         return self._request(FactKind.CANCELLED, task_id, "cancelled by the operator", now_s)
 
+    def keep_out(self, text: str, now_s: float) -> tuple[str, KeepOut]:
+        """Declare a keep-out, given as YAML or JSON. Declaring the same again is harmless."""
+        zone, book = parse_keep_out(text, self._rules.origin), self._facts.keep_outs
+        if book.standing.get(zone.id) == zone:
+            return receipt_of(book.latest[zone.id]), zone
+        if zone.id in book.standing or any(z.id == zone.id for z in self._rules.fence.zones):
+            raise InputError(f"another keep-out has the id {zone.id}; choose a new one")
+        fence = book.closures.fence
+        corners = sum(len(each.boundary) for each in (fence, *fence.zones, zone))
+        if corners > limits.MAX_FENCE_POINTS:
+            cause = f"{corners} corners, over the limit of {limits.MAX_FENCE_POINTS}"
+            raise InputError(f"with {zone.id} the fence would have {cause}; simplify it")
+        return self._request(FactKind.KEEP_OUT, zone.id, keep_out_text(zone), now_s), zone
+
+    def lift_keep_out(self, zone_id: str, now_s: float) -> str:
+        """Lifting one again is harmless."""
+        book = self._facts.keep_outs
+        if zone_id in book.standing:
+            return self._request(FactKind.KEEP_OUT, zone_id, "", now_s)
+        if zone_id in book.latest:
+            return receipt_of(book.latest[zone_id])
+        if zone_id and any(zone.id == zone_id for zone in self._rules.fence.zones):
+            raise InputError(f"{zone_id} is part of the mission's fence; load a mission without it")
+        standing = f"; there are {', '.join(book.standing)}" if book.standing else ""
+        raise InputError(f"no keep-out {zone_id} has been declared{standing}")
+
     def acknowledged(self, receipt: str) -> tuple[list[str], list[str]]:
         """Those addressed who have acknowledged a request, and those who have not yet.
 
@@ -186,10 +238,17 @@ class OperatorRequests:
 
     def note(self, fact: Fact, now_s: float) -> None:
         """Report a request that concerns this UAV, and queue its acknowledgement."""
-        if fact.kind in (FactKind.ADDED, FactKind.FOUND):
+        if fact.subject in self._facts.errands:
+            return
+        if fact.kind in DEFINING:
             self._events.report(now_s, EventKind.TASK_ADDED, fact.detail, task=fact.subject)
         elif fact.kind == FactKind.CANCELLED:
-            self._events.report(now_s, EventKind.TASK_CANCELLED, fact.detail, task=fact.subject)
+            task = undivided(fact.subject)
+            self._events.report(now_s, EventKind.TASK_CANCELLED, fact.detail, task=task)
+        elif fact.kind == FactKind.KEEP_OUT:
+            if fact == self._facts.keep_outs.latest[fact.subject]:
+                kind = EventKind.KEEP_OUT if fact.detail else EventKind.KEEP_OUT_LIFTED
+                self._events.report(now_s, kind, fact.detail, task=fact.subject)
         elif fact.kind == FactKind.ORDER:
             self._report_obeyed(now_s)
             if self._has_taken_up(receipt_of(fact)):
@@ -197,8 +256,7 @@ class OperatorRequests:
             self._noted.add(receipt_of(fact))
         else:
             return
-        if fact.kind != FactKind.FOUND:  # for which nobody holds a receipt
-            self._unanswered.append(receipt_of(fact))
+        self._unanswered.append(receipt_of(fact))
 
     def answer(self, now_s: float) -> None:
         """Call each tick. Acknowledges what has been noted."""
@@ -239,6 +297,8 @@ def _require_fit(what: str, detail: str) -> None:
 
 
 def _due_from(task: Task, time_s: float) -> Task:
-    """A task that repeats, and states no window, is first due when it is added."""
+    """A task's reward decays from when it is added, and so does the time between its visits."""
     has_window = task.earliest_s or task.latest_s < math.inf
-    return replace(task, earliest_s=float(time_s)) if task.repeat and not has_window else task
+    is_timed = not has_window if task.repeat else task.discount_per_s > 0
+    is_late = task.earliest_s < time_s <= task.latest_s
+    return replace(task, earliest_s=float(time_s)) if is_timed and is_late else task

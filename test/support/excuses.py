@@ -82,7 +82,7 @@ class Hindsight:
         return "" if has_team(task, in_time) else "no team had the time"
 
     def _news_died(self, task):
-        """Whether nobody else could know that it was done, and its window let nobody do it again."""
+        """Whether nobody else could know that it was done, or do it again in its window."""
         outcome = self.outcomes[task.id]
         if task.latest_s == math.inf or set(outcome.team) & self._speakers(self.record.duration_s):
             return False

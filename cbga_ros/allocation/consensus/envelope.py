@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from cbga_ros.geometry.points import Point
 
-PROTOCOL_VERSION = 7
+PROTOCOL_VERSION = 8
 MAX_MESSAGE_BYTES = 1400  # as serialised, so that no message is split into IP fragments
 
 

@@ -20,6 +20,7 @@ PROFILE_LIMITS = (
     "endurance_s",
     "battery_s",
     "turnaround_s",
+    "capacity_kg",
     "landing_turns",
 )
 
@@ -58,6 +59,7 @@ class Profile(Record):
     endurance_s: float
     battery_s: float
     turnaround_s: float
+    capacity_kg: float
     landing_turns: float = 0.0
     equipment: tuple[str, ...]
 

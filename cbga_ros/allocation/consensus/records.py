@@ -24,6 +24,7 @@ from cbga_ros.allocation.consensus.wire import MalformedMessage, layout, text_by
 from cbga_ros.allocation.schedule import Booking, Row, Schedule
 from cbga_ros.mission.limits import MAX_AGENTS
 from cbga_ros.mission.model import MAX_ID_BYTES, AgentSpec
+from cbga_ros.mission.tasks.parts import undivided
 
 R = TypeVar("R", bound=Record)
 
@@ -210,7 +211,7 @@ def check_record(record: Record, known_tasks: frozenset[str] | None) -> None:
         known_tasks = None if record.version else known_tasks
         by_task = record.starts_s, record.team_sizes, record.is_backwards
         _require_bookable(record.tasks, known_tasks, *by_task)
-        _require_names(record.uavs + record.tasks)
+        _require_names(record.uavs + tuple(map(undivided, record.tasks)))
         is_whole = sum(record.team_sizes) == len(record.members) == len(record.stops_first)
         are_named = all(0 <= place < len(record.uavs) for place in record.members)
         _require(is_whole and are_named and all(record.team_sizes), "its teams do not add up")
@@ -231,6 +232,7 @@ def _check_profile(profile: Profile) -> None:
     _require(min(paces) > 0, "a profile has no speed")
     _require(profile.battery_s > 0, "a profile has no battery")
     _require(profile.turnaround_s >= 0, "a profile has a turnaround below zero")
+    _require(profile.capacity_kg >= 0, "a profile has a capacity below zero")
     _require(not math.isnan(profile.endurance_s), "a profile has no endurance")
     _require_names((profile.algorithm, *profile.equipment))
 

@@ -8,6 +8,7 @@ from cbga_ros.allocation.fleet import Fleet
 from cbga_ros.allocation.kernel.search import Search
 from cbga_ros.allocation.kernel.timetable import Timetable
 from cbga_ros.allocation.schedule import Schedule, Situation
+from cbga_ros.allocation.search.owed import book_owed, unbooked_owed
 from cbga_ros.allocation.task_table import TaskTable
 from cbga_ros.mission.model import Rules
 from cbga_ros.mission.motion.timing import timing_of
@@ -18,7 +19,7 @@ OwnReplan = Callable[[Situation, TaskTable], Schedule | None]
 
 
 class Replanner:
-    """Searches from the schedule being flown. The result never scores less than that.
+    """Searches from the schedule being flown. The result scores less only for an owed task.
 
     If `own_replan` gives a schedule, that is the result, and there is no search.
 
@@ -71,6 +72,10 @@ class Replanner:
         while not search.advance(self._slice_work):
             yield
         self.schedule, self.score = fleet.schedule(search.best), search.best_score
+        if owed := unbooked_owed(table, self.schedule):
+            plan = Timetable(fleet, self.schedule)
+            book_owed(plan, owed)
+            self.schedule, self.score = plan.schedule(), plan.score()
 
 
 def _with_the_absent(new: Schedule, kept: Schedule, absent: frozenset[str]) -> Schedule:

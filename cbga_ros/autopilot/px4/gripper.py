@@ -8,6 +8,7 @@ from cbga_ros.autopilot.px4 import messages as px4
 from cbga_ros.autopilot.px4.messages import Command, Result
 from cbga_ros.autopilot.px4.trigger import SILENCE_S
 from cbga_ros.mission.model import Device
+from cbga_ros.mission.tasks.delivery import HANDLING_KEY, Handling
 from cbga_ros.payload.interface import PayloadRequest, Report
 
 _RETRY_S = 1.0
@@ -27,6 +28,7 @@ class _Grip:
     answer: int | None = None  # the last
     has_moved: bool = False
     is_done: bool = False
+    is_opening: bool = False  # before it closes on a load
 
 
 class Px4Gripper:
@@ -51,20 +53,28 @@ class Px4Gripper:
     ) -> tuple[list[px4.VehicleCommand], list[Report]]:
         """What to send, and what to report."""
         if self._grip is None or self._grip.request is not wanted:
-            self._grip = _Grip(wanted, now_s) if wanted else None
+            self._grip = wanted and _Grip(wanted, now_s, is_opening=_takes_a_load(wanted))
         if (grip := self._grip) is None:
             return [], []
         if reason := _failure(grip, now_s):
             return [], [Report(grip.request, False, reason)]
-        if grip.is_done or (not has_acks and now_s >= grip.began_s + _UNCONFIRMED_GRIP_S):
+        is_done = grip.is_done or (not has_acks and now_s >= grip.began_s + _UNCONFIRMED_GRIP_S)
+        if is_done and grip.is_opening:
+            self._grip = grip = _Grip(grip.request, now_s)
+        elif is_done:
             return [], [Report(grip.request, True, result=json.dumps({"confirmed": has_acks}))]
         if now_s < grip.sent_s + _RETRY_S:
             return [], []
         grip.sent_s = now_s
         if has_acks:
             grip.unanswered_since_s = min(grip.unanswered_since_s, now_s)
-        action = _ACTIONS[grip.request.action]
+        action = _ACTIONS["release" if grip.is_opening else grip.request.action]
         return [px4.VehicleCommand(Command.GRIPPER, 0, 0, 1.0, action, 0.0)], []
+
+
+def _takes_a_load(request: PayloadRequest) -> bool:
+    """PX4 closes its gripper at power-on, and would confirm a grab that never moved it."""
+    return bool(request.parameters.get(HANDLING_KEY) == Handling.TAKE)
 
 
 def _failure(grip: _Grip, now_s: float) -> str:

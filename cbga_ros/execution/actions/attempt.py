@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from cbga_ros.mission import limits
 from cbga_ros.mission.model import Device, Task
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.payload.interface import PayloadRequest, Report
 from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import EventKind, EventLog
@@ -16,7 +17,6 @@ _CLOCK_S = 0.5  # by which a teammate's times may shift
 _TELLING_PROGRESS = 0.1  # less says little about the end
 # On a route, all other actions run while it is flown.
 _BEFORE_THE_ROUTE = ("photo", "grab")
-_AFTER_THE_ROUTE = ("release",)
 
 
 class Attempt:
@@ -32,6 +32,7 @@ class Attempt:
         clock: MissionClock,
         facts: FactLog,
         events: EventLog,
+        now_s: float,
     ) -> None:
         assert task.action is not None
         self._task, self._action, self._job = task, task.action, job
@@ -40,16 +41,17 @@ class Attempt:
         number = len(facts.failures.get(task.id, ())) + 1
         self.request = PayloadRequest(
             uav=me,
-            task=task.id,
+            task=undivided(task.id),
             action=name,
             parameters=parameters,
             team=team,
             attempt=number,
             duration_s=work_s,
             points=task.points,
+            mission_time_s=clock.at(now_s),
         )
         self.holds_the_route = task.travels and name in _BEFORE_THE_ROUTE
-        self._awaits_the_route = task.travels and name in _AFTER_THE_ROUTE
+        self._awaits_the_route = task.travels and (name == "release" or task.action.is_at_the_end)
         self._is_own_payload = task.action.device is Device.PAYLOAD
         self.ends_the_task = self._is_own_payload and not task.travels  # whatever the duration
         self._began_s: float | None = None  # local times, as mission time may step forward
@@ -62,6 +64,11 @@ class Attempt:
     def wanted(self) -> PayloadRequest | None:
         """What the payload should be doing now."""
         return None if self._began_s is None or self._is_answered else self.request
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether this UAV's payload has said so, or has run out of time."""
+        return self._is_answered and self.succeeded_at_s is None
 
     @property
     def is_flown(self) -> bool:
@@ -127,7 +134,7 @@ class Attempt:
         result = _as_json(text)
         if (size := len(result.encode())) > limits.MAX_RESULT_BYTES:
             cause = f"takes {size:,} bytes, and the radio carries {limits.MAX_RESULT_BYTES}"
-            warning = f"the result of {self._task.id} is left out: it {cause}"
+            warning = f"the result of {self.request.task} is left out: it {cause}"
             self._report(now_s, EventKind.WARNING, warning)
             result = "null"
         self._is_answered, self.succeeded_at_s = True, self._clock.at(now_s)
@@ -142,7 +149,7 @@ class Attempt:
         self._report(now_s, EventKind.ACTION_FAILED, reason)
 
     def _report(self, now_s: float, kind: EventKind, text: str = "") -> None:
-        self._events.report(now_s, kind, text, task=self._task.id, team=self.request.team)
+        self._events.report(now_s, kind, text, task=self.request.task, team=self.request.team)
 
 
 def _as_json(text: str) -> str:

@@ -12,11 +12,13 @@ from cbga_ros.execution.flight.states import (
     Released,
     Retiring,
     State,
+    Stranded,
     Swapping,
 )
 from cbga_ros.execution.flight.transitions import Inputs, next_state
 from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.work.active_task import ActiveTask
+from cbga_ros.swarm.errands import Errand
 from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.facts import checksum
 
@@ -69,5 +71,7 @@ class FlightMachine:
             events.report(now_s, EventKind.RELEASED, state.because)
             self._incidents.note_release(state.because, now_s)
         breaks_off = isinstance(state, BoundForBattery) and isinstance(left, OnTask)
-        if breaks_off or (isinstance(state, Retiring) and state.because):
+        if isinstance(state, OnTask) and isinstance(errand := state.task.task, Errand):
+            events.report(now_s, EventKind.CARRYING_NEWS, errand.listener or "the base")
+        if breaks_off or (isinstance(state, Retiring | Stranded) and state.because):
             events.report(now_s, EventKind.RETURNING, state.because)

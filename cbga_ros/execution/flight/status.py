@@ -95,7 +95,7 @@ class StatusReporter:
             is_stuck = self._swap.dock and is_late and bool(self._preflight.problem)
             return is_stuck or not state.is_wanted
         if isinstance(state, Resting):
-            return False
+            return not (self._outlook.duty.is_needed or state.is_asking)
         return not (self._outlook.duty.is_needed or self._preflight.may_recover(now_s))
 
     def has_time_for_a_task(self, now_s: float) -> bool:

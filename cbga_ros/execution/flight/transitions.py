@@ -57,6 +57,8 @@ class Inputs:
     is_task_over: str = ""
     is_task_blocked: str = ""
     is_task_next: bool = False  # the task at hand has begun, or is still the plan's next
+    is_coupled: bool = False  # to its team, by a load
+    is_burdened: str = ""  # with a load that it has failed to set down
 
 
 class Row(NamedTuple):
@@ -122,6 +124,12 @@ TABLE = (
         LandingOnOrder,
         "it was ordered to land",
     ),
+    Row(
+        (*FREE, Returning, BoundForBattery, Retiring),
+        "it fails to set a load down",
+        lambda now: now.is_burdened,
+        Stranded,
+    ),
     Row((Retiring,), "it gets no nearer", lambda now: now.is_stuck, Stranded),
     Row(
         (*FREE, Returning, BoundForBattery),
@@ -153,8 +161,8 @@ TABLE = (
     ),
     Row(
         ON_THE_PLAN,
-        "the order is Pause",
-        lambda now: now.order is Order.PAUSE,
+        "the order is Pause, and no load ties it to a team",
+        lambda now: now.order is Order.PAUSE and not now.is_coupled,
         Paused,
         "it was ordered to pause",
     ),
@@ -175,7 +183,7 @@ TABLE = (
     ),
     Row((OnTask,), "the task is done, off or broken off", lambda now: now.is_task_over, Standby),
     Row(
-        (OnTask,), "the plan changes before it has begun", lambda now: not now.is_task_next, Standby
+        (OnTask,), "the plan changes before it has begun, or gives it news to carry", lambda now: not now.is_task_next, Standby, "it has news to carry",
     ),
     Row(
         (Standby, Homing), "the plan has a task for it", lambda now: bool(now.duty.booking), OnTask

@@ -4,6 +4,8 @@ import enum
 from collections.abc import Collection
 from typing import NamedTuple
 
+from cbga_ros.mission.tasks.parts import undivided
+
 _MOST_NAMED = 3  # tasks in one sentence
 
 
@@ -42,7 +44,7 @@ def most_urgent(concerns: Collection[Concern]) -> Concern:
 
 def in_words(concern: Concern, among: Collection[Concern]) -> str:
     """Tasks that nobody has are named together."""
-    unbooked = sorted(each.task for each in among if each.kind is Kind.UNBOOKED)
+    unbooked = sorted({undivided(each.task) for each in among if each.kind is Kind.UNBOOKED})
     if unbooked and concern.kind in (Kind.UNBOOKED, Kind.AT_HAND):
         names = ", ".join(unbooked[:_MOST_NAMED]) + " and more" * (len(unbooked) > _MOST_NAMED)
         concern = Concern(Kind.UNBOOKED, task=names)

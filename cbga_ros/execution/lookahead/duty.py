@@ -25,6 +25,7 @@ class Duty(NamedTuple):
     place: Point | None = None
     lands: bool = False
     is_needed: bool = True  # it has tasks, or one could yet fall to it
+    is_on_call: bool = False  # so could one that a keep-out or a missing load now keeps back
 
 
 NO_DUTY = Duty()  # until the first forecast

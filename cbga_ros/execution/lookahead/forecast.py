@@ -7,13 +7,14 @@ from cbga_ros.allocation.schedule import Booking, Departure, SharedPlan
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.lookahead.concerns import Concern, Kind
 from cbga_ros.execution.lookahead.itinerary import Itinerary, Stay, add_booking
+from cbga_ros.execution.lookahead.loads import LoadForecast
 from cbga_ros.execution.lookahead.retries import passed_over
 from cbga_ros.execution.lookahead.sorties import SortieForecast
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.contests import Rivals
 from cbga_ros.mission.model import AgentSpec, Task
-from cbga_ros.mission.tasks.parts import whole_of
+from cbga_ros.mission.tasks.parts import undivided, whole_of
 from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
 
 WINDOW_SLACK_S = 0.4  # teammates' starts differ by a beacon or two
@@ -31,15 +32,22 @@ class Forecast:
         plan: SharedPlan,
         awareness: Awareness,
         rivals: Rivals,
+        closed: dict[str, str],
         in_the_way: str,
         now_s: float,
     ) -> None:
-        """`in_the_way` names a UAV that keeps this one from its task."""
+        """`closed` has the tasks that a keep-out leaves no room for, each with the reason.
+
+        `in_the_way` names a UAV that keeps this one from its task.
+        """
         places, clock, facts = awareness.places, awareness.clock, awareness.facts
         self._places, self.facts, self.rivals = places, facts, rivals
         self.time_s = clock.at(now_s)
         self.rules = awareness.conditions.rules
+        closures = facts.keep_outs.closures
         self.roster = roster = plan.roster
+        if closures.zones:
+            self.roster = roster = {uav: closures.diverted(spec) for uav, spec in roster.items()}
         self.rally = self._places.rally_point(roster.values())
 
         # The UAVs that take tasks, for all we know, and when each said so.
@@ -77,7 +85,13 @@ class Forecast:
         for booking in staffed:
             if booking.is_backwards:
                 self.open[booking.task] = booking.oriented(facts.tasks[booking.task])
-        self.begun = [b for b in staffed if b.task in self._at_work and self._has_begun(b)]
+        self.loads = loads = LoadForecast(awareness, self.fleet, self.workers, staffed, now_s)
+        if loads.held:
+            staffed = [*loads.held.values(), *(b for b in staffed if b.task not in loads.held)]
+        # For now, and not for good: a keep-out may be lifted, and a load come back.
+        self.withheld = loads.withheld | closed
+        self._yielding = self._find_yielding(staffed)
+        self.begun = list(filter(self._is_fixed, staffed))
         self.ruled_out = self._find_ruled_out(staffed)
         self.bookings: list[Booking] = []  # those that can still be flown, in the common order
         self.start_s: dict[str, float] = {}
@@ -89,6 +103,8 @@ class Forecast:
             uav: Departure(*self._departure(uav), status.land_by_s)
             for uav, status in self.workers.items()
         }
+        for booking in self.begun if loads.held else ():
+            self._bring_first(booking)
         self._itineraries = {uav: self._itinerary(uav) for uav in self.workers}
         self._forecast(staffed)
         self.place_in_order = {booking.task: k for k, booking in enumerate(self.bookings)}
@@ -168,6 +184,24 @@ class Forecast:
         at_work = self._at_work.get(booking.task)
         return at_work is not None and not at_work.isdisjoint(booking.team)
 
+    def _is_fixed(self, booking: Booking) -> bool:
+        """Whether it is work that has begun, and that no new plan may move."""
+        if booking.task in self.withheld or booking.task in self._yielding:
+            return False
+        return booking.task in self.loads.held or self._has_begun(booking)
+
+    def _find_yielding(self, staffed: list[Booking]) -> set[str]:
+        """The parts at which UAVs with news are at work. Those can go on later, and news cannot."""
+        yielding = set()
+        for errand in self.facts.errands.values():
+            status = self.workers.get(errand.author)
+            if errand.id in self.open and status and status.task in self.open:
+                path = [b.task for b in staffed if errand.author in b.team]
+                is_unbooked = all(booking.task != errand.id for booking in staffed)
+                if self.facts.left_m(status.task) and (is_unbooked or path[:1] == [errand.id]):
+                    yielding.add(status.task)
+        return yielding
+
     def _find_ruled_out(self, staffed: list[Booking]) -> dict[str, str]:
         facts = self.facts
         # A team that is out of contact may have been on time.
@@ -183,23 +217,31 @@ class Forecast:
         if wholes := wholes - {whole_of(name) for name in in_time}:
             parts = (name for name in self.open if whole_of(name) in wholes)
             ruled_out |= dict.fromkeys(parts, _WINDOW_CLOSED)
-        never = ruled_out.keys() | (facts.cancelled.keys() - facts.done.keys())
+        ruled_out = self._with_dependants(ruled_out, facts.cancelled.keys() - facts.done.keys())
+        if self.withheld:
+            withheld = self._with_dependants(self.withheld, set())
+            self.withheld = {name: why for name, why in withheld.items() if name not in ruled_out}
+        return self.withheld | ruled_out
+
+    def _with_dependants(self, reasons: dict[str, str], cancelled: set[str]) -> dict[str, str]:
+        reasons = {name: why for name, why in reasons.items() if name in self.open}
+        never = reasons.keys() | cancelled
         while never:
             blocked = {
-                name: f"its prerequisite {before} is not done"
+                name: f"its prerequisite {undivided(before)} is not done"
                 for name, task in self.open.items()
                 for before in task.after
-                if before in never and name not in ruled_out
+                if before in never and name not in reasons
             }
-            ruled_out.update(blocked)
+            reasons.update(blocked)
             never = set(blocked)
-        return ruled_out
+        return reasons
 
     def _departure(self, uav: str) -> tuple[Point, float]:
         """A leg is timed from rest, so a UAV that is under way is taken to have left earlier."""
         status, timing = self.workers[uav], self.timings[uav]
         since_s = self._heard_s[uav] if uav in self.absent else self.time_s
-        task = self.open.get(status.task)
+        task = None if status.task in self._yielding else self.open.get(status.task)
         if task and status.phase == Phase.WORKING:
             return task.exit, max(status.free_at_s, since_s)
         if status.phase in ON_THE_GROUND:
@@ -221,6 +263,15 @@ class Forecast:
         closed = max(1 - math.dist(status.position, task.position) / _CLOSING_M, 0.0)
         return status.position, since_s - speeding_up_s - closed * timing.settling_s(task)
 
+    def _bring_first(self, booking: Booking) -> None:
+        """A UAV that has a load, and is not at work on it just now, is free once that is down."""
+        task = self.open[booking.task]
+        for uav in set(booking.team) - self._at_work.get(task.id, set()):
+            (place, time_s, land_by_s), timing = self.departures[uav], self.timings[uav]
+            if task.id in self.loads.held:
+                time_s += timing.leg(place, task.position).seconds + task.work_s(timing)
+                self.departures[uav] = Departure(task.exit, time_s, land_by_s)
+
     def _itinerary(self, uav: str) -> Itinerary:
         status, end = self.workers[uav], self.roster[uav].end
         deadline_s = math.inf if uav in self.absent else status.deadline_s
@@ -239,10 +290,10 @@ class Forecast:
             if not self.absent.issuperset(booking.team):
                 end_s = max(end_s, self.time_s)
             self._book(booking, -math.inf, end_s)
+            task = self.open[booking.task]
             for uav in booking.team:
-                itineraries[uav].finish(
-                    booking, self.open[booking.task].exit, self._heard_s[uav], end_s
-                )
+                due_s = end_s if task.travels else self._heard_s[uav]
+                itineraries[uav].finish(booking, task.exit, due_s, end_s)
         for booking in staffed:
             name = booking.task
             if name in self.end_s or name in self.ruled_out:

@@ -42,10 +42,10 @@ class Itinerary:
         self.is_short = False  # its battery would not bring it back
         self._set_out_s = self._arrival_s = self._then_land_by_s = 0.0
 
-    def finish(self, booking: Booking, exit_: Point, heard_s: float, end_s: float) -> None:
-        """Add work that has begun."""
+    def finish(self, booking: Booking, exit_: Point, due_s: float, end_s: float) -> None:
+        """Add work that has begun, at whose exit it is from `due_s` on."""
         self.bookings.append(booking)
-        self.stays.append(Stay(exit_, -math.inf, heard_s, end_s))
+        self.stays.append(Stay(exit_, -math.inf, due_s, end_s))
         self.place, self.time_s = exit_, end_s
 
     def is_late_home(self) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.lookahead.forecast import Forecast
+from cbga_ros.execution.lookahead.loads import void_claims
 from cbga_ros.execution.swap import SWAP_GRACE_S
 from cbga_ros.execution.traffic.surroundings import Traffic
 from cbga_ros.geometry.points import Point
@@ -129,7 +130,9 @@ class LossDetector:
         self._peers.presume_lost(status.uav)
         self._traffic.note_loss(status, now_s)
         wait_s = _GRACE_S
-        if not is_sure:  # it may have taken on other work: allow for all that is open
+        if is_sure:
+            void_claims(status, forecast.facts)
+        else:  # it may have taken on other work: allow for all that is open
             timing = timing_of(forecast.roster[status.uav], forecast.rules)
             wait_s += sum(
                 2 * math.dist(forecast.rally, task.position) / status.speed_m_s

@@ -1,6 +1,7 @@
 """Looks ahead for one UAV: it forecasts the plan, watches the others, and has it made again."""
 
 import math
+from typing import NamedTuple
 
 from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.autopilot.interface import VehicleState
@@ -14,13 +15,25 @@ from cbga_ros.execution.traffic.surroundings import Traffic
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.motion.timing import as_flown
 from cbga_ros.swarm.events import EventKind
-from cbga_ros.swarm.messages import Status
+from cbga_ros.execution.lookahead.carrying_news import NewsCarrier
+from cbga_ros.execution.lookahead.loads import keep_claims
+from cbga_ros.mission.tasks.parts import undivided
+from cbga_ros.swarm.facts import Completion
+from cbga_ros.swarm.messages import FactKind, Status
 from cbga_ros.swarm.news import NewsExchange
 from cbga_ros.swarm.orders import Order
 from cbga_ros.swarm.peers import CONTACT_S
 
 _REVIEW_S = 1.0  # as often as news of the others comes
 _CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
+
+
+class _Layout(NamedTuple):
+    """What follows from where the tasks are. That seldom changes."""
+
+    key: object
+    rivals: Rivals
+    closed: dict[str, str]  # the tasks that a keep-out leaves no room for, with the reason
 
 
 class Outlook:
@@ -53,7 +66,8 @@ class Outlook:
         self._behind_since_s = math.inf
         self._skipped: set[str] = set()
         self._closed: set[str] = set()
-        self._rivals: tuple[int, Rivals] = (0, {})  # with the number of tasks that it is for
+        self._news_carrier = NewsCarrier(awareness)
+        self._layout = _Layout(None, {}, {})
 
     def is_due(self, now_s: float) -> bool:
         """Whether a second has passed, or something has happened that bears on this UAV."""
@@ -82,6 +96,9 @@ class Outlook:
         is_catching_up = self._is_catching_up(now_s)
         if facts.order is not Order.PAUSE and not is_catching_up:
             self._replanning.review(forecast, self._news.disputed_at_s, now_s)
+            self._news_carrier.review(forecast, own.position, is_replanning=self._replanning.busy)
+        keep_claims(me.id, forecast.path(me.id), facts)
+        self._finish_divided_parts(now_s)
         self.may_be_needed = (
             is_catching_up
             or self._replanning.busy
@@ -95,7 +112,7 @@ class Outlook:
             may_be_needed=self.may_be_needed,
             has_dock=self._has_dock,
             is_landing=self.duty.lands,
-        )
+        )._replace(is_on_call=self._unbooked.may_be_called(forecast))
         self._report_closed(now_s)
         if own.available:
             is_final = not (self.may_be_needed or self.duty.is_needed)
@@ -112,10 +129,16 @@ class Outlook:
         return forecast is not None and self._unbooked.could_take_any(forecast, forecast.roster)
 
     def _forecast(self, own: Status, in_the_way: str, now_s: float) -> Forecast:
-        tasks, rules = self._awareness.facts.tasks, self._awareness.places.rules
-        if self._rivals[0] != len(tasks):
-            self._rivals = len(tasks), rivals_of(list(tasks.values()), as_flown(rules))
-        return Forecast(own, self._plan, self._awareness, self._rivals[1], in_the_way, now_s)
+        facts, places = self._awareness.facts, self._awareness.places
+        moved = [(load.place, load.carriers) for load in facts.loads.by_task.values()]
+        key = facts.left.layouts, [each for each in moved if any(each)]
+        if key != self._layout.key:
+            tasks, closures = list(facts.tasks.values()), facts.keep_outs.closures
+            zones = {task.id: closures.closing(task, places) for task in tasks if closures.zones}
+            closed = {name: f"{zone.name} closes it" for name, zone in zones.items() if zone}
+            self._layout = _Layout(key, rivals_of(tasks, as_flown(places.rules)), closed)
+        _, rivals, closed = self._layout
+        return Forecast(own, self._plan, self._awareness, rivals, closed, in_the_way, now_s)
 
     def _is_catching_up(self, now_s: float) -> bool:
         """Whether it has yet to hear of UAVs in the plan, whose tasks a replan would take."""
@@ -130,6 +153,18 @@ class Outlook:
         self._behind_since_s = min(self._behind_since_s, now_s)
         return now_s - self._behind_since_s < _CATCH_UP_S
 
+    def _finish_divided_parts(self, now_s: float) -> None:
+        """Two UAVs may fly the last two sections at once, and then neither knows it is done."""
+        facts, me = self._awareness.facts, self._awareness.own.spec.id
+        for name in [name for name, left in facts.left.sections.items() if not left]:
+            told = [f for f in facts.buckets if f.kind == FactKind.FLOWN and f.subject == name]
+            if told and max(told, key=lambda fact: fact.rank).author == me:
+                time_s = self._awareness.clock.at(now_s)
+                facts.add(FactKind.DONE, name, Completion(0, time_s, time_s).detail())
+                span_s = {"start_s": time_s, "end_s": time_s}
+                kind = EventKind.TASK_FINISHED
+                self._awareness.events.report(now_s, kind, task=name, team=(me,), **span_s)
+
     def _report_closed(self, now_s: float) -> None:
         """Report the tasks that are off although no fact says so in as many words."""
         facts = self._awareness.facts
@@ -137,14 +172,15 @@ class Outlook:
             if name not in facts.done:
                 self._closed.add(name)
                 kind = EventKind.TASK_SKIPPED if name in facts.failed else EventKind.TASK_CANCELLED
-                self._awareness.events.report(now_s, kind, facts.cancelled[name], task=name)
+                self._awareness.events.report(now_s, kind, facts.cancelled[name], task=undivided(name))
 
     def _report_skipped(self, forecast: Forecast, now_s: float, *, is_final: bool) -> None:
         """Report the tasks that cannot be done; and at the end, those that nobody has."""
-        reasons = forecast.ruled_out
-        if is_final and not forecast.unbooked <= self._skipped:
+        reasons = {n: why for n, why in forecast.ruled_out.items() if n not in forecast.withheld}
+        if is_final and not forecast.unbooked.union(forecast.withheld) <= self._skipped:
             reasons = self._unbooked.reasons(forecast, forecast.workers)
         for task_id, reason in reasons.items():
-            if task_id not in self._skipped:
+            if task_id not in self._skipped and task_id not in forecast.facts.errands:
                 self._skipped.add(task_id)
-                self._awareness.events.report(now_s, EventKind.TASK_SKIPPED, reason, task=task_id)
+                kind = EventKind.TASK_SKIPPED
+                self._awareness.events.report(now_s, kind, reason, task=undivided(task_id))

@@ -16,7 +16,7 @@ from cbga_ros.execution.lookahead.concerns import (
 )
 from cbga_ros.execution.lookahead.forecast import Forecast
 from cbga_ros.execution.lookahead.situation import situation_of
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import AgentSpec, Fence
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import checksum
 
@@ -47,6 +47,7 @@ class Replanning:
         self._schedule: Schedule = ()  # and who was present, at the last review
         self._present: frozenset[str] = frozenset()
         self._changed_at_s = -math.inf  # either of those
+        self._fence: Fence | None = None
         self._tried: set[Concern] = set()
         self._tried_at_s, self._back_off_s = 0.0, _BACK_OFF_S
         self._noticed_at_s = math.inf  # the concerns that are now untried
@@ -122,6 +123,8 @@ class Replanning:
 
     def _follow_plan(self, forecast: Forecast, concerns: set[Concern], now_s: float) -> None:
         allocator = self._allocator
+        if forecast.rules.fence is not self._fence:  # what was tried in another airspace may work
+            self._fence, self._tried = forecast.rules.fence, set()
         if allocator.schedule is not self._schedule:
             self._changed_at_s = self._tried_at_s = now_s
             self._back_off_s = _BACK_OFF_S
@@ -131,6 +134,8 @@ class Replanning:
             self._tried = (self._tried & concerns) | (weighed if is_searched else set())
         elif not forecast.present <= self._present:
             self._changed_at_s = now_s
+        # A task that is kept back, and then let go, is new again.
+        self._tried -= {Concern(Kind.UNBOOKED, task=name) for name in forecast.withheld}
         self._schedule, self._present = allocator.schedule, forecast.present
         if self._left_out is None:
             self._left_out = frozenset()
@@ -171,6 +176,9 @@ class Replanning:
         breaks_a_promise = (
             kept - found and found - kept and found - kept <= (self._left_out or set())
         )
+        owed = {name for name, task in forecast.open.items() if task.is_owed}
+        if kept < found or found < kept:  # cost alone decides nothing about a task that is owed
+            gain = math.copysign(math.inf, len(found) - len(kept)) if (kept ^ found) & owed else gain
         if (gain > worth + 1e-6 or (more_tasks and gain > 0)) and not breaks_a_promise:
             chosen, score = search.schedule, search.score
         else:

@@ -89,4 +89,5 @@ def _opening_at(task: Task, time_s: float) -> Task:
     """The same task, with a window that opens no earlier than that."""
     delay_s = max(time_s - task.earliest_s, 0.0)
     reward = task.reward * math.exp(-task.discount_per_s * delay_s)
-    return replace(task, earliest_s=task.earliest_s + delay_s, reward=reward)
+    later = replace(task, earliest_s=task.earliest_s + delay_s)
+    return replace(later, reward=reward, was_owed=task.is_owed)

@@ -33,6 +33,11 @@ class UnbookedTasks:
             return False
         return self.could_take_any(forecast, awaited)
 
+    def may_be_called(self, forecast: Forecast) -> bool:
+        """Whether it could do a task that is kept back, or that a keep-out may have cut off."""
+        cut_off = forecast.unbooked if self._facts.keep_outs.standing else ()
+        return any(forecast.open[name].admits(self._me) for name in (*forecast.withheld, *cut_off))
+
     def could_take_any(self, forecast: Forecast, helpers: Iterable[str]) -> bool:
         """Whether this UAV could do one of them, with those present and those helpers."""
         fleet = forecast.present.union(helpers)
@@ -41,7 +46,10 @@ class UnbookedTasks:
         return any(forecast.open[name].admits(self._me) for name in possible)
 
     def reasons(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
-        """Why `fleet` leaves each task undone that nobody has booked."""
+        """Why `fleet` leaves each task undone that nobody has booked.
+
+        It has no verdict on one that a UAV out of contact may have taken, or may yet hear of.
+        """
         roster = forecast.fleet
         impossible = self._impossible_for(forecast, fleet) if forecast.unbooked else {}
         gone = ", ".join(sorted(roster.keys() - set(fleet)))
@@ -57,14 +65,14 @@ class UnbookedTasks:
                 reasons[name] = f"its prerequisite {blocked[0]} is not done"
             elif name in impossible:
                 reasons[name] = f"without {gone}, {impossible[name]}"
-            else:
+            elif not any(forecast.open[name].admits(roster[uav]) for uav in forecast.absent):
                 reasons[name] = "no team had the time or battery, or it cost more than its reward"
         return reasons
 
     def _impossible_for(self, forecast: Forecast, fleet: Collection[str]) -> dict[str, str]:
         facts = self._facts
         specs = [forecast.fleet[uav] for uav in sorted(forecast.fleet.keys() & set(fleet))]
-        key = (specs, len(facts.tasks) + len(facts.done), forecast.rules.wind)
+        key = (specs, len(facts.tasks) + len(facts.done), forecast.rules.wind, facts.left.layouts)
         if key != self._judged:
             tasks = [self._still_after(t) for t in facts.tasks.values() if t.id not in facts.done]
             self._judged = key

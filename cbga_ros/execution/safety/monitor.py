@@ -114,6 +114,10 @@ class SafetyMonitor:
         left_s = min(self.flight_left_s, me.endurance_s - time_s)
         self.may_wait = spare_s(me, aircraft, budget, place, left_s) > LANDING_TURN_S
 
+    def follow_the_fence(self) -> None:
+        """The airspace has changed, so a way home that it is flying must be found anew."""
+        self._way_home = self._way_home and WayHome(self._own, self._places)
+
     def guarding(self, part: str, now_s: float) -> "_Guard":
         """A context in which an error ends this UAV's mission, and not its node."""
         return _Guard(self, part, now_s)

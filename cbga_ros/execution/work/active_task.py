@@ -14,7 +14,7 @@ from cbga_ros.execution.lookahead.duty import job_of
 from cbga_ros.execution.lookahead.forecast import WINDOW_SLACK_S, Forecast
 from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.execution.work.formation import Formation
-from cbga_ros.execution.work.milestones import Milestones
+from cbga_ros.execution.work.spells import spell_of
 from cbga_ros.execution.work.team import Teammates
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import distance_to_segment_m, ground_distance_m, norm
@@ -24,7 +24,7 @@ from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.model import AgentSpec, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.swarm.events import EventKind
-from cbga_ros.swarm.facts import Completion
+from cbga_ros.swarm.orders import Order
 from cbga_ros.swarm.messages import FactKind, Phase
 
 _ARRIVED_M, _ARRIVED_M_S = 0.8, 0.8  # what PX4 holds in a breeze, with room to spare
@@ -68,18 +68,22 @@ class ActiveTask:
         self._times_broken_off = times_broken_off
         self.booking, me = booking, own.spec.id
         self.job = job_of(booking, facts)
-        self.task = task = booking.oriented(facts.tasks[booking.task])
+        self._team = [roster[uav] for uav in booking.team]
+        whole = booking.oriented(facts.tasks[booking.task])
+        self._spell = spell_of(whole, booking, self.job, awareness, self._team)
+        self.task = task = self._spell.task
+        self._whole = whole  # of which a delivery's spell is one stage
         self.phase = Phase.HOLDING  # what it says that it does
         self.blocked_because = ""  # set when it gives the task up, for an aircraft in its way
-        self._team = [roster[uav] for uav in booking.team]
         self._flyable = functools.partial(places.hover_point, pad_m=own.pad_m)
-        self._stations = places.stations(task, self._flyable(task.position), len(booking.team))
-        self._reach_m = places.reach_m(task, len(booking.team))
+        self._stations = places.stations(whole, self._flyable(task.position), len(booking.team))
+        self._reach_m = places.reach_m(whole, len(booking.team))
         self.station = self._stations[0]
         self._chosen_at_s = -math.inf  # from afar, the station is chosen once for each forecast
         self._arrived = False
         self._work: Work | None = None
-        self._milestones = Milestones(booking, self.job, facts)
+        self._closures = facts.keep_outs.closures  # that it has been held against
+        self._closed_by = ""
         self.formation: Formation | None = None
         self._timing = timing_of(own.spec, as_flown(places.rules))
         self.work_s = task.work_s(self._timing)
@@ -89,7 +93,7 @@ class ActiveTask:
         self._seeking = False
         self._waited_for: set[str] = set()
         self._started_at_s: float | None = None  # local time, as mission time may step forward
-        self._closed = False
+        self._has_completed = self._closed = False
         self.failure = ""  # why the work was broken off
         self.attempt: Attempt | None = None  # at its action, once the work has begun
         self._flown_at_s: float | None = None
@@ -108,21 +112,27 @@ class ActiveTask:
     def expected_end_s(self, now_s: float) -> float:
         """When the work that has begun should end, in mission time."""
         planned_s = self.own_start_s + self.work_s
-        return self.attempt.expected_end_s(planned_s, now_s) if self.attempt else planned_s
+        end_s = self.attempt.expected_end_s(planned_s, now_s) if self.attempt else planned_s
+        return end_s + self._spell.later_s(self._timing)
 
     @property
     def has_finished(self) -> bool:
-        """Whether it has worked on the task, and the task is done."""
-        return self.working and self.task.id in self._facts.done
+        """Whether it has worked on the task, and got to an end."""
+        return self.working and (self._has_completed or self._spell.is_complete)
+
+    @property
+    def is_coupled(self) -> bool:
+        """Whether a load ties it to its teammates, so that it can stop only with them."""
+        return bool(self._mates.uavs) and self._facts.held_by(self._own.spec.id) == self.task.id
 
     def why_over(self) -> str:
         """Why there is no more to do on this booking, or else nothing."""
-        facts, name = self._facts, self.task.id
-        if reason := self.failure or facts.failure_of(name, self.job):
-            return reason
-        if facts.is_open(name):
-            return ""
-        return "others did it" if name in facts.done else "it was cancelled"
+        closures = self._facts.keep_outs.closures
+        if closures is not self._closures:
+            self._closures, zone = closures, closures.closing(self.task, self._places)
+            self._closed_by = f"{zone.name} closes it" if zone else ""
+        failure = self.failure or self._facts.failure_of(self.task.id, self.job)
+        return failure or self._spell.why_over() or self._closed_by
 
     def is_to_blame(self, state: VehicleState) -> bool:
         """Whether a lack of headway is due to this task's place, rather than to the UAV."""
@@ -133,8 +143,7 @@ class ActiveTask:
         """A UAV in the way is no fault of the task, which then stays open for the others."""
         if self.obstacle:
             self.blocked_because = f"{self.obstacle} stayed in the way of {self.task.id}"
-            kind = EventKind.TASK_SKIPPED
-            self._events.report(now_s, kind, self.blocked_because, task=self.task.id)
+            self._spell.report(now_s, EventKind.TASK_SKIPPED, self.blocked_because)
         else:
             self._facts.add(FactKind.CANCELLED, self.task.id, why)
 
@@ -146,7 +155,7 @@ class ActiveTask:
         self.phase, goal = self._activity(state, forecast, now_s)
         if self.failure:
             self.phase = Phase.HOLDING  # so that no teammate counts this tick as work
-            if self._milestones.has_got_on:
+            if self._spell.milestones.has_got_on:
                 self._times_broken_off[self.task.id] = 0
             self._times_broken_off[self.task.id] += 1
             if self._times_broken_off[self.task.id] >= _MOST_ATTEMPTS:
@@ -165,7 +174,7 @@ class ActiveTask:
                 return phase, goal
             self._started_at_s = now_s
             self._work = self.task.begin(self._team, self.station, self._reach_m, self._flyable)
-            self._report(now_s, EventKind.TASK_STARTED)
+            self._spell.begin(now_s)
             if self.task.action:
                 self.attempt = Attempt(
                     task=self.task,
@@ -176,6 +185,7 @@ class ActiveTask:
                     clock=self._clock,
                     facts=self._facts,
                     events=self._events,
+                    now_s=now_s,
                 )
         return self._go_on_working(self._work, state.position, now_s)
 
@@ -184,14 +194,7 @@ class ActiveTask:
         if not self.working or self._closed:
             return
         self._closed = True
-        completion = self._facts.done.get(self.task.id)
-        if completion is not None and completion.job == self.job:
-            self._report(
-                now_s, EventKind.TASK_FINISHED, start_s=completion.start_s, end_s=completion.end_s
-            )
-        else:
-            self._milestones.tell(self._clock.at(now_s))
-            self._report(now_s, EventKind.TASK_INTERRUPTED, why)
+        self._spell.close(why, self.attempt, now_s)
 
     def _choose_station(self, here: Point) -> None:
         """Share out the stations. Members agree once they hear each other, which a start needs."""
@@ -218,7 +221,11 @@ class ActiveTask:
         is_near = math.dist(here, self.station) < _FACING_FROM_M
         heading_rad = self.task.heading_rad(self.station) if is_near else None
         goal = Goal(
-            self.station, precedence, heading_rad=heading_rad, mates=tuple(self._mates.uavs)
+            self.station,
+            precedence,
+            heading_rad=heading_rad,
+            mates=tuple(self._mates.uavs),
+            most_m_s=self._carrying_m_s(),
         )
         off_rad = 0.0 if heading_rad is None else heading_rad - state.heading_rad
         is_turning = abs(math.remainder(off_rad, math.tau)) > _FACING_RAD
@@ -231,7 +238,15 @@ class ActiveTask:
         if self._is_too_soon_to_retry(forecast, now_s):
             self._wait_for("another attempt", now_s)
             return Phase.HOLDING, goal
+        if awaited := self._spell.awaited(forecast):
+            self._wait_for(awaited, now_s)
+            return Phase.HOLDING, goal
         return Phase.WAITING, goal
+
+    def _carrying_m_s(self) -> float:
+        """The speed that the task states, once this UAV has its load."""
+        is_loaded = self._facts.loads.of(self.task.id).carriers
+        return (is_loaded and self._whole.least_speed_m_s) or math.inf
 
     def _is_too_soon_to_retry(self, forecast: Forecast, now_s: float) -> bool:
         task = self.task
@@ -352,11 +367,11 @@ class ActiveTask:
         else:
             progress = self._progress(work, here, start_s, worked_until_s, now_s)
         self.failure = progress.failure or self.failure
-        self._milestones.note(progress.flown_m, time_s)
-        if progress.end_s is not None and not self.failure:
-            completion = Completion(self.job, start_s, progress.end_s)
-            self._facts.add(FactKind.DONE, task.id, completion.detail())
-            self.close("", now_s)  # with the news, in case this tick is its last
+        self._spell.milestones.note(progress.flown_m, time_s)
+        if progress.end_s is not None and not (self.failure or self._has_completed):
+            self._has_completed = True
+            self._spell.complete(start_s, progress.end_s)
+            self.close(self._spell.why_over(), now_s)  # with the news, should this tick be its last
         return Phase.WORKING, Goal(
             progress.stretch.target,
             RightOfWay.WORKING,
@@ -397,7 +412,7 @@ class ActiveTask:
                 return progress
             braking_m_s2 = 0.9 * min(member.acceleration_m_s2 for member in self._team)
             self.formation = Formation(progress.trajectory, self._mates, braking_m_s2, now_s)
-        stretch = self.formation.step(here, now_s)
+        stretch = self.formation.step(here, now_s, is_paused=self._facts.order is Order.PAUSE)
         if self._flown_at_s is None and self.formation.has_stalled(now_s):
             return Progress(stretch, failure="its formation could not go on")
         return Progress(stretch, self._clock.at(now_s) if self.formation.is_done else None)
@@ -405,7 +420,4 @@ class ActiveTask:
     def _wait_for(self, what: str, now_s: float) -> None:
         if what not in self._waited_for:
             self._waited_for.add(what)
-            self._report(now_s, EventKind.WAITING, what)
-
-    def _report(self, now_s: float, kind: EventKind, text: str = "", **span_s: float) -> None:
-        self._events.report(now_s, kind, text, task=self.task.id, team=self.booking.team, **span_s)
+            self._spell.report(now_s, EventKind.WAITING, what)

@@ -47,7 +47,7 @@ class Formation:
         """Whether the team has stood still for so long that it should break off."""
         return now_s - self._moved_at_s > _STALLED_S
 
-    def step(self, here: Point, now_s: float) -> Stretch:
+    def step(self, here: Point, now_s: float, *, is_paused: bool) -> Stretch:
         """Where this member should be now, and how that place moves."""
         dt_s, self._stepped_at_s = min(now_s - self._stepped_at_s, 0.25), now_s
         self._clock_s += self._rate * dt_s
@@ -59,7 +59,8 @@ class Formation:
         self.progress_s = max(self._clock_s - lag_s, 0.0)
         soon_m = self._behind_soon_m(behind_m, dt_s)
         self.readiness = min(max((_BEHIND_M - soon_m) / (_BEHIND_M - _ON_PLACE_M), 0.0), 1.0)
-        if math.dist(place, here) > _OFF_PLACE_M or any(m.age_s > _UNHEARD_S for m in mates):
+        is_astray = math.dist(place, here) > _OFF_PLACE_M
+        if is_paused or is_astray or any(mate.age_s > _UNHEARD_S for mate in mates):
             self.readiness = 0.0
         last_s = min(mate.progress_s + self._rate * mate.age_s for mate in mates)
         wanted = min(self.readiness, *(mate.readiness for mate in mates))
@@ -67,7 +68,7 @@ class Formation:
         per_m_s = dt_s / max(speed_m_s, 0.1)
         change = max(wanted - self._rate, -self._braking_m_s2 * per_m_s)
         self._rate += min(change, _SPEED_UP_M_S2 * per_m_s)
-        if self._rate > 0.1 and not self.has_arrived:
+        if is_paused or (self._rate > 0.1 and not self.has_arrived):
             self._moved_at_s = now_s
         self.is_done = (
             self.has_arrived

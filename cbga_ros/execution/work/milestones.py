@@ -1,6 +1,9 @@
 """Tells the swarm how far a UAV has flown a part, so that the next attempt goes on from there."""
 
+import math
+
 from cbga_ros.allocation.schedule import Booking
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.flown import Flown
 from cbga_ros.swarm.messages import FactKind
@@ -32,6 +35,11 @@ class Milestones:
         elif time_s >= self._due_s:
             self.tell(time_s)
 
+    def tell_all(self, time_s: float) -> None:
+        """It has got to the end."""
+        self._flown_m = math.inf
+        self.tell(time_s)
+
     def tell(self, time_s: float) -> None:
         """Make a fact of what has been flown, if that is news."""
         self._due_s = time_s + _EVERY_S
@@ -42,6 +50,5 @@ class Milestones:
             first_m = max(last_m - self._flown_m, first_m)
         else:
             last_m = min(first_m + self._flown_m, last_m)
-        self._facts.add(
-            FactKind.FLOWN, self._booking.task, Flown(self._job, first_m, last_m).detail()
-        )
+        stretch = Flown(self._job, first_m, last_m)
+        self._facts.add(FactKind.FLOWN, undivided(self._booking.task), stretch.detail())

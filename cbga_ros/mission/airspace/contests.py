@@ -35,6 +35,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
     Routes that merely cross are no rivals, unless a team flies one: a lone UAV can wait.
     A mission that states `leg_margin` is planned with none.
     """
+    tasks = [task for task in tasks if task.takes_turns]
     if rules.leg_margin_s is not None or not tasks:
         return {}
     places = Places(rules)

@@ -15,9 +15,9 @@ import numpy as np
 from cbga_ros.geometry import polygons
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point, Polygon
-from cbga_ros.geometry.vectors import at_height
+from cbga_ros.geometry.vectors import at_height, ground_distance_m
 from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
-from cbga_ros.mission.airspace.places import Places
+from cbga_ros.mission.airspace.places import OVERHEAD_M, Places
 from cbga_ros.mission.airspace.tops import Skyline, top_side_m
 from cbga_ros.mission.model import AgentSpec, Fence
 from cbga_ros.mission.terrain.grid import Terrain
@@ -48,12 +48,13 @@ class Crossing:
         return math.inf if is_above else 0.0
 
 
-def crossings_of(places: Places) -> tuple[Crossing, ...]:
-    """Those that are worth trying. With no top, there is one."""
-    if not places.has_tops:
-        return (Crossing(places.airspace, places.transit_ground),)
+def crossings_of(places: Places, width_m: float = 0.0) -> tuple[Crossing, ...]:
+    """Those that are worth trying. With no top, there is one. `width_m` is a team's radius."""
     fence, high_ground = places.rules.fence, places.airspace.high_ground
-    return _crossings(fence, high_ground, places.transit_ground, places.transit_agl_m)
+    if places.has_tops:
+        return _crossings(fence, high_ground, places.transit_ground, places.transit_agl_m, width_m)
+    airspace = Airspace(fence, high_ground, width_m=width_m) if width_m else places.airspace
+    return (Crossing(airspace, places.transit_ground),)
 
 
 def quickest(
@@ -72,10 +73,10 @@ def quickest(
     return seconds, metres
 
 
-def transit_way(places: Places, agent: AgentSpec, start: Point, end: Point) -> list[Point]:
+def transit_way(places: Places, agent: AgentSpec, start: Point, end: Point, width_m: float = 0.0) -> list[Point]:
     """The quickest way between two points in transit, which are its ends. Empty if none."""
     best_s, best = math.inf, []
-    for crossing in crossings_of(places):
+    for crossing in crossings_of(places, width_m):
         handicap_s = crossing.handicaps_s([start], [end]).item()
         way = _way_by(crossing, places, start, end) if handicap_s < best_s else []
         if way and (way_s := handicap_s + _rough_s(way, agent)) < best_s:
@@ -83,11 +84,32 @@ def transit_way(places: Places, agent: AgentSpec, start: Point, end: Point) -> l
     return best
 
 
-@functools.lru_cache(maxsize=1024)  # live maps ask again and again
+def carrying_way(
+    places: Places, agent: AgentSpec, ends: tuple[Point, Point], width_m: float, least_m: float
+) -> list[Point]:
+    """Up, across and down, for a team of that radius. Empty if there is no way.
+
+    `least_m` is the transit height where the ground is level.
+    """
+    start, end = ends
+    if ground_distance_m(start, end) < OVERHEAD_M:
+        return [start, end]
+    first, last = (places.in_transit(at_height(p, max(p[2], least_m)), -math.inf) for p in ends)
+    across = transit_way(places, agent, first, last, width_m)
+    return [point for point, _ in itertools.groupby([start, *across, end])] if across else []
+
+
 def drawn_way(places: Places, agent: AgentSpec, start: Point, goal: Point) -> tuple[Point, ...]:
     """The points after `start` of a leg as maps show it: round what it goes round."""
+    return _drawn_way(places, places.airspace, agent, start, goal)
+
+
+@functools.lru_cache(maxsize=1024)  # live maps ask again and again, until the airspace changes
+def _drawn_way(
+    places: Places, airspace: Airspace, agent: AgentSpec, start: Point, goal: Point
+) -> tuple[Point, ...]:
     if not places.has_tops:
-        return places.airspace.route(start, goal) or (goal,)
+        return airspace.route(start, goal) or (goal,)
     first, last = (places.in_transit(point, agent.position[2]) for point in (start, goal))
     return *transit_way(places, agent, first, last)[1:-1], goal
 
@@ -122,14 +144,14 @@ def _rough_s(way: Sequence[Point], agent: AgentSpec) -> float:
 
 @functools.lru_cache(maxsize=8)
 def _crossings(
-    fence: Fence, high_ground: tuple[Polygon, ...], terrain: Terrain | None, transit_agl_m: float
+    fence: Fence, high_ground: tuple[Polygon, ...], terrain: Terrain | None, transit_agl_m: float, width_m: float
 ) -> tuple[Crossing, ...]:
     def crossing(level_m: float, side_m: float, *, is_last_resort: bool = False) -> Crossing:
-        airspace = Airspace(fence, high_ground, round_above_m=level_m, side_m=side_m)
+        airspace = Airspace(fence, high_ground, round_above_m=level_m, side_m=side_m, width_m=width_m)
         airspace.prepare()
         highest_m = fence.ceiling_m - transit_agl_m  # no way is lifted through the ceiling
         overflown = [replace(z, top_m=min(z.top_m, highest_m)) for z in airspace.fence.topped]
-        ground = Skyline(terrain, overflown, side_m) if overflown else terrain
+        ground = Skyline(terrain, overflown, side_m + width_m) if overflown else terrain
         return Crossing(airspace, ground, is_last_resort)
 
     tops_m = sorted({zone.top_m for zone in fence.topped}, reverse=True)

@@ -8,7 +8,7 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, Places
 from cbga_ros.mission.airspace.reach import reachable_points
-from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.mission.model import AgentSpec, KeepOut, Mission
 
 USUAL_TOP_M = 120.0  # above the ground: the most that the law allows, in most places
 _HEIGHT_ERROR_M = 1.5  # between two aircraft, and under a ceiling
@@ -101,6 +101,14 @@ def why_not_from(home: Point, agent: AgentSpec, failsafes: Failsafes, places: Pl
         f"PX4 would take this place for home, and if the node died it would return {danger}; "
         "carry it to its pad, or load a mission that has its pad here and set that one's parameters"
     )
+
+
+def may_cross(zone: KeepOut, failsafes: Failsafes, more: Sequence[Point]) -> bool:
+    """Whether a Return may fly through it, from where the mission flies or from `more` places."""
+    from shapely import geometry  # slow to import
+
+    flown = geometry.MultiPoint([point[:2] for point in (*failsafes.flown, *more)]).convex_hull
+    return failsafes.returns and flown.distance(geometry.Polygon(zone.boundary)) < _WALL_CLEARANCE_M
 
 
 def _below_a_return(flown: Sequence[Point], places: Places) -> tuple[float, bool]:

@@ -35,10 +35,12 @@ class Airspace:
         *,
         round_above_m: float = math.inf,
         side_m: float = CLEARANCE_M,
+        width_m: float = 0.0,
     ) -> None:
         """`high_ground` are further walls: rings, perhaps nested, with it on their right.
 
         A top that is higher than `round_above_m` is no top, and ways pass it `side_m` away.
+        They keep `width_m` more from every wall, for a team that reaches so far from its middle.
         """
         self.fence, self.high_ground = fence.walled_above(round_above_m), high_ground
         self.gone_round = tuple(zone for zone in fence.topped if zone.top_m > round_above_m)
@@ -47,7 +49,8 @@ class Airspace:
         if fence.boundary:
             rings.append(_oriented(fence.boundary, anticlockwise=True))
         rings += high_ground
-        self._clearances_m = (CLEARANCE_M,) * len(rings) + (side_m,) * len(self.gone_round)
+        clearances_m = (CLEARANCE_M,) * len(rings) + (side_m,) * len(self.gone_round)
+        self._clearances_m = tuple(clearance_m + width_m for clearance_m in clearances_m)
         rings += (_oriented(zone.boundary, anticlockwise=False) for zone in self.gone_round)
         self._rings = tuple(rings)
         self._walls = [wall for ring in rings for wall in _walls_of(ring)]

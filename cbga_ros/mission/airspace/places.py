@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 
 from cbga_ros.geometry.points import Point, Polygon
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.fence import CLEARANCE_M, Airspace
 from cbga_ros.mission.limits import MAX_HEIGHT_M
-from cbga_ros.mission.model import AgentSpec, Rules, Task
+from cbga_ros.mission.model import AgentSpec, Fence, Ring, Rules, Task
 from cbga_ros.mission.model.pads import MARGIN_M as MARGIN_M
 
 # Added to `MARGIN_M` above and below: heights err most, and a failsafe climbs or sinks at once.
@@ -54,10 +55,14 @@ class Places:
             if rules.fence.ceiling_m < math.inf:
                 level_m = rules.fence.ceiling_m - self.transit_agl_m
                 high_ground = outlines_above(ground, level_m, rules.fence.boundary)
-        highest_top_m = rules.fence.ceiling_m - CLEARANCE_M
-        self.airspace = Airspace(rules.fence, high_ground, round_above_m=highest_top_m)
+        self.airspace = _airspace_of(rules.fence, high_ground)
         self.has_tops = bool(rules.fence.topped)
         self.is_uneven = self.has_tops or bool(rules.terrain)
+
+    def refence(self, fence: Fence) -> None:
+        """Take the fence with the keep-outs that have been declared in flight."""
+        self.rules = replace(self.rules, fence=fence)
+        self.airspace = _airspace_of(fence, self.airspace.high_ground)
 
     def reach_m(self, task: Task, team_size: int = 0) -> float:
         """How far from the task a member of such a team is still on station."""
@@ -105,8 +110,12 @@ class Places:
 
     def ring_radius_m(self, task: Task, team_size: int = 0) -> float:
         """The radius of the ring in which a team stands: of that size, or else the smallest."""
-        size, apart_m = team_size or task.least_team_size, self.spacing_m + task.formation_slack_m
-        return apart_m / (2 * math.sin(math.pi / size)) if size > 1 else 0.0
+        return self.radius_m(Ring(team_size or task.least_team_size, task.formation_slack_m))
+
+    def radius_m(self, team: Ring) -> float:
+        """The radius of its ring."""
+        apart_m = self.spacing_m + team.slack_m
+        return apart_m / (2 * math.sin(math.pi / team.size)) if team.size > 1 else 0.0
 
     def hover_point(self, point: Point, pad_m: float) -> Point:
         """The point, lifted off the ground and kept off the floor and the ceiling."""
@@ -119,20 +128,20 @@ class Places:
 
     def stations(self, task: Task, centre: Point, team_size: int) -> list[Point]:
         """One place for each member, in the first formation that fits inside the fence."""
-        radius_m = self.ring_radius_m(task, team_size)
+        radius_m, turn_rad = self.ring_radius_m(task, team_size), _abreast_rad(task)
         if team_size > 1 and task.travels:  # the team's middle must keep to the route
-            return ring(centre, radius_m, team_size, _abreast_rad(task.points))
+            return ring(centre, radius_m, team_size, turn_rad)
         for wall_slack_m, reach_slack_m in _SLACKS_M:
             clearance_m = WALL_MARGIN_M + wall_slack_m
             reach_m = self.reach_m(task, team_size) - reach_slack_m
-            for formation in self._formations(centre, team_size, radius_m, reach_m):
+            for formation in self._formations(centre, team_size, radius_m, reach_m, turn_rad):
                 if all(
                     math.dist(place, centre) <= reach_m + 1e-9
                     and self.airspace.contains_ground(place, clearance_m)
                     for place in formation
                 ):
                     return formation
-        return next(self._formations(centre, team_size, radius_m, reach_m))
+        return next(self._formations(centre, team_size, radius_m, reach_m, turn_rad))
 
     def rally_point(self, roster: Collection[AgentSpec]) -> Point:
         """The most central of the places where the UAVs end. Idle UAVs wait for news near it."""
@@ -197,18 +206,26 @@ class Places:
         return min(max(up_m, self.floor_m), self.ceiling_m)
 
     def _formations(
-        self, centre: Point, size: int, radius_m: float, reach_m: float
+        self, centre: Point, size: int, radius_m: float, reach_m: float, turn_rad: float
     ) -> Iterator[list[Point]]:
         spare_m = max(reach_m - radius_m, 0.0)
         middles = [centre, *ring(centre, spare_m / 2, 8), *ring(centre, spare_m, 8)]
         for middle, eighths in itertools.product(middles, range(8 if size > 1 else 1)):
-            yield ring(middle, radius_m, size, eighths * math.tau / (8 * size))
+            yield ring(middle, radius_m, size, turn_rad + eighths * math.tau / (8 * size))
 
 
-def _abreast_rad(points: Sequence[Point]) -> float:
-    """The direction square to the longest stretch, along which a pair then flies abreast."""
+def _airspace_of(fence: Fence, high_ground: tuple[Polygon, ...]) -> Airspace:
+    return Airspace(fence, high_ground, round_above_m=fence.ceiling_m - CLEARANCE_M)
+
+
+def _abreast_rad(task: Task) -> float:
+    """The direction, from east, along which a pair stands: square to its heading or its way."""
+    if task.heading_deg is not None:
+        return math.pi - math.radians(task.heading_deg)
+    if len(task.points) == 1:
+        return 0.0
     start, end = max(
-        itertools.pairwise(points), key=lambda ends: round(ground_distance_m(*ends), 1)
+        itertools.pairwise(task.points), key=lambda ends: round(ground_distance_m(*ends), 1)
     )
     return math.atan2(end[1] - start[1], end[0] - start[0]) + math.pi / 2
 

@@ -15,6 +15,8 @@ _ON_THE_WALL_M = 1e-6
 
 def why_outside(task: Task, places: Places) -> str:
     """How the task breaks the fence, or fails to clear the terrain; empty if it does neither."""
+    if task.places_of_work != (task,):
+        return _why_an_end_is_outside(task, places)
     points, airspace, fence = task.points, places.airspace, places.rules.fence
     if terrain := places.rules.terrain:
         from cbga_ros.mission.airspace.clearance import why_not_clear  # NumPy is slow to import
@@ -36,6 +38,18 @@ def why_outside(task: Task, places: Places) -> str:
         too_high = f"{subject} where {high} leaves no room for transit under the ceiling"
         return _why_walled(task, Airspace(fence), places.ring_radius_m(task)) or too_high
     return why
+
+
+def _why_an_end_is_outside(task: Task, places: Places) -> str:
+    radius_m = places.ring_radius_m(task)
+    for end in task.places_of_work:
+        why = why_outside(end, places)
+        clear_m = radius_m + WALL_MARGIN_M
+        if radius_m and not (why or places.airspace.contains_ground(end.position, clear_m)):
+            why = f"its team needs to stay {math.ceil(clear_m)} m clear of the fence"
+        if why:
+            return f"where it {'begins' if end.position == task.position else 'ends'}, {why}"
+    return ""
 
 
 def flown_points(mission: Mission, places: Places) -> list[Point]:

@@ -70,6 +70,7 @@ class PayloadAction(Keyed):
         default=1,
         usual_words=("retries", "tries"),
     ).field()
+    is_at_the_end: bool = False  # of a route, as a load is set down; no file states this
 
     @property
     def device(self) -> Device:

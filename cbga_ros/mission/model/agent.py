@@ -130,6 +130,17 @@ class AgentSpec(Keyed):
         omitted="it flies once",
         usual_words=("swap", "swap_time", "recharge", "charge_time"),
     ).field()
+    capacity_kg: float = Key(
+        "capacity",
+        keys.Number(Bounds(infinite=True)),
+        label="Heaviest load",
+        help="The most that it can lift.",
+        unit="kg",
+        default=math.inf,
+        omitted="no limit",
+        see="payloads.md#deliveries",
+        usual_words=("max_payload", "payload_kg", "lift"),
+    ).field()
     # No file states the rest.
     lacks: int = 0  # the bits of each `Device` that it has found absent
     take_off_turns: int = 0  # that it may have to wait for UAVs on close pads

@@ -8,7 +8,7 @@ import graphlib
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -62,6 +62,7 @@ class Shape(enum.Enum):
 
     POINT = "point"  # its `position`
     LINE = "line"  # its `position`, and the list of positions under the key of its kind
+    PAIR = "pair"  # its `position`, and one more under the key of its kind
     OUTLINE = "outline"  # the `boundary` and the `holes` under the key of its kind
 
 
@@ -112,8 +113,9 @@ class Task(Keyed, abc.ABC):
         "reward",
         keys.Number(),
         label="Reward",
-        help="Its worth, for each of its `agents`. A task that costs more is left undone.",
-        default=1_000_000.0,  # outweighs any flight, so a task with no stated reward is done
+        help="Its worth, for each of its `agents`. A task that costs more is left undone, "
+        "unless it has this default.",
+        default=1_000_000.0,
         usual_words=("priority", "value"),
         always_written=True,
     ).field()
@@ -121,7 +123,8 @@ class Task(Keyed, abc.ABC):
         "discount",
         keys.Number(),
         label="Reward's decay",
-        help="How fast the reward decays after the window opens.",
+        help="Makes it urgent: how fast the reward decays after the window opens, or after the "
+        "task is added.",
         unit="per s",
         default=0.0,
         always_written=True,
@@ -183,7 +186,7 @@ class Task(Keyed, abc.ABC):
         "heading",
         keys.Number(BEARING),
         label="Heading",
-        help="Where to face, clockwise from north.",
+        help="Where to face, clockwise from north. A team stands abreast, facing that way.",
         unit="°",
         default=None,
         omitted="where it flies",
@@ -209,6 +212,7 @@ class Task(Keyed, abc.ABC):
         usual_words=("repeats", "loop", "patrol"),
     ).field()
     barred: frozenset[str] = frozenset()  # UAVs that leave a retry to others; no file states this
+    was_owed: bool = False  # before a plan in flight counted the decay of its reward
     # How many parts suit the fleet. With 0 they are release 0.2.0's, which fingerprints hold.
     part_count: int = 0
     # The points as they were stated, if all their heights count from the ground.
@@ -228,6 +232,26 @@ class Task(Keyed, abc.ABC):
     def least_speed_m_s(self) -> float:
         """The speed that a UAV needs to take the task."""
         return 0.0
+
+    @property
+    def least_capacity_kg(self) -> float:
+        """What each member of its team must be able to lift."""
+        return 0.0
+
+    @property
+    def is_owed(self) -> bool:
+        """Whether it is to be done whatever it costs, as it states no reward."""
+        return self.was_owed or self.reward == Task.reward
+
+    @property
+    def takes_turns(self) -> bool:
+        """Whether it has its places to itself, from its start to its end."""
+        return True
+
+    @property
+    def places_of_work(self) -> tuple[Task, ...]:
+        """What must lie inside the fence. Between them, it goes any way that transit would."""
+        return (self,)
 
     @property
     def is_at_own_speed(self) -> bool:
@@ -322,6 +346,10 @@ class Task(Keyed, abc.ABC):
         """What `check` warns of."""
         yield from ()
 
+    def common_attributes(self) -> dict[str, Any]:
+        """Those that every kind has, from which a task of another kind can be made."""
+        return {each.name: getattr(self, each.name) for each in fields(Task)}
+
     @cached_property
     def exit(self) -> Point:
         """Where the work ends."""
@@ -344,7 +372,12 @@ class Task(Keyed, abc.ABC):
     def admits(self, agent: AgentSpec) -> bool:
         """Whether the agent could be a member of this task's team."""
         useful = not self.equipment or not agent.equipment.isdisjoint(self.equipment)
-        return useful and agent.speed_m_s >= self.least_speed_m_s and self.can_be_acted_by(agent)
+        return (
+            useful
+            and agent.speed_m_s >= self.least_speed_m_s
+            and agent.capacity_kg >= self.least_capacity_kg
+            and self.can_be_acted_by(agent)
+        )
 
     def can_be_acted_by(self, agent: AgentSpec) -> bool:
         """Whether the agent may be given the action, if there is one."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from cbga_ros.geometry.points import Point
 
@@ -48,8 +48,18 @@ class Work(Protocol):
         """What to fly now. The team began at `start_s`, and is known to work until `time_s`."""
 
 
+class Ring(NamedTuple):
+    """A team that flies as one: its size, and how much farther apart than at rest it stands."""
+
+    size: int
+    slack_m: float
+
+
 class RouteTiming(Protocol):
     """What a task may ask about the aircraft that will fly it."""
 
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         """The seconds from rest at the first point through the others. Speed 0 is its own."""
+
+    def carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
+        """The seconds from rest to rest at the transit height; infinite if there is no way."""

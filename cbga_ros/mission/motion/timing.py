@@ -14,7 +14,7 @@ import numpy as np
 from cbga_ros.geometry.arrays import Array
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, minus, norm
-from cbga_ros.mission.airspace.crossings import Crossing, crossings_of, quickest
+from cbga_ros.mission.airspace.crossings import Crossing, carrying_way, crossings_of, quickest
 from cbga_ros.mission.airspace.places import (
     LANDING_M_S,
     LEVEL_M,
@@ -22,7 +22,7 @@ from cbga_ros.mission.airspace.places import (
     SLOW_BELOW_M,
     Places,
 )
-from cbga_ros.mission.model import CALM, AgentSpec, Rules, Task, Wind
+from cbga_ros.mission.model import CALM, AgentSpec, Ring, Rules, Task, Wind
 from cbga_ros.mission.motion.climbs import over_the_ground
 from cbga_ros.mission.motion.formation import as_one
 from cbga_ros.mission.motion.kinematics import Number, SpeedProfile, Vector
@@ -79,6 +79,11 @@ class Timing(abc.ABC):
     @abc.abstractmethod
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         """The seconds from rest at the first point through the others. Speed 0 is its own."""
+
+    def carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
+        """The seconds from rest to rest at the transit height; infinite if there is no way."""
+        seconds, metres = self.leg(start, end)
+        return float(max(seconds, metres / (speed_m_s or math.inf)) if seconds < math.inf else seconds)
 
     def settling_s(self, task: Task) -> float:
         """The seconds from the end of a leg until the work can begin."""
@@ -156,6 +161,9 @@ class GroundedTiming(Timing):
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         return 0.0  # it never gets there, and must not slow a team of others down
 
+    def carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
+        return 0.0
+
 
 class FlownTiming(Timing):
     """What guidance flies: up to the transit height, across and round the fence, and down.
@@ -170,6 +178,7 @@ class FlownTiming(Timing):
         super().__init__(agent, places, wind)
         self._transit_m, self._crossings = transit_m, crossings_of(places)
         self._route_s = functools.lru_cache(maxsize=4096)(self._time_route_s)
+        self._carry_s = functools.lru_cache(maxsize=4096)(self._time_carry_s)
 
     def legs(self, starts: Sequence[Point], ends: Sequence[Point]) -> Cost:
         costs = [self._legs_by(crossing, starts, ends) for crossing in self._crossings]
@@ -198,6 +207,9 @@ class FlownTiming(Timing):
     def route_s(self, points: Sequence[Point], speed_m_s: float, team_size: int) -> float:
         return self._route_s(tuple(points), speed_m_s or math.inf, team_size > 1)
 
+    def carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
+        return self._carry_s(start, end, speed_m_s, team)
+
     def settling_s(self, task: Task) -> float:
         return _SETTLING_S + _GATHERING_S * (task.least_team_size > 1)
 
@@ -221,6 +233,14 @@ class FlownTiming(Timing):
 
     def _over(self, end: Point) -> Point:
         return at_height(end, self._places.approach_height_m(end[2]))
+
+    def _time_carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
+        if team.size == 1 and not speed_m_s:
+            return float(self.leg(start, end).seconds) + _SETTLING_S
+        places, width_m = self._places, self._places.radius_m(team)
+        least_m = -math.inf if places.rules.terrain else self._transit_m
+        way = carrying_way(places, self._agent, (start, end), width_m, least_m)
+        return self.route_s(way, speed_m_s, team.size) if way else math.inf
 
     def _time_route_s(
         self, points: tuple[Point, ...], speed_m_s: float, in_formation: bool
@@ -288,7 +308,7 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
         ground_m = 0.0 if agent.end else round(agent.position[2])
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
-    alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf)
+    alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf, capacity_kg=math.inf)
     alike = replace(alike, take_off_turns=0, landing_turns=0.0)
     timing = _IN_USE.get((alike, rules, transit_m))
     if timing is None:

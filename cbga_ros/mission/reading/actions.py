@@ -10,14 +10,15 @@ from cbga_ros.mission import limits
 from cbga_ros.mission.keys import Section, keys_of
 from cbga_ros.mission.model import PayloadAction, Task
 from cbga_ros.mission.reading.declared import KeyReader, all_but
-from cbga_ros.mission.reading.fields import Bounds, Fields, Unquoted, is_blank, is_list
-from cbga_ros.mission.reading.mistakes import shown
+from cbga_ros.mission.reading.fields import Bounds, Fields, NoValue, Unquoted, is_blank, is_list
+from cbga_ros.mission.reading.mistakes import Field, Mistakes, shown
 from cbga_ros.mission.reading.positions import PositionReader
 from cbga_ros.mission.tasks.kinds import kinds
 
 # The actions that go to PX4 itself, with the parameters of each.
 AUTOPILOT_ACTIONS = {"photo": (), "photos": ("every", "period"), "grab": (), "release": ()}
 _SPACING = Bounds(0.1, 10_000)
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)?(\.\d+)?([eE][-+]?\d+)?(?<=\d)")
 
 
@@ -55,12 +56,30 @@ def typed(value: Any) -> Any:
     return value
 
 
+def _note_slips(value: Any, field: Field, mistakes: Mistakes) -> None:
+    """Parameters have no declared keys or types, by which a slip of the hand would show."""
+    if isinstance(value, Unquoted) and _DECIMAL_COMMA.fullmatch(value):
+        mistakes.add(field, f"is {shown(value)}; write decimals with a point, or put it in quotes")
+    elif isinstance(value, NoValue):
+        key, cause = str(field[-1]), "has no value; give one, or put text with a comma in quotes"
+        if ":" in key:
+            cause = "is read as a key with no value; put a space after the colon"
+        elif key[:1].isdigit():
+            cause = "is read as a key, because a comma ends a value; write decimals with a point"
+        mistakes.add(field, cause)
+    elif isinstance(value, Mapping) or is_list(value):
+        for name, item in value.items() if isinstance(value, Mapping) else enumerate(value):
+            _note_slips(item, (*field, name), mistakes)
+
+
 def _parameters(fields: Fields) -> str:
+    given = fields.section("with")
     try:
-        text = _compact(typed(fields.section("with").values))
+        text = _compact(typed(given.values))
     except (TypeError, ValueError):
         fields.note("with", "may hold only text, finite numbers, true, false, lists and mappings")
         return PayloadAction.parameters
+    _note_slips(given.values, given.field, fields.mistakes)
     if (size := len(text.encode())) > limits.MAX_PARAMETER_BYTES:
         cause = f"takes {size:,} bytes, and the radio carries {limits.MAX_PARAMETER_BYTES}"
         fields.note("with", f"{cause}; keep the rest on the aircraft, and name it here")

@@ -6,6 +6,7 @@ Numbers stay as they were typed: only the reader knows whether `007` is a number
 import contextlib
 import functools
 import json
+import os
 import re
 from typing import Any
 
@@ -13,6 +14,7 @@ from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.limits import MAX_DEPTH
 from cbga_ros.mission.reading.fields import Unquoted
 from cbga_ros.mission.reading.mistakes import Field, Mistakes
+from cbga_ros.mission.reading.text import read_text
 
 
 class _RepeatedKey(Exception):
@@ -36,6 +38,13 @@ def parse_document(text: str, source: str) -> tuple[Any, Mistakes]:
             return _parse_yaml(text.replace("\t", " "), source)
         cause = f"is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
         raise MissionError(f"{source}:{error.lineno}: {cause}") from None
+
+
+def parse_file_or_text(given: str, what: str) -> tuple[Any, Mistakes]:
+    """What a command line gives: a file's name, or else the text itself of `what`."""
+    if os.path.exists(given) or not any(sign in given for sign in ":{["):
+        return parse_document(read_text(given), given)
+    return parse_document(given, what)
 
 
 def _parse_json(text: str, source: str) -> tuple[Any, Mistakes]:

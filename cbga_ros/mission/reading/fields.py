@@ -30,6 +30,10 @@ class NullWord(str):
     """YAML's `null`, which is still a name where a name is wanted."""
 
 
+class NoValue(NullWord):
+    """The value of a key that YAML found with no colon, as the 5 in `{litres: 2,5}`."""
+
+
 class Unquoted(str):
     """Text that stood in a file with no quotes, and so may be meant as a number."""
 

@@ -23,7 +23,7 @@ from cbga_ros.mission.model import (
 from cbga_ros.mission.reading import relations
 from cbga_ros.mission.reading.actions import typed
 from cbga_ros.mission.reading.declared import KeyReader, all_but, note_conflicts
-from cbga_ros.mission.reading.document import parse_document
+from cbga_ros.mission.reading.document import parse_document, parse_file_or_text
 from cbga_ros.mission.reading.entries import read_agent, read_task
 from cbga_ros.mission.reading.fields import (
     Fields,
@@ -108,11 +108,7 @@ def load_tasks(path_or_text: str | os.PathLike[str]) -> dict[str, str]:
 
     Returns them by id, prerequisites first. What needs the mission is left to `parse_task`.
     """
-    given = os.fspath(path_or_text)
-    if os.path.exists(given) or not any(sign in given for sign in ":{["):
-        value, mistakes = parse_document(read_text(given), given)
-    else:
-        value, mistakes = parse_document(given, "task")
+    value, mistakes = parse_file_or_text(os.fspath(path_or_text), "task")
     items = _task_items(value, mistakes)
     places, fields = PositionReader(None, mistakes), [field for _, field in items]
     tasks = [read_task(item, field, places, mistakes) for item, field in items]
@@ -121,8 +117,19 @@ def load_tasks(path_or_text: str | os.PathLike[str]) -> dict[str, str]:
     if not tasks and not mistakes:
         mistakes.add((), "has no task")
     mistakes.raise_any()
+    if unused := _unused_keys(value):
+        advice = "; to close airspace in flight, use `cbga keep-out`" * ("fence" in unused)
+        cause = f"only its tasks are added, and not its {', '.join(unused)}{advice}"
+        logging.getLogger(__name__).warning("%s: warning: %s", mistakes.source, cause)
     texts = {task.id: _task_text(item) for task, (item, _) in zip(tasks, items, strict=True)}
     return {task.id: texts[task.id] for task in in_prerequisite_order(tasks)}
+
+
+def _unused_keys(value: Any) -> list[str]:
+    """Those of a mission that say something beside its tasks."""
+    if not (isinstance(value, Mapping) and "tasks" in value):
+        return []
+    return [key for key in value if key not in ("tasks", "version") and not key.startswith("x-")]
 
 
 def _task_items(value: Any, mistakes: Mistakes) -> list[tuple[Any, Field]]:

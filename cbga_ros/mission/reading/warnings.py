@@ -11,6 +11,7 @@ from cbga_ros.mission.checks import origin_too_high_m
 from cbga_ros.mission.model import Device, Mission
 from cbga_ros.mission.motion.wind import can_fly_in
 from cbga_ros.mission.reading.mistakes import Field, shown
+from cbga_ros.mission.tasks.delivery import Delivery
 from cbga_ros.mission.visits import numbered_as_stated
 
 # Drones may fly no higher than this almost anywhere, so a greater figure is likely above the sea.
@@ -35,6 +36,7 @@ def likely_slips(mission: Mission, most: int = 1) -> list[Slip]:
         _beyond_top_speed,
         _grounded_by_the_wind,
         _hasty_timeout,
+        _bare_gripper,
     )
     return [slip for kind in kinds for slip in itertools.islice(kind(mission), most)]
 
@@ -156,6 +158,16 @@ def _grounded_by_the_wind(mission: Mission) -> Iterator[Slip]:
             yield ("wind",), f"{cause} of {agent.top_speed_m_s:g} m/s, or above it"
 
 
+def _bare_gripper(mission: Mission) -> Iterator[Slip]:
+    for index, task in numbered_as_stated(mission.tasks):
+        if task.action and task.action.device is Device.GRIPPER and not isinstance(task, Delivery):
+            yield (
+                ("tasks", index, "action"),
+                f"{task.action.name} only moves the gripper, and nothing knows who holds a load; "
+                "to carry one, give one task its position and deliver_to",
+            )
+
+
 def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
     for index, task in numbered_as_stated(mission.tasks):
         action = task.action
@@ -164,7 +176,8 @@ def _hasty_timeout(mission: Mission) -> Iterator[Slip]:
             and action.timeout_s
             and (action.device is Device.PAYLOAD or action.name == "photos")
         ):
-            length_m = max(part.length_m for part in task.parts(mission.rules.fence))
+            parts = task.parts(mission.rules.fence)
+            length_m = max(work.length_m for part in parts for work in part.places_of_work)
             speed_m_s = task.least_speed_m_s or min(a.cruise_m_s for a in mission.agents)
             work_s = task.duration_s + length_m / speed_m_s
             if action.timeout_s < work_s:

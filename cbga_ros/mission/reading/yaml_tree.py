@@ -7,7 +7,7 @@ import yaml
 
 from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.limits import MAX_DEPTH, MAX_VALUES
-from cbga_ros.mission.reading.fields import NullWord, Unquoted
+from cbga_ros.mission.reading.fields import NoValue, NullWord, Unquoted
 from cbga_ros.mission.reading.mistakes import Field, shown
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -25,6 +25,7 @@ class YamlTree:
         self._anchors: dict[str, tuple[Any, int]] = {}  # the value, and how many values it holds
         self._count = 0
         text = text.replace("\u00a0", " ")  # as pasted from a web page
+        self._text_lines = text.splitlines()
         try:
             self._events = yaml.parse(text, Loader=_Loader)
             self._read_documents()
@@ -77,6 +78,8 @@ class YamlTree:
             key, inner = event.value, (*field, event.value)
             self.lines.setdefault(inner, _line(event))
             value = self._value(next(self._events), inner)
+            if value is None and not self._has_colon(event):
+                value = NoValue()
             if key == "<<":
                 for base in value if isinstance(value, list) else [value]:
                     if not isinstance(base, dict):
@@ -87,6 +90,10 @@ class YamlTree:
             else:
                 own[key] = value
         return merged | own
+
+    def _has_colon(self, key: Any) -> bool:
+        line = self._text_lines[key.end_mark.line : key.end_mark.line + 1]
+        return "".join(line)[key.end_mark.column :].lstrip().startswith(":")
 
     def _add_to_count(self, event: Any, count: int) -> None:
         self._count += count

@@ -45,14 +45,25 @@ PIECE_KEY = Key(
 
 def whole_of(task_id: str) -> str:
     """The id of the whole task, if that is the id of a part; else empty."""
-    match = re.fullmatch(r"(.+)/[0-9]+of[0-9]+", task_id, re.DOTALL)
+    match = re.fullmatch(r"(.+)/[0-9]+of[0-9]+", undivided(task_id), re.DOTALL)
     return match[1] if match else ""
+
+
+def section_id(of_part: str, first_m: float, last_m: float) -> str:
+    """The id of a section of a part that a keep-out has divided, such as `field/3of12@0-140`."""
+    return f"{of_part}@{first_m:.0f}-{last_m:.0f}"
+
+
+def undivided(task_id: str) -> str:
+    """The id by which people, payloads and records know it: that of a section's part."""
+    match = "@" in task_id and re.fullmatch(r"(.+/\d+of\d+)@\d+-\d+", task_id, re.DOTALL)
+    return match[1] if match else task_id
 
 
 def cut_named_by(task_id: str) -> tuple[str, int]:
     """The id of a task, and the `part_count` that it must have for that id to be flown."""
     whole = whole_of(task_id)
-    return (whole, int(task_id.rpartition("of")[2])) if whole else (task_id, 0)
+    return (whole, int(undivided(task_id).rpartition("of")[2])) if whole else (task_id, 0)
 
 
 def cut_as_named(tasks: Iterable[Task], flown_ids: Iterable[str]) -> tuple[Task, ...]:
@@ -70,13 +81,12 @@ def recut(task: Task, count: int) -> Task:
 
 def as_parts(whole: Task, parts: Sequence[Task], first: int) -> tuple[Task, ...]:
     """Give the parts their ids and shares of the reward. Only `parts[first]` has a deadline."""
-    is_stated = whole.reward != Task.reward  # the default must still outweigh any flight
     return tuple(
         replace(
             part,
             id=part_id(whole.id, k, len(parts)),
             part_count=0,
-            reward=whole.reward / len(parts) if is_stated else whole.reward,
+            reward=whole.reward if whole.is_owed else whole.reward / len(parts),
             latest_s=whole.latest_s if k == first else math.inf,
         )
         for k, part in enumerate(parts)

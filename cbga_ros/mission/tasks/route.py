@@ -6,7 +6,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from cbga_ros.geometry.points import Point
@@ -211,8 +211,8 @@ class Route(Task):
 
 def route_through(points: Sequence[Point], like: Task) -> Route:
     """A route that has, apart from its points, all that every task has from `like`."""
-    shared = {field.name: getattr(like, field.name) for field in fields(Task)}
-    return replace(Route(**shared), position=points[0], route=tuple(points[1:]), corners_agl=())
+    route = Route(**like.common_attributes())
+    return replace(route, position=points[0], route=tuple(points[1:]), corners_agl=())
 
 
 @functools.lru_cache(maxsize=1024)

@@ -1,0 +1,138 @@
+"""Gets rid of a load that this UAV holds, and cannot bring to its destination."""
+
+import math
+from collections.abc import Mapping
+
+from cbga_ros.autopilot.interface import VehicleState
+from cbga_ros.execution.actions.attempt import Attempt
+from cbga_ros.execution.awareness import Awareness
+from cbga_ros.geometry.points import Point
+from cbga_ros.geometry.vectors import at_height, ground_distance_m, moved, norm, scaled
+from cbga_ros.guidance.goal import Goal, RightOfWay
+from cbga_ros.mission.model import AgentSpec, Stretch
+from cbga_ros.mission.tasks.delivery import Delivery
+from cbga_ros.swarm.events import EventKind
+from cbga_ros.swarm.facts import Completion, checksum
+from cbga_ros.swarm.loads import Word
+from cbga_ros.swarm.messages import FactKind
+
+_HIGHEST_DROP_M = 3.0  # above the ground, however high the task's own ends are
+_ARRIVED_M, _ARRIVED_M_S = 1.0, 0.8  # what PX4 holds in a breeze, with room to spare
+_AT_AN_END_M = 2.0  # as near as a UAV keeps to its station
+_PATIENCE_S = 120.0  # for the way down from the greatest lawful height
+
+
+class Unloading:
+    """One UAV alone brings its load home, and sets it down beside its pad, where others can get it.
+
+    A team, or a UAV whose hold is in doubt, sets it down where it is.
+    """
+
+    def __init__(self, awareness: Awareness, roster: Mapping[str, AgentSpec], name: str) -> None:
+        self._own, self._places, self._facts = awareness.own, awareness.places, awareness.facts
+        self._clock, self._events, self._peers = awareness.clock, awareness.events, awareness.peers
+        self._roster = roster
+        task, load = self._facts.tasks[name], self._facts.loads.of(name)
+        assert isinstance(task, Delivery)
+        self.task, self._holders, self._taken_s = task, load.holders, load.taken_s
+        self.is_homeward = load.carriers == (self._own.spec.id,)
+        if not (self.is_homeward or load.is_loose):
+            self._facts.say_of_load(name, Word.LOOSE)
+        self._job = checksum(name, self._own.spec.id, len(self._facts.buckets))
+        self._spot: Point | None = None
+        self._top: Point | None = None  # from which it sinks to that
+        self._give_up_at_s = math.inf
+        self.attempt: Attempt | None = None
+        self.failure = ""  # why it still has the load
+
+    def step(self, aircraft: VehicleState, now_s: float) -> Goal | None:
+        """Where to go now; None if there is nowhere to leave it."""
+        assert aircraft.position is not None
+        here = aircraft.position
+        if self._spot is None and self.is_homeward:
+            self._spot = self._beside_its_pad()
+        elif self._spot is None:
+            coasting_s = norm(aircraft.velocity_m_s) / self._own.spec.acceleration_m_s2
+            self._top = moved(here, at_height(aircraft.velocity_m_s, 0.0), coasting_s)
+            self._spot, self._give_up_at_s = self._below(self._top), now_s + _PATIENCE_S
+        if (spot := self._spot) is None:
+            return None
+        is_there = math.dist(here, spot) < _ARRIVED_M and norm(aircraft.velocity_m_s) < _ARRIVED_M_S
+        if self.attempt or is_there:
+            self._let_go(spot, now_s)
+        elif now_s > self._give_up_at_s:
+            self.failure = f"it cannot set the load of {self.task.id} down"
+        if self._top is None:
+            return Goal(spot, RightOfWay.WORKING if self.attempt else RightOfWay.BOUND_FOR_A_TASK)
+        mates = tuple(uav for uav in self._holders if uav != self._own.spec.id)
+        down = Stretch(self._top, spot, self._own.spec.speed_m_s)
+        return Goal(spot, RightOfWay.WORKING, stretch=down, mates=mates)
+
+    def _let_go(self, spot: Point, now_s: float) -> None:
+        task, me = self.task.setting_down(spot), self._own.spec.id
+        self.attempt = attempt = self.attempt or Attempt(
+            task=task,
+            me=me,
+            team=self._holders,
+            job=self._job,
+            work_s=task.duration_s,
+            clock=self._clock,
+            facts=self._facts,
+            events=self._events,
+            now_s=now_s,
+        )
+        time_s = self._clock.at(now_s)
+        attempt.step(time_s >= attempt.request.mission_time_s + task.duration_s, now_s)
+        if attempt.has_failed:
+            self.failure = f"it cannot let go of the load of {task.id}"
+        elif attempt.succeeded_at_s is not None:
+            self._tell(self._middle(spot), now_s)
+
+    def _tell(self, place: Point, now_s: float) -> None:
+        name, time_s, team = self.task.id, self._clock.at(now_s), self._holders
+        has_arrived = math.dist(place, self.task.destination) < _AT_AN_END_M
+        if has_arrived and len(team) == 1 and self._facts.is_open(name):
+            start_s = self._taken_s if math.isfinite(self._taken_s) else time_s
+            self._facts.add(FactKind.DONE, name, Completion(self._job, start_s, time_s).detail())
+            kind = EventKind.TASK_FINISHED
+            self._events.report(now_s, kind, task=name, team=team, start_s=start_s, end_s=time_s)
+            return
+        metres = [round(axis_m, 1) for axis_m in place]
+        self._facts.say_of_load(name, Word.SET_DOWN, *metres)
+        self._events.report(now_s, EventKind.LOAD_SET_DOWN, str(metres), task=name, team=team)
+
+    def _middle(self, spot: Point) -> Point:
+        """Of those that held the load, by where they were last heard."""
+        peers, middle = self._peers.by_id, spot
+        others = [peers[uav].status.position for uav in self._holders if uav in peers]
+        for position in others:
+            middle = moved(middle, position, 1.0)
+        return at_height(scaled(middle, 1 / (1 + len(others))), spot[2])
+
+    def _below(self, point: Point) -> Point:
+        """At an end of the task it stays as high as it is, since that end may be on a roof."""
+        reach_m = _AT_AN_END_M + self._places.ring_radius_m(self.task, len(self._holders))
+        ends = (*self.task.points, *self._facts.stated.get(self.task.id, self.task).points)
+        for end in ends:
+            if ground_distance_m(point, end) < reach_m:
+                return self._places.hover_point(at_height(point, end[2]), self._own.pad_m)
+        return self._at_its_height(point)
+
+    def _at_its_height(self, point: Point) -> Point:
+        places, pad_m, end = self._places, self._own.pad_m, self.task.destination
+        drop_m = min(max(end[2] - places.ground_m(end, pad_m), 0.0), _HIGHEST_DROP_M)
+        ground_m = max(places.ground_m(point, pad_m), places.airspace.top_m(point))
+        return places.hover_point(at_height(point, ground_m + drop_m), pad_m)
+
+    def _beside_its_pad(self) -> Point | None:
+        places, me = self._places, self._own.spec
+        stands = [place for a in (me, *self._roster.values()) for place in (a.position, a.end)]
+        stands += [load.place for load in self._facts.loads.by_task.values()]
+
+        def is_taken(spot: Point) -> bool:
+            gaps_m = (ground_distance_m(spot, stand) for stand in stands if stand)
+            return min(gaps_m) < 2 * places.room_m or places.landing_place(spot) != spot
+
+        home = me.end or me.position
+        spot = places.free_spot(home, home, is_taken, level=True)
+        return None if spot == home else self._at_its_height(spot)
