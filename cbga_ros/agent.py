@@ -23,6 +23,7 @@ from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.conditions import Conditions
 from cbga_ros.execution.executor import Executor
 from cbga_ros.execution.flight.beacons import Beacons
+from cbga_ros.execution.flight.detours import Detours
 from cbga_ros.execution.flight.states import (
     AwaitingStart,
     Locked,
@@ -31,10 +32,8 @@ from cbga_ros.execution.flight.states import (
     State,
     Swapping,
 )
-from cbga_ros.execution.flight.detours import Detours
 from cbga_ros.execution.incidents import IncidentWatch
 from cbga_ros.execution.keeping_out import KeepingOut, dangers_of
-from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.execution.lookahead.outlook import Outlook
 from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.safety.monitor import SafetyMonitor
@@ -51,6 +50,7 @@ from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.energy import with_own_reserve
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.mission.writer import fingerprint
 from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.clock import MissionClock

@@ -20,7 +20,7 @@ _STOPPING_SHARE = 1.5  # of its braking distance: guidance itself keeps a third 
 
 
 class KeepingOut:
-    """Moves the walls, leads the UAV out if it is inside, and says when it can promise to stay out."""
+    """Moves the walls, leads a UAV that is inside out, and says when it can promise to stay out."""
 
     def __init__(self, awareness: Awareness, followers: Sequence[Callable[[], None]]) -> None:
         """`followers` are told once the fence has changed."""
@@ -45,7 +45,9 @@ class KeepingOut:
         """With that entry, it lands beside a pad that is closed, or anywhere if it is cut off."""
         spec = self._closures.diverted(stated)
         if self._closures.zones and spec.end and not self._places.airspace.route(here, spec.end):
-            spec = replace(spec, end=None, position=self._on_the_ground(here), turnaround_s=math.inf)
+            spec = replace(
+                spec, end=None, position=self._on_the_ground(here), turnaround_s=math.inf
+            )
         self._own.stated, self._own.spec = stated, spec
 
     def goal(self, aircraft: VehicleState) -> Goal | None:

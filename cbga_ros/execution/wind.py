@@ -71,9 +71,11 @@ class WindGauge:
             (end - start) / span_s
             for start, end in zip(span.velocity_m_s, velocity_m_s, strict=True)
         ]
-        lift_m_s2 = GRAVITY_M_S2 + gain_m_s2[2] + self._drag_per_s * mean_m_s[2]
-        drag_m_s2 = span.lean_s / span_s * lift_m_s2 - complex(*gain_m_s2[:2])
-        faster_m_s = complex(*mean_m_s[:2]) - self._mean_velocity_m_s
+        lean = span.lean_s / span_s
+        drag_m_s2 = lean * (GRAVITY_M_S2 + gain_m_s2[2]) - complex(*gain_m_s2[:2])
+        # The drag of a climb takes more thrust, of which the tilt turns a part sideways.
+        level_m_s = complex(*mean_m_s[:2]) - lean * mean_m_s[2]
+        faster_m_s = level_m_s - self._mean_velocity_m_s
         harder_m_s2 = drag_m_s2 - self._mean_drag_m_s2
         if self._count and abs(faster_m_s) > _LEAST_CHANGE_M_S:
             self._learn_drag(faster_m_s, harder_m_s2)

@@ -12,6 +12,7 @@ class RightOfWay(enum.IntEnum):
     """Decides who gets a place that two UAVs want. The lower value wins."""
 
     TOUCHING_DOWN = 0  # PX4 is landing it, and it cannot give way
+    UNLOADING = 1 << 15  # it sinks with a load, which its team may share
     WORKING = 1 << 16
     OVER_A_PAD = 2 << 16  # plus the distance, so that the nearest lands first
     WITH_TIME_TO_LAND = 5 << 15  # the same, for one that is high and could wait

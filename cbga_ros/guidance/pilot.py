@@ -292,6 +292,8 @@ class Pilot:
         if goal.position is None:
             over_spot = places.level_with(self._standstill or here, spot)
         off_spot_m = ground_distance_m(here, spot)
+        if self.stage is Stage.CRUISE and goal.position is None and self._is_blown_away(here):
+            return None
         if self.stage is Stage.CRUISE:
             if off_spot_m > _OVER_SPOT_M or self._column_is_claimed(here, spot):
                 rank = RightOfWay.BOUND_FOR_A_PAD if goal.may_wait else RightOfWay.OVER_A_PAD
@@ -329,6 +331,13 @@ class Pilot:
         if settled and now_s - self._stage_at_s > _ANNOUNCE_S:
             return Leg(target, speed_m_s) if self._column_is_used(here, spot) else None
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
+
+    def _is_blown_away(self, here: Point) -> bool:
+        """It gets no nearer to its spot, with nobody in the way. To try on only takes it farther."""
+        is_alone = all(neighbour.parked for neighbour in self._neighbours)
+        is_stuck = self.navigator.headway.remedy >= Remedy.CLAIM_THE_WAY
+        foot = at_height(here, self._site.spot[2])
+        return is_stuck and is_alone and not self._column_is_used(here, foot)
 
     def _is_kept_from(self, pad: Point, here: Point) -> bool:
         """By an aircraft that will not give way, and may be there for minutes."""

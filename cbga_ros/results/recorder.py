@@ -7,6 +7,8 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Mission
 from cbga_ros.results.endings import Ending, State
 from cbga_ros.results.flight_log import FlightLog
+from cbga_ros.results.keep_outs import trespasses
+from cbga_ros.results.loads import with_loads
 from cbga_ros.results.outcomes import task_outcomes, with_coverage
 from cbga_ros.results.photos import Photo
 from cbga_ros.results.record import FlightRecord
@@ -142,6 +144,7 @@ class Recorder:
         }
         found = [*self._strikes(judged, events), *hard_landings(truth)]
         found += breaches(judged, self._mission.rules, standing)
+        found += trespasses(judged, events)
         record = FlightRecord(
             self._mission,
             task_outcomes(self._mission, events, self._planned_s, why_not or failure),
@@ -159,7 +162,7 @@ class Recorder:
             unconfirmed_photos=tuple(sorted(self._photos[EventKind.PHOTO_UNCONFIRMED])),
             missed_photos=tuple(sorted(self._photos[EventKind.PHOTO_MISSED])),
         )
-        return with_coverage(record)
+        return with_loads(with_coverage(record))
 
     def _strikes(self, tracks: dict[str, list[TrackRow]], events: list[Event]) -> list[str]:
         stood_at_s: dict[str, list[float]] = {}

@@ -13,6 +13,19 @@ from cbga_ros.results.stored_values import are_numbers, unless_empty
 
 
 @dataclass(frozen=True)
+class LoadOutcome:
+    """Where a delivery's load was at the end."""
+
+    state: str  # waiting, carried, set down, delivered or lost
+    position: Point
+    uav: str = ""  # that carried it, or was lost with it
+
+    def to_dict(self) -> dict[str, Any]:
+        """In the record's format."""
+        return {"state": self.state, "position": list(self.position), **unless_empty(uav=self.uav)}
+
+
+@dataclass(frozen=True)
 class TaskOutcome:
     """A task was done by `team` from `start_s` to `end_s`, or else skipped for `reason`."""
 
@@ -27,6 +40,7 @@ class TaskOutcome:
     points: tuple[Point, ...] = ()  # of a part, which a later release might cut otherwise
     covered: float = 0.0  # the share of an area's ground, or of a cut route's length
     uncovered_m2: float | None = None  # of an area
+    load: LoadOutcome | None = None  # of a delivery
 
     @property
     def is_dropped(self) -> bool:
@@ -40,6 +54,8 @@ class TaskOutcome:
         if self.planned_s is not None:
             more["planned"] = round(self.planned_s, 2)
         more |= unless_empty(result=dict(self.result), points=list(map(list, self.points)))
+        if self.load:
+            more["load"] = self.load.to_dict()
         if self.uncovered_m2 is not None:
             more["uncovered"] = self.uncovered_m2
         if self.parts or self.uncovered_m2 is not None:
@@ -75,7 +91,14 @@ def read_outcome(fields: Fields) -> TaskOutcome:
         parts=parts,
         covered=covered if are_numbers([covered], 1) else share_of_length(parts),
         uncovered_m2=uncovered_m2 if isinstance(uncovered_m2, int) else None,
+        load=_load(fields.values.get("load")),
     )
+
+
+def _load(given: Any) -> LoadOutcome | None:
+    if not (isinstance(given, dict) and are_numbers(given.get("position"), 3)):
+        return None
+    return LoadOutcome(str(given.get("state")), tuple(given["position"]), str(given.get("uav", "")))
 
 
 def _points(part: Any) -> tuple[Point, ...]:

@@ -73,10 +73,10 @@ def breaches(tracks: Tracks, rules: Rules, standing: Collection[str]) -> list[st
             ("flew below the floor", (up_m < fence.floor_m) & aloft[0] & aloft[1]),
         ]
         for zone in fence.zones:
-            is_inside = _encloses(zone.boundary, east_m, north_m) & (up_m <= zone.top_m)
+            is_inside = encloses(zone.boundary, east_m, north_m) & (up_m <= zone.top_m)
             ways.append((f"entered {zone.name}", is_inside))
         if fence.boundary:
-            ways.append(("left the boundary", ~_encloses(fence.boundary, east_m, north_m)))
+            ways.append(("left the boundary", ~encloses(fence.boundary, east_m, north_m)))
         found += [f"{uav} {how} at {times_s[rows][0]:.0f} s" for how, rows in ways if rows.any()]
     return found
 
@@ -124,7 +124,8 @@ def hard_landings(tracks: Tracks) -> list[str]:
     return found
 
 
-def _encloses(polygon: Polygon, east_m: Array, north_m: Array) -> Array:
+def encloses(polygon: Polygon, east_m: Array, north_m: Array) -> Array:
+    """Which of the places lie within the polygon."""
     inside = np.zeros(len(east_m), dtype=bool)
     for (e0, n0), (e1, n1) in edges(polygon):
         if n0 != n1:

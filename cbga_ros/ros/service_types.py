@@ -3,9 +3,10 @@
 from typing import Any
 
 from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
+from cbga_ros.swarm.commands import SUBMISSIONS
 from cbga_ros.swarm.orders import ORDERS
 
-REQUESTS = ("add_task", "cancel_task", *ORDERS)
+REQUESTS = (*SUBMISSIONS, *ORDERS)
 SERVICES: dict[str, Any] = {
     "status": GetStatus,
     "incidents": GetIncidents,

@@ -15,8 +15,8 @@ from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.tasks.parts import cut_named_by, recut, whole_of
 from cbga_ros.mission.visits import repeated_of, visit_ids, visits_by_id, visits_of
 from cbga_ros.swarm.cuts import Cuts
-from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.errands import Errand, read_errand
+from cbga_ros.swarm.finds import REPEATED, is_same_find
 from cbga_ros.swarm.flown import Flown, Span
 from cbga_ros.swarm.homes import Homes
 from cbga_ros.swarm.keep_outs import KeepOutBook

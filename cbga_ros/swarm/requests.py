@@ -10,8 +10,8 @@ from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.airspace.reach import why_outside
 from cbga_ros.mission.checks import is_team_out_of_range
 from cbga_ros.mission.errors import InputError
-from cbga_ros.mission.model import AgentSpec, KeepOut, Rules, Task
 from cbga_ros.mission.feasibility import impossible_tasks
+from cbga_ros.mission.model import AgentSpec, KeepOut, Rules, Task
 from cbga_ros.mission.reading.keep_outs import keep_out_text, parse_keep_out
 from cbga_ros.mission.reading.reader import parse_task
 from cbga_ros.mission.tasks.parts import recut, undivided
@@ -204,7 +204,7 @@ class OperatorRequests:
         if zone.id in book.standing or any(z.id == zone.id for z in self._rules.fence.zones):
             raise InputError(f"another keep-out has the id {zone.id}; choose a new one")
         fence = book.closures.fence
-        corners = sum(len(each.boundary) for each in (fence, *fence.zones, zone))
+        corners = len(fence.boundary) + sum(len(each.boundary) for each in (*fence.zones, zone))
         if corners > limits.MAX_FENCE_POINTS:
             cause = f"{corners} corners, over the limit of {limits.MAX_FENCE_POINTS}"
             raise InputError(f"with {zone.id} the fence would have {cause}; simplify it")

@@ -86,3 +86,15 @@ def test_a_true_wind_that_cannot_be_is_refused(wind):
     mission = parse_mission({"agents": [uav("a", 0)], "tasks": []})
     with pytest.raises(InputError, match="wind: expected"):
         simulate(mission, wind=wind)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_climb_is_not_taken_for_a_stronger_wind(seed):
+    near = {"agents": [uav("a", 0, battery=200)], "tasks": [task("t", 0, 6, 4, duration=5)]}
+    assert simulate(parse_mission(near), wind=(7, 270), seed=seed).tasks["t"].done
+
+
+def test_a_landing_that_is_blown_from_its_spot_still_comes_down():
+    near = {"agents": [uav("a", 0)], "tasks": [task("t", 0, 6, 4, duration=100)]}
+    record = simulate(parse_mission(near), wind=(11, 270), at=["8 land"])
+    assert record.endings["a"].state == "landed" and record.duration_s < 40

@@ -30,5 +30,5 @@ def test_parameters_services_and_the_radio():
     assert not unlisted([*REQUESTS, *TOPICS.values()])
     for parameter in dataclasses.fields(Parameters):
         default = re.search(rf"### Param.*?\| `{parameter.name}` \| (.*?) \|", PAGE, re.DOTALL)[1]
-        if parameter.default != "":
+        if parameter.default not in ("", None):
             assert default.strip("`") == str(parameter.default).lower().removesuffix(".0")

@@ -1,6 +1,7 @@
 """Judges a flight from its tracks, with none of the agent's logic."""
 
 import itertools
+import json
 import math
 
 import numpy as np
@@ -40,11 +41,12 @@ def inside(polygon, points):
 
 
 def landing_spots(record, agent):
-    """Where it left or met the ground, and where it sank to land if that may be anywhere."""
+    """Where it left or met the ground or a load, and where it sank to land if that may be anywhere."""
     rows = np.array(record.tracks[agent.id])
     own = [event for event in record.events if event.uav == agent.id]
     landed_s = [event.time_s for event in own if event.kind == "landed"]
-    spots = [rows[0, 1:], rows[-1, 1:], *positions(rows, landed_s)]
+    loads_s = [event.time_s for event in own if event.kind in ("load_set_down", "load_taken")]
+    spots = [rows[0, 1:], rows[-1, 1:], *positions(rows, landed_s + loads_s)]
     if agent.end is None or any((event.kind, event.text) == ("order", "land") for event in own):
         seconds = positions(rows, np.arange(rows[0, 0], rows[-1, 0], 1.0))
         moves = np.diff(seconds, axis=0)
@@ -124,11 +126,16 @@ def task_faults(task, record, agents):
         stay_s = outcome.end_s - outcome.start_s  # for as long as the payload took
     if outcome.end_s - outcome.start_s < stay_s - 0.01:
         yield f"{task.id} is cut short"
-    if not task.earliest_s - CLOCK_S <= outcome.start_s <= task.latest_s + CLOCK_S:
+    starts_s = [e.time_s for e in record.events if (e.kind, e.task) == ("task_started", task.id)]
+    start_s = starts_s[0] if hasattr(task, "destination") else outcome.start_s
+    if not task.earliest_s - CLOCK_S <= start_s <= task.latest_s + CLOCK_S:
         yield f"{task.id} starts outside its window"
     for before in task.after:
         if not record.tasks[before].end_s <= outcome.start_s + CLOCK_S:
             yield f"{task.id} starts before {before} is done"
+    if hasattr(task, "destination"):
+        yield from delivery_faults(task, record)
+        return
     if task.length_m:
         yield from route_faults(task, outcome, record.tracks)
         return
@@ -157,6 +164,44 @@ def route_faults(task, outcome, tracks):
     for first, second in itertools.combinations(members, 2):
         if np.ptp(np.linalg.norm(first - second, axis=1)) > 2:
             yield f"the formation of {task.id} stretches"
+
+
+def delivery_faults(task, record):
+    """Follows the load: each team takes it where it lies, and the last brings it to its end."""
+
+    def middle(event):
+        places = [positions(record.tracks[name], [event.time_s])[0] for name in event.team]
+        return np.mean(places, axis=0)
+
+    lies_at, team, deliveries = np.array(task.position), None, set()
+    for event in (event for event in record.events if event.task == task.id):
+        if event.kind == "load_taken" and event.team != team:
+            if lies_at is None or np.linalg.norm((middle(event) - lies_at)[:2]) > 3:
+                yield f"{event.uav} takes the load of {task.id} where it is not"
+            lies_at, team = None, event.team
+        elif event.kind == "load_set_down" and team and event.uav in team:
+            lies_at, team = middle(event), None
+        elif event.kind == "task_finished":
+            deliveries.add(event.team)
+            if event.team != team:
+                yield f"{task.id} is delivered by {event.uav}, which does not hold it"
+    outcome = record.tasks[task.id]
+    ends = [positions(record.tracks[name], [outcome.end_s])[0] for name in outcome.team]
+    if np.linalg.norm(np.mean(ends, axis=0) - task.destination) > 3:
+        yield f"{task.id} is set down away from its destination"
+    if len(deliveries) > 1:
+        yield f"{task.id} is delivered twice"
+
+
+def keep_out_faults(record, name):
+    """Once a UAV has acknowledged a keep-out, it does not go in until that is lifted."""
+    rows, own = np.array(record.tracks[name]), [e for e in record.events if e.uav == name]
+    for event in (event for event in own if event.kind == "keep_out"):
+        lifts_s = (e.time_s for e in own if (e.kind, e.task) == ("keep_out_lifted", event.task))
+        later = rows[(rows[:, 0] >= event.time_s) & (rows[:, 0] < min(lifts_s, default=math.inf))]
+        is_inside = inside(json.loads(event.text)["boundary"], later[:, 1:])
+        if (is_inside[1:] & ~is_inside[:-1]).any():
+            yield f"{name} enters {event.task}, which it has acknowledged"
 
 
 def flown_at_work(record, task_ids):
@@ -223,6 +268,7 @@ def flight_faults(record, *, added_tasks=(), added_agents=(), unguided=()):
             faults += battery_faults(agents[name], track)
             spots = landing_spots(record, agents[name])
             faults += fence_faults(mission.rules.fence, name, track, spots)
+            faults += keep_out_faults(record, name)
             faults += transit_faults(mission, tasks, name, track, spots)
     gap_m, first, second, time_s = closest_approach(record, unguided)
     if gap_m < mission.rules.separation_m:

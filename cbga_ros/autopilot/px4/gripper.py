@@ -53,7 +53,7 @@ class Px4Gripper:
     ) -> tuple[list[px4.VehicleCommand], list[Report]]:
         """What to send, and what to report."""
         if self._grip is None or self._grip.request is not wanted:
-            self._grip = wanted and _Grip(wanted, now_s, is_opening=_takes_a_load(wanted))
+            self._grip = _Grip(wanted, now_s, is_opening=_takes_a_load(wanted)) if wanted else None
         if (grip := self._grip) is None:
             return [], []
         if reason := _failure(grip, now_s):
@@ -84,4 +84,4 @@ def _failure(grip: _Grip, now_s: float) -> str:
     if grip.answer in _REFUSALS or (is_silent and grip.answer == Result.TEMPORARILY_REJECTED):
         result = Result(grip.answer).name.lower().replace("_", " ")
         return f"{title} refused {grip.request.action} ({result})"
-    return f"{title} does not answer: set PD_GRIPPER_EN to 1" if is_silent else ""
+    return f"{title} does not answer: the firmware needs payload_deliverer" if is_silent else ""

@@ -7,7 +7,12 @@ from cbga_ros.payload.interface import Payload
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 
-_ADVICE = {Device.PAYLOAD: "start its node", Device.CAMERA: "set TRIG_MODE to 4"}
+_ADVICE = {
+    Device.PAYLOAD: "start its node",
+    Device.CAMERA: "set TRIG_MODE to 4",
+    Device.GRIPPER: "stock firmware has none, so build PX4 with payload_deliverer "
+    "(before 1.16, also set PD_GRIPPER_EN to 1)",
+}
 
 
 class DeviceWatch:
@@ -48,5 +53,4 @@ class DeviceWatch:
 
 
 def _absence(device: Device) -> str:
-    advice = _ADVICE.get(device, "check it")
-    return f"{device.title} is absent, so it takes no task that needs it: {advice}"
+    return f"{device.title} is absent, so it takes no task that needs it: {_ADVICE[device]}"

@@ -51,7 +51,8 @@ class Detours:
         unloading = self._unloading = self._unloading_for(state)
         if unloading and not unloading.is_homeward:
             return unloading.step(aircraft, now_s)
-        return self._keeping_out.goal(aircraft) or (unloading and unloading.step(aircraft, now_s))
+        way_out = self._keeping_out.goal(aircraft)
+        return unloading.step(aircraft, now_s) if unloading and not way_out else way_out
 
     def _unloading_for(self, state: State) -> Unloading | None:
         facts, me = self._awareness.facts, self._awareness.own.spec.id

@@ -183,7 +183,11 @@ TABLE = (
     ),
     Row((OnTask,), "the task is done, off or broken off", lambda now: now.is_task_over, Standby),
     Row(
-        (OnTask,), "the plan changes before it has begun, or gives it news to carry", lambda now: not now.is_task_next, Standby, "it has news to carry",
+        (OnTask,),
+        "the plan changes before it has begun, or gives it news to carry",
+        lambda now: not now.is_task_next,
+        Standby,
+        "it has news to carry",
     ),
     Row(
         (Standby, Homing), "the plan has a task for it", lambda now: bool(now.duty.booking), OnTask

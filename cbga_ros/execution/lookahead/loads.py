@@ -8,7 +8,7 @@ from cbga_ros.mission.model import AgentSpec, Task
 from cbga_ros.mission.tasks.delivery import Delivery
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.loads import Load, Word
-from cbga_ros.swarm.messages import Phase, Status
+from cbga_ros.swarm.messages import ON_THE_GROUND, Phase, Status
 
 _AT_THE_LOAD = (Phase.WAITING, Phase.WORKING)
 
@@ -28,10 +28,12 @@ class LoadForecast:
         self.held: dict[str, Booking] = {}  # those that are in their teams' hands
         self.withheld: dict[str, str] = {}  # those that nobody may be given now, and why
         self.powerless: dict[str, frozenset[str]] = {}  # claimants too few to lift the load
+        self.is_one_coming_down = False  # a load in the air, which will soon be for the taking
         facts = awareness.facts
         if not facts.loads.by_task:
             return
         self._unheard = {uav for uav, peer in self._peers.items() if not peer.in_contact(now_s)}
+        self._heard = self._peers.keys() - self._unheard
         booked, tasks = {booking.task: booking for booking in staffed}, facts.open_tasks()
         for name, load in sorted(facts.loads.by_task.items()):
             if name in tasks and load.holders:
@@ -41,17 +43,22 @@ class LoadForecast:
 
     def _sort_held(self, name: str, load: Load, booking: Booking | None) -> None:
         team = load.carriers or (booking.team if booking else ())
+        heard = (self._peers[uav].status for uav in load.holders if uav in self._heard)
+        is_aloft = any(status.phase not in (*ON_THE_GROUND, Phase.RELEASED) for status in heard)
         if gone := [uav for uav in load.holders if uav not in self._workers]:
             self.withheld[name] = self._whereabouts(gone[0])
         elif load.is_loose or not set(load.holders) <= set(team):
             self.withheld[name] = f"its load is being set down by {' + '.join(load.holders)}"
         else:
             self.held[name] = Booking(name, team, booking.start_s if booking else 0.0)
+        self.is_one_coming_down |= is_aloft and name in self.withheld
 
     def _sort_claimed(self, task: Task, load: Load, booking: Booking | None) -> None:
         team = booking.team if booking else ()
         strangers = {uav for uav, _ in load.claims if uav not in team} & self._unheard
-        able = [uav for uav in self._unheard if uav in self._fleet and task.admits(self._fleet[uav])]
+        able = [
+            uav for uav in self._unheard if uav in self._fleet and task.admits(self._fleet[uav])
+        ]
         if strangers and len(able) >= task.least_team_size:
             cause = f"{min(strangers)}, which is out of contact, may have taken its load"
             self.withheld[task.id] = cause

@@ -6,18 +6,18 @@ from typing import NamedTuple
 from cbga_ros.allocation.allocator import Allocator
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.lookahead.carrying_news import NewsCarrier
 from cbga_ros.execution.lookahead.duty import NO_DUTY, duty_of
 from cbga_ros.execution.lookahead.forecast import Forecast
+from cbga_ros.execution.lookahead.loads import keep_claims
 from cbga_ros.execution.lookahead.loss_detector import LossDetector
 from cbga_ros.execution.lookahead.replanning import Replanning
 from cbga_ros.execution.lookahead.unbooked import UnbookedTasks
 from cbga_ros.execution.traffic.surroundings import Traffic
 from cbga_ros.mission.airspace.contests import Rivals, rivals_of
 from cbga_ros.mission.motion.timing import as_flown
-from cbga_ros.swarm.events import EventKind
-from cbga_ros.execution.lookahead.carrying_news import NewsCarrier
-from cbga_ros.execution.lookahead.loads import keep_claims
 from cbga_ros.mission.tasks.parts import undivided
+from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.facts import Completion
 from cbga_ros.swarm.messages import FactKind, Status
 from cbga_ros.swarm.news import NewsExchange
@@ -102,6 +102,7 @@ class Outlook:
         self.may_be_needed = (
             is_catching_up
             or self._replanning.busy
+            or forecast.loads.is_one_coming_down
             or self._unbooked.may_be_needed(forecast, self._losses.may_come_back(now_s))
         )
         self.duty = duty_of(
@@ -161,9 +162,9 @@ class Outlook:
             if told and max(told, key=lambda fact: fact.rank).author == me:
                 time_s = self._awareness.clock.at(now_s)
                 facts.add(FactKind.DONE, name, Completion(0, time_s, time_s).detail())
-                span_s = {"start_s": time_s, "end_s": time_s}
-                kind = EventKind.TASK_FINISHED
-                self._awareness.events.report(now_s, kind, task=name, team=(me,), **span_s)
+                self._awareness.events.report(
+                    now_s, EventKind.TASK_FINISHED, task=name, team=(me,), start_s=time_s, end_s=time_s
+                )
 
     def _report_closed(self, now_s: float) -> None:
         """Report the tasks that are off although no fact says so in as many words."""
@@ -172,7 +173,9 @@ class Outlook:
             if name not in facts.done:
                 self._closed.add(name)
                 kind = EventKind.TASK_SKIPPED if name in facts.failed else EventKind.TASK_CANCELLED
-                self._awareness.events.report(now_s, kind, facts.cancelled[name], task=undivided(name))
+                self._awareness.events.report(
+                    now_s, kind, facts.cancelled[name], task=undivided(name)
+                )
 
     def _report_skipped(self, forecast: Forecast, now_s: float, *, is_final: bool) -> None:
         """Report the tasks that cannot be done; and at the end, those that nobody has."""

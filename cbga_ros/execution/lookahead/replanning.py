@@ -178,7 +178,9 @@ class Replanning:
         )
         owed = {name for name, task in forecast.open.items() if task.is_owed}
         if kept < found or found < kept:  # cost alone decides nothing about a task that is owed
-            gain = math.copysign(math.inf, len(found) - len(kept)) if (kept ^ found) & owed else gain
+            gain = (
+                math.copysign(math.inf, len(found) - len(kept)) if (kept ^ found) & owed else gain
+            )
         if (gain > worth + 1e-6 or (more_tasks and gain > 0)) and not breaks_a_promise:
             chosen, score = search.schedule, search.score
         else:

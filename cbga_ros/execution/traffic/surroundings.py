@@ -82,7 +82,9 @@ class Traffic:
             neighbour = self._neighbour(beacon, now_s - heard.sent_at_s, heard.own_position, point)
             if neighbour is None:
                 continue
-            if neighbour.gives_way and beacon.progress_s >= 0:
+            # A team is in step along its route, and as it sinks with a load that it must leave.
+            is_unloading = beacon.precedence == RightOfWay.UNLOADING and uav in mates
+            if neighbour.gives_way and (beacon.progress_s >= 0 or is_unloading):
                 if uav in mates:
                     neighbour.room_m = self._room_m - MARGIN_M + _MATE_MARGIN_M
                     neighbour.is_mate = True

@@ -23,9 +23,10 @@ from cbga_ros.guidance.stations import share_out
 from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.model import AgentSpec, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
+from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.swarm.events import EventKind
-from cbga_ros.swarm.orders import Order
 from cbga_ros.swarm.messages import FactKind, Phase
+from cbga_ros.swarm.orders import Order
 
 _ARRIVED_M, _ARRIVED_M_S = 0.8, 0.8  # what PX4 holds in a breeze, with room to spare
 _DRIFT_M = 0.25  # of an aircraft that holds its place
@@ -210,10 +211,11 @@ class ActiveTask:
         is_down = not state.armed and state.control is not Control.STARTING
         if is_down and not self._is_time_to_take_off(here, forecast, time_s):
             return Phase.HOLDING, Goal()  # waiting is free on the ground
-        missing = [name for name in self.task.after if name not in self._facts.done]
+        after = self._facts.tasks.get(self.task.id, self.task).after  # sections come and go
+        missing = [name for name in after if name not in self._facts.done]
         place = self._place_for_news(missing, forecast) if missing else None
         if place is not None:
-            self._wait_for(f"news of {missing[0]}", now_s)
+            self._wait_for(f"news of {undivided(missing[0])}", now_s)
             return Phase.HOLDING, Goal(place)
         if place := self._place_to_await_its_turn(here, forecast, now_s):
             return Phase.HOLDING, Goal(place)
@@ -233,7 +235,7 @@ class ActiveTask:
             return Phase.EN_ROUTE, goal
         # Teammates must hear each other ready before the window opens, as it may be short.
         if missing or time_s < self.task.earliest_s - _READY_LEAD_S:
-            self._wait_for(missing[0] if missing else "its window", now_s)
+            self._wait_for(undivided(missing[0]) if missing else "its window", now_s)
             return Phase.HOLDING, goal
         if self._is_too_soon_to_retry(forecast, now_s):
             self._wait_for("another attempt", now_s)
@@ -291,7 +293,7 @@ class ActiveTask:
             over_station = places.in_transit(self.station, self._own.pad_m)
             self._aside = places.free_spot(over_station, here, is_taken, level=True)
         last = earlier[-1]
-        self._wait_for(f"{' + '.join(last.team)} to finish {last.task}", now_s)
+        self._wait_for(f"{' + '.join(last.team)} to finish {undivided(last.task)}", now_s)
         return self._aside
 
     def _ways_of_the_held_up(

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.awareness import Awareness
+from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import at_height, ground_distance_m, moved, norm, scaled
+from cbga_ros.geometry.vectors import ZERO, at_height, ground_distance_m, minus, moved, norm
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.mission.model import AgentSpec, Stretch
 from cbga_ros.mission.tasks.delivery import Delivery
@@ -18,6 +19,7 @@ from cbga_ros.swarm.messages import FactKind
 
 _HIGHEST_DROP_M = 3.0  # above the ground, however high the task's own ends are
 _ARRIVED_M, _ARRIVED_M_S = 1.0, 0.8  # what PX4 holds in a breeze, with room to spare
+_LEVEL_M = 2.5  # by which the ground may differ under two members
 _AT_AN_END_M = 2.0  # as near as a UAV keeps to its station
 _PATIENCE_S = 120.0  # for the way down from the greatest lawful height
 
@@ -39,7 +41,9 @@ class Unloading:
         if not (self.is_homeward or load.is_loose):
             self._facts.say_of_load(name, Word.LOOSE)
         self._job = checksum(name, self._own.spec.id, len(self._facts.buckets))
+        self._mates = tuple(uav for uav in load.holders if uav != self._own.spec.id)
         self._spot: Point | None = None
+        self._to_middle = ZERO  # of the team, where the load hangs
         self._top: Point | None = None  # from which it sinks to that
         self._give_up_at_s = math.inf
         self.attempt: Attempt | None = None
@@ -55,18 +59,18 @@ class Unloading:
             coasting_s = norm(aircraft.velocity_m_s) / self._own.spec.acceleration_m_s2
             self._top = moved(here, at_height(aircraft.velocity_m_s, 0.0), coasting_s)
             self._spot, self._give_up_at_s = self._below(self._top), now_s + _PATIENCE_S
+            self._to_middle = self._offset_to_middle(here)
         if (spot := self._spot) is None:
             return None
         is_there = math.dist(here, spot) < _ARRIVED_M and norm(aircraft.velocity_m_s) < _ARRIVED_M_S
-        if self.attempt or is_there:
+        if self.attempt or (is_there and self._are_mates_down(here, now_s)):
             self._let_go(spot, now_s)
         elif now_s > self._give_up_at_s:
             self.failure = f"it cannot set the load of {self.task.id} down"
         if self._top is None:
             return Goal(spot, RightOfWay.WORKING if self.attempt else RightOfWay.BOUND_FOR_A_TASK)
-        mates = tuple(uav for uav in self._holders if uav != self._own.spec.id)
         down = Stretch(self._top, spot, self._own.spec.speed_m_s)
-        return Goal(spot, RightOfWay.WORKING, stretch=down, mates=mates)
+        return Goal(spot, RightOfWay.UNLOADING, stretch=down, mates=self._mates)
 
     def _let_go(self, spot: Point, now_s: float) -> None:
         task, me = self.task.setting_down(spot), self._own.spec.id
@@ -86,7 +90,7 @@ class Unloading:
         if attempt.has_failed:
             self.failure = f"it cannot let go of the load of {task.id}"
         elif attempt.succeeded_at_s is not None:
-            self._tell(self._middle(spot), now_s)
+            self._tell(moved(spot, self._to_middle, 1.0), now_s)
 
     def _tell(self, place: Point, now_s: float) -> None:
         name, time_s, team = self.task.id, self._clock.at(now_s), self._holders
@@ -101,13 +105,23 @@ class Unloading:
         self._facts.say_of_load(name, Word.SET_DOWN, *metres)
         self._events.report(now_s, EventKind.LOAD_SET_DOWN, str(metres), task=name, team=team)
 
-    def _middle(self, spot: Point) -> Point:
-        """Of those that held the load, by where they were last heard."""
-        peers, middle = self._peers.by_id, spot
-        others = [peers[uav].status.position for uav in self._holders if uav in peers]
-        for position in others:
-            middle = moved(middle, position, 1.0)
-        return at_height(scaled(middle, 1 / (1 + len(others))), spot[2])
+    def _heard(self, within_s: float, now_s: float) -> list[Point]:
+        """Where the teammates are that have been heard so lately."""
+        beacons = filter(None, map(self._peers.beacons.get, self._mates))
+        return [b.beacon.status.position for b in beacons if now_s - b.sent_at_s < within_s]
+
+    def _are_mates_down(self, here: Point, now_s: float) -> bool:
+        """So that none is left with all the weight. One that has fallen silent is not awaited."""
+        is_awaited = now_s < self._give_up_at_s - _PATIENCE_S / 2
+        return not is_awaited or all(
+            mate[2] < here[2] + _LEVEL_M for mate in self._heard(SILENT_S, now_s)
+        )
+
+    def _offset_to_middle(self, here: Point) -> Point:
+        offset = ZERO
+        for mate in self._heard(math.inf, 0.0):
+            offset = moved(offset, minus(mate, here), 1 / len(self._holders))
+        return at_height(offset, 0.0)
 
     def _below(self, point: Point) -> Point:
         """At an end of the task it stays as high as it is, since that end may be on a roof."""

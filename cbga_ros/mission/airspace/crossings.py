@@ -73,7 +73,9 @@ def quickest(
     return seconds, metres
 
 
-def transit_way(places: Places, agent: AgentSpec, start: Point, end: Point, width_m: float = 0.0) -> list[Point]:
+def transit_way(
+    places: Places, agent: AgentSpec, start: Point, end: Point, width_m: float = 0.0
+) -> list[Point]:
     """The quickest way between two points in transit, which are its ends. Empty if none."""
     best_s, best = math.inf, []
     for crossing in crossings_of(places, width_m):
@@ -144,10 +146,16 @@ def _rough_s(way: Sequence[Point], agent: AgentSpec) -> float:
 
 @functools.lru_cache(maxsize=8)
 def _crossings(
-    fence: Fence, high_ground: tuple[Polygon, ...], terrain: Terrain | None, transit_agl_m: float, width_m: float
+    fence: Fence,
+    high_ground: tuple[Polygon, ...],
+    terrain: Terrain | None,
+    transit_agl_m: float,
+    width_m: float,
 ) -> tuple[Crossing, ...]:
     def crossing(level_m: float, side_m: float, *, is_last_resort: bool = False) -> Crossing:
-        airspace = Airspace(fence, high_ground, round_above_m=level_m, side_m=side_m, width_m=width_m)
+        airspace = Airspace(
+            fence, high_ground, round_above_m=level_m, side_m=side_m, width_m=width_m
+        )
         airspace.prepare()
         highest_m = fence.ceiling_m - transit_agl_m  # no way is lifted through the ceiling
         overflown = [replace(z, top_m=min(z.top_m, highest_m)) for z in airspace.fence.topped]

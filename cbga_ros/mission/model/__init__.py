@@ -20,7 +20,7 @@ from cbga_ros.mission.model.fence import TERRAIN, Fence, KeepOut
 from cbga_ros.mission.model.mission import FORMAT_VERSION, MISSION_KEYS, Mission
 from cbga_ros.mission.model.rules import CALM, GeoPoint, Rules, Wind
 from cbga_ros.mission.model.task import Kind, Repeat, Shape, Task, in_parts, in_prerequisite_order
-from cbga_ros.mission.model.work import Ring, Progress, RouteTiming, Stretch, Trajectory, Work
+from cbga_ros.mission.model.work import Progress, Ring, RouteTiming, Stretch, Trajectory, Work
 
 __all__ = [
     "ANY_NUMBER",

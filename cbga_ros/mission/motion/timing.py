@@ -83,7 +83,9 @@ class Timing(abc.ABC):
     def carry_s(self, start: Point, end: Point, speed_m_s: float, team: Ring) -> float:
         """The seconds from rest to rest at the transit height; infinite if there is no way."""
         seconds, metres = self.leg(start, end)
-        return float(max(seconds, metres / (speed_m_s or math.inf)) if seconds < math.inf else seconds)
+        return float(
+            max(seconds, metres / (speed_m_s or math.inf)) if seconds < math.inf else seconds
+        )
 
     def settling_s(self, task: Task) -> float:
         """The seconds from the end of a leg until the work can begin."""

@@ -15,9 +15,9 @@ from cbga_ros.mission.keys import Conflict, Key
 from cbga_ros.mission.model import (
     AgentSpec,
     Device,
-    Ring,
     Kind,
     PayloadAction,
+    Ring,
     RouteTiming,
     Rules,
     Shape,

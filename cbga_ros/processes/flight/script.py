@@ -5,7 +5,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cbga_ros.processes.children.mailbox import Mailbox
-from cbga_ros.sim.flying import _may_wake
 from cbga_ros.sim.script import Command, Death, Join, Step
 
 
@@ -25,7 +24,7 @@ class Script:
     @property
     def keeps_flight_open(self) -> bool:
         """Whether a command is under way, or a swarm that has landed could yet fly again."""
-        return self._unanswered > 0 or any(map(_may_wake, self._steps))
+        return self._unanswered > 0 or any(step.may_wake for step in self._steps)
 
     def advance(self, mission_time_s: float) -> list[Death | Join]:
         """Give the commands that are due, and return what else is."""

@@ -64,15 +64,16 @@ class Operator:
     def deliver(self, service: str, subjects: Iterable[str]) -> Iterator[Delivery]:
         """Make the requests through one UAV. Raises InputError at the first that is refused."""
         first = min(self._survey(lambda _: True, then=service))
-        receipts, refusal = [], None
+        responses, refusal = [], None
         try:
             for subject in subjects:
-                receipts.append(self._request(first, service, subject))
+                responses.append(self._request(first, service, subject))
         except (InputError, SwarmError) as error:
             refusal = error
         deadline_s = time.monotonic() + RELAY_S
-        for receipt in receipts:
-            yield self._follow(first, receipt, deadline_s)
+        for response in responses:
+            remarks = Delivery(reasons=tuple(response.message.splitlines()))
+            yield remarks | self._follow(first, response.receipt, deadline_s)
         if refusal:
             raise refusal
 
@@ -141,13 +142,14 @@ class Operator:
             self._calls.wait()
         raise SwarmError(_no_longer_answers(uav))
 
-    def _request(self, uav: str, service: str, subject: str) -> str:
+    def _request(self, uav: str, service: str, subject: str) -> Any:
         request = Submit.Request(subject=subject.encode(errors="replace").decode())
         self._calls.begin_anew()
         deadline_s = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline_s:
             if response := self._calls.attempt(uav, service, request):
-                return self._receipt(response)
+                self._receipt(response)
+                return response
             self._calls.wait()
         raise SwarmError(_no_longer_answers(uav))
 

@@ -27,7 +27,8 @@ def _names_in(kind: Any, ros_kind: Any) -> list[str]:
 
 def fill(ros_message: Any, message: Any) -> Any:
     """Copy a dataclass into a px4_msgs message, which is slow to make and so is reused."""
-    for name in message.__slots__:
+    kinds: tuple[Any, Any] = type(message), type(ros_message)
+    for name in _names_in(*kinds):
         value, field = getattr(message, name), getattr(ros_message, name)
         if isinstance(value, tuple):
             field[:] = value

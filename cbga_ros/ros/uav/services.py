@@ -20,6 +20,7 @@ from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.service_types import REQUESTS, SERVICES
 from cbga_ros.ros.session import surviving
 from cbga_ros.ros.uav.flight import Flight
+from cbga_ros.swarm.commands import SUBMISSIONS
 from cbga_ros.swarm.dating import UNDATED, IncomingOrder, unmoved_sentence
 from cbga_ros.swarm.orders import Order, Ticket
 
@@ -94,10 +95,9 @@ class Services:
         return response
 
     def _act(self, name: str, subject: str, response: Any) -> None:
-        if name == "add_task":
-            _accept(response, self._uav.add_task(subject))
-        elif name == "cancel_task":
-            _accept(response, self._uav.cancel_task(subject))
+        if name in SUBMISSIONS:
+            receipt = getattr(self._uav, name)(subject)
+            _accept(response, receipt, "\n".join(self._uav.remarks(receipt)))
         else:
             self._order(Order(name), IncomingOrder.read(subject, time.monotonic()), response)
 

@@ -66,7 +66,7 @@ def test_a_team_grabs_before_its_route_and_releases_after_it():
     ("action", "device", "fault", "reason"),
     [
         ("release", "gripper", {"is_valid": False}, "gripper refused release (failed)"),
-        ("release", "gripper", {"is_running": False}, "does not answer: set PD_GRIPPER_EN"),
+        ("release", "gripper", {"is_running": False}, "needs payload_deliverer"),
         ("release", "gripper", {"travel_s": 999}, "release timed out"),
         ("photo", "camera", {"is_running": False}, "camera does not answer: set TRIG_MODE"),
         (photos(period=1), "camera", {"least_interval_s": 99}, "(temporarily rejected)"),

@@ -34,6 +34,7 @@ def test_topics_have_the_suffixes_of_their_release(release, status, ack, battery
         f"/uav1/fmu/out/vehicle_status{status}",
         f"/uav1/fmu/out/vehicle_command_ack{ack}",
         f"/uav1/fmu/out/battery_status{battery}",
+        "/uav1/fmu/out/vehicle_attitude",
         f"/uav1/fmu/out/vehicle_local_position{position}",
         "/uav1/fmu/in/offboard_control_mode",
         "/uav1/fmu/in/trajectory_setpoint",
