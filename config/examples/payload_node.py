@@ -2,7 +2,7 @@
 """The payload of search-and-carry.yaml, and the node to copy for your own. See docs/payloads.md.
 
 Run one in each UAV's namespace:  python3 payload_node.py --ros-args -r __ns:=/scout1
-It has no hardware: put your camera into `people_in_view`, and your winch into `carry`.
+It has no hardware: put your camera into `people_in_view`, and your winch into `winch`.
 """
 
 import contextlib
@@ -22,10 +22,10 @@ from rclpy.task import Future
 from cbga_ros.action import Perform
 from cbga_ros.msg import Event
 
-PEOPLE = [(-12.0, 50.0), (6.0, 66.0)]  # east and north. The first can be seen from both lanes
+PEOPLE = [(-12.0, 75.0), (6.0, 88.0)]  # east and north. The first can be seen from both lanes
 VIEW_M = 15.0
-HOOK_ON_S = 4.0
-LOWER_S = 3.0
+KIT_KG = 4.0
+WINCH_S = 3.0
 STEP_S = 0.2
 
 Steps = Iterator[Perform.Feedback]
@@ -46,7 +46,7 @@ class Payload(Node):
         self.declare_parameter("broken", False)  # set it to see what a failure does
         self.actions: dict[str, Callable[[Any, Any], Steps]] = {
             "search": self.search,
-            "carry": self.carry,
+            "winch": self.winch,
         }
         self.position: Any = None
         self.flown_task = ""
@@ -75,14 +75,13 @@ class Payload(Node):
             yield Perform.Feedback(new_tasks=tasks)
         result.result = json.dumps({"people": len(seen)})
 
-    def carry(self, goal: Any, result: Any) -> Steps:
-        """Hold the kit until the route is flown, and then lower it."""
-        while self.flown_task != goal.task:
-            yield Perform.Feedback()
-        done_s = self.now_s() + LOWER_S
+    def winch(self, goal: Any, result: Any) -> Steps:
+        """Hook the kit on, or lower it. A delivery asks for each in turn, and says which."""
+        is_taking = json.loads(goal.parameters)["load"] == "take"
+        done_s = self.now_s() + WINCH_S
         while self.now_s() < done_s:
             yield Perform.Feedback()
-        result.result = json.dumps({"delivered": True})
+        result.result = json.dumps({"hooked on" if is_taking else "delivered": True})
 
     def people_in_view(self) -> list[tuple[float, float]]:
         """Where they are, in metres east and north of the mission's origin."""
@@ -129,14 +128,15 @@ class Payload(Node):
 
 
 def kit_task(depot: list[float], person: tuple[float, float]) -> dict[str, Any]:
-    """It has no id, so the swarm makes one task of all reports of the same place."""
+    """It has no id, so the swarm makes one delivery of all reports of the same place."""
     return {
         "position": depot,
-        "duration": HOOK_ON_S,
-        "route": [[*person, depot[2]]],
-        "speed": 4,
+        "deliver_to": [*person, depot[2]],
+        "weight": KIT_KG,
+        "duration": WINCH_S,
+        "discount": 0.005,  # it is urgent
         "equipment": ["winch", "winch"],
-        "action": {"name": "carry", "attempts": 2},
+        "action": {"name": "winch", "attempts": 2},
     }
 
 

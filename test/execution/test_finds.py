@@ -11,7 +11,7 @@ SEARCH = {"id": "hill", "area": HILL, "equipment": ["eye"], "action": "search"}
 
 
 def finding(**more):
-    find = {"position": [20, 205, 6], "equipment": ["kit"], **more}
+    find = {"position": [20, 205, 3], "equipment": ["kit"], **more}
     return lambda request: PayloadResult(new_tasks=[find] * (request.action == "search"), after_s=3)
 
 

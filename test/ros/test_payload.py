@@ -31,7 +31,8 @@ def test_the_example_finds_two_people_and_carries_a_kit_to_each(tmp_path):
         return [sum(row[axis] for row in rows) / 2 for axis in (1, 2)]
 
     places = sorted(middle(outcome["end"]) for outcome in tasks.values())
-    assert max(map(math.dist, places, [(-12, 50), (6, 66)])) < 2
+    assert max(map(math.dist, places, [(-12, 75), (6, 88)])) < 2
+    assert all(math.dist(middle(outcome["start"]), (25, 12)) < 2 for outcome in tasks.values())
 
 
 def test_a_payload_that_fails_is_killed_or_hangs_in_mid_task(tmp_path):

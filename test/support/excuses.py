@@ -10,11 +10,13 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from shapely import geometry, ops
 
 from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.feasibility import has_team, impossible_tasks
 from cbga_ros.mission.model import in_parts
 from cbga_ros.mission.motion.timing import timing_of
+from cbga_ros.results.keep_outs import closures
 from cbga_ros.results.measures import task_definitions
 from support.flight_rules import CLOCK_S, PX4_ACTIONS, positions
 from support.setbacks import SLOW_M_S, Loss
@@ -22,6 +24,7 @@ from support.setbacks import SLOW_M_S, Loss
 SILENCE_S = 9.0  # within which the manual says that a UAV in range is missed
 TOUCHDOWN_S = 8.5  # from PX4's Land mode, which is not undone, to the event `landed`
 TAKE_OFF_S = 8.0  # at most, from arming to the event `took_off`
+WALL_ROOM_M = 1.5  # that the manual says a UAV needs beside a keep-out
 NEWS_S = 1.0  # for one hop
 MOST_DUTIES = 4  # whose orders are all tried; leaving one out can only lose an excuse
 
@@ -66,6 +69,8 @@ class Hindsight:
             return "those who did its prerequisite died before anybody could hear of that"
         if task.action and self._failures(task) >= task.action.attempts:
             return "every attempt was made to fail"
+        if excuse := self._load_excuse(task) or self._keep_out_excuse(task):
+            return excuse
         heard_s = self._heard_s(task)
         left = [agent for agent in self.agents if self._is_left(agent, task, heard_s[agent.id])]
         if not has_team(task, [agent for agent in left if task.admits(agent)]):
@@ -92,6 +97,44 @@ class Hindsight:
             if any(self._is_in_range(one, other, time_s) for one, other in pairs):
                 return False
         return True
+
+    def _load_excuse(self, task):
+        if (load := self.outcomes[task.id].load) is None:
+            return ""
+        if load.state in ("lost", "carried"):
+            has_cause = any(setback.uav == load.uav for setback in self.ordeal.setbacks)
+            return "a mishap left its load on a UAV" * has_cause
+        for setback in self.ordeal.setbacks:
+            is_death = setback.loss is Loss.VOICE and setback.until_s == math.inf
+            if is_death and self._may_have_taken(setback, task):
+                return "nobody could know that a dead UAV had not taken its load"
+        return ""
+
+    def _may_have_taken(self, death, task):
+        """It died unheard, at the edge of the range, or at the load."""
+        place = self._place(death.uav, death.from_s)
+        others = (self._place(name, death.from_s) for name in self._speakers(death.from_s))
+        margin_m = SILENCE_S * max(agent.speed_m_s for agent in self.agents)
+        is_heard = any(math.dist(place, other) < self.rules.range_m - margin_m for other in others)
+        return task.id in death.tasks and (not is_heard or math.dist(place, task.position) < 5)
+
+    def _keep_out_excuse(self, task):
+        """It lies in one, or its UAVs stand in one, until the end or until its window closes."""
+        zones = [c.zone for c in closures(self.record.events) if c.until_s >= task.latest_s]
+        fence = replace(self.rules.fence, zones=(*self.rules.fence.zones, *zones))
+        walls = ops.unary_union([geometry.Polygon(zone.boundary) for zone in zones])
+        load = self.outcomes[task.id].load
+        room_m = WALL_ROOM_M + (self.rules.separation_m + 2) * (task.least_team_size > 1)
+        ground = [point[:2] for point in (task.points[0], *task.points)]
+        shape = geometry.LineString(ground)
+        if load:
+            shape = geometry.MultiPoint([load.position[:2], task.exit[:2]])
+        if zones and walls.distance(shape) < room_m:
+            return "a keep-out closed it"
+        free = [a for a in self.agents if walls.distance(geometry.Point(a.position)) > WALL_ROOM_M]
+        if zones and impossible_tasks(free, [replace(task, after=())], replace(self.rules, fence=fence)):
+            return "a keep-out closed the way to it, or the pads of those who could do it"
+        return ""
 
     def _failures(self, task):
         unplugged_s = {

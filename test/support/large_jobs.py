@@ -52,5 +52,7 @@ def _add_terrain(document, rng):
     for task in document["tasks"]:
         if "position" in task:
             task["position"] = over_ground(*task["position"])
+        if "deliver_to" in task:
+            task["deliver_to"] = over_ground(*task["deliver_to"])
         if "route" in task:
             task["route"] = [over_ground(*point) for point in task["route"]]

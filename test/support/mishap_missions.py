@@ -83,7 +83,8 @@ class Payloads:
 
     def __call__(self, request):
         rng, task = self.rng, request.task
-        self.attempts[task] = max(request.attempt, self.attempts.get(task, 0))
+        if request.parameters.get("load") != "set_down":  # which may follow the last attempt
+            self.attempts[task] = max(request.attempt, self.attempts.get(task, 0))
         fate = rng.choice(["succeed"] * 4 + ["fail", "hang"] + ["find"] * 2)
         after_s = rng.choice([None, None, 0, 2, 12])
         if fate in ("fail", "hang"):
@@ -94,12 +95,22 @@ class Payloads:
         self.answers_s[key] = max(after_s or 0, self.answers_s.get(key, 0))
         east, north, up = rng.choice(self.places)
         find = {"position": [east + rng.random(), north, up], "action": "inspect"}
+        find["equipment"] = ITEMS[: east % 3]  # so that the finder's group often cannot serve it
         finds = [find, {"position": "nowhere"}][: rng.randint(1, 2)] * (fate == "find")
         return PayloadResult(result=request.attempt, new_tasks=finds, after_s=after_s)
 
     def overruns(self, task, team):
         """Whether an answer was made to come after the time that the mission gives the task."""
         return self.answers_s.get((task, team), 0) > self.stays_s.get(task, 0)
+
+
+def draw_delivery(rng, name):
+    ends = [[*draw_place(rng)[:2], rng.choice([4, 6])] for _ in range(2)]
+    task = {"id": name, "position": ends[0], "deliver_to": ends[1], "duration": rng.randint(0, 4)}
+    task |= rng.choice([{}, {}, {}, {"agents": 2, "speed": 4}])
+    if rng.random() < 0.4:
+        task["action"] = {"name": "winch", "attempts": rng.randint(1, 3), "timeout": 15}
+    return task
 
 
 def draw_mission(rng, *, large_job=False, large_fleet=False):
@@ -109,6 +120,7 @@ def draw_mission(rng, *, large_job=False, large_fleet=False):
     for task in tasks if rng.random() < 0.6 else ():
         if rng.random() < 0.6:
             task["action"] = draw_action(rng, task)
+    tasks += [draw_delivery(rng, f"parcel{k}") for k in range(rng.choice([0, 0, 0, 1, 2]))]
     document = {
         "flight": {"separation": separation},
         "agents": draw_agents(rng, separation, large_fleet),

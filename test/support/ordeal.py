@@ -220,6 +220,24 @@ class Ordeal:
             craft.uav.add_task(json.dumps(definition))
             self.first_knowers[name] = craft.spec.id, self.time_s
 
+    def keep_out(self, craft):
+        """Half of them come down on a UAV, or just ahead of it."""
+        name, (east, north, _) = f"zone{len(self.log)}", draw_place(self.rng)
+        if self.rng.random() < 0.5:
+            east, north = (axis + self.rng.uniform(-15, 15) for axis in craft.vehicle.position[:2])
+        wide, long = self.rng.uniform(4, 20), self.rng.uniform(4, 20)
+        corners = [(-wide, -long), (wide, -long), (wide, long), (-wide, long)]
+        boundary = [[east + across, north + along] for across, along in corners]
+        craft.uav.keep_out(json.dumps({"id": name, "boundary": boundary}))
+        for each in self.simulation.aircraft.values():
+            self._set_back(each, Loss.TIME)
+
+        def lift():
+            if craft.uav:
+                craft.uav.lift_keep_out(name)
+
+        return lift
+
     def cancel_task(self, craft):
         name = self.rng.choice(self.simulation.mission.tasks).id
         if craft.uav.task_states()[name] != "done":
@@ -337,4 +355,5 @@ MISHAPS = [
     Ordeal.add_task,
     Ordeal.cancel_task,
     Ordeal.join,
+    *[Ordeal.keep_out] * 3,
 ]

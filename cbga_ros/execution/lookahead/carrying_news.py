@@ -9,7 +9,7 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.mission.feasibility import has_team
 from cbga_ros.mission.model import Task
 from cbga_ros.swarm.errands import BASE, errand_detail
-from cbga_ros.swarm.facts import checksum, receipt_of
+from cbga_ros.swarm.facts import Completion, checksum, receipt_of
 from cbga_ros.swarm.messages import Fact, FactKind
 
 _HEARD_SHARE = 0.9  # of the range, within which silence is the loss detector's business
@@ -46,7 +46,8 @@ class NewsCarrier:
                 if task.admits(forecast.fleet[uav]) and not self._knows(uav, fact)
             }
             owed |= {uav: unheard} if unheard else {}
-        if not self._has_an_errand(forecast, owed, is_settled=not news):
+        is_settled = not any(map(self._facts.definition_of, forecast.unbooked))
+        if not self._has_an_errand(forecast, owed, is_settled=is_settled):
             self._set_one(forecast, here, owed)
 
     def _unserved(self, forecast: Forecast, *, is_replanning: bool) -> Iterator[tuple[Fact, Task]]:
@@ -72,18 +73,18 @@ class NewsCarrier:
     def _has_an_errand(
         self, forecast: Forecast, owed: dict[str, dict[Fact, Task]], *, is_settled: bool
     ) -> bool:
-        """Whether one is open. Those that have served their purpose are called off."""
-        is_open = False
+        """Whether one is open. Those that have served their purpose count as done."""
+        is_open, time_s = False, forecast.time_s
         for name, errand in self._facts.errands.items():
             if name not in forecast.open:
                 continue
             if errand.listener in owed or name not in self._needed_at_s:
-                self._needed_at_s[name] = forecast.time_s
+                self._needed_at_s[name] = time_s
             has_served = errand.listener not in owed and (
-                is_settled or forecast.time_s > self._needed_at_s[name] + _ANSWER_S
+                is_settled or time_s > self._needed_at_s[name] + _ANSWER_S
             )
             if has_served and self._is_up_to_me(errand.author, forecast):
-                self._facts.add(FactKind.CANCELLED, name, "the news has got there")
+                self._facts.add(FactKind.DONE, name, Completion(0, time_s, time_s).detail())
             else:
                 is_open = True
         return is_open

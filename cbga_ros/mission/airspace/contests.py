@@ -55,6 +55,8 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
             other, other_line = parts[j]
             if other is task or other.id in rivals.get(task.id, ()):
                 continue
+            if _passes_over(task, line, other, places) or _passes_over(other, other_line, task, places):
+                continue
             if _gap_m(line, other_line, radii_m[k] + radii_m[j]) < places.spacing_m - 1e-6 or (
                 math.dist(task.position, other.position) < places.room_m
             ):
@@ -70,6 +72,13 @@ def is_clear_of(task: Task, point: Point, places: Places) -> bool:
     ground = [at_height(place, point[2]) for place in (task.position, *task.points)]
     nearest = (nearest_on_segment(point, *line) for line in itertools.pairwise(ground))
     return all(math.dist(point, place) > clear_m for place in nearest)
+
+
+def _passes_over(task: Task, line: Line, other: Task, places: Places) -> bool:
+    """Whether a lone UAV flies that line well above a hover, whose way down it only crosses."""
+    clear_m = other.position[2] + places.spacing_m + VERTICAL_MARGIN_M
+    is_lone_line = task.least_team_size == 1 and line[0] != line[1]
+    return is_lone_line and not other.travels and min(up_m for _, _, up_m in task.points) > clear_m
 
 
 def _surely_over_s(task: Task) -> float:
