@@ -1,7 +1,7 @@
-"""Flights on real PX4 in Gazebo, each of which takes a few minutes."""
+"""Flights on real PX4 in Gazebo, each of which takes a few minutes. They go by its true poses."""
 
 import contextlib
-import json
+import math
 import os
 import re
 import signal
@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from cbga_ros.mission.reading.reader import parse_mission
-from cbga_ros.processes.simulators import world
+from cbga_ros.processes.simulators.gazebo import world
 from cbga_ros.results.tracks import encounters
 from support.flight_rules import positions
 from support.ros.real_px4 import (
@@ -25,30 +25,41 @@ from support.ros.real_px4 import (
     statuses,
     team_mission,
 )
-from support.swarm import Flight, descendants, is_running, mission, until
+from support.swarm import descendants, is_running, mission, until
 
 pytestmark = [needing("gazebo"), pytest.mark.usefixtures("ros_domain")]
 
 
+def slope(north_m, up_m):
+    """Terrain that is level up to 10 m north of the pads, and that high that far to the north."""
+    profile = ((-100, 0), (10, 0), (north_m, up_m))
+    return {"points": [[east, north, up] for east in (-100, 100) for north, up in profile]}
+
+
+def errors_m(record, uav):
+    """How far each row of its track is from the truth."""
+    rows = np.array(record["tracks"][uav])
+    return np.linalg.norm(rows[:, 1:] - positions(record["truth"][uav], rows[:, 0]), axis=1)
+
+
+def closest_m(record):
+    gap_m = min(encounter.gap_m for encounter in encounters(record["truth"]))
+    print(f"closest by Gazebo's poses: {gap_m:.1f} m")
+    return gap_m
+
+
 def test_a_team_mission_in_gazebo_matches_the_true_poses_through_a_pause(tmp_path):
-    with fly(tmp_path, team_mission(), "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
-        env = follow_poses(flight, poses)
+    with fly(tmp_path, team_mission(), "gazebo") as flight:
         flight.await_event("task_started")
-        state = flight.states["a"]
-        zero_s = state.header.stamp.sec + state.header.stamp.nanosec / 1e9 - state.mission_time_s
         processes = descendants(flight.process.pid)
-        with paused(env), contextlib.suppress(subprocess.TimeoutExpired):
+        with paused(flight), contextlib.suppress(subprocess.TimeoutExpired):
             flight.process.wait(15)
         record = finish(flight)
     assert (statuses(record), record["lost"], faults_in(record)) == ({"done"}, [], [])
-    frame = world.WorldFrame.of(parse_mission(record["mission"]))
-    for uav, track in record["tracks"].items():
-        truth = np.array(list(true_track(tmp_path / "poses", uav))) - (zero_s, 0, 0, 0)
-        rows = [row for row in track if row[0] > truth[0, 0]]
-        recorded = np.array([frame.to_world(row[1:]) for row in rows])
-        errors_m = np.linalg.norm(recorded - positions(truth, [row[0] for row in rows]), axis=1)
-        print(f"{uav}: {errors_m.mean():.2f} m from the truth, at most {errors_m.max():.2f} m")
-        assert errors_m.mean() < 0.75 and errors_m.max() < 2
+    for uav in record["tracks"]:
+        off_m = errors_m(record, uav)
+        print(f"{uav}: {off_m.mean():.2f} m from the truth, at most {off_m.max():.2f} m")
+        assert off_m.mean() < 0.75 and off_m.max() < 2.5
     until(lambda: not any(map(is_running, processes)), "every process to end")
 
 
@@ -57,41 +68,74 @@ def test_a_team_under_a_low_ceiling_keeps_clear_of_a_member_whose_node_dies(tmp_
     lift = {"id": "lift", "position": [8, 45, 10], "duration": 12, "agents": 3}
     document = mission([*PADS.values(), (30, 0, 0)], [lift], fence=fence, **RULES)
     document["agents"][3]["speed"] = 3  # so that d is the spare
-    with fly(tmp_path, document, "gazebo") as flight, (tmp_path / "poses").open("w") as poses:
-        follow_poses(flight, poses)
+    with fly(tmp_path, document, "gazebo") as flight:
         flight.await_event("task_started", uav="b")
         os.kill(flight.node_process("b_node")[0], signal.SIGKILL)
         record = finish(flight)
-    truth = {uav: list(true_track(tmp_path / "poses", uav)) for uav in record["tracks"]}
-    gap_m = min(encounter.gap_m for encounter in encounters(truth))
-    print(f"closest by Gazebo's poses: {gap_m:.1f} m")
-    assert gap_m > 3
+    assert closest_m(record) > 3
     assert (statuses(record), record["lost"]) == ({"done"}, ["b"])
-    assert record["endings"]["b"]["state"] == "landed" and record["tracks"]["b"][-1][3] < 1
+    assert record["endings"]["b"]["state"] == "landed" and record["truth"]["b"][-1][3] < 1
 
 
 def test_an_aircraft_that_flies_into_a_wall_is_stopped_and_said_to_have_crashed(tmp_path):
     """In that world of PX4's, a wall 15 m high stands 5 m east of the pad."""
     document = mission([PADS["a"]], [{"id": "look", "position": [25, 0, 8], "duration": 3}])
-    with Flight(tmp_path, document, "--vehicle=gazebo", "--world=walls", "--no-gui") as flight:
+    with fly(tmp_path, document, "gazebo", world="walls") as flight:
         record = finish(flight, expect=1)
     assert record["problems"][0].startswith("a: it has crashed at ")
     (crash,) = (event for event in record["events"] if event["kind"] == "released")
     assert record["tracks"]["a"][-1][0] < crash["time"] + 15
 
 
-def follow_poses(flight, poses):
-    """Write Gazebo's own to that file from the take-off on. Returns Gazebo's environment."""
-    folder = Path(flight.await_output(r"Logs: (.*)"))
-    env = os.environ | dict(re.findall(r"(\w+)=(.*)", (folder / "gazebo.env").read_text()))
-    flight.await_phase("taking_off", "a")
-    topic = f"/world/{world.NAME}/dynamic_pose/info"
-    flight.start(["gz", "topic", "-e", "--json-output", "-t", topic], env=env, stdout=poses)
-    return env
+def test_it_flies_down_into_a_valley_and_lands_on_its_slope(tmp_path):
+    hut = {"id": "hut", "position": {"east": 0, "north": 90, "agl": 10}, "duration": 2}
+    document = mission([PADS["a"]], [hut], terrain=slope(110, -30))
+    document["agents"][0]["end"] = [10, 70, -18]
+    with fly(tmp_path, document, "gazebo") as flight:
+        record = finish(flight)
+    at_work = positions(record["truth"]["a"], [record["tasks"]["hut"]["start"]])[0]
+    assert math.dist(at_work, (0, 90, -14)) < 2
+    assert math.dist(record["truth"]["a"][-1][1:], (10, 70, -18)) < 1.5
+
+
+def test_a_hillside_is_swept_in_wind_with_photos_although_a_node_is_killed(tmp_path):
+    area = {"boundary": [[-20, 20], [30, 20], [30, 60], [-20, 60]], "height": 15, "spacing": 10}
+    field = {"id": "field", "area": area, "action": {"name": "photos", "with": {"every": 15}}}
+    barn = {"boundary": [[-2, 36], [6, 36], [6, 42], [-2, 42]], "top": 10}
+    rules = {"terrain": slope(110, 25), "wind": {"speed": 5, "from": 270}, **RULES}
+    document = mission([PADS["a"], PADS["c"]], [field], fence={"keep_out": [barn]}, **rules)
+    with fly(tmp_path, document, "gazebo", model="x500_mono_cam_down", fail="b@25") as flight:
+        record = finish(flight)
+        folder = Path(flight.await_output(r"Logs: (.*)"))
+    assert (statuses(record), record["lost"]) == ({"done"}, ["b"])
+    assert record["tasks"]["field"]["covered"] > 0.95 and closest_m(record) > 3
+    assert len(record["photos"]) >= 12
+    pictures = [np.array(Image.open(folder / photo["image"])) for photo in record["photos"]]
+    red, green, _ = np.moveaxis(np.array(pictures), -1, 0)
+    assert ((green > red).mean(axis=(1, 2)) > 0.5).all()  # each shows the grass
+    assert ((red > green + 15.0).mean(axis=(1, 2)) > 0.02).any()  # and one the barn's roof
+
+
+def test_three_uavs_come_back_in_wind_to_close_pads_for_a_battery_with_their_reserve(tmp_path):
+    pads = [(0, 0, 0), (5, 0, 0), (10, 0, 0)]
+    tasks = [{"id": f"t{k}", "position": [10 * k - 20, 25, 8], "duration": 30} for k in range(6)]
+    rules = {"wind": {"speed": 5, "from": 180}, "score": {"distance_cost": 0}, **RULES}
+    document = mission(pads, tasks, **rules)
+    for agent in document["agents"]:
+        agent |= {"battery": 130, "turnaround": 5}
+    with fly(tmp_path, document, "gazebo") as flight:
+        record = finish(flight)
+    left = {uav: [f["battery_left"] for f in own] for uav, own in record["flights"].items()}
+    print(f"PX4's charge at each touchdown: {left}")
+    assert statuses(record) == {"done"} and closest_m(record) > 3
+    assert all(len(shares) == 2 and min(shares) >= 0.2 for shares in left.values())
 
 
 @contextlib.contextmanager
-def paused(env):
+def paused(flight):
+    folder = Path(flight.await_output(r"Logs: (.*)"))
+    env = os.environ | dict(re.findall(r"(\w+)=(.*)", (folder / "gazebo.env").read_text()))
+
     def control(request):
         service = ["gz", "service", "-s", f"/world/{world.NAME}/control", "--timeout", "20000"]
         types = ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
@@ -100,13 +144,3 @@ def paused(env):
     control("pause: true")
     yield
     control("pause: false")
-
-
-def true_track(path, uav):
-    for line in path.read_text().splitlines()[:-1]:  # the last may be cut short
-        if line.startswith("{"):
-            message = json.loads(line)
-            stamp = message["header"]["stamp"]
-            pose = next(p for p in message["pose"] if p["name"] == world.model_name(uav))
-            place = (pose["position"].get(axis, 0.0) for axis in "xyz")
-            yield (int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9, *place)

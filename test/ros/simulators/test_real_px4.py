@@ -3,6 +3,7 @@
 import math
 import os
 import signal
+import time
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,24 @@ def test_a_team_mission_in_sih(tmp_path):
     assert all(abs(task["start"] - task["planned"]) < 6 for task in record["tasks"].values())
     assert len(list(folder.glob("px4/*/log/*/*.ulg"))) == 3
     assert not any(map(is_running, processes))
+
+
+def test_a_program_that_gets_no_cpu_for_a_while_only_makes_the_flight_slower(tmp_path):
+    tasks = [task("west", 0, 30, duration=2), task("east", 8, 30, duration=2)]
+    with fly(tmp_path, mission([PADS["a"], PADS["b"]], tasks, **RULES)) as flight:
+        flight.await_phase("en_route")
+        for mark in ("clock_node", "bin/px4", "b_node.yaml"):
+            processes = descendants(flight.process.pid).items()
+            pid = next(pid for pid, argv in processes if any(a.endswith(mark) for a in argv))
+            os.kill(pid, signal.SIGSTOP)
+            time.sleep(3)  # three times what PX4 waits for a setpoint
+            os.kill(pid, signal.SIGCONT)
+            until_s = flight.states["a"].mission_time_s + 2
+            flight.await_that(lambda t=until_s: flight.states["a"].mission_time_s > t, "2 s more")
+        record = finish(flight)
+    assert (statuses(record), faults_in(record)) == ({"done"}, [])
+    assert "released" not in [event["kind"] for event in record["events"]]
+    assert all(abs(task["start"] - task["planned"]) < 4 for task in record["tasks"].values())
 
 
 def test_a_pair_turns_a_corner_in_formation_and_lands_on_close_pads(tmp_path):

@@ -12,6 +12,7 @@ from cbga_ros.results.record import FlightRecord, TaskOutcome
 from support.flight_rules import flight_faults
 from support.swarm import Flight, mission
 
+LONGEST_FLIGHT_S = 900
 PADS = {"a": (0, 0, 0), "b": (8, 0, 0), "c": (16, 0, 0)}
 RULES = {"origin": {"lat": -33.87, "lon": 151.21}, "flight": {"separation": 3}}
 
@@ -24,23 +25,27 @@ def needing(kind):
     return pytest.mark.skipif(False, reason="")
 
 
-def fly(folder, document, kind="sih"):
+def fly(folder, document, kind="sih", **options):
     """Through `ros2 launch`, where there is one."""
     if not shutil.which("ros2"):
-        return Flight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui")
+        words = [f"--{name}={value}" for name, value in options.items()]
+        return Flight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui", *words)
     arguments = [f"mission:={folder}/mission.json", f"vehicle:={kind}", "gui:=false"]
+    arguments += [f"{name}:={value}" for name, value in options.items()]
     launch = ["env", f"ROS_LOG_DIR={folder}", "ros2", "launch", "--noninteractive", "cbga_ros"]
     return Flight(folder, document, command=[*launch, "swarm.launch.py", *arguments])
 
 
 def finish(flight, expect=0):
-    """Event by event, so that a slow simulator does not use up the test's patience."""
-    while flight.process.poll() is None:
-        heard = len(flight.events)
-        flight.await_that(
-            lambda heard=heard: len(flight.events) > heard or flight.process.poll() is not None,
-            "the next event",
-        )
+    """Second by second of its own time, so that a slow simulator does not use up the patience."""
+
+    def progress():
+        stamps = [state.header.stamp.sec for state in flight.states.values()]
+        return len(flight.events), max(stamps, default=0) // 5, flight.process.poll()
+
+    while (before := progress())[-1] is None:
+        flight.await_that(lambda before=before: progress() != before, "the flight to go on")
+        assert before[1] * 5 < LONGEST_FLIGHT_S
     return flight.finish(expect)
 
 
