@@ -92,7 +92,7 @@ class Firmware:
         return {
             **px4.flight_parameters(self.offboard_loss, self.return_height_m, self.reserve),
             **thresholds,
-            **px4.raised_limits(self.agent),
+            **px4.speed_limits(self.agent),
             **own_drag,
             **px4.WITHOUT_GROUND_STATION,
             **devices,

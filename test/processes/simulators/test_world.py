@@ -74,6 +74,15 @@ def test_a_keep_out_with_a_top_is_a_building_and_the_other_outlines_cannot_be_hi
         assert (up - mission.terrain.heights_m(east, north)).min() == pytest.approx(0, abs=0.01)
 
 
+def test_a_load_and_its_destination_are_shown_on_the_ground(tmp_path):
+    parcel = {"id": "p", "position": [0, 50, 3], "deliver_to": [0, -50, 20]}
+    mission = parse_mission(document(terrain=SLOPE, tasks=[parcel]))
+    world, frame = world_of(tmp_path, mission), WorldFrame.of(mission)
+    for name, place in (("load_p", (0, 50, -14.6)), ("target_p", (0, -50, 15))):
+        pose = [*map(float, world.findtext(f"model[@name='{name}']/pose").split())]
+        assert frame.to_fleet(pose[:3]) == pytest.approx(place, abs=0.02)
+
+
 @pytest.mark.parametrize(
     ("keys", "wind", "blows"),
     [

@@ -24,6 +24,7 @@ from support.ros.real_px4 import (
     fly,
     needing,
     one_task_each,
+    px4_command,
     statuses,
     team_mission,
 )
@@ -157,6 +158,38 @@ def test_a_landing_that_px4_flies_is_called_off_by_resume(tmp_path):
         record = finish(flight)
     kinds = [event["kind"] for event in record["events"]]
     assert (statuses(record), kinds.count("landed"), kinds.count("released")) == ({"done"}, 1, 0)
+
+
+def test_an_orbit_is_flown_at_its_radius_and_facing_the_middle(tmp_path):
+    mast = task("mast", 0, 25, orbit={"radius": 10})
+    with fly(tmp_path, mission([PADS["a"]], [mast], **RULES)) as flight:
+        record = finish(flight)
+    done, rows = record["tasks"]["mast"], np.array(record["tracks"]["a"])
+    at_work = (done["start"] < rows[:, 0]) & (rows[:, 0] < done["end"])
+    east_m, north_m = ((0, 25) - rows[at_work, 1:3]).T
+    bearings_deg = np.degrees(np.arctan2(east_m, north_m))
+    off_deg = (np.array(record["headings"]["a"])[at_work] - bearings_deg + 180) % 360 - 180
+    off_m = np.hypot(east_m, north_m) - 10
+    print(
+        f"off the circle by {np.abs(off_m).max():.1f} m, the middle by {np.abs(off_deg).max():.0f}°"
+    )
+    assert np.ptp(np.unwrap(bearings_deg, period=360)) > 340
+    assert np.abs(off_m).max() < 1.5 and np.abs(off_deg).max() < 20
+
+
+def test_a_pack_that_holds_far_less_than_is_stated_still_lands_with_its_reserve(tmp_path):
+    far = {"id": "far", "position": [-10, 100, 20], "duration": 120}
+    document = mission([PADS["a"]], [far], **RULES)
+    document["agents"][0]["battery"] = 300
+    with fly(tmp_path, document) as flight:
+        flight.await_phase("taking_off")
+        px4_command(flight, "param", "set", "SIM_BAT_DRAIN", "120")
+        flight.await_event("landed")
+        flight.end_with("land")
+        record = finish(flight, expect=1)  # nothing was done
+    print(f"PX4's charge at touchdown: {record['flights']['a'][0]['battery_left']}")
+    assert record["flights"]["a"][0]["battery_left"] >= 0.2
+    assert math.dist(record["tracks"]["a"][-1][1:], PADS["a"]) < 2
 
 
 def test_an_ordered_return_keeps_separation(tmp_path):

@@ -2,13 +2,11 @@
 
 import os
 import re
-import subprocess
-from pathlib import Path
 
 import pytest
 
-from support.ros.real_px4 import RULES, faults_in, finish, fly, needing
-from support.swarm import descendants, mission, task
+from support.ros.real_px4 import RULES, faults_in, finish, fly, needing, px4_command
+from support.swarm import mission, task
 
 pytestmark = [needing("sih"), pytest.mark.usefixtures("ros_domain")]
 
@@ -33,9 +31,7 @@ if any(word.endswith("uav_node") for word in sys.orig_argv):
 
 def last_value(flight, topic, field):
     """From inside PX4, by its own `listener`."""
-    argv = next(a for a in descendants(flight.process.pid).values() if a[0].endswith("bin/px4"))
-    listener = [Path(argv[0]).with_name("px4-listener"), "--instance", argv[argv.index("-i") + 1]]
-    printed = subprocess.run([*listener, topic], capture_output=True, text=True, timeout=60).stdout
+    printed = px4_command(flight, "listener", topic)
     return int(re.search(rf"\b{field}: (\d+)", printed)[1])
 
 
@@ -62,6 +58,21 @@ def test_photos_are_taken_and_the_gripper_moves(tmp_path):
     results = {name: outcome["result"]["a"] for name, outcome in record["tasks"].items()}
     assert [results[name]["photos"] for name in ("one", "stay", "line")] == [1, 3, 5]
     assert (triggered, faults_in(record)) == (9, [])
+
+
+def test_a_parcel_is_delivered_around_a_keep_out_that_is_added_in_flight(tmp_path):
+    parcel = task("parcel", 0, 8, deliver_to=[0, 70, 4])
+    crowd = "{id: crowd, boundary: [[-8, 38], [8, 38], [8, 50], [-8, 50]]}"
+    document = mission([(0, 0, 0)], [parcel], **RULES)
+    with fly(tmp_path, document, at=f"6 keep-out {crowd}") as flight:
+        flight.await_event("load_taken")
+        assert last_value(flight, "gripper", "command") == 0  # COMMAND_GRAB
+        flight.await_event("load_set_down")
+        assert last_value(flight, "gripper", "command") == 1
+        record = finish(flight)
+    assert record["tasks"]["parcel"]["status"] == "done"
+    beside = [abs(east) for _, east, north, _ in record["tracks"]["a"] if 38 < north < 50]
+    assert min(beside) > 8
 
 
 def test_200_photos_match_px4s_own_count_although_answers_are_lost(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """What the flights on real PX4 share: their missions, their judge and a ground station."""
 
 import shutil
+import subprocess
 
 import pytest
 
@@ -10,7 +11,7 @@ from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.processes.simulators import installed
 from cbga_ros.results.record import FlightRecord, TaskOutcome
 from support.flight_rules import flight_faults
-from support.swarm import Flight, mission
+from support.swarm import Flight, descendants, mission
 
 LONGEST_FLIGHT_S = 900
 PADS = {"a": (0, 0, 0), "b": (8, 0, 0), "c": (16, 0, 0)}
@@ -47,6 +48,14 @@ def finish(flight, expect=0):
         flight.await_that(lambda before=before: progress() != before, "the flight to go on")
         assert before[1] * 5 < LONGEST_FLIGHT_S
     return flight.finish(expect)
+
+
+def px4_command(flight, name, *words, uav="a"):
+    """Run one of PX4's own commands in a UAV's PX4, and return what it prints."""
+    commands = descendants(flight.process.pid).values()
+    argv = next(a for a in commands if a and a[0].endswith("bin/px4") and a[-2].endswith(f"/{uav}"))
+    client = [f"{argv[0]}-{name}", "--instance", argv[argv.index("-i") + 1]]
+    return subprocess.run([*client, *words], capture_output=True, text=True, timeout=60).stdout
 
 
 def team_mission():
