@@ -54,7 +54,9 @@ def test_a_task_with_no_stated_reward_is_planned_whatever_it_costs():
         task("dawn", 0, 50, window=[30_000, None]),
         task("dear", 0, 60, window=[40_000, None], reward=900_000),
     ]
-    assert plan(parse_mission({"agents": [uav("a", 0)], "tasks": tasks})).unassigned.keys() == {"dear"}
+    assert plan(parse_mission({"agents": [uav("a", 0)], "tasks": tasks})).unassigned.keys() == {
+        "dear"
+    }
 
 
 def test_so_is_one_that_is_added_in_flight():

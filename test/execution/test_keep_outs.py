@@ -70,7 +70,10 @@ def test_one_that_cannot_stop_in_time_does_not_promise_to():
 
 def test_what_it_blocks_is_done_once_it_is_lifted_even_after_the_landing():
     mission = parse_mission(
-        {"agents": [uav("a", 0)], "tasks": [task("near", 0, 30), task("far", 0, 70, after=["near"])]}
+        {
+            "agents": [uav("a", 0)],
+            "tasks": [task("near", 0, 30), task("far", 0, 70, after=["near"])],
+        }
     )
     at = [f"5 keep-out {{id: zone, boundary: {box(-10, 60, 10, 80)}}}"]
     blocked = simulate(mission, at=at, refine=False)

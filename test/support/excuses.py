@@ -132,7 +132,9 @@ class Hindsight:
         if zones and walls.distance(shape) < room_m:
             return "a keep-out closed it"
         free = [a for a in self.agents if walls.distance(geometry.Point(a.position)) > WALL_ROOM_M]
-        if zones and impossible_tasks(free, [replace(task, after=())], replace(self.rules, fence=fence)):
+        if zones and impossible_tasks(
+            free, [replace(task, after=())], replace(self.rules, fence=fence)
+        ):
             return "a keep-out closed the way to it, or the pads of those who could do it"
         return ""
 

@@ -163,7 +163,12 @@ class Outlook:
                 time_s = self._awareness.clock.at(now_s)
                 facts.add(FactKind.DONE, name, Completion(0, time_s, time_s).detail())
                 self._awareness.events.report(
-                    now_s, EventKind.TASK_FINISHED, task=name, team=(me,), start_s=time_s, end_s=time_s
+                    now_s,
+                    EventKind.TASK_FINISHED,
+                    task=name,
+                    team=(me,),
+                    start_s=time_s,
+                    end_s=time_s,
                 )
 
     def _report_closed(self, now_s: float) -> None:

@@ -55,7 +55,9 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
             other, other_line = parts[j]
             if other is task or other.id in rivals.get(task.id, ()):
                 continue
-            if _passes_over(task, line, other, places) or _passes_over(other, other_line, task, places):
+            if _passes_over(task, line, other, places) or _passes_over(
+                other, other_line, task, places
+            ):
                 continue
             if _gap_m(line, other_line, radii_m[k] + radii_m[j]) < places.spacing_m - 1e-6 or (
                 math.dist(task.position, other.position) < places.room_m

@@ -138,7 +138,7 @@ class AgentSpec(Keyed):
         unit="kg",
         default=math.inf,
         omitted="no limit",
-        see="payloads.md#deliveries",
+        see="deliveries.md",
         usual_words=("max_payload", "payload_kg", "lift"),
     ).field()
     # No file states the rest.

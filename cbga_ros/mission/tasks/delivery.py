@@ -70,7 +70,7 @@ class Delivery(Task):
         help="Where the load that is taken at `position` is set down.",
         default=(math.inf, math.inf, math.inf),
         omitted="it carries nothing",
-        see="payloads.md#deliveries",
+        see="deliveries.md",
         usual_words=("destination", "deliver", "drop", "drop_off", "to"),
     ).field()
     weight_kg: float = Key(

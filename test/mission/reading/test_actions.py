@@ -55,3 +55,20 @@ def test_parameters_keep_their_types_through_every_form_of_a_mission(tmp_path):
 def test_a_mistake_is_named(tmp_path, keys, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, keys)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        (" {litres: 2,5}", "write decimals with a point"),
+        ("\n        litres: 2,5", "write decimals with a point"),
+        (" {litres:2.5}", "put a space after"),
+        (" {nozzle: {say: hello, world}}", "has no value"),
+    ],
+)
+def test_a_slip_among_the_parameters_is_refused(parameters, cause, tmp_path):
+    lines = ["agents: [{id: a, position: [0, 0, 0]}]", "tasks:", "  - id: t"]
+    lines += ["    position: [0, 9, 9]", "    action:", "      name: spray", "      with:"]
+    (tmp_path / "mission.yaml").write_text("\n".join(lines) + parameters)
+    with pytest.raises(InputError, match=cause):
+        load_mission(tmp_path / "mission.yaml")
