@@ -8,6 +8,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from support.swarm import ROOT
 
@@ -66,6 +67,12 @@ def test_the_manifest_names_everything_that_is_imported():
     foreign = imported - sys.stdlib_module_names - {"cbga_ros"}
     assert {"rclpy", "numpy"} <= foreign
     assert not {name for name in foreign if not {name, f"python3-{name.lower()}"} & keys}
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version
+    assert re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == version
 
 
 def test_no_service_has_a_name_that_breaks_its_cpp():
