@@ -333,7 +333,7 @@ class Pilot:
         return Leg(target, speed_m_s, line_from=at_height(spot, max(here[2], target[2])))
 
     def _is_blown_away(self, here: Point) -> bool:
-        """It gets no nearer to its spot, with nobody in the way. To try on only takes it farther."""
+        """It gets no nearer to its spot, with nobody in the way, so to try on is no use."""
         is_alone = all(neighbour.parked for neighbour in self._neighbours)
         is_stuck = self.navigator.headway.remedy >= Remedy.CLAIM_THE_WAY
         foot = at_height(here, self._site.spot[2])

@@ -20,7 +20,7 @@ from cbga_ros.payload.interface import Payloads
 from cbga_ros.payload.stand_in import PayloadFunction, StandIn
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.recorder import Recorder
-from cbga_ros.results.stated_plan import PlanSource
+from cbga_ros.results.stated_plan import PlanSource, cut_as_planned
 from cbga_ros.sim.failing_payload import FailingPayload
 from cbga_ros.sim.garbage import rare_collections
 from cbga_ros.sim.given_plan import algorithm_for
@@ -281,6 +281,8 @@ def simulate(
     Raises InputError if the mission cannot be flown safely, or a command cannot succeed.
     """
     require_flyable(mission)
+    if plan is not None:
+        mission = cut_as_planned(mission, plan)
     allocation = AllocationSettings(
         algorithm=algorithm,
         quitting=quitting,

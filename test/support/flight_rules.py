@@ -41,7 +41,7 @@ def inside(polygon, points):
 
 
 def landing_spots(record, agent):
-    """Where it left or met the ground or a load, and where it sank to land if that may be anywhere."""
+    """Where it met the ground or a load, and where it sank to land if that may be anywhere."""
     rows = np.array(record.tracks[agent.id])
     own = [event for event in record.events if event.uav == agent.id]
     landed_s = [event.time_s for event in own if event.kind == "landed"]
@@ -108,7 +108,7 @@ def battery_faults(agent, track):
 
 
 def task_faults(task, record, agents):
-    outcome, rules = record.tasks[task.id], record.mission.rules
+    outcome = record.tasks[task.id]
     if not outcome.done:
         if not outcome.reason:
             yield f"{task.id} is skipped with no reason"
@@ -135,11 +135,15 @@ def task_faults(task, record, agents):
             yield f"{task.id} starts before {before} is done"
     if hasattr(task, "destination"):
         yield from delivery_faults(task, record)
-        return
-    if task.length_m:
+    elif task.length_m:
         yield from route_faults(task, outcome, record.tracks)
-        return
-    reach_m = 2 + (rules.separation_m * len(team) / 2 if len(team) > 1 else 0)
+    else:
+        yield from station_faults(task, stay_s, record)
+
+
+def station_faults(task, stay_s, record):
+    outcome, separation_m = record.tasks[task.id], record.mission.rules.separation_m
+    reach_m = 2 + (separation_m * len(outcome.team) / 2 if len(outcome.team) > 1 else 0)
     held = np.arange(outcome.start_s, outcome.start_s + stay_s + 0.01, 0.1)
     for name in outcome.team:
         if (
