@@ -47,6 +47,7 @@ class VehicleState(NamedTuple):
     battery_is_metered: bool = False  # its charge is counted, and not guessed from its voltage
     is_overturned: bool = False  # tilted further than it ever is in flight
     lean: tuple[float, float] | None = None  # the tangent of its tilt, east and north
+    has_hit_something: bool = False  # on this flight, while it followed our setpoints
 
 
 class Setpoint(NamedTuple):

@@ -160,7 +160,7 @@ class FlightRecord:
     def _work_lines(self) -> Iterator[str]:
         for name, outcome in self.tasks.items():
             if (left_m2 := outcome.uncovered_m2) is not None:
-                left = f", and {left_m2:,.0f} square metres are left" if left_m2 else ""
+                left = f", with {counted(round(left_m2), 'square metre')} left" if left_m2 else ""
                 yield f"{name}: {percent(outcome.covered)} covered{left}"
         if self.photos or self.unconfirmed_photos:
             unsure = len(self.unconfirmed_photos)

@@ -100,6 +100,7 @@ class FactLog:
         self.repeated_finds: set[str] = set()  # cancelled for that
         self.incidents: list[str] = []
         self.acknowledged: defaultdict[str, set[str]] = defaultdict(set)
+        self.missed: dict[str, tuple[int, bool]] = {}  # by UAV: its last counter, and if surely
         self.homes = Homes()
         self.keep_outs = KeepOutBook(rules)
         self.loads = LoadBook()
@@ -267,6 +268,10 @@ class FactLog:
                 self.order, self.order_is_mine_alone = obeyed.order, bool(obeyed.target)
         elif kind is FactKind.INCIDENT:
             self.incidents.append(fact.detail)
+        elif kind is FactKind.MISSED:
+            counter, is_sure = map(int, fact.detail.split(" "))
+            told = counter, bool(is_sure)
+            self.missed[fact.subject] = max(told, self.missed.get(fact.subject, told))
         elif kind is FactKind.HOME:
             self.homes.learn(fact)
         elif kind is FactKind.ACKNOWLEDGED:

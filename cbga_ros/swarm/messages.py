@@ -54,6 +54,7 @@ class FactKind(enum.IntEnum):
     KEEP_OUT = 13  # subject: its id; detail: its definition, or nothing once it is lifted
     LOAD = 14  # subject: a delivery; detail: what the author has done with its load
     ERRAND = 15  # subject: the errand; detail: who is to hear some news, and from where
+    MISSED = 16  # subject: a UAV; detail: the counter of its last status, and how it was missed
 
 
 FINDS = (FactKind.FOUND, FactKind.NAMED_FIND)

@@ -118,3 +118,14 @@ def test_a_uav_that_stays_blocked_goes_home_and_leaves_the_task_open():
     flight.until("landed", uav="a")
     assert flight["a"].task_states()["second"] == "open"
     assert flight.recorder.finish().tasks["second"].reason == "b stayed in the way of second"
+
+
+def test_a_death_that_one_has_witnessed_is_known_to_its_whole_group():
+    fleet = [uav(name, 45 * k, equipment=[name]) for k, name in enumerate("abc")]
+    tasks = [task(name, 45 * k, 10, duration=60, equipment=[name]) for k, name in enumerate("abc")]
+    flight = Flight(fleet, tasks, radio_m=70)
+    flight.until("task_started", uav="a")
+    flight.destroy("a")
+    flight.wait(8)
+    now_s = flight.now_s + flight.aircraft["c"].clock_offset_s
+    assert [view.uav for view in flight["c"].swarm(now_s) if view.presumed_lost] == ["a"]

@@ -64,7 +64,7 @@ def test_ground_behind_a_keep_out_is_not_covered_although_every_pass_is_done():
     }
     record = simulate(parse_mission(mission))
     assert record.to_dict()["tasks"]["field"]["covered"] == pytest.approx(0.2, abs=0.005)
-    assert "square metres are left" in record.summary()
+    assert "square metres left" in record.summary()
     page = replay_data(record)
     assert any(figure["bad"] for figure in page["figures"] if figure["label"] == "of field covered")
     assert {(0, 60), (40, 60)} <= {corner for rings in page["uncovered"] for corner in rings[0]}

@@ -126,6 +126,8 @@ class VehicleLocalPosition:
     xy_reset_counter: int
     z_reset_counter: int
     heading: float = 0.0
+    vxy_reset_counter: int = 0
+    vz_reset_counter: int = 0
 
 
 @dataclass(slots=True)

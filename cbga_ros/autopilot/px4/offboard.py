@@ -4,6 +4,7 @@ import math
 
 from cbga_ros.autopilot.interface import Action, Control, Setpoint, VehicleState
 from cbga_ros.autopilot.px4 import messages as px4
+from cbga_ros.autopilot.px4.impacts import is_impact
 from cbga_ros.autopilot.px4.locator import Locator
 from cbga_ros.autopilot.px4.messages import BatteryWarning, Command, Mode, Result, mode_name
 from cbga_ros.autopilot.px4.payload import Px4Payload
@@ -39,6 +40,8 @@ class Px4Autopilot:
         self._battery_s = -math.inf
         self._attitude: px4.VehicleAttitude | None = None
         self._attitude_s = -math.inf
+        self._estimate: px4.VehicleLocalPosition | None = None
+        self._has_hit_something = False
         self._blocked = ""
         self._control = Control.READY  # stands for NOT_READY too: `state` tells them apart
         self._released_because = ""
@@ -54,7 +57,11 @@ class Px4Autopilot:
         """Take one message from PX4."""
         if isinstance(message, px4.VehicleLocalPosition):
             self._locator.update(message, self._status.armed if self._status else None, now_s)
+            if self._control is Control.FLYING and self._estimate is not None:
+                self._has_hit_something |= is_impact(self._estimate, message)
+            self._estimate = message
         elif isinstance(message, px4.VehicleStatus):
+            self._has_hit_something &= message.armed
             before, self._status, self._status_s = self._status or message, message, now_s
             self._first_status_s = min(self._first_status_s, now_s)
             self._arms_alone |= message.pre_flight_checks_pass and message.gcs_connection_lost
@@ -91,6 +98,7 @@ class Px4Autopilot:
             self._battery is not None and self._battery.is_counted,
             self._status is not None and self._status.is_overturned,
             attitude.lean if attitude else None,
+            has_hit_something=self._has_hit_something,
         )
 
     def attitude(self, now_s: float) -> px4.VehicleAttitude | None:

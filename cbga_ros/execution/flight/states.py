@@ -69,7 +69,7 @@ class Released(Locked):
 
 @dataclass
 class Crashed(Locked):
-    """The aircraft has turned over. It is told to land, and its motors are stopped once it lies."""
+    """It has hit something or turned over. It lands there; if it lies, its motors are stopped."""
 
 
 @dataclass

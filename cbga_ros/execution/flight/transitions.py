@@ -79,7 +79,7 @@ BOUND = (Returning, BoundForBattery, Retiring, Stranded, LandingOnOrder)
 TABLE = (
     Row(
         (*FREE, *BOUND, Released),
-        "PX4 says that it has turned over",
+        "it has hit something, or PX4 says that it has turned over",
         lambda now: now.has_crashed,
         Crashed,
     ),

@@ -8,16 +8,16 @@ from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.lookahead.forecast import Forecast
 from cbga_ros.execution.lookahead.loads import void_claims
 from cbga_ros.execution.swap import SWAP_GRACE_S
-from cbga_ros.execution.traffic.surroundings import Traffic
+from cbga_ros.execution.traffic.surroundings import SILENT_S, Traffic
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.swarm.events import EventKind
-from cbga_ros.swarm.messages import Phase, Status
+from cbga_ros.swarm.facts import FactLog
+from cbga_ros.swarm.messages import FactKind, Phase, Status
 from cbga_ros.swarm.peers import Peer
 
 _QUIET_S = 2.0  # two rounds of news; less is an ordinary gap
-_LISTENING_S = 3.0  # by ourselves, at five beacons a second
-_RELAYED_LISTENING_S = 7.0  # through others, at one message a second
+_LISTENING_S = 3.0  # at five beacons a second
 _RANGE_SHARE = 0.9  # at the very edge of the range, silence proves nothing
 _GRACE_S = 20.0  # that traffic and a landing may add to any way
 _GRACE_SHARE = 0.25  # of the time for which the UAV has been flying unheard, for wind
@@ -35,7 +35,8 @@ class Promise(NamedTuple):
 class LossDetector:
     """One rule: a UAV is lost once a promise of its is due where we listen, and it stays silent.
 
-    Its promises follow from its last status and the plan. Hearing it undoes the loss.
+    Its promises follow from its last status and the plan. The verdict spreads as a fact, so that
+    the whole group plans without it. Hearing it undoes the loss.
     """
 
     def __init__(self, awareness: Awareness, traffic: Traffic) -> None:
@@ -57,32 +58,45 @@ class LossDetector:
             self._awaited_until_s.pop(uav, None)
             self._events.report(now_s, EventKind.PEER_FOUND, team=(uav,))
         self._expect_news(forecast, here)
-        quiet = {uav for uav, peer in peers.by_id.items() if now_s - peer.heard_at_s >= _QUIET_S}
-        relays = [peer.status.position for uav, peer in peers.by_id.items() if uav not in quiet]
         suspected, self._suspected_at_s = self._suspected_at_s, {}
         lost_any = False
-        for uav in sorted(quiet & forecast.workers.keys()):
-            peer = peers.by_id[uav]
-            due = [each for each in self._promises(peer, forecast) if each.by_s <= forecast.time_s]
-            for listeners, needed_s in (([here], _LISTENING_S), (relays, _RELAYED_LISTENING_S)):
-                broken = next((each for each in due if _is_heard(each, listeners, forecast)), None)
-                if broken is None:
-                    continue
+        for uav in sorted(forecast.workers.keys() & peers.by_id.keys()):
+            peer, facts = peers.by_id[uav], forecast.facts
+            if now_s - peer.heard_at_s < _QUIET_S:
+                continue
+            broken = self._broken_promise(peer, forecast, here, suspected.get(uav, now_s))
+            if broken:
                 since_s = max(suspected.get(uav, now_s), peer.heard_at_s + _QUIET_S)
                 self._suspected_at_s[uav] = since_s
-                if now_s - since_s >= needed_s:
-                    self._presume_lost(peer.status, forecast, now_s, is_sure=broken.doubt_m > 0)
-                    lost_any = True
-                break
+                if now_s - since_s >= _LISTENING_S:
+                    _tell(peer.status, facts, is_sure=broken.doubt_m > 0)
+            counter, is_sure = facts.missed.get(uav, (-1, False))
+            if counter >= peer.status.counter:
+                self._presume_lost(peer.status, forecast, now_s, is_sure=is_sure)
+                lost_any = True
         return lost_any
 
-    def _promises(self, peer: Peer, forecast: Forecast) -> Iterator[Promise]:
+    def _broken_promise(
+        self, peer: Peer, forecast: Forecast, here: Point, suspected_at_s: float
+    ) -> Promise | None:
+        """One that is due, at places that would all be heard from here."""
+        unheard_s = forecast.time_s - self._clock.at(peer.heard_at_s)
+        if suspected_at_s <= peer.heard_at_s + SILENT_S:
+            unheard_s = min(unheard_s, SILENT_S)  # it fell silent before it could have left
+        for promise in self._promises(peer, forecast, unheard_s):
+            reach_m = _RANGE_SHARE * forecast.rules.range_m - promise.doubt_m
+            is_heard = all(math.dist(place, here) < reach_m for place in promise.places)
+            if is_heard and promise.by_s <= forecast.time_s:
+                return promise
+        return None
+
+    def _promises(self, peer: Peer, forecast: Forecast, unheard_s: float) -> Iterator[Promise]:
         status, uav = peer.status, peer.status.uav
         spec, heard_s = forecast.roster[uav], self._clock.at(peer.heard_at_s)
         if status.phase == Phase.SWAPPING and forecast.time_s < status.free_at_s + SWAP_GRACE_S:
             return  # a swap switches its companion off
         # It is no further from where it was than it can have flown.
-        yield Promise(heard_s, (status.position,), spec.speed_m_s * (forecast.time_s - heard_s))
+        yield Promise(heard_s, (status.position,), spec.speed_m_s * unheard_s)
         if uav not in forecast.absent:
             return
         # It is where the plan has it.
@@ -130,9 +144,7 @@ class LossDetector:
         self._peers.presume_lost(status.uav)
         self._traffic.note_loss(status, now_s)
         wait_s = _GRACE_S
-        if is_sure:
-            void_claims(status, forecast.facts)
-        else:  # it may have taken on other work: allow for all that is open
+        if not is_sure:  # it may have taken on other work: allow for all that is open
             timing = timing_of(forecast.roster[status.uav], forecast.rules)
             wait_s += sum(
                 2 * math.dist(forecast.rally, task.position) / status.speed_m_s
@@ -144,10 +156,8 @@ class LossDetector:
         self._events.report(now_s, EventKind.PEER_LOST, why, team=(status.uav,))
 
 
-def _is_heard(promise: Promise, listeners: list[Point], forecast: Forecast) -> bool:
-    """Whether a UAV that kept the promise would be heard, at whichever of its places."""
-    reach_m = _RANGE_SHARE * forecast.rules.range_m - promise.doubt_m
-    return all(
-        any(math.dist(place, listener) < reach_m for listener in listeners)
-        for place in promise.places
-    )
+def _tell(last: Status, facts: FactLog, *, is_sure: bool) -> None:
+    if facts.missed.get(last.uav, (-1, False)) < (last.counter, is_sure):
+        facts.add(FactKind.MISSED, last.uav, f"{last.counter} {is_sure:d}")
+        if is_sure:
+            void_claims(last, facts)

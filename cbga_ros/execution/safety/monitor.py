@@ -76,11 +76,12 @@ class SafetyMonitor:
         is_still = aircraft.position is not None and norm(aircraft.velocity_m_s) < _LYING_M_S
         if not (aircraft.is_overturned and is_still):
             self._moved_at_s = now_s
-        if not (aircraft.is_overturned or aircraft.armed):
+        has_crashed = aircraft.is_overturned or aircraft.has_hit_something
+        if not (has_crashed or aircraft.armed):
             self.crash = ""  # one that rights itself in the air is still landed
-        elif aircraft.is_overturned and aircraft.armed and not self.crash:
-            east_m, north_m, up_m = self.last_position
-            self.crash = f"{CRASHED} at {east_m:.0f} m east, {north_m:.0f} m north, {up_m:.0f} m up"
+        elif has_crashed and aircraft.armed and not self.crash:
+            east_m, north_m, up_m = map(round, self.last_position)
+            self.crash = f"{CRASHED} at {east_m} m east, {north_m} m north, {up_m} m up"
         if not aircraft.armed:
             self._has_landed_alone |= self._way_home is not None
             self.is_out_of_time = self.needs_battery = self._is_overblown = False

@@ -83,7 +83,7 @@ class Delivery(Task):
         usual_words=("mass", "load"),
         misplaced="is that of a load; add deliver_to, or remove it",
     ).field()
-    speed_m_s: float = SPEED_KEY.field()
+    speed_m_s: float = replace(SPEED_KEY, omitted="its own; for a team, the slowest UAV's").field()
     carriers: tuple[str, ...] = ()  # the team that has taken the load; no file states this
 
     @property

@@ -151,6 +151,14 @@ def test_the_others_keep_clear_of_one_that_flies_alone(monkeypatch):
     assert math.dist(flight.vehicle("a").position, (0, 0, 0)) < ON_ITS_PAD_M
 
 
+def test_an_aircraft_that_bounces_off_something_lands_there_under_power():
+    flight = at_work([uav("a", 0, equipment=["x"]), uav("b", 20)])
+    flight.vehicle("a").motion.velocity_m_s = (-6.0, 0.0, 0.0)
+    flight.wait(3)
+    assert flight.vehicle("a").commander.mode is Mode.LAND and flight.vehicle("a").armed
+    assert flight.run().problems[0].startswith("a: it has crashed at ")
+
+
 def test_a_crash_stops_the_motors_and_is_a_problem_with_a_place():
     flight = at_work([uav("a", 0, equipment=["x"]), uav("b", 20)])
     flight.vehicle("a").overturn()
