@@ -129,7 +129,8 @@ class Deliberation:
             return
         rounds_passed = ledger.gossip.link.rounds_in(now_s - self._turn_at_s)
         self._turn_at_s = now_s
-        if not self._ending and now_s >= self._bid_until_s:
+        # Once it has nothing to add, a radio that is slow to confirm that cuts no bidding short.
+        if not self._ending and now_s >= self._bid_until_s and self.outcome is None:
             bidding.ending = max(bidding.ending, Ending.DEADLINE)
         may_bid = not (self._ending or bidding.ending)
         has_read_direct = bidding.turn(now_s, rounds_passed, may_bid=may_bid)

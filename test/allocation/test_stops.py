@@ -64,7 +64,7 @@ def test_insertions_with_stops_keep_the_bookkeeping_exact(seed):
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_one_uav_works_through_several_batteries(refine):
-    case = row_of_tasks(6, battery=190, turnaround=30)
+    case = row_of_tasks(6, battery=190 / 0.8, turnaround=30)  # with the reserve
     result = plan(case, refine=refine)
     assert len(result.paths["a"]) == 6
     assert len(result.stops["a"]) == 2

@@ -21,8 +21,8 @@ def test_a_finder_breaks_off_to_fly_its_news_into_range_and_then_goes_on():
     record = flight.run()
     assert all_done(record) and record.tasks.keys() == {"hill", found.task}
     assert record.tasks["hill"].covered > 0.99
-    # 110 m back into range, and 205 m out, at 9 m/s.
-    assert record.tasks[found.task].start_s < found.time_s + 55
+    # 110 m back into range, and 205 m out, at 9 m/s, with a take-off and a descent.
+    assert record.tasks[found.task].start_s < found.time_s + 65
     assert not flight.seen("task_skipped")
 
 

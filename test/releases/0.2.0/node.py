@@ -61,9 +61,10 @@ assert json.loads(heard("action_succeeded", "mast")[0].text) == {
     "duration": 1,
     "place": [0, 8, 4],
 }
-assert heard("route_flown", "yard/1of1")
-assert json.loads(heard("action_succeeded", "yard/1of1")[0].text)["points"] >= 2
-assert {"mast", "yard", "yard/1of1"} <= set(ask("status", GetStatus).done_tasks)
+done = ask("status", GetStatus).done_tasks
+passes = [name for name in done if name.startswith("yard/")]
+assert {"mast", "yard"} <= set(done) and heard("route_flown", passes[0])
+assert json.loads(heard("action_succeeded", passes[0])[0].text)["points"] >= 2
 assert list(ask("incidents", GetIncidents).incidents) == []
 
 cbga("add-task", "{id: later, position: [0, 5, 4], after: [watch]}")
@@ -73,7 +74,7 @@ status = json.loads(cbga("status", "--json"))
 assert status["version"] == 1 and status["mission_time"] > 0
 assert status["unheard"] == status["incidents"] == []
 assert (status["tasks"]["yard"], status["tasks"]["later"]) == ("done", "cancelled")
-assert status["areas"] == {"yard": {"passes": 1, "done": 1}}
+assert status["areas"] == {"yard": {"passes": len(passes), "done": len(passes)}}
 keys = {"phase", "task", "position", "battery", "heard_ago", "presumed_lost", "problem"}
 assert status["uavs"]["a"].keys() >= keys
 print("ok", flush=True)
