@@ -30,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     # NumPy is slow to import, and neither --help nor a bad mission needs it.
     from cbga_ros.mission.feasibility import impossible_in
     from cbga_ros.mission.heights import height_warnings
+    from cbga_ros.results.cautions import cautions
     from cbga_ros.results.risk import optimism
 
     impossible, fence = impossible_in(mission), mission.rules.fence
@@ -50,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(_terrain_text(mission, failsafes))
     warnings = [optimism(mission), failsafes.warning, *height_warnings(mission, failsafes)]
     warnings += [f"{task.id} {warning}" for task in stated for warning in task.warnings(fence)]
+    warnings += cautions(mission)
     for warning in filter(None, warnings):
         print(f"{arguments.mission}: warning: {warning}", file=sys.stderr)
     if hazards:
