@@ -61,13 +61,18 @@ def test_missions_load_and_commands_run(page, in_a_clone, capsys):
         if {"agents", "tasks"} <= set(re.findall(r"^(\w+):", text, re.MULTILINE)):
             Path("block.yaml").write_text(text)
             assert cbga_ros.load_mission("block.yaml").tasks
+    all_printed = ""
     for words, output in commands(page):
         assert parse(words).command == words[0]
         if words[0] in FROM_NOTHING or (words[0] in WITHOUT_ROS and Path(words[1]).exists()):
             capsys.readouterr()
             assert main(words) == 0, words
+            printed = capsys.readouterr().out
+            all_printed += printed
             if output:
-                Path(output).write_text(capsys.readouterr().out)
+                Path(output).write_text(printed)
+    for line in "".join(blocks(page, "output")).splitlines():
+        assert line.strip() in all_printed
 
 
 def test_the_first_mission_shows_what_its_plan_really_is(in_a_clone, capsys):

@@ -49,6 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
     print(_failsafes_text(failsafes))
     if mission.terrain:
         print(_terrain_text(mission, failsafes))
+    if mission.tasks and mission.rules.transit_height_m is None:
+        print(_transit_text(mission))
     warnings = [optimism(mission), failsafes.warning, *height_warnings(mission, failsafes)]
     warnings += [f"{task.id} {warning}" for task in stated for warning in task.warnings(fence)]
     warnings += cautions(mission)
@@ -78,4 +80,13 @@ def _terrain_text(mission: Mission, failsafes: Failsafes) -> str:
         f"The ground rises to {top_m:.0f} m above the lowest pad. To clear it by {clear_m:g} m, "
         f"PX4 needs a Return altitude (RTL_RETURN_ALT) of {math.ceil(top_m + clear_m)} m or more.",
         100,
+    )
+
+
+def _transit_text(mission: Mission) -> str:
+    places, pad_m = Places(mission.rules), max(agent.position[2] for agent in mission.agents)
+    height_m = places.transit_agl_m if mission.terrain else places.level_transit_m(pad_m) - pad_m
+    return (
+        f"Between tasks, UAVs may fly as low as {height_m:.0f} m. "
+        "If trees or wires are higher, state flight.transit_height."
     )

@@ -22,3 +22,14 @@ def test_a_mistake_gives_status_2(tmp_path, capsys):
     out, err = capsys.readouterr()
     assert out == ""
     assert err.endswith('m.yaml:1: agents[0].sped: is not a known key; did you mean "speed"?\n')
+
+
+def test_it_says_how_low_uavs_fly_unless_the_mission_does(tmp_path, capsys):
+    text = """
+agents: [{id: a, position: [0, 0, 0]}]
+tasks: [{id: high, position: [9, 9, 30]}, {id: low, position: [50, 9, 8]}]
+"""
+    check(tmp_path, text)
+    assert "UAVs may fly as low as 8 m" in capsys.readouterr().out
+    check(tmp_path, text + "flight: {transit_height: 25}")
+    assert "as low as" not in capsys.readouterr().out
