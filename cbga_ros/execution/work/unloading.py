@@ -104,6 +104,9 @@ class Unloading:
         metres = [round(axis_m, 1) for axis_m in place]
         self._facts.say_of_load(name, Word.SET_DOWN, *metres)
         self._events.report(now_s, EventKind.LOAD_SET_DOWN, str(metres), task=name, team=team)
+        if math.isfinite(self._taken_s):  # a taking that is broken off has said so already
+            why = "its load is set down"
+            self._events.report(now_s, EventKind.TASK_INTERRUPTED, why, task=name, team=team)
 
     def _heard(self, within_s: float, now_s: float) -> list[Point]:
         """Where the teammates are that have been heard so lately."""
