@@ -148,14 +148,10 @@ def test_it_lands_softly_on_ground_that_is_5_m_higher_or_lower_than_it_thinks(tm
 
 def test_a_landing_that_px4_flies_is_called_off_by_resume(tmp_path):
     document = mission([PADS["a"]], [{"id": "far", "position": [0, 60, 20], "duration": 3}])
-    with fly(tmp_path, document) as flight:
-        flight.await_that(
-            lambda: "a" in flight.states and flight.states["a"].position.y > 15, "cruise"
-        )
-        flight.cbga("land", "a")
-        flight.await_that(lambda: flight.states["a"].position.z < 17, "it to sink")
-        flight.cbga("resume", "a")
+    with fly(tmp_path, document, at="15 land a; 24 resume a") as flight:
         record = finish(flight)
+    heights_m = [up for time_s, _, _, up in record["tracks"]["a"] if 15 < time_s < 30]
+    assert min(heights_m) < heights_m[0] - 2
     kinds = [event["kind"] for event in record["events"]]
     assert (statuses(record), kinds.count("landed"), kinds.count("released")) == ({"done"}, 1, 0)
 

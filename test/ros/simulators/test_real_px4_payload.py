@@ -67,7 +67,7 @@ def test_a_parcel_is_delivered_around_a_keep_out_that_is_added_in_flight(tmp_pat
     with fly(tmp_path, document, at=f"6 keep-out {crowd}") as flight:
         flight.await_event("load_taken")
         assert last_value(flight, "gripper", "command") == 0  # COMMAND_GRAB
-        flight.await_event("load_set_down")
+        flight.await_event("task_finished")
         assert last_value(flight, "gripper", "command") == 1
         record = finish(flight)
     assert record["tasks"]["parcel"]["status"] == "done"
