@@ -51,6 +51,11 @@ class Px4Listener:
                 if fits:
                     self._on_message(from_ros(kind, deserialize_message(cdr, inlet.ros_type)))
 
+    def close(self) -> None:
+        """Unsubscribe."""
+        for inlet in self._inlets.values():
+            inlet.close()
+
     def problem(self) -> str:
         """Why this link must not arm a vehicle, and how to mend it; or ""."""
         now_s = time.monotonic()

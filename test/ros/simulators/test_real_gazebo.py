@@ -82,7 +82,9 @@ def test_an_aircraft_that_flies_into_a_wall_is_stopped_and_said_to_have_crashed(
     document = mission([PADS["a"]], [{"id": "look", "position": [25, 0, 8], "duration": 3}])
     with fly(tmp_path, document, "gazebo", world="walls") as flight:
         record = finish(flight, expect=1)
-    assert any(problem.startswith("a: it has crashed at 5 m east") for problem in record["problems"])
+    assert any(
+        problem.startswith("a: it has crashed at 5 m east") for problem in record["problems"]
+    )
     (crash,) = (event for event in record["events"] if event["kind"] == "released")
     assert record["tracks"]["a"][-1][0] < crash["time"] + 20
 

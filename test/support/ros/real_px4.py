@@ -29,7 +29,9 @@ def needing(kind):
 def fly(folder, document, kind="sih", **options):
     """Through `ros2 launch`, where there is one. The `options` are launch arguments."""
     if not shutil.which("ros2"):
-        words = [f"--{name}={value}" for name, given in options.items() for value in given.split(";")]
+        words = [
+            f"--{name}={value}" for name, given in options.items() for value in given.split(";")
+        ]
         return Flight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui", *words)
     arguments = [f"mission:={folder}/mission.json", f"vehicle:={kind}", "gui:=false"]
     arguments += [f"{name}:={value}" for name, value in options.items()]
