@@ -39,8 +39,8 @@ def header(nanoseconds):
     return 1, encoded((1, encoded(*enumerate(divmod(nanoseconds, 10**9), start=1))))
 
 
-def image(red):
-    return encoded(header(0), (2, 16), (3, 8), (5, bytes([red, 0, 0]) * 16 * 8))
+def image(red, time_s):
+    return encoded(header(round(time_s * 1e9)), (2, 16), (3, 8), (5, bytes([red, 0, 0]) * 16 * 8))
 
 
 def test_true_poses_are_passed_on_ten_times_a_second_in_the_fleet_frame(tmp_path):
@@ -55,17 +55,20 @@ def test_true_poses_are_passed_on_ten_times_a_second_in_the_fleet_frame(tmp_path
     assert Mailbox(tmp_path / "poses").take() == expected
 
 
-def test_each_image_goes_to_its_own_file_although_a_trigger_is_lost(tmp_path):
+def test_each_image_goes_to_its_own_file_although_one_is_stale_and_a_trigger_is_lost(tmp_path):
     triggers = []
     photographer = Photographer(lambda: triggers.append(True))
     for name in ("first", "lost", "third"):
         photographer.ask(tmp_path / name)
-    for time_s, red in ((0.0, None), (0.1, None), (0.2, 50), (9.0, None), (9.1, 200), (9.2, 99)):
-        if red:
-            photographer.hear(image(red))
+    warm_up, stale, first = image(0, 1.0), image(120, 1.0), image(50, 3.0)
+    third, unasked = image(200, 9.0), image(99, 9.1)
+    steps = [(1.0, b""), (2.0, warm_up), (3.0, stale), (3.1, first), (9.0, b"")]
+    for time_s, message in [*steps, (9.1, third), (9.2, unasked)]:
+        if message:
+            photographer.hear(message)
         photographer.step(time_s)
     reds = {path.name: Image.open(path).getpixel((0, 0))[0] for path in tmp_path.iterdir()}
-    assert (reds, len(triggers)) == (pytest.approx({"first": 50, "third": 200}, abs=3), 3)
+    assert (reds, len(triggers)) == (pytest.approx({"first": 50, "third": 200}, abs=3), 5)
 
 
 def test_a_record_names_the_images_that_exist_and_a_copy_takes_them_along(tmp_path):

@@ -42,7 +42,8 @@ class Photographer:
 
     def __init__(self, trigger: Callable[[], None]) -> None:
         self._trigger = trigger
-        self._files: deque[Path] = deque()
+        # The first image takes seconds to render, so it is one that nobody wants.
+        self._files: deque[Path | None] = deque([None])
         self._images: deque[bytes] = deque()
         self._triggered_s: float | None = None  # for the first of the files
 
@@ -58,13 +59,17 @@ class Photographer:
         """Save the image that has come, and trigger the next."""
         while self._images:
             message = self._images.popleft()
-            if self._triggered_s is not None:  # or somebody else has triggered it
-                self._triggered_s = None
-                _save(message, self._files.popleft())
+            if self._triggered_s is None:
+                continue  # somebody else has triggered it
+            # A renderer that is still busy with an earlier moment answers with that.
+            is_fresh, self._triggered_s = stamp_s_of(message) >= self._triggered_s, None
+            if is_fresh and (file := self._files.popleft()):
+                _save(message, file)
         if self._triggered_s is not None and time_s > self._triggered_s + _RENDER_LIMIT_S:
             self._triggered_s = None
-            print(f"Gazebo rendered no image for {self._files.popleft()}")
-        if self._triggered_s is None and self._files:
+            if file := self._files.popleft():
+                print(f"Gazebo rendered no image for {file}")
+        if self._triggered_s is None and self._files and time_s > -math.inf:
             self._triggered_s = time_s
             self._trigger()
 
