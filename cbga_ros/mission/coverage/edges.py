@@ -4,7 +4,6 @@ Only the edge can have kept a line from a gap, so some of the edge is always wit
 """
 
 import bisect
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +11,7 @@ import numpy as np
 from shapely import geometry
 
 from cbga_ros.geometry.arrays import Array
-from cbga_ros.mission.coverage.site import Line, Shape, Site, pieces
+from cbga_ros.mission.coverage.site import Line, Shape, Site, pieces, sampled
 
 _SAMPLES_PER_REACH = 12  # along the edge. A hook is up to one of them longer than it must be
 _BETWEEN_RINGS = (math.inf, math.inf)
@@ -25,7 +24,7 @@ def stretches_for(gaps: Sequence[Shape], site: Site) -> list[Line]:
     apart_m = site.reach_m / _SAMPLES_PER_REACH
     rings = (_in_one_order(ring) for ring in pieces(site.inner.boundary))
     edge = np.array(
-        [place for ring in rings for place in (*_sampled(ring, apart_m), _BETWEEN_RINGS)]
+        [place for ring in rings for place in (*sampled(ring, apart_m), _BETWEEN_RINGS)]
     )
     northwards = np.argsort(edge[:, 1])
     norths_m, stretches = edge[northwards, 1], list[Line]()
@@ -36,7 +35,7 @@ def stretches_for(gaps: Sequence[Shape], site: Site) -> list[Line]:
         near = near[
             np.abs(edge[near, 0] - (west_m + east_m) / 2) < (east_m - west_m) / 2 + site.reach_m
         ]
-        places = np.array(_sampled(tuple(gap.exterior.coords), site.reach_m / 2))
+        places = np.array(sampled(tuple(gap.exterior.coords), site.reach_m / 2))
         stretches += _reaching(places, edge, near, site)
     return stretches
 
@@ -77,13 +76,3 @@ def _in_one_order(ring: Shape) -> Line:
     corners = geometry.polygon.orient(geometry.Polygon(ring.coords)).exterior.coords[:-1]
     k = min(range(len(corners)), key=lambda k: (round(corners[k][0], 1), round(corners[k][1], 1)))
     return *corners[k:], *corners[: k + 1]
-
-
-def _sampled(line: Line, apart_m: float) -> Line:
-    """The corners of a line, and places between them that are no farther apart than that."""
-    places = []
-    for start, end in itertools.pairwise(line):
-        count = max(math.ceil(round(math.dist(start, end) / apart_m, 2)), 1)
-        east_m, north_m = (end[0] - start[0]) / count, (end[1] - start[1]) / count
-        places += [(start[0] + k * east_m, start[1] + k * north_m) for k in range(count)]
-    return *places, line[-1]

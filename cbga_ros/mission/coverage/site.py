@@ -17,6 +17,7 @@ from cbga_ros.geometry.polygons import Ground
 Shape = Any  # of shapely
 Line = tuple[Ground, ...]
 
+HOME = (0.0, 0.0)  # pads are usually near the origin, which is the same for every fleet
 _WALL_CLEARANCE_M = 2.0  # more than a UAV cuts off a corner, or a gust puts it off its line
 _EDGE_CLEARANCE_M = 1.0  # about as much as it strays in calm air
 _SLACK_M = 0.25  # by which a link may cut into those, or none could run along an edge
@@ -37,6 +38,16 @@ def union(polygons: Iterable[Polygon]) -> Shape:
 def length_m(line: Line) -> float:
     """The length of a line with corners."""
     return sum(map(math.dist, line, line[1:]))
+
+
+def sampled(line: Line, apart_m: float) -> Line:
+    """The corners of a line, and places between them that are no farther apart than that."""
+    places = []
+    for start, end in itertools.pairwise(line):
+        count = max(math.ceil(round(math.dist(start, end) / apart_m, 2)), 1)
+        east_m, north_m = (end[0] - start[0]) / count, (end[1] - start[1]) / count
+        places += [(start[0] + k * east_m, start[1] + k * north_m) for k in range(count)]
+    return *places, line[-1]
 
 
 def rounded(line: Line) -> Line:

@@ -12,8 +12,9 @@ from shapely import geometry
 from cbga_ros.geometry.polygons import Ground
 from cbga_ros.mission.coverage.headlands import headlands
 from cbga_ros.mission.coverage.pace import Pace
-from cbga_ros.mission.coverage.site import Line, Site, length_m, pieces
+from cbga_ros.mission.coverage.site import HOME, Line, Site, length_m, pieces
 from cbga_ros.mission.coverage.strips import SHORTEST_M, covering_lines, middle_lines
+from cbga_ros.mission.coverage.taut import pulled_taut
 from cbga_ros.mission.coverage.tour import Tour
 from cbga_ros.mission.motion.lines import cut_at, marks_m
 
@@ -34,7 +35,7 @@ class _Candidate(NamedTuple):
     angle_deg: float
 
     def seconds(self, pace: Pace) -> float:
-        way = ((0.0, 0.0), *itertools.chain(*self.tour.lines), (0.0, 0.0))
+        way = (HOME, *itertools.chain(*self.tour.lines), HOME)
         return pace.seconds([_turned_back(way, self.angle_deg)])
 
 
@@ -61,7 +62,10 @@ def sweep(site: Site, angle_deg: float | None, pace: Pace, *, to_the_edge: bool)
     if not candidates:
         return []
     best = min(candidates, key=lambda each: each.seconds(pace))
-    return [_turned_back(run, best.angle_deg) for run in _runs(best.tour.lines, best.site)]
+    runs = _runs(best.tour.lines, best.site)
+    if angle_deg is None and not to_the_edge:
+        runs = [_without_needless_corners(run) for run in pulled_taut(runs, best.site)]
+    return [_turned_back(run, best.angle_deg) for run in runs]
 
 
 def cut(runs: Sequence[Line], count: int) -> list[Line]:

@@ -10,9 +10,8 @@ import numpy as np
 from shapely import geometry, ops
 
 from cbga_ros.geometry.arrays import Array
-from cbga_ros.mission.coverage.site import Line, Site
+from cbga_ros.mission.coverage.site import HOME, Line, Site
 
-_HOME = (0.0, 0.0)  # pads are usually near the origin, which is the same for every fleet
 _MOST_IMPROVED = 300  # lines. The effort grows with the cube, and the gain shrinks
 _NEIGHBOURS = 6  # of each end, to which it is worth asking whether the way is straight
 _DETOUR = 1.5  # of the straight way, where something is in it
@@ -26,7 +25,7 @@ class Tour:
     def __init__(self, lines: Sequence[Line], site: Site) -> None:
         self._lines = lines = _opened_near_home(lines, site)
         ends = [end for line in lines for end in (line[0], line[-1])]
-        self._ends = np.array([*ends, _HOME, _HOME]).round(2)  # as if it were one more line
+        self._ends = np.array([*ends, HOME, HOME]).round(2)  # as if it were one more line
         self._home = len(ends)
         self._order = self._nearest_first()
         self._costs = self._link_costs(site) if len(lines) <= _MOST_IMPROVED else None
@@ -74,7 +73,7 @@ class Tour:
 
 def _opened_near_home(lines: Sequence[Line], site: Site) -> list[Line]:
     """The lines, with one that passes the origin cut there, so that the round can begin on it."""
-    home = geometry.Point(_HOME)
+    home = geometry.Point(HOME)
     shapes = [geometry.LineString(line * 2 if len(line) == 1 else line) for line in lines]
     k = min(range(len(lines)), key=lambda k: round(shapes[k].distance(home), 1))
     at_m, whole_m = round(shapes[k].project(home), 1), shapes[k].length
