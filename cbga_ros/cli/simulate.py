@@ -22,6 +22,7 @@ from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.processes.flight.options import speed_and_bearing, uav_and_time
 from cbga_ros.results.narration import describe, where_saved
+from cbga_ros.results.stated_plan import cut_as_planned
 from cbga_ros.sim.flying import OPERATOR, Simulation, flight_settings, true_wind
 from cbga_ros.swarm.events import Event
 
@@ -70,6 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
     """Fly, save the record, and print it or its summary."""
     mission = load_mission(arguments.mission)
     require_flyable(mission, arguments.mission)
+    if arguments.plan:
+        mission = cut_as_planned(mission, arguments.plan)
     if arguments.record and not arguments.record.parent.is_dir():
         raise InputError(f"--record: there is no folder {arguments.record.parent}")
     with keeping_json_clean(arguments):

@@ -38,6 +38,18 @@ def test_a_poor_plan_is_flown_as_it_is_and_what_it_leaves_out_stays_undone(tmp_p
     assert [tasks[name].get("team") for name in sorted(tasks)] == [["a"], None, ["a"], ["a"]]
 
 
+def test_an_area_is_cut_as_the_plan_of_another_release_or_fleet_has_it(tmp_path, capsys):
+    area = {"boundary": [[0, 20], [30, 20], [30, 40], [0, 40]], "height": 8, "spacing": 10}
+    (tmp_path / "m.json").write_text(json.dumps(DOCUMENT | {"tasks": [{"id": "f", "area": area}]}))
+    passes = [f"f/{k}of5" for k in range(1, 6)]
+    assert len(load_mission(tmp_path / "m.json").in_parts.tasks) != len(passes)
+    (tmp_path / "plan.json").write_text(json.dumps(paths(b=passes)))
+    words = [tmp_path / "m.json", "--json", "--plan", tmp_path / "plan.json"]
+    assert main(["simulate", *map(str, words), f"--record={tmp_path}/record.json"]) == 0
+    field = json.loads(capsys.readouterr().out)["tasks"]["f"]
+    assert (list(field["parts"]), field["team"], field["covered"]) == (passes, ["b"], 1)
+
+
 def test_our_own_plan_is_flown_with_its_teams():
     mission = load_mission(ROOT / "config/demo.yaml")
     given = plan(mission, refine=False)
