@@ -70,9 +70,8 @@ def import_mission(
     rules = Rules(site.origin, options.range_m, separation_m=options.separation_m, fence=fence)
     rules = dataclasses.replace(rules, terrain=site.terrain)
     transit_m = options.transit_height_m or transit_height_m(tasks, rules, drawing)
-    mission = Mission(
-        tuple(agents), tuple(tasks), dataclasses.replace(rules, transit_height_m=transit_m)
-    )
+    rules = dataclasses.replace(rules, transit_height_m=transit_m)
+    mission = Mission(tuple(agents), tuple(task.for_fleet(agents, rules) for task in tasks), rules)
     require_flyable(mission, str(path))
     _note_impossible_tasks(mission, drawing)
     return mission, drawing.notes()
