@@ -10,15 +10,15 @@ from cbga_ros.results.measures import task_definitions
 from cbga_ros.results.record import parse_record
 from support.flights import Flight, all_done, task, uav
 
-BOUNDARY = [[-60, 20], [60, 20], [60, 110], [10, 110], [10, 70], [-60, 70]]
-FIELD = {"id": "field", "area": {"boundary": BOUNDARY, "height": 12, "spacing": 12}}
+BOUNDARY = [[-40, 15], [45, 15], [45, 75], [10, 75], [10, 50], [-40, 50]]
+FIELD = {"id": "field", "area": {"boundary": BOUNDARY, "height": 8, "spacing": 12}}
 FLEET = [uav("a", 0, speed=8), uav("b", 8, speed=8)]
 
 
 def test_the_passes_of_a_lost_uav_go_to_the_other_and_none_is_done_twice():
     photos = {"action": {"name": "photos", "with": {"every": 20}}}
-    tasks = [FIELD | photos, task("last", 0, 15, 12, after=["field"])]
-    keep_out = [[[20, 40], [35, 40], [35, 55], [20, 55]]]
+    tasks = [FIELD | photos, task("last", 0, 10, 8, after=["field"])]
+    keep_out = [[[15, 28], [30, 28], [30, 43], [15, 43]]]
     flight = Flight(FLEET, tasks, loss=0.3, fence={"keep_out": keep_out})
     flight.until("task_finished", uav="a")
     flight.wait(8)
@@ -31,10 +31,10 @@ def test_the_passes_of_a_lost_uav_go_to_the_other_and_none_is_done_twice():
 
 
 def test_an_area_is_added_and_awaited_by_its_id():
-    flight = Flight(FLEET, [task("t", 0, 20, 12, duration=10)])
+    flight = Flight(FLEET, [task("t", 0, 20, 8, duration=10)])
     flight.until("took_off")
     assert flight["a"].add_task(json.dumps(FIELD)) == flight["a"].add_task(json.dumps(FIELD))
-    flight["a"].add_task(json.dumps(task("last", 0, 15, 12, after=["field"])))
+    flight["a"].add_task(json.dumps(task("last", 0, 10, 8, after=["field"])))
     record = flight.run()
     added = task_definitions(record.mission, record.events)
     assert all_done(flight.land(added_tasks=[added["field"], added["last"]]))
@@ -62,14 +62,13 @@ def test_a_cancelled_area_says_how_much_was_covered():
 def test_an_area_that_would_hold_up_the_setpoints_is_not_added():
     flight = Flight(FLEET, [task("t", 0, 20)])
     flight.until("took_off")
+    wide = {"boundary": [[0, 20], [120, 20], [0, 50]], "height": 8, "spacing": 1, "angle": 0}
     with pytest.raises(InputError, match="to be added in flight, it is 120 lines across"):
-        flight["a"].add_task(
-            json.dumps(FIELD | {"area": FIELD["area"] | {"spacing": 1, "angle": 0}})
-        )
+        flight["a"].add_task(json.dumps(FIELD | {"area": wide}))
 
 
 def test_a_faster_uav_sweeps_more():
-    square = {"boundary": [[-60, 20], [60, 20], [60, 140], [-60, 140]], "height": 12, "spacing": 10}
+    square = {"boundary": [[-60, 15], [60, 15], [60, 65], [-60, 65]], "height": 8, "spacing": 10}
     flight = Flight([uav("slow", 0, speed=3), uav("fast", 8, speed=9)], [FIELD | {"area": square}])
     teams = [part.team for part in flight.land().tasks["field"].parts.values()]
     assert teams.count(("fast",)) >= 2 * teams.count(("slow",)) > 0
@@ -77,10 +76,10 @@ def test_a_faster_uav_sweeps_more():
 
 def test_a_window_is_for_the_start_of_an_area():
     field = Flight(FLEET, [FIELD | {"window": [30, 36]}]).land().tasks["field"]
-    assert field.done and field.end_s > 70
+    assert field.done and field.end_s > 55
 
 
 def test_an_area_that_misses_its_window_is_not_begun():
-    flight = Flight(FLEET, [FIELD | {"window": [0, 3]}, task("t", 0, 15, 12)])
+    flight = Flight(FLEET, [FIELD | {"window": [0, 3]}, task("t", 0, 10, 8)])
     assert "window closed" in flight.land().tasks["field"].reason
     assert [event.task for event in flight.seen("task_started")] == ["t"]

@@ -56,7 +56,11 @@ def test_its_passes_cover_what_is_clear_of_the_walls_and_keep_the_fence(seed):
 @pytest.mark.parametrize(("area", "axis"), [({}, 0), ({"angle": 0}, 1), ({"angle": 270}, 0)])
 def test_its_lines_run_the_long_way_unless_an_angle_is_stated(area, axis):
     legs = (leg for t in mission(area=area).in_parts.tasks for leg in itertools.pairwise(t.points))
-    assert all(abs(b[axis] - a[axis]) > 99 for a, b in legs if math.dist(a, b) > 21)
+    ways_m = [
+        sum(each)
+        for each in zip(*((abs(b[0] - a[0]), abs(b[1] - a[1])) for a, b in legs), strict=True)
+    ]
+    assert ways_m[axis] > 4 * ways_m[1 - axis]
 
 
 @pytest.mark.parametrize(
@@ -101,6 +105,26 @@ def test_the_way_back_covers_ground_too():
     assert way.length < 1.12 * 400 * 560 / 40
 
 
+def test_its_turns_cover_ground_too_so_that_its_lines_end_sooner():
+    boundary = [[-200, -280], [200, -280], [200, 280], [-200, 280]]
+    lines = lines_of(mission(area={"boundary": boundary, "spacing": 40}))
+    assert sum(line.length for line in lines) < 1.06 * 400 * 560 / 40
+    swaths = ops.unary_union([line.buffer(20.4) for line in lines])
+    assert swaths.contains(geometry.Polygon(boundary))
+
+
+def test_stated_lines_are_flown_where_they_may_be_and_ground_beyond_them_gets_more():
+    stated = [[[1, 60], [199, 60], [199, 80], [1, 80]]]
+    strip = {"boundary": [[0, 50], [200, 50], [200, 90], [0, 90]], "lines": stated}
+    flown = ops.linemerge(lines_of(mission(area=strip, action="spray")))
+    assert flown.equals(geometry.LineString(stated[0]))
+    redrawn = [[0, 50], [150, 50], [150, 130], [0, 130]]
+    lines = lines_of(mission(area=strip | {"boundary": redrawn}, action="spray"))
+    assert all(geometry.Polygon(redrawn).contains(line) for line in lines)
+    swaths = ops.unary_union([line.buffer(11) for line in lines])
+    assert swaths.contains(geometry.Polygon(redrawn))
+
+
 def test_it_has_passes_for_every_uav_and_each_begins_where_the_last_ends():
     passes = mission(uavs=10).in_parts.tasks
     assert len(passes) >= 20 and max(p.length_m for p in passes) < 80
@@ -111,6 +135,13 @@ def test_its_passes_fit_a_battery_less_the_reserve():
     small = {"battery": 260, "speed": 8}
     area = {"boundary": [[0, 50], [300, 50], [300, 400], [0, 400]], "angle": 0}
     assert not impossible_in(mission(area=area, uav=small))
+
+
+def test_a_far_corner_in_a_wind_does_not_make_every_pass_tiny():
+    area = {"boundary": [[0, 60], [420, 80], [460, 330], [10, 340]], "height": 100, "angle": 0}
+    rules = {"wind": {"speed": 5, "from": 250}, "flight": {"transit_height": 40}}
+    windy = mission(area=area, rules=rules, uav={"speed": 8, "battery": 420, "turnaround": 40})
+    assert max(part.length_m for part in windy.in_parts.tasks) > 150 and not impossible_in(windy)
 
 
 def test_a_keep_out_that_it_clears_is_swept_over_and_a_taller_one_is_not():
@@ -158,6 +189,8 @@ def test_check_names_an_impossible_area_once():
         ({"area": {"boundary": [[0, 0], [9, 9]]}}, "area.boundary"),
         ({"area": {"boundary": [[0, 0], [9e4, 0], [0, 9]], "angle": 0}}, "lines across"),
         ({"area": {"boundary": [[0, 0], [9e3, 0], [0, 9e3]]}}, "km of lines"),
+        ({"area": {"lines": [[[0, 60, 30], [9, 60, 30]]]}}, "area.lines"),
+        ({"area": {"lines": [[[0, 60]]]}}, "two or more"),
         ({"area": {"holes": [BOX]}}, "has no ground"),
     ],
 )

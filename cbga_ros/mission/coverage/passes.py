@@ -36,13 +36,14 @@ class Passes:
     fence: Fence
     spacing_m: float
     angle_deg: float | None
+    lines: tuple[Line, ...]  # that the area states
     piece_m: float
     pace: Pace
     stays_inside: bool  # it has an action, which must not run anywhere else
 
     def cut_into(self, count: int) -> list[Line]:
         """With 0, or with as many as release 0.2.0 made, they are that release's."""
-        return self.released if count in (0, len(self.released)) else cut(self._runs, count)
+        return self.released if count in (0, len(self.released)) else cut(self.runs, count)
 
     def count_for(self, speeds_m_s: Sequence[float], longest_m: float) -> int:
         """How many suit UAVs of these speeds, if none may be longer than that.
@@ -50,10 +51,10 @@ class Passes:
         Each pass costs a stop. With few, some UAVs are done up to a pass before the last. The sum
         of the two is least if each UAV's number is the root of its work over some stops.
         """
-        if not (self.released and self._runs):
+        if not (self.released and self.runs):
             return len(self.released)
         uavs = len(speeds_m_s)
-        total_m, longest_m = sum(map(length_m, self._runs)), min(longest_m, _LONGEST_M)
+        total_m, longest_m = sum(map(length_m, self.runs)), min(longest_m, _LONGEST_M)
         count = min(_FEW, round(total_m / _LONE_M))
         if uavs > 1:
             stops = total_m / sum(speeds_m_s) / stop_s(sum(speeds_m_s) / uavs)
@@ -61,7 +62,7 @@ class Passes:
             each = max(min(each, _MOST_TO_SHARE // uavs), 2)
             count = min(uavs * each, int(round(total_m) / _SHORTEST_M))
         # A short run is a pass by itself, and must not take the place of one that is shared out.
-        runs_m, each_m = [round(length_m(run)) + 1 for run in self._runs], total_m / max(count, 1)
+        runs_m, each_m = [round(length_m(run)) + 1 for run in self.runs], total_m / max(count, 1)
         count = sum(max(round(run_m / each_m), math.ceil(run_m / longest_m)) for run_m in runs_m)
         while count <= limits.MAX_TASKS and not self._will_do(count, longest_m):
             count += 1 + count // _MOST_TO_SHARE
@@ -69,7 +70,9 @@ class Passes:
 
     @cached_property
     def released(self) -> list[Line]:
-        """The passes of release 0.2.0."""
+        """The passes of release 0.2.0. It knew no stated lines, so those stand for themselves."""
+        if self.lines:
+            return cut(self.runs, len(self.runs))
         return released.passes_over(
             self.boundary, self.holes, self.fence, self.spacing_m, self.angle_deg, self.piece_m
         )
@@ -94,14 +97,15 @@ class Passes:
     def _will_do(self, count: int, longest_m: float) -> bool:
         if round(max(map(length_m, self.cut_into(count)))) > longest_m:
             return False
-        if count != len(self.released):
+        if self.lines or count != len(self.released):
             return True
         # These would be the old passes. Between more than a few, those leave long ways.
-        then_s, now_s = (self.pace.seconds(way) for way in (self.released, cut(self._runs, count)))
+        then_s, now_s = (self.pace.seconds(way) for way in (self.released, cut(self.runs, count)))
         return count <= _FEW and not self.stays_inside and then_s <= _AS_QUICK * now_s
 
     @cached_property
-    def _runs(self) -> list[Line]:
+    def runs(self) -> list[Line]:
+        """The whole tour, before it is cut."""
         site = Site.of(
             self._ground,
             self.fence.boundary,
@@ -109,7 +113,9 @@ class Passes:
             self.spacing_m,
             stays_inside=self.stays_inside,
         )
-        return sweep(site, self.angle_deg, self.pace, to_the_edge=self.stays_inside)
+        stated = list(site.allowed_of(self.lines))
+        rest = site.beyond(stated) if stated else site
+        return [*stated, *sweep(rest, self.angle_deg, self.pace, to_the_edge=self.stays_inside)]
 
 
 @functools.lru_cache(maxsize=1024)

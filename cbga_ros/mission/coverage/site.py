@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,8 @@ HOME = (0.0, 0.0)  # pads are usually near the origin, which is the same for eve
 _WALL_CLEARANCE_M = 2.0  # more than a UAV cuts off a corner, or a gust puts it off its line
 _EDGE_CLEARANCE_M = 1.0  # about as much as it strays in calm air
 _SLACK_M = 0.25  # by which a link may cut into those, or none could run along an edge
+_SLIVER_M = 1.0
+SHORTEST_M = 1.0  # a shorter line is over before it has begun
 MITRED = {"join_style": 2, "mitre_limit": 1.5}
 
 
@@ -118,6 +120,21 @@ class Site:
         """Whether a link may be flown like that."""
         return bool(self._roomy.contains(geometry.LineString(line)))
 
+    def allowed_of(self, lines: Iterable[Line]) -> Iterator[Line]:
+        """As much of each line as may be flown."""
+        for line in lines:
+            if self.allows(line):
+                yield line
+            else:
+                within = stretches_of(geometry.LineString(line).intersection(self.free))
+                yield from sorted(within, key=rounded)
+
+    def beyond(self, lines: Iterable[Line]) -> Site:
+        """The site of the ground that those lines do not reach, but for slivers."""
+        swaths = swaths_of(lines, self.reach_m + tolerance_m(self.reach_m))
+        left = without_slivers(self.wanted.difference(swaths), self.reach_m)
+        return replace(self, wanted=left, inner=areas_of(self.inner.intersection(left)))
+
     def link(self, start: Ground, end: Ground) -> Line | None:
         """The corners of a short way between two places. None if it finds no way."""
         if self.allows((start, end)):
@@ -155,6 +172,26 @@ class Site:
     @cached_property
     def _roomy(self) -> Shape:
         return prepared.prep(self.free.buffer(min(_SLACK_M, self.reach_m / 4), **MITRED))
+
+
+def swaths_of(lines: Iterable[Line], reach_m: float) -> Shape:
+    """The ground within that distance of the lines."""
+    swaths = [geometry.LineString(line).buffer(reach_m, 8) for line in lines]
+    return ops.unary_union(swaths) if swaths else geometry.Polygon()
+
+
+def stretches_of(shape: Shape) -> list[Line]:
+    """The lines in a shape, joined where they meet. One that is over at once is left out."""
+    lines = pieces(shape, "LineString")
+    joined = pieces(ops.linemerge(lines)) if lines else []
+    return [tuple(line.coords) for line in joined if round(line.length, 2) >= SHORTEST_M]
+
+
+def without_slivers(ground: Shape, reach_m: float) -> Shape:
+    """Without what is so narrow that it is within the error of any line, and worth none."""
+    half_m = min(_SLIVER_M, reach_m) / 2
+    wide = ground.buffer(-half_m, join_style=2).buffer(half_m, join_style=2)
+    return areas_of(wide.intersection(ground))
 
 
 def tolerance_m(reach_m: float) -> float:

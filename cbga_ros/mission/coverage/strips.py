@@ -10,9 +10,16 @@ import numpy as np
 from shapely import geometry, ops
 
 from cbga_ros.mission.coverage.edges import stretches_for
-from cbga_ros.mission.coverage.site import Line, Shape, Site, pieces, rounded, tolerance_m
+from cbga_ros.mission.coverage.site import (
+    SHORTEST_M,
+    Line,
+    Shape,
+    Site,
+    pieces,
+    rounded,
+    tolerance_m,
+)
 
-SHORTEST_M = 1.0  # a shorter line is over before it has begun
 _SHORT_GAP_M = 45.0  # it is quicker to fly through a shorter one than to stop on both sides
 _LEAST_GAP_M2 = 0.02
 

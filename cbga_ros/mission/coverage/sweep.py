@@ -12,8 +12,8 @@ from shapely import geometry
 from cbga_ros.geometry.polygons import Ground
 from cbga_ros.mission.coverage.headlands import headlands
 from cbga_ros.mission.coverage.pace import Pace
-from cbga_ros.mission.coverage.site import HOME, Line, Site, length_m, pieces
-from cbga_ros.mission.coverage.strips import SHORTEST_M, covering_lines, middle_lines
+from cbga_ros.mission.coverage.site import HOME, SHORTEST_M, Line, Site, length_m, pieces
+from cbga_ros.mission.coverage.strips import covering_lines, middle_lines
 from cbga_ros.mission.coverage.taut import pulled_taut
 from cbga_ros.mission.coverage.tour import Tour
 from cbga_ros.mission.motion.lines import cut_at, marks_m

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from cbga_ros.geometry import polygons
 from cbga_ros.geometry.points import Point, Polygon
+from cbga_ros.geometry.polygons import Ground
 from cbga_ros.mission import keys, limits
 from cbga_ros.mission.keys import Bounds, Conflict, Key
 from cbga_ros.mission.model import (
@@ -33,10 +34,8 @@ from cbga_ros.mission.tasks.parts import (
     PIECE_KEY,
     SHORTEST_PIECE_M,
     SPEED_KEY,
-    as_budgeted,
     as_parts,
     camera_speed_m_s,
-    fitting_piece_m,
     piece_for_m,
 )
 from cbga_ros.mission.tasks.route import following, route_through
@@ -49,6 +48,10 @@ SPACING = Bounds(1, 1000)
 _USUAL_SPEED_M_S = 8.0  # of a survey
 _CLOSEST_PHOTOS_M = 0.1  # as for a stated `every`
 _HIGHEST_SURVEY_M = 2000.0  # no multicopter maps from higher, so the unit was mistaken
+_PLACE = keys.ListOf(
+    keys.Number(Bounds(-limits.MAX_DISTANCE_M, limits.MAX_DISTANCE_M)), least=2, most=2
+)
+_MOST_LINE_POINTS = 10_000  # of all the lines that an area states
 _HIDDEN_SHARE = 0.005  # less is a fence that was drawn along the area's edge
 
 
@@ -117,6 +120,17 @@ class Area(Task):
         default=None,
         omitted="the quickest",
     ).field()
+    lines: tuple[tuple[Ground, ...], ...] = Key(
+        "area.lines",
+        keys.ListOf(keys.ListOf(_PLACE, least=2, most=_MOST_LINE_POINTS), most=limits.MAX_TASKS),
+        label="Lines",
+        help="Lines to fly, each a list of `[east, north]`, as `cbga remaining` writes them. "
+        "Ground that they do not reach gets further lines.",
+        unit="m",
+        default=(),
+        omitted="all are laid for you",
+        see="results.md#carrying-on-tomorrow",
+    ).field()
     camera: Camera | None = Key(
         "area.camera",
         keys.Section(Camera),
@@ -181,6 +195,8 @@ class Area(Task):
     def conflicts(self, stated: Collection[str]) -> Iterator[Conflict]:
         yield from super().conflicts(stated)
         yield from self._survey_conflicts()
+        if any(len(set(line)) < 2 or set(map(len, line)) != {2} for line in self.lines):
+            yield "area.lines", "must each be two or more different places, as [east, north]"
         if len(set(self.equipment)) < len(self.equipment):
             yield "equipment", "lists an item twice, but each part of an area is for one UAV"
         most = MAX_ID_BYTES - PART_SUFFIX_BYTES - VISIT_SUFFIX_BYTES * bool(self.repeat)
@@ -192,6 +208,9 @@ class Area(Task):
         corners = sum(map(len, self.outline))
         if corners > most_corners:
             return f"has {corners:,} corners, over the limit of {most_corners}; simplify it"
+        most_points = most_corners if in_flight else _MOST_LINE_POINTS
+        if (points := sum(map(len, self.lines))) > most_points:
+            return f"has {points:,} points in its lines, over the limit of {most_points:,}"
         advice = f"{'lessen its overlap' if self.camera else 'widen its spacing'}, or split it"
         if SPACING.objection(self.spacing_m):  # a mistake, which the reader reports
             return ""
@@ -216,8 +235,7 @@ class Area(Task):
         piece_m = self.piece_m or piece_for_m(self, [agent for agent in able if agent.swaps])
         area = replace(self, piece_m=piece_m, wind=rules.wind)
         passes, most_m_s = area._passes(rules.fence), self._most_speed_m_s
-        as_flown = replace(area, speed_m_s=most_m_s if most_m_s < math.inf else 0.0)
-        longest_m = fitting_piece_m(as_flown, as_budgeted(able, rules), piece_m or math.inf)
+        longest_m = min(piece_m or math.inf, area._suited_to_batteries_m(able, rules))
         if self.action and self.action.timeout_s:  # it may have been chosen for those passes
             longest_m = min(longest_m, max(passes.released_longest_m, SHORTEST_PIECE_M))
         speeds_m_s = [min(agent.cruise_m_s, most_m_s) for agent in able]
@@ -254,6 +272,15 @@ class Area(Task):
     @property
     def _most_speed_m_s(self) -> float:
         return min(self.speed_m_s or math.inf, camera_speed_m_s(self, self._photo_interval_s))
+
+    def _suited_to_batteries_m(self, agents: Sequence[AgentSpec], rules: Rules) -> float:
+        from cbga_ros.mission.coverage.batteries import longest_pass_m  # slow to import
+
+        if rules.lowest_task_m == -math.inf:  # the mission is still being read
+            rules = replace(rules, lowest_task_m=self.height_m)
+        runs = self._passes(rules.fence).runs
+        longest_m = longest_pass_m(runs, self.height_m, self._most_speed_m_s, agents, rules)
+        return max(longest_m, SHORTEST_PIECE_M)
 
     def _by_its_camera(self) -> Area:
         """With the height, the spacing and the action that follow from any camera."""
@@ -305,6 +332,7 @@ class Area(Task):
             fence=fence_for_work(fence, self.terrain, self.height_m),
             spacing_m=self.spacing_m,
             angle_deg=self.angle_deg,
+            lines=self.lines,
             piece_m=self.piece_m or math.inf,
             pace=Pace(speed_m_s, self.terrain, self.wind),
             stays_inside=self.action is not None,
