@@ -10,6 +10,7 @@ import cbga_ros
 from cbga_ros.cli.main import main
 from cbga_ros.mission.geo import to_local
 from cbga_ros.mission.model import GeoPoint
+from cbga_ros.results.record import parse_record
 
 ORIGIN = {"lat": -33.9, "lon": 18.4, "alt": 120}
 NASTY = '=1+1;@<b>&"é'
@@ -109,7 +110,7 @@ def test_csv_has_a_row_for_each_fix_and_no_formula(record):
     assert (task["name"], task["reason"]) == ("'=1+1;'@<b>&\"é", "'-2\ufffd")
 
 
-def test_photos_are_numbered_as_on_the_card(record):
+def test_photos_are_numbered_as_on_the_card(record, caplog, capsys):
     path = record.with_name("x.csv")
     assert main(["export", str(record.parent), "--only", "photos", "-o", str(path)]) == 0
     rows = rows_of(path)
@@ -118,8 +119,31 @@ def test_photos_are_numbered_as_on_the_card(record):
         ("2", "unconfirmed"),
         ("3", "confirmed"),
     ]
+    assert "never answered 1 shot" in caplog.text + capsys.readouterr().err
     place = local(rows[2]["longitude"], rows[2]["latitude"], rows[2]["altitude_m"])
     assert place == pytest.approx((100, 30, 10), abs=0.01)
+
+
+def test_the_photos_of_two_flights_have_different_names(record):
+    both = [parse_record(RECORD, "record")] * 2
+    rows = rows_of(cbga_ros.export(both, record.with_name("x.csv"), only="photos"))
+    assert [(row["name"], row["flight"]) for row in rows[::3]] == [
+        ("1-a-0001", "1"),
+        ("2-a-0001", "2"),
+    ]
+
+
+def test_a_load_and_a_keep_out_of_the_flight_are_there(record):
+    lost = {"state": "lost", "position": [50, 30, 8], "uav": "a"}
+    zone = json.dumps({"id": "crowd", "boundary": [[0, 0], [9, 0], [9, 9]]})
+    declared = {"time": 40, "uav": "a", "kind": "keep_out", "task": "crowd", "text": zone}
+    tasks = {"person": {"status": "skipped", "reason": "", "load": lost}}
+    record.write_text(json.dumps(RECORD | {"tasks": tasks, "events": [declared]}))
+    load, _, crowd = rows_of(
+        cbga_ros.export(record, record.with_name("x.csv"), only=["loads", "fence"])
+    )
+    assert (load["status"], load["uav"], load["altitude_m"]) == ("lost", "a", "128")
+    assert (crowd["name"], float(crowd["start_s"]), crowd["end_s"]) == ("crowd", 40, "")
 
 
 def test_a_mission_with_no_origin_needs_one_and_says_what_heights_count_from(tmp_path, caplog):

@@ -2,10 +2,12 @@ import json
 import math
 
 import pytest
-from shapely.geometry import Polygon
+from shapely.geometry import LineString, Polygon
+from shapely.ops import unary_union
 
 import cbga_ros
-from cbga_ros.results.coverage import coverage
+from cbga_ros.mission.writer import mission_document
+from cbga_ros.results.at_work import flown_at_work
 from cbga_ros.results.record import parse_record
 from cbga_ros.results.recorder import Recorder
 from cbga_ros.swarm.events import Event, EventKind
@@ -55,22 +57,57 @@ def by_id(mission):
     return {task.id: task for task in mission.tasks}
 
 
+def swept(record):
+    """The lines that were flown at work."""
+    lines = (line for own in flown_at_work(record).values() for line in own if len(line) > 1)
+    return [LineString([point[:2] for point in line]) for line in lines]
+
+
+def ground_under(lines, reach_m):
+    return unary_union([line.simplify(0.05).buffer(reach_m) for line in lines])
+
+
 def test_a_survey_that_is_called_home_is_finished_with_little_flown_twice(tmp_path):
-    area = {"boundary": [[0, 20], [120, 20], [120, 100], [0, 100]], "height": 8, "spacing": 20}
+    field = Polygon([[0, 20], [160, 30], [180, 105], [110, 150], [5, 110]])
+    area = {"boundary": field.exterior.coords[:], "height": 8, "spacing": 15}
     document = {"agents": [uav("a", 0, speed=9)], "tasks": [{"id": "field", "area": area}]}
-    today = cbga_ros.simulate(cbga_ros.parse_mission(document), at=["40 return"])
+    whole = cbga_ros.parse_mission(document)
+    today = cbga_ros.simulate(whole, at=["110 return"])
+    assert 0.35 < today.tasks["field"].covered < 0.65
     mission = cbga_ros.remaining(today, tmp_path / "next.yaml")
     assert cbga_ros.load_mission(tmp_path / "next.yaml") == mission
     tomorrow = cbga_ros.simulate(mission)
-    first = coverage(today)["field"]
-    assert 0.25 < first.share < 0.75
-    assert all(own.share > 0.99 for own in coverage(tomorrow).values())
-    patches = [Polygon(patch.boundary) for patch in mission.tasks]
-    assert sum(patch.intersection(first.uncovered).area for patch in patches) == pytest.approx(
-        first.uncovered.area, rel=0.005
-    )
-    assert sum(patch.intersection(first.covered).area for patch in patches) < 0.05 * 9600
+    assert all(outcome.covered > 0.99 for outcome in tomorrow.tasks.values())
+    both = swept(today) + swept(tomorrow)
+    assert field.difference(ground_under(both, 8.5)).area < 0.002 * field.area
+    once_m = sum(part.length_m for part in whole.in_parts.tasks)
+    assert sum(line.length for line in both) < 1.02 * once_m
     assert cbga_ros.remaining([today, tomorrow]).tasks == ()
+
+
+def test_a_keep_out_that_still_stands_is_kept_and_so_is_the_ground_in_it(caplog):
+    area = {"boundary": [[0, 20], [150, 20], [150, 60], [0, 60]], "height": 8, "spacing": 20}
+    document = {"agents": [uav("a", 0, speed=9)], "tasks": [{"id": "field", "area": area}]}
+    zone = [[50, 25], [100, 25], [100, 70], [50, 70]]
+    closing = f"1 keep-out {json.dumps({'id': 'crowd', 'boundary': zone})}"
+    today = cbga_ros.simulate(cbga_ros.parse_mission(document), at=[closing, "100 return"])
+    left = mission_document(cbga_ros.remaining(today))
+    assert left.pop("fence") == {"keep_out": [{"id": "crowd", "boundary": zone}]}
+    assert "not lifted" in caplog.text
+    lines = [LineString(part.points) for part in cbga_ros.parse_mission(left).in_parts.tasks]
+    assert sum(line.length for line in lines) < 150  # of over 300
+    assert ground_under(swept(today) + lines, 11).contains(Polygon(area["boundary"]))
+
+
+@pytest.mark.parametrize(
+    ("state", "position"),
+    [("waiting", (0, 50, 3)), ("set down", (30, 40, 0)), ("carried", (30, 40, 3)), ("lost", None)],
+)
+def test_a_delivery_goes_on_from_where_its_load_is(state, position):
+    day = Day(task("kit", 0, 50, 3, deliver_to=[90, 50, 3]), task("look", 9, 9, after="kit"))
+    outcome = {"status": "skipped", "reason": "", "load": {"state": state, "position": [30, 40, 0]}}
+    left = cbga_ros.remaining(day.record(tasks={"kit": outcome})).tasks
+    assert [each.position for each in left] == ([position, (9, 9, 8)] if position else [])
 
 
 def test_an_area_keeps_its_hole_and_what_waits_for_it_waits_for_each_patch():
@@ -152,7 +189,7 @@ def test_finds_stay_and_what_is_done_or_cancelled_goes(caplog):
     }
     assert (left["next"].earliest_s, left["next"].latest_s) == (100, 200)
     assert mission.rules.transit_height_m == 30  # and not that of the find
-    assert "waits for a cancelled task: then" in caplog.text
+    assert "waits for a cancelled task or a lost load: then" in caplog.text
 
 
 def test_a_patrol_goes_on_after_its_last_visit():

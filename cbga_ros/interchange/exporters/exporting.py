@@ -15,7 +15,7 @@ from cbga_ros.interchange.files import FileName, Source, as_list, open_all, save
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import HEIGHT, LATITUDE, LONGITUDE, GeoPoint, Mission
 from cbga_ros.mission.reading.fields import read_number
-from cbga_ros.mission.reading.mistakes import Mistakes, shown
+from cbga_ros.mission.reading.mistakes import Mistakes, counted, shown
 from cbga_ros.results.record import FlightRecord
 
 _WRITERS = dict(zip(SUFFIXES, (geojson_text, kml_text, gpx_text, csv_text), strict=True))
@@ -44,7 +44,19 @@ def export(
     if start and sum(isinstance(source, FlightRecord) for _, source in opened) != 1:
         raise InputError("start: is that of one flight; give the records of exactly one")
     each = [Layers(source, _origin(name, source, origin), start) for name, source in opened]
-    features = [feature for layer in layers for one in each for feature in one.named(layer)]
+    is_flown = [isinstance(source, FlightRecord) for _, source in opened]
+    features = [
+        feature.of_flight(sum(is_flown[: k + 1])) if is_flown[k] and sum(is_flown) > 1 else feature
+        for layer in layers
+        for k, one in enumerate(each)
+        for feature in one.named(layer)
+    ]
+    if unsure := sum(feature.details.get("status") == "unconfirmed" for feature in features):
+        logging.getLogger(__name__).warning(
+            "warning: PX4 never answered %s, so a card may lack the pictures that are listed as "
+            "unconfirmed; compare the counts before you geotag by order",
+            counted(unsure, "shot"),
+        )
     if not features:
         logging.getLogger(__name__).warning("warning: there are no %s", " or ".join(layers))
     return save(path, write(features).encode(errors="replace"), files)

@@ -3,7 +3,7 @@
 import enum
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 
 Place = tuple[float, ...]  # longitude and latitude, and a height unless it lies on the ground
@@ -56,6 +56,11 @@ class Feature:
         time_s = self.details.get("time_s")
         utc = self.utc(time_s) if isinstance(time_s, int | float) else ""
         return {"kind": self.kind, **height, **self.details, **({"utc": utc} if utc else {})}
+
+    def of_flight(self, number: int) -> "Feature":
+        """As one of several flights has it, in each of which photos are numbered from 1."""
+        name = f"{number}-{self.name}" if self.kind == "photo" else self.name
+        return replace(self, name=name, details={**self.details, "flight": number})
 
     def utc(self, time_s: float) -> str:
         """That mission time as a date and time; empty if the start is not known."""

@@ -20,6 +20,7 @@ _FOLDERS = {
     "missed_photo": ("Missed photos", "0000ff"),
     "find": ("Finds", "ff00ff"),
     "task": ("Tasks", "00ffff"),
+    "load": ("Loads", "80c0ff"),
     "pass": ("Passes", "c0c0c0"),
     "covered": ("Covered ground", "00c000"),
     "uncovered": ("Uncovered ground", "0080ff"),

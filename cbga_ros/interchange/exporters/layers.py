@@ -1,6 +1,7 @@
 """The features of a mission or a flight, layer by layer."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -13,6 +14,7 @@ from cbga_ros.mission.geo import to_geo
 from cbga_ros.mission.model import GeoPoint, Mission, Task
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.coverage import coverage, rings_of
+from cbga_ros.results.keep_outs import closures
 from cbga_ros.results.measures import task_definitions
 from cbga_ros.results.record import FlightRecord
 from cbga_ros.results.task_outcome import TaskOutcome
@@ -54,6 +56,7 @@ class Layers:
                 heading_deg=photo.heading_deg,
                 task=photo.task,
                 status=status,
+                image=photo.image,
             )
 
     def missed(self) -> Iterator[Feature]:
@@ -74,6 +77,13 @@ class Layers:
         """The mission's own tasks."""
         return (self._task("task", task) for task in self._mission.tasks)
 
+    def loads(self) -> Iterator[Feature]:
+        """Where each delivery's load was at the end."""
+        for name, outcome in self._record.tasks.items():
+            if load := outcome.load:
+                details = {"task": name, "status": load.state, "uav": load.uav}
+                yield self._line("load", name, [load.position], **details)
+
     def passes(self) -> Iterator[Feature]:
         """The lines into which each area is cut."""
         tasks = task_definitions(self._mission, self._record.events)
@@ -93,7 +103,7 @@ class Layers:
                     yield self._polygon(kind, name, rings, task=name, area_m2=round(patch.area, 1))
 
     def fence(self) -> Iterator[Feature]:
-        """The boundary and the keep-outs."""
+        """The boundary and the keep-outs. Those that were declared in flight have their times."""
         fence = self._mission.rules.fence
         if fence.boundary:
             yield self._polygon("boundary", "boundary", [fence.boundary])
@@ -102,6 +112,10 @@ class Layers:
             if zone in fence.topped:
                 top = {"top_m": self._height_m(zone.top_m), "height_above": self._datum.value}
             yield self._polygon("keep_out", zone.id or f"keep-out {number}", [zone.boundary], **top)
+        for zone, from_s, until_s in closures(self._record.events):
+            end_s = round(until_s, 2) if until_s < math.inf else None
+            times = {"start_s": round(from_s, 2), "end_s": end_s}
+            yield self._polygon("keep_out", zone.id, [zone.boundary], **times)
 
     def pads(self) -> Iterator[Feature]:
         """Where each UAV starts."""

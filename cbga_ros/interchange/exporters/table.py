@@ -11,7 +11,7 @@ from cbga_ros.interchange.exporters.features import Feature, Place, Shape, Value
 _COLUMNS = (
     *("name", "latitude", "longitude", "altitude_m", "heading_deg", "height_above", "kind"),
     *("time_s", "utc", "uav", "number", "task", "status", "reason", "start_s", "end_s"),
-    *("covered", "area_m2", "top_m", "action", "parameters", "result", "WKT"),
+    *("covered", "area_m2", "top_m", "action", "parameters", "result", "flight", "image", "WKT"),
 )
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 

@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cbga_ros.geometry.points import Point
-from cbga_ros.interchange.remainder.progress import Line, Span, length_m, unflown
+from cbga_ros.geometry.points import Point, Polygon
+from cbga_ros.interchange.remainder.progress import Line, Span, gaps, length_m, unflown
 from cbga_ros.mission.model import Task
 from cbga_ros.mission.visits import repeated_of
 from cbga_ros.results.at_work import flown_at_work
 from cbga_ros.results.measures import task_definitions
 from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.task_outcome import LoadOutcome
 from cbga_ros.swarm.events import EventKind
 from cbga_ros.swarm.finds import REPEATED
 
@@ -22,6 +23,14 @@ class Part:
     points: tuple[Point, ...]
     is_closed: bool  # done, or cancelled
     tracks: list[Line]  # flown at work on it
+
+    def gaps(self, spacing_m: float) -> list[Span]:
+        """The stretches of a pass that are still to be flown."""
+        if self.is_closed:
+            return []
+        if not self.tracks:
+            return [(0.0, length_m(self.points))]
+        return gaps(self.points, self.tracks, within_m=spacing_m / 3)
 
     def left(self, *, is_reversible: bool) -> Span | None:
         """The stretch that is still to be flown, if any is."""
@@ -41,6 +50,8 @@ class History:
     is_done: bool = False
     is_cancelled: bool = False
     same_as: str = ""  # the id of the find that it repeats
+    load: LoadOutcome | None = None  # of a delivery, after the last flight that moved it
+    stated_walls: tuple[Polygon, ...] = ()  # the keep-outs of its mission's file
     flights: list[list[Part]] = dataclasses.field(default_factory=list)  # the parts, in each
 
 
@@ -62,6 +73,9 @@ def histories(flights: Sequence[FlightRecord]) -> dict[str, History]:
             history.is_done |= outcome is not None and outcome.done
             history.is_cancelled = name in cancelled or repeated_of(name) in cancelled
             history.same_as = why.removeprefix(REPEATED).strip() if REPEATED in why else ""
+            history.stated_walls = record.mission.rules.fence.keep_out
+            if outcome and outcome.load and outcome.load.state != "waiting":
+                history.load = outcome.load
             parts = [
                 Part(part.points, part.done or own in cancelled, list(tracks.get(own, ())))
                 for own, part in (outcome.parts.items() if outcome else ())

@@ -15,7 +15,6 @@ from cbga_ros.interchange.remainder.routes import rest_of_route
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import (
     Device,
-    Fence,
     Mission,
     PayloadAction,
     Rules,
@@ -24,13 +23,16 @@ from cbga_ros.mission.model import (
 )
 from cbga_ros.mission.reading.reader import parse_mission
 from cbga_ros.mission.tasks.area import Area
+from cbga_ros.mission.tasks.delivery import Delivery
 from cbga_ros.mission.tasks.hover import Hover
 from cbga_ros.mission.tasks.route import Route
 from cbga_ros.mission.visits import repeated_of, visits_by_id
 from cbga_ros.mission.writer import mission_document, mission_yaml
 from cbga_ros.results.at_work import flown_at_work
 from cbga_ros.results.coverage import coverage
+from cbga_ros.results.keep_outs import closures
 from cbga_ros.results.record import FlightRecord
+from cbga_ros.results.task_outcome import LoadOutcome
 
 _NAMES_SHOWN = 12
 _NOTICEABLE_SHARE = 0.01  # of an area. Less is lost in the corners of any flight
@@ -44,9 +46,9 @@ def remaining(records: Source | Iterable[Source], path: FileName | None = None) 
     """
     files = as_list(records)
     flights = _flights(files)
-    last, known = flights[-1].mission, histories(flights)
+    last, known = _with_standing_keep_outs(flights[-1]), histories(flights)
     ids = Ids(known)
-    tasks = [*_open_tasks(known, last.rules.fence, ids), *_missed_photos(flights[-1], known, ids)]
+    tasks = [*_open_tasks(known, last.rules, ids), *_missed_photos(flights[-1], known, ids)]
     draft = replace(last, tasks=tuple(tasks))
     draft = replace(draft, rules=_no_lower_than(last, draft))
     mission = parse_mission(mission_document(draft), "the remaining mission")
@@ -73,12 +75,25 @@ def _flights(files: Sequence[Source]) -> list[FlightRecord]:
     return flights
 
 
-def _open_tasks(known: Mapping[str, History], fence: Fence, ids: Ids) -> list[Task]:
+def _with_standing_keep_outs(record: FlightRecord) -> Mission:
+    """Its mission, with the keep-outs that were declared in flight and never lifted."""
+    zones = [each.zone for each in closures(record.events) if each.until_s == math.inf]
+    names = [zone.id for zone in zones]
+    _note("kept the keep-outs that were not lifted; delete any that no longer hold: {}", names)
+    rules = record.mission.rules
+    fence = replace(rules.fence, zones=(*rules.fence.zones, *zones))
+    return replace(record.mission, rules=replace(rules, fence=fence))
+
+
+def _open_tasks(known: Mapping[str, History], rules: Rules, ids: Ids) -> list[Task]:
     """What is left of each task, waiting for what is left of its prerequisites."""
     due = _visits_due(known)
     cancelled = {name for name, h in known.items() if h.is_cancelled and not h.is_done}
     cancelled -= {name for name, history in known.items() if history.same_as}
     _note("left out what was cancelled: {}", sorted(cancelled))
+    lost = {name for name, h in known.items() if h.load and h.load.state == "lost"} - cancelled
+    _note("left out the deliveries whose loads were lost: {}", sorted(lost))
+    cancelled |= lost
     rest: dict[str, list[Task]] = {name: [] for name in known}
     awaiting = [
         replace(task, after=tuple(_first_find(name, known) for name in task.after))
@@ -88,14 +103,14 @@ def _open_tasks(known: Mapping[str, History], fence: Fence, ids: Ids) -> list[Ta
     blocked = set[str]()
     for task in in_prerequisite_order(awaiting):
         history = known[task.id]
-        if history.is_done or history.is_cancelled:
+        if history.is_done or history.is_cancelled or task.id in lost:
             continue
         if (cancelled | blocked).intersection(task.after):
             blocked.add(task.id)
             continue
         after = tuple(piece.id for name in task.after for piece in rest.get(name, ()))
-        rest[task.id] = _rest_of(replace(history, task=replace(task, after=after)), fence, ids)
-    _note("left out what waits for a cancelled task: {}", sorted(blocked))
+        rest[task.id] = _rest_of(replace(history, task=replace(task, after=after)), rules, ids)
+    _note("left out what waits for a cancelled task or a lost load: {}", sorted(blocked))
     tasks = [task for pieces in rest.values() for task in pieces]
     _note_what_to_check(tasks, known, due)
     return tasks
@@ -125,9 +140,11 @@ def _visits_due(known: Mapping[str, History]) -> dict[str, Task | None]:
     return due
 
 
-def _rest_of(history: History, fence: Fence, ids: Ids) -> list[Task]:
+def _rest_of(history: History, rules: Rules, ids: Ids) -> list[Task]:
     """The tasks that stand for one that is open. The first has its id."""
-    task = history.task
+    task, fence = history.task, rules.fence
+    if isinstance(task, Delivery) and history.load:
+        return [_from_where_it_lies(task, history.load, rules)]
     rest = (rest_of_area if isinstance(task, Area) else rest_of_route)(history, fence)
     if rest is None:
         return [task]
@@ -148,6 +165,20 @@ def _rest_of(history: History, fence: Fence, ids: Ids) -> list[Task]:
         earliest_s = task.earliest_s if is_a_visit else 0.0
         pieces.append(replace(piece, earliest_s=earliest_s, latest_s=math.inf))
     return pieces
+
+
+def _from_where_it_lies(task: Delivery, load: LoadOutcome, rules: Rules) -> Task:
+    """A load that was still aboard is taken where its UAV came down, from as high as before."""
+    east_m, north_m, up_m = load.position
+    if load.state == "carried":
+        _note(
+            f"put the load where its UAV landed, at [{east_m:.0f}, {north_m:.0f}]: {{}}", [task.id]
+        )
+        old_ground_m = rules.terrain.height_m(*task.position[:2]) if rules.terrain else 0.0
+        ground_m = rules.terrain.height_m(east_m, north_m) if rules.terrain else 0.0
+        up_m = ground_m + task.position[2] - old_ground_m
+    place = round(east_m, 2), round(north_m, 2), round(up_m, 2)
+    return replace(task.lying_at(place), earliest_s=0.0)
 
 
 def _missed_photos(record: FlightRecord, known: Mapping[str, History], ids: Ids) -> Iterator[Task]:
@@ -205,7 +236,9 @@ def _note_ground_out_of_reach(flights: Sequence[FlightRecord], mission: Mission)
 
 
 def _grips(task: Task) -> bool:
-    return task.action is not None and task.action.device is Device.GRIPPER
+    """Whether it works the gripper, and the record does not say where its load is."""
+    by_gripper = task.action is not None and task.action.device is Device.GRIPPER
+    return by_gripper and not isinstance(task, Delivery)
 
 
 def _note(text: str, names: Sequence[str]) -> None:

@@ -3,6 +3,9 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
+
+from shapely import geometry, ops, prepared
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import minus, moved
@@ -15,6 +18,7 @@ _STEP_M = 1.0
 _ON_THE_LINE_M = 3.0  # a node breaks off work that strays further
 # A place counts once a UAV is that near, so this much of what counts may not have been reached.
 _UNSURE_M = _ON_THE_LINE_M + _STEP_M
+_LEAST_MISSED = 3  # steps. Fewer are a corner that was cut
 
 
 def length_m(line: Line, measure: Measure = math.dist) -> float:
@@ -41,6 +45,27 @@ def unflown(line: Line, tracks: Iterable[Line], *, is_reversible: bool) -> Span:
         for way, count in zip((marks, marks[::-1]), passed, strict=True)
     )
     return head_m, max(whole_m - tail_m, min(head_m + _UNSURE_M, whole_m))
+
+
+def gaps(line: Line, tracks: Iterable[Line], within_m: float) -> list[Span]:
+    """The stretches of a line that no track came that near to, in whatever order it was flown."""
+    within_m = min(within_m, _ON_THE_LINE_M)
+    flat = ([point[:2] for point in track] for track in tracks if len(track) > 1)
+    paths = [geometry.LineString(track).simplify(within_m / 10) for track in flat]
+    near = prepared.prep(ops.unary_union([path.buffer(within_m) for path in paths]))
+    marks, whole_m = list(_in_steps(line)), length_m(line)
+    marks_m = itertools.accumulate(map(math.dist, marks, marks[1:]), initial=0.0)
+    are_passed = (near.contains(geometry.Point(mark[:2])) for mark in marks)
+    spans: list[Span] = []
+    for is_passed, group in itertools.groupby(zip(are_passed, marks_m, strict=True), itemgetter(0)):
+        missed_m = [mark_m for _, mark_m in group]
+        if is_passed or (len(missed_m) < _LEAST_MISSED and len(missed_m) < len(marks)):
+            continue
+        first_m = max(missed_m[0] - within_m - _STEP_M, 0.0)
+        if spans and first_m <= spans[-1][1]:
+            first_m = spans.pop()[0]
+        spans.append((first_m, min(missed_m[-1] + within_m + _STEP_M, whole_m)))
+    return spans
 
 
 def stretch(line: Line, span: Span, measure: Measure = math.dist) -> list[Point]:
