@@ -16,7 +16,8 @@ def kinds() -> Mapping[str, type[Task]]:
     found: dict[str, type[Task]] = {}
     for file in pkgutil.iter_modules(tasks.__path__):
         for value in vars(importlib.import_module(f"{tasks.__name__}.{file.name}")).values():
-            if isinstance(value, type) and issubclass(value, Task) and "kind" in vars(value):
+            # In this order, since Python 3.10 takes an alias such as `Point` for a type.
+            if isinstance(value, type) and "kind" in vars(value) and issubclass(value, Task):
                 other = found.setdefault(value.kind.key, value)
                 assert other is value, f"{value.__name__} has the key of {other.__name__}"
     return dict(sorted(found.items()))
