@@ -17,7 +17,9 @@ class HomeWatch:
     """Tells the swarm of each new home, and says where there must be none."""
 
     def __init__(self, awareness: Awareness, failsafes: Failsafes) -> None:
-        self._own, self._places, self._facts = awareness.own, awareness.places, awareness.facts
+        self._own, self._facts = awareness.own, awareness.facts
+        # As the mission states them: a Return from its pad heeds no later keep-out either.
+        self._rules = awareness.places.rules
         self._failsafes = failsafes
         self._stood_at: Point | None = None  # until it arms
         self._judged: tuple[Point, str] | None = None  # a place, and the objection to it
@@ -37,5 +39,5 @@ class HomeWatch:
         if (here := self._stood_at) is None:
             return ""
         if self._judged is None or math.dist(here, self._judged[0]) > _NOISE_M:
-            self._judged = here, why_not_from(here, self._own.stated, self._failsafes, self._places)
+            self._judged = here, why_not_from(here, self._own.stated, self._failsafes, self._rules)
         return self._judged[1]

@@ -62,8 +62,6 @@ def _reason(given: str, load: LoadOutcome) -> str:
     """The tracks know better than any UAV where a load has ended."""
     if load.state not in _WORDS:
         return given
-    east_m, north_m, _ = load.position
-    where = (
-        f"{_WORDS[load.state].format(uav=load.uav)} at {east_m:.0f} m east, {north_m:.0f} m north"
-    )
+    east_m, north_m, _ = map(round, load.position)
+    where = f"{_WORDS[load.state].format(uav=load.uav)} at {east_m} m east, {north_m} m north"
     return where if load.state == "lost" or given.startswith("its load") else f"{given}; {where}"

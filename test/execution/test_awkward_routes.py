@@ -48,3 +48,9 @@ def test_a_part_of_a_line_keeps_the_corners_within_it():
 def test_a_fast_route_close_by_a_bend_in_the_fence():
     boundary = [[-30, -20], [10, -20], [30, -20], [75, 30], [160, 130], [-30, 130]]
     fly_once([[49.8, 5, 8], [89.5, 50, 8], [60, 50, 8]], speed=10, fence={"boundary": boundary})
+
+
+def test_a_route_that_retraces_itself_is_flown_every_time():
+    shuttle = task("shuttle", 0, 20, route=[[0, 60, 8], [0, 20, 8]] * 3, speed=5)
+    outcome = Flight([uav("a", 0)], [shuttle]).land().tasks["shuttle"]
+    assert outcome.end_s - outcome.start_s > 6 * 40 / 5

@@ -68,16 +68,17 @@ def test_weight_decides_who_carries_and_one_depot_serves_two_at_once():
     assert max(t.start_s for t in tasks.values()) < min(t.end_s for t in tasks.values())
 
 
-def test_a_carrier_that_is_called_home_leaves_the_load_where_another_gets_it():
+@pytest.mark.parametrize("order", [Order.RETURN, Order.LAND])
+def test_a_carrier_that_is_called_off_leaves_the_load_where_another_gets_it(order):
     flight = Flight([uav("a", 0), uav("b", 8)], [parcel()], flight=HIGH)
     (first,) = carrying(flight, 10)
-    flight[first].order(Order.RETURN, first)
+    flight[first].order(order, first)
     record = flight.land()
     (second,) = record.tasks["parcel"].team
     set_down, taken = flight.seen("load_set_down")[0], flight.seen("load_taken", uav=second)[0]
     left_at, taken_at = (positions(record.tracks[e.uav], [e.time_s])[0] for e in (set_down, taken))
     assert second != first and math.dist(left_at, taken_at) < 1.5
-    assert math.hypot(*left_at[:2]) < 25
+    assert (math.hypot(*left_at[:2]) < 25) == (order is Order.RETURN)
 
 
 def test_a_carrier_keeps_its_load_through_a_pause():
@@ -88,6 +89,14 @@ def test_a_carrier_keeps_its_load_through_a_pause():
     flight["a"].order(Order.RESUME)
     assert flight.land().tasks["parcel"].team == team
     assert len(flight.seen("load_taken")) == 1 and not flight.seen("load_set_down")
+
+
+def test_a_carrier_keeps_its_load_through_a_change_of_battery():
+    flight = Flight([uav("a", 0, battery=400, turnaround=10)], [parcel()], flight=HIGH)
+    carrying(flight, 6)
+    flight.vehicle("a").battery_fraction = 0.19
+    assert all_done(flight.land())
+    assert len(flight.seen("swapping")) == len(flight.seen("load_taken")) == 1
 
 
 def test_a_cancelled_load_is_brought_home():

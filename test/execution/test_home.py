@@ -6,7 +6,6 @@ import pytest
 
 from cbga_ros import InputError, parse_mission
 from cbga_ros.mission.airspace.failsafes import failsafes_of, why_not_from
-from cbga_ros.mission.airspace.places import Places
 from cbga_ros.swarm.orders import Order
 from support import terrains
 from support.flight_rules import closest_approach
@@ -48,7 +47,7 @@ def test_only_a_home_from_which_a_return_is_unsafe_is_objected_to(home, fence, c
     document = {"agents": [uav("a", 0, 60)], "tasks": [task("t", 0, -60, 10)], "fence": fence}
     mission = parse_mission(document | {"terrain": HILL})
     failsafes = failsafes_of(mission)
-    objection = why_not_from(home, mission.agents[0], failsafes, Places(mission.rules))
+    objection = why_not_from(home, mission.agents[0], failsafes, mission.rules)
     assert failsafes.returns and cause in objection and bool(objection) == bool(cause)
 
 

@@ -151,3 +151,14 @@ def test_a_bad_one_is_refused(command, cause):
     mission = parse_mission({"agents": [uav("a", 0)], "tasks": [], "fence": fence})
     with pytest.raises(InputError, match=cause):
         simulate(mission, at=[f"5 {command}"])
+
+
+def test_it_does_not_ground_one_that_rests_away_from_its_pad():
+    fleet = [uav("a", 0, end="anywhere", equipment=["eye"]), uav("b", 8, equipment=["arm"])]
+    tasks = [task("t", 0, 40, equipment=["eye"]), task("u", 40, 60, action="dig", duration=60)]
+    tasks[1]["equipment"] = ["arm"]
+    flight = Flight(fleet, tasks)
+    flight.until("landed", uav="a")
+    declare(flight, box(10, 45, 16, 50))
+    flight["a"].add_task("{id: more, position: [-20, 40, 8], equipment: [eye]}")
+    assert all_done(flight.run())

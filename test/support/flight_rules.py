@@ -178,7 +178,9 @@ def delivery_faults(task, record):
         return np.mean(places, axis=0)
 
     lies_at, team, deliveries = np.array(task.position), None, set()
-    for event in (event for event in record.events if event.task == task.id):
+    kinds = ("load_taken", "load_set_down", "task_finished")
+    events = [event for event in record.events if event.task == task.id and event.kind in kinds]
+    for last, event in zip([None, *events], events, strict=False):
         if event.kind == "load_taken" and event.team != team:
             if lies_at is None or np.linalg.norm((middle(event) - lies_at)[:2]) > 3:
                 yield f"{event.uav} takes the load of {task.id} where it is not"
@@ -187,7 +189,11 @@ def delivery_faults(task, record):
             lies_at, team = middle(event), None
         elif event.kind == "task_finished":
             deliveries.add(event.team)
-            if event.team != team:
+            has_just_let_go = last is not None and (last.kind, last.team) == (
+                "load_set_down",
+                event.team,
+            )
+            if event.team != team and not has_just_let_go:
                 yield f"{task.id} is delivered by {event.uav}, which does not hold it"
     outcome = record.tasks[task.id]
     ends = [positions(record.tracks[name], [outcome.end_s])[0] for name in outcome.team]

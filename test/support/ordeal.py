@@ -83,6 +83,8 @@ class Ordeal:
         craft = self.simulation.aircraft.get(event.uav)
         if event.kind == "task_started":
             self._paths_at_start[event.uav] = (event.task, *self._path(craft))
+        if event.kind == "returning" and self._has_just_failed(event):
+            self._set_back(craft, Loss.WORK)  # its payload would not let go of a load
         is_late = event.kind == "action_succeeded" and self.payloads.overruns(
             event.task, event.team
         )
@@ -315,6 +317,10 @@ class Ordeal:
 
     def _path(self, craft):
         return tuple(self._snapshot(craft).path) if craft and craft.uav else ()
+
+    def _has_just_failed(self, event):
+        failures = (e for e in self._events if (e.kind, e.uav) == ("action_failed", event.uav))
+        return "let go" in event.text and any(e.time_s > event.time_s - 1 for e in failures)
 
     def _has_said(self, name, kind):
         return any(event.uav == name and event.kind == kind for event in self._events)

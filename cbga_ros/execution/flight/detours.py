@@ -19,7 +19,7 @@ from cbga_ros.guidance.goal import Goal
 
 
 class Detours:
-    """Neither delays a UAV that is to land where it is."""
+    """A UAV that is to land where it is does so in a keep-out too, but not on its load."""
 
     def __init__(
         self,
@@ -31,6 +31,7 @@ class Detours:
         self._awareness, self._plan = awareness, plan
         self._monitor, self._keeping_out = monitor, keeping_out
         self._unloading: Unloading | None = None
+        self._unloaded: Unloading | None = None  # which has just ended
 
     @property
     def attempt(self) -> Attempt | None:
@@ -44,13 +45,21 @@ class Detours:
 
     def goal(self, state: State, aircraft: VehicleState, now_s: float) -> Goal | None:
         """Where to go first; None if nowhere."""
-        is_flying = aircraft.armed and aircraft.position is not None
-        if not is_flying or isinstance(state, LandingOnOrder | Stranded):
-            self._unloading = None
+        here, must_land = aircraft.position, isinstance(state, LandingOnOrder)
+        if not aircraft.armed or here is None or isinstance(state, Stranded):
+            self._unloading = self._unloaded = None
             return None
-        unloading = self._unloading = self._unloading_for(state)
-        if unloading and not unloading.is_homeward:
+        earlier, self._unloading = self._unloading, self._unloading_for(state)
+        unloading = self._unloading
+        if earlier and earlier.attempt and not unloading:
+            self._unloaded = earlier
+        if unloading and not (unloading.is_homeward or unloading.failure):
             return unloading.step(aircraft, now_s)
+        aside = self._unloaded.step_aside(here, now_s) if must_land and self._unloaded else None
+        if aside is None:
+            self._unloaded = None
+        if must_land:
+            return aside
         way_out = self._keeping_out.goal(aircraft)
         return unloading.step(aircraft, now_s) if unloading and not way_out else way_out
 
@@ -59,12 +68,14 @@ class Detours:
         name = facts.held_by(me)
         if not name or (isinstance(state, OnTask) and state.task.task.id == name):
             return None
-        unloading = self._unloading
-        if unloading and unloading.task.id == name and unloading.attempt:
+        unloading, must_land = self._unloading, isinstance(state, LandingOnOrder)
+        if unloading and unloading.attempt:
             return unloading
         if facts.loads.of(name).carriers == (me,) and self._keeps_it(state):
             return None
-        return unloading or Unloading(self._awareness, self._plan.roster, name)
+        if unloading and not (unloading.is_homeward and must_land):
+            return unloading
+        return Unloading(self._awareness, self._plan.roster, name, must_land=must_land)
 
     def _keeps_it(self, state: State) -> bool:
         """Through a pause or a change of battery, and if there is no time for anything else."""

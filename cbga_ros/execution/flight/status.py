@@ -95,7 +95,8 @@ class StatusReporter:
             is_stuck = self._swap.dock and is_late and bool(self._preflight.problem)
             return is_stuck or not state.is_wanted
         if isinstance(state, Resting):
-            return not (self._outlook.duty.is_needed or state.is_asking)
+            is_needed = self._outlook.duty.is_needed or state.is_asking
+            return not is_needed or self._is_grounded(now_s)
         return not (self._outlook.duty.is_needed or self._preflight.may_recover(now_s))
 
     def has_time_for_a_task(self, now_s: float) -> bool:
@@ -158,7 +159,15 @@ class StatusReporter:
             return False
         if isinstance(state, Swapping):
             return True
+        if isinstance(state, Resting) and self._preflight.home.objection:
+            return False
         return state.takes_tasks and not self._preflight.problem
+
+    def _is_grounded(self, now_s: float) -> bool:
+        """Whether something keeps it from taking off that will not pass by itself."""
+        preflight = self._preflight
+        is_lasting = bool(preflight.problem) and not preflight.may_recover(now_s)
+        return is_lasting or bool(preflight.home.objection)
 
     def _land_by_s(self, time_s: float) -> float:
         is_done_with_it = isinstance(self._machine.state, BoundForBattery)

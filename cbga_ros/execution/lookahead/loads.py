@@ -68,9 +68,9 @@ class LoadForecast:
     def _whereabouts(self, uav: str) -> str:
         if (peer := self._peers.get(uav)) is None:
             return f"its load is with {uav}"
-        east_m, north_m, _ = peer.status.position
+        east_m, north_m, _ = map(round, peer.status.position)
         fate = "was lost with" if peer.presumed_lost else "is with"
-        return f"its load {fate} {uav}, at {east_m:.0f} m east, {north_m:.0f} m north"
+        return f"its load {fate} {uav}, at {east_m} m east, {north_m} m north"
 
 
 def keep_claims(me: str, path: Sequence[Booking], facts: FactLog) -> None:

@@ -21,23 +21,26 @@ _HIGHEST_DROP_M = 3.0  # above the ground, however high the task's own ends are
 _ARRIVED_M, _ARRIVED_M_S = 1.0, 0.8  # what PX4 holds in a breeze, with room to spare
 _LEVEL_M = 2.5  # by which the ground may differ under two members
 _AT_AN_END_M = 2.0  # as near as a UAV keeps to its station
+_STEPPING_ASIDE_M_S, _STEPPING_ASIDE_S = 3.0, 10.0  # gently, as it is low; and no longer
 _PATIENCE_S = 120.0  # for the way down from the greatest lawful height
 
 
 class Unloading:
     """One UAV alone brings its load home, and sets it down beside its pad, where others can get it.
 
-    A team, or a UAV whose hold is in doubt, sets it down where it is.
+    A team, or a UAV that must land or whose hold is in doubt, sets it down where it is.
     """
 
-    def __init__(self, awareness: Awareness, roster: Mapping[str, AgentSpec], name: str) -> None:
+    def __init__(
+        self, awareness: Awareness, roster: Mapping[str, AgentSpec], name: str, *, must_land: bool
+    ) -> None:
         self._own, self._places, self._facts = awareness.own, awareness.places, awareness.facts
         self._clock, self._events, self._peers = awareness.clock, awareness.events, awareness.peers
         self._roster = roster
         task, load = self._facts.tasks[name], self._facts.loads.of(name)
         assert isinstance(task, Delivery)
         self.task, self._holders, self._taken_s = task, load.holders, load.taken_s
-        self.is_homeward = load.carriers == (self._own.spec.id,)
+        self.is_homeward = load.carriers == (self._own.spec.id,) and not must_land
         if not (self.is_homeward or load.is_loose):
             self._facts.say_of_load(name, Word.LOOSE)
         self._job = checksum(name, self._own.spec.id, len(self._facts.buckets))
@@ -45,6 +48,7 @@ class Unloading:
         self._spot: Point | None = None
         self._to_middle = ZERO  # of the team, where the load hangs
         self._top: Point | None = None  # from which it sinks to that
+        self._aside: Point | None = None
         self._give_up_at_s = math.inf
         self.attempt: Attempt | None = None
         self.failure = ""  # why it still has the load
@@ -72,6 +76,22 @@ class Unloading:
         down = Stretch(self._top, spot, self._own.spec.speed_m_s)
         return Goal(spot, RightOfWay.UNLOADING, stretch=down, mates=self._mates)
 
+    def step_aside(self, here: Point, now_s: float) -> Goal | None:
+        """Once the load is down: to where its landing leaves room for the next team, until there."""
+        if self._spot is None:
+            return None
+        places, load = self._places, moved(self._spot, self._to_middle, 1.0)
+        clear_m = 2 * places.room_m + places.ring_radius_m(self.task)
+        if self._aside is None:
+            self._aside = places.free_spot(
+                load, here, lambda spot: ground_distance_m(spot, load) < clear_m, level=True
+            )
+            self._give_up_at_s = now_s + _STEPPING_ASIDE_S
+        if math.dist(here, self._aside) < _ARRIVED_M or now_s > self._give_up_at_s:
+            return None
+        across = Stretch(self._spot, self._aside, _STEPPING_ASIDE_M_S)
+        return Goal(self._aside, RightOfWay.UNLOADING, stretch=across)
+
     def _let_go(self, spot: Point, now_s: float) -> None:
         task, me = self.task.setting_down(spot), self._own.spec.id
         self.attempt = attempt = self.attempt or Attempt(
@@ -94,11 +114,12 @@ class Unloading:
 
     def _tell(self, place: Point, now_s: float) -> None:
         name, time_s, team = self.task.id, self._clock.at(now_s), self._holders
+        is_last = self._facts.loads.of(name).holders == (self._own.spec.id,)
         has_arrived = math.dist(place, self.task.destination) < _AT_AN_END_M
-        if has_arrived and len(team) == 1 and self._facts.is_open(name):
-            start_s = self._taken_s if math.isfinite(self._taken_s) else time_s
+        is_whole = len(team) >= self.task.least_team_size and math.isfinite(self._taken_s)
+        if has_arrived and is_whole and is_last and self._facts.is_open(name):
+            start_s, kind = self._taken_s, EventKind.TASK_FINISHED
             self._facts.add(FactKind.DONE, name, Completion(self._job, start_s, time_s).detail())
-            kind = EventKind.TASK_FINISHED
             self._events.report(now_s, kind, task=name, team=team, start_s=start_s, end_s=time_s)
             return
         metres = [round(axis_m, 1) for axis_m in place]

@@ -8,7 +8,7 @@ from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.mission.airspace.places import HEIGHT_ERROR_M, Places
 from cbga_ros.mission.airspace.reach import reachable_points
-from cbga_ros.mission.model import AgentSpec, KeepOut, Mission
+from cbga_ros.mission.model import AgentSpec, KeepOut, Mission, Rules
 
 USUAL_TOP_M = 120.0  # above the ground: the most that the law allows, in most places
 _HEIGHT_ERROR_M = 1.5  # between two aircraft, and under a ceiling
@@ -74,7 +74,7 @@ def failsafes_of(mission: Mission) -> Failsafes:
     return Failsafes(not cause, levels_m, heights_m, warning, ground_m, flown)
 
 
-def why_not_from(home: Point, agent: AgentSpec, failsafes: Failsafes, places: Places) -> str:
+def why_not_from(home: Point, agent: AgentSpec, failsafes: Failsafes, rules: Rules) -> str:
     """Why its Return would not be safe if it armed there; empty if it would.
 
     PX4 takes a new home at each arming, and returns at its one stated height above that.
@@ -82,6 +82,7 @@ def why_not_from(home: Point, agent: AgentSpec, failsafes: Failsafes, places: Pl
     pad, height_m = agent.position, failsafes.heights_m.get(agent.id)
     if not failsafes.returns or height_m is None or ground_distance_m(home, pad) < _ON_ITS_PAD_M:
         return ""
+    places = Places(rules)
     # Its estimate may have drifted, and PX4's home with it. Only the true height counts.
     rise_m = places.ground_m(home, home[2]) - pad[2]
     if not places.rules.terrain and abs(rise_m) < HEIGHT_ERROR_M:

@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import distance_to_segment_m, minus, moved
+from cbga_ros.geometry.vectors import distance_to_segment_m, dot, heading, minus, moved
 
 _CLOSEST_M = 1.0  # a UAV turns for a corner from about this far, and would skip a nearer one
+_JITTER_M = 3.0  # by which a recorded track may step back, and still be meant as one way
 _STRAIGHT_M = 0.2  # a bend of less is within the error of any position
 
 
@@ -61,6 +62,21 @@ def _bends(points: Sequence[Point]) -> list[Point]:
         offs_m = [distance_to_segment_m(points[k], first, last) for k in inner]
         if (off_m := max(offs_m, default=0.0)) > _STRAIGHT_M:
             ahead.append(inner[offs_m.index(off_m)])
+        elif turn := _turn_back(points, first, last, inner):
+            ahead.append(turn)
         else:
             kept.append(ahead.pop())
     return [points[k] for k in kept[1:-1]]
+
+
+def _turn_back(points: Sequence[Point], first: Point, last: Point, inner: range) -> int:
+    """The first of the points on a straight stretch from which it retraces itself; 0 if none."""
+    direction, _ = heading(first, last)
+    farthest, farthest_m = 0, -math.inf
+    for k in inner:
+        along_m = dot(minus(points[k], first), direction)
+        if along_m > farthest_m:
+            farthest, farthest_m = k, along_m
+        elif along_m < farthest_m - _JITTER_M:
+            return farthest
+    return 0
