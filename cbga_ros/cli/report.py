@@ -63,7 +63,7 @@ def _html_of(path: Path) -> str:
         if (trace := load_trace(path)) is None:
             raise
         return trace_html(trace, path.name)
-    return report_html(record, path.name)
+    return report_html(record, path.name, path.parent)
 
 
 def _merged_html(paths: list[Path]) -> str:

@@ -1,17 +1,21 @@
 """All that the page shows, as the JSON that its script reads."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission.model import Task
 from cbga_ros.mission.tasks.parts import whole_of
 from cbga_ros.report.palette import uav_colour
+from cbga_ros.report.pictures import thumbnails
 from cbga_ros.report.site import Json, site_data
 from cbga_ros.report.timeline import Span, spans_of
 from cbga_ros.results.coverage import Coverage, coverage, rings_of
 from cbga_ros.results.flights import least_charge, percent
+from cbga_ros.results.keep_outs import closures
 from cbga_ros.results.measures import closest_m, flown_m, last_time_s, position_at, task_definitions
 from cbga_ros.results.narration import sentence
 from cbga_ros.results.record import FlightRecord
@@ -26,14 +30,18 @@ EVENT_LEVELS = {
     **dict.fromkeys((EventKind.TASK_INTERRUPTED, EventKind.WARNING, EventKind.RETURNING), "notice"),
     **dict.fromkeys((EventKind.REPLANNED, EventKind.ORDER, EventKind.PEER_FOUND), "notice"),
     **dict.fromkeys((EventKind.TASK_ADDED, EventKind.TASK_CANCELLED), "notice"),
+    **dict.fromkeys((EventKind.KEEP_OUT, EventKind.KEEP_OUT_LIFTED), "notice"),
     EventKind.ACTION_FAILED: "bad",
     EventKind.PAYLOAD_BACK: "notice",
     EventKind.TASK_FINISHED: "good",
 }
 
 
-def replay_data(record: FlightRecord) -> Json:
-    """A flight as the JSON that the replay reads, in mission time and the fleet frame."""
+def replay_data(record: FlightRecord, folder: Path | None = None) -> Json:
+    """A flight as the JSON that the replay reads, in mission time and the fleet frame.
+
+    `folder` is that of the record's file, where the pictures of its photos may be.
+    """
     grounds, shortfalls = coverage(record), record.shortfalls
     figures, record = _figures(record, grounds), replace(record, tasks=record.in_parts)
     definitions = task_definitions(record.mission, record.events)
@@ -46,10 +54,44 @@ def replay_data(record: FlightRecord) -> Json:
         "uavs": [_uav(record, index, uav, spans[uav]) for index, uav in enumerate(record.tracks)],
         "tasks": _tasks(record, definitions, spans),
         "events": _events(record, shortfalls),
+        "closures": [
+            {"id": zone.id, "boundary": zone.boundary, **_between(from_s, until_s)}
+            for zone, from_s, until_s in closures(record.events)
+        ],
+        "loads": list(_loads_astray(record)),
         "uncovered": [rings for ground in grounds.values() for rings in rings_of(ground.uncovered)],
         "photos": [(photo.time_s, *photo.position[:2]) for photo in record.photos],
+        "pictures": [
+            {"time": p.time_s, "uav": p.uav, "task": p.task, "place": p.position, "image": image}
+            for p, image in zip(record.photos, thumbnails(record.photos, folder), strict=True)
+            if image
+        ],
         "missedPhotos": [(photo.time_s, *photo.position[:2]) for photo in record.missed_photos],
     }
+
+
+def _between(from_s: float, until_s: float) -> Json:
+    return {"from": from_s, "until": until_s if until_s < math.inf else None}
+
+
+def _loads_astray(record: FlightRecord) -> Iterator[Json]:
+    """Where and when each load lay on the way, and where one ended that was not delivered."""
+    kinds = (EventKind.LOAD_TAKEN, EventKind.LOAD_SET_DOWN)
+    handlings = [event for event in record.events if event.kind in kinds]
+    for name, outcome in record.tasks.items():
+        if (load := outcome.load) is None:
+            continue
+        own = [event for event in handlings if event.task == name]
+        for down, up in itertools.pairwise(own):
+            if (down.kind, up.kind) == kinds[::-1] and down.uav in record.tracks:
+                place = position_at(record, down.uav, down.time_s)
+                lay = _between(down.time_s, up.time_s)
+                yield {"task": name, "state": "set down", "place": place, **lay}
+        if load.state not in ("waiting", "delivered"):
+            track = record.tracks.get(load.uav)
+            since_s = track[-1][0] if track else own[-1].time_s if own else 0.0
+            ended = _between(since_s, math.inf)
+            yield {"task": name, "state": load.state, "place": load.position, **ended}
 
 
 def _figures(record: FlightRecord, grounds: Mapping[str, Coverage]) -> list[Json]:
@@ -93,9 +135,19 @@ def _uav(record: FlightRecord, index: int, uav: str, spans: Sequence[Span]) -> J
         "colour": uav_colour(index),
         "track": [track[row] for row in rows],
         "headings": [headings_deg[row] for row in rows] if headings_deg else None,
+        "grounds": _grounds_m(record, uav, [track[row] for row in rows]),
+        "charges": record.charges.get(uav, []),
         "lostAt": track[-1][0] if uav in record.lost else None,
         "spans": [span.to_dict() for span in spans],
     }
+
+
+def _grounds_m(record: FlightRecord, uav: str, rows: Sequence[TrackRow]) -> list[float]:
+    """The height of the ground under each row. If it is level, there is one: that of the pad."""
+    if terrain := record.mission.terrain:
+        return [round(terrain.height_m(east_m, north_m), 1) for _, east_m, north_m, _ in rows]
+    pads = {agent.id: agent.position for agent in record.mission.agents}
+    return [pads[uav][2] if uav in pads else rows[0][3]]
 
 
 def _thinned(track: Sequence[TrackRow]) -> list[int]:

@@ -16,9 +16,9 @@ _PAGE = Path(__file__).parent / "page"
 _IMPORT = re.compile(r'^import .* from "\./(.+)";\n', re.MULTILINE)
 
 
-def report_html(record: FlightRecord, title: str) -> str:
-    """The page that replays a flight."""
-    return _page("report", title, replay_data(record))
+def report_html(record: FlightRecord, title: str, folder: Path | None = None) -> str:
+    """The page that replays a flight, with the pictures that are in its record's `folder`."""
+    return _page("report", title, replay_data(record, folder))
 
 
 def trace_html(trace: Trace, title: str) -> str:

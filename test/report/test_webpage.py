@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from PIL import Image
 
 from cbga_ros import parse_mission, simulate
 from cbga_ros.cli.main import main
@@ -86,7 +87,8 @@ def test_dragging_scrubs_to_the_team_at_work(browser, show, record, control):
     browser.drag(control, 0.1, middle_s / browser.run(TIME))
     assert browser.run(TIME) == pytest.approx(middle_s, abs=1)
     assert "active" in browser.run(STATES)
-    assert browser.texts(".who span")[0] == f"6 m · {TASK}, with slow"
+    assert browser.texts(".who span")[0] == f"{TASK}, with slow"
+    assert browser.texts(".who output")[0] == "6 m"
     assert browser.texts("#events .later")
 
 
@@ -118,7 +120,8 @@ def test_the_pointer_names_what_is_under_it(browser, show):
     show({"tasks": {"t": done}, "tracks": {"a": [[0, 0, 0, 0], [1, 0, 0, 0]]}})
     browser.mouse("mouseMoved", "#map")
     assert (
-        browser.run("document.querySelector('#map').title") == "a: on the ground\nt: a · began 0:00"
+        browser.run("document.querySelector('#map').title")
+        == "a: 0 m · on the ground\nt: a · began 0:00"
     )
 
 
@@ -131,3 +134,21 @@ def test_the_required_keys_alone_give_a_page(browser, show, record):
 def test_a_flight_that_never_began_gives_a_page(browser, show):
     show({"tasks": {}, "tracks": {"a": [[0, 0, 0, 0]]}, "failure": "the swarm never started"})
     assert browser.texts("#failure") == ["the swarm never started"]
+
+
+def test_a_photo_shows_its_picture_unless_that_is_missing_or_elsewhere(browser, tmp_path):
+    (folder := tmp_path / "flight").mkdir()
+    for path in (folder / "own.jpg", tmp_path / "private.jpg"):
+        Image.new("RGB", (1280, 960), "green").save(path)
+    pose = {"uav": "a", "task": "t", "position": [0, 0, 9], "heading": 0}
+    images = ("own.jpg", "gone.jpg", "../private.jpg", "record.json")
+    photos = [{"time": 1 + k, "image": image, **pose} for k, image in enumerate(images)]
+    record = {"tracks": {"a": [[0, 0, 0, 0], [9, 0, 0, 0]]}, "photos": photos}
+    (folder / "record.json").write_text(json.dumps(record))
+    assert main(["report", str(folder)]) == 0
+    assert (folder / "record.html").read_text().count("data:image/jpeg") == 1
+    browser.open((folder / "record.html").as_uri() + "#t=0")
+    assert browser.texts("#picture figcaption") == []
+    browser.click("#map")
+    assert browser.texts("#picture figcaption") == ["a, t, 0:01.0"]
+    browser.wait_until("document.querySelector('#picture img').naturalWidth == 480")

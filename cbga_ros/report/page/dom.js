@@ -48,3 +48,6 @@ export function clockText(time, decimals = 1) {
   const seconds = (rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0");
   return `${Math.floor(rounded / 60)}:${seconds}`;
 }
+
+export const heightText = (metres) => `${Math.round(metres) + 0} m`;
+export const chargeText = (share) => `${Math.round(100 * share)} %`;

@@ -1,6 +1,7 @@
 // A recorded flight as a scene, at any time.
 
-import { clockText } from "./dom.js";
+import { chargeText, clockText, heightText } from "./dom.js";
+import { loadMark, withClosures } from "./scene.js";
 import { describeSpan } from "./timeline.js";
 
 const RECENT_S = 8; // the part of a trail that is drawn boldly
@@ -17,6 +18,8 @@ export class Flight {
       const [row, position] = [rowAt(uav.track, time), positionAt(uav.track, time)];
       const trail = [...this.places[index].slice(0, row + 1), position];
       const isLost = uav.lostAt !== null && time >= uav.lostAt;
+      const height = position[2] - (uav.grounds[row] ?? uav.grounds[0]);
+      const charge = uav.charges[rowAt(uav.charges, time)]?.[1] ?? null;
       return {
         ...uav,
         position,
@@ -26,9 +29,19 @@ export class Flight {
         heading: uav.headings && (uav.headings[row] * Math.PI) / 180,
         condition: isLost ? "lost" : "",
         note: isLost ? "lost" : "",
-        detail: isLost ? "lost" : activityAt(uav, position[2], time),
+        gauges: [heightText(height), ...(charge === null ? [] : [chargeText(charge)])].join(" · "),
+        detail: isLost ? "lost" : activityAt(uav, height, time),
       };
     });
+  }
+
+  /** With the keep-outs that were declared in flight, and stand then. */
+  siteAt(time) {
+    return withClosures(this.site, holdingAt(this.closures, time));
+  }
+
+  marksAt(time) {
+    return holdingAt(this.loads, time).map(loadMark);
   }
 
   /** The photos so far, and at the end the ground that is left. */
@@ -44,6 +57,10 @@ export class Flight {
       return { ...task, state, detail: taskDetail(task, state) };
     });
   }
+}
+
+function holdingAt(things, time) {
+  return things.filter(({ from, until }) => from <= time && time < (until ?? Infinity));
 }
 
 /** The index of the last row at or before that time, or 0. */
@@ -85,6 +102,5 @@ function taskDetail(task, state) {
 function activityAt(uav, height, time) {
   const span = uav.spans.findLast(({ start, end }) => start <= time && time <= end);
   const isOver = time >= uav.track.at(-1)[0];
-  if (!span || (isOver && Math.abs(height - uav.track[0][3]) < 1)) return "on the ground";
-  return `${Math.round(height)} m · ${describeSpan(span, uav)}`;
+  return !span || (isOver && Math.abs(height) < 1) ? "on the ground" : describeSpan(span, uav);
 }

@@ -17,6 +17,7 @@ export function listenToGestures(map) {
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button) return;
     canvas.setPointerCapture(event.pointerId);
+    map.onPointer?.(pixelOf(event));
     pointers.set(event.pointerId, pixelOf(event));
     press?.drag?.drop();
     const isFirst = pointers.size === 1;
@@ -25,6 +26,7 @@ export function listenToGestures(map) {
 
   canvas.addEventListener("pointermove", (event) => {
     const [from, to] = [pointers.get(event.pointerId), pixelOf(event)];
+    map.onPointer?.(to);
     if (!from) return map.hover(to);
     if (press.isTap && Math.hypot(to[0] - press.start[0], to[1] - press.start[1]) < TAP_PX) return;
     press.isTap = false;
@@ -59,6 +61,7 @@ export function listenToGestures(map) {
     else if (factor) map.move(() => view.zoom(factor));
     else if (event.key === "Enter") map.tool.tap?.([view.width / 2, view.height / 2]);
     else return;
+    map.onPointer?.([view.width / 2, view.height / 2]);
     event.preventDefault();
   });
 }

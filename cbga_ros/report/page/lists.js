@@ -30,7 +30,7 @@ export class MarkedList extends KeyedRows {
   }
 }
 
-/** Rows of `{time, level, text}`, in order of time. */
+/** Rows of `{time, level, text}`, in order of time. A time that is not known is null. */
 export class EventList {
   onPick = null;
 
@@ -41,7 +41,7 @@ export class EventList {
     card.append(element("h2", "", "Events", filter), this.list);
     new ResizeObserver(() => this.reveal()).observe(this.list);
     this.rows = new KeyedRows(this.list, ({ id: event }) => {
-      const parts = [element("time", "", clockText(event.time)), element("span", "", event.text)];
+      const parts = [element("time", "", event.time === null ? "earlier" : clockText(event.time)), element("span", "", event.text)];
       const node = element("li", event.level, element("button", { onclick: () => this.onPick?.(event) }, ...parts));
       return { node, show: ({ isLater }) => node.classList.toggle("later", isLater) };
     });

@@ -13,6 +13,7 @@ const STATES = {
   active: "under way",
   done: "done",
   skipped: "skipped",
+  impossible: "impossible",
   uncovered: "not covered",
   missed: "missed photo",
 };
@@ -24,6 +25,8 @@ export class MapView {
   tool = {}; // see gestures.js. Its `draw(painter)` paints over the scene
   backdrop = null; // paints under it
   isFitted = true;
+  onPointer = null; // is told the pixel of the mouse or the finger
+  onDrawn = null;
 
   constructor(card) {
     const label = "The map, north up. Arrow keys move it, plus and minus zoom, and Enter points at its middle";
@@ -70,10 +73,11 @@ export class MapView {
   fit() {
     this.isFitted = true;
     if (!this.measure()) return;
-    const { site, tasks, uavs, extent = [] } = this.scene;
+    const { site, tasks, uavs, marks = [], extent = [] } = this.scene;
     const points = [
       ...uavs.flatMap((uav) => [uav.pad, uav.position]).filter(Boolean),
       ...tasks.flatMap((task) => task.points),
+      ...marks.map((mark) => mark.place),
       ...site.areas.flatMap((area) => area.rings[0]),
     ];
     this.view.fit(points.concat(extent), [...site.boundary, ...site.keepOut.flat()]);
@@ -84,6 +88,13 @@ export class MapView {
     change();
     this.isFitted = false;
     this.draw();
+  }
+
+  /** Brings a place into view, unless it is well within that. */
+  reveal(place) {
+    const [x, y] = this.view.pixel(place);
+    const room = Math.min(x, y, this.view.width - x, this.view.height - y);
+    if (room < REACH_PX) this.move(() => (this.view.centre = place.slice(0, 2)));
   }
 
   /** Those of the things whose place is at that pixel, nearest first. */
@@ -99,7 +110,9 @@ export class MapView {
       ...this.near(this.scene.uavs, (uav) => uav.position, pixel),
       ...this.near(this.scene.tasks, (task) => task.points[0], pixel),
     ];
-    this.canvas.title = found.map(({ id, detail, state }) => `${id}: ${detail || state}`).join("\n");
+    this.canvas.title = found
+      .map(({ id, gauges, detail, state }) => `${id}: ${[gauges, detail || state].filter(Boolean).join(" · ")}`)
+      .join("\n");
     this.tool.hover?.(pixel);
   }
 
@@ -118,5 +131,6 @@ export class MapView {
     this.backdrop?.(painter, this.scene.site);
     drawScene(painter, this.scene, (layer) => this.layers[layer].checked);
     this.tool.draw?.(painter);
+    this.onDrawn?.(painter);
   }
 }

@@ -2,6 +2,7 @@
 
 import { button, clockText, element } from "./dom.js";
 import { Flight } from "./flight.js";
+import { PictureFrame } from "./pictures.js";
 
 const SPEEDS = [1, 2, 5, 10, 30, 100];
 const REPLAY_S = 40; // the first speed plays the whole flight within this
@@ -15,6 +16,7 @@ export class Player {
   /** `parts` has the `map`, the `timeline`, and the lists `tasks` and `events`. */
   constructor(parts) {
     this.parts = parts;
+    this.picture = new PictureFrame(parts.map);
     this.play = button("Play", () => this.toggle(), { id: "play", title: "Space plays and pauses" });
     this.speed = element("select", { id: "speed", "aria-label": "Speed" }, ...SPEEDS.map((k) => new Option(`${k}×`, k)));
     this.clock = element("output", { id: "clock" });
@@ -38,6 +40,7 @@ export class Player {
   /** Takes over the parts. */
   enter() {
     const { map, timeline, tasks, events } = this.parts;
+    map.tool = this;
     timeline.onSeek = (time) => this.seek(time);
     tasks.onPick = (task) => this.seek((task.done ? task.active[0]?.[0] : null) ?? task.settledAt);
     events.onPick = (event) => this.seek(event.time);
@@ -53,20 +56,38 @@ export class Player {
   leave() {
     this.pause();
     this.transport.hidden = true;
+    this.picture.show(undefined);
     this.parts.timeline.onSeek = this.parts.events.onPick = null;
   }
 
-  seek(wanted) {
+  /** A tap on a photo goes to its picture. */
+  tap(pixel) {
+    const [picture] = this.parts.map.near(this.flight.pictures, ({ place }) => place, pixel);
+    if (!picture) return;
+    this.pause();
+    this.seek(picture.time, picture);
+  }
+
+  draw(painter) {
+    const isWanted = this.parts.map.layers.photos.checked;
+    this.picture.show(isWanted ? this.latestPicture : undefined);
+    this.picture.draw(painter);
+  }
+
+  /** Shows that time, and the `picture` or else the last that was taken by then. */
+  seek(wanted, picture) {
     const { flight, parts } = this;
     const time = (this.time = Math.min(Math.max(wanted, 0), flight.duration));
     const [uavs, tasks] = [flight.uavsAt(time), flight.tasksAt(time)];
+    this.latestPicture = picture ?? flight.pictures.findLast((each) => each.time <= time);
     this.scrub.value = time;
     this.clock.textContent = clockText(time);
     parts.tasks.show(tasks);
     parts.events.show(flight.events, time);
     parts.timeline.show(uavs, flight.duration, time);
     const born = tasks.filter(({ state }) => state !== "unborn");
-    parts.map.show({ site: flight.site, extent: flight.extent, uavs, tasks: born, results: flight.resultsAt(time) });
+    const [site, marks, results] = [flight.siteAt(time), flight.marksAt(time), flight.resultsAt(time)];
+    parts.map.show({ site, extent: flight.extent, uavs, tasks: born, marks, results });
   }
 
   toggle() {

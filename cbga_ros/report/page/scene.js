@@ -3,18 +3,41 @@
 //   site   {range, boundary, keepOut, keepOutLabels, areas: [{id, rings}]}
 //   tasks  [{id, points, state, swath, detail}]; `swath` is the width that a pass of an area covers
 //   uavs   [{id, colour, pad, position, heading, trail, recent, path, condition, note, detail}]
+//   marks  optional: [{place, label, colour}], for finds and loads; `colour` names one of the style sheet's
 //   results  optional: {uncovered: [rings], photos: [place], missedPhotos: [place]}
 //
 // A UAV's `condition` is "", "trouble", "stale" or "lost", and its `note` follows its name.
 
-const STATE_COLOURS = { open: "muted", booked: "accent", active: "notice", done: "good", skipped: "bad" };
+export const NO_SITE = { origin: null, range: null, boundary: [], keepOut: [], areas: [] };
+
+const STATE_COLOURS = {
+  open: "muted",
+  booked: "accent",
+  active: "notice",
+  done: "good",
+  skipped: "bad",
+  impossible: "bad",
+};
+const HOLLOW_STATES = ["open", "booked", "impossible"];
 const MOST_NAMES = 150; // more than that in view cannot be read
 const MANY_TASKS = 60;
 const MANY_UAVS = 12;
 const MANY_LINKS = 30;
 const MOST_INSISTING = 3; // names of UAVs in trouble, which may then cover other things
 
-export function drawScene(painter, { site, tasks, uavs, results }, shows) {
+/** The site, with keep-outs that were added in flight. Each has an `id` and a `boundary`. */
+export function withClosures(site, closures) {
+  if (!closures.length) return site;
+  const keepOutLabels = [...site.keepOut.map((_, k) => site.keepOutLabels?.[k]), ...closures.map(({ id }) => id)];
+  return { ...site, keepOut: [...site.keepOut, ...closures.map(({ boundary }) => boundary)], keepOutLabels };
+}
+
+/** Of a load that is astray. */
+export function loadMark({ task, state, place }) {
+  return { place, label: `load of ${task}: ${state}`, colour: state === "lost" ? "bad" : "ink" };
+}
+
+export function drawScene(painter, { site, tasks, uavs, marks = [], results }, shows) {
   drawGrid(painter);
   drawSite(painter, site);
   tasks.forEach((task) => drawRoute(painter, task));
@@ -28,7 +51,9 @@ export function drawScene(painter, { site, tasks, uavs, results }, shows) {
   }
   const marked = tasks.filter((task) => task.points.length && !task.swath);
   drawTasks(painter, marked);
+  marks.forEach((mark) => drawMark(painter, mark));
   uavs.filter((uav) => uav.position).forEach((uav) => drawUav(painter, uav));
+  for (const { place, label, colour } of marks) painter.name(label, place, painter.colour(colour), 700);
   drawNames(painter, site, marked, uavs, shows("names"));
 }
 
@@ -70,7 +95,10 @@ function middleOf(polygon) {
 function drawRoute(painter, { points, state, swath }) {
   if (points.length < 2) return;
   const stroke = painter.colour(STATE_COLOURS[state]);
-  if (!swath) return painter.paintGround([points], { stroke, width: 9, alpha: 0.28 });
+  if (!swath) {
+    painter.paintGround([points], { stroke, width: 9, alpha: 0.28 });
+    return painter.marker(points.at(-1), 4, 12, { stroke, fill: painter.colour("card"), width: 2 }); // where it ends
+  }
   if (state === "done" || state === "active") {
     painter.paintGround([points], { stroke, width: swath * painter.view.scale, alpha: 0.22, cap: "square" });
   }
@@ -117,7 +145,7 @@ function drawTasks(painter, tasks) {
   for (const [state, name] of Object.entries(STATE_COLOURS)) {
     const places = inView.filter((task) => task.state === state).map(({ points }) => points[0]);
     const stroke = painter.colour(name);
-    const fill = state === "open" || state === "booked" ? painter.colour("card") : stroke;
+    const fill = HOLLOW_STATES.includes(state) ? painter.colour("card") : stroke;
     if (state === "active") places.forEach((place) => painter.marker(place, 19, 32, { fill, alpha: 0.25 }));
     if (inView.length > MOST_NAMES) painter.diamonds(places, 3.5, { stroke, fill });
     else {
@@ -125,6 +153,13 @@ function drawTasks(painter, tasks) {
       places.forEach((place) => painter.marker(place, radius, 4, { stroke, fill, width: radius / 4 }));
     }
   }
+}
+
+function drawMark(painter, { place, colour }) {
+  const stroke = painter.colour(colour);
+  painter.marker(place, 13, 24, { stroke: painter.colour("card"), width: 6 });
+  painter.marker(place, 13, 24, { stroke, width: 3 });
+  painter.marker(place, 4, 12, { fill: stroke });
 }
 
 function drawUav(painter, uav) {
@@ -160,7 +195,9 @@ function drawNames(painter, { areas }, tasks, uavs, showsAll) {
     painter.name(note ? `${id}: ${note}` : id, position ?? pad, colour, 700, troubled.length <= MOST_INSISTING);
   }
   if (!showsAll) return;
-  for (const uav of placed) if (!uav.condition) painter.name(uav.id, uav.position ?? uav.pad, uav.colour, 700);
+  for (const { id, note, position, pad, colour } of placed.filter((uav) => !uav.condition)) {
+    painter.name(note ? `${id}: ${note}` : id, position ?? pad, colour, 700);
+  }
   const marked = new Set(tasks.map(({ id }) => id)); // a task that has an outline too is named once
   const outlined = areas.filter(({ id }) => !marked.has(id));
   const places = [...outlined.map(({ id, rings }) => [id, rings[0][0]]), ...tasks.map(({ id, points }) => [id, points[0]])];

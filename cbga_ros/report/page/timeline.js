@@ -26,7 +26,10 @@ export class Timeline {
     this.lanes = new KeyedRows(this.list, (uav) => this.buildLane(uav));
   }
 
-  /** Each UAV has `{id, colour, spans, lostAt, detail}`. A span with no `end` lasts until `time`. */
+  /**
+   * Each UAV has `{id, colour, spans, lostAt, detail}`, and perhaps `gauges` and the spans that are `ahead`.
+   * A span with no `end` lasts until `time`.
+   */
   show(uavs, duration, time = null) {
     if (duration !== this.duration) this.showTicks(duration);
     Object.assign(this, { duration, time });
@@ -51,28 +54,31 @@ export class Timeline {
       const box = bars.getBoundingClientRect();
       if (event.buttons) this.onSeek?.((this.duration * (event.clientX - box.left)) / box.width);
     };
-    const node = element("div", "lane", element("div", "who", element("b", "", id), activity), bars);
+    const gauges = element("output", { title: "Height above the ground, and charge" });
+    const node = element("div", "lane", element("div", "who", element("b", "", id), gauges, activity), bars);
     let [drawn, growing] = [[], []];
     const show = (uav) => {
-      const wanted = [uav.spans, uav.lostAt, uav.colour, this.duration];
+      const wanted = [uav.spans, uav.ahead, uav.lostAt, uav.colour, this.duration];
       if (wanted.some((value, index) => value !== drawn[index])) {
         drawn = wanted;
         node.style.setProperty("--uav", uav.colour);
         const spanBars = uav.spans.map((span) => [span, this.spanBar(span, uav)]);
         growing = spanBars.filter(([span]) => span.end === null);
-        bars.replaceChildren(...spanBars.map(([, bar]) => bar), ...this.spanNames(uav), cursor);
+        const ahead = (uav.ahead ?? []).map((span) => this.spanBar(span, uav, "ahead"));
+        bars.replaceChildren(...ahead, ...spanBars.map(([, bar]) => bar), ...this.spanNames(uav), cursor);
         if (uav.lostAt !== null) bars.appendChild(element("div", "lost", "lost")).style.left = this.percent(uav.lostAt);
       }
       for (const [span, bar] of growing) bar.style.width = this.percent(this.time - span.start);
       cursor.hidden = this.time === null;
       cursor.style.left = this.percent(this.time);
+      setText(gauges, uav.gauges ?? "");
       setText(activity, uav.detail);
     };
     return { node, show };
   }
 
-  spanBar(span, uav) {
-    const bar = element("div", span.kind);
+  spanBar(span, uav, look = "") {
+    const bar = element("div", `${span.kind} ${look}`);
     const until = span.end === null ? "now" : clockText(span.end);
     bar.classList.toggle("team", span.kind === "work" && span.team.length > 1);
     bar.title = `${describeSpan(span, uav)} (${clockText(span.start)} to ${until})`;
@@ -83,7 +89,9 @@ export class Timeline {
 
   /** The task, or why the node let go, above each bar and as far as the next. */
   spanNames(uav) {
-    const work = uav.spans.filter(({ kind }) => kind !== "flight" && kind !== "wait");
+    const begun = new Set(uav.spans.filter(({ end }) => end === null).map(({ kind, task }) => `${kind} ${task}`));
+    const ahead = (uav.ahead ?? []).filter(({ kind, task }) => !begun.has(`${kind} ${task}`));
+    const work = [...uav.spans, ...ahead].filter(({ kind }) => kind !== "flight" && kind !== "wait");
     return work.sort((a, b) => a.start - b.start).flatMap(({ task, text, start }, index) => {
       const room = (work[index + 1]?.start ?? this.duration) - start;
       if (room < NAME_SHARE * this.duration) return [];
