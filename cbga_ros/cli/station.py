@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import ipaddress
 import sys
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ from cbga_ros.mission.errors import MissionError
 from cbga_ros.mission.reading.reader import load_mission
 from cbga_ros.processes.children.signals import stop_on_signals
 from cbga_ros.processes.flight.options import port_number
+from cbga_ros.processes.network.domains import current_domain
+from cbga_ros.results.storage import state_folder
 from cbga_ros.station import address
 
 if TYPE_CHECKING:
@@ -45,7 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tiles",
         metavar="SOURCE",
-        help="a background: an MBTiles file, or an address with {z}, {x} and {y} in it",
+        help="a background in place of the one chosen in the page: an MBTiles file, or an address "
+        "with {z}, {x} and {y} in it",
     )
     # `cbga fly` writes there the path of the record, each time that its flight is over.
     parser.add_argument("--last-record", type=Path, help=argparse.SUPPRESS)
@@ -55,19 +59,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Print the page's address on stdout, and serve it until Ctrl-C."""
     # These are slow to import, and --help needs none of them.
+    from cbga_ros.station.background.choice import Background
     from cbga_ros.station.draw.folder import MissionFolder
     from cbga_ros.station.server import Station, serve
-    from cbga_ros.station.tiles import open_tiles
 
     path, host = arguments.mission, arguments.host or address.LOOPBACK
     folder = MissionFolder(arguments.folder or (path.resolve().parent if path else Path()))
     if path:
         folder.read(path := path.resolve())  # a mistake in it is for the page to show
-    tiles = open_tiles(arguments.tiles) if arguments.tiles else None
+    background = Background(folder.path, arguments.tiles)
     with contextlib.ExitStack() as stack:
         stop = stack.enter_context(stop_on_signals())
         listener = stack.enter_context(address.listen(host, arguments.port))
         watcher, token = _watcher(path, stack), address.station_token()
+        if watcher and not arguments.last_record:  # which would mean that a new flight begins
+            watcher.recall(time.monotonic())
         bound, port = listener.getsockname()[:2]
         print(page := address.page_address(host, port, token), flush=True)
         if not ipaddress.ip_address(bound).is_loopback:
@@ -78,11 +84,21 @@ def run(arguments: argparse.Namespace) -> int:
         _notice(f"Missions are opened and saved in {folder.path}. Ctrl-C ends the station.")
         if not arguments.no_browser:
             address.open_in_browser(page)
-        serve(Station(host, token, folder, path, tiles, watcher), listener, stop)
+        station = Station(
+            host=host,
+            token=token,
+            folder=folder,
+            background=background,
+            first_file=path,
+            watcher=watcher,
+            last_record=arguments.last_record,
+        )
+        serve(station, listener, stop)
     return 0
 
 
 def _watcher(path: Path | None, stack: contextlib.ExitStack) -> "Watcher | None":
+    from cbga_ros.station.watch.logbook import Logbook
     from cbga_ros.station.watch.watcher import Watcher
 
     try:
@@ -93,7 +109,9 @@ def _watcher(path: Path | None, stack: contextlib.ExitStack) -> "Watcher | None"
     expected = None
     with contextlib.suppress(MissionError):
         expected = load_mission(path) if path else None
-    return Watcher(stack.enter_context(ros_link()), expected)
+    link = stack.enter_context(ros_link())
+    logbook = Logbook(state_folder() / "station" / f"domain-{current_domain()}.jsonl")
+    return Watcher(link, expected, stack.enter_context(contextlib.closing(logbook)))
 
 
 def _notice(line: str) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
+from cbga_ros.srv import GetFacts, GetIncidents, GetStatus, GetTimetable, Submit
 from cbga_ros.swarm.commands import SUBMISSIONS
 from cbga_ros.swarm.orders import ORDERS
 
@@ -10,7 +10,8 @@ REQUESTS = (*SUBMISSIONS, *ORDERS)
 SERVICES: dict[str, Any] = {
     "status": GetStatus,
     "incidents": GetIncidents,
-    "added": GetAdded,
+    "facts": GetFacts,
+    "timetable": GetTimetable,
     **dict.fromkeys(REQUESTS, Submit),
 }
 # The bridge's answer to a request that the UAV may or may not have taken.

@@ -19,3 +19,14 @@ def served(folder):
 def browser(tmp_path_factory):
     with station_page(tmp_path_factory.mktemp("profile")) as browser:
         yield browser
+
+
+@pytest.fixture
+def page(browser, served):
+    """Whatever the test does, the page stays quiet, and asks nobody but its station."""
+    browser.visit(served.address)
+    yield browser
+    assert browser.faults == []
+    assert browser.run("document.images.length") == 1
+    own = (served.address, "data:", "blob:")
+    assert [url for url in browser.requests if not url.startswith(own)] == []

@@ -1,7 +1,9 @@
 """Who may speak to the station."""
 
+import asyncio
 import functools
 import http.server
+import json
 import socket
 import stat
 import threading
@@ -9,16 +11,16 @@ import threading
 import pytest
 
 from cbga_ros.cli.main import main
+from cbga_ros.mission.errors import InputError
 from cbga_ros.station import address
-from cbga_ros.station.routes import Routes
+from cbga_ros.station.jobs import Jobs
 
 MISSION = {"agents": [{"id": "a", "position": [0, 0, 0]}], "tasks": []}
 SAVE = {"name": "intruder.yaml", "document": MISSION, "source": "", "replaces": ""}
 READS = ["", "station/page/station.js", "api/setup", "api/files", "api/swarm", "tiles/0/0/0"]
-WRITES = [
-    *(path for method, path, _ in Routes(None, None, None, None).table() if method == "POST"),
-    "api/simulate",
-]
+OF_DRAW = ("open", "save", "check", "plan", "simulate")
+POSTED = (*OF_DRAW, "import", "records", "replay", "export", "background", "command", "load")
+WRITES = [f"api/{name}" for name in POSTED]
 
 
 def statuses(served, prefix="", **headers):
@@ -136,5 +138,43 @@ def test_bad_arguments_end_it_before_it_listens(words, message, capsys):
 
 @pytest.mark.parametrize("body", [b"{", b"[]", b"\xff", {"document": 3}, {"name": ["a"]}])
 def test_a_malformed_request_gets_a_reason(served, body):
-    for path in ("open", "save", "check", "plan", "command", "load"):
+    for path in (*OF_DRAW, "replay", "export", "background"):
         assert served.api(path, body, expect=400)["error"]
+
+
+def nested(depth):
+    return functools.reduce(lambda inner, _: [inner], range(depth), [])
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"origin": {"lat": 1, "lon": 1}, "terrain": {"file": "é" * 200}},
+        {"origin": {"lat": 1, "lon": 1}, "terrain": {"file": "h/" * 3000}},
+        {"origin": {"lat": 1, "lon": 1}, "terrain": {"file": "~\0"}},
+        {"x-deep": nested(500)},
+        {"tasks": [None, 3, {"id": [], "after": {}}], "fence": {"keep_out": 1}},
+        {"agents": {"id": "\ud800"}, "fence": [], "tasks": "none"},
+    ],
+)
+def test_an_odd_mission_gets_an_answer_and_never_a_fault(served, more):
+    body = SAVE | {"name": "odd.yaml", "document": MISSION | more}
+    for path in ("check", "save"):
+        status, _, answer = served.request(f"api/{path}", body)
+        assert status in (200, 400) and json.loads(answer)
+
+
+@pytest.mark.parametrize("query", ["agents=1%00", "home=1,2,3", "name=%00&encoding=a%0Ab"])
+def test_an_odd_option_of_an_import_is_named_by_its_label(served, query):
+    error = served.api(f"import?{query}", b"lat,lon\n1,1\n", expect=400)["error"]
+    assert error.startswith('"') and "--" not in error and "usage" not in error
+
+
+def test_no_more_than_four_jobs_run_however_many_begin_at_once():
+    async def begin_twelve():
+        jobs = Jobs()
+        runs = [jobs.run_command("--version") for _ in range(12)]
+        return await asyncio.gather(*runs, return_exceptions=True)
+
+    refusals = [each for each in asyncio.run(begin_twelve()) if isinstance(each, InputError)]
+    assert len(refusals) == 8 and "busy" in str(refusals[0])

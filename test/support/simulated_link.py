@@ -1,14 +1,17 @@
 """Joins the station's watcher to real agents in virtual time, in place of ROS."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbga_ros.allocation.consensus.messages import Bids
 from cbga_ros.mission.errors import InputError
 from cbga_ros.processes.errors import SwarmError
 from cbga_ros.sim.flying import Simulation
 from cbga_ros.station.watch.link import StatusReport, Submission
-from cbga_ros.station.watch.watcher import Watcher
+from cbga_ros.station.watch.logbook import Logbook
+from cbga_ros.station.watch.watcher import Request, Watcher
+from cbga_ros.swarm.catching_up import page_of
+from cbga_ros.swarm.commands import SUBMISSIONS
 from cbga_ros.swarm.dating import IncomingOrder
 from cbga_ros.swarm.orders import Order, Ticket
 
@@ -37,11 +40,25 @@ class _Call:
 class SimulatedLink:
     """A station's `Link`, and the watcher that uses it."""
 
-    def __init__(self, mission, knows_mission=True, **options):
+    def __init__(self, mission, knows_mission=True, logbook=None, **options):
         self.now_s, self.heard, self.calls, self.asked = 0.0, [], [], []
         self.unheard, self.unreached = set(), set()  # UAVs whose messages or services are cut off
         self.begin(mission, **options)
-        self.watcher = Watcher(self, mission if knows_mission else None)
+        self._logbook_path, self._logbook = logbook, None
+        self.start_station(mission if knows_mission else None)
+
+    def start_station(self, expected=None):
+        """Another station takes the place of the one before, and reads its logbook."""
+        self.end_station()
+        self._logbook = Logbook(self._logbook_path, clock=lambda: self.now_s)
+        self.heard, self.watcher = [], Watcher(self, expected, self._logbook)
+        self.watcher.recall(self.now_s)
+
+    def end_station(self):
+        """What it has yet to deliver ends with it."""
+        self.calls, self.watcher = [], None
+        if self._logbook:
+            self._logbook.close()
 
     def begin(self, mission, **options):
         """Another swarm takes the place of the one before."""
@@ -56,17 +73,21 @@ class SimulatedLink:
         self.simulation.radio.broadcast = overhear
 
     def step(self):
+        self.step_swarm()
+        if self.watcher:
+            self.watcher.step(self.now_s)
+
+    def step_swarm(self):
         self.simulation.step()
         self.now_s += 0.1
         for call in self.calls:
             call.deliver()
         self.calls = [call for call in self.calls if call.work]
-        self.watcher.step(self.now_s)
 
     def run(self, seconds):
         for _ in range(round(seconds * 10)):
             self.step()
-        return self.view()
+        return self.watcher and self.view()
 
     def until(self, condition, most_s=200):
         """Gives the first view of which it holds."""
@@ -80,8 +101,9 @@ class SimulatedLink:
         view = self.watcher.view("", 0.0, self.now_s)
         return view | {"uavs": {uav["id"]: uav for uav in view["uavs"]}}
 
-    def command(self, service, subject=""):
-        self.watcher.command(self.view()["flight"], service, subject)
+    def command(self, service, subject="", **changes):
+        request = Request(self.view()["flight"], service, subject, self.now_s, self.now_s)
+        self.watcher.command(replace(request, **changes), self.now_s)
 
     def reaches(self, uav):
         return uav in self.simulation.aircraft and uav not in self.unheard | self.unreached
@@ -95,11 +117,11 @@ class SimulatedLink:
 
     def submit(self, uav, service, subject):
         def work(agent):
-            acts = {"add_task": agent.add_task, "cancel_task": agent.cancel_task}
             steady_s = self.now_s + self.simulation.aircraft[uav].clock_offset_s
             try:
-                if service in acts:
-                    return Submission(acts[service](subject))
+                if service in SUBMISSIONS:
+                    receipt = getattr(agent, service)(subject)
+                    return Submission(receipt, remarks=agent.remarks(receipt))
                 order = IncomingOrder.read(subject, steady_s)
                 if order.asks_for_clock:
                     return Submission("", clock=repr(steady_s))
@@ -110,7 +132,7 @@ class SimulatedLink:
 
         return self._call(uav, service, work)
 
-    def status(self, uav, receipt, *, with_tasks):
+    def status(self, uav, receipt):
         def work(agent):
             now_s = self.simulation.now_s + self.simulation.aircraft[uav].clock_offset_s
             own, lost = (
@@ -121,16 +143,15 @@ class SimulatedLink:
                 acknowledged = agent.acknowledged(receipt)[0]
             except InputError:
                 acknowledged = []
-            states = agent.task_states() if with_tasks else {}
-            return StatusReport(own.path, own.problem, lost, states, acknowledged)
+            return StatusReport(own.path, own.problem, own.finished, lost, acknowledged)
 
-        return self._call(uav, "tasks" if with_tasks else "status", work)
+        return self._call(uav, "status", work)
 
-    def incidents(self, uav):
-        return self._call(uav, "incidents", lambda agent: agent.incidents())
+    def facts(self, uav, buckets, place):
+        return self._call(uav, "facts", lambda agent: page_of(agent.known_facts(), buckets, place))
 
-    def added(self, uav, first):
-        return self._call(uav, "added", lambda agent: agent.added_tasks()[first:][:1])
+    def timetable(self, uav):
+        return self._call(uav, "timetable", lambda agent: agent.timetable())
 
     def fetch(self):
         assert threading.current_thread() is not threading.main_thread()

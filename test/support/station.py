@@ -7,12 +7,13 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 from support.browser import Browser, find_chromium
-from support.swarm import PATIENCE_S, ROOT
+from support.swarm import PATIENCE_S, ROOT, until
 
 _MAIN = "from cbga_ros.cli.main import main; raise SystemExit(main())"
 _WITHOUT_ROS = "import sys; sys.modules['rclpy'] = None"
@@ -44,11 +45,14 @@ class Served:
 
 
 @contextlib.contextmanager
-def station(folder, *options, ros=False, port=0, env=os.environ):
-    """`cbga station` in that folder. It must end well, and have logged no fault."""
-    program = _MAIN if ros else f"{_WITHOUT_ROS}; {_MAIN}"
+def station(folder, *options, ros=False, port=0, env=os.environ, first="pass"):
+    """`cbga station` in that folder. It must end well, and have logged no fault.
+
+    `first` is Python to run in its process beforehand.
+    """
+    program = f"{first if ros else _WITHOUT_ROS}; {_MAIN}"
     argv = [sys.executable, "-c", program, "station", "--no-browser", f"--port={port}", *options]
-    paths = os.pathsep.join(filter(None, [str(ROOT), env.get("PYTHONPATH")]))
+    paths = os.pathsep.join(filter(None, [str(ROOT), str(ROOT / "test"), env.get("PYTHONPATH")]))
     env = {**env, "PYTHONPATH": paths, "XDG_STATE_HOME": str(folder.parent / "station-state")}
     with subprocess.Popen(
         argv, cwd=folder, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
@@ -74,32 +78,74 @@ def station_page(profile):
         yield page
 
 
-class StationPage(Browser):
-    """Every action is a real event of the mouse or the keyboard."""
+class StationActions:
+    """What a user does on the page, in any browser. Every action is a real event."""
 
     def visit(self, address):
-        with contextlib.suppress(AssertionError):  # a blank tab has no storage
-            self.run("sessionStorage.clear()")
+        """As in a new tab. The last page's storage is cleared once it can no longer write there."""
+        self.open(f"{address.partition('#')[0]}station/page/icon.svg")
+        self.run("sessionStorage.clear()")
+        self.reload(address)
+
+    def reload(self, address):
         self.open(address)
         self.wait_until("document.body?.dataset.view")
 
-    @property
-    def faults(self):
-        """But for failed requests, which the page reports, and for a test's reading of pixels."""
-        expected = ("network", "rendering")
-        return [c for c in self.complaints if c.get("entry", {}).get("source") not in expected]
-
     def push(self, selector):
         """Click it, as soon as it can be seen."""
+        self.click_pixel(self.middle_of(selector))
+
+    def middle_of(self, selector):
         found = f"document.querySelector({selector!r})"
         self.wait_until(f"{found}?.offsetHeight && !{found}.disabled")
         self.run(f"{found}.scrollIntoView({{block: 'nearest'}})")
-        self.click(selector)
+        box = self.run(f"{found}.getBoundingClientRect().toJSON()")
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def click_pixel(self, pixel):
+        self.drag_pixels(pixel, pixel)
+
+    def choose(self, selector, value):
+        """In a list, whose pop-up belongs to the browser and not to the page."""
+        self.middle_of(selector)
+        self.run(f"""(list => {{
+            list.value = {value!r};
+            if (list.value !== {value!r}) throw new Error("it is not offered");
+            list.dispatchEvent(new Event("change"));
+        }})(document.querySelector({selector!r}))""")
+
+    def value(self, selector):
+        return self.run(f"document.querySelector({selector!r}).value")
+
+    def await_none(self, selector):
+        self.wait_until(f"![...document.querySelectorAll({selector!r})].some(e => e.offsetHeight)")
 
     def confirm(self, title):
         """Say yes to the dialog on top."""
         self.await_text("dialog:last-of-type h2", title)
         self.push("dialog:last-of-type [name=yes]")
+
+    def open_file(self, folder, name, content=None):
+        """Open a mission of the folder, which is written first if `content` is given."""
+        if content is not None:
+            (folder / name).write_text(content if isinstance(content, str) else json.dumps(content))
+        self.push("#open")
+        self.push(f"dialog [value='{name}']")
+        self.await_none("dialog")
+        return self.await_check()
+
+    def save_as(self, folder, name):
+        self.push("#save")
+        self.fill("dialog [name=name]", name)
+        self.confirm("Save the mission")
+        self.await_text("#toast", f"Saved {name}")
+        self.await_none("dialog")
+        return folder / name
+
+    def place(self, tool, *places):
+        """Press a tool of the view that is shown, and point at each place."""
+        self.push(f"#{self.run('document.body.dataset.view')}-tools [name={tool}]")
+        self.point(*places)
 
     def await_text(self, selector, text):
         elements = f"[...document.querySelectorAll({selector!r})]"
@@ -125,3 +171,51 @@ class StationPage(Browser):
 
     def drag_place(self, start, end):
         self.drag_pixels(self.pixel(start), self.pixel(end))
+
+
+class StationPage(StationActions, Browser):
+    """The page in Chromium, worked by the mouse, or by a finger `as_tablet`."""
+
+    is_touched = False
+
+    @property
+    def faults(self):
+        """But for failed requests, which the page reports, and for a test's reading of pixels."""
+        expected = ("network", "rendering")
+        return [c for c in self.complaints if c.get("entry", {}).get("source") not in expected]
+
+    @contextlib.contextmanager
+    def as_tablet(self, width, height):
+        self.resize(width, height)
+        self.call("Emulation.setTouchEmulationEnabled", enabled=True)
+        self.is_touched = True
+        try:
+            yield
+        finally:
+            self.is_touched = False
+            self.call("Emulation.setTouchEmulationEnabled", enabled=False)
+            self.resize(1280, 800)
+
+    def drag_pixels(self, start, end):
+        if not self.is_touched:
+            return super().drag_pixels(start, end)
+        for kind, pixel in [("Start", start), *[("Move", end)] * (start != end), ("End", None)]:
+            points = [{"x": pixel[0], "y": pixel[1]}] if pixel else []
+            self.call("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=points)
+        # The click that a tap makes comes after it.
+        return self.run("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+
+    def export(self, button, suffix, folder, origin=None):
+        """Export the flight, and give the text of the file that the browser has saved."""
+        self.call("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
+        self.push(button)
+        self.choose("dialog [name=suffix]", suffix)
+        if origin:
+            self.fill("dialog [name=origin]", origin)
+        self.confirm("Export the flight")
+        self.await_none("dialog")
+        return until(lambda: next(folder.glob(f"*{suffix}"), None), "the download").read_text()
+
+    def flaws_of_layout(self):
+        """The controls and the texts that are cut off, or that lie on each other or on the map."""
+        return self.run((Path(__file__).parent / "layout_flaws.js").read_text())

@@ -5,11 +5,12 @@ import itertools
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 from rclpy.node import Node
 
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.processes.errors import SwarmError
@@ -23,14 +24,14 @@ from cbga_ros.ros.session import best_effort, quiet_node
 from cbga_ros.ros.station.calls import StationCalls
 from cbga_ros.ros.uav.radio import TOPICS
 from cbga_ros.ros.uav.services import BRIEF
-from cbga_ros.srv import GetAdded, GetIncidents, GetStatus, Submit
+from cbga_ros.srv import GetFacts, GetStatus, GetTimetable, Submit
 from cbga_ros.station.watch.link import Call, Loading, StatusReport, Submission
+from cbga_ros.swarm.catching_up import Page
 from cbga_ros.swarm.dating import UNDATED
-from cbga_ros.swarm.messages import Beacon, News
+from cbga_ros.swarm.messages import Beacon, Fact, News
 
 _QUEUE = 256
 _ADVICE_EVERY_S = 10.0
-_TASK_STATES = ("open", "booked", "cancelled", "done")
 
 
 @contextlib.contextmanager
@@ -61,15 +62,16 @@ class RosLink:
         request = Submit.Request(subject=subject.encode(errors="replace").decode())
         return self._calls.call(uav, service, request, _submission)
 
-    def status(self, uav: str, receipt: str, *, with_tasks: bool) -> Call[StatusReport]:
-        request = GetStatus.Request(receipt=receipt if with_tasks else receipt + BRIEF)
+    def status(self, uav: str, receipt: str) -> Call[StatusReport]:
+        request = GetStatus.Request(receipt=receipt + BRIEF)
         return self._calls.call(uav, "status", request, _status_report)
 
-    def incidents(self, uav: str) -> Call[Sequence[str]]:
-        return self._calls.call(uav, "incidents", GetIncidents.Request(), lambda r: r.incidents)
+    def facts(self, uav: str, buckets: Collection[int], place: int) -> Call[Page]:
+        request = GetFacts.Request(buckets=list(buckets), place=place)
+        return self._calls.call(uav, "facts", request, _page)
 
-    def added(self, uav: str, first: int) -> Call[Sequence[str]]:
-        return self._calls.call(uav, "added", GetAdded.Request(first=first), lambda r: r.tasks)
+    def timetable(self, uav: str) -> Call[Sequence[Booking]]:
+        return self._calls.call(uav, "timetable", GetTimetable.Request(), _bookings)
 
     def fetch(self) -> Mission:
         with self._transfer_node() as node:
@@ -118,17 +120,29 @@ def _submission(response: Any) -> Submission | None:
         return None
     if response.message == UNDATED:
         return Submission("", clock=response.receipt)
-    return Submission(response.receipt) if response.accepted else Submission("", response.message)
+    if not response.accepted:
+        return Submission("", response.message)
+    return Submission(response.receipt, remarks=response.message.splitlines())
 
 
 def _status_report(response: Any) -> StatusReport | None:
     if not response.state.uav:  # a relay has answered for a UAV that it cannot reach
         return None
-    states = {t: state for state in _TASK_STATES for t in getattr(response, f"{state}_tasks")}
     return StatusReport(
         path=tuple(response.state.path),
         problem=response.state.problem,
+        is_finished=response.state.finished,
         lost=[peer.uav for peer in response.swarm if peer.presumed_lost],
-        task_states=states,
         acknowledged=tuple(response.acknowledged),
     )
+
+
+def _page(response: Any) -> Page:
+    return Page([from_ros(Fact, fact) for fact in response.facts], response.place)
+
+
+def _bookings(response: Any) -> list[Booking]:
+    return [
+        Booking(b.task, tuple(b.team), b.start_s, b.is_backwards, tuple(b.stopping))
+        for b in response.bookings
+    ]

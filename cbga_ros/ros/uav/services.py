@@ -12,20 +12,23 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from cbga_ros.agent import Agent
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.execution.snapshot import PeerView
 from cbga_ros.mission.errors import InputError
+from cbga_ros.msg import Booking as RosBooking
 from cbga_ros.msg import Peer
 from cbga_ros.processes.network import names
+from cbga_ros.ros.conversion import to_ros
 from cbga_ros.ros.points import or_nan, to_ros_point
 from cbga_ros.ros.service_types import REQUESTS, SERVICES
 from cbga_ros.ros.session import surviving
 from cbga_ros.ros.uav.flight import Flight
+from cbga_ros.swarm.catching_up import page_of
 from cbga_ros.swarm.commands import SUBMISSIONS
 from cbga_ros.swarm.dating import UNDATED, IncomingOrder, unmoved_sentence
 from cbga_ros.swarm.orders import Order, Ticket
 
 BRIEF = "/brief"  # ends the receipt of a caller who can spare the radio the lists of tasks
-_ADDED_AT_ONCE = 20
 _TASK_STATES = ("open", "booked", "done", "cancelled")
 _READ_CLOCKS_S = 0.5
 _KEPT_READINGS = 120  # a minute, which no giver waits for
@@ -66,7 +69,8 @@ class Services:
         answers: dict[str, Callable[[Any, Any], Any]] = {
             "status": self._answer_status,
             "incidents": self._answer_incidents,
-            "added": self._answer_added,
+            "facts": self._answer_facts,
+            "timetable": self._answer_timetable,
             **{name: functools.partial(self._answer_request, name) for name in REQUESTS},
         }
         for name, kind in SERVICES.items():
@@ -80,9 +84,15 @@ class Services:
         response.incidents = self._uav.incidents()
         return response
 
-    def _answer_added(self, request: Any, response: Any) -> Any:
-        tasks = self._uav.added_tasks()
-        response.tasks, response.count = tasks[request.first :][:_ADDED_AT_ONCE], len(tasks)
+    def _answer_facts(self, request: Any, response: Any) -> Any:
+        with surviving(self._node):
+            page = page_of(self._uav.known_facts(), set(request.buckets), request.place)
+            response.facts, response.place = list(map(to_ros, page.facts)), page.place
+        return response
+
+    def _answer_timetable(self, _: Any, response: Any) -> Any:
+        with surviving(self._node):
+            response.bookings = list(map(_booking, self._uav.timetable()))
         return response
 
     def _answer_request(self, name: str, request: Any, response: Any) -> Any:
@@ -134,6 +144,16 @@ class Services:
 
 def _accept(response: Any, receipt: str, message: str = "") -> None:
     response.accepted, response.receipt, response.message = True, receipt, message
+
+
+def _booking(booking: Booking) -> Any:
+    return RosBooking(
+        task=booking.task,
+        team=list(booking.team),
+        start_s=float(booking.start_s),
+        is_backwards=bool(booking.is_backwards),
+        stopping=list(booking.stopping),
+    )
 
 
 def _peer(view: PeerView) -> Any:

@@ -17,7 +17,9 @@ from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.fields import is_blank
 from cbga_ros.mission.tasks.kinds import task_keys
 from cbga_ros.report.site import Json
-from cbga_ros.station.draw.yaml_edit import block_yaml, edited_yaml, is_same
+from cbga_ros.station.draw.matching import is_same
+from cbga_ros.station.draw.wording import item_name
+from cbga_ros.station.draw.yaml_edit import block_yaml, edited_yaml
 
 
 def _keys_of_names(declared: Iterable[keys.Key]) -> Iterator[str]:
@@ -54,6 +56,30 @@ def is_mission(values: Any) -> bool:
 def opened(text: str, name: str) -> Json:
     """What the editor needs of a file. It hands `source` back when it saves."""
     return {"name": name, "source": text, "document": document_of(text, name)}
+
+
+def changes(before: Json, after: Json) -> list[str]:
+    """What differs between two missions, as a few words for each UAV, task or setting."""
+
+    def parts(document: Json) -> Json:
+        named: Json = {}
+        for key, value in document.items():
+            if key in ("agents", "tasks") and isinstance(value, list):
+                named |= {item_name([key, k], document): item for k, item in enumerate(value)}
+            else:
+                named[MISSION_KEYS[key].label if key in MISSION_KEYS else key] = value
+        return named
+
+    old, new = parts(before), parts(after)
+    return [
+        *(f"{name} is new" for name in new if name not in old),
+        *(
+            f"{name} has changed"
+            for name in new
+            if name in old and not is_same(old[name], new[name])
+        ),
+        *(f"{name} is gone" for name in old if name not in new),
+    ]
 
 
 def file_text(document: Json, source: str, *, as_json: bool) -> tuple[str, bool]:

@@ -2,9 +2,11 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 import re
+import threading
 from pathlib import Path
 
 from cbga_ros.files import create_file, replace_file
@@ -13,21 +15,22 @@ from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.document import parse_document
 from cbga_ros.mission.reading.mistakes import shown
 from cbga_ros.mission.reading.reader import parse_mission_text
-from cbga_ros.mission.reading.text import read_bytes, read_text
+from cbga_ros.mission.reading.text import decode_text, read_bytes, read_text
 from cbga_ros.processes.flight.options import config_file
 from cbga_ros.report.site import Json
 from cbga_ros.station.draw import documents
 
 _FILE_NAME = re.compile(r"[^./\\\0-\x1f][^/\\\0-\x1f]{0,120}\.(ya?ml|json)", re.IGNORECASE)
+_MOST_NAME_BYTES = 240
 _LISTS_AGENTS = re.compile(r"""(^|[{,])\s*["']?agents["']?\s*:""", re.MULTILINE)
 
 
 class WouldReplace(Exception):
-    """Nothing was saved. The text is a question for the user."""
+    """Nothing was saved. `data` is what the page needs to ask the user."""
 
-    def __init__(self, question: str, revision: str) -> None:
-        super().__init__(question)
-        self.revision = revision
+    def __init__(self, data: Json) -> None:
+        super().__init__(data["reason"])
+        self.data = data
 
 
 class MissionFolder:
@@ -38,6 +41,7 @@ class MissionFolder:
             raise InputError(f"there is no folder {path}")
         self.path = path.resolve()
         self._named_terrains: set[Path] = set()  # by the user's own files, wherever they are
+        self._saving = threading.Lock()  # two pages must not both find a file unchanged
 
     def listing(self) -> Json:
         """The names of the folder's missions, and of the examples."""
@@ -54,6 +58,8 @@ class MissionFolder:
             return examples[name]
         if not (_FILE_NAME.fullmatch(name) and name.isprintable()):
             raise InputError(f"{shown(name)} must end in .yaml or .json, and name no folder")
+        if len(name.encode()) > _MOST_NAME_BYTES:
+            raise InputError(f"{shown(name)} is too long for the name of a file")
         path = Path(os.path.realpath(self.path / name))
         if not path.is_relative_to(self.path):
             raise InputError(f"{name} is a link that leads out of {self.path}")
@@ -64,10 +70,14 @@ class MissionFolder:
     def read(self, path: Path) -> Json:
         """Read a mission for the editor.
 
-        The path must be the user's choice, or come from `find`.
+        The path must be the user's choice, or come from `find`. A file of this folder has a
+        `revision`, by which a save knows that nobody else has changed it.
         """
-        opened = documents.opened(read_text(path), path.name)
-        document, home = opened["document"], path.parent.resolve()
+        data, home = read_bytes(path), path.parent.resolve()
+        opened = documents.opened(decode_text(data, str(path)), path.name)
+        document = opened["document"]
+        if home == self.path:
+            opened["revision"] = _revision(data)
         if terrain := _terrain_path(document, home):
             self._named_terrains.add(terrain)
             if home != self.path:
@@ -77,32 +87,45 @@ class MissionFolder:
     def save(
         self, name: str, document: Json, *, source: str, replaces: str, is_confirmed: bool
     ) -> Json:
-        """Save a mission.
+        """Save a mission that was opened as `source`.
 
-        Raises WouldReplace unless the file is new, or is the revision `replaces`.
+        Raises WouldReplace unless the file is new, or is the revision `replaces`. A file that is
+        replaced only after that question is kept under another name.
         """
         path = self.find(name)
         self.require_terrain_allowed(document)
         as_json = name.lower().endswith(".json")
         text, drops_comments = documents.file_text(document, source, as_json=as_json)
-        if exists := path.exists():
-            revision = _revision(read_bytes(path))
-            if not self._is_a_mission(path):
-                raise InputError(f"{name} is not a mission, so it stays; choose another name")
-            if revision != replaces or (drops_comments and not is_confirmed):
-                has_changed = replaces and revision != replaces
-                question = f"{name} has changed on disk." if has_changed else f"{name} exists."
-                question += " Its comments cannot be kept." * drops_comments
-                raise WouldReplace(f"{question} Replace it?", revision)
-        data = text.encode(errors="backslashreplace")
-        try:
-            if exists:
-                replace_file(path, data)
-            else:
-                create_file(path, data)
-        except OSError as error:
-            raise InputError(f"{name} cannot be written: {error.strerror}") from None
-        return {"name": name, "source": text, "revision": _revision(data)}
+        data, kept = text.encode(errors="backslashreplace"), ""
+        with self._saving:
+            if before := read_bytes(path) if (exists := path.exists()) else b"":
+                if not self._is_a_mission(path):
+                    raise InputError(f"{name} is not a mission, so it stays; choose another name")
+                if _revision(before) != replaces or (drops_comments and not is_confirmed):
+                    raise WouldReplace(self._question(path, before, source, replaces))
+            try:
+                if before and is_confirmed:
+                    create_file(self.path / (kept := self._free_name(path, "-replaced")), before)
+                (replace_file if exists else create_file)(path, data)
+            except OSError as error:
+                raise InputError(f"{name} cannot be written: {error.strerror}") from None
+        return {"name": name, "source": text, "revision": _revision(data), "kept": kept}
+
+    def _question(self, path: Path, on_disk: bytes, source: str, replaces: str) -> Json:
+        revision, changes = _revision(on_disk), []
+        reason = "comments" if revision == replaces else "changed" if replaces else "exists"
+        if reason == "changed":
+            with contextlib.suppress(InputError):
+                theirs = documents.document_of(decode_text(on_disk, ""), "")
+                changes = documents.changes(documents.document_of(source, ""), theirs)
+        names = {"copy": self._free_name(path, ""), "kept": self._free_name(path, "-replaced")}
+        return {"reason": reason, "revision": revision, "changes": changes, **names}
+
+    def _free_name(self, path: Path, ending: str) -> str:
+        """Such as `field-2.yaml`, beside `field.yaml`."""
+        numbers = ("" if number == 1 else f"-{number}" for number in itertools.count(1))
+        names = (f"{path.stem[:50]}{ending}{number}{path.suffix}" for number in numbers)
+        return next(name for name in names if not os.path.lexists(self.path / name))
 
     def mission(self, document: Json) -> Mission:
         """The mission that a document would be, if it were a file in this folder."""

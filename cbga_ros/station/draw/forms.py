@@ -17,6 +17,7 @@ _INPUTS = {
     keys.Text: "text",
     keys.Names: "names",
 }
+_IN_MINUTES = (("battery",), ("endurance",))  # as people know them; the file has seconds
 
 
 def forms_data() -> Json:
@@ -40,6 +41,7 @@ def forms_data() -> Json:
                 "label": task.kind.label,
                 "shape": task.kind.shape.value,
                 "firstValue": task.kind.first_value,
+                "travels": task.travels,
             }
             for name, task in tasks.items()
         },
@@ -63,6 +65,7 @@ def _fields(declared: Iterable[Key], outer: Path = (), shorthand: str = "") -> I
             "placeholder": "" if key.is_required else default_text(key),
             "help": key.help.replace("`", ""),
             "shorthand": shorthand,
+            "inMinutes": path in _IN_MINUTES,
         }
         match key.value:
             case keys.Section(holder, own_shorthand):
@@ -72,6 +75,10 @@ def _fields(declared: Iterable[Key], outer: Path = (), shorthand: str = "") -> I
             case keys.Window():
                 for index, word in enumerate(("Earliest", "Latest")):
                     label = f"{word} {key.label.lower()}"
+                    yield field | {"path": (*path, index), "type": "number", "label": label}
+            case keys.ListOf(keys.Number(), least=2, most=2):
+                for index, word in enumerate(("width", "height")):
+                    label = f"{key.label}, {word}"
                     yield field | {"path": (*path, index), "type": "number", "label": label}
             case _:
                 yield field

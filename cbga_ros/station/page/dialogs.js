@@ -2,7 +2,8 @@
 
 import { button, byId, element } from "../../report/page/dom.js";
 
-const TOAST_MS = 4000;
+const TOAST_MS = 5000;
+const SECOND_TAP_MS = 600;
 let toastTimer;
 
 export function toast(text) {
@@ -11,20 +12,30 @@ export function toast(text) {
   toastTimer = setTimeout(() => (byId("toast").hidden = true), TOAST_MS);
 }
 
+/** Keeps a button that may have appeared under a finger from taking that finger's second tap. */
+export function holdBack(control) {
+  control.disabled = true;
+  clearTimeout(control.holdTimer);
+  control.holdTimer = setTimeout(() => (control.disabled = false), SECOND_TAP_MS);
+}
+
 /**
- * Gives whether the user said yes. `content` is paragraphs and elements. With no `yes` it only tells.
- * `act` runs on yes, and keeps the dialog open if it throws or gives false.
+ * Gives whether the user said yes, or "other" for the `other` answer. `content` is paragraphs and elements.
+ * With no `yes` it only tells. `act` runs on yes, and keeps the dialog open if it throws or gives false.
+ * A question that `isGrave` cannot be answered by the second tap of the finger that raised it.
  */
-export function ask(title, content, { yes, look = "primary", no = yes ? "Cancel" : "Close", act } = {}) {
+export function ask(title, content, options = {}) {
+  const { yes, look = "primary", no = yes ? "Cancel" : "Close", other, isGrave = look === "danger", act } = options;
   const failure = element("p", { className: "bad", role: "alert", hidden: true });
   const parts = content.map((part) => (typeof part === "string" ? element("p", "", part) : part));
-  const hasInput = parts.some((part) => part.querySelector("input"));
+  const hasInput = parts.some((part) => part.querySelector("input, select"));
   // Unless there is something to type, the focus is on no, so that a stray Enter does nothing.
   const decline = button(no, () => dialog.close(), { className: "plain", name: "no", autofocus: !hasInput });
+  const third = button(other ?? "", () => dialog.close("other"), { className: "plain", name: "other", hidden: !other });
   const accept = element("button", { className: look, name: "yes", hidden: !yes }, yes ?? "");
   const onsubmit = async (event) => {
     event.preventDefault();
-    accept.disabled = true;
+    accept.disabled = failure.hidden = true;
     try {
       if ((await act?.()) !== false) dialog.close("yes");
     } catch (error) {
@@ -36,16 +47,17 @@ export function ask(title, content, { yes, look = "primary", no = yes ? "Cancel"
     "form",
     { onsubmit },
     element("h2", "", title),
-    ...parts,
+    element("section", "", ...parts),
     failure,
-    element("footer", "", decline, accept),
+    element("footer", "", decline, third, accept),
   );
   const dialog = document.body.appendChild(element("dialog", { "aria-label": title }, form));
+  if (isGrave) [accept, third].forEach(holdBack);
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.onclose = () => {
       dialog.remove();
-      resolve(dialog.returnValue === "yes");
+      resolve(dialog.returnValue === "other" ? "other" : dialog.returnValue === "yes");
     };
   });
 }
@@ -62,3 +74,5 @@ export async function reporting(title, work) {
 export const isTyping = (event) => event.target.matches("input:not([type=checkbox]), select, dialog *");
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -1,12 +1,15 @@
 // The keys of the mission format as fields of a form, and the kinds of task. The station declares both.
 
 import { get } from "./api.js";
+import { withActionChoice } from "./actions.js";
 import { isMapping, setValue, valueAt } from "./form.js";
+import { withSurveyChoice } from "./survey.js";
 
 const declared = await get("forms");
 
-/** By name, each kind of task: its `key`, its `label`, its `shape` and the `firstValue` of its key. */
+/** By name, each kind of task: its `key`, its `label`, its `shape`, the `firstValue` of its key, and if it `travels`. */
 export const KINDS = declared.kinds;
+export const IMPORT_FIELDS = declared.import;
 
 /** The name of the kind of a task, as the reader decides it. */
 export function kindOf(task) {
@@ -42,16 +45,21 @@ function inShorthand({ path, shorthand }) {
   return { get: (entry) => whole(entry)[path.at(-1)], set };
 }
 
-/** The fields of a kind of shape, or of the "mission", other than its coordinates. */
-export function fieldsOf(kind) {
-  return declared.fields[kind]
+/**
+ * The fields of an entry of a kind of shape, or of the "mission", other than its coordinates.
+ * `tasks` are those whose actions are offered too.
+ */
+export function fieldsOf(kind, entry, tasks = []) {
+  const fields = declared.fields[kind]
     .filter(({ type }) => type)
     .map((field) => ({
       ...field,
       size: "half",
+      ...(field.inMinutes && { type: "minutes", unit: "min" }),
       ...(Number.isInteger(field.path.at(-1)) && inPair(field)),
       ...(field.shorthand && inShorthand(field)),
     }));
+  return KINDS[kind] ? withSurveyChoice(withActionChoice(fields, entry, KINDS[kind], tasks), entry) : fields;
 }
 
 /** A field for each key that no other shows, so that a remark or a misspelt key can be changed or removed. */

@@ -1,10 +1,12 @@
 """What the station needs of the swarm's radio. `ros/station/` gives it over ROS 2."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.mission.model import Mission
+from cbga_ros.swarm.catching_up import Page
 from cbga_ros.swarm.messages import Beacon, News
 
 Answer_co = TypeVar("Answer_co", covariant=True)
@@ -17,6 +19,7 @@ class Submission:
     receipt: str  # empty if it has not taken the request
     refusal: str = ""
     clock: str = ""  # in place of either: the reading by which an order is to be dated
+    remarks: Sequence[str] = ()  # what the operator must know of a request that stands
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,8 @@ class StatusReport:
 
     path: Sequence[str]
     problem: str
+    is_finished: bool  # it will not fly again without the operator
     lost: Collection[str]  # whom it presumes lost
-    task_states: Mapping[str, str]  # empty unless they were asked for
     acknowledged: Collection[str]  # of the request whose receipt it was given
 
 
@@ -64,17 +67,14 @@ class Link(Protocol):
     def submit(self, uav: str, service: str, subject: str) -> Call[Submission]:
         """Hand an operator's request to one UAV."""
 
-    def status(self, uav: str, receipt: str, *, with_tasks: bool) -> Call[StatusReport]:
-        """Ask a UAV for its status.
+    def status(self, uav: str, receipt: str) -> Call[StatusReport]:
+        """Ask a UAV for its status, and who has acknowledged the request with that receipt."""
 
-        `with_tasks` adds the lists of tasks, which are most of its size.
-        """
+    def facts(self, uav: str, buckets: Collection[int], place: int) -> Call[Page]:
+        """Ask a UAV for a page of its facts in those buckets of the digest."""
 
-    def incidents(self, uav: str) -> Call[Sequence[str]]:
-        """Ask a UAV for every takeover and breach that it has heard of."""
-
-    def added(self, uav: str, first: int) -> Call[Sequence[str]]:
-        """Ask a UAV for some of the tasks that were added in flight, from the index `first` on."""
+    def timetable(self, uav: str) -> Call[Sequence[Booking]]:
+        """Ask a UAV what is left of the swarm's plan, and when it expects each task to start."""
 
     def fetch(self) -> Mission:
         """Get the mission that the swarm is running."""

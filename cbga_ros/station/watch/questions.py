@@ -5,16 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.station.watch.flight import WatchedFlight
 from cbga_ros.station.watch.link import Call, Link, StatusReport
 from cbga_ros.station.watch.uav import WatchedUav
+from cbga_ros.swarm.catching_up import Page
 
 _EVERY_S = 1.0  # one question for the whole swarm, whatever its size
 _PATIENCE_S = 4.0
-_TASKS_EVERY_S = 10.0  # at the least
-_TASK_IDS_PER_S = 40  # so that long lists come more rarely
-_INCIDENTS_EVERY_S = 30.0
-_ADDED_EVERY_S = 10.0  # after a UAV has given all that it has
+_TIMETABLE_EVERY_S = 2.5  # at the least
+_BOOKINGS_PER_S = 30  # so that a long timetable comes more rarely
+_BEHIND_S = 2.0  # until then, a fact that the station lacks may yet be pushed again
+_PAGE_EVERY_S = 0.5
+_CAUGHT_UP_S = 10.0  # after a UAV has given all that it has, and may itself lack something
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,9 @@ class Questions:
     def __init__(self, link: Link, flight: WatchedFlight) -> None:
         self._link, self._flight = link, flight
         self._open: list[_Question] = []
-        self._next_at_s = self._tasks_at_s = self._incidents_at_s = self._added_at_s = -math.inf
-        self._added_from: tuple[str, int] = ("", 0)  # each UAV has them in an order of its own
+        self._next_at_s = self._timetable_at_s = self._page_at_s = -math.inf
+        self._facts_at_s: dict[str, float] = {}  # when to ask each UAV whose digest differs
+        self._places: dict[str, int] = {}  # each UAV has the facts in an order of its own
 
     def step(self, now_s: float, receipt: str) -> None:
         """Take in the answers, and ask the next UAV if that is due.
@@ -45,59 +49,78 @@ class Questions:
                 question.call.withdraw()
             if answer is not None:
                 question.hear(answer, now_s)
-        if now_s < self._next_at_s:
-            return
-        uavs = sorted(self._flight.in_reach(now_s), key=lambda uav: uav.asked_at_s)
-        if uav := next((uav for uav in uavs if self._link.connect(uav.id, "status")), None):
+        uavs = self._flight.in_reach(now_s)
+        # Each connection costs the radio something, so all but the status stay with the first UAV.
+        own = [uav for uav in uavs if not uav.is_foreign] if self._flight.board else []
+        self._ask_facts(own, now_s)
+        if now_s >= self._next_at_s and (
+            self._ask_timetable(own, now_s) or self._ask_status(uavs, receipt, now_s)
+        ):
             self._next_at_s = now_s + _EVERY_S
-            self._ask_status(uav, receipt, now_s)
-            # Each connection costs the radio something, so these stay with one UAV.
-            if own := [uav.id for uav in self._flight.in_reach(now_s) if not uav.is_foreign]:
-                self._ask_incidents(own[0], now_s)
-                self._ask_added(own[0], now_s)
 
     def close(self) -> None:
         """Ignore the answers that have yet to come."""
         for question in self._open:
             question.call.withdraw()
 
-    def _ask_status(self, uav: WatchedUav, receipt: str, now_s: float) -> None:
-        flight, board = self._flight, self._flight.board
+    def _ask_status(self, uavs: Sequence[WatchedUav], receipt: str, now_s: float) -> bool:
+        in_turn = sorted(uavs, key=lambda uav: uav.asked_at_s)
+        uav = next((uav for uav in in_turn if self._link.connect(uav.id, "status")), None)
+        if uav is None:
+            return False
+        phase = uav.phase
 
         def hear(report: StatusReport, now_s: float) -> None:
-            uav.path, uav.problem = report.path, report.problem
-            flight.acknowledged.setdefault(receipt, set()).update(report.acknowledged)
+            uav.path = report.path
+            if uav.phase is phase:  # or the answer is of a state that it has left
+                uav.problem, uav.is_finished = report.problem, report.is_finished
+            self._flight.obedience.hear_acknowledged(receipt, report.acknowledged)
             if not uav.is_foreign:
-                flight.hear_losses(report.lost, now_s)
-                if board and report.task_states:
-                    board.hear_states(report.task_states)
-                    pause_s = max(_TASKS_EVERY_S, len(report.task_states) / _TASK_IDS_PER_S)
-                    self._tasks_at_s = now_s + pause_s
+                self._flight.hear_losses(report.lost, now_s)
 
         uav.asked_at_s = now_s
-        if with_tasks := board is not None and now_s >= self._tasks_at_s and not uav.is_foreign:
-            self._tasks_at_s = now_s + _PATIENCE_S
-        call = self._link.status(uav.id, receipt, with_tasks=with_tasks)
+        self._open.append(_Question(self._link.status(uav.id, receipt), now_s, hear))
+        return True
+
+    def _ask_timetable(self, uavs: Sequence[WatchedUav], now_s: float) -> bool:
+        # One that has landed for good no longer looks ahead.
+        uav = min(uavs, key=lambda uav: uav.is_done(now_s), default=None)
+        if not (uav and now_s >= self._timetable_at_s and self._link.connect(uav.id, "timetable")):
+            return False
+        asked_at_s, self._timetable_at_s = now_s, now_s + _PATIENCE_S
+
+        def hear(bookings: Sequence[Booking], now_s: float) -> None:
+            self._flight.hear_timetable(bookings, now_s)
+            pause_s = max(_TIMETABLE_EVERY_S, len(bookings) / _BOOKINGS_PER_S)
+            self._timetable_at_s = asked_at_s + pause_s
+
+        self._open.append(_Question(self._link.timetable(uav.id), now_s, hear))
+        return True
+
+    def _ask_facts(self, uavs: Sequence[WatchedUav], now_s: float) -> None:
+        """Ask for the next page of the first UAV whose facts have differed for a while."""
+        for uav in uavs:
+            if not (buckets := self._buckets_in_dispute(uav)):
+                self._facts_at_s.pop(uav.id, None)
+                self._places.pop(uav.id, None)
+                continue
+            due_s = max(self._facts_at_s.setdefault(uav.id, now_s + _BEHIND_S), self._page_at_s)
+            if now_s >= due_s and self._link.connect(uav.id, "facts"):
+                self._ask_page(uav.id, buckets, now_s)
+
+    def _buckets_in_dispute(self, uav: WatchedUav) -> list[int]:
+        ours = self._flight.board.facts.digest if self._flight.board else ()
+        pairs = enumerate(zip(ours, uav.digest, strict=False))
+        return [bucket for bucket, (own, theirs) in pairs if own != theirs]
+
+    def _ask_page(self, uav: str, buckets: Sequence[int], now_s: float) -> None:
+        def hear(page: Page, now_s: float) -> None:
+            for fact in reversed(page.facts):
+                self._flight.learn(fact, now_s, is_fresh=False)
+            self._places[uav], self._page_at_s = page.place, now_s + _PAGE_EVERY_S
+            self._facts_at_s[uav] = now_s if page.place else now_s + _CAUGHT_UP_S
+
+        # If it does not answer, another is asked before it is again.
+        self._page_at_s, self._facts_at_s[uav] = now_s + _PATIENCE_S, now_s + 1.5 * _PATIENCE_S
+        call = self._link.facts(uav, buckets, self._places.get(uav, 0))
         self._open.append(_Question(call, now_s, hear))
-
-    def _ask_incidents(self, uav: str, now_s: float) -> None:
-        if now_s >= self._incidents_at_s and self._link.connect(uav, "incidents"):
-            self._incidents_at_s = now_s + _INCIDENTS_EVERY_S
-            call = self._link.incidents(uav)
-            self._open.append(_Question(call, now_s, self._flight.hear_incidents))
-
-    def _ask_added(self, uav: str, now_s: float) -> None:
-        board = self._flight.board
-        if not (board and board.lacks_definitions and now_s >= self._added_at_s):
-            return
-        first = self._added_from[1] if self._added_from[0] == uav else 0
-
-        def hear(texts: Sequence[str], now_s: float) -> None:
-            for text in texts:
-                board.define(text, now_s)
-            self._added_from = uav, first + len(texts)
-            self._added_at_s = now_s + (0.0 if texts else _ADDED_EVERY_S)
-
-        if self._link.connect(uav, "added"):
-            self._added_at_s = now_s + _PATIENCE_S
-            self._open.append(_Question(self._link.added(uav, first), now_s, hear))

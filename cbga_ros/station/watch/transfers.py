@@ -41,8 +41,9 @@ class MissionLoad:
 
     def __init__(self, link: Link, mission: Mission, name: str, now_s: float) -> None:
         self._link, self._mission = link, mission
-        self._shown: Json = {"at": now_s, "label": f"Load {name}", "progress": "sending"}
-        self._shown |= {"failure": "", "acknowledged": [], "pending": [], "reasons": []}
+        self._shown: Json = {"id": f"load {now_s}", "at": now_s, "label": f"Load {name}"}
+        self._shown |= {"service": "load", "progress": "sending", "failure": ""}
+        self._shown |= {"acknowledged": [], "pending": [], "reasons": []}
         threading.Thread(target=self._load, daemon=True).start()
 
     @property

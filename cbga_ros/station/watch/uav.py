@@ -1,36 +1,77 @@
 """What the station knows of one UAV."""
 
 import math
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.report.timeline import Span
 from cbga_ros.station.watch.trail import TrailThinner
-from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Phase, Status
+from cbga_ros.swarm.messages import Beacon, Phase, Status
 
 IN_REACH_S = 4.0
 _OVERTAKEN_S = 1.0  # a lower counter after a longer silence comes from a node that has restarted
+_FIX_EVERY_S = 0.35  # as fine as a replay shows a track
+
+
+class Fix(NamedTuple):
+    """One row of a UAV's track."""
+
+    time_s: float
+    position: Point
+    heading_rad: float
+    battery_fraction: float
+
+
+class Track:
+    """Where a UAV has been. The rows are packed, since an hour has ten thousand."""
+
+    def __init__(self, numbers: Sequence[float] = ()) -> None:
+        self._numbers = array("d", numbers)
+
+    def add(self, fix: Fix, *, is_needed: bool) -> None:
+        """Add a row, unless it adds little to the last and `is_needed` is false."""
+        if is_needed or not self._numbers or fix.time_s >= self._numbers[-6] + _FIX_EVERY_S:
+            self._numbers.extend((fix.time_s, *fix.position, *fix[2:]))
+
+    def copy(self) -> "Track":
+        """The rows so far, which another thread may read."""
+        return Track(self._numbers)
+
+    def __iter__(self) -> Iterator[Fix]:
+        for first in range(0, len(self._numbers), 6):
+            time_s, east_m, north_m, up_m, heading_rad, charge = self._numbers[first : first + 6]
+            yield Fix(time_s, (east_m, north_m, up_m), heading_rad, charge)
 
 
 @dataclass
 class WatchedUav:
-    """One UAV. Times that end in `_at_s` are on the station's clock, and spans in mission time."""
+    """One UAV. Times that end in `_at_s` are on the station's clock, and others in mission time."""
 
     id: str
     status: Status | None = None
     beacon: Beacon | None = None
-    heard_at_s: float = -math.inf  # when it wrote the status, which may have been relayed
+    heading_rad: float = math.nan
+    is_flying: bool = False  # when it was last heard
+    written_s: float = 0.0  # when it wrote the status, which may have been relayed
+    heard_at_s: float = -math.inf  # the same
     reached_at_s: float = -math.inf  # when a message of its own last came
+    logged_at_s: float = -math.inf
     mission_id: int | None = None  # of its last message
     is_foreign: bool = False  # it is not part of the flight that is being watched
     has_started: bool = False
-    lost_s: float | None = None  # the mission time at which the swarm presumed it lost
+    lost_at_s: float | None = None  # when the station learnt that the swarm presumes it lost
+    digest: Sequence[int] = ()  # of the facts that it knows
     path: Sequence[str] = ()
     problem: str = ""
-    asked_at_s: float = -math.inf  # for the path and the problem
+    is_finished: bool = False
+    asked_at_s: float = -math.inf  # for those three
     spans: list[Span] = field(default_factory=list)
     spans_at_s: float = -math.inf
     trail: TrailThinner = field(default_factory=TrailThinner)
+    track: Track = field(default_factory=Track)
 
     @property
     def phase(self) -> Phase | None:
@@ -38,9 +79,15 @@ class WatchedUav:
         return None if self.status is None else Phase(self.status.phase)
 
     @property
-    def is_flying(self) -> bool:
-        """Whether the UAV was in the air when it was last heard."""
-        return self.phase is not None and self.phase not in ON_THE_GROUND
+    def is_lost(self) -> bool:
+        """Whether the swarm has given it up."""
+        return self.lost_at_s is not None
+
+    def is_done(self, now_s: float) -> bool:
+        """Whether its part in the flight is over, unless the operator or the radio changes that."""
+        is_switched_off = now_s - self.heard_at_s > IN_REACH_S
+        stays_down = self.is_finished or self.phase is Phase.LANDED or is_switched_off
+        return self.is_lost or (stays_down and not self.is_flying)
 
     def is_news(self, status: Status, now_s: float) -> bool:
         """Whether a status was written after the one that is held."""
@@ -49,21 +96,21 @@ class WatchedUav:
         is_later = now_s - status.age_s > self.heard_at_s + _OVERTAKEN_S
         return is_later and status.counter != self.status.counter and status.age_s < _OVERTAKEN_S
 
-    def follow_spans(self, time_s: float, now_s: float) -> None:
-        """Update the UAV's timeline, so that its open spans are what it does now."""
-        wanted = [] if self.lost_s is not None else self._activities(time_s)
+    def follow_spans(self, now_s: float) -> None:
+        """Update the UAV's timeline, so that its open spans are what it last said that it does."""
+        wanted = [] if self.is_lost else self._activities()
         doing = {(span.kind, span.task) for span in wanted}
         for index, span in enumerate(self.spans):
             if span.end_s == math.inf and (span.kind, span.task) in doing:
                 doing.remove((span.kind, span.task))
             elif span.end_s == math.inf:
-                self.spans[index], self.spans_at_s = replace(span, end_s=time_s), now_s
+                self.spans[index], self.spans_at_s = replace(span, end_s=self.written_s), now_s
         if doing:
             self.spans += [span for span in wanted if (span.kind, span.task) in doing]
             self.spans_at_s = now_s
 
-    def _activities(self, time_s: float) -> list[Span]:
-        task = self.status.task if self.status else ""
+    def _activities(self) -> list[Span]:
+        task, time_s = self.status.task if self.status else "", self.written_s
         own = {
             Phase.WORKING: Span(
                 kind="work", start_s=time_s, end_s=math.inf, task=task, team=(self.id,)

@@ -11,16 +11,10 @@ import yaml
 
 pytest.importorskip("rclpy")
 
-from support.station import Served, station, station_page
+from support.station import Served, station
 from support.swarm import FOR_EVER, PAIR, Flight, mission, task, until
 
 MARKUP = "<img src=x onerror=console.error(1)>"
-
-
-@pytest.fixture(scope="module")
-def page(tmp_path_factory):
-    with station_page(tmp_path_factory.mktemp("profile")) as page:
-        yield page
 
 
 def await_phase(page, uav, phase):
@@ -79,13 +73,14 @@ def test_a_mission_is_drawn_simulated_flown_and_commanded(page, ros_domain, tmp_
                 await_task(page, name, "active")
 
             page.push("#tasks li:first-child button")
-            page.push("#cancel-task")
+            page.push("#take-away")
             page.confirm("Cancel task1?")
             await_task(page, "task1", "skipped")
+            page.await_none("dialog")
             page.push("#watch-tools [name=task]")
             page.point((-8, 6))
             page.fill("dialog [name=id]", MARKUP)
-            page.confirm("Add a task -8 m east, 6 m north")
+            page.confirm("Add a task 8 m west, 6 m north")
             await_outcome(page, f"Add {MARKUP}acknowledged by uav1, uav2, uav3")
             await_task(page, MARKUP, "done")
             flight.await_event("task_finished", task=MARKUP)
@@ -96,7 +91,7 @@ def test_a_mission_is_drawn_simulated_flown_and_commanded(page, ros_domain, tmp_
             await_phase(page, "uav2", "working")
             await_task(page, MARKUP, "done")
             os.kill(flight.node_process("uav3_node")[0], signal.SIGKILL)
-            page.await_text("#alerts", "uav3: presumed lost")
+            page.await_text("#alerts", "uav3 is presumed lost")
             # The map follows with its next frame.
             until(lambda: page.of_map("map.scene.uavs[2].condition") == "lost", "the mark")
             page.push("#orders [name=return]")
@@ -130,7 +125,7 @@ def test_fly_opens_the_station_which_loads_a_mission_and_commands_one_uav(
         page.await_text("#file-name", "next.json")
         page.push("#to-watch")
         page.push("#load")
-        page.confirm("Load next.json?")
+        page.confirm("Load the next mission")
         await_outcome(page, "Load next.jsonacknowledged by a, b")
         await_task(page, "stay12", "booked")
         for uav in "ab":
@@ -141,20 +136,25 @@ def test_fly_opens_the_station_which_loads_a_mission_and_commands_one_uav(
             await_task(page, name, "active")
 
         page.push("#load")
-        page.confirm("Load next.json?")
+        page.confirm("Load the next mission")
         page.await_text("#commands .bad", "in the air")
         page.push("#watch-tools [name=area]")
         page.point((2, 2), (10, 2), (10, 8), (2, 2))
         page.confirm("Add this area")
         await_outcome(page, "Add new-area1acknowledged by a, b")
         page.await_text("#tasks .name", "new-area1")
+        page.await_none("dialog")
         page.push("[data-uav=a] .who")
-        page.push("[data-uav=a] [name=land]")
+        page.push("#own-orders [name=land]")
         page.confirm("Land a?")
         await_phase(page, "a", "landed")
         assert page.texts("[data-uav=b] .phase") != ["landed"]
         page.push("#orders [name=land]")
         page.confirm("Land all?")
-        flight.finish(expect=1)  # no task was done
-        page.await_text("#alerts", "The station does not answer")
+        record = flight.finish(expect=1)
+    page.await_text("#alerts", "The station has ended with the flight")
+    assert page.texts("#alerts .bad span") == [f"The flight ended badly: {record['problems'][0]}"]
+    assert json.loads(page.export("#export-flight", ".json", tmp_path / "saved")) == record
+    page.push("#see-replay")
+    page.await_text("#tasks .name", "stay12")
     assert page.faults == []

@@ -3,6 +3,7 @@
 import copy
 import json
 import random
+import re
 
 import pytest
 
@@ -105,3 +106,62 @@ def test_random_edits_of_the_examples_keep_their_comments(path):
 def test_a_repeated_key_is_refused_since_one_would_be_lost():
     with pytest.raises(MissionError, match=r"m\.yaml:2: tasks: is repeated"):
         document_of("tasks: []\ntasks: []\n", "m.yaml")
+
+
+LISTS = {
+    "block": """\
+tasks:  # all of them
+  # First, of t0.
+  - {id: t0, position: [0, 1, 5]}  # beside t0
+  # DANGER: live line, of t1.
+  - id: t1
+    position: [0, 2, 5]
+    # under t1
+  - {id: t2, position: [0, 3, 5], duration: 4}  # beside t2
+agents: []
+""",
+    "flow": """\
+tasks: [  # all of them
+  # First, of t0.
+  {id: t0, position: [0, 1, 5]},  # beside t0
+  # DANGER: live line, of t1.
+  {id: t1, position: [0, 2, 5]},
+  {id: t2, position: [0, 3, 5], duration: 4}  # beside t2
+]
+agents: []
+""",
+}
+
+
+@pytest.mark.parametrize("source", LISTS.values(), ids=LISTS)
+@pytest.mark.parametrize("gone", range(3))
+@pytest.mark.parametrize("change", [{"position": [9, 9, 9]}, {"id": "other"}])
+def test_comments_go_with_a_deleted_item_and_stay_with_an_edited_one(source, gone, change):
+    def edit(document):
+        del document["tasks"][gone]
+        document["tasks"][gone % 2].update(change)
+        document["tasks"].append({"id": "new", "position": [7, 7, 7]})
+
+    text, _ = saved(edit, source)
+    comments = [re.findall("#.*", each) for each in (source, text)]
+    assert comments[1] == [comment for comment in comments[0] if f"t{gone}" not in comment]
+    for line in text.splitlines():
+        assert "beside" not in line or "other" in line or line[-2:] in line.partition("#")[0]
+    assert "#" not in text.partition("id: new")[2]
+
+
+def test_the_comment_of_a_keep_out_with_no_id_stays_with_its_corners():
+    source = (
+        "agents: []\nfence:\n  keep_out:\n    - [[0, 0], [9, 0], [9, 9]]  # pond\n"
+        "    - [[20, 0], [29, 0], [29, 9]]  # DANGER: live line\n"
+    )
+
+    def edit(document):
+        zones = document["fence"]["keep_out"]
+        zones[:] = [[[21, 1], *zones[1][1:]], [[50, 0], [59, 0], [59, 9]]]
+
+    lines = saved(edit, source)[0].splitlines()[3:]
+    assert lines == [
+        "    - [[21, 1], [29, 0], [29, 9]]  # DANGER: live line",
+        "    - [[50, 0], [59, 0], [59, 9]]",
+    ]

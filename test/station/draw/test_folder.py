@@ -25,20 +25,20 @@ def save(missions, name, document=MISSION, replaces="", source="", is_confirmed=
 def test_a_file_is_replaced_only_as_the_user_last_saw_it(missions):
     (path := missions.path / "m.yaml").write_text(TEXT)
     path.chmod(0o640)
-    with pytest.raises(WouldReplace, match=r"m\.yaml exists") as asked:
+    with pytest.raises(WouldReplace, match="exists") as asked:
         save(missions, "m.yaml")
     assert path.read_text() == TEXT
-    saved = save(missions, "m.yaml", replaces=asked.value.revision)
+    saved = save(missions, "m.yaml", replaces=asked.value.data["revision"])
     assert missions.read(path)["document"] == MISSION and path.stat().st_mode & 0o777 == 0o640
     path.write_text(TEXT)
-    with pytest.raises(WouldReplace, match="has changed on disk"):
+    with pytest.raises(WouldReplace, match="changed"):
         save(missions, "m.yaml", replaces=saved["revision"])
     assert path.read_text() == TEXT and list(missions.path.iterdir()) == [path]
 
 
 def test_comments_are_not_dropped_unasked(missions):
     revision, source = save(missions, "m.json")["revision"], '// Mine.\n{"tasks": []}'
-    with pytest.raises(WouldReplace, match="Its comments cannot be kept"):
+    with pytest.raises(WouldReplace, match="comments"):
         save(missions, "m.json", replaces=revision, source=source)
     assert save(missions, "m.json", replaces=revision, source=source, is_confirmed=True)
 

@@ -14,58 +14,28 @@ from support.swarm import ROOT, descendants, mission, task, until
 MARKUP = "<img src=x onerror=console.error(1)>"
 
 
-@pytest.fixture
-def page(browser, served):
-    """Whatever the test does, the page stays quiet, and asks nobody but its station."""
-    browser.visit(served.address)
-    yield browser
-    assert browser.faults == []
-    assert browser.run("document.images.length") == 1
-    assert [url for url in browser.requests if not url.startswith(served.address)] == []
-
-
-def open_file(page, folder, name, text):
-    (folder / name).write_text(text if isinstance(text, str) else json.dumps(text))
-    page.push("#open")
-    page.push(f"dialog [value='{name}']")
-    page.wait_until("!document.querySelector('dialog')")
-    page.await_check()
-
-
-def save_as(page, folder, name):
-    page.push("#save")
-    page.fill("dialog [name=name]", name)
-    page.confirm("Save the mission")
-    page.await_text("#toast", f"Saved {name}")
-    return folder / name
-
-
-def place(page, tool, *places):
-    page.push(f"#draw-tools [name={tool}]")
-    page.point(*places)
-
-
 def await_pad(page, place):
     until(lambda: page.of_map("map.scene.uavs[0]?.pad") == place, "the map's next frame")
 
 
 def test_every_kind_of_shape_is_drawn_saved_and_planned(page, folder):
-    place(page, "uav", (0, 0))
+    page.place("uav", (0, 0))
     page.fill("[name=equipment]", "camera, winch")
     page.point((10, 0))
-    place(page, "task", (-40, 50))
+    page.place("task", (-40, 50))
     page.fill("[name=id]", MARKUP)
     page.fill("[name='position.2']", "12")
+    page.choose("[name='action.choice']", "…")
     page.fill("[name='action.name']", "sniff")
-    page.fill("[name='action.with']", '{"depth": 2}')
+    page.fill("[name='action.with']", "{depth: 2}")
     page.fill("[name='window.1']", "300")
-    place(page, "route", (-20, 60), (-20, 80), (0, 80), (0, 80))
-    place(page, "area", (20, 40), (60, 40), (60, 70), (20, 70), (20, 40))
-    place(page, "keepOut", (-60, 10), (-40, 10), (-50, 30))
+    page.place("route", (-20, 60), (-20, 80), (0, 80), (0, 80))
+    page.place("area", (20, 40), (60, 40), (60, 70), (20, 70), (20, 40))
+    page.place("keepOut", (-60, 10), (-40, 10), (-50, 30))
     page.push("#finish")
-    place(page, "boundary", (-70, -15), (70, -15), (70, 86), (-70, 86), (-70, -15))
+    page.place("boundary", (-70, -15), (70, -15), (70, 86), (-70, 86), (-70, -15))
     page.await_check()
-    assert yaml.safe_load(save_as(page, folder, "drawn.yaml").read_text()) == {
+    assert yaml.safe_load(page.save_as(folder, "drawn.yaml").read_text()) == {
         "version": 1,
         "agents": [
             {"id": f"uav{k + 1}", "position": [10 * k, 0, 0], "equipment": ["camera", "winch"]}
@@ -100,12 +70,12 @@ def test_every_kind_of_shape_is_drawn_saved_and_planned(page, folder):
 
 def test_a_mistake_shows_where_it_is_and_undo_takes_it_back(page, folder):
     tasks = [task("first", 0, 30), task("second", 30, 30, after=["first"], duraton=3)]
-    open_file(page, folder, "slip.json", mission([(0, 0, 0)], tasks))
-    text = 'tasks[1].duraton: is not a known key; did you mean "duration"?'
+    page.open_file(folder, "slip.json", mission([(0, 0, 0)], tasks))
+    text = 'Task second, duraton: is not a known key; did you mean "duration"?'
     assert page.await_check() == [text]
     assert page.texts("#items [data-state=skipped] .name") == ["second"]
     page.push("#findings button")
-    assert page.texts("#form p") == [text]
+    assert page.texts("#form p") == ['Is not a known key; did you mean "duration"?']
     page.fill("#form [aria-invalid=true]", "")
     page.point((0, 30))
     page.fill("[name=id]", "renamed")  # which the task that waits for it follows
@@ -121,15 +91,13 @@ def test_a_keep_out_is_given_a_top_and_one_that_has_one_keeps_it(page, folder):
     shed, yard = [[40, 0], [80, 0], [80, 40]], [[-80, 0], [-40, 0], [-40, 40]]
     zones = [{"id": "shed", "boundary": shed, "top": 8}, yard]
     document = mission([(0, 0, 0)], [task("t", 0, 60)]) | {"fence": {"keep_out": zones}}
-    open_file(page, folder, "tops.json", document)
+    page.open_file(folder, "tops.json", document)
     page.point((80, 20))
     page.drag_place((80, 40), (90, 50))
     page.point((-40, 20))
     page.fill("[name=top]", "12")
     assert page.await_check() == []
     page.press("s", "Control")
-    page.confirm("Save the mission")
-    page.confirm("Replace the file?")
     page.await_text("#toast", "Saved")
     saved = json.loads((folder / "tops.json").read_text())["fence"]["keep_out"]
     assert saved[0] == zones[0] | {"boundary": [*shed[:2], [90, 50]]}
@@ -141,17 +109,13 @@ def test_corners_are_moved_added_and_removed_and_the_rest_of_the_file_stays(page
         "# Mine.\nagents:\n  - {id: 007, position: [0, 0, 0], x-note: blue}  # the old one\n"
         "tasks:\n  - {id: line, position: [0, 100, 9], route: [[200, 100, 9], [200, 0, 9]]}\n"
     )
-    open_file(page, folder, "kept.yaml", source)
+    page.open_file(folder, "kept.yaml", source)
     page.drag_place((0, 0), (20, 10))
     page.point((50, 100))
     page.drag_place((100, 100), (100, 80))
     page.point((200, 0))
     page.press("Delete")
     page.press("s", "Control")
-    page.confirm("Save the mission")
-    page.await_text("dialog:last-of-type p", "kept.yaml exists")
-    assert (folder / "kept.yaml").read_text() == source
-    page.confirm("Replace the file?")
     page.await_text("#toast", "Saved")
     route = ("[[200, 100, 9], [200, 0, 9]]", "[[100, 80, 9], [200, 100, 9]]")
     expected = source.replace("[0, 0, 0]", "[20, 10, 0]").replace(*route)
@@ -163,12 +127,12 @@ def test_a_mission_in_degrees_stays_in_degrees_and_in_place(page, folder):
         "agents": [{"id": "a", "position": {"lat": 60.0, "lon": 10.0}}],
         "tasks": [{"id": "t", "position": {"lat": 60.002, "lon": 10.004, "alt": 15}}],
     }
-    open_file(page, folder, "degrees.json", document)
+    page.open_file(folder, "degrees.json", document)
     pad = load_mission(folder / "degrees.json").agents[0].position
     await_pad(page, pytest.approx(pad[:2], abs=1e-3))
     page.drag_place((0, 0), (-50, -20))
-    place(page, "task", (-100, -100))
-    path = save_as(page, folder, "moved.json")
+    page.place("task", (-100, -100))
+    path = page.save_as(folder, "moved.json")
     saved = load_mission(path)
     assert saved.agents[0].position == pad
     for each, wanted in zip(saved.tasks, [(-50, -20, 15), (-100, -100, 15)], strict=True):
@@ -182,9 +146,9 @@ def test_it_can_be_drawn_by_keyboard_and_outlasts_a_reload(page, served, folder)
         for key in ("Enter", *arrows, "Enter", "Escape"):
             page.press(key)
     page.press("ArrowRight", "Shift")
-    page.open(served.address)
+    page.reload(served.address)
     page.await_text("#file-name", "not saved")
-    saved = load_mission(save_as(page, folder, "keys.yaml"))
+    saved = load_mission(page.save_as(folder, "keys.yaml"))
     (pad_east, pad_north, _), (east, north, _) = saved.agents[0].position, saved.tasks[0].position
     assert east == pad_east + 1 and north > pad_north + 10
 
@@ -212,21 +176,21 @@ def test_the_form_has_labels_in_plain_words_and_the_key_as_a_hint(page, folder):
     assert page.texts(f"{label} span") == ["Radio range m"]
     assert page.texts(f"{label} code") == ["comms.range"]
     page.fill("[name='comms.range']", "150")
-    place(page, "uav", (0, 0))
+    page.place("uav", (0, 0))
     assert set(page.texts("#form code")) | {"position"} == set(keys_of(AgentSpec))
     page.await_check()
-    assert load_mission(save_as(page, folder, "near.yaml")).rules.range_m == 150
+    assert load_mission(page.save_as(folder, "near.yaml")).rules.range_m == 150
 
 
 def test_an_orbit_is_drawn_edited_and_shown_as_its_circle(page, folder):
-    place(page, "uav", (0, 0))
-    place(page, "orbit", (20, 40))
+    page.place("uav", (0, 0))
+    page.place("orbit", (20, 40))
     for key, text in (("radius", "15"), ("top", "40"), ("rings", "3")):
         page.fill(f"[name='orbit.{key}']", text)
     assert page.await_check() == []
     ring = until(lambda: page.of_map("map.scene.site.areas[0]?.rings[0]"), "the circle")
     assert {round(math.dist(corner, (20, 40))) for corner in ring} == {15}
-    assert yaml.safe_load(save_as(page, folder, "orbit.yaml").read_text())["tasks"] == [
+    assert yaml.safe_load(page.save_as(folder, "orbit.yaml").read_text())["tasks"] == [
         {"id": "orbit1", "position": [20, 40, 20], "orbit": {"radius": 15, "top": 40, "rings": 3}}
     ]
 
@@ -236,7 +200,7 @@ def test_a_spreadsheet_is_imported_and_a_bad_option_is_explained(page):
     page.pick_file("dialog [type=file]", ROOT / "config/examples/masts.csv")
     page.fill("dialog [name=agents]", "none")
     page.confirm("Import a file")
-    page.await_text("dialog .bad", 'argument --agents: must be a number, but is "none"')
+    page.await_text("dialog .bad", '"Number of UAVs": must be a number, but is "none"')
     page.fill("dialog [name=agents]", "2")
     page.confirm("Import a file")
     page.await_text("#file-name", "masts.yaml (not saved)")
@@ -245,13 +209,13 @@ def test_a_spreadsheet_is_imported_and_a_bad_option_is_explained(page):
 
 def test_a_simulation_can_be_cancelled_and_a_hazard_is_not_simulated(page, served, folder):
     endless = task("t", 0, 9, duration=1e7, reward=1e12)
-    open_file(page, folder, "long.json", mission([(0, 0, 0)], [endless]))
+    page.open_file(folder, "long.json", mission([(0, 0, 0)], [endless]))
     page.push("#simulate")
     page.await_text("#progress", "s flown, 0 of 1 done")
     assert descendants(served.process.pid)
     page.push("#progress button")
     until(lambda: not descendants(served.process.pid), "the simulation to end")
-    open_file(page, folder, "close.json", mission([(0, 0, 0), (1, 0, 0)], [task("t", 0, 9)]))
+    page.open_file(folder, "close.json", mission([(0, 0, 0), (1, 0, 0)], [task("t", 0, 9)]))
     page.push("#simulate")
     page.await_text("dialog p", page.await_check()[0])
 

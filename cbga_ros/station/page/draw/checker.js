@@ -1,11 +1,14 @@
 // Has the station check the mission after each change, and lists what it finds.
 
 import { byId, element, setText } from "../../../report/page/dom.js";
-import { post } from "../api.js";
-import { counted } from "../dialogs.js";
+import { Silence, post } from "../api.js";
+import { counted, sleep } from "../dialogs.js";
 
 const RETRY_MS = 2000;
 const MOST_LISTED = 100;
+
+/** Whether a finding keeps the mission, or a task of it, from being flown. */
+export const isGrave = ({ kind }) => ["mistake", "hazard", "impossible"].includes(kind);
 
 export class Checker {
   findings = [];
@@ -25,8 +28,9 @@ export class Checker {
     this.isAsking = true;
     byId("findings").ariaBusy = "true";
     const answer = await post("check", { document: JSON.parse(text) }).catch(async (error) => {
+      if (!(error instanceof Silence)) return { findings: [{ kind: "mistake", text: error.message, field: [] }] };
       this.showVerdict(error.message, "bad");
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await sleep(RETRY_MS);
     });
     this.isAsking = false;
     if (!answer || text !== this.draft.text) {
@@ -41,15 +45,26 @@ export class Checker {
   }
 
   show() {
-    const count = (kind) => this.findings.filter((finding) => finding.kind === kind).length;
     const row = ({ kind, text, field }) =>
-      element("li", "", element("button", { className: kind, onclick: () => this.onPick(field) }, text));
-    byId("findings").replaceChildren(...this.findings.slice(0, MOST_LISTED).map(row));
+      element("li", kind, element("button", { onclick: () => this.onPick(field) }, text));
+    const listed = this.findings.filter(({ kind }) => kind !== "remark").slice(0, MOST_LISTED);
+    const notes = this.draft.notes.map((text) => element("li", "note-of-import", `On import: ${text}`));
+    byId("findings").replaceChildren(...listed.map(row), ...notes);
     byId("findings").ariaBusy = "false";
-    if (count("mistake")) this.showVerdict(counted(count("mistake"), "mistake"), "bad");
-    else if (count("hazard")) this.showVerdict("It can be planned, but not simulated or flown", "bad");
-    else if (this.findings.length) this.showVerdict(`Valid, with ${counted(this.findings.length, "warning")}`, "");
-    else this.showVerdict("A valid mission", "good");
+    this.showVerdict(...this.verdict());
+  }
+
+  /** It is green only if nothing at all is amiss. */
+  verdict() {
+    const count = (kind) => this.findings.filter((finding) => finding.kind === kind).length;
+    const graves = [
+      count("mistake") && counted(count("mistake"), "mistake"),
+      count("hazard") && "not safe to fly",
+      count("impossible") && `${counted(count("impossible"), "task")} can never be done`,
+    ].filter(Boolean);
+    if (graves.length) return [graves.join(", "), "bad"];
+    if (count("next")) return ["Not finished yet", ""];
+    return count("warning") ? [counted(count("warning"), "warning"), "notice"] : ["Ready to fly", "good"];
   }
 
   showVerdict(text, className) {

@@ -1,26 +1,37 @@
 // The mission that is being edited, with its history. It has every key of its file, known or not.
 
+import { post } from "../api.js";
+import { keep, recall } from "../kept.js";
+
 const MOST_UNDOS = 200;
-const KEPT = "draft"; // in the tab's storage, so that a reload loses nothing
+
+/** What this tab had open before a reload. A file with no unsaved change is read afresh. */
+export async function recalledDraft(folder) {
+  const kept = recall(`draft ${folder}`);
+  const isSaved = kept?.revision && (!kept.document || kept.savedText === JSON.stringify(kept.document));
+  const fresh = isSaved ? await post("open", { name: kept.name }).catch(() => null) : null;
+  if (fresh) return { ...fresh, notes: kept.notes };
+  if (!kept?.document) return null;
+  return isSaved ? { ...kept, savedText: "" } : kept; // its file has gone, so this is the only copy
+}
 
 export class Draft {
   onChange = () => {};
 
-  /** Carries on with what this tab had not saved, or else begins with that file. */
-  constructor(opened) {
-    const kept = JSON.parse(sessionStorage.getItem(KEPT));
-    this.open(kept ?? opened);
-    addEventListener("beforeunload", (event) => this.isUnsaved && event.preventDefault());
+  constructor(folder, opened) {
+    this.keptAs = `draft ${folder}`;
+    this.open(opened);
   }
 
   get isUnsaved() {
     return this.text !== this.savedText;
   }
 
-  /** `source` is the file's text, and `revision` names it if this page wrote it. */
-  open({ name, source, document, revision = "", savedText }) {
+  /** `source` is the file's text, and `revision` names it if it is in the folder. `notes` are an import's. */
+  open({ name, source, document, revision = "", savedText, notes = [] }) {
     const text = JSON.stringify(document);
-    Object.assign(this, { name, source, document, revision, text, savedText: savedText ?? text, past: [], future: [] });
+    Object.assign(this, { name, source, document, revision, notes, text, past: [], future: [] });
+    this.savedText = savedText ?? text;
     this.tell();
   }
 
@@ -54,13 +65,10 @@ export class Draft {
   }
 
   tell() {
-    const { name, source, document, revision, savedText } = this;
-    sessionStorage.removeItem(KEPT);
-    try {
-      if (this.isUnsaved) sessionStorage.setItem(KEPT, JSON.stringify({ name, source, document, revision, savedText }));
-    } catch {
-      // It is too large to keep, and the browser still asks before the page is left.
-    }
+    const { name, source, document, revision, savedText, notes } = this;
+    // Of one that is too large only the name is kept, and the browser still asks before the page is left.
+    if (!keep(this.keptAs, { name, source, document, revision, savedText, notes }))
+      keep(this.keptAs, { name, revision });
     this.onChange();
   }
 }

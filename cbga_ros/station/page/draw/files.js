@@ -3,22 +3,16 @@
 import { button, element } from "../../../report/page/dom.js";
 import { get, post } from "../api.js";
 import { ask, reporting, toast } from "../dialogs.js";
-import { Form } from "../form.js";
+import { formFor } from "../form.js";
+import { IMPORT_FIELDS } from "../keys.js";
+import { readDegrees } from "../typed.js";
 
-/** They are named as the options of `cbga import`, by which its messages know them. */
-const IMPORT_FIELDS = [
-  ["agents", "how many", "3"],
-  ["cover", "m between lines", "fences"],
-  ["altitude", "m, if it has none"],
-  ["home", "lat, lon", "the file's"],
-  ["home-alt", "m"],
-  ["heights", "", "home, amsl, ignore"],
-  ["encoding", "", "UTF-8"],
-].map(([key, unit, placeholder]) => ({ path: [key], type: "text", label: `--${key}`, unit, placeholder, size: "half" }));
-const AS_PATH = { path: ["as-path"], type: "flag", label: "--as-path", unit: "keep the legs", size: "half" };
+const MOST_CHANGES = 8;
+const FORMATS =
+  "A mission, a QGroundControl plan, a waypoint file, CSV, GeoJSON, KML, GPX, a GeoPackage or a zipped shapefile.";
 
 /** With tiles from a file, it begins in their middle. */
-export function blankMission({ tiles }) {
+export function blankMission({ background: { tiles } }) {
   const origin = tiles?.centre ? { origin: tiles.centre } : {};
   return { name: "mission.yaml", source: "", document: { version: 1, ...origin, agents: [], tasks: [] } };
 }
@@ -62,26 +56,31 @@ export class Files {
   }
 
   async import() {
-    const [options, container] = [{}, element("div", "form")];
-    const form = new Form(container, (edit) => edit(options));
-    form.show("import", options, [...IMPORT_FIELDS, AS_PATH]);
+    const options = {};
+    const formOf = (isUsual) =>
+      formFor(options, () => IMPORT_FIELDS.filter((each) => each.isUsual === isUsual).map(inHalf));
+    const forms = [formOf(true), formOf(false)];
     const picker = element("input", { type: "file", name: "file", required: true });
-    container.prepend(element("label", "wide", element("span", "", "File"), picker));
-    let opened;
     const act = async () => {
-      form.commit();
-      opened = await post(`import?${new URLSearchParams({ ...options, name: picker.files[0].name })}`, picker.files[0]);
+      forms.forEach((form) => form.commit());
+      const [file] = picker.files;
+      if (file.size > this.setup.limit.bytes) throw new Error(this.setup.limit.text);
+      const home = options.home ? { home: Object.values(readDegrees(options.home)).map((d) => d.toFixed(7)) } : {};
+      const opened = await post(`import?${new URLSearchParams({ ...options, ...home, name: file.name })}`, file);
       return this.replaceDraft({ ...opened, savedText: "" });
     };
-    const formats = "A mission, a QGroundControl plan, a waypoint file, CSV, GeoJSON, KML or KMZ.";
-    if ((await ask("Import a file", [formats, container], { yes: "Import", act })) && opened.notes?.length) {
-      await ask("Notes on the import", opened.notes);
-    }
+    const content = [
+      FORMATS,
+      element("div", "form", element("label", "wide", element("span", "", "File"), picker)),
+      forms[0].container,
+      element("details", "", element("summary", "", "More options"), forms[1].container),
+    ];
+    await ask("Import a file", content, { yes: "Import", act });
   }
 
-  /** Ctrl+S asks for no name once this page has written the file. */
-  async save({ quickly = false } = {}) {
-    if (quickly && this.draft.revision) return this.write(this.draft.name);
+  /** Ctrl+S asks for no name once the mission has a file. `remark` is added to the word that it is saved. */
+  async save({ quickly = false, remark = "" } = {}) {
+    if (quickly && this.draft.revision) return this.write(this.draft.name, remark);
     const name = element("input", { name: "name", value: this.draft.name, required: true, spellcheck: false });
     const label = element(
       "label",
@@ -89,19 +88,38 @@ export class Files {
       element("span", "", "File name ", element("i", "", `in ${this.setup.folder}`)),
       name,
     );
-    const act = () => this.write(name.value.trim().replace(/^[^.]+$/, "$&.yaml"));
-    await ask("Save the mission", [element("div", "form", label)], { yes: "Save", act });
+    const act = () => this.write(name.value.trim().replace(/^[^.]+$/, "$&.yaml"), remark);
+    await ask("Save the mission", [element("div", "form", label), ...(remark ? [remark] : [])], { yes: "Save", act });
   }
 
-  async write(name) {
+  async write(name, remark) {
     const { text, source, revision } = this.draft;
-    const request = { name, source, document: JSON.parse(text), replaces: name === this.draft.name ? revision : "" };
+    let request = { name, source, document: JSON.parse(text), replaces: name === this.draft.name ? revision : "" };
     let answer = await post("save", request);
     while (answer.question) {
-      if (!(await ask("Replace the file?", [answer.question], { yes: "Replace", look: "danger" }))) return false;
-      answer = await post("save", { ...request, replaces: answer.revision, confirmed: true });
+      const { question } = answer;
+      const choice = await askBeforeReplacing(request.name, question);
+      if (!choice) return false;
+      const change = choice === "other" ? { replaces: question.revision } : { name: question.copy, replaces: "" };
+      request = { ...request, ...change, confirmed: choice === "other" };
+      answer = await post("save", request);
     }
     this.draft.saved(answer, text);
-    toast(`Saved ${name}`);
+    toast(`Saved ${answer.name}. ${answer.kept && `The file that was there is now ${answer.kept}. `}${remark}`);
   }
+}
+
+const inHalf = (field) => ({ ...field, size: "half" });
+
+/** Gives true to save under another name, and "other" to replace the file. Either way both versions are kept. */
+function askBeforeReplacing(name, { reason, changes, copy, kept }) {
+  const [title, text] = {
+    changed: [`${name} was changed elsewhere`, "Another tab or an editor has saved it since you opened it."],
+    exists: [`There is a ${name} already`, "It is not the file that you have open."],
+    comments: [`${name} has comments`, "They cannot all be kept in it."],
+  }[reason];
+  const more = changes.length > MOST_CHANGES ? [`and ${changes.length - MOST_CHANGES} more`] : [];
+  const listed = [...changes.slice(0, MOST_CHANGES), ...more].map((change) => element("li", "", change));
+  const content = [text, element("ul", "changes", ...listed), `If you replace it, it is kept as ${kept}.`];
+  return ask(title, content, { yes: `Save as ${copy}`, other: "Replace it", isGrave: true });
 }

@@ -13,8 +13,14 @@ export class Places {
     const keepOuts = listOf(mission.fence?.keep_out).map((zone) => zone?.boundary ?? zone);
     const polygons = [mission.fence?.boundary, ...keepOuts].flatMap(listOf);
     const work = listOf(mission.tasks).flatMap((task) => {
-      const own = task?.[KINDS[kindOf(task)].key];
-      return [task?.position, task?.look_at, ...listOf(own), ...listOf(own?.boundary)];
+      const kind = KINDS[kindOf(task)];
+      const own = task?.[kind.key];
+      return [
+        task?.position,
+        task?.look_at,
+        ...(kind.shape === "pair" ? [own] : listOf(own)),
+        ...listOf(own?.boundary),
+      ];
     });
     const pads = listOf(mission.agents).map((agent) => agent?.position);
     const first = [...work, ...polygons, ...pads].find(isInDegrees); // in the reader's order
@@ -22,6 +28,7 @@ export class Places {
     const origin = { lat: asNumber(lat), lon: asNumber(lon) };
     this.mission = mission;
     this.origin = Number.isFinite(origin.lat + origin.lon) ? origin : null;
+    this.hasDegrees = Boolean(first);
     this.usesDegrees = Boolean(this.origin && first && ![...work, ...pads].some(Array.isArray));
   }
 

@@ -3,6 +3,7 @@
 import { setValue, valueAt } from "../form.js";
 import { groundAt } from "../pointing.js";
 import { Places } from "./places.js";
+import { isInside, sidesOf } from "./polygons.js";
 import { removeShape, shapesOf } from "./shapes.js";
 
 const LINE_REACH_PX = 10;
@@ -42,9 +43,16 @@ export class Selection {
     this.draft.commit();
   }
 
+  /** The ring of an area that has the chosen corner, if that is a hole. */
+  get hole() {
+    return this.corner?.line.isHole ? this.corner.line : null;
+  }
+
+  /** Removes the hole that has the chosen corner, or else the whole shape. */
   removeShape() {
-    this.edit(() => removeShape(this.draft.document, this.shape));
-    this.key = null;
+    const { hole } = this;
+    this.edit(() => removeShape(this.draft.document, hole ?? this.shape));
+    Object.assign(this, { key: hole ? this.key : null, cornerKey: null });
     this.draft.commit();
   }
 
@@ -115,7 +123,8 @@ export class Selection {
   middles() {
     return this.corners.flatMap(({ line, index, place }) => {
       const next = (line.corners[index + 1] ?? (line.least > 2 ? line.corners[0] : null))?.place;
-      if (!place || !next || this.map.view.gap(place, this.map.view.pixel(next)) < LEAST_SIDE_PX) return [];
+      if (!place || !next || line.isFixed || this.map.view.gap(place, this.map.view.pixel(next)) < LEAST_SIDE_PX)
+        return [];
       return [{ line, index, place: [0, 1].map((axis) => Number(((place[axis] + next[axis]) / 2).toFixed(1))) }];
     });
   }
@@ -154,18 +163,9 @@ function cornersOf(shape) {
   );
 }
 
-function sidesOf(points, isClosed) {
-  return points.map((point, k) => [points.at(k - 1), point]).slice(isClosed ? 0 : 1);
-}
-
 /** Between a point and a side. */
 function gap([x, y], [[ax, ay], [bx, by]]) {
   const [dx, dy] = [bx - ax, by - ay];
   const share = Math.min(Math.max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0), 1);
   return Math.hypot(x - ax - share * dx, y - ay - share * dy);
-}
-
-function isInside([x, y], polygon) {
-  const crosses = ([[ax, ay], [bx, by]]) => ay > y !== by > y && x < ax + ((y - ay) * (bx - ax)) / (by - ay);
-  return sidesOf(polygon, true).filter(crosses).length % 2 === 1;
 }

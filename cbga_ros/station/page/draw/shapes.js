@@ -3,12 +3,14 @@
 import { isMapping, setValue, valueAt } from "../form.js";
 import { KINDS, kindOf } from "../keys.js";
 import { Places, heightKey, listOf } from "./places.js";
+import { isInside } from "./polygons.js";
 
 const USUAL_HEIGHT_M = 20;
 
 /**
  * Each has a `kind`, a `name`, the `path` of its `entry`, and `lines`. A line has `corners`, each with
  * its `path` and `place`; the `least` number of those; and `write(values)`, which replaces them.
+ * A line that `isFixed` takes no more corners, and one that `isHole` has a `path` of its own.
  */
 export function shapesOf(mission, places) {
   const line = (paths, least, write) => {
@@ -30,7 +32,12 @@ export function shapesOf(mission, places) {
     const { key, shape: drawnAs } = KINDS[kind];
     if (drawnAs === "point") return shape(kind, path, [point(path)]);
     if (drawnAs === "outline") {
-      return shape(kind, path, [[...path, key, "boundary"], ...indexed([...path, key, "holes"])].map(ring));
+      const holes = indexed([...path, key, "holes"]).map((at) => ({ ...ring(at), isHole: true, path: at }));
+      return shape(kind, path, [ring([...path, key, "boundary"]), ...holes]);
+    }
+    if (drawnAs === "pair") {
+      const ends = ["position", key].map((step) => [...path, step]);
+      return shape(kind, path, [{ ...line(ends, 2), isFixed: true }]);
     }
     const write = ([position, ...rest]) => Object.assign(entry, { position, [key]: rest });
     return shape(kind, path, [line([[...path, "position"], ...indexed([...path, key])], 2, write)]);
@@ -49,6 +56,9 @@ export function shapesOf(mission, places) {
   ];
 }
 
+/** What one of that kind is called, such as `delivery`. */
+export const nounOf = (kind) => KINDS[kind]?.label.toLowerCase() ?? kind;
+
 /** Such as `task3`. */
 export function freeId(stem, taken) {
   const ids = new Set(taken);
@@ -65,8 +75,23 @@ function usualSpacing(corners) {
   return [2, 5, 10, 20, 50].find((metres) => Math.min(...spans) / metres <= 10) ?? 50;
 }
 
-/** Gives the key of the new shape. A task takes the height of the one before it, and a UAV its keys. */
-export function addShape(mission, kind, corners) {
+/** The area that a hole with those corners is in. The `chosen` shape wins where several overlap. */
+export function areaAround(shapes, chosen, corners) {
+  const holds = ({ kind, lines }) =>
+    KINDS[kind]?.shape === "outline" && corners.some((corner) => isInside(corner, lines[0].drawn));
+  return [chosen, ...shapes.toReversed()].filter(Boolean).find(holds);
+}
+
+export function addHole(mission, { kind, path }, corners) {
+  const [places, holes] = [new Places(mission), [...path, KINDS[kind].key, "holes"]];
+  setValue(mission, holes, [...listOf(valueAt(mission, holes)), corners.map((corner) => places.made(corner))]);
+}
+
+/**
+ * Gives the key of the new shape. A task takes the height of the one before it, and a UAV its keys.
+ * It takes no id that the `saved` mission has, or it would be taken for that item and get its comments.
+ */
+export function addShape(mission, kind, corners, saved) {
   const places = new Places(mission);
   const outline = () => corners.map((corner) => places.made(corner));
   const append = (path, item) => {
@@ -81,14 +106,9 @@ export function addShape(mission, kind, corners) {
     setValue(mission, ["fence", "boundary"], outline());
     return "fence.boundary";
   }
-  const others = listOf(kind === "uav" ? mission.agents : mission.tasks).filter(isMapping);
-  const [id, last] = [
-    freeId(
-      kind,
-      others.map((other) => other.id),
-    ),
-    others.at(-1),
-  ];
+  const itemsOf = (each) => listOf(kind === "uav" ? each.agents : each.tasks).filter(isMapping);
+  const taken = [mission, saved].flatMap(itemsOf).map((other) => other.id);
+  const [id, last] = [freeId(nounOf(kind), taken), itemsOf(mission).at(-1)];
   if (kind === "uav") {
     const like = Object.entries(last ?? {}).filter(([key]) => !/^(id|position|end|x-.*)$/.test(key));
     return append(["agents"], {
@@ -98,7 +118,8 @@ export function addShape(mission, kind, corners) {
     });
   }
   const isAboveGround = !mission.terrain || heightKey(last?.position) === "agl";
-  const stated = last?.[KINDS[kindOf(last)].key]?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
+  const stated =
+    last?.[KINDS[kindOf(last)].key]?.height ?? (isAboveGround ? last?.position?.[heightKey(last.position)] : null);
   const height = stated > 0 ? Number(stated) : USUAL_HEIGHT_M;
   return append(["tasks"], { id, ...drawnTask(kind, corners, height, places.made.bind(places)) });
 }
@@ -110,13 +131,15 @@ export function drawnTask(kind, corners, height, made) {
     return { [key]: { boundary: corners.map((corner) => made(corner)), height, spacing: usualSpacing(corners) } };
   }
   const [position, ...rest] = corners.map((corner) => made(corner, height));
-  return key ? { position, [key]: shape === "line" ? rest : structuredClone(firstValue) } : { position };
+  const own = { line: rest, pair: rest[0] }[shape] ?? structuredClone(firstValue);
+  return key ? { position, [key]: own } : { position };
 }
 
+/** Removes a shape or a hole. Only the lists of UAVs and of tasks stay when they are empty. */
 export function removeShape(mission, { kind, path }) {
   const rest = listOf(valueAt(mission, path.slice(0, -1))).filter((_, k) => k !== path.at(-1));
   if (kind === "boundary") setValue(mission, path, undefined);
-  else setValue(mission, path.slice(0, -1), rest.length || kind !== "keepOut" ? rest : undefined);
+  else setValue(mission, path.slice(0, -1), rest.length || path.length === 2 ? rest : undefined);
 }
 
 /** Sets a key of the keep-out at `path`. One with only an outline is written as that. */

@@ -3,26 +3,27 @@
 import { byId, clockText, setText } from "../../../report/page/dom.js";
 import { ARROWS } from "../../../report/page/gestures.js";
 import { MarkedList } from "../../../report/page/lists.js";
-import { counted, isTyping, reporting } from "../dialogs.js";
+import { ask, counted, isTyping, reporting, toast } from "../dialogs.js";
 import { startsWith } from "../form.js";
+import { cancelJob, showJob } from "../jobs.js";
 import { KINDS } from "../keys.js";
 import { Pointing, showHint } from "../pointing.js";
-import { Checker } from "./checker.js";
-import { Draft } from "./draft.js";
-import { Files, blankMission } from "./files.js";
+import { Checker, isGrave } from "./checker.js";
+import { Files } from "./files.js";
 import { Inspector } from "./inspector.js";
 import { Selection } from "./selection.js";
-import { addShape, keepOutLabel } from "./shapes.js";
-import { cancelTrial, runTrial } from "./trials.js";
+import { addHole, addShape, areaAround, keepOutLabel, nounOf } from "./shapes.js";
 
 function toolFor(name, { label, shape }) {
   const repeats = shape === "point";
-  return { label, what: `${repeats ? "each" : "the"} ${name}`, form: shape, repeats };
+  const what = shape === "pair" ? "the load" : `${repeats ? "each" : "the"} ${nounOf(name)}`;
+  return { label, what, form: shape, repeats };
 }
 
 const TOOLS = {
   uav: { label: "UAV", what: "each UAV's pad", form: "point", repeats: true },
   ...Object.fromEntries(Object.entries(KINDS).map(([name, kind]) => [name, toolFor(name, kind)])),
+  hole: { label: "Hole", what: "a hole in an area", form: "outline" },
   boundary: { label: "Fence", what: "the fence's boundary", form: "outline" },
   keepOut: { label: "Keep-out", what: "the keep-out", form: "outline" },
 };
@@ -33,10 +34,9 @@ export class DrawView {
   isShown = false;
   plan = null;
 
-  /** `onFlight(data)` gets each simulated flight. */
-  constructor(parts, setup, onFlight) {
-    Object.assign(this, { parts, setup, onFlight });
-    const draft = (this.draft = new Draft(setup.opened ?? blankMission(setup)));
+  /** `onFlight(recording)` gets each simulated flight. */
+  constructor(parts, setup, draft, onFlight) {
+    Object.assign(this, { parts, setup, draft, onFlight });
     const selection = (this.selection = new Selection(parts.map, draft, {
       redraw: () => this.showMap(),
       onChoose: (choose) => this.choose(choose),
@@ -46,6 +46,7 @@ export class DrawView {
     this.pointing = new Pointing(parts.map, byId("draw-tools"), TOOLS, {
       onDone: (kind, corners) => this.add(kind, corners),
       onRest: () => this.show(),
+      finishes: true,
     });
     this.items = new MarkedList(byId("items"));
     this.items.onPick = ({ shape }) => this.goTo(shape?.path ?? []);
@@ -57,10 +58,12 @@ export class DrawView {
   enter() {
     this.isShown = true;
     this.follow();
+    this.pointing.resume();
   }
 
   leave() {
     this.inspector.form.commit();
+    this.pointing.settle();
     this.isShown = false;
     this.pointing.choose(null);
   }
@@ -72,16 +75,21 @@ export class DrawView {
       open: ["Nothing can be opened", () => files.open()],
       import: ["It cannot be imported", () => files.import()],
       save: ["It cannot be saved", (options) => files.save(options)],
-      undo: ["It cannot be undone", () => draft.undo()],
+      undo: ["It cannot be undone", () => (this.pointing.places.length ? this.pointing.takeBack() : draft.undo())],
       redo: ["It cannot be redone", () => draft.redo()],
       plan: ["It cannot be planned", () => this.makePlan()],
       simulate: ["It cannot be simulated", () => this.simulate()],
     };
     const act = (name, options) => {
       this.inspector.form.commit();
-      reporting(actions[name][0], () => actions[name][1](options));
+      const remark = name === "undo" || name === "redo" ? "" : this.pointing.settle();
+      reporting(actions[name][0], () => actions[name][1]({ ...options, remark }));
     };
     for (const name of Object.keys(actions)) byId(name).onclick = () => act(name);
+    addEventListener("beforeunload", (event) => {
+      this.inspector.form.commit();
+      if (draft.isUnsaved || this.pointing.places.length) event.preventDefault();
+    });
     document.addEventListener("keydown", (event) => {
       if (this.isShown && !event.target.closest("dialog") && this.onKey(event, act)) event.preventDefault();
     });
@@ -92,9 +100,8 @@ export class DrawView {
     const { selection } = this;
     const shortcut = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
     if (shortcut === "s") act("save", { quickly: true });
-    else if (isTyping(event)) return false;
     else if (shortcut === "z" || shortcut === "y") act(shortcut === "y" || event.shiftKey ? "redo" : "undo");
-    else if (this.pointing.kind || !selection.shape) return false;
+    else if (isTyping(event) || this.pointing.kind || !selection.shape) return false;
     else if (event.key === "Delete") selection.canRemoveCorner ? selection.removeCorner() : selection.removeShape();
     else if (event.shiftKey && ARROWS[event.key]) selection.nudge(ARROWS[event.key]);
     else return false;
@@ -102,19 +109,49 @@ export class DrawView {
   }
 
   open(opened) {
-    cancelTrial();
+    cancelJob();
     this.selection.key = null;
     Object.assign(this.checker, { findings: [], passes: [], outlines: [], shading: null, checked: null });
     this.draft.open(opened);
-    this.pointing.choose(null);
+    this.pointing.clear();
     this.parts.map.fit();
   }
 
   add(kind, corners) {
+    const { draft, selection } = this;
     this.inspector.form.commit();
-    Object.assign(this.selection, { key: addShape(this.draft.document, kind, corners), cornerKey: null });
-    this.draft.commit();
+    if (kind === "hole") return this.addHole(corners);
+    const key = addShape(draft.document, kind, corners, JSON.parse(draft.savedText || "{}"));
+    Object.assign(selection, { key, cornerKey: null });
+    draft.commit();
     this.revealChosen();
+  }
+
+  addHole(corners) {
+    const { draft, selection } = this;
+    const area = areaAround(selection.shapes, selection.shape, corners);
+    if (!area) {
+      this.pointing.sketches.hole = corners;
+      return toast("A hole must be in an area. Its tool keeps these points until there is one.");
+    }
+    selection.edit(() => addHole(draft.document, area, corners));
+    Object.assign(selection, { key: area.key, cornerKey: null });
+    draft.commit();
+  }
+
+  /**
+   * Lets the map show that place, and gives whether it can. A mission that has no origin, or nothing yet, gets
+   * its origin there. One that is not near is moved if the user agrees.
+   */
+  async reach(degrees, isNear) {
+    const { shapes, places } = this.selection;
+    if (isNear && shapes.length) return true;
+    if (places.hasDegrees) throw new Error("That is over 100 km from this mission. Press New to draw one there.");
+    const question = [`${this.draft.name} will have its origin there, and all that is drawn goes with it.`];
+    if (shapes.length && !(await ask("Move the mission there?", question, { yes: "Move it" }))) return false;
+    this.draft.document.origin = degrees;
+    this.draft.commit();
+    return true;
   }
 
   choose(change) {
@@ -133,24 +170,23 @@ export class DrawView {
     const { map } = this.parts;
     const shape = this.selection.shapes.find(({ path }) => startsWith(field, path));
     const corner = shape?.lines.flatMap((line) => line.corners).find(({ path }) => startsWith(field, path));
+    this.pointing.settle();
     if (this.pointing.kind) this.pointing.choose(null);
     this.selection.choose(shape?.key, corner?.path.join("."));
     const place = corner?.place ?? shape?.lines[0].drawn[0];
-    const [x, y] = place ? map.view.pixel(place) : [0, 0];
-    if (x < 0 || y < 0 || x > map.view.width || y > map.view.height) map.move(() => (map.view.centre = place));
+    if (place) map.reveal(place);
   }
 
   async makePlan() {
     const { text, document } = this.draft;
-    this.plan = { ...(await runTrial("plan", document)), text };
+    this.plan = { ...(await showJob("plan", { document }, "Planning")), text };
     this.follow();
   }
 
   async simulate() {
-    const { text, document } = this.draft;
-    const flight = await runTrial("simulate", document);
-    if (text === this.draft.text) flight.site.shading = this.checker.shading;
-    this.onFlight(flight);
+    const { name, text, document } = this.draft;
+    const data = await showJob("simulate", { document }, "Simulating");
+    this.onFlight({ data, text, title: `Simulation of ${name}`, name: `${name.replace(/\.\w+$/, "")}-simulated` });
   }
 
   /** After any change of the draft. */
@@ -179,9 +215,8 @@ export class DrawView {
   showMap() {
     const { selection, checker, plan, setup } = this;
     selection.readShapes();
-    const flagged = new Set(
-      checker.findings.flatMap(({ field }) => [2, 3].map((steps) => field.slice(0, steps).join("."))),
-    );
+    const keysOf = ({ field }) => [2, 3].map((steps) => field.slice(0, steps).join("."));
+    const flagged = new Set(checker.findings.filter(isGrave).flatMap(keysOf));
     selection.flagged = selection.shapes.filter(({ key }) => flagged.has(key));
     const of = (...kinds) => selection.shapes.filter(({ kind }) => kinds.includes(kind));
     const outline = ({ lines }) => lines[0].drawn;
@@ -204,13 +239,14 @@ export class DrawView {
         keepOutLabels: of("keepOut").map(keepOutLabel),
         areas: [...areas, ...checker.outlines],
       },
+      extent: this.pointing.places,
       tasks: [
         ...checker.passes.map((pass) => ({ ...pass, state: state(pass.id) })),
         ...marked.map((task) => ({
           id: task.name,
           points: outline(task),
           state: state(task.name),
-          detail: task.kind,
+          detail: nounOf(task.kind),
         })),
       ],
       uavs: of("uav").map((uav, index) => {
@@ -249,6 +285,7 @@ export class DrawView {
 
   showPlan({ uavs, duration, booked, count, metres, failure }) {
     const summary = `Planned: ${booked} of ${counted(count, "task")} in ${clockText(duration, 0)}, ${Math.round(metres)} m flown`;
+    byId("plan-summary").className = booked < count || failure ? "bad" : "";
     setText(byId("plan-summary"), [summary, failure].filter(Boolean).join("\n"));
     const lane = (uav) => ({
       ...uav,

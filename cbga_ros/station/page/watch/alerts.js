@@ -1,55 +1,92 @@
-// What must be seen at once: the alerts over the map, and the swarm's state in the header.
+// What must be seen at once. Alerts have a place of their own above the map, so they never cover it.
 
-import { KeyedRows, byId, clockText, element, setText } from "../../../report/page/dom.js";
-import { counted } from "../dialogs.js";
-import { OLD_S } from "./trouble.js";
+import { KeyedRows, button, byId, element, setText } from "../../../report/page/dom.js";
+import { post } from "../api.js";
+import { counted, holdBack, toast } from "../dialogs.js";
+import { copyButton, placeText } from "../map/places.js";
 
-const MOST_ALERTS = 4;
 const MOST_NAMED = 4;
+const LEVELS = ["bad", "find", "notice", "info"];
 
-const rows = new KeyedRows(byId("alerts"), () => {
-  const node = element("li");
-  return { node, show: ({ level, text }) => setText(Object.assign(node, { className: level }), text) };
-});
-
-/** Each UAV has its `age` and its `trouble`. */
-export function showAlerts(swarm, uavs, noSwarm) {
-  const alerts = noSwarm ? [{ id: "notice", level: "info", text: noSwarm }] : alertsOf(swarm, uavs);
-  const more = { id: "more", level: alerts[MOST_ALERTS]?.level, text: `and ${alerts.length - MOST_ALERTS} more` };
-  rows.show(alerts.length > MOST_ALERTS + 1 ? [...alerts.slice(0, MOST_ALERTS), more] : alerts);
-
-  const heard = uavs.filter(({ age }) => age < OLD_S).length;
-  const isBad = uavs.some(({ trouble, flying }) => trouble.level === "bad" || (flying && swarm.failure));
-  const count = heard < uavs.length ? `${heard} of ${uavs.length} UAVs` : counted(heard, "UAV");
-  const time = swarm.time === null ? "not started" : clockText(swarm.time, 0);
-  byId("swarm-state").className = isBad ? "bad" : heard && !swarm.failure ? "good" : "";
-  setText(byId("swarm-state"), swarm.failure ? "No station" : uavs.length ? `${count} heard · ${time}` : "No swarm");
+/**
+ * An alert has an `id`, a `level` and a `text`; perhaps a `place`; and `see()` if it stays until it is seen.
+ * Each UAV has its `trouble`. `silence` is the alert that the station does not answer, if it does not.
+ */
+export function alertsOf(swarm, uavs, silence) {
+  const { alerts, notice, tasks } = swarm;
+  const tell = (text) => ({ id: "notice", level: "info", text });
+  const all = [
+    ...(silence ? [silence] : [...troublesOf(uavs), ...(notice ? [tell(notice)] : [])]),
+    ...alerts.filter(({ isSeen }) => !isSeen).map((alert) => kept(alert, uavs)),
+    ...impossibleIn([...tasks.values()]),
+  ];
+  return all.sort((one, other) => LEVELS.indexOf(one.level) - LEVELS.indexOf(other.level));
 }
 
-function alertsOf({ failure, notice, incidents }, uavs) {
-  if (failure) {
-    const isOver = uavs.every(({ flying }) => !flying);
-    const text = `${failure} ${isOver ? "No UAV was in the air." : "The swarm does not depend on it."} This page keeps trying.`;
-    return [{ id: "station", level: isOver ? "info" : "bad", text }];
+/** One that the station keeps, for every page, until somebody has seen it. */
+function kept(alert, uavs) {
+  const place = alert.place ?? uavs.find(({ id }) => id === alert.uav)?.position;
+  const see = () => {
+    alert.isSeen = true;
+    post("seen", { id: alert.id }).catch((error) => toast(error.message));
+  };
+  return { ...alert, place, see, text: alert.uav && place ? `${alert.text}. It was last heard at` : alert.text };
+}
+
+/** UAVs with the same trouble share a line. A loss is one of the station's own alerts. */
+function troublesOf(uavs) {
+  const groups = new Map();
+  for (const uav of uavs.filter(({ trouble }) => trouble.level && trouble.condition !== "lost")) {
+    const kind = uav.trouble.remark.replace(/(?<=not heard) for .*/, "");
+    const id = `${uav.trouble.level} ${kind}`;
+    groups.set(id, { kind, members: [...(groups.get(id)?.members ?? []), uav] });
   }
-  const groups = new Map(); // UAVs with the same trouble share a line
-  for (const {
-    id,
-    trouble: { level, note },
-  } of uavs.filter(({ trouble }) => trouble.level)) {
-    const kind = `${level} ${note.replace(/ for \d.*/, "")}`;
-    groups.set(kind, {
-      level,
-      note: groups.has(kind) ? kind.slice(level.length + 1) : note,
-      ids: [...(groups.get(kind)?.ids ?? []), id],
+  return [...groups].map(([id, { kind, members }]) => {
+    const [{ trouble, position }, isAlone] = [members[0], members.length === 1];
+    const who = members.length > MOST_NAMED ? `${members.length} UAVs` : members.map((uav) => uav.id).join(", ");
+    const place = isAlone && trouble.level === "bad" ? position : null;
+    return { id, level: trouble.level, text: `${who}: ${isAlone ? trouble.remark : kind}`, place };
+  });
+}
+
+function impossibleIn(tasks) {
+  const reasons = new Map(tasks.filter(({ state }) => state === "impossible").map(({ of, detail }) => [of, detail]));
+  const [[first, reason] = []] = reasons;
+  const text =
+    reasons.size > 1
+      ? `${counted(reasons.size, "task")} can never be done. The list of tasks says why.`
+      : `${first} can never be done: ${reason}`;
+  return reasons.size ? [{ id: "impossible", level: "notice", text }] : [];
+}
+
+export class AlertList {
+  /** `onShow(place)` brings a place into view, and `onChange()` follows a press on Seen. */
+  constructor({ onShow, onChange }) {
+    this.rows = new KeyedRows(byId("alerts"), () => {
+      const [text, place] = [element("span"), copyButton()];
+      const [reveal, seen] = ["Show", "Seen"].map((name) => button(name, null, { className: "plain", name }));
+      const node = element("li", "", text, element("div", "", place.node, reveal, seen));
+      let shownIndex = null;
+      const show = (alert) => {
+        // Another alert's button has been here, or will be once this one is seen.
+        if (shownIndex !== alert.index) holdBack(seen);
+        shownIndex = alert.index;
+        node.className = alert.level;
+        setText(text, alert.text);
+        setText(place.text, alert.place ? placeText(alert.origin, alert.place) : "");
+        place.node.hidden = reveal.hidden = !alert.place;
+        seen.hidden = !alert.see;
+        reveal.onclick = () => onShow(alert.place);
+        seen.onclick = () => {
+          alert.see();
+          onChange();
+        };
+      };
+      return { node, show };
     });
   }
-  const named = (ids) => (ids.length > MOST_NAMED ? `${ids.length} UAVs` : ids.join(", "));
-  const troubles = [...groups].map(([id, { level, note, ids }]) => ({ id, level, text: `${named(ids)}: ${note}` }));
-  return [
-    ...troubles.filter(({ level }) => level === "bad"),
-    ...(notice ? [{ id: "notice", level: "info", text: notice }] : []),
-    ...troubles.filter(({ level }) => level !== "bad"),
-    ...incidents.slice(-1).map((text) => ({ id: "incident", level: "notice", text: `Last incident: ${text}` })),
-  ];
+
+  show(alerts, origin) {
+    this.rows.show(alerts.map((alert, index) => ({ ...alert, index, origin })));
+  }
 }

@@ -1,131 +1,129 @@
-// Gives commands, asks first where one could do harm, and lists who has acknowledged each.
+// The commands other than orders: tasks and keep-outs that are added or taken away, and the next mission.
 
-import { KeyedRows, button, byId, element, setText } from "../../../report/page/dom.js";
-import { post } from "../api.js";
-import { ask, counted, reporting } from "../dialogs.js";
+import { element } from "../../../report/page/dom.js";
+import { get, post } from "../api.js";
+import { ask, counted } from "../dialogs.js";
 import { listOf } from "../draw/places.js";
-import { drawnTask, freeId } from "../draw/shapes.js";
-import { Form } from "../form.js";
+import { drawnTask, freeId, nounOf } from "../draw/shapes.js";
+import { formFor } from "../form.js";
 import { KINDS, fieldsOf } from "../keys.js";
-import { holdUp, troubleOf } from "./trouble.js";
+import { metresText } from "../map/places.js";
 
-const ORDERS = { start: "primary", pause: "plain", resume: "plain", return: "plain", land: "danger" };
-const TIMEOUT_MS = 5000;
-const MOST_NAMED = 6;
 const USUAL_HEIGHT_M = 20;
-const ADDED_KEYS = /^(id|equipment|duration|agents|after|action\.name|action\.with)$/;
-const HEIGHT = { path: ["position", "agl"], type: "number", label: "Height", unit: "m", size: "half" };
+const ADDED_KEYS = ["id", "equipment", "duration", "agents", "after", "action", "weight"];
+const NAME = { path: ["id"], type: "text", label: "Name", size: "wide" };
+const IN_DRAW = "/draw"; // which no file of the folder is called
+const PICKED = "/picked";
 
-const capitalised = (word) => word[0].toUpperCase() + word.slice(1);
 const withArticle = (noun) => `${/^[aeiou]/.test(noun) ? "an" : "a"} ${noun}`;
 
 export class Commands {
-  named = []; // the ids of the tasks that this page has added
+  named = []; // the ids that this page has given
 
-  constructor(swarm, draft) {
-    Object.assign(this, { swarm, draft });
-    this.rows = new KeyedRows(byId("commands"), ({ label }) => {
-      const outcome = element("span");
-      const node = element("li", "", element("b", "", label), outcome);
-      const show = (command) => {
-        const [level, text] = outcomeOf(command);
-        node.className = level;
-        setText(outcome, text);
-      };
-      return { node, show };
-    });
+  constructor(swarm, requests, draft) {
+    Object.assign(this, { swarm, requests, draft });
   }
 
-  show() {
-    this.rows.show(this.swarm.commands.map((command) => ({ ...command, id: `${command.at} ${command.label}` })));
-  }
-
-  /** For one UAV, or with no id for all. */
-  buttonsFor(id = "") {
-    return Object.entries(ORDERS).map(([order, className]) => {
-      const look = { className, name: order, "aria-label": `${capitalised(order)} ${id || "all"}` };
-      return button(capitalised(order) + (id ? "" : " all"), () => this.order(order, id), look);
-    });
-  }
-
-  async order(order, id) {
-    const [{ flight }, title] = [this.swarm, `${capitalised(order)} ${id || "all"}`];
-    const question = this.questionBefore(order, id);
-    if (question && !(await ask(`${title}?`, question, { yes: title, look: order === "land" ? "danger" : "primary" })))
-      return;
-    await reporting(`${title}: not confirmed`, () => this.send(flight, order, id));
-  }
-
-  /** Null if the order needs none. */
-  questionBefore(order, id) {
-    const uavs = [...this.swarm.uavs.values()].filter((uav) => !id || uav.id === id);
-    const who = id || (uavs.length === 1 ? "The UAV" : `Each of the ${uavs.length} UAVs`);
-    if (order === "land") return [`${who} will land where it is, whatever is below it.`];
-    if (order === "resume" && id && uavs[0].phase === "released")
-      return [`${id} will be taken from its pilot or its failsafe.`];
-    if (order !== "start" && !(order === "resume" && id && !uavs[0].flying)) return null;
-    const held = uavs.map((uav) => [uav.id, holdUp(troubleOf(uav, this.swarm.ageOf(uav)))]).filter(([, why]) => why);
-    return [
-      `${who} may arm and take off. Is everyone clear of the pads?`,
-      ...held.map((pair) => element("p", "bad", pair.join(": "))),
-    ];
-  }
-
-  async cancel(id) {
+  /** A dialog stays open until a UAV has taken its request, so that a refusal loses nothing that was typed. */
+  async request(title, content, options, requestOf) {
     const { flight } = this.swarm;
+    const act = async () => {
+      const { failure } = await this.requests.send({ flight, ...requestOf() });
+      if (failure) throw new Error(failure);
+    };
+    return ask(title, content, { ...options, act });
+  }
+
+  cancel(id) {
     const question = ["Work on it stops, and the tasks that wait for it are skipped. This cannot be undone."];
-    await ask(`Cancel ${id}?`, question, {
-      yes: "Cancel the task",
-      no: "Keep it",
-      look: "danger",
-      act: () => this.send(flight, "cancel_task", id),
+    const options = { yes: "Cancel the task", no: "Keep it", look: "danger" };
+    this.request(`Cancel ${id}?`, question, options, () => ({
+      service: "cancel_task",
+      subject: id,
+      label: `Cancel ${id}`,
+    }));
+  }
+
+  lift(id) {
+    const options = { yes: "Lift it", no: "Keep it", look: "danger" };
+    const request = { service: "lift_keep_out", subject: id, label: `Lift ${id}` };
+    this.request(`Lift ${id}?`, ["The UAVs may fly there again."], options, () => request);
+  }
+
+  keepOut(boundary) {
+    const zone = {
+      id: this.freeId(
+        "keep-out",
+        this.swarm.closures.map(({ id }) => id),
+      ),
+      boundary,
+    };
+    const form = formFor(zone, () => [NAME]);
+    const content = ["UAVs leave it, and stay out of it at any height, until you lift it.", form.container];
+    this.request("Close this ground?", content, { yes: "Keep out" }, () => {
+      form.commit();
+      return { service: "keep_out", subject: JSON.stringify(zone), label: `Keep out of ${zone.id}` };
     });
   }
 
   /** Asks for the keys of a task of that kind, and sends it. */
-  async add(kind, corners) {
-    const { flight, tasks, usualHeight } = this.swarm;
-    const id = freeId(`new-${kind}`, [
-      ...this.named,
-      ...[...tasks.values()].map((task) => task.of.replace(/#\d+$/, "")),
-    ]);
+  add(kind, corners) {
+    const [{ tasks, usualHeight }, { key, shape }, noun] = [this.swarm, KINDS[kind], nounOf(kind)];
+    const id = this.freeId(
+      `new-${noun}`,
+      [...tasks.values()].map((task) => task.of.replace(/#\d+$/, "")),
+    );
     const made = ([east, north], agl) => (agl === undefined ? [east, north] : { east, north, agl });
     const task = { id, ...drawnTask(kind, corners, usualHeight ?? USUAL_HEIGHT_M, made) };
-    const isOffered = ({ path }) => path[0] === KINDS[kind].key || ADDED_KEYS.test(path.join("."));
-    const [name, ...rest] = fieldsOf(kind).filter(isOffered);
-    const form = new Form(element("div", "form"), (edit) => edit(task));
-    form.show(kind, task, [name, ...(task.position ? [HEIGHT] : []), ...rest]);
-    const act = async () => {
-      form.commit();
-      await this.send(flight, "add_task", JSON.stringify(task));
-      this.named.push(task.id);
+    const height = (at, label) => ({ path: [at, "agl"], type: "number", label, unit: "m", size: "half" });
+    const heights = {
+      point: [height("position", "Height")],
+      pair: [height("position", "Height there"), height(key, "Height at its end")],
     };
-    const [east, north] = corners[0];
-    const title = task.position ? `Add ${withArticle(kind)} ${east} m east, ${north} m north` : `Add this ${kind}`;
-    await ask(title, [form.container], { yes: "Add", act });
+    const isOffered = ({ path }) => ADDED_KEYS.includes(path[0]) || (path[0] === key && shape !== "pair");
+    const form = formFor(task, () => {
+      const [name, ...rest] = fieldsOf(kind, task, listOf(this.draft.document.tasks)).filter(isOffered);
+      return [name, ...(heights[shape] ?? []), ...rest];
+    });
+    const title = shape === "point" ? `Add ${withArticle(noun)} ${metresText(corners[0])}` : `Add this ${noun}`;
+    this.request(title, [form.container], { yes: "Add" }, () => {
+      form.commit();
+      return { service: "add_task", subject: JSON.stringify(task), label: `Add ${task.id}` };
+    });
+  }
+
+  /** An id cannot be used twice in one flight, so none is offered twice. */
+  freeId(stem, taken) {
+    this.named.push(freeId(stem, [...this.named, ...taken]));
+    return this.named.at(-1);
   }
 
   async load() {
-    const { name, document } = this.draft;
-    const size = `${counted(listOf(document.agents).length, "UAV")} and ${counted(listOf(document.tasks).length, "task")}`;
-    const question = [
-      `This is the mission in Draw, with ${size}. It takes the place of the swarm's. Every UAV must be on the ground.`,
+    const { draft } = this;
+    const size = ["agents", "tasks"].map((key) => listOf(draft.document[key]).length);
+    const { files } = await get("files");
+    const choices = [
+      [IN_DRAW, `The one in Draw: ${draft.name}, with ${counted(size[0], "UAV")} and ${counted(size[1], "task")}`],
+      ...files.map((name) => [name, `The file ${name}`]),
+      [PICKED, "A file from elsewhere …"],
     ];
-    await ask(`Load ${name}?`, question, { yes: "Load", act: () => post("load", { name, document }) });
+    const picker = element("input", { type: "file", name: "file", accept: ".yaml,.yml,.json" });
+    const pickerRow = element("div", "form", element("label", "wide", picker));
+    const choice = { mission: IN_DRAW };
+    const form = formFor(choice, () => {
+      pickerRow.hidden = !(picker.required = choice.mission === PICKED);
+      return [{ path: ["mission"], type: "choice", label: "Mission", choices, size: "wide" }];
+    });
+    const chosen = () => {
+      if (choice.mission === IN_DRAW) return draft;
+      if (choice.mission !== PICKED) return post("open", { name: choice.mission });
+      return post(`import?${new URLSearchParams({ name: picker.files[0].name, only: "mission" })}`, picker.files[0]);
+    };
+    const act = async () => {
+      const { name, document } = await chosen();
+      await post("load", { name, document });
+    };
+    const note = "It takes the place of the swarm's mission. Every UAV must be on the ground.";
+    await ask("Load the next mission", [form.container, pickerRow, note], { yes: "Load", act });
   }
-
-  send(flight, service, subject) {
-    return post("command", { flight, service, subject, cursor: this.swarm.cursor }, TIMEOUT_MS);
-  }
-}
-
-function outcomeOf({ failure, progress, acknowledged, pending, reasons }) {
-  if (failure) return ["bad", failure];
-  if (progress) return ["", `${progress} …`];
-  const isMany = acknowledged.length > MOST_NAMED;
-  const who = isMany
-    ? `${pending.length ? "" : "all "}${acknowledged.length} UAVs`
-    : acknowledged.join(", ") || "nobody";
-  const parts = [`acknowledged by ${who}`, ...(pending.length ? [`not yet by ${pending.join(", ")}`] : []), ...reasons];
-  return [pending.length ? "" : "good", parts.join("; ")];
 }

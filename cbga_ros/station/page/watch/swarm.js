@@ -1,5 +1,6 @@
 // The page's copy of what the station knows. It asks for what has changed, and never gives up.
 
+import { NO_SITE } from "../../../report/page/scene.js";
 import { get } from "../api.js";
 
 const PERIOD_MS = 200;
@@ -8,7 +9,6 @@ const TIMEOUT_MS = 4000;
 const MOST_EVENTS = 300;
 const MOST_TRAIL_POINTS = 1000;
 const GLIDE_MS = [PERIOD_MS, 1100]; // beacons may come as rarely as once a second
-const NO_SITE = { origin: null, range: null, boundary: [], keepOut: [], areas: [] };
 
 export class Swarm {
   failure = ""; // why the station cannot be asked
@@ -27,7 +27,15 @@ export class Swarm {
       time: null,
       site: NO_SITE,
       usualHeight: null,
-      incidents: [],
+      isOver: false,
+      resultsVersion: "",
+      wind: null,
+      reserve: 0,
+      expectedEnd: null,
+      ahead: {},
+      closures: [],
+      loads: [],
+      alerts: [],
       events: [],
     });
     Object.assign(this, { uavs: new Map(), tasks: new Map(), taskChanges: (this.taskChanges ?? 0) + 1 });
@@ -43,6 +51,11 @@ export class Swarm {
     onAnswer(!this.failure && !hadSite);
   }
 
+  /** The station's clock now. It is never ahead of that, so what is dated by it expires early if anything. */
+  get clock() {
+    return this.cursor + (performance.now() - this.answeredAt) / 1000;
+  }
+
   /** Seconds since the UAV's last word. They also count while the station is silent. */
   ageOf(uav) {
     return uav.phase ? uav.age + (performance.now() - this.answeredAt) / 1000 : Infinity;
@@ -54,7 +67,7 @@ export class Swarm {
     this.uavs = new Map(uavs.map((uav) => [uav.id, this.updated(uav)]));
     for (const [id, ...place] of trails) this.uavs.get(id).trail.push(place);
     for (const { trail } of this.uavs.values()) trail.splice(0, trail.length - MOST_TRAIL_POINTS);
-    if (events.length) this.events = thinned([...this.events, ...events]);
+    if (events.length) this.events = thinned([...this.events, ...events].sort(byTime));
     if (tasks)
       this.tasks = new Map(
         tasks.map((task) => [task.id, { state: "open", detail: "", ...this.tasks.get(task.id), ...task }]),
@@ -74,6 +87,8 @@ export class Swarm {
     return uav;
   }
 }
+
+const byTime = (one, other) => (one.time ?? -1) - (other.time ?? -1);
 
 /** Routine must not push out what is unusual. */
 function thinned(events) {

@@ -1,22 +1,23 @@
-// The table of UAVs. The chosen one has buttons for orders of its own.
+// The table of UAVs. A row only chooses its UAV, and never changes its height, so a finger gives no wrong order.
 
-import { KeyedRows, byId, element, setText } from "../../../report/page/dom.js";
-import { LOW_BATTERY, OLD_S, ageText } from "./trouble.js";
+import { KeyedRows, byId, chargeText, clockText, element, heightText, setText } from "../../../report/page/dom.js";
+import { capitalised } from "../dialogs.js";
+import { OLD_S, doingOf } from "./trouble.js";
+
+const LITTLE_SPARE_S = 30;
 
 export class UavTable {
-  /** `onChoose(id)` follows a click on a row, and `buttonsFor(id)` makes that UAV's orders. */
-  constructor({ onChoose, buttonsFor }) {
+  /** `onChoose(id)` follows a click on a row. */
+  constructor(onChoose) {
     const table = byId("uavs");
     const head = table.tHead;
-    this.rows = new KeyedRows(table, ({ id }) =>
-      id === head ? { node: head, show() {} } : buildRow(id, onChoose, buttonsFor),
-    );
+    this.rows = new KeyedRows(table, ({ id }) => (id === head ? { node: head, show() {} } : buildRow(id, onChoose)));
     this.head = { id: head };
   }
 
-  /** Each is a UAV with its `age` and its `trouble`. */
-  show(uavs, chosen) {
-    this.rows.show([this.head, ...uavs.map((uav) => ({ ...uav, isChosen: uav.id === chosen }))]);
+  /** Each is a UAV with its `age` and its `trouble`. `reserve` is the share of a battery that is to be left. */
+  show(uavs, chosen, reserve) {
+    this.rows.show([this.head, ...uavs.map((uav) => ({ ...uav, reserve, isChosen: uav.id === chosen }))]);
   }
 
   reveal(id) {
@@ -24,43 +25,36 @@ export class UavTable {
   }
 }
 
-function buildRow(id, onChoose, buttonsFor) {
-  const name = element("button", { className: "who", title: `Orders for ${id} alone` }, element("b", "", id));
-  const [phase, task] = [element("span", "phase"), element("i")];
-  const [height, battery, age] = [element("td"), element("td"), element("td", "age")];
-  const [remark, orders] = [
-    element("td", { colSpan: 5, className: "remark" }),
-    element("div", "orders", ...buttonsFor(id)),
-  ];
-  const choose = { onclick: () => onChoose(id) };
-  const rows = [
-    element(
-      "tr",
-      choose,
-      element("th", { scope: "row" }, name),
-      element("td", "", phase, " ", task),
-      height,
-      battery,
-      age,
-    ),
-    element("tr", choose, remark),
-    element("tr", "", element("td", { colSpan: 5 }, orders)),
-  ];
-  const node = element("tbody", { "data-uav": id }, ...rows);
+const orderText = ({ order, isAlone }) => `${capitalised(order)} ${isAlone ? "alone" : "all"}`;
+
+function buildRow(id, onChoose) {
+  const name = element("button", { className: "who", title: `Choose ${id}` }, element("b", "", id));
+  const [phase, task, remark] = [element("span", "phase"), element("i"), element("span", "remark")];
+  const [obeys, awaits] = [element("span", { title: "The order that it obeys" }), element("span", "awaits")];
+  const [height, battery] = [element("td"), element("td")];
+  const spare = element("span", { title: "Until it must turn for home, to land with its reserve" });
+  const node = element(
+    "tbody",
+    { "data-uav": id, onclick: () => onChoose(id) },
+    element("tr", "", element("th", { scope: "row" }, name), element("td", "", phase, " ", task), height, battery),
+    element("tr", "", element("td", { colSpan: 4 }, element("div", "", obeys, awaits, remark, spare))),
+  );
   const show = (uav) => {
     const look = [uav.trouble.level, uav.age >= OLD_S && "old", uav.isChosen && "chosen"].filter(Boolean).join(" ");
     if (node.className !== look) node.className = look;
     node.style.setProperty("--uav", uav.colour);
-    name.ariaExpanded = String(uav.isChosen);
-    setText(phase, uav.phase?.replace("_", " ") ?? "–");
+    name.setAttribute("aria-pressed", uav.isChosen);
+    setText(phase, doingOf(uav));
     setText(task, uav.task ?? "");
-    setText(height, uav.phase ? `${Math.round(uav.height) + 0} m` : "–");
-    setText(battery, uav.battery == null ? "–" : `${Math.round(100 * uav.battery)} %`);
-    battery.classList.toggle("low", uav.battery != null && uav.battery <= LOW_BATTERY);
-    setText(age, uav.phase ? ageText(uav.age) : "never");
-    setText(remark, uav.trouble.remark);
-    rows[1].hidden = !uav.trouble.remark;
-    rows[2].hidden = !uav.isChosen;
+    obeys.className = `obeys ${uav.obeys?.order ?? ""}`;
+    setText(obeys, uav.obeys ? orderText(uav.obeys) : "");
+    setText(awaits, uav.awaits && uav.lostAt === null ? `not yet: ${orderText(uav.awaits)}` : "");
+    setText(remark, (remark.title = uav.trouble.remark));
+    setText(height, uav.phase ? heightText(uav.height) : "–");
+    setText(battery, uav.battery == null ? "–" : chargeText(uav.battery));
+    battery.classList.toggle("low", uav.battery != null && uav.battery <= uav.reserve);
+    setText(spare, uav.spare == null || uav.age >= OLD_S ? "" : `${clockText(uav.spare, 0)} to spare`);
+    spare.className = uav.spare < LITTLE_SPARE_S ? "spare little" : "spare";
   };
   return { node, show };
 }

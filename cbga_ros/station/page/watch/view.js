@@ -1,70 +1,105 @@
 // The view in which a running swarm is watched and commanded.
 
-import { byId, setText } from "../../../report/page/dom.js";
+import { byId } from "../../../report/page/dom.js";
+import { post } from "../api.js";
+import { ask, reporting } from "../dialogs.js";
+import { isInside } from "../draw/polygons.js";
+import { nounOf } from "../draw/shapes.js";
 import { KINDS } from "../keys.js";
+import { placeText } from "../map/places.js";
 import { Pointing } from "../pointing.js";
-import { showAlerts } from "./alerts.js";
+import { offerExports } from "../replay/exports.js";
+import { AlertList, alertsOf } from "./alerts.js";
 import { Commands } from "./commands.js";
-import { Swarm, shownAt } from "./swarm.js";
+import { Debrief } from "./debrief.js";
+import { Orders } from "./orders.js";
+import { Requests } from "./requests.js";
+import { sceneOf } from "./scene.js";
+import { showSummary } from "./summary.js";
+import { Swarm } from "./swarm.js";
 import { UavTable } from "./table.js";
-import { troubleOf } from "./trouble.js";
+import { OLD_S, troubleOf } from "./trouble.js";
+import { STATE_ORDER, closureKey, showWork } from "./work.js";
 
-const TOOLS = Object.fromEntries(
-  Object.entries(KINDS)
-    .filter(([, { shape }]) => shape !== "line")
-    .map(([name, { shape }]) => [name, { label: `Add ${name}`, what: `the new ${name}`, form: shape }]),
-);
+const TOOLS = {
+  ...Object.fromEntries(
+    Object.entries(KINDS)
+      .filter(([, { shape }]) => shape !== "line")
+      .map(([name, { label, shape }]) => [
+        name,
+        { label, what: shape === "pair" ? "the load" : `the new ${nounOf(name)}`, form: shape },
+      ]),
+  ),
+  keepOut: { label: "Keep-out", what: "the ground to close", form: "outline" },
+};
 const FRAME_MS = 30; // more frames would only drain a tablet
 const AGEING_MS = 500;
-const RECENT_POINTS = 3;
-const STATE_ORDER = ["active", "booked", "open", "skipped", "done"];
+const TIMELINE_GROWTH = 1.25;
 
 export class WatchView {
   isShown = false;
   swarm = new Swarm();
   uavs = [];
+  tasks = [];
   chosenUav = null;
-  chosenTask = null;
+  chosenWork = null; // the key of a row in the list of tasks
   drawnAt = 0;
 
-  /** `onFirstHeard()` is called when a swarm is first heard. */
-  constructor(parts, { noSwarm }, draft, onFirstHeard) {
-    Object.assign(this, { parts, noSwarm });
-    const commands = (this.commands = new Commands(this.swarm, draft));
-    this.table = new UavTable({
-      onChoose: (id) => this.chooseUav(id === this.chosenUav ? null : id),
-      buttonsFor: (id) => commands.buttonsFor(id),
-    });
+  /**
+   * `onFirstHeard()` is called when a swarm is first heard, and `onRecording(recording)` when its flight is over.
+   * `onReplay(recording)` is to show that.
+   */
+  constructor(parts, setup, draft, { onFirstHeard, onRecording, onReplay }) {
+    const { swarm } = Object.assign(this, { parts, noSwarm: setup.noSwarm });
+    this.requests = new Requests(swarm, () => this.show());
+    this.orders = new Orders(swarm, this.requests);
+    this.commands = new Commands(swarm, this.requests, draft);
+    this.debrief = new Debrief(swarm, setup, onRecording);
+    this.table = new UavTable((id) => this.chooseUav(id));
+    this.alerts = new AlertList({ onShow: (place) => this.reveal(place), onChange: () => this.show() });
     this.pointing = new Pointing(parts.map, byId("watch-tools"), TOOLS, {
-      onDone: (kind, corners) => commands.add(kind, corners),
+      onDone: (kind, corners) => (kind in KINDS ? this.commands.add(kind, corners) : this.commands.keepOut(corners)),
       onRest: () => (parts.map.tool = this),
     });
-    byId("orders").append(...commands.buttonsFor());
-    byId("load").onclick = () => commands.load();
-    byId("cancel-task").onclick = () => commands.cancel(this.chosenTask);
+    byId("load").onclick = () => reporting("No mission can be loaded", () => this.commands.load());
+    byId("take-away").onclick = () => this.takeAway();
+    byId("see-replay").onclick = () => onReplay(this.debrief.recording);
+    byId("export-flight").onclick = () => offerExports(this.debrief.recording);
+    byId("forget").onclick = () => this.forget();
     this.show();
-    if (noSwarm) return;
+    if (!this.noSwarm) this.follow(onFirstHeard);
+  }
+
+  follow(onFirstHeard) {
+    const { swarm, parts } = this;
     // An answer that is overdue must not leave old data looking new.
-    setInterval(() => performance.now() - this.swarm.answeredAt > AGEING_MS && this.show(), AGEING_MS);
-    this.swarm.follow((isSiteNew) => {
-      const isFirst = !this.uavs.length && this.swarm.uavs.size;
+    setInterval(() => performance.now() - swarm.answeredAt > AGEING_MS && this.show(), AGEING_MS);
+    swarm.follow((isSiteNew) => {
+      const wasHeard = this.isHeard;
+      this.debrief.follow();
       this.show();
-      if (isFirst) onFirstHeard();
+      if (this.isHeard && !wasHeard) onFirstHeard();
       if (isSiteNew && this.isShown && parts.map.isFitted) parts.map.fit();
     });
   }
 
+  get isHeard() {
+    return this.uavs.some(({ age }) => age < OLD_S);
+  }
+
   enter() {
     const { map, tasks } = this.parts;
-    Object.assign(this, { isShown: true, taskChanges: null, offered: null });
+    Object.assign(this, { isShown: true, shownWork: [], shownEvents: [], offered: [] });
     map.tool = this;
-    tasks.onPick = ({ id }) => this.chooseTask(id === this.chosenTask ? null : id);
+    tasks.onPick = ({ id }) => this.chooseWork(id === this.chosenWork ? null : id);
     this.show();
     this.animate(performance.now());
+    this.pointing.resume();
   }
 
   leave() {
     this.isShown = false;
+    this.pointing.settle();
     this.pointing.choose(null);
     cancelAnimationFrame(this.frame);
   }
@@ -72,21 +107,40 @@ export class WatchView {
   chooseUav(id) {
     this.chosenUav = id;
     this.show();
-    this.table.reveal(id);
+    const position = this.swarm.uavs.get(id)?.position;
+    if (position) this.parts.bar.point(position);
   }
 
-  chooseTask(id) {
-    Object.assign(this, { chosenTask: id, taskChanges: null });
+  chooseWork(key) {
+    this.chosenWork = key;
     this.show();
     byId("tasks").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  }
+
+  reveal(place) {
+    this.parts.map.move(() => (this.parts.map.view.centre = place.slice(0, 2)));
+    this.parts.bar.point(place);
+  }
+
+  takeAway() {
+    const closure = this.swarm.closures.find(({ id }) => closureKey(id) === this.chosenWork);
+    if (closure) this.commands.lift(closure.id);
+    else this.commands.cancel(this.chosenWork);
+  }
+
+  forget() {
+    const question = ["Its events, and where each UAV was last heard, are cleared from this station."];
+    ask("Clear this flight away?", question, { yes: "Clear it", look: "danger", act: () => post("forget", {}) });
   }
 
   tap(pixel) {
     const { map } = this.parts;
     const [uav] = map.near(map.scene.uavs, ({ position }) => position, pixel);
     const points = this.tasks.flatMap(({ of, points }) => points.map((point) => ({ of, point })));
+    const closure = this.swarm.closures.findLast(({ boundary }) => isInside(map.view.ground(pixel), boundary));
     this.chooseUav(uav?.id ?? null);
-    this.chooseTask(map.near(points, ({ point }) => point, pixel)[0]?.of ?? null);
+    this.table.reveal(uav?.id);
+    this.chooseWork(map.near(points, ({ point }) => point, pixel)[0]?.of ?? (closure ? closureKey(closure.id) : null));
   }
 
   /** Marks what is chosen. */
@@ -94,64 +148,84 @@ export class WatchView {
     const look = { stroke: painter.colour("accent"), width: 3 };
     const position = this.parts.map.scene.uavs.find(({ id }) => id === this.chosenUav)?.position;
     if (position) painter.marker(position, 24, 32, look);
-    for (const { points } of this.chosenTask ? this.tasks.filter(({ of }) => of === this.chosenTask) : []) {
+    for (const { points } of this.chosenWork ? this.tasks.filter(({ of }) => of === this.chosenWork) : []) {
       if (points.length > 1) painter.paintGround([points], look);
       else painter.marker(points[0], 16, 32, look);
     }
+    const closure = this.swarm.closures.find(({ id }) => closureKey(id) === this.chosenWork);
+    if (closure) painter.paintGround([closure.boundary], { ...look, closed: true });
   }
 
   show() {
-    const { swarm, parts } = this;
-    this.uavs = [...swarm.uavs.values()].map((uav) => {
-      const age = swarm.ageOf(uav);
-      return { ...uav, age, trouble: troubleOf(uav, age) };
+    const { swarm } = this;
+    const { results } = this.debrief;
+    const standing = { isOver: swarm.isOver || Boolean(results), reserve: swarm.reserve };
+    this.uavs = [...swarm.uavs.values()].map((heard) => {
+      // The record knows better than the last that was heard, which may be of a landing under way.
+      const [uav, age] = [results && !results.failure ? { ...heard, flying: false } : heard, swarm.ageOf(heard)];
+      return { ...uav, age, trouble: troubleOf(uav, age, standing) };
     });
-    showAlerts(swarm, this.uavs, this.noSwarm);
-    if (!this.isShown) return;
-    for (const each of document.querySelectorAll(".toolbar[data-views=watch] button"))
-      each.disabled = !this.uavs.length;
-    this.table.show(this.uavs, this.chosenUav);
-    this.commands.show();
-    if (this.taskChanges !== swarm.taskChanges) this.showTasks();
-    parts.events.show(swarm.events);
-    this.showTimeline();
+    const alerts = [
+      ...this.requests.alerts,
+      ...(results?.failure
+        ? [{ id: "failure", level: "bad", text: `The flight ended badly: ${results.failure}` }]
+        : []),
+      ...(this.noSwarm ? [{ id: "notice", level: "info", text: this.noSwarm }] : []),
+      ...alertsOf(swarm, this.uavs, this.debrief.silence(this.uavs)),
+    ];
+    showSummary(swarm, this.uavs, alerts, results);
+    if (this.isShown) this.showAll(alerts, results);
+  }
+
+  showAll(alerts, results) {
+    const { swarm, parts, uavs } = this;
+    const isPossible = uavs.length > 0 && !(swarm.failure && results);
+    for (const each of document.querySelectorAll("#watch-tools button, #load")) each.disabled = !isPossible;
+    byId("see-replay").hidden = byId("export-flight").hidden = !results;
+    byId("forget").hidden = !uavs.length || this.isHeard || Boolean(swarm.failure);
+    this.alerts.show(alerts, swarm.site.origin);
+    this.orders.show(uavs, this.chosenUav, isPossible);
+    this.table.show(uavs, this.chosenUav, swarm.reserve);
+    this.requests.show();
+    if (this.hasChanged("shownWork", swarm.taskChanges, swarm.closures, swarm.ahead, this.chosenWork)) {
+      this.tasks = [...swarm.tasks.values()];
+      showWork(parts.tasks, swarm, this.chosenWork);
+    }
+    if (this.hasChanged("shownEvents", swarm.events, swarm.site))
+      parts.events.show(swarm.events.map(this.placed, this));
+    this.showTimeline(results);
     const links = swarm.site.range === null ? [] : ["links"];
-    if (this.offered !== (this.offered = links.length))
-      parts.map.offer(["trails", "paths", "names", ...links], STATE_ORDER);
+    const states = STATE_ORDER.filter((state) => state !== "impossible" || alerts.some(({ id }) => id === state));
+    if (this.hasChanged("offered", links.length, states.length))
+      parts.map.offer(["trails", "paths", "names", ...links], states);
     this.isMapOld = true;
-    if (parts.map.scene?.site !== swarm.site) this.showMap(performance.now());
+    if (this.shownSite !== swarm.site || parts.map.scene !== this.scene) this.showMap(performance.now());
   }
 
-  /** An area is one row, however many passes it has. */
-  showTasks() {
-    this.taskChanges = this.swarm.taskChanges;
-    this.tasks = [...this.swarm.tasks.values()];
-    const wholes = new Map(this.tasks.map(({ of }) => [of, []]));
-    for (const part of this.tasks) wholes.get(part.of).push(part);
-    const rows = [...wholes].map(([id, parts]) => {
-      const state = STATE_ORDER.find((each) => parts.some((part) => part.state === each));
-      const done = parts.filter((part) => part.state === "done").length;
-      const detail = parts.length > 1 ? `${done} of ${parts.length} parts done` : parts[0].detail;
-      return { id, state, detail, isChosen: id === this.chosenTask };
-    });
-    this.parts.tasks.show(rows);
-    setText(
-      byId("task-count"),
-      rows.length ? `${rows.filter(({ state }) => state === "done").length} of ${rows.length} done` : "",
-    );
-    byId("cancel-task").hidden = !rows.some(
-      ({ isChosen, state }) => isChosen && state !== "done" && state !== "skipped",
-    );
-    setText(byId("cancel-task"), `Cancel ${this.chosenTask}`);
+  /** Whether those values differ from the last that were given under that name. */
+  hasChanged(name, ...values) {
+    const before = this[name];
+    this[name] = values;
+    return values.some((value, index) => value !== before[index]);
   }
 
-  showTimeline() {
-    const { time } = this.swarm;
-    byId("timeline").hidden = time === null;
-    if (time === null) return;
-    const duration = 60 * Math.ceil(1.5 ** Math.ceil(Math.log(Math.max(time + 5, 60) / 60) / Math.log(1.5)));
-    const lane = ({ id, colour, spans, lostAt }) => ({ id, colour, spans, lostAt, detail: "" });
-    this.parts.timeline.show(this.uavs.map(lane), duration, time);
+  placed(event) {
+    return event.place
+      ? { ...event, text: `${event.text}, at ${placeText(this.swarm.site.origin, event.place)}` }
+      : event;
+  }
+
+  showTimeline(results) {
+    const { time, expectedEnd, ahead, isOver } = this.swarm;
+    const lastSpans = this.uavs.flatMap(({ spans }) => spans.map(({ end }) => end ?? time));
+    const isOpen = !(isOver || results);
+    const last = isOpen ? Math.max(time ?? 0, expectedEnd ?? 0) : lastSpans.reduce((a, b) => Math.max(a, b), 0);
+    byId("timeline").hidden = time === null && expectedEnd === null;
+    const steps = Math.ceil(Math.log(Math.max(last + 5, 60) / 60) / Math.log(TIMELINE_GROWTH));
+    const lane = ({ id, colour, spans, lostAt }) => {
+      return { id, colour, spans, ahead: isOpen ? ahead[id] : null, lostAt, detail: "" };
+    };
+    this.parts.timeline.show(this.uavs.map(lane), Math.ceil(60 * TIMELINE_GROWTH ** steps), time);
   }
 
   animate(now) {
@@ -161,34 +235,8 @@ export class WatchView {
   }
 
   showMap(now) {
-    Object.assign(this, { drawnAt: now, isMapOld: false });
-    const uavs = this.uavs.map((uav) => {
-      const {
-        id,
-        colour,
-        pad,
-        heading,
-        trouble: { condition, note, remark },
-      } = uav;
-      if (!uav.position) return { id, colour, pad, condition, note };
-      const position = shownAt(uav, now);
-      const trail = uav.flying ? [...uav.trail, position] : uav.trail;
-      const path = condition === "stale" || condition === "lost" ? [] : [position, ...uav.way];
-      const detail = remark || `${uav.phase.replace("_", " ")} ${uav.task}`;
-      return {
-        id,
-        colour,
-        pad,
-        position,
-        heading,
-        trail,
-        recent: uav.flying ? trail.slice(-RECENT_POINTS) : [],
-        path,
-        condition,
-        note,
-        detail,
-      };
-    });
-    this.parts.map.show({ site: this.swarm.site, tasks: this.tasks, uavs });
+    const scene = sceneOf(this.swarm, this.uavs, this.tasks, now);
+    Object.assign(this, { drawnAt: now, isMapOld: false, scene, shownSite: this.swarm.site });
+    this.parts.map.show(scene);
   }
 }

@@ -1,4 +1,4 @@
-"""Plans or simulates the mission on its input. Prints lines of JSON: progress, then the result."""
+"""Does one slow job, on the JSON of its input. Prints lines of JSON: progress, then the result."""
 
 import contextlib
 import json
@@ -13,10 +13,11 @@ from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import Mission
 from cbga_ros.mission.reading.reader import parse_mission_text
 from cbga_ros.report.plan_data import plan_data
-from cbga_ros.report.replay import replay_data
 from cbga_ros.report.site import Json
 from cbga_ros.sim.flying import Simulation
 from cbga_ros.sim.planning import plan_with
+from cbga_ros.station.draw.wording import in_words
+from cbga_ros.station.replay.results import exported, flight_in, replay_of
 from cbga_ros.swarm.events import Event, EventKind
 
 _PERIOD_S = 0.2
@@ -32,12 +33,18 @@ class _Progress:
             _say({"progress": text, "share": share})
 
 
-def _plan(mission: Mission) -> Json:
+def _mission(given: Json) -> Mission:
+    """A terrain file's path counts from the folder."""
+    return parse_mission_text(json.dumps(given["document"]), Path(given["folder"]))
+
+
+def _plan(given: Json) -> Json:
+    mission = _mission(given)
     return plan_data(mission, plan_with(mission, AllocationSettings(), progress=_Progress().tell))
 
 
-def _simulate(mission: Mission) -> Json:
-    require_flyable(mission)
+def _simulate(given: Json) -> Json:
+    require_flyable(mission := _mission(given))
     progress, done, count = _Progress(), set[str](), len(mission.in_parts.tasks)
 
     def note(event: Event) -> None:
@@ -53,20 +60,33 @@ def _simulate(mission: Mission) -> Json:
             )
 
     simulation = Simulation(mission, on_event=note)
-    return replay_data(simulation.run(before_step))
+    record = simulation.run(before_step)
+    return replay_of(record, record.save(given["path"])) | {"records": [given["key"]]}
+
+
+def _replay(given: Json) -> Json:
+    paths = list(map(Path, given["paths"]))
+    return replay_of(flight_in(paths), paths[0]) | {"records": given["keys"]}
+
+
+def _export(given: Json) -> Json:
+    paths = list(map(Path, given["paths"]))
+    return {"text": exported(flight_in(paths), paths[0], given["suffix"], given["origin"])}
 
 
 def _say(line: Json) -> None:
     print(json.dumps(line, separators=(",", ":")), flush=True)
 
 
-def main(job: str, folder: str) -> None:
-    """Do the `job`, plan or simulate. A terrain file's path counts from the folder."""
+def main(job: str) -> None:
+    """Do the job of that name."""
+    jobs = {"plan": _plan, "simulate": _simulate, "replay": _replay, "export": _export}
+    given = json.load(sys.stdin)
     try:
-        mission = parse_mission_text(sys.stdin.read(), Path(folder))
-        _say({"result": {"plan": _plan, "simulate": _simulate}[job](mission)})
+        _say({"result": jobs[job](given)})
     except InputError as error:
-        _say({"error": str(error)})
+        lines = (in_words(line, given.get("document", {})) for line in str(error).splitlines())
+        _say({"error": "\n".join(lines)})
 
 
 if __name__ == "__main__":

@@ -24,15 +24,16 @@ def offer_shading(terrain: Terrain | None) -> Json | None:
     return {"path": f"shading/{checksum}", "box": terrain.box_m}
 
 
-def shading_png(checksum: int) -> bytes:
-    """The picture of a terrain that was offered lately, or else no bytes.
+def offered_png(checksum: int) -> bytes:
+    """The picture of a terrain that was offered lately, or else no bytes."""
+    terrain = dict(_offered).get(checksum)
+    return shading_png(terrain) if terrain else b""
 
-    It is lit from the north-west, and darker where the ground is lower.
-    """
+
+def shading_png(terrain: Terrain) -> bytes:
+    """Its picture, which is lit from the north-west, and darker where the ground is lower."""
     from matplotlib.image import imsave  # slow to import
 
-    if (terrain := dict(_offered).get(checksum)) is None:
-        return b""
     rows, columns = (
         np.linspace(0, count - 1, min(count, _MOST_PIXELS)).round().astype(int)
         for count in (terrain.rows, terrain.columns)

@@ -1,6 +1,6 @@
 // What lies under the map: the user's tiles, and the terrain as shading.
 
-import { EARTH_RADIUS_M, toDegrees, toLocal } from "./geo.js";
+import { EARTH_RADIUS_M, toDegrees, toLocal } from "../geo.js";
 
 const TILE_PX = 256;
 const MOST_IN_VIEW = 150;
@@ -12,10 +12,10 @@ const COARSER_ZOOMS = 8; // that may stand in for a tile that is missing
 export class Backdrop {
   pictures = new Map();
   loading = 0;
+  tiles = null; // their description
 
-  /** `tiles` is their description, or null. */
-  constructor(map, tiles) {
-    Object.assign(this, { map, tiles });
+  constructor(map) {
+    this.map = map;
     map.backdrop = (painter, site) => this.draw(painter, site);
   }
 
@@ -29,10 +29,6 @@ export class Backdrop {
         [east, north],
         [west, south],
       ]);
-    }
-    if (this.tiles) {
-      const credit = origin ? this.tiles.credit : "The tiles need the mission's origin.";
-      painter.write(credit, 14, painter.view.height - 54, painter.colour("muted"));
     }
   }
 
@@ -66,7 +62,7 @@ export class Backdrop {
   drawTile(painter, corners, zoom, x, y) {
     let mayLoad = true;
     for (let up = 0; up <= Math.min(COARSER_ZOOMS, zoom - this.tiles.zooms[0]); up++) {
-      const path = `tiles/${zoom - up}/${x >> up}/${y >> up}`;
+      const path = `tiles/${zoom - up}/${x >> up}/${y >> up}?${this.tiles.edition}`;
       const picture = this.picture(path, mayLoad);
       if (picture) {
         const [count, size] = [2 ** up, picture.width / 2 ** up];

@@ -1,0 +1,1 @@
+"""What lies under the map: tiles of the user's choice, and the terrain as shading."""
