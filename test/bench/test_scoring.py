@@ -134,8 +134,9 @@ def test_a_stated_stop_must_fit(agent, arrive, leave, fault):
 
 
 def test_an_area_is_planned_in_parts_which_may_be_reversed():
-    area = {"boundary": [[0, 20], [300, 20], [300, 300], [0, 300]], "height": 20, "spacing": 40}
-    agents = [{"id": "a", "position": [0, 0, 0]}]
+    area = {"boundary": [[0, 20], [600, 20], [600, 60], [0, 60]], "height": 20, "spacing": 40}
+    area["lines"] = [[[600, 40], [0, 40]]]  # towards the pad, so it is best flown backwards
+    agents = [{"id": "a", "position": [0, 0, 0], "end": "anywhere"}]
     mission = parse_mission({"agents": agents, "tasks": [{"id": "field", "area": area}]})
     assert (
         "planned in parts; name those, field/1of" in score(mission, plan_of(a="field@9")).faults[0]
