@@ -77,7 +77,7 @@ class Unloading:
         return Goal(spot, RightOfWay.UNLOADING, stretch=down, mates=self._mates)
 
     def step_aside(self, here: Point, now_s: float) -> Goal | None:
-        """Once the load is down: to where its landing leaves room for the next team, until there."""
+        """Once the load is down, the way to where its landing leaves room for the next team."""
         if self._spot is None:
             return None
         places, load = self._places, moved(self._spot, self._to_middle, 1.0)
