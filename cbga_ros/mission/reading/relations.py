@@ -79,8 +79,8 @@ def note_parts(
     """Note a task that has no parts, or a part that has another task's id."""
     parts = task.parts(fence)
     if not parts:
-        mistakes.add(
-            (*field, task.kind.key), "has no ground inside the fence and outside its holes"
-        )
+        advice = "; to fly over a keep-out, give that a top" * bool(fence.keep_out)
+        cause = f"has no ground inside the fence and outside its holes{advice}"
+        mistakes.add((*field, task.kind.key), cause)
     if taken := next((p.id for p in parts if p.id != task.id and p.id in other_ids), None):
         mistakes.add((*field, "id"), f"its part {shown(taken)} has another task's id; rename one")
