@@ -31,8 +31,10 @@ DIRECTIVES = {
     "binding": False,  # or Cython 0.29 evaluates annotations, and fails at `list[int]`
 }
 # A fused multiply-add would round differently from Python, and from computers that lack it.
-FLAGS = ["-O2", "-DNDEBUG", "-ffp-contract=off", "-fwrapv", "-fPIC", "-shared", "-w"]
+FLAGS = ["-DNDEBUG", "-ffp-contract=off", "-fwrapv", "-fPIC", "-shared", "-w"]
 FLAGS += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")
+# The rest mostly calls Python, so it runs as fast at -O1, which takes a third less to compile.
+PLANNER = (SUPPORT, "cbga_ros.allocation.", "cbga_ros.mission.")
 
 
 class BuildError(Exception):
@@ -114,7 +116,8 @@ def build(module: str, folder: Path) -> None:
             run([sys.executable, "-m", "cython", "-3", f"--generate-shared={code}"])
         else:
             translate(module, code)
-        run([*compiler, *FLAGS, *headers, code, "-o", output])
+        level = "-O2" if module.startswith(PLANNER) else "-O1"
+        run([*compiler, level, *FLAGS, *headers, code, "-o", output])
     stamp.write_text(digest)
 
 

@@ -97,6 +97,8 @@ step_wheels_fit() {
 step_compiled() {
   echo "Compiling the planner ..."
   "$venv/bin/python" "$root/tools/compile.py" "$state/compiled" | show_progress
+  # Leaves the bytecode that all the nodes of the first flight would otherwise make at once.
+  PYTHONPATH=$root "$venv/bin/python" -c 'import cbga_ros.agent' >>"$log" 2>&1 || true
 }
 
 step_tools() {
