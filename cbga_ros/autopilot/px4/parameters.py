@@ -68,21 +68,14 @@ def offboard_loss(failsafes: Failsafes) -> Mode:
     return Mode.RETURN if failsafes.returns else Mode.LAND
 
 
-def raised_limits(agent: AgentSpec) -> Parameters:
-    """Those of PX4's speed limits that must be above their defaults, in the same proportion."""
+def speed_limits(agent: AgentSpec) -> Parameters:
+    """PX4's default speed limits, raised in proportion for an aircraft that is quicker."""
     shares = {
         "MPC_XY_VEL_MAX": agent.top_speed_m_s / AgentSpec.top_speed_m_s,
         "MPC_Z_VEL_MAX_UP": agent.climb_m_s / AgentSpec.climb_m_s,
         "MPC_Z_VEL_MAX_DN": agent.descent_m_s / AgentSpec.descent_m_s,
     }
-    return {
-        name: round(SPEED_LIMITS[name] * share, 2) for name, share in shares.items() if share > 1
-    }
-
-
-def speed_limits(agent: AgentSpec) -> Parameters:
-    """PX4's default speed limits, raised for an aircraft that the mission says is quicker."""
-    return {**SPEED_LIMITS, **raised_limits(agent)}
+    return {name: round(SPEED_LIMITS[name] * max(share, 1), 2) for name, share in shares.items()}
 
 
 def battery_thresholds(reserve: float) -> Parameters:
