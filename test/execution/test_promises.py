@@ -129,3 +129,14 @@ def test_a_death_that_one_has_witnessed_is_known_to_its_whole_group():
     flight.wait(8)
     now_s = flight.now_s + flight.aircraft["c"].clock_offset_s
     assert [view.uav for view in flight["c"].swarm(now_s) if view.presumed_lost] == ["a"]
+
+
+def test_a_member_that_was_last_heard_waiting_is_free_only_when_its_team_is():
+    flight = Flight([uav("a", 0), uav("b", 8)], [task("lift", 0, 20, agents=2, duration=9)])
+    first = flight.until("task_started").uav
+    outlook = flight[first]._outlook
+    outlook.forget_duty()
+    flight.aircraft["b" if first == "a" else "a"].uav = None  # so that its status stays as it was
+    flight.step()
+    forecast = outlook.forecast
+    assert {each.time_s for each in forecast.departures.values()} == {forecast.end_s["lift"]}

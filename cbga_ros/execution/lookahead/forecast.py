@@ -294,6 +294,8 @@ class Forecast:
             for uav in booking.team:
                 due_s = end_s if task.travels else self._heard_s[uav]
                 itineraries[uav].finish(booking, task.exit, due_s, end_s)
+                # A member that was last heard before the start is free no sooner than the rest.
+                self.departures[uav] = self.departures[uav]._replace(place=task.exit, time_s=end_s)
         for booking in staffed:
             name = booking.task
             if name in self.end_s or name in self.ruled_out:
