@@ -21,12 +21,12 @@ from cbga_ros.execution.actions.runner import ActionRunner
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.battery import BatteryGauge
 from cbga_ros.execution.conditions import Conditions
+from cbga_ros.execution.consent import Consent
 from cbga_ros.execution.executor import Executor
 from cbga_ros.execution.flight.beacons import Beacons
 from cbga_ros.execution.flight.detours import Detours
 from cbga_ros.execution.flight.states import (
     AwaitingStart,
-    Locked,
     Resting,
     Standby,
     State,
@@ -48,7 +48,6 @@ from cbga_ros.guidance.pilot import Pilot
 from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.energy import with_own_reserve
-from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.model import AgentSpec, Mission
 from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.mission.writer import fingerprint
@@ -57,9 +56,9 @@ from cbga_ros.swarm.clock import MissionClock
 from cbga_ros.swarm.events import Event, EventKind, EventLog
 from cbga_ros.swarm.facts import FactLog
 from cbga_ros.swarm.journal import JournalState
-from cbga_ros.swarm.messages import DEFINING, ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
+from cbga_ros.swarm.messages import ON_THE_GROUND, Beacon, Fact, FactKind, News, Status
 from cbga_ros.swarm.news import NewsExchange
-from cbga_ros.swarm.orders import Order, Ticket, read_order
+from cbga_ros.swarm.orders import Order, Ticket
 from cbga_ros.swarm.peers import HeardBeacon, Peer, Peers
 from cbga_ros.swarm.requests import OperatorRequests
 
@@ -169,6 +168,15 @@ class Agent(Generic[Output]):
             detours=Detours(awareness, allocator, self._monitor, self._keeping_out),
             boot=boot,
         )
+        self._consent = Consent(
+            awareness,
+            self._executor,
+            requests=self._requests,
+            preflight=self._preflight,
+            monitor=self._monitor,
+            swap=self._swap,
+            take_back=autopilot.take_back,
+        )
         self._devices = DeviceWatch(spec, payload, facts, events)
         self._actions = ActionRunner(payload, self._add_find, events)
         self._state = autopilot.state(0.0)
@@ -240,11 +248,7 @@ class Agent(Generic[Output]):
 
         With no `ticket` it is a new order, given now.
         """
-        if order is Order.START and self._preflight.problem and target in ("", self._own.spec.id):
-            raise InputError(f"{self._own.spec.id} cannot start: {self._preflight.problem}")
-        is_let_fly = order in (Order.START, Order.RESUME) and self._is_locked
-        if is_let_fly and target == self._own.spec.id and self._preflight.home.objection:
-            raise InputError(f"{target} cannot start: {self._preflight.home.objection}")
+        self._consent.require_able(order, target)
         return self._requests.order(order, target, self._status(), self._now_s, ticket)
 
     def add_task(self, text: str) -> str:
@@ -284,10 +288,6 @@ class Agent(Generic[Output]):
     def task_states(self) -> dict[str, str]:
         """For each task and each pass of an area: open, booked, done or cancelled."""
         return task_states(self._facts, self._bookings())
-
-    def added_tasks(self) -> list[str]:
-        """The definitions of the tasks that were added or found, in the order heard."""
-        return [fact.detail for fact in self._facts.buckets if fact.kind in DEFINING]
 
     def known_facts(self) -> Mapping[Fact, int]:
         """Every fact in the order in which it was learnt, with its bucket of the digest."""
@@ -329,12 +329,16 @@ class Agent(Generic[Output]):
         state, status, preflight = self._state, self._executor.status, self._preflight
         path = self._path()
         tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
-        waiting = "waiting for the order to start" if self._is_locked and not self.finished else ""
+        waiting = (
+            "waiting for the order to start"
+            if self._executor.is_locked and not self.finished
+            else ""
+        )
         if isinstance(resting := self._executor.machine.state, Resting) and not resting.is_asking:
             waiting = ""
         if waiting and self._devices.lacks:
             waiting += f"; {self._devices.problem}"
-        if waiting and self._swapping:
+        if waiting and self._executor.swapping:
             waiting = f"waiting for {self._swap.awaited}"
         return Snapshot(
             phase=status.phase(state),
@@ -348,15 +352,6 @@ class Agent(Generic[Output]):
             finished=self.finished,
             ignored_messages=self._inbox.ignored,
         )
-
-    @property
-    def _is_locked(self) -> bool:
-        return isinstance(self._executor.machine.state, Locked) and not self._executor.is_let_go
-
-    @property
-    def _swapping(self) -> Swapping | None:
-        state = self._executor.machine.state
-        return state if isinstance(state, Swapping) else None
 
     def _fleet(self) -> list[AgentSpec]:
         return list(self._allocator.roster.values())
@@ -401,35 +396,11 @@ class Agent(Generic[Output]):
             self._news.announce(fact)
             if fact.kind == FactKind.KEEP_OUT:
                 self._keeping_out.hear(fact)
-            elif fact.kind != FactKind.ORDER or self._take_order(fact):
+            elif fact.kind != FactKind.ORDER or self._consent.take(fact, self._state, now_s):
                 self._requests.note(fact, now_s)
         for fact in self._keeping_out.take_promised(self._state):
             self._requests.note(fact, now_s)
         self._requests.answer(now_s)
-
-    def _take_order(self, fact: Fact) -> bool:
-        """Act on the consent that an order may carry. Returns whether to acknowledge it."""
-        if fact.subject not in ("", self._own.spec.id):
-            return False
-        order, _ = read_order(fact)
-        is_swapping = self._swapping is not None
-        may_obey = not self._monitor.crash and self._swap.may_obey(
-            order, self._state, is_swapping=is_swapping, is_for_it_alone=bool(fact.subject)
-        )
-        is_consent = self._requests.lets_fly(fact, self._executor.machine.token)
-        if is_consent and self._is_locked and may_obey:
-            self._let_go(order)
-        # A swarm that resumes after a pause need not wait for one that has its battery changed.
-        is_awaited = order is Order.RESUME and is_swapping and not fact.subject
-        return not self._is_locked or is_awaited or order not in (Order.START, Order.RESUME)
-
-    def _let_go(self, order: Order) -> None:
-        if objection := self._preflight.home.objection:
-            self._events.report(self._now_s, EventKind.WARNING, f"it cannot start: {objection}")
-            return
-        if order is Order.RESUME:
-            self._autopilot.take_back()
-        self._executor.let_go()
 
     def _follow_inbox(self, now_s: float) -> None:
         for warning in self._inbox.take_warnings():
@@ -445,14 +416,14 @@ class Agent(Generic[Output]):
         if self._resume_at_s is not None:
             self._clock.advance_to(self._resume_at_s, now_s)
             self._resume_at_s = None
-            if self._swapping:
+            if self._executor.swapping:
                 self._events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
             else:
                 text = "its journal holds an unfinished mission, so it waits for the operator"
                 self._events.report(now_s, EventKind.WARNING, text)
         if pad := self._preflight.check(self._state, self._devices.awaited, now_s):
             self._stand_at(pad)
-        is_cleared = not self._is_locked and self._facts.order in _GO
+        is_cleared = not self._executor.is_locked and self._facts.order in _GO
         armed, agreed = self._state.armed, self._allocator.agreed
         if self._preflight.may_start(now_s, armed=armed, agreed=agreed, is_cleared=is_cleared):
             self._clock.advance_to(0.0, now_s)
@@ -499,6 +470,7 @@ class Agent(Generic[Output]):
 
     def _journal_state(self, now_s: float) -> JournalState:
         is_released = self._state.control is Control.RELEASED
+        swapping = self._executor.swapping
         return JournalState(
             self._peers.counter,
             self._allocator.version,
@@ -506,7 +478,7 @@ class Agent(Generic[Output]):
             self._own.stated.position,
             tuple(self._facts.buckets),
             finished=self.finished and not (is_released or self._outlook.duty.is_on_call),
-            swap_due_s=self._swapping.due_s if self._swapping else None,
+            swap_due_s=swapping.due_s if swapping else None,
         )
 
 

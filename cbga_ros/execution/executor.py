@@ -84,6 +84,16 @@ class Executor:
         task = self.status.task
         return self._detours.attempt or (task.attempt if task else None)
 
+    @property
+    def is_locked(self) -> bool:
+        """Whether it waits for the operator, or its dock, to let it fly."""
+        return isinstance(self.machine.state, Locked) and not self.is_let_go
+
+    @property
+    def swapping(self) -> Swapping | None:
+        """Its state, while it stands on its pad for a battery."""
+        return self.machine.state if isinstance(self.machine.state, Swapping) else None
+
     def let_go(self) -> None:
         """The operator has given a fresh order to fly."""
         self.is_let_go = True
@@ -184,7 +194,10 @@ class Executor:
         outlook, was_asking = self._outlook, state.is_asking
         has_work = bool(outlook.duty.booking or outlook.duty.place)
         state.is_asking = has_work or (not is_available and outlook.could_take_an_open_task())
-        if state.is_asking and not (was_asking or self._swap.dock):
+        if state.is_asking and not was_asking and (objection := self._preflight.home.objection):
+            text = f"it is needed again, but cannot start: {objection}"
+            self._awareness.events.report(now_s, EventKind.WARNING, text)
+        elif state.is_asking and not (was_asking or self._swap.dock):
             state.due_s = min(state.due_s, self._awareness.clock.at(now_s))
             uav = self._awareness.own.spec.id
             text = f"it is needed again: stand clear, and say `cbga start {uav}`"

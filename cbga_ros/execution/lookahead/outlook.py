@@ -74,7 +74,7 @@ class Outlook:
         facts = self._awareness.facts
         return (
             now_s >= self._review_at_s
-            or self._reviewed != (self._plan.schedule, facts.changes)
+            or self._reviewed != (self._plan.schedule, facts.changes, facts.left.layouts)
             or not facts.done.keys().isdisjoint(self._awaited)
         )
 
@@ -85,7 +85,7 @@ class Outlook:
     def review(self, own: Status, aircraft: VehicleState, in_the_way: str, now_s: float) -> None:
         """Bring the forecast and the duty up to date."""
         me, facts = self._awareness.own.spec, self._awareness.facts
-        self._reviewed = (self._plan.schedule, facts.changes)
+        self._reviewed = (self._plan.schedule, facts.changes, facts.left.layouts)
         self._awareness.conditions.hear(self._awareness.peers.in_contact(now_s))
         forecast = self._forecast(own, in_the_way, now_s)
         if now_s >= self._review_at_s:

@@ -19,7 +19,7 @@ def situation_of(forecast: Forecast, barred: Mapping[str, frozenset[str]]) -> Si
     tasks = {
         name: _at_achieved_speed(forecast, forecast.facts.tasks[name])
         for name in forecast.open
-        if name not in begun and name not in forecast.ruled_out
+        if name not in begun and name not in forecast.ruled_out and name in forecast.facts.tasks
     }
     tasks |= {n: replace(tasks[n], barred=barred[n]) for n in barred if n in tasks}
     departures = forecast.departures

@@ -12,15 +12,14 @@ from cbga_ros.execution.actions.attempt import Attempt
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.lookahead.duty import job_of
 from cbga_ros.execution.lookahead.forecast import WINDOW_SLACK_S, Forecast
-from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.execution.work.formation import Formation
 from cbga_ros.execution.work.spells import spell_of
 from cbga_ros.execution.work.team import Teammates
+from cbga_ros.execution.work.waiting import NEARBY_M, WaitingPlaces
 from cbga_ros.geometry.points import Point
-from cbga_ros.geometry.vectors import distance_to_segment_m, ground_distance_m, norm
+from cbga_ros.geometry.vectors import ground_distance_m
 from cbga_ros.guidance.goal import Goal, RightOfWay
 from cbga_ros.guidance.stations import share_out
-from cbga_ros.mission.airspace.contests import is_clear_of
 from cbga_ros.mission.model import AgentSpec, Progress, Work
 from cbga_ros.mission.motion.timing import as_flown, timing_of
 from cbga_ros.mission.tasks.parts import undivided
@@ -33,9 +32,6 @@ _DRIFT_M = 0.25  # of an aircraft that holds its place
 _FACING_FROM_M = 20.0  # from its station, where it begins to turn so as to arrive facing its way
 _FACING_RAD = math.radians(5)  # about the error of a compass
 _LEAVING_S = 0.5  # in which a UAV is still on station
-_NEARBY_M = 30.0  # from its station, where teammates and those who wait come to matter
-_WAY_IN_SPACINGS = 1.5  # that it keeps free beside another's way in, so that this need not swerve
-_LISTENING_SHARE = 0.6  # of the range, so that both may move and still be heard
 # It takes off early by this much and this share of the way, for traffic and a headwind.
 _TAKE_OFF_LEAD_S, _TAKE_OFF_LEAD_SHARE = 15.0, 0.3
 _READY_LEAD_S = 2.0  # for teammates to hear each other ready, through a poor radio
@@ -88,10 +84,9 @@ class ActiveTask:
         self.formation: Formation | None = None
         self._timing = timing_of(own.spec, as_flown(places.rules))
         self.work_s = task.work_s(self._timing)
-        self._aside: Point | None = None
+        self._waiting = WaitingPlaces(awareness)
         self.obstacle = ""  # the last UAV that kept it from its station or its route
         self._mates = Teammates([uav for uav in booking.team if uav != me], self.job, peers.beacons)
-        self._seeking = False
         self._waited_for: set[str] = set()
         self._started_at_s: float | None = None  # local time, as mission time may step forward
         self._has_completed = self._closed = False
@@ -138,7 +133,7 @@ class ActiveTask:
     def is_to_blame(self, state: VehicleState) -> bool:
         """Whether a lack of headway is due to this task's place, rather than to the UAV."""
         here = state.position or self.station
-        return bool(self.obstacle) or ground_distance_m(here, self.station) < _NEARBY_M / 2
+        return bool(self.obstacle) or ground_distance_m(here, self.station) < NEARBY_M / 2
 
     def give_up(self, why: str, now_s: float) -> None:
         """A UAV in the way is no fault of the task, which then stays open for the others."""
@@ -150,7 +145,7 @@ class ActiveTask:
 
     def step(self, state: VehicleState, forecast: Forecast, in_the_way: str, now_s: float) -> Goal:
         """Where to go now. `in_the_way` names a UAV that holds this one up, if one does."""
-        if in_the_way and self._aside is None:
+        if in_the_way and self._waiting.aside is None:
             self.obstacle = in_the_way
             self._wait_for(f"{in_the_way} to make room", now_s)
         self.phase, goal = self._activity(state, forecast, now_s)
@@ -166,7 +161,7 @@ class ActiveTask:
     def _activity(self, state: VehicleState, forecast: Forecast, now_s: float) -> Activity:
         assert state.position is not None
         if self._work is None:
-            is_near = math.dist(state.position, self.station) < _NEARBY_M
+            is_near = math.dist(state.position, self.station) < NEARBY_M
             if self._mates.uavs and (is_near or forecast.time_s != self._chosen_at_s):
                 self._chosen_at_s = forecast.time_s
                 self._choose_station(state.position)
@@ -213,11 +208,14 @@ class ActiveTask:
             return Phase.HOLDING, Goal()  # waiting is free on the ground
         after = self._facts.tasks.get(self.task.id, self.task).after  # sections come and go
         missing = [name for name in after if name not in self._facts.done]
-        place = self._place_for_news(missing, forecast) if missing else None
+        place = self._waiting.for_news(missing, self.station, forecast) if missing else None
         if place is not None:
             self._wait_for(f"news of {undivided(missing[0])}", now_s)
             return Phase.HOLDING, Goal(place)
-        if place := self._place_to_await_its_turn(here, forecast, now_s):
+        earlier = forecast.turn_after(self.task.id)
+        if place := self._waiting.for_its_turn(earlier, self.station, here, forecast, now_s):
+            last = earlier[-1]
+            self._wait_for(f"{' + '.join(last.team)} to finish {undivided(last.task)}", now_s)
             return Phase.HOLDING, Goal(place)
         precedence = RightOfWay.BOUND_FOR_A_TASK + forecast.place_in_order[self.task.id]
         is_near = math.dist(here, self.station) < _FACING_FROM_M
@@ -270,50 +268,6 @@ class ActiveTask:
         lead_s = min(_TAKE_OFF_LEAD_SHARE * way_s + _TAKE_OFF_LEAD_S, affordable_s)
         return time_s + way_s + lead_s >= forecast.start_s[self.task.id]
 
-    def _place_to_await_its_turn(
-        self, here: Point, forecast: Forecast, now_s: float
-    ) -> Point | None:
-        """Where to wait while another team has the task's place first; None if none has."""
-        earlier, places = forecast.turn_after(self.task.id), self._places
-        if not earlier:
-            self._aside = None
-            return None
-
-        ways_in = self._ways_of_the_held_up(earlier, now_s)
-
-        def is_taken(spot: Point) -> bool:
-            return not all(
-                is_clear_of(forecast.open[b.task], spot, places) for b in earlier
-            ) or any(
-                distance_to_segment_m(spot, *way) < _WAY_IN_SPACINGS * places.spacing_m
-                for way in ways_in
-            )
-
-        if self._aside is None or is_taken(self._aside):
-            over_station = places.in_transit(self.station, self._own.pad_m)
-            self._aside = places.free_spot(over_station, here, is_taken, level=True)
-        last = earlier[-1]
-        self._wait_for(f"{' + '.join(last.team)} to finish {undivided(last.task)}", now_s)
-        return self._aside
-
-    def _ways_of_the_held_up(
-        self, earlier: list[Booking], now_s: float
-    ) -> list[tuple[Point, Point]]:
-        """The lines to their goals of the UAVs that go first, but stand still nearby.
-
-        Beside a wall, a UAV that waits for its turn may block their only way in.
-        """
-        tasks = {booking.task for booking in earlier}
-        return [
-            (heard.beacon.status.position, heard.beacon.goal)
-            for heard in self._peers.beacons.values()
-            if heard.beacon.status.task in tasks
-            and heard.beacon.status.phase == Phase.EN_ROUTE
-            and now_s - heard.sent_at_s < SILENT_S
-            and norm(heard.beacon.velocity_m_s) < _ARRIVED_M_S
-            and math.dist(heard.beacon.status.position, self.station) < _NEARBY_M
-        ]
-
     def _is_on_station(self, here: Point, velocity_m_s: Point) -> bool:
         """Whether the UAV has arrived. It then has more leeway, so that a gust costs no window."""
         off_m = math.dist(here, self.station)
@@ -323,24 +277,6 @@ class ActiveTask:
         leeway_m = min(max(spare_m - _DRIFT_M, _DRIFT_M), 2 * _ARRIVED_M)
         self._arrived = (self._arrived or settled) and off_m < leeway_m
         return self._arrived
-
-    def _place_for_news(self, missing: list[str], forecast: Forecast) -> Point | None:
-        """Where to hear that the prerequisites are done, if the station is too far for that."""
-        bookings = [booking for booking in forecast.bookings if booking.task in missing]
-        unheard = [booking for booking in bookings if forecast.absent.issuperset(booking.team)]
-        self._seeking |= bool(unheard)  # or it would turn back each time it made contact
-        if not self._seeking or not bookings:
-            return None
-        booking = (unheard or bookings)[0]
-        time_s = max(forecast.time_s, forecast.end_s[booking.task])
-        witnesses = (forecast.position_at(uav, time_s) for uav in booking.team)
-        witness = min(witnesses, key=lambda place: math.dist(place, self.station))
-        in_range_m = _LISTENING_SHARE * self._places.rules.range_m
-        if math.dist(witness, self.station) <= in_range_m:
-            return None
-        places = self._places
-        place = places.within(in_range_m, witness, self.station)
-        return places.in_transit(place, self._own.pad_m)
 
     def _team_is_ready(self, now_s: float) -> bool:
         phases = self._mates.phases(now_s)

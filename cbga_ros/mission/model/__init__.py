@@ -17,9 +17,10 @@ from cbga_ros.mission.model.common import (
     VISIT_SUFFIX_BYTES,
 )
 from cbga_ros.mission.model.fence import TERRAIN, Fence, KeepOut
+from cbga_ros.mission.model.kind import Kind, Shape
 from cbga_ros.mission.model.mission import FORMAT_VERSION, MISSION_KEYS, Mission
 from cbga_ros.mission.model.rules import CALM, GeoPoint, Rules, Wind
-from cbga_ros.mission.model.task import Kind, Repeat, Shape, Task, in_parts, in_prerequisite_order
+from cbga_ros.mission.model.task import Repeat, Task, in_parts, in_prerequisite_order
 from cbga_ros.mission.model.work import Progress, Ring, RouteTiming, Stretch, Trajectory, Work
 
 __all__ = [

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import abc
-import enum
 import graphlib
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -26,6 +25,7 @@ from cbga_ros.mission.model.common import (
     WORDS_FOR_POSITION,
 )
 from cbga_ros.mission.model.fence import Fence
+from cbga_ros.mission.model.kind import Kind
 from cbga_ros.mission.model.rules import Rules
 from cbga_ros.mission.model.work import RouteTiming, Work
 
@@ -55,26 +55,6 @@ class Repeat(Keyed):
         example="4",
         usual_words=("count",),
     ).field()
-
-
-class Shape(enum.Enum):
-    """What is drawn on the station's map to make a task."""
-
-    POINT = "point"  # its `position`
-    LINE = "line"  # its `position`, and the list of positions under the key of its kind
-    PAIR = "pair"  # its `position`, and one more under the key of its kind
-    OUTLINE = "outline"  # the `boundary` and the `holes` under the key of its kind
-
-
-@dataclass(frozen=True)
-class Kind:
-    """How mission files and the station know a kind of task."""
-
-    key: str  # a task that has this key is of the kind; empty for the kind that needs none
-    label: str
-    shape: Shape = Shape.POINT
-    first_value: Any = None  # of the key, in a point that has just been drawn
-    refuses: Mapping[str, str] = field(default_factory=dict)  # keys that it may not have, and why
 
 
 def _each_once(names: Iterable[str]) -> tuple[str, ...]:
