@@ -58,6 +58,7 @@ export class EventList {
 
   reveal() {
     const latest = [...this.list.children].slice(0, this.count).findLast((row) => row.offsetHeight);
-    this.list.scrollTop = latest ? latest.offsetTop - 0.6 * this.list.clientHeight : 0;
+    const { clientHeight } = this.list;
+    this.list.scrollTop = latest ? latest.offsetTop - Math.min(0.6 * clientHeight, clientHeight - latest.offsetHeight) : 0;
   }
 }

@@ -55,6 +55,8 @@ export function drawScene(painter, { site, tasks, uavs, marks = [], results }, s
   uavs.filter((uav) => uav.position).forEach((uav) => drawUav(painter, uav));
   for (const { place, label, colour } of marks) painter.name(label, place, painter.colour(colour), 700);
   drawNames(painter, site, marked, uavs, shows("names"));
+  // The name of a UAV in trouble may cover anything but another UAV.
+  if (uavs.some((uav) => uav.condition)) uavs.filter((uav) => uav.position).forEach((uav) => drawUav(painter, uav));
 }
 
 function drawGrid(painter) {

@@ -293,7 +293,7 @@ class WatchedFlight:
             text, place = f"{fact.author} has made a find, {fact.subject}", rounded(point)
             self.history.tell("notice", text, self.facts[fact], now_s, place=place)
             name = f"find {fact.subject}"
-            self.history.alert(name, "find", text, now_s, place=place, task=fact.subject)
+            self.history.alert(name, "find", text, now_s, place=place)
 
     def _height_m(self, uav: WatchedUav, status: Status) -> float:
         """Above the ground, which is level with its pad unless the mission has a terrain."""

@@ -85,7 +85,8 @@ class WatchedUav:
 
     def is_done(self, now_s: float) -> bool:
         """Whether its part in the flight is over, unless the operator or the radio changes that."""
-        is_switched_off = now_s - self.heard_at_s > IN_REACH_S
+        has_work_left = self.phase is Phase.SWAPPING or (self.phase is Phase.READY and self.path)
+        is_switched_off = now_s - self.heard_at_s > IN_REACH_S and not has_work_left
         stays_down = self.is_finished or self.phase is Phase.LANDED or is_switched_off
         return self.is_lost or (stays_down and not self.is_flying)
 

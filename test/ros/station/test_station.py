@@ -115,7 +115,8 @@ def test_fly_opens_the_station_which_loads_a_mission_and_commands_one_uav(
     with Flight(tmp_path, mission(PAIR, [task("first", 0, 9)]), *options) as flight:
         served = Served(flight.await_output(r"The station: (\S+)"))
         until(lambda: opened.exists() and opened.read_text().strip() == served.address, "a browser")
-        stays = [task(f"stay{e}", e, 12, duration=FOR_EVER, reward=1e9) for e in (0, 12)]
+        endless = {"duration": FOR_EVER, "reward": 1e9, "after": ["quick"]}
+        stays = [task("quick", 0, 6), *(task(f"stay{e}", e, 12, **endless) for e in (0, 12))]
         Path(tmp_path, "next.json").write_text(json.dumps(mission(PAIR, stays)))
         page.visit(served.address)
         await_task(page, "first", "booked")  # it has gone to Watch by itself
@@ -151,9 +152,10 @@ def test_fly_opens_the_station_which_loads_a_mission_and_commands_one_uav(
         assert page.texts("[data-uav=b] .phase") != ["landed"]
         page.push("#orders [name=land]")
         page.confirm("Land all?")
-        record = flight.finish(expect=1)
+        record = flight.finish()
     page.await_text("#alerts", "The station has ended with the flight")
-    assert page.texts("#alerts .bad span") == [f"The flight ended badly: {record['problems'][0]}"]
+    page.await_text("#flight-times", "tasks done")
+    assert page.texts("#alerts .bad, #swarm-state.bad, tbody.bad") == []
     assert json.loads(page.export("#export-flight", ".json", tmp_path / "saved")) == record
     page.push("#see-replay")
     page.await_text("#tasks .name", "stay12")

@@ -393,3 +393,13 @@ def test_a_load_that_is_lost_with_its_uav_has_a_place_on_the_map_and_in_the_repl
     (replayed,) = replay_data(link.watcher.record_maker()[1]())["loads"]
     assert load["state"] == replayed["state"] == "lost"
     assert math.dist(load["place"], replayed["place"]) < 3 and 60 < load["place"][1] < 70
+
+
+def test_a_flight_is_not_over_while_a_silent_uav_has_its_battery_changed():
+    agent = {"id": "a", "position": [0, 0, 0], "battery": 110, "turnaround": 10}
+    tasks = [task(f"t{k}", 9 * k, 9, duration=35) for k in range(2)]
+    document = {"agents": [agent], "tasks": tasks}
+    link = SimulatedLink(parse_mission(document), settings=FlightSettings(dock=False))
+    link.until(lambda view: phases(view) == {"swapping"})
+    link.unheard.add("a")
+    assert not link.run(10)["isOver"]

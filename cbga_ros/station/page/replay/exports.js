@@ -1,7 +1,7 @@
 // Hands a flight to the user as a file.
 
 import { element } from "../../../report/page/dom.js";
-import { runJob } from "../api.js";
+import { Silence, runJob } from "../api.js";
 import { ask, toast } from "../dialogs.js";
 import { formFor } from "../form.js";
 import { readDegrees } from "../typed.js";
@@ -29,11 +29,21 @@ export async function offerExports({ data, name, files = {} }) {
     form.commit();
     const { suffix } = choice;
     const origin = needsOrigin() ? Object.values(readDegrees(choice.origin ?? "")) : null;
-    const text = files[suffix] ?? (await runJob("export", { records: data.records, suffix, origin })).text;
-    download(`${name}${suffix}`, text);
+    download(`${name}${suffix}`, files[suffix] ?? (await exported(data, suffix, origin)));
   };
   const where = data.path ? [`The record is ${data.path}, from which cbga export makes the same files.`] : [];
   await ask("Export the flight", [form.container, ...where], { yes: "Export", act });
+}
+
+async function exported({ records }, suffix, origin) {
+  try {
+    return (await runJob("export", { records, suffix, origin })).text;
+  } catch (error) {
+    if (!(error instanceof Silence)) throw error;
+    throw new Error(
+      "This file needs the station, which does not answer. Start cbga station, and open the record there.",
+    );
+  }
 }
 
 function download(name, text) {

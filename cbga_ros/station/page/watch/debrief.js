@@ -1,9 +1,10 @@
 // The results of a flight that is over. The page keeps them, since its station may end with the flight.
 
-import { get } from "../api.js";
+import { Silence, get } from "../api.js";
 
 export class Debrief {
   version = "";
+  refusal = null; // the version that the station cannot make results of, and why
   recording = null; // as the replay takes it
 
   /** `onRecording(recording)` follows each new one. */
@@ -19,9 +20,12 @@ export class Debrief {
   /** Call after each answer of the station. */
   async follow() {
     const { resultsVersion, failure } = this.swarm;
-    if (failure || this.isAsking || !resultsVersion || resultsVersion === this.version) return;
+    if (failure || this.isAsking || !resultsVersion || [this.version, this.refusal?.version].includes(resultsVersion))
+      return;
     this.isAsking = true;
-    const data = await get("swarm/results").catch(() => null);
+    const data = await get("swarm/results").catch((error) => {
+      if (!(error instanceof Silence)) this.refusal = { version: resultsVersion, why: error.message };
+    });
     if (data) {
       const title = data.isAsHeard ? "The last flight, as the station heard it" : "The last flight";
       Object.assign(this, { version: resultsVersion, recording: { data, title, name: "flight" } });
@@ -29,6 +33,14 @@ export class Debrief {
       if (this.endsWithFlight) this.recording.files = await get("swarm/exports").catch(() => ({}));
     }
     this.isAsking = false;
+  }
+
+  /** That the flight has ended badly, or that there is no replay of it. */
+  get alerts() {
+    const { results, refusal, swarm } = this;
+    if (results?.failure) return [{ id: "ending", level: "bad", text: `The flight ended badly: ${results.failure}` }];
+    const isRefused = refusal?.version === swarm.resultsVersion;
+    return isRefused ? [{ id: "ending", level: "notice", text: `There is no replay: ${refusal.why}` }] : [];
   }
 
   /** The alert that the station does not answer, or null if it does. */

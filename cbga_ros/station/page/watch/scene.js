@@ -9,7 +9,7 @@ const RECENT_POINTS = 3;
 /** Each UAV has its `trouble`. */
 export function sceneOf({ site, closures, alerts, loads }, uavs, tasks, now) {
   const finds = alerts.filter(({ level }) => level === "find");
-  const marks = finds.map(({ place, task }) => ({ place, label: task, colour: "find" }));
+  const marks = finds.map(({ place }) => ({ place, label: "find", colour: "find" }));
   const drawn = uavs.map((uav) => drawnUav(uav, now));
   return { site: withClosures(site, closures), tasks, uavs: drawn, marks: [...marks, ...loads.map(loadMark)] };
 }

@@ -47,7 +47,7 @@ export function showSummary(swarm, uavs, alerts, results) {
 
 function timesText({ time, expectedEnd, isOver }, state) {
   if (time === null) return expectedEnd === null ? "" : `The plan takes ${clockText(expectedEnd, 0)}`;
-  if (isOver) return "Its results are on their way";
+  if (isOver) return "";
   if (expectedEnd === null || state === "Paused") return clockText(time, 0);
   const end = Math.max(expectedEnd, time);
   return `${clockText(time, 0)} · ends at about ${clockText(end, 0)}, in ${clockText(end - time, 0)}`;

@@ -30,7 +30,7 @@ const orderText = ({ order, isAlone }) => `${capitalised(order)} ${isAlone ? "al
 function buildRow(id, onChoose) {
   const name = element("button", { className: "who", title: `Choose ${id}` }, element("b", "", id));
   const [phase, task, remark] = [element("span", "phase"), element("i"), element("span", "remark")];
-  const [obeys, awaits] = [element("span", { title: "The order that it obeys" }), element("span", "awaits")];
+  const [obeys, awaits] = [element("span"), element("span", "awaits")];
   const [height, battery] = [element("td"), element("td")];
   const spare = element("span", { title: "Until it must turn for home, to land with its reserve" });
   const node = element(
@@ -47,7 +47,7 @@ function buildRow(id, onChoose) {
     setText(phase, doingOf(uav));
     setText(task, uav.task ?? "");
     obeys.className = `obeys ${uav.obeys?.order ?? ""}`;
-    setText(obeys, uav.obeys ? orderText(uav.obeys) : "");
+    setText(obeys, uav.obeys ? `obeys ${orderText(uav.obeys)}` : "");
     setText(awaits, uav.awaits && uav.lostAt === null ? `not yet: ${orderText(uav.awaits)}` : "");
     setText(remark, (remark.title = uav.trouble.remark));
     setText(height, uav.phase ? heightText(uav.height) : "–");

@@ -167,9 +167,7 @@ export class WatchView {
     });
     const alerts = [
       ...this.requests.alerts,
-      ...(results?.failure
-        ? [{ id: "failure", level: "bad", text: `The flight ended badly: ${results.failure}` }]
-        : []),
+      ...this.debrief.alerts,
       ...(this.noSwarm ? [{ id: "notice", level: "info", text: this.noSwarm }] : []),
       ...alertsOf(swarm, this.uavs, this.debrief.silence(this.uavs)),
     ];
@@ -223,9 +221,9 @@ export class WatchView {
     byId("timeline").hidden = time === null && expectedEnd === null;
     const steps = Math.ceil(Math.log(Math.max(last + 5, 60) / 60) / Math.log(TIMELINE_GROWTH));
     const lane = ({ id, colour, spans, lostAt }) => {
-      return { id, colour, spans, ahead: isOpen ? ahead[id] : null, lostAt, detail: "" };
+      return { id, colour, spans, ahead: isOpen && lostAt === null ? ahead[id] : null, lostAt, detail: "" };
     };
-    this.parts.timeline.show(this.uavs.map(lane), Math.ceil(60 * TIMELINE_GROWTH ** steps), time);
+    this.parts.timeline.show(this.uavs.map(lane), Math.ceil(60 * TIMELINE_GROWTH ** steps), isOpen ? time : last);
   }
 
   animate(now) {
