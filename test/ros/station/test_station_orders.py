@@ -14,11 +14,17 @@ from support.swarm import PAIR, Flight, mission, task, until
 
 
 def shuttles():
-    """Each UAV has a chain of its own, to and fro: it is always in cruise, and never far off."""
+    """Each UAV has a route of its own, to and fro: it is always in cruise, and never far off."""
     tasks = [
-        task(f"{uav}{k}", east, 130 if k % 2 else 30, equipment=[uav], after=[f"{uav}{k - 1}"][:k])
+        task(
+            uav,
+            east,
+            30,
+            route=[[east, 130, 4], [east + 3, 30, 4]] * 40,
+            piece=1e5,
+            equipment=[uav],
+        )
         for uav, (east, _, _) in zip("ab", PAIR, strict=True)
-        for k in range(40)
     ]
     document = mission(PAIR, tasks)
     for agent in document["agents"]:
@@ -46,7 +52,7 @@ def test_each_order_is_carried_out_once_or_shown_as_withdrawn(page, ros_domain, 
         with station(folder, **options) as served:
             page.visit(f"{served.address}#watch")
             for uav in "ab":
-                page.await_text(f"[data-uav={uav}] .phase", "en route")
+                page.await_text(f"[data-uav={uav}] .phase", "working")
             order_one(page, "b", "pause")
             await_obeyed(page, b="Pause alone")
             page.push("#orders [name=resume]")
@@ -69,7 +75,7 @@ def test_each_order_is_carried_out_once_or_shown_as_withdrawn(page, ros_domain, 
             finally:
                 served.process.send_signal(signal.SIGCONT)
 
-            page.await_text("[data-uav=a]:not(.old) .phase", "en route")
+            page.await_text("[data-uav=a]:not(.old) .phase", "working")
             order_one(page, "a", "land")
             page.confirm("Land a?")
             page.push("#orders [name=return]")

@@ -109,8 +109,8 @@ def test_a_delivery_is_drawn_and_its_destination_moved(page, folder):
     assert page.await_check()[0].startswith("Task delivery1: it can never be done")
     page.fill("[name=weight]", "0.5")
     page.drag_place((40, 60), (50, 70))
-    page.fill("[name='deliver_to.2']", "3")
+    page.fill("[name='deliver_to.2']", "25")
     assert page.await_check() == []
     assert yaml.safe_load(page.save_as(folder, "parcel.yaml").read_text())["tasks"] == [
-        {"id": "delivery1", "position": [-30, 30, 20], "deliver_to": [50, 70, 3], "weight": 0.5}
+        {"id": "delivery1", "position": [-30, 30, 20], "deliver_to": [50, 70, 25], "weight": 0.5}
     ]

@@ -14,6 +14,7 @@ function stateOf({ time, isOver }, uavs, results) {
   const [paused, ready] = [uavs.filter(isPaused), uavs.filter(({ phase, age }) => phase === "ready" && age < OLD_S)];
   if (results?.failure) return ["Flight over", "bad"];
   if (results || isOver) return ["Flight over", results?.figures.every(({ bad }) => !bad) ? "good" : ""];
+  if (uavs.every(({ age }) => age >= OLD_S)) return ["Not heard", "notice"];
   if (all("pause") || (paused.length && !flying.length)) return ["Paused", "notice"];
   if (paused.length) return [`${paused.length} paused`, "notice"];
   if (all("return") || all("land")) return [all("land") ? "Landing by order" : "Returning by order", "notice"];
