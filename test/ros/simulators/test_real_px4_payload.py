@@ -35,10 +35,6 @@ def last_value(flight, topic, field):
     return int(re.search(rf"\b{field}: (\d+)", printed)[1])
 
 
-def settled(flight):
-    return flight.count("photo_taken") + flight.count("photo_missed")
-
-
 def test_photos_are_taken_and_the_gripper_moves(tmp_path):
     by_time, by_distance = ({"name": "photos", "with": w} for w in ({"period": 1}, {"every": 5}))
     tasks = [
@@ -81,8 +77,6 @@ def test_200_photos_match_px4s_own_count_although_answers_are_lost(tmp_path, mon
     action = {"name": "photos", "with": {"period": 0.5}}
     tasks = [task("stay", 0, 4, action=action, duration=99.75)]
     with fly(tmp_path, mission([(0, 0, 0)], tasks, **RULES)) as flight:
-        for count in range(20, 201, 20):  # in steps, so that a slow simulator is waited for
-            flight.await_that(lambda count=count: settled(flight) >= count, f"{count} photos")
         flight.await_event("task_finished", task="stay")
         triggered = last_value(flight, "camera_trigger", "seq") + 1
         record = finish(flight)

@@ -1,5 +1,6 @@
 """What the flights on real PX4 share: their missions, their judge and a ground station."""
 
+import functools
 import shutil
 import subprocess
 
@@ -26,29 +27,50 @@ def needing(kind):
     return pytest.mark.skipif(False, reason="")
 
 
+class SlowFlight(Flight):
+    """Its patience lasts as long as simulated time goes on, however slowly."""
+
+    def await_that(self, condition, what):
+        value = None
+
+        def is_met_or_further_than(before):
+            nonlocal value
+            return (value := condition()) or self._progress() != before
+
+        while not value:
+            assert self._simulated_s() < LONGEST_FLIGHT_S, f"gave up waiting for {what}"
+            super().await_that(functools.partial(is_met_or_further_than, self._progress()), what)
+        return value
+
+    def _progress(self):
+        """While PX4 boots there is no time yet, but a line now and then, up to a limit."""
+        return self._simulated_s() or self.stdout
+
+    def _simulated_s(self):
+        return max((state.header.stamp.sec for state in self.states.values()), default=0)
+
+
 def fly(folder, document, kind="sih", **options):
     """Through `ros2 launch`, where there is one. The `options` are launch arguments."""
     if not shutil.which("ros2"):
         words = [
             f"--{name}={value}" for name, given in options.items() for value in given.split(";")
         ]
-        return Flight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui", *words)
+        return SlowFlight(folder, document, f"--vehicle={kind}", "--speed=1", "--no-gui", *words)
     arguments = [f"mission:={folder}/mission.json", f"vehicle:={kind}", "gui:=false"]
     arguments += [f"{name}:={value}" for name, value in options.items()]
     launch = ["env", f"ROS_LOG_DIR={folder}", "ros2", "launch", "--noninteractive", "cbga_ros"]
-    return Flight(folder, document, command=[*launch, "swarm.launch.py", *arguments])
+    return SlowFlight(folder, document, command=[*launch, "swarm.launch.py", *arguments])
 
 
 def finish(flight, expect=0):
-    """Second by second of its own time, so that a slow simulator does not use up the patience."""
-
-    def progress():
-        stamps = [state.header.stamp.sec for state in flight.states.values()]
-        return len(flight.events), max(stamps, default=0) // 5, flight.process.poll()
-
-    while (before := progress())[-1] is None:
-        flight.await_that(lambda before=before: progress() != before, "the flight to go on")
-        assert before[1] * 5 < LONGEST_FLIGHT_S
+    """Event by event, so that a slow simulator does not use up the test's patience."""
+    while flight.process.poll() is None:
+        heard = len(flight.events)
+        flight.await_that(
+            lambda heard=heard: len(flight.events) > heard or flight.process.poll() is not None,
+            "the next event",
+        )
     return flight.finish(expect)
 
 
