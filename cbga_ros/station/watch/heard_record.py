@@ -16,6 +16,8 @@ from cbga_ros.swarm.loads import Word
 from cbga_ros.swarm.messages import DEFINING, Fact, FactKind
 from cbga_ros.swarm.orders import read_order
 
+_TRACK_STEP_S = 0.01
+
 
 def record_maker(flight: WatchedFlight) -> Callable[[], FlightRecord]:
     """Copies the flight as it is now. The function that is returned does the slow work."""
@@ -55,7 +57,8 @@ def _doings(uav: WatchedUav) -> Iterator[Event]:
         if span.kind == "flight":
             yield Event(span.start_s, uav.id, EventKind.TOOK_OFF)
             if span.end_s < math.inf and not (uav.is_lost and span.end_s >= uav.written_s):
-                yield Event(span.end_s, uav.id, EventKind.LANDED)
+                # A track's times are rounded, and its row of the touchdown must not be later.
+                yield Event(round(span.end_s + _TRACK_STEP_S, 2), uav.id, EventKind.LANDED)
         elif span.kind == "work":
             yield Event(span.start_s, uav.id, EventKind.TASK_STARTED, span.task, span.team)
         elif span.kind == "released":
