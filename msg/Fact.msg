@@ -16,6 +16,7 @@ uint8 NAMED_FIND=12   # as ADDED, but from a payload
 uint8 KEEP_OUT=13     # subject: its id; detail: its definition, or nothing once it is lifted
 uint8 LOAD=14         # subject: a delivery; detail: what the author has done with its load
 uint8 ERRAND=15       # subject: the errand; detail: who is to hear some news, and from where
+uint8 MISSED=16       # subject: a UAV; detail: the counter of its last status, and how it was missed
 
 uint8 kind
 uint32 serial         # logical clock
