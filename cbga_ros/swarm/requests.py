@@ -25,9 +25,10 @@ from cbga_ros.swarm.messages import DEFINING, Fact, FactKind, Phase, Status
 from cbga_ros.swarm.orders import Order, Ticket, order_id, read_order, write_order
 from cbga_ros.swarm.peers import Peers
 
+SERIALS_PER_S = 100  # a request's serial is its mission time, in these steps
+BY_THE_OPERATOR = "cancelled by the operator"
 _RECEIPTS_PER_FACT = 60
 _ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact
-_SERIALS_PER_S = 100
 _ABLE_TO_START = (Phase.BIDDING, Phase.READY, Phase.LANDED, Phase.SWAPPING)
 
 
@@ -116,7 +117,7 @@ class OperatorRequests:
             for receipt, given in self._facts.orders.by_receipt.items()
             if self._given_by_s.get(receipt, now_s) <= given_at_s
         ]
-        return max(int(_SERIALS_PER_S * self._clock.at(given_at_s)), max(earlier, default=0) + 1)
+        return max(int(SERIALS_PER_S * self._clock.at(given_at_s)), max(earlier, default=0) + 1)
 
     def _has_taken_up(self, receipt: str) -> bool:
         return receipt in self._noted or self._me in self._facts.acknowledged.get(receipt, ())
@@ -194,7 +195,7 @@ class OperatorRequests:
             raise InputError(f"{task_id} is done already")
         if earlier := facts.find(FactKind.CANCELLED, task_id):
             return receipt_of(earlier)
-        return self._request(FactKind.CANCELLED, task_id, "cancelled by the operator", now_s)
+        return self._request(FactKind.CANCELLED, task_id, BY_THE_OPERATOR, now_s)
 
     def keep_out(self, text: str, now_s: float) -> tuple[str, KeepOut]:
         """Declare a keep-out, given as YAML or JSON. Declaring the same again is harmless."""
@@ -285,7 +286,7 @@ class OperatorRequests:
     def _request(self, kind: FactKind, subject: str, detail: str, now_s: float) -> str:
         _require_fit(subject, detail)
         # Of two requests made on either side of a gap in the radio, the later must win.
-        least_serial = int(_SERIALS_PER_S * self._clock.at(now_s))
+        least_serial = int(SERIALS_PER_S * self._clock.at(now_s))
         return receipt_of(self._facts.add(kind, subject, detail, least_serial))
 
 

@@ -7,10 +7,10 @@ from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.station.watch.tasks import result_in
 from cbga_ros.swarm.facts import Completion
 from cbga_ros.swarm.messages import DEFINING, ON_THE_GROUND, Fact, FactKind, Phase, Status
+from cbga_ros.swarm.requests import BY_THE_OPERATOR, SERIALS_PER_S
 
 Sentence = tuple[str, str]
 _NOTHING = ("", "")
-_SERIALS_PER_S = 100  # a request's serial is its mission time, in these steps
 _REQUESTS = (FactKind.ORDER, FactKind.KEEP_OUT, *DEFINING)
 
 
@@ -23,8 +23,8 @@ def stated_time_s(fact: Fact) -> float | None:
             return float(re.findall(r" (-?\d+\.\d+) ", fact.detail)[0])
         if fact.kind == FactKind.INCIDENT:
             return float(re.findall(r" at (\d+) s\b", fact.detail)[0])
-    is_a_request = fact.kind in _REQUESTS or fact.detail == "cancelled by the operator"
-    return fact.serial / _SERIALS_PER_S if is_a_request else None
+    is_a_request = fact.kind in _REQUESTS or fact.detail == BY_THE_OPERATOR
+    return fact.serial / SERIALS_PER_S if is_a_request else None
 
 
 def fact_sentence(fact: Fact) -> Sentence:
