@@ -129,8 +129,7 @@ class Deliberation:
             return
         rounds_passed = ledger.gossip.link.rounds_in(now_s - self._turn_at_s)
         self._turn_at_s = now_s
-        # Once it has nothing to add, a radio that is slow to confirm that cuts no bidding short.
-        if not self._ending and now_s >= self._bid_until_s and self.outcome is None:
+        if not self._ending and now_s >= self._bid_until_s and self._is_undecided():
             bidding.ending = max(bidding.ending, Ending.DEADLINE)
         may_bid = not (self._ending or bidding.ending)
         has_read_direct = bidding.turn(now_s, rounds_passed, may_bid=may_bid)
@@ -152,6 +151,10 @@ class Deliberation:
         ):
             self._reopen(now_s)
             ledger.publish(Progress(uav=self._me, version=0), now_s)
+
+    def _is_undecided(self) -> bool:
+        """A radio that is only slow to confirm a result cuts no bidding short."""
+        return self.outcome is None or self._exchange.is_disputed(self._basis, self._result)
 
     def _end_bidding(self, now_s: float) -> None:
         notes = self._ledger.notes.values()

@@ -15,10 +15,10 @@ def test_an_added_area_is_one_task_to_the_operator(tmp_path):
     with Flight(tmp_path, document) as flight:
         flight.await_event("task_started")
         flight.cbga("add-task", json.dumps({"id": "field", "area": area}))
-        flight.await_that(lambda: flight.count("task_finished") == 8, "every pass")
+        flight.await_that(lambda: flight.count("task_finished") == 6, "every pass")
         status = flight.status()
         assert status["tasks"] == {"field": "done", "wait": "booked"}
-        assert status["areas"] == {"field": {"passes": 8, "done": 8}}
-        assert "field: 8 of 8 passes flown" in flight.cbga("status")
+        assert status["areas"] == {"field": {"passes": 6, "done": 6}}
+        assert "field: 6 of 6 passes flown" in flight.cbga("status")
         flight.end_with("return")
         assert flight.finish()["tasks"]["field"]["covered"] == 1

@@ -16,7 +16,7 @@ export class Player {
   /** `parts` has the `map`, the `timeline`, and the lists `tasks` and `events`. */
   constructor(parts) {
     this.parts = parts;
-    this.picture = new PictureFrame(parts.map);
+    this.picture = parts.map && new PictureFrame(parts.map); // an auction may have no map
     this.play = button("Play", () => this.toggle(), { id: "play", title: "Space plays and pauses" });
     this.speed = element("select", { id: "speed", "aria-label": "Speed" }, ...SPEEDS.map((k) => new Option(`${k}×`, k)));
     this.clock = element("output", { id: "clock" });

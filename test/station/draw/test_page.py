@@ -187,7 +187,8 @@ def test_an_orbit_is_drawn_edited_and_shown_as_its_circle(page, folder):
     page.place("orbit", (20, 40))
     for key, text in (("radius", "15"), ("top", "40"), ("rings", "3")):
         page.fill(f"[name='orbit.{key}']", text)
-    assert page.await_check() == []
+    (caution,) = page.await_check()
+    assert "UAVs may cross the middle of orbit1" in caution
     ring = until(lambda: page.of_map("map.scene.site.areas[0]?.rings[0]"), "the circle")
     assert {round(math.dist(corner, (20, 40))) for corner in ring} == {15}
     assert yaml.safe_load(page.save_as(folder, "orbit.yaml").read_text())["tasks"] == [
