@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from cbga_ros import load_mission, simulate
+from cbga_ros.sim.radio import RadioFaults
 from cbga_ros.swarm.messages import News
 from support.flights import Flight, all_done, task, uav
 
@@ -19,6 +20,18 @@ def test_a_team_starts_and_finishes_together(loss):
     spans = {(event.start_s, event.end_s) for event in flight.seen("task_finished")}
     assert len(flight.seen("task_started")) == len(flight.seen("task_finished")) == 3
     assert max(spans)[0] - min(spans)[0] < 0.1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slow_radio_does_not_keep_the_last_of_a_team_off_its_station(seed):
+    def start_s(faults):
+        agents = [uav("a", 0, speed=3), uav("b", 6, speed=8), uav("c", 12, speed=8)]
+        flight = Flight(agents, [task("lift", 5, 40, agents=3)], seed=seed)
+        flight.until("took_off")
+        flight.radio.faults = faults
+        return flight.land().tasks["lift"].start_s
+
+    assert start_s(RadioFaults(loss=0.2, delay_s=0.35)) < start_s(RadioFaults()) + 2
 
 
 def test_teammates_take_stations_on_the_sides_of_their_pads():

@@ -156,8 +156,10 @@ class Traffic:
             neighbour = self._failsafe.column(beacon, room_m, seen_from)
         else:
             neighbour = self._flying(beacon, age_s)
-        # One that may have died may as well be drawing level, unheard.
-        neighbour.doubt_m = min(_SWERVE_M_S2 * age_s * age_s / 2, DRIFT_M)
+        # One that may have died may as well be drawing level, unheard. One that waits for its
+        # team holds still: to doubt that would keep the last member off its own station.
+        if may_have_died or status.phase != Phase.WAITING:
+            neighbour.doubt_m = min(_SWERVE_M_S2 * age_s * age_s / 2, DRIFT_M)
         neighbour.last_offset = minus(position, heard_from)
         return neighbour
 
