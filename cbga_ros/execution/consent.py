@@ -5,6 +5,7 @@ from collections.abc import Callable
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.executor import Executor
+from cbga_ros.execution.flight.states import Landed, Resting, Swapping
 from cbga_ros.execution.preflight import Preflight
 from cbga_ros.execution.safety.monitor import SafetyMonitor
 from cbga_ros.execution.swap import BatterySwap
@@ -57,9 +58,10 @@ class Consent:
         is_consent = self._requests.lets_fly(fact, executor.machine.token)
         if is_consent and executor.is_locked and may_obey:
             self._let_go(order, now_s)
-        # A swarm that resumes after a pause need not wait for one that has its battery changed.
-        is_awaited = order is Order.RESUME and is_swapping and not fact.subject
-        return not executor.is_locked or is_awaited or order not in _TO_FLY
+        # A swarm that resumes after a pause need not wait for one that has landed meanwhile.
+        has_landed = isinstance(executor.machine.state, (Landed, Resting, Swapping))
+        is_excused = order is Order.RESUME and has_landed and not fact.subject
+        return not executor.is_locked or is_excused or order not in _TO_FLY
 
     def _let_go(self, order: Order, now_s: float) -> None:
         if objection := self._preflight.home.objection:

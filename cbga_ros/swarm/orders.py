@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from cbga_ros.swarm.messages import Fact
 
+SERIALS_PER_S = 100  # a request's serial is its mission time, in these steps
 ID_PATTERN = r"[0-9a-f]{1,8}\.[0-9]{1,6}"  # its giver, and how many that one had given before
 _DETAIL = re.compile(rf"(?P<order>\w+)(?: #(?P<id>{ID_PATTERN}))?(?P<tokens>(?: [0-9a-f]+)*)")
 
@@ -103,7 +104,7 @@ class OrderBook:
         tie_break = (caution, given_id, "") if given_id else (-1, fact.author, fact.detail)
         given = GivenOrder(receipt, given_id, order, fact.subject, fact.serial, tie_break)
         copies = given, self.by_receipt.get(receipt, given)
-        self.by_receipt[receipt] = min(copies, key=lambda copy: copy.place)
+        self.by_receipt[receipt] = min(copies, key=_trust)
         self._tokens[receipt] = tokens | self.tokens_of(receipt)
         self._apply_in_turn()
 
@@ -131,6 +132,16 @@ class OrderBook:
             }
             if given.order is not Order.LAND:
                 self._unmoved[given.receipt] = frozenset(self._for_one)
+
+
+def _trust(copy: GivenOrder) -> tuple[bool, int, tuple[int, str, str]]:
+    """Sorts the copies of one order so that the best dated comes first.
+
+    That is the earliest, as a late delivery only adds to a time. Before the mission has a time, a
+    serial counts the orders that its UAV knew of, and so the highest is best.
+    """
+    is_timed = copy.serial >= SERIALS_PER_S
+    return is_timed, copy.serial if is_timed else -copy.serial, copy.tie_break
 
 
 def _in_time(orders: Iterable[GivenOrder]) -> list[GivenOrder]:

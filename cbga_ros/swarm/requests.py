@@ -22,10 +22,9 @@ from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import MAX_DETAIL_BYTES, FactLog, checksum, receipt_of
 from cbga_ros.swarm.finds import is_same_find, name_for
 from cbga_ros.swarm.messages import DEFINING, Fact, FactKind, Phase, Status
-from cbga_ros.swarm.orders import Order, Ticket, order_id, read_order, write_order
+from cbga_ros.swarm.orders import SERIALS_PER_S, Order, Ticket, order_id, read_order, write_order
 from cbga_ros.swarm.peers import Peers
 
-SERIALS_PER_S = 100  # a request's serial is its mission time, in these steps
 BY_THE_OPERATOR = "cancelled by the operator"
 _RECEIPTS_PER_FACT = 60
 _ACKNOWLEDGE_S = 0.5  # a burst of requests is answered in one fact

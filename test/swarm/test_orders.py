@@ -90,6 +90,27 @@ def test_the_orders_of_one_giver_keep_their_sequence_however_they_were_dated():
     assert log_of(facts).order is Order.RESUME
 
 
+def test_a_start_outlasts_an_earlier_pause_that_one_of_its_takers_had_not_heard():
+    starts = [order(2, "start", giver=7, author="a"), order(1, "start", giver=7, author="c")]
+    assert log_of([order(1, "pause"), *starts]).order is Order.START
+
+
+@pytest.mark.parametrize("auto_start", [True, False])
+def test_one_that_has_landed_acknowledges_a_resume_for_all_and_stays_down(auto_start):
+    tasks = [task("short", 0, 20), task("long", 20, 20, duration=120, equipment=["b"])]
+    agents = [uav("a", 0), uav("b", 20, equipment=["b"])]
+    flight = Flight(agents, tasks, settings={"auto_start": auto_start})
+    flight.wait(10)
+    flight["a"].order(Order.START)
+    flight.until("landed", uav="a")
+    flight["b"].order(Order.PAUSE)
+    flight.wait(2)
+    receipt = flight["b"].order(Order.RESUME)
+    flight.wait(8)
+    assert flight["b"].acknowledged(receipt) == (["a", "b"], [])
+    assert len(flight.seen("took_off", uav="a")) == 1
+
+
 def test_orders_in_an_old_journal_keep_their_meaning():
     facts = [
         Fact(FactKind.ORDER, 5, "a", "me", "land"),

@@ -7,7 +7,8 @@ from cbga_ros.mission.tasks.parts import undivided
 from cbga_ros.station.watch.tasks import result_in
 from cbga_ros.swarm.facts import Completion
 from cbga_ros.swarm.messages import DEFINING, ON_THE_GROUND, Fact, FactKind, Phase, Status
-from cbga_ros.swarm.requests import BY_THE_OPERATOR, SERIALS_PER_S
+from cbga_ros.swarm.orders import SERIALS_PER_S
+from cbga_ros.swarm.requests import BY_THE_OPERATOR
 
 Sentence = tuple[str, str]
 _NOTHING = ("", "")
