@@ -18,6 +18,14 @@ from support.swarm import PATIENCE_S, ROOT, until
 _MAIN = "from cbga_ros.cli.main import main; raise SystemExit(main())"
 _WITHOUT_ROS = "import sys; sys.modules['rclpy'] = None"
 _MAP = "(await import('./station/page/station.js')).parts.map"
+_HOLD_ANSWERS = """(async () => {
+    const read = (window.readJson ??= Response.prototype.json);
+    Response.prototype.json = function () {
+        return read.call(this).finally(() => window.heldAnswers);
+    };
+    window.heldAnswers = new Promise((done) => (window.releaseAnswers = done));
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+})()"""
 
 
 class Served:
@@ -93,11 +101,21 @@ class StationActions:
 
     def push(self, selector):
         """Click it, as soon as it can be seen."""
-        self.click_pixel(self.middle_of(selector))
+        self.await_usable(selector)
+        with self.held_still():
+            self.click_pixel(self.middle_of(selector))
 
-    def middle_of(self, selector):
+    def held_still(self):
+        """A context in which nothing moves between taking aim and the click."""
+        return contextlib.nullcontext()
+
+    def await_usable(self, selector):
         found = f"document.querySelector({selector!r})"
         self.wait_until(f"{found}?.offsetHeight && !{found}.disabled")
+
+    def middle_of(self, selector):
+        self.await_usable(selector)
+        found = f"document.querySelector({selector!r})"
         self.run(f"{found}.scrollIntoView({{block: 'nearest'}})")
         box = self.run(f"{found}.getBoundingClientRect().toJSON()")
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -170,7 +188,8 @@ class StationActions:
             self.drag_place(place, place)
 
     def drag_place(self, start, end):
-        self.drag_pixels(self.pixel(start), self.pixel(end))
+        with self.held_still():
+            self.drag_pixels(self.pixel(start), self.pixel(end))
 
 
 class StationPage(StationActions, Browser):
@@ -183,6 +202,15 @@ class StationPage(StationActions, Browser):
         """But for failed requests, which the page reports, and for a test's reading of pixels."""
         expected = ("network", "rendering")
         return [c for c in self.complaints if c.get("entry", {}).get("source") not in expected]
+
+    @contextlib.contextmanager
+    def held_still(self):
+        """The station's answers wait meanwhile, since an alert in one would move the map."""
+        self.run(_HOLD_ANSWERS)
+        try:
+            yield
+        finally:
+            self.run("window.releaseAnswers?.()")
 
     @contextlib.contextmanager
     def as_tablet(self, width, height):

@@ -183,6 +183,7 @@ def test_a_keep_out_is_drawn_in_flight_flown_round_lifted_and_replayed(browser, 
     with served.held():
         view = link.until(lambda view: view["uavs"]["a"]["position"][1] > 85)
     assert abs(view["uavs"]["a"]["position"][0]) > 20
+    browser.await_text("#alerts", "PX4's failsafe knows nothing of the keep-out")
     browser.point((0, 95))
     browser.push("#take-away")
     browser.confirm("Lift keep-out1?")
