@@ -39,18 +39,28 @@ def impossible_tasks(
 ) -> dict[str, str]:
     """The tasks that no team of these agents could ever do, each with the reason.
 
-    The reason says so if it is only the wind or the reserve that rules a task out.
+    The reason says so if it is only the wind, the reserve or the pads that rule a task out.
     """
     reasons = _impossible_tasks(agents, tasks, rules)
-    eased = {}
-    if rules.wind.speed_m_s:
-        eased[f"in {in_words(rules.wind)}"] = replace(rules, wind=CALM)
-    if rules.reserve and any(agent.battery_s < math.inf for agent in agents):
-        eased[f"with a reserve of {100 * rules.reserve:g} %"] = replace(rules, reserve=0.0)
-    for cause, easier in eased.items() if reasons else ():
-        for name in reasons.keys() - _impossible_tasks(agents, tasks, easier).keys():
+    for cause, (fleet, easier) in _eased(agents, rules).items() if reasons else ():
+        for name in reasons.keys() - _impossible_tasks(fleet, tasks, easier).keys():
             reasons[name] = f"{cause}, {reasons[name]}"
     return reasons
+
+
+def _eased(
+    agents: Sequence[AgentSpec], rules: Rules
+) -> dict[str, tuple[Sequence[AgentSpec], Rules]]:
+    """By the words for each hindrance, the fleet and the rules without it."""
+    eased = {}
+    if rules.wind.speed_m_s:
+        eased[f"in {in_words(rules.wind)}"] = agents, replace(rules, wind=CALM)
+    if rules.reserve and any(agent.battery_s < math.inf for agent in agents):
+        eased[f"with a reserve of {100 * rules.reserve:g} %"] = agents, replace(rules, reserve=0.0)
+    if any(agent.take_off_turns or agent.landing_turns for agent in agents):
+        apart = [replace(agent, take_off_turns=0, landing_turns=0.0) for agent in agents]
+        eased["with the wait for a turn at the pads"] = apart, rules
+    return eased
 
 
 def _impossible_tasks(

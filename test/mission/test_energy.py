@@ -30,6 +30,16 @@ def test_check_names_the_reserve_or_the_wind_that_rules_a_task_out():
     assert plan(windy).paths["a"] == ()
 
 
+def test_check_names_the_turns_at_close_pads_that_rule_a_task_out():
+    def reasons(apart_m):
+        agents = [uav(name, apart_m * k, battery=150) for k, name in enumerate("abc")]
+        tasks = [task("t", 0, 40, 15, duration=45)]
+        return impossible_in(mission_of(agents, tasks, flight={"separation": 4}))
+
+    assert reasons(apart_m=40) == {}
+    assert "with the wait for a turn at the pads, " in reasons(apart_m=5)["t"]
+
+
 def test_a_wind_near_the_top_speed_grounds_only_the_slower_aircraft():
     gale, tasks = {"speed": 9.5, "from": 0}, [task("t", 0, 50)]
     assert "top speed" in impossible_in(mission_of(tasks=tasks, wind=gale))["t"]
