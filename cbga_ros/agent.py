@@ -7,7 +7,7 @@ the ROS node are two drivers of this one object. `now_s` is any clock that never
 import math
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from cbga_ros.allocation.allocator import Allocator
@@ -39,9 +39,9 @@ from cbga_ros.execution.preflight import Preflight, fleet_in_reach
 from cbga_ros.execution.safety.monitor import SafetyMonitor
 from cbga_ros.execution.settings import FlightSettings
 from cbga_ros.execution.snapshot import PeerView, Snapshot, peer_view, task_states, waypoints
+from cbga_ros.execution.start import MissionStart
 from cbga_ros.execution.swap import BatterySwap
 from cbga_ros.execution.traffic.surroundings import Traffic
-from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import moved
 from cbga_ros.guidance.ownship import Ownship
 from cbga_ros.guidance.pilot import Pilot
@@ -65,7 +65,6 @@ from cbga_ros.swarm.requests import OperatorRequests
 SwarmMessage = Bids | Beacon | News
 
 _JOURNAL_S = 5.0  # at the least; a restart sets mission time back by no more
-_GO = (None, Order.START, Order.RESUME)
 _COUNTER_LEAP = 1000  # more than can have been used since the journal was last written
 
 
@@ -179,15 +178,25 @@ class Agent(Generic[Output]):
         )
         self._devices = DeviceWatch(spec, payload, facts, events)
         self._actions = ActionRunner(payload, self._add_find, events)
+        self._start = MissionStart(
+            awareness,
+            allocator=allocator,
+            preflight=self._preflight,
+            devices=self._devices,
+            executor=self._executor,
+            outlook=self._outlook,
+            keeping_out=self._keeping_out,
+            monitor=self._monitor,
+            swap=self._swap,
+            resume_at_s=stored.mission_time_s,
+        )
         self._state = autopilot.state(0.0)
         self._now_s = 0.0
-        self._started = False
         self._recuts = 0  # that the allocator has been told of
         self._complaints_told = 0
-        self._resume_at_s = stored.mission_time_s
         self._journal_at_s = -math.inf
         if resumed and stored.pad:
-            self._stand_at(stored.pad)
+            self._start.stand_at(stored.pad)
         for fact in stored.facts:
             facts.learn(fact)
         facts.take_new()
@@ -226,8 +235,7 @@ class Agent(Generic[Output]):
             self._follow_inbox(now_s)
         self._state = state = self._autopilot.state(now_s)
         with guarding("the checks before flight", now_s):
-            self._follow_devices(now_s)
-            self._follow_start(now_s)
+            self._start.step(state, now_s)
         action, setpoint = self._executor.step(state, now_s)
         with guarding("the task's action", now_s):
             self._actions.step(self._executor.attempt, now_s)
@@ -287,7 +295,7 @@ class Agent(Generic[Output]):
 
     def task_states(self) -> dict[str, str]:
         """For each task and each pass of an area: open, booked, done or cancelled."""
-        return task_states(self._facts, self._bookings())
+        return task_states(self._facts, self._outlook.bookings)
 
     def known_facts(self) -> Mapping[Fact, int]:
         """Every fact in the order in which it was learnt, with its bucket of the digest."""
@@ -295,9 +303,7 @@ class Agent(Generic[Output]):
 
     def timetable(self) -> list[Booking]:
         """What is left of the swarm's plan, with the starts that it now expects."""
-        if (forecast := self._outlook.forecast) is None:
-            return list(self._allocator.schedule)
-        return [b._replace(start_s=forecast.start_s[b.task]) for b in forecast.bookings]
+        return self._outlook.timetable()
 
     def airborne(self, now_s: float) -> list[str]:
         """The UAVs in contact that may be in the air, itself included."""
@@ -326,20 +332,9 @@ class Agent(Generic[Output]):
 
     def snapshot(self, now_s: float) -> Snapshot:
         """Its own state, for display."""
-        state, status, preflight = self._state, self._executor.status, self._preflight
-        path = self._path()
-        tasks = (b.oriented(self._facts.tasks[b.task]) for b in self._bookings() if b.task in path)
-        waiting = (
-            "waiting for the order to start"
-            if self._executor.is_locked and not self.finished
-            else ""
-        )
-        if isinstance(resting := self._executor.machine.state, Resting) and not resting.is_asking:
-            waiting = ""
-        if waiting and self._devices.lacks:
-            waiting += f"; {self._devices.problem}"
-        if waiting and self._executor.swapping:
-            waiting = f"waiting for {self._swap.awaited}"
+        state, status, outlook = self._state, self._executor.status, self._outlook
+        path = outlook.path()
+        tasks = (b.oriented(self._facts.tasks[b.task]) for b in outlook.bookings if b.task in path)
         return Snapshot(
             phase=status.phase(state),
             mission_time_s=self.mission_time_s(now_s),
@@ -348,41 +343,27 @@ class Agent(Generic[Output]):
             path=tuple(dict.fromkeys(undivided(n) for n in path if n not in self._facts.errands)),
             waypoints=waypoints(self._monitor.last_position, tasks, self._own.spec, self._places),
             battery_fraction=state.battery_fraction,
-            problem=preflight.problem or waiting,
+            problem=self._preflight.problem or self._awaited(),
             finished=self.finished,
             ignored_messages=self._inbox.ignored,
         )
+
+    def _awaited(self) -> str:
+        """What a person must do before it flies, if anything."""
+        state = self._executor.machine.state
+        is_content = isinstance(state, Resting) and not state.is_asking
+        if is_content or self.finished or not self._executor.is_locked:
+            return ""
+        if isinstance(state, Swapping):
+            return f"waiting for {self._swap.awaited}"
+        lack = f"; {self._devices.problem}" if self._devices.lacks else ""
+        return f"waiting for the order to start{lack}"
 
     def _fleet(self) -> list[AgentSpec]:
         return list(self._allocator.roster.values())
 
     def _add_find(self, text: str, now_s: float) -> None:
         self._requests.add_find(text, self._fleet(), now_s)
-
-    def _follow_devices(self, now_s: float) -> None:
-        """Before the start it bids afresh. In flight its status tells the others."""
-        self._devices.step(now_s)
-        if self._devices.lacks != self._own.spec.lacks:
-            self._restate(replace(self._own.stated, lacks=self._devices.lacks))
-            if not self._clock.running:
-                self._allocator.restart(self._own.stated)
-
-    def _restate(self, spec: AgentSpec) -> None:
-        self._keeping_out.restate(spec, self._monitor.last_position)
-
-    def _bookings(self) -> Sequence[Booking]:
-        forecast = self._outlook.forecast
-        return forecast.bookings if forecast else self._allocator.schedule
-
-    def _path(self) -> tuple[str, ...]:
-        mine = (booking.task for booking in self._bookings() if self._own.spec.id in booking.team)
-        return tuple(filter(self._facts.is_open, mine))
-
-    def _stand_at(self, pad: Point) -> None:
-        """Plan from where the aircraft really is."""
-        me = self._own.stated
-        self._restate(replace(me, position=pad, end=pad if me.end == me.position else me.end))
-        self._allocator.restart(self._own.stated)
 
     def _status(self, counter: int = 0) -> Status:
         return self._executor.status.now(self._state, counter, self._now_s)
@@ -411,36 +392,6 @@ class Agent(Generic[Output]):
         if self._inbox.conflict:
             self._preflight.hear_conflict(self._inbox.conflict, now_s)
             self._inbox.clear_conflict()
-
-    def _follow_start(self, now_s: float) -> None:
-        if self._resume_at_s is not None:
-            self._clock.advance_to(self._resume_at_s, now_s)
-            self._resume_at_s = None
-            if self._executor.swapping:
-                self._events.report(now_s, EventKind.SWAPPING, self._swap.awaited)
-            else:
-                text = "its journal holds an unfinished mission, so it waits for the operator"
-                self._events.report(now_s, EventKind.WARNING, text)
-        if pad := self._preflight.check(self._state, self._devices.awaited, now_s):
-            self._stand_at(pad)
-        is_cleared = not self._executor.is_locked and self._facts.order in _GO
-        armed, agreed = self._state.armed, self._allocator.agreed
-        if self._preflight.may_start(now_s, armed=armed, agreed=agreed, is_cleared=is_cleared):
-            self._clock.advance_to(0.0, now_s)
-        if not self._started and self._clock.running and self._preflight.may_bid:
-            self._started = True
-            self._allocator.close()
-            if self._allocator.schedule:  # a latecomer has yet to hear the plan
-                self._events.report(now_s, EventKind.AGREED, ", ".join(self._path()))
-            self._events.report(now_s, EventKind.STARTED)
-            self._report_bookings(now_s)
-
-    def _report_bookings(self, now_s: float) -> None:
-        """A latecomer hears a later plan, which is not the one that the swarm took off with."""
-        for booking in () if self._allocator.revision else self._allocator.schedule:
-            if self._own.spec.id in booking.team:
-                task, team, start_s = booking.task, booking.team, booking.start_s
-                self._events.report(now_s, EventKind.PLANNED, task=task, team=team, start_s=start_s)
 
     def _messages(self, now_s: float) -> list[SwarmMessage]:
         state, monitor = self._state, self._monitor

@@ -6,6 +6,8 @@ import pytest
 
 # Ubuntu 22.04's pytest has no `pythonpath` setting.
 sys.path[:0] = [str(folder) for folder in Path(__file__).resolve().parents[:2]]
+# Or each of the many programs that the tests start would spin a thread on every core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from cbga_ros.processes.network import domains
 

@@ -1,9 +1,11 @@
 """Looks ahead for one UAV: it forecasts the plan, watches the others, and has it made again."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cbga_ros.allocation.allocator import Allocator
+from cbga_ros.allocation.schedule import Booking
 from cbga_ros.autopilot.interface import VehicleState
 from cbga_ros.execution.awareness import Awareness
 from cbga_ros.execution.lookahead.carrying_news import NewsCarrier
@@ -68,6 +70,23 @@ class Outlook:
         self._closed: set[str] = set()
         self._news_carrier = NewsCarrier(awareness)
         self._layout = _Layout(None, {}, {})
+
+    @property
+    def bookings(self) -> Sequence[Booking]:
+        """What is left of the swarm's plan."""
+        return self.forecast.bookings if self.forecast else self._plan.schedule
+
+    def path(self) -> tuple[str, ...]:
+        """The tasks that this UAV has yet to do."""
+        me = self._awareness.own.spec.id
+        mine = (booking.task for booking in self.bookings if me in booking.team)
+        return tuple(filter(self._awareness.facts.is_open, mine))
+
+    def timetable(self) -> list[Booking]:
+        """The bookings, with the starts that it now expects."""
+        if (forecast := self.forecast) is None:
+            return list(self._plan.schedule)
+        return [b._replace(start_s=forecast.start_s[b.task]) for b in forecast.bookings]
 
     def is_due(self, now_s: float) -> bool:
         """Whether a second has passed, or something has happened that bears on this UAV."""
