@@ -9,6 +9,8 @@ bool closed          # its flight has begun
 bool ends_anywhere
 uint8 lacks          # as in Status
 uint16 take_off_turns
+uint16 landing_turns
+uint16 crowd
 string algorithm     # the name of the one that it runs
 float64[3] position
 float64[3] end
@@ -21,5 +23,4 @@ float64 endurance_s
 float64 battery_s
 float64 turnaround_s
 float64 capacity_kg
-float64 landing_turns
 string[] equipment

@@ -15,12 +15,17 @@ from cbga_ros.mission.motion.timing import Timing, timing_of
 DRAG_POWER = 0.3
 # By momentum theory, twice the speed of its downwash. A climb of this many metres costs a second.
 LIFT_M_PER_S = 12.0
+# Of the reserve. To land on ground that nobody has chosen is the greater risk.
+_LENT_SHARE = 0.4
 
 # Fitted to flights: see docs/energy.md.
 _TAKE_OFF_TURN_S = 7.0  # until the UAV before it has climbed, and left the air over the pads
 LANDING_TURN_S = 12.0  # until the UAV before it has sunk from its approach to the ground
 _TURN_MARGIN_S = 3.0  # by which a way home may be mistimed, and the monitor looks once a second
 _PLAN_MARGIN_S = 4.0  # a plan keeps this much more, so that a small delay cuts no task short
+# UAVs hold each other up even where their pads are apart. Each of these is times the root of
+# their number: the plan's margin for the way out, and the wait to land.
+_CROWD_OUT_S, _CROWD_HOME_S = 3.0, 5.0
 
 
 def load(agent: AgentSpec, airspeed_m_s: float) -> float:
@@ -51,13 +56,22 @@ class Budget:
         # When it climbs, if the whole fleet sets out at once.
         self.first_climb_s = self.timing.take_off_s
         self.first_climb_s += _TAKE_OFF_TURN_S * agent.take_off_turns * is_flown
-        self._pad_wait_s = LANDING_TURN_S * agent.landing_turns * is_flown
+        crowding = math.sqrt(agent.crowd)
+        pad_wait_s = LANDING_TURN_S * agent.landing_turns + _CROWD_HOME_S * crowding
+        self._pad_wait_s = pad_wait_s * is_flown
         self.turn_margin_s = _TURN_MARGIN_S * is_flown
-        self.plan_margin_s = self.turn_margin_s + _PLAN_MARGIN_S * is_flown
+        delay_s = max(_PLAN_MARGIN_S, _CROWD_OUT_S * crowding)
+        self.plan_margin_s = self.turn_margin_s + delay_s * is_flown
 
     def flight_s(self, battery_s: float) -> float:
         """How long a full battery of that size keeps it in the air, until the reserve."""
         return battery_s * self._usable_share / self.worst_load
+
+    def lent_s(self, battery_s: float) -> float:
+        """What the reserve lends for a wait at a pad that an aircraft with no node has taken."""
+        if battery_s == math.inf:
+            return 0.0
+        return battery_s * (1 - self._usable_share) * _LENT_SHARE / self.worst_load
 
     def pad_wait_s(self, end: Point | None) -> float:
         """The longest wait for its turn to land there. With None it lands where it is."""

@@ -57,8 +57,7 @@ def _eased(
         eased[f"in {in_words(rules.wind)}"] = agents, replace(rules, wind=CALM)
     if rules.reserve and any(agent.battery_s < math.inf for agent in agents):
         eased[f"with a reserve of {100 * rules.reserve:g} %"] = agents, replace(rules, reserve=0.0)
-    if any(agent.take_off_turns or agent.landing_turns for agent in agents):
-        apart = [replace(agent, take_off_turns=0, landing_turns=0.0) for agent in agents]
+    if (apart := [agent.on_its_own() for agent in agents]) != list(agents):
         eased["with the wait for a turn at the pads"] = apart, rules
     return eased
 

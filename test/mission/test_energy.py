@@ -83,6 +83,15 @@ def test_close_pads_take_off_in_as_few_waves_as_a_grid_needs():
     assert {(a.take_off_turns, a.landing_turns) for a in mission_of(agents).agents} == {(0, 0)}
 
 
+def test_a_plan_keeps_more_in_hand_for_a_crowd_than_for_a_lone_uav():
+    def margin_s(count):
+        agents = [uav(f"u{k}", 6 * (k % 3), 6 * (k // 3), battery=300) for k in range(count)]
+        mission = mission_of(agents)
+        return budget_of(mission.agents[0], mission.rules).plan_margin_s
+
+    assert [margin_s(count) for count in (1, 2, 5, 10)] == [7, 7, 9, 12]
+
+
 def test_the_new_keys_change_no_fingerprint_unless_they_are_used():
     calm, windy = mission_of(flight={"reserve": 0.2}), mission_of(wind={"speed": 3, "from": 10})
     assert fingerprint(calm) == fingerprint(mission_of()) != fingerprint(windy)

@@ -21,7 +21,6 @@ PROFILE_LIMITS = (
     "battery_s",
     "turnaround_s",
     "capacity_kg",
-    "landing_turns",
 )
 
 
@@ -48,6 +47,8 @@ class Profile(Record):
     ends_anywhere: bool
     lacks: int = 0  # bits of `Device`
     take_off_turns: int = 0
+    landing_turns: int = 0
+    crowd: int = 0
     algorithm: str  # the name of the one that it runs
     position: Point
     end: Point
@@ -60,7 +61,6 @@ class Profile(Record):
     battery_s: float
     turnaround_s: float
     capacity_kg: float
-    landing_turns: float = 0.0
     equipment: tuple[str, ...]
 
 

@@ -55,6 +55,8 @@ def profile_of(agent: AgentSpec, algorithm: str) -> Profile:
         ends_anywhere=agent.end is None,
         lacks=agent.lacks,
         take_off_turns=agent.take_off_turns,
+        landing_turns=agent.landing_turns,
+        crowd=agent.crowd,
         algorithm=algorithm,
         position=(east, north, up),
         end=(end_east, end_north, end_up),
@@ -72,6 +74,8 @@ def agent_of(profile: Profile) -> AgentSpec:
         equipment=frozenset(profile.equipment),
         lacks=profile.lacks,
         take_off_turns=profile.take_off_turns,
+        landing_turns=profile.landing_turns,
+        crowd=profile.crowd,
         **dict(zip(PROFILE_LIMITS, _limits_of(profile), strict=True)),
     )
 

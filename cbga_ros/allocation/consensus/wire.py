@@ -21,7 +21,8 @@ _WIDTHS = {
     "Note": {"page": 2, "pages": 2, "ending": 1},
     "Offer": {"page": 2, "pages": 2, "team_sizes": 2, "members": 2}
     | dict.fromkeys(("epoch", "score", "starts_s"), 8),
-    "Profile": {"page": 2, "pages": 2, "lacks": 1, "take_off_turns": 2}
+    "Profile": {"page": 2, "pages": 2, "lacks": 1}
+    | dict.fromkeys(("take_off_turns", "landing_turns", "crowd"), 2)
     | dict.fromkeys(("position", "end", *PROFILE_LIMITS), 8),
     "Progress": {"page": 2, "pages": 2},
     "Status": {"phase": 1, "lacks": 1},

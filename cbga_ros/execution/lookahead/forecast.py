@@ -9,7 +9,7 @@ from cbga_ros.execution.lookahead.concerns import Concern, Kind
 from cbga_ros.execution.lookahead.itinerary import Itinerary, Stay, add_booking
 from cbga_ros.execution.lookahead.loads import LoadForecast
 from cbga_ros.execution.lookahead.retries import passed_over
-from cbga_ros.execution.lookahead.sorties import SortieForecast
+from cbga_ros.execution.lookahead.sorties import SortieForecast, starts_to_keep
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, ground_distance_m, heading, moved
 from cbga_ros.mission.airspace.contests import Rivals
@@ -100,7 +100,7 @@ class Forecast:
         self.out_of_reach: set[str] = set()  # booked, but too late for a window or the way home
         self.troubles: set[Concern] = set()
         self.departures = {
-            uav: Departure(*self._departure(uav), status.land_by_s)
+            uav: self._after_its_swap(uav) or Departure(*self._departure(uav), status.land_by_s)
             for uav, status in self.workers.items()
         }
         for booking in self.begun if loads.held else ():
@@ -237,6 +237,15 @@ class Forecast:
             never = set(blocked)
         return reasons
 
+    def _after_its_swap(self, uav: str) -> Departure | None:
+        """For a UAV that is sinking to its pad for a battery, and so waits for no turn there."""
+        status, spec, timing = self.workers[uav], self.roster[uav], self.timings[uav]
+        is_spent = status.land_by_s <= self._heard_s[uav] + FORECAST_SLACK_S
+        if not (spec.swaps and status.phase == Phase.LANDING and is_spent):
+            return None
+        down_s = self._heard_s[uav] + timing.landing(status.position, None).seconds
+        return Departure(spec.position, down_s + spec.turnaround_s + timing.take_off_s)
+
     def _departure(self, uav: str) -> tuple[Point, float]:
         """A leg is timed from rest, so a UAV that is under way is taken to have left earlier."""
         status, timing = self.workers[uav], self.timings[uav]
@@ -296,12 +305,14 @@ class Forecast:
                 itineraries[uav].finish(booking, task.exit, due_s, end_s)
                 # A member that was last heard before the start is free no sooner than the rest.
                 self.departures[uav] = self.departures[uav]._replace(place=task.exit, time_s=end_s)
+        departures = {uav: self.departures[uav] for uav in self.sorties}
+        planned_s = starts_to_keep(staffed, self.open, departures, self.time_s)
         for booking in staffed:
             name = booking.task
             if name in self.end_s or name in self.ruled_out:
                 continue
             task = self.open[name]
-            ready_s = task.earliest_s
+            ready_s = max(task.earliest_s, planned_s.get(name, 0.0))
             if self.rivals.get(name):
                 ready_s = max(ready_s, self._place_free_s(booking))
             for before in task.after:

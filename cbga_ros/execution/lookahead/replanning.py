@@ -20,7 +20,7 @@ from cbga_ros.mission.model import AgentSpec, Fence
 from cbga_ros.swarm.events import EventKind, EventLog
 from cbga_ros.swarm.facts import checksum
 
-_SEARCHERS = 2  # for a trouble, in case the first has not seen it; more would only repeat it
+_SEARCHERS = 2  # for a new trouble, in case the first has not seen it; more would only repeat it
 _NEWS_S = 1.5  # a little over one round of news
 _SEARCH_PER_TASK_S = 0.04  # that a search and the spreading of its offer take
 _MOST_NEWS_S = 15.0  # to wait for facts, which come slowly when two groups meet after long
@@ -68,7 +68,8 @@ class Replanning:
             return
         self._noticed_at_s = min(self._noticed_at_s, now_s)
         concern = most_urgent(due)
-        searchers = self._searchers(concern, forecast)
+        is_new_trouble = bool(new) and concern.kind not in OPPORTUNITIES
+        searchers = self._in_turn(concern, forecast)[: _SEARCHERS if is_new_trouble else 1]
         turn = searchers.index(self._me) if self._me in searchers else len(searchers)
         turn_at_s = self._noticed_at_s + turn * (_NEWS_S + _SEARCH_PER_TASK_S * len(forecast.open))
         # A plan or a UAV can be heard before the facts that explain it, so let those arrive.
@@ -144,15 +145,14 @@ class Replanning:
                 self._tried |= {Concern(Kind.UNBOOKED, task=name) for name in self._left_out}
                 self._tried |= {_at_hand(allocator.roster[uav]) for uav in allocator.planned_for}
 
-    def _searchers(self, concern: Concern, forecast: Forecast) -> list[str]:
-        """Who searches, in turn. The idle come first, as they have most to gain by it."""
+    def _in_turn(self, concern: Concern, forecast: Forecast) -> list[str]:
+        """Who could search. The idle come first, as they have most to gain by it."""
         if concern.kind is Kind.BLOCKED:
             return [self._me]
-        order = sorted(
+        return sorted(
             forecast.present,
             key=lambda uav: (bool(forecast.path(uav)), checksum(uav, concern.uav, concern.task)),
         )
-        return order[: 1 if concern.kind in OPPORTUNITIES else _SEARCHERS]
 
     def _is_plan_kept(self) -> bool:
         return self._allocator.keeps_its_plan and not self._allocator.revision

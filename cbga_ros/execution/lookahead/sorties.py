@@ -1,10 +1,11 @@
 """The part of the forecast that follows one UAV from battery to battery."""
 
 import math
+from collections.abc import Iterable, Mapping
 
-from cbga_ros.allocation.schedule import Departure
+from cbga_ros.allocation.schedule import Booking, Departure
 from cbga_ros.mission.energy import Budget
-from cbga_ros.mission.model import AgentSpec
+from cbga_ros.mission.model import AgentSpec, Task
 
 _TOLERANCE_S = 1e-3  # so that rounding does not put it over a limit that it just meets
 
@@ -62,3 +63,29 @@ class SortieForecast:
     def _down_s(self, cursor: Departure) -> float:
         at_end_s = cursor.time_s + self._budget.way_home_s(cursor.place, self._spec.end)
         return max(at_end_s, self.on_its_pad_s(cursor)) if self._spec.swaps else at_end_s
+
+
+def starts_to_keep(
+    bookings: Iterable[Booking],
+    tasks: Mapping[str, Task],
+    departures: Mapping[str, Departure],
+    time_s: float,
+) -> dict[str, float]:
+    """The planned start of each task that begins a sortie in which the UAV may have to wait.
+
+    To take off sooner would spend the battery on waiting for a team, a window or a prerequisite.
+    `departures` are those of the UAVs with batteries.
+    """
+    starts_s: dict[str, float] = {}
+    grounded = {uav for uav, departure in departures.items() if departure.land_by_s == math.inf}
+    firsts: dict[str, Booking] = {}  # by UAV, of the sortie that it has yet to set out on
+    for booking in bookings if departures else ():
+        task = tasks[booking.task]
+        may_wait = len(booking.team) > 1 or bool(task.after) or task.earliest_s > time_s
+        for uav in booking.team:
+            if uav in booking.stopping or uav in grounded:
+                grounded.discard(uav)
+                firsts[uav] = booking
+            elif may_wait and (first := firsts.get(uav)):
+                starts_s[first.task] = first.start_s
+    return starts_s

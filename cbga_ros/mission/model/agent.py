@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbga_ros.geometry.points import Point
 from cbga_ros.mission import keys, limits
@@ -144,7 +144,12 @@ class AgentSpec(Keyed):
     # No file states the rest.
     lacks: int = 0  # the bits of each `Device` that it has found absent
     take_off_turns: int = 0  # that it may have to wait for UAVs on close pads
-    landing_turns: float = 0.0  # the same; a UAV that is only nearby counts for a part of one
+    landing_turns: int = 0  # the same
+    crowd: int = 0  # other UAVs that come and go near its pad, and have no time to give way
+
+    def on_its_own(self) -> AgentSpec:
+        """The same aircraft, with the air over its pad to itself."""
+        return replace(self, take_off_turns=0, landing_turns=0, crowd=0)
 
     @property
     def cruise_m_s(self) -> float:

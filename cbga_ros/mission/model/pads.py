@@ -9,14 +9,11 @@ from cbga_ros.mission.model.agent import AgentSpec
 
 MARGIN_M = 1.5  # kept on top of the mission's separation, for errors of estimate and tracking
 CLAIM_MARGIN_M = 0.25  # beyond that, so that a UAV which waits is not at the edge of another's room
-# UAVs that come home together hold each other up even where their pads are apart. In flights, the
-# longest delay grew with the root of their number, by this share of a turn.
-_CROWD_TURNS = 0.42
 _CROWD_ROOMS = 6  # about the width of a group that still flies as one crowd
 
 
 def with_turns(agents: Sequence[AgentSpec], separation_m: float) -> tuple[AgentSpec, ...]:
-    """The agents, each with the most turns that it must wait to take off and to land."""
+    """The agents, each with its crowd, and the most turns that it waits to take off and to land."""
     room_m = separation_m + MARGIN_M
     shared_m = room_m + CLAIM_MARGIN_M
     take_offs = _waves([[agent.position] for agent in agents], shared_m)
@@ -29,10 +26,11 @@ def with_turns(agents: Sequence[AgentSpec], separation_m: float) -> tuple[AgentS
         # The earlier waves go first, and one of a later wave may just have begun.
         turns = min(landings[number] + 1, sum(gap_m < shared_m for gap_m in gaps_m.values()))
         # One that has time makes way for one that has none, so only the limited ones count.
-        crowd = [k for k, gap_m in gaps_m.items() if gap_m < _CROWD_ROOMS * room_m]
-        limited = sum(_is_limited(agents[k]) for k in crowd) if _is_limited(agent) else 0
-        landing_turns = turns + _CROWD_TURNS * math.sqrt(limited)
-        result.append(replace(agent, take_off_turns=take_offs[number], landing_turns=landing_turns))
+        near = [k for k, gap_m in gaps_m.items() if gap_m < _CROWD_ROOMS * room_m]
+        crowd = sum(_is_limited(agents[k]) for k in near) if _is_limited(agent) else 0
+        result.append(
+            replace(agent, take_off_turns=take_offs[number], landing_turns=turns, crowd=crowd)
+        )
     return tuple(result)
 
 

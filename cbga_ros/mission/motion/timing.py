@@ -311,7 +311,7 @@ def timing_of(agent: AgentSpec, rules: Rules) -> Timing:
     pad = (0.0, 0.0, ground_m)
     alike = replace(agent, id="", position=pad, end=None, equipment=frozenset(), endurance_s=0)
     alike = replace(alike, battery_s=math.inf, turnaround_s=math.inf, capacity_kg=math.inf)
-    alike = replace(alike, take_off_turns=0, landing_turns=0.0)
+    alike = alike.on_its_own()
     timing = _IN_USE.get((alike, rules, transit_m))
     if timing is None:
         if not can_fly_in(rules.wind, agent):
