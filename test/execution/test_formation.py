@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cbga_ros.mission.feasibility import impossible_tasks
+from cbga_ros.swarm.orders import Order
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
 
@@ -107,3 +108,17 @@ def test_another_uav_goes_round_the_whole_formation():
 def test_a_route_too_near_the_fence_for_its_team_is_named():
     mission = carrying(fence={"keep_out": [[[2, 50], [20, 50], [20, 60]]]}).mission
     assert "4 m clear" in impossible_tasks(mission.agents, mission.tasks, mission.rules)["beam"]
+
+
+def test_a_member_that_was_paused_for_an_instant_does_not_fly_the_route_again_alone():
+    loop = [[20, 30, 10], [20, 50, 10], [0, 30, 10]]
+    flight = Flight([uav("a", 0), uav("b", 9)], [task("loop", 0, 30, 10, route=loop, agents=2)])
+    flight.until("task_started", uav="a")
+    station = flight.vehicle("a").position
+    flight.wait(10)
+    while math.dist(flight.vehicle("a").position, station) > 0.8:
+        flight.step()
+    flight["a"].order(Order.PAUSE, "a")
+    flight.step()
+    flight["a"].order(Order.RESUME, "a")
+    assert all_done(flight.land()) and flight.seen("task_interrupted", uav="a")

@@ -158,3 +158,16 @@ def test_a_task_that_the_swarm_hears_is_done_is_reported_finished_in_the_same_in
     flight.destroy("a")
     assert flight.land().tasks["t"].done
     assert len(flight.seen("task_finished")) == 1
+
+
+def test_those_who_wait_beside_a_route_do_not_slow_the_one_that_flies_it():
+    tasks = [
+        task("line", -40, 40, 20, route=[[0, 40, 20]], speed=4, equipment=["a"], duration=15),
+        task("pair", -10, 40, 20, agents=2, equipment=["b", "c"], after=["line"]),
+    ]
+    agents = [uav(name, 8 * k, equipment=[name]) for k, name in enumerate("abc")]
+    flight = Flight(agents, tasks, loss=0.5)
+    line = flight.land().tasks["line"]
+    print(line.end_s - line.start_s)
+    assert flight.seen("took_off", uav="b")[0].time_s < line.end_s - 15
+    assert line.end_s - line.start_s < 15 + 40 / 4 + 5

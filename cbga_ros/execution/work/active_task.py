@@ -280,7 +280,8 @@ class ActiveTask:
 
     def _team_is_ready(self, now_s: float) -> bool:
         phases = self._mates.phases(now_s)
-        if not all(phase in (Phase.WAITING, Phase.WORKING) for phase in phases):
+        are_in_place = all(phase in (Phase.WAITING, Phase.WORKING) for phase in phases)
+        if not are_in_place or self._mates.have_set_off():
             self._wait_for("its team", now_s)
             return False
         latest_s = self.task.latest_s + (2 if Phase.WORKING in phases else 1) * WINDOW_SLACK_S

@@ -40,6 +40,11 @@ class Teammates:
             for heard in map(self._beacons.get, self.uavs)
         ]
 
+    def have_set_off(self) -> bool:
+        """Whether any is under way along a route, so that this UAV can no longer join it."""
+        beacons = (self._beacons[uav].beacon for uav in self.uavs if uav in self._beacons)
+        return any(beacon.job == self._job and beacon.progress_s > 0 for beacon in beacons)
+
     def in_formation(self, now_s: float) -> list[InFormation]:
         """For each. One that has not set off, or has left, is not ready."""
         return [

@@ -8,12 +8,11 @@ from cbga_ros.execution.lookahead.forecast import Forecast
 from cbga_ros.execution.traffic.surroundings import SILENT_S
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import distance_to_segment_m, norm
-from cbga_ros.mission.airspace.contests import is_clear_of
+from cbga_ros.mission.airspace.contests import WAY_SPACINGS, is_clear_of
 from cbga_ros.swarm.messages import Phase
 
 NEARBY_M = 30.0  # from its station, where teammates and those who wait come to matter
 _STILL_M_S = 0.8  # what PX4 holds in a breeze, with room to spare
-_WAY_IN_SPACINGS = 1.5  # that it keeps free beside another's way in, so that this need not swerve
 _LISTENING_SHARE = 0.6  # of the range, so that both may move and still be heard
 
 
@@ -37,9 +36,7 @@ class WaitingPlaces:
         def is_taken(spot: Point) -> bool:
             is_clear = all(is_clear_of(forecast.open[b.task], spot, places) for b in earlier)
             gaps_m = (distance_to_segment_m(spot, *way) for way in ways_in)
-            return (
-                not is_clear or min(gaps_m, default=math.inf) < _WAY_IN_SPACINGS * places.spacing_m
-            )
+            return not is_clear or min(gaps_m, default=math.inf) < WAY_SPACINGS * places.spacing_m
 
         if self.aside is None or is_taken(self.aside):
             over_station = places.in_transit(station, self._own.pad_m)

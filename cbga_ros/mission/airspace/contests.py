@@ -24,6 +24,7 @@ from cbga_ros.mission.model import AgentSpec, Rules, Task
 Rivals = Mapping[str, Mapping[str, float]]
 Line = tuple[Point, Point]  # a place at which a team hovers has both ends the same
 
+WAY_SPACINGS = 1.5  # beside a way. One that passes any nearer to a UAV must slow down or swerve
 _HANDOVER_S = 8.0  # one team leaves, and the next moves in and settles
 _SLOW_M_S, _OVERRUN_S = 1.0, 120.0
 _PARALLEL = math.cos(math.radians(20))
@@ -70,7 +71,7 @@ def rivals_of(tasks: Sequence[Task], rules: Rules) -> Rivals:
 
 def is_clear_of(task: Task, point: Point, places: Places) -> bool:
     """Whether a UAV can wait at this point, at any height, and never be in the task's way."""
-    clear_m = places.ring_radius_m(task) + places.spacing_m
+    clear_m = places.ring_radius_m(task) + places.spacing_m * (WAY_SPACINGS if task.travels else 1)
     ground = [at_height(place, point[2]) for place in (task.position, *task.points)]
     nearest = (nearest_on_segment(point, *line) for line in itertools.pairwise(ground))
     return all(math.dist(point, place) > clear_m for place in nearest)
