@@ -112,7 +112,13 @@ class Ordeal:
     def pilot_lands(self, craft):
         setback = self._lose_guidance(craft, Loss.WORK)
         craft.vehicle.pilot_selects(Mode.LAND)
-        return lambda: self._hand_back_soon(craft, setback)
+
+        def let_go():
+            if not craft.vehicle.armed:  # PX4 does not arm in Land mode
+                craft.vehicle.pilot_selects(Mode.HOLD)
+            self._hand_back_soon(craft, setback)
+
+        return let_go
 
     def lose_position(self, craft):
         setback = self._lose_guidance(craft, Loss.WORK)
