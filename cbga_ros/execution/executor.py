@@ -124,7 +124,8 @@ class Executor:
             or (isinstance(state, Homing) and goal.position == me.end)
             or (isinstance(state, Standby) and me.end is not None)
         )
-        self._monitor.check_time(aircraft, time_s, budget, is_leaving=is_leaving)
+        if not self._pilot.is_sinking_to(me.end):  # or it is all but home
+            self._monitor.check_time(aircraft, time_s, budget, is_leaving=is_leaving)
         if goal.land:
             self._monitor.check_landing(aircraft, time_s, budget, goal.position)
 
@@ -212,7 +213,7 @@ class Executor:
             has_crashed=monitor.crash,
             is_released=aircraft.problem if is_released else "",
             is_down=not aircraft.armed and not self._pilot.wants_to_fly,
-            is_descending=self._pilot.landing and self._goal.position == self._outlook.duty.place,
+            is_descending=self._pilot.is_sinking_to(self._outlook.duty.place),
             is_stuck=is_stuck,
             order=self._awareness.facts.order,
             is_let_go=self.is_let_go or self._does_its_dock_let_go(state, now_s),
@@ -227,7 +228,8 @@ class Executor:
         if me.swaps and self._awareness.clock.running:
             inputs.can_swap_here = self._swap.is_worth_it_here(aircraft)
             inputs.has_no_battery = self._swap.has_no_battery(aircraft)
-            inputs.lands_for_battery = self._goal.position == me.position
+            is_for_its_pad = self._goal.position == me.position
+            inputs.lands_for_battery = is_for_its_pad and not self._outlook.is_awaiting_a_plan
         if isinstance(state, OnTask):
             self._add_the_task(inputs, state.task, aircraft, now_s)
         return inputs
@@ -267,8 +269,10 @@ class Executor:
         elif forecast is not None and aircraft.position is not None:
             with self._monitor.guarding("the task at hand", now_s):
                 goal = state.task.step(aircraft, forecast, self._pilot.in_the_way, now_s)
-        self._goal = goal if self._monitor.may_wait else goal._replace(may_wait=False)
-        return self._goal
+        if not self._monitor.may_wait:
+            goal = goal._replace(may_wait=False, most_wait_s=self._monitor.most_wait_s)
+        self._goal = goal
+        return goal
 
     def _fly(self, goal: Goal, aircraft: VehicleState, now_s: float) -> Command | None:
         """None if the monitor is to fly."""

@@ -34,4 +34,5 @@ class Goal(NamedTuple):
     heading_rad: float | None = None  # None: it faces where it flies
     mates: tuple[str, ...] = ()  # its team, who settle beside it or fly in formation with it
     most_m_s: float = math.inf  # such as a load allows
-    may_wait: bool = True  # for its pad; if not, it lands before others, or elsewhere
+    may_wait: bool = True  # for its pad; if not, it lands before others
+    most_wait_s: float = math.inf  # for a pad that is taken; then it lands elsewhere

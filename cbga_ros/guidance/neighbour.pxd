@@ -13,7 +13,7 @@ cdef class Claim:
 cdef class Neighbour:
     cdef readonly object uav
     cdef public Vector position, velocity_m_s
-    cdef public double bottom_m, room_m, doubt_m, stray_m, tall_m
+    cdef public double bottom_m, room_m, doubt_m, stray_m, tall_m, stays_s
     cdef public bint gives_way, parked, is_over_a_pad, is_mate, is_work_space
     cdef public Claim claim
     cdef public object last_offset, sweep

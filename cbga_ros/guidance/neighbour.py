@@ -1,5 +1,7 @@
 """Another aircraft as guidance sees it: the room that it gets, and the place that it claims."""
 
+import math
+
 from cbga_ros.geometry.points import Point
 from cbga_ros.geometry.vectors import at_height, distance, nearest_on_segment, padded_distance_m
 
@@ -22,6 +24,7 @@ class Neighbour:
         self.room_m = room_m  # to stay out of
         self.doubt_m = 0.0  # not to fly into, because the last beacon is old
         self.gives_way = False  # it avoids us as we avoid it
+        self.stays_s = math.inf  # for how much longer one that does not give way may be there
         self.claim: Claim | None = None
         self.parked = False
         self.stray_m = 0.0  # how far from `position` a parked one may really stand

@@ -69,7 +69,7 @@ class Pilot:
         self._standstill: Point | None = None
         self._site = LandingSite(own, places, traffic)
         self.took_off = False
-        self._landing_at: Point | None = None  # the goal for which PX4 is landing it
+        self._landing_at: Point | None = None  # the goal for which it is coming down
         self._instead: Point | None = None  # of a pad that it has no battery to wait for
         self._neighbours: list[Neighbour] = []
         self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
@@ -80,10 +80,9 @@ class Pilot:
         self.in_the_way = ""  # the UAV that has kept it from its goal for some seconds
         self._obstacle, self._obstacle_at_s = "", math.inf
 
-    @property
-    def landing(self) -> bool:
-        """Whether it is on its way down to the ground."""
-        return self.stage in (Stage.DESCENT, Stage.TOUCHDOWN)
+    def is_sinking_to(self, place: Point | None) -> bool:
+        """Whether it is on its way down to land there, or with None where it is."""
+        return self.stage in (Stage.DESCENT, Stage.TOUCHDOWN) and self._landing_at == place
 
     @property
     def wants_to_fly(self) -> bool:
@@ -196,9 +195,10 @@ class Pilot:
             self._enter(Stage.CRUISE, now_s)
             self._standstill = self.target
             self.took_off = True
+        if not goal.land or goal.position not in (None, self._landing_at):
+            self._enter(Stage.CRUISE, now_s)  # a new goal calls a descent off
         if goal.land:
             return self._landing_leg(goal, state, here, now_s)
-        self._enter(Stage.CRUISE, now_s)
         self._instead = None
         self.precedence = goal.precedence
         wanted = goal.position or self._standstill or here
@@ -276,7 +276,7 @@ class Pilot:
         self.precedence += int(height_m / _RANK_M)
         if self.stage is Stage.CRUISE:
             if goal.position is not None and not (goal.may_wait or self._instead):
-                is_kept_off = self._is_kept_from(goal.position, here)
+                is_kept_off = self._is_kept_from(goal.position, here, goal.most_wait_s)
                 self._instead = at_height(here, self._own.pad_m) if is_kept_off else None
             site.choose(
                 self._instead
@@ -300,6 +300,7 @@ class Pilot:
                 self.precedence = rank + int(distance(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(Stage.DESCENT, now_s)
+            self._landing_at = goal.position
         elif off_spot_m > 4 * _OVER_SPOT_M or self._must_make_way(here, spot):
             self._enter(Stage.CRUISE, now_s)
             if self._standstill is not None:  # it need not climb back to where it began
@@ -339,14 +340,15 @@ class Pilot:
         foot = at_height(here, self._site.spot[2])
         return is_stuck and is_alone and not self._column_is_used(here, foot)
 
-    def _is_kept_from(self, pad: Point, here: Point) -> bool:
-        """By an aircraft that will not give way, and may be there for minutes."""
+    def _is_kept_from(self, pad: Point, here: Point, most_wait_s: float) -> bool:
+        """By an aircraft that will not give way, for longer than this UAV can wait."""
         top = at_height(pad, self._places.approach_height_m(pad[2]))
-        is_held_up = self.navigator.headway.remedy >= Remedy.CLAIM_THE_WAY
+        is_held_up = most_wait_s < 0 and self.navigator.headway.remedy >= Remedy.CLAIM_THE_WAY
         is_near = ground_distance_m(here, pad) < 2 * _LOOKOUT_M
         for neighbour in self._neighbours:
-            is_unguided = not (neighbour.gives_way or neighbour.parked)
-            if is_unguided and (is_held_up or (is_near and neighbour.claims(top, 0, ""))):
+            if neighbour.gives_way or neighbour.parked or neighbour.stays_s < most_wait_s:
+                continue
+            if is_held_up or (is_near and neighbour.claims(top, 0, "")):
                 return True
         return False
 

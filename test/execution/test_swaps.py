@@ -159,3 +159,42 @@ def test_a_uav_that_has_been_slow_takes_off_again():
     flight.until("swapping")
     assert flight["a"]._status().speed_m_s < 2.5  # a landing must not make it forget that
     assert all_done(flight.run()) and sorties(flight, "a") == 3
+
+
+def test_one_that_loses_its_tasks_as_it_climbs_awaits_the_new_plan_on_the_same_battery():
+    battery = {"battery": 200, "turnaround": 60}
+    agents = [uav("a", 0, **battery), uav("b", 14, **battery)]
+    tasks = [task("pair", 0, 30, 30, agents=2), task("lone", 60, 10, 30, duration=10)]
+    flight = Flight(agents, [tasks[0] | {"window": [0, 35]}, tasks[1]])
+    flight.until("started")
+    flight.wait(2)
+    assert flight.snapshot("a").path == ("pair",)
+    flight.destroy("b")
+    assert flight.land().tasks["lone"].done and len(flight.seen("took_off", uav="a")) == 1
+
+
+def test_one_that_is_resumed_as_it_touches_down_away_from_its_pad_flies_again():
+    tasks = [task(name, 40, north, 6, duration=50) for name, north in (("one", 20), ("two", 30))]
+    flight = Flight([uav("a", 0, battery=150, turnaround=10)], tasks)
+    flight.until("task_started")
+    flight.wait(30)
+    flight["a"].order(Order.LAND)
+    while flight.vehicle("a").position[2] > 0.5:
+        flight.step()
+    flight["a"].order(Order.RESUME)
+    assert math.hypot(*flight.run().tracks["a"][-1][1:3]) < 2
+
+
+def test_after_an_early_swap_it_keeps_to_the_plan_rather_than_hover_for_a_window():
+    battery = {"battery": 190, "turnaround": 20}
+    agents = [uav("a", 0, equipment=["a"], **battery)]
+    agents += [uav(f"idle{k}", 6 * k, -6, **battery) for k in range(4)]
+    tasks = [
+        task("first", 0, 30, equipment=["a"], duration=75, window=[0, 30]),
+        task("second", 0, 30, equipment=["a"], duration=30, after=["first"], window=[0, 190]),
+        task("third", 10, 30, equipment=["a"], duration=5, window=[240, 250]),
+    ]
+    flight = Flight(agents, tasks)
+    record = flight.land()
+    assert all_done(record) and len(flight.seen("took_off", uav="a")) == 2
+    assert not flight.seen("replanned")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cbga_ros.autopilot.px4.messages import Mode
+from cbga_ros.swarm.orders import Order
 from support.flight_rules import closest_approach, positions
 from support.flights import Flight, all_done, task, uav
 
@@ -140,3 +141,58 @@ def test_uavs_that_are_only_far_away_wall_nobody_in():
     flight = Flight([*agents, middle], [*tasks, gate], radio_m=60, flight={"separation": 2})
     flight.until("task_finished", task="gate")
     assert not flight.seen("task_finished", task="far0")
+
+
+def test_a_moment_of_silence_over_its_pad_sends_nobody_to_land_elsewhere():
+    agents = [uav("a", 0, equipment=["a"], endurance=70), uav("b", 12, equipment=["b"])]
+    tasks = [
+        task("out", 0, 60, 12, equipment=["a"], duration=5),
+        task("above", 0, 0, 30, equipment=["b"], duration=45),
+    ]
+    flight = Flight(agents, tasks)
+    flight.until("task_finished", task="out")
+    fly_until(flight, lambda: flight.vehicle("a").position[1] < 12)
+    hear, flight["a"].receive = flight["a"].receive, lambda *_: None
+    flight.wait(2)
+    flight["a"].receive = hear
+    assert math.hypot(*flight.run().tracks["a"][-1][1:3]) < 2
+
+
+def test_a_return_calls_off_a_landing_on_the_spot_that_the_node_guides():
+    slope = {
+        "points": [
+            [east, north, max(north, 0) / 20] for east in (-99, 99) for north in (-99, 0, 199)
+        ]
+    }
+    flight = Flight([uav("a", 0)], [task("t", 0, 80, 30, duration=60)], terrain=slope)
+    flight.until("task_started")
+    flight["a"].order(Order.LAND)
+    fly_until(flight, lambda: flight.vehicle("a").position[2] < 22)
+    assert flight.vehicle("a").commander.mode is Mode.OFFBOARD
+    flight["a"].order(Order.RETURN)
+    assert math.hypot(*flight.run().tracks["a"][-1][1:3]) < 2
+
+
+def test_one_that_is_about_to_touch_its_pad_does_not_say_that_it_turns_back():
+    agents = [uav("a", 0, equipment=["a"], endurance=70), uav("b", 20)]
+    tasks = [
+        task("t", 0, 60, 12, equipment=["a"], duration=5),
+        task("long", 30, 30, 12, duration=60),
+    ]
+    flight = Flight(agents, tasks)
+    assert all_done(flight.land()) and not flight.seen("returning")
+
+
+def test_it_draws_on_its_reserve_to_outwait_one_that_died_over_its_pad():
+    agents = [uav("a", 0, equipment=["a"], battery=400), uav("b", 12, equipment=["b"])]
+    tasks = [
+        task("out", 0, 60, 12, equipment=["a"], duration=245),
+        task("near", 5, 0, 20, equipment=["b"], duration=300),
+    ]
+    flight = Flight(agents, tasks)
+    flight.until("task_finished", task="out")
+    flight.wait(8)
+    flight.destroy("b")
+    record = flight.run()
+    assert math.hypot(*record.tracks["a"][-1][1:3]) < 2
+    assert 0.12 < record.to_dict()["flights"]["a"][0]["battery_left"] < 0.2

@@ -50,7 +50,7 @@ class Inputs:
     # Its pad.
     can_swap_here: bool = False
     has_no_battery: bool = False  # on the ground, its battery is empty or has been taken out
-    lands_for_battery: bool = False  # its goal is a pad on which it can change its battery
+    lands_for_battery: bool = False  # it is bound for its own pad, and awaits no new plan
     # The plan, and the task at hand.
     duty: Duty = NO_DUTY
     is_needed: bool = True  # it has tasks, or one could yet fall to it
@@ -171,7 +171,7 @@ TABLE = (
     Row((LandingOnOrder,), "the order changes", lambda now: now.order is not Order.LAND, Standby),
     Row(
         (Homing,),
-        "it begins to sink to its pad for a battery",
+        "it sinks to its pad for a battery, and awaits no new plan",
         lambda now: now.is_descending and now.lands_for_battery,
         BoundForBattery,
     ),

@@ -76,6 +76,11 @@ class Outlook:
         """What is left of the swarm's plan."""
         return self.forecast.bookings if self.forecast else self._plan.schedule
 
+    @property
+    def is_awaiting_a_plan(self) -> bool:
+        """Whether this UAV has no task, and a new plan that may give it one is on its way."""
+        return self._replanning.busy and not self.path()
+
     def path(self) -> tuple[str, ...]:
         """The tasks that this UAV has yet to do."""
         me = self._awareness.own.spec.id

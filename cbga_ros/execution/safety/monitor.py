@@ -40,6 +40,7 @@ class SafetyMonitor:
         self.is_out_of_time = False  # for anything but the way to its end
         self.needs_battery = False  # for anything but the way to its pad
         self.may_wait = True  # for its turn to land
+        self.most_wait_s = math.inf  # for a pad that is taken
         self._own = own
         self._places = places
         self._conditions = conditions
@@ -85,7 +86,7 @@ class SafetyMonitor:
         if not aircraft.armed:
             self._has_landed_alone |= self._way_home is not None
             self.is_out_of_time = self.needs_battery = self._is_overblown = False
-            self.may_wait, self._way_home = True, None
+            self.may_wait, self.most_wait_s, self._way_home = True, math.inf, None
         self._conditions.measure(aircraft, now_s)
         if now_s < self._look_at_s:
             return False
@@ -110,10 +111,15 @@ class SafetyMonitor:
     def check_landing(
         self, aircraft: VehicleState, time_s: float, budget: Budget, place: Point | None
     ) -> None:
-        """Whether it has the time to let one more UAV land there first."""
+        """Whether it has the time to let one more UAV land there first, and how long at most."""
         me = self._own.spec
-        left_s = min(self.flight_left_s, me.endurance_s - time_s)
+        endurance_s = me.endurance_s - time_s
+        left_s = min(self.flight_left_s, endurance_s)
         self.may_wait = spare_s(me, aircraft, budget, place, left_s) > LANDING_TURN_S
+        at_most_s = min(self.flight_left_s + budget.lent_s(me.battery_s), endurance_s)
+        self.most_wait_s = spare_s(me, aircraft, budget, place, at_most_s) + budget.pad_wait_s(
+            place
+        )
 
     def follow_the_fence(self) -> None:
         """The airspace has changed, so a way home that it is flying must be found anew."""

@@ -151,9 +151,12 @@ class Traffic:
             neighbour.claim = self._claim(beacon, position, position[2])
             return neighbour
         if not is_fresh or self._has_lost_its_position(status, age_s):
-            return self._failsafe.column(beacon, room_m + DRIFT_M, seen_from)
+            neighbour = self._failsafe.column(beacon, room_m + DRIFT_M, seen_from)
+            neighbour.stays_s = self._failsafe.column_s(beacon) - age_s
+            return neighbour
         if may_have_died:
             neighbour = self._failsafe.column(beacon, room_m, seen_from)
+            neighbour.stays_s = SILENT_S - age_s  # most likely the radio has lost its beacons
         else:
             neighbour = self._flying(beacon, age_s)
         # One that may have died may as well be drawing level, unheard. One that waits for its
