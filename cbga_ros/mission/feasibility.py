@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from cbga_ros.geometry.points import Point
 from cbga_ros.mission.airspace.places import Places
 from cbga_ros.mission.airspace.reach import why_outside
 from cbga_ros.mission.energy import Budget, budget_of
@@ -172,27 +173,23 @@ def _start_spans_s(
     """For each task: when the agent can begin it, and the last start that gets it to its end."""
     budget, spans_s = budget_of(agent, rules), []
     timing = budget.timing
-    outs_s = timing.legs([agent.position], [task.position for task in tasks]).seconds[0]
-    backs_s = timing.landings([task.exit for task in tasks], agent.end).seconds
+    outs_s = timing.legs([agent.position], [task.position for task in tasks]).seconds[0].tolist()
+    homes_s = _ways_home_s(tasks, agent.end, budget)
+    to_pad_s = _ways_home_s(tasks, agent.position, budget) if agent.swaps else homes_s
     deadline_s = agent.endurance_s - budget.plan_margin_s + _TOLERANCE_S
-    for task, out_s, back_s in zip(tasks, outs_s.tolist(), backs_s.tolist(), strict=True):
-        first_s = budget.first_climb_s + out_s + timing.approach_s(task)
-        last_s = deadline_s - back_s - budget.pad_wait_s(agent.end) - task.work_s(timing)
-        has_a_way = back_s + task.work_s(timing) < math.inf
-        if not _one_battery_lasts(agent, task, budget):
+    sortie_s = budget.flight_s(agent.battery_s) - budget.plan_margin_s + _TOLERANCE_S
+    for task, leg_s, home_s, pad_s in zip(tasks, outs_s, homes_s, to_pad_s, strict=True):
+        out_s, work_s = leg_s + timing.approach_s(task), task.work_s(timing)
+        first_s, last_s = budget.first_climb_s + out_s, deadline_s - home_s - work_s
+        if timing.take_off_s + out_s + work_s + max(home_s, pad_s) > sortie_s:
             last_s = -math.inf
-        spans_s.append((first_s, last_s) if has_a_way else (math.inf, math.inf))
+        spans_s.append((first_s, last_s) if home_s + work_s < math.inf else (math.inf, math.inf))
     return spans_s
 
 
-def _one_battery_lasts(agent: AgentSpec, task: Task, budget: Budget) -> bool:
-    if agent.battery_s == math.inf:
-        return True
-    timing, ends = budget.timing, [agent.end, *[agent.position] * agent.swaps]
-    back_s = max(budget.way_home_s(task.exit, end) for end in ends)
-    out_s = timing.take_off_s + timing.leg(agent.position, task.position).seconds
-    needed_s: float = out_s + timing.approach_s(task) + task.work_s(timing) + back_s
-    return needed_s <= budget.flight_s(agent.battery_s) - budget.plan_margin_s + _TOLERANCE_S
+def _ways_home_s(tasks: Sequence[Task], end: Point | None, budget: Budget) -> list[float]:
+    landings_s = budget.timing.landings([task.exit for task in tasks], end).seconds
+    return [landing_s + budget.pad_wait_s(end) for landing_s in landings_s.tolist()]
 
 
 def _earliest_start_s(

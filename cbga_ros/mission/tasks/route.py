@@ -165,8 +165,11 @@ class Route(Task):
         return replace(left, action=None) if _is_once(self) else left
 
     def backwards(self) -> Task | None:
-        if not self.reversible:
-            return None
+        return self._turned if self.reversible else None
+
+    @functools.cached_property
+    def _turned(self) -> Task:
+        """Kept, since every forecast asks for it."""
         turned = replace(self, position=self.exit, route=self.points[-2::-1])
         return replace(turned, corners_agl=self.corners_agl[::-1])
 
