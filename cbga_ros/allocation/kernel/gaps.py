@@ -127,6 +127,7 @@ class Gaps:
             visit.stops_first, land_by_s = stops_first, seat.previous.land_by_s
             limit_s = path.sorties.last_start_s(visit, land_by_s, seat, onward_s, stops_after)
             last_s = min(last_s, limit_s)
+            self._plan.times.work += 2
         if first_s > last_s:
             return False
         gap, plan = self._gap, self._plan

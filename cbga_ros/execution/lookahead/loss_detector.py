@@ -43,6 +43,7 @@ class LossDetector:
         self._own, self._clock = awareness.own, awareness.clock
         self._peers, self._events = awareness.peers, awareness.events
         self._traffic = traffic
+        self._time_s = 0.0  # mission time at the review; the forecast may be some seconds older
         self._suspected_at_s: dict[str, float] = {}
         self._awaited_until_s: dict[str, float] = {}
         self._news_due_s: dict[str, float] = {}  # in mission time
@@ -53,7 +54,7 @@ class LossDetector:
 
     def review(self, forecast: Forecast, here: Point, now_s: float) -> bool:
         """Call about once a second. Returns whether anyone was newly presumed lost."""
-        peers = self._peers
+        peers, self._time_s = self._peers, self._clock.at(now_s)
         for uav in peers.take_found():
             self._awaited_until_s.pop(uav, None)
             self._events.report(now_s, EventKind.PEER_FOUND, team=(uav,))
@@ -62,7 +63,7 @@ class LossDetector:
         lost_any = False
         for uav in sorted(forecast.workers.keys() & peers.by_id.keys()):
             peer, facts = peers.by_id[uav], forecast.facts
-            if now_s - peer.heard_at_s < _QUIET_S:
+            if now_s - peer.heard_at_s < _QUIET_S or peer.presumed_lost:
                 continue
             broken = self._broken_promise(peer, forecast, here, suspected.get(uav, now_s))
             if broken:
@@ -80,27 +81,27 @@ class LossDetector:
         self, peer: Peer, forecast: Forecast, here: Point, suspected_at_s: float
     ) -> Promise | None:
         """One that is due, at places that would all be heard from here."""
-        unheard_s = forecast.time_s - self._clock.at(peer.heard_at_s)
+        unheard_s = self._time_s - self._clock.at(peer.heard_at_s)
         if suspected_at_s <= peer.heard_at_s + SILENT_S:
             unheard_s = min(unheard_s, SILENT_S)  # it fell silent before it could have left
         for promise in self._promises(peer, forecast, unheard_s):
             reach_m = _RANGE_SHARE * forecast.rules.range_m - promise.doubt_m
             is_heard = all(math.dist(place, here) < reach_m for place in promise.places)
-            if is_heard and promise.by_s <= forecast.time_s:
+            if is_heard and promise.by_s <= self._time_s:
                 return promise
         return None
 
     def _promises(self, peer: Peer, forecast: Forecast, unheard_s: float) -> Iterator[Promise]:
         status, uav = peer.status, peer.status.uav
         spec, heard_s = forecast.roster[uav], self._clock.at(peer.heard_at_s)
-        if status.phase == Phase.SWAPPING and forecast.time_s < status.free_at_s + SWAP_GRACE_S:
+        if status.phase == Phase.SWAPPING and self._time_s < status.free_at_s + SWAP_GRACE_S:
             return  # a swap switches its companion off
         # It is no further from where it was than it can have flown.
         yield Promise(heard_s, (status.position,), spec.speed_m_s * unheard_s)
         if uav not in forecast.absent:
             return
         # It is where the plan has it.
-        stay = forecast.stay_at(uav, forecast.time_s)
+        stay = forecast.stay_at(uav, self._time_s)
         due_s = max(stay.due_s, heard_s)
         grace_s = _GRACE_S + _GRACE_SHARE * (due_s - heard_s)
         yield Promise(due_s + grace_s, (stay.position,))
@@ -120,7 +121,7 @@ class LossDetector:
 
         They may be waiting for this very UAV, and then no forecast would ever make them overdue.
         """
-        me, time_s = self._own.spec, forecast.time_s
+        me, time_s = self._own.spec, self._time_s
         awaited = {name for b in forecast.path(me.id)[:1] for name in forecast.open[b.task].after}
         earlier_s, self._news_due_s = self._news_due_s, {}
         for booking in forecast.bookings if awaited else ():
@@ -151,7 +152,7 @@ class LossDetector:
                 + task.work_s(timing)
                 for task in forecast.open.values()
             )
-        self._awaited_until_s[status.uav] = now_s + min(wait_s, status.deadline_s - forecast.time_s)
+        self._awaited_until_s[status.uav] = now_s + min(wait_s, status.deadline_s - self._time_s)
         why = "fell silent within range" if is_sure else "is overdue"
         self._events.report(now_s, EventKind.PEER_LOST, why, team=(status.uav,))
 

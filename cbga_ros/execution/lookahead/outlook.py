@@ -27,6 +27,9 @@ from cbga_ros.swarm.orders import Order
 from cbga_ros.swarm.peers import CONTACT_S
 
 _REVIEW_S = 1.0  # as often as news of the others comes
+# A forecast's cost grows with the plan, and what it finds is then mostly far off. So while nothing
+# happens, one serves for a second for each so many bookings, but for no longer than a UAV's margin.
+_BOOKINGS_PER_S, _LONGEST_KEPT_S = 20, 4.0
 _CATCH_UP_S = 10.0  # a newcomer listens this long for the plan, and for who is in it
 
 
@@ -95,12 +98,7 @@ class Outlook:
 
     def is_due(self, now_s: float) -> bool:
         """Whether a second has passed, or something has happened that bears on this UAV."""
-        facts = self._awareness.facts
-        return (
-            now_s >= self._review_at_s
-            or self._reviewed != (self._plan.schedule, facts.changes, facts.left.layouts)
-            or not facts.done.keys().isdisjoint(self._awaited)
-        )
+        return now_s >= self._review_at_s or self._has_news()
 
     def forget_duty(self) -> None:
         """The UAV's own state has changed so that its duty must be worked out again."""
@@ -109,6 +107,10 @@ class Outlook:
     def review(self, own: Status, aircraft: VehicleState, in_the_way: str, now_s: float) -> None:
         """Bring the forecast and the duty up to date."""
         me, facts = self._awareness.own.spec, self._awareness.facts
+        if (kept := self._forecast_to_keep(in_the_way, now_s)) is not None:
+            self._review_at_s = now_s + _REVIEW_S
+            if not self._losses.review(kept, own.position, now_s):
+                return
         self._reviewed = (self._plan.schedule, facts.changes, facts.left.layouts)
         self._awareness.conditions.hear(self._awareness.peers.in_contact(now_s))
         forecast = self._forecast(own, in_the_way, now_s)
@@ -152,6 +154,22 @@ class Outlook:
         """Whether this UAV would have work, if it were to come back."""
         forecast = self.forecast
         return forecast is not None and self._unbooked.could_take_any(forecast, forecast.roster)
+
+    def _has_news(self) -> bool:
+        facts = self._awareness.facts
+        has_changed = self._reviewed != (self._plan.schedule, facts.changes, facts.left.layouts)
+        return has_changed or not facts.done.keys().isdisjoint(self._awaited)
+
+    def _forecast_to_keep(self, in_the_way: str, now_s: float) -> Forecast | None:
+        """The last one, if it is young enough and nothing has changed that it does not foresee."""
+        forecast, peers = self.forecast, self._awareness.peers.by_id
+        if forecast is None or in_the_way or self._replanning.busy or self._has_news():
+            return None
+        life_s = min(len(forecast.bookings) // _BOOKINGS_PER_S, _LONGEST_KEPT_S)
+        if self._awareness.clock.at(now_s) + _REVIEW_S / 2 > forecast.time_s + life_s:
+            return None
+        is_same_fleet = all(p.takes_tasks == (uav in forecast.workers) for uav, p in peers.items())
+        return forecast if is_same_fleet else None
 
     def _forecast(self, own: Status, in_the_way: str, now_s: float) -> Forecast:
         facts, places = self._awareness.facts, self._awareness.places
