@@ -193,7 +193,7 @@ class Executor:
     def _ask_to_start(self, state: Resting, now_s: float, *, is_available: bool) -> None:
         """With no dock, a UAV that rests needs a person's word before it flies again."""
         outlook, was_asking = self._outlook, state.is_asking
-        has_work = bool(outlook.duty.booking or outlook.duty.place)
+        has_work = is_available and bool(outlook.duty.booking or outlook.duty.place)
         state.is_asking = has_work or (not is_available and outlook.could_take_an_open_task())
         if state.is_asking and not was_asking and (objection := self._preflight.home.objection):
             text = f"it is needed again, but cannot start: {objection}"

@@ -57,3 +57,17 @@ def test_it_lands_between_two_tasks_that_are_far_apart_in_time():
     )
     assert all_done(flight.land())
     assert flight.seen("took_off")[1].time_s - flight.seen("landed")[0].time_s > 40
+
+
+def test_one_whose_pad_is_out_of_range_of_those_on_call_tells_its_news_once_and_lands():
+    agents = [uav("a", 0, equipment=["a"]), uav("b", -8), uav("far", 56, equipment=["far"])]
+    tasks = [
+        task("own", 0, 10, equipment=["a"]),
+        task("out", 60, 40, equipment=["far"], duration=30),
+        task("closed", -20, 40, window=[60, None]),
+    ]
+    flight = Flight(agents, tasks, radio_m=50)
+    flight.until("task_finished", task="own")
+    flight["a"].keep_out("{id: zone, boundary: [[-30, 30], [-10, 30], [-10, 50], [-30, 50]]}")
+    flight.until("landed", uav="far")
+    assert flight["a"].task_states()["out"] == "done"

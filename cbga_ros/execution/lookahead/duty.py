@@ -60,7 +60,9 @@ def duty_of(
         return Duty(path[0], job_of(path[0], forecast.facts))
     end = me.end or here
     # Others wait for its news at the rally point, and would not hear it from its end.
-    is_awaited = bool(forecast.absent) and not places.hears_rally(end, rally)
+    is_awaited = not places.hears_rally(end, rally) and any(
+        map(forecast.may_lack_news, forecast.absent)
+    )
     is_needed = may_be_needed or is_awaited or bool(path)
     if path:  # it stops for a battery first
         return Duty(place=me.position if aircraft.armed else None, lands=aircraft.armed)

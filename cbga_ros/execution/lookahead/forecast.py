@@ -126,6 +126,12 @@ class Forecast:
             names += [*self.open[name].after, *self.rivals.get(name, ())]
         return [name for name in names if name in self.open]
 
+    def may_lack_news(self, uav: str) -> bool:
+        """Whether an absent UAV may be waiting for news. Not if it rests, and has heard it all."""
+        last_done_s = max((each.end_s for each in self.facts.done.values()), default=0.0)
+        is_resting = self.workers[uav].phase in ON_THE_GROUND and not self.path(uav)
+        return not is_resting or self._heard_s[uav] < last_done_s + FORECAST_SLACK_S
+
     def spare_s(self, uav: str) -> float:
         """What a UAV's battery will have left after its first sortie."""
         return self.sorties[uav].spare_s if uav in self.sorties else math.inf
