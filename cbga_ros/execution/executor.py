@@ -193,7 +193,9 @@ class Executor:
     def _ask_to_start(self, state: Resting, now_s: float, *, is_available: bool) -> None:
         """With no dock, a UAV that rests needs a person's word before it flies again."""
         outlook, was_asking = self._outlook, state.is_asking
-        has_work = is_available and bool(outlook.duty.booking or outlook.duty.place)
+        # If it has had to land beside that place, another flight would bring it no nearer.
+        must_move = outlook.duty.place not in (None, self._pilot.landing_for)
+        has_work = is_available and (bool(outlook.duty.booking) or must_move)
         state.is_asking = has_work or (not is_available and outlook.could_take_an_open_task())
         if state.is_asking and not was_asking and (objection := self._preflight.home.objection):
             text = f"it is needed again, but cannot start: {objection}"

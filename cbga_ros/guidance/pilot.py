@@ -69,7 +69,7 @@ class Pilot:
         self._standstill: Point | None = None
         self._site = LandingSite(own, places, traffic)
         self.took_off = False
-        self._landing_at: Point | None = None  # the goal for which it is coming down
+        self.landing_for: Point | None = None  # the goal of its present or last descent
         self._instead: Point | None = None  # of a pad that it has no battery to wait for
         self._neighbours: list[Neighbour] = []
         self.setpoints = SetpointGenerator(own.spec, places.airspace, rng)
@@ -82,7 +82,7 @@ class Pilot:
 
     def is_sinking_to(self, place: Point | None) -> bool:
         """Whether it is on its way down to land there, or with None where it is."""
-        return self.stage in (Stage.DESCENT, Stage.TOUCHDOWN) and self._landing_at == place
+        return self.stage in (Stage.DESCENT, Stage.TOUCHDOWN) and self.landing_for == place
 
     @property
     def wants_to_fly(self) -> bool:
@@ -144,7 +144,7 @@ class Pilot:
         leg = self._leg(goal, state, here, now_s)
         if leg is None:
             self._enter(Stage.TOUCHDOWN, now_s)
-            self._landing_at, self.precedence = goal.position, RightOfWay.TOUCHING_DOWN
+            self.landing_for, self.precedence = goal.position, RightOfWay.TOUCHING_DOWN
             return Action.LAND, None
         # Pads are known to be far enough apart, though perhaps by less than the usual margin.
         avoided = self._neighbours
@@ -174,7 +174,7 @@ class Pilot:
 
     def _is_called_off(self, goal: Goal, state: VehicleState, here: Point) -> bool:
         """Whether to take the aircraft back from PX4's Land mode. Not at the very ground."""
-        has_other_goal = not goal.land or goal.position not in (None, self._landing_at)
+        has_other_goal = not goal.land or goal.position not in (None, self.landing_for)
         is_high = here[2] - self._site.spot[2] > 2 * _HAND_OVER_M
         return has_other_goal and is_high and state.velocity_m_s[2] < -_CONTACT_M_S
 
@@ -195,7 +195,7 @@ class Pilot:
             self._enter(Stage.CRUISE, now_s)
             self._standstill = self.target
             self.took_off = True
-        if not goal.land or goal.position not in (None, self._landing_at):
+        if not goal.land or goal.position not in (None, self.landing_for):
             self._enter(Stage.CRUISE, now_s)  # a new goal calls a descent off
         if goal.land:
             return self._landing_leg(goal, state, here, now_s)
@@ -300,7 +300,7 @@ class Pilot:
                 self.precedence = rank + int(distance(here, spot) / _RANK_M)
                 return self._cruise_to(self._lowest_free(over_spot), here, now_s)
             self._enter(Stage.DESCENT, now_s)
-            self._landing_at = goal.position
+            self.landing_for = goal.position
         elif off_spot_m > 4 * _OVER_SPOT_M or self._must_make_way(here, spot):
             self._enter(Stage.CRUISE, now_s)
             if self._standstill is not None:  # it need not climb back to where it began

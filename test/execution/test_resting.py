@@ -71,3 +71,18 @@ def test_one_whose_pad_is_out_of_range_of_those_on_call_tells_its_news_once_and_
     flight["a"].keep_out("{id: zone, boundary: [[-30, 30], [-10, 30], [-10, 50], [-30, 50]]}")
     flight.until("landed", uav="far")
     assert flight["a"].task_states()["out"] == "done"
+
+
+def test_one_on_call_that_had_to_land_beside_its_end_does_not_try_again_and_again():
+    agents = [uav("a", -8, equipment=["a"]), uav("b", -2, equipment=["b"])]
+    tasks = [
+        task("long", 30, 30, equipment=["a"], duration=30),
+        task("short", 50, 30, equipment=["b"]),
+        task("closed", -20, 5, window=[90, None]),
+    ]
+    flight = Flight(agents, tasks)
+    flight.until("task_started", task="long")
+    flight["a"].keep_out("{id: pads, boundary: [[-40, -20], [3, -20], [3, 20], [-40, 20]]}")
+    flight.until("landed", uav="a")
+    flight.wait(30)
+    assert [len(flight.seen(kind)) for kind in ("took_off", "landed")] == [2, 2]
