@@ -196,7 +196,12 @@ def delivery_faults(task, record):
             if event.team != team and not has_just_let_go:
                 yield f"{task.id} is delivered by {event.uav}, which does not hold it"
     outcome = record.tasks[task.id]
-    ends = [positions(record.tracks[name], [outcome.end_s])[0] for name in outcome.team]
+    # A member that has let go first need not wait there for the last.
+    let_go_s = {e.uav: e.time_s if e.kind == "load_set_down" else outcome.end_s for e in events}
+    ends = [
+        positions(record.tracks[name], [let_go_s.get(name, outcome.end_s)])[0]
+        for name in outcome.team
+    ]
     if np.linalg.norm(np.mean(ends, axis=0) - task.destination) > 3:
         yield f"{task.id} is set down away from its destination"
     if len(deliveries) > 1:

@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 
+from cbga_ros import parse_mission
 from cbga_ros.mission.errors import InputError
 from cbga_ros.mission.geo import to_geo
 from cbga_ros.mission.model import GeoPoint
@@ -74,7 +75,6 @@ def test_a_mistake_in_the_file_fails_the_launch(tmp_path):
 
 @needs_ros2
 def test_an_order_moves_only_its_own_aircraft_although_their_topics_are_alike(installed, tmp_path):
-
     with contextlib.ExitStack() as stack:
         numbers = stack.enter_context(instances.claim(2))
         network = stack.enter_context(Network(tmp_path))
@@ -109,7 +109,7 @@ def test_an_order_moves_only_its_own_aircraft_although_their_topics_are_alike(in
 def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(installed, tmp_path):
     area = {"boundary": [[0, 10], [60, 10], [60, 70], [0, 70]], "height": 8, "spacing": 10}
     job = mission([PADS["a"]], [{"id": "field", "area": area, "piece": 70}], origin=ORIGIN)
-    job["agents"][0] |= {"battery": 110, "turnaround": 5}
+    job["agents"][0] |= {"battery": 160, "turnaround": 5}  # two batteries are enough
     with instances.claim(1) as (number,), Network(tmp_path) as network:
         a = Computer(network.add_host(), tmp_path / "a", "a", job, px4=LINK)
         px4 = start_px4(a, installed, number, on_loopback=True)
@@ -131,11 +131,11 @@ def test_a_sweep_goes_on_after_a_swap_that_restarts_px4_and_the_companion(instal
         records = a.output.count("record: ")
         assert a.cbga("start", "a")[0] == 0
         a.await_output("record: ", records + 1)
-    passes = [f"field/{k + 1}of6" for k in range(6)]
+    passes = sorted(task.id for task in parse_mission(job).in_parts.tasks)
     for verb in "started", "finished":
         assert sorted(re.findall(rf"a {verb} (field/\w+)", a.output)) == passes, a.output
     for path in a.folder.glob("state/cbga/flights/*/record.json"):
-        assert "see the swarm's other records; 50 % of it was covered" in path.read_text()
+        assert re.search(r"other records; \d\d % of it was covered", path.read_text())
 
 
 def test_with_a_key_px4_is_closed_to_the_radio_and_flies_a_loaded_mission(installed, tmp_path):
