@@ -173,3 +173,14 @@ def test_a_team_pauses_as_one_and_sets_its_load_down_when_a_member_must_leave():
     times_s = np.arange(taken_s, flight.seen("load_set_down")[0].time_s, 0.2)
     one, other = (positions(record.tracks[name], times_s) for name in (first, second))
     assert np.ptp(np.linalg.norm(one - other, axis=1)) < 2
+
+
+def test_a_load_that_only_part_of_a_team_has_gripped_stays_where_it_lies():
+    def winch(request):
+        is_first_try_of_b = request.uav == "b" and request.attempt == 1
+        return PayloadResult(success=not is_first_try_of_b, after_s=3 if is_first_try_of_b else 1)
+
+    load = beam(action={"name": "winch", "attempts": 3})
+    flight = Flight([uav("a", 0), uav("b", 9)], [load], flight=HIGH, payload=winch)
+    assert flight.until("load_set_down").text == "[-20.0, 30.0, 3.0]"
+    assert all_done(flight.land())

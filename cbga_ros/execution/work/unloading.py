@@ -114,6 +114,8 @@ class Unloading:
 
     def _tell(self, place: Point, now_s: float) -> None:
         name, time_s, team = self.task.id, self._clock.at(now_s), self._holders
+        if self.task.least_team_size > 1 and not math.isfinite(self._taken_s):
+            place = self.task.position  # part of a team cannot have moved it
         is_last = self._facts.loads.of(name).holders == (self._own.spec.id,)
         has_arrived = math.dist(place, self.task.destination) < _AT_AN_END_M
         is_whole = len(team) >= self.task.least_team_size and math.isfinite(self._taken_s)
