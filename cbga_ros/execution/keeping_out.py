@@ -16,6 +16,7 @@ from cbga_ros.mission.motion.braking import Braking
 from cbga_ros.swarm.messages import Fact
 
 _ON_THE_WALL_M = 0.01
+_DOUBT_M = 0.5  # so near to a wall, the noise of its estimate hides which side it is on
 _STOPPING_SHARE = 1.5  # of its braking distance: guidance itself keeps a third in hand
 
 
@@ -74,8 +75,10 @@ class KeepingOut:
         if not (zone and here and aircraft.armed and zone in self._closures.zones):
             return False
         alone, stop = Closures([zone], self._rules), self._stop(aircraft, here, _STOPPING_SHARE)
-        is_inside = alone.across([here], _ON_THE_WALL_M)
-        return not is_inside and bool(alone.across([here, stop], _ON_THE_WALL_M))
+        if not alone.across([here, stop], _DOUBT_M):
+            return False
+        is_well_inside = math.dist(here, alone.way_out(here, 0.0)) > _DOUBT_M
+        return not is_well_inside
 
     def _stop(self, aircraft: VehicleState, here: Point, share: float = 1.0) -> Point:
         level_m_s = at_height(aircraft.velocity_m_s, 0.0)

@@ -162,3 +162,12 @@ def test_it_does_not_ground_one_that_rests_away_from_its_pad():
     declare(flight, box(10, 45, 16, 50))
     flight["a"].add_task("{id: more, position: [-20, 40, 8], equipment: [eye]}")
     assert all_done(flight.run())
+
+
+def test_one_that_stops_at_the_very_wall_does_not_promise_to_stay_out_until_it_is_clear():
+    flight = Flight([uav("a", 0)], [task("t", 0, 40, duration=30)])
+    flight.until("task_started")
+    east_m, north_m, _ = flight.vehicle("a").position
+    declare(flight, box(east_m + 0.15, north_m - 20, east_m + 30, north_m + 20))
+    flight.until("keep_out")
+    assert flight.vehicle("a").position[0] < east_m - 0.15
