@@ -10,6 +10,7 @@ from cbga_ros.results.record import load_record
 from cbga_ros.swarm.orders import Order
 from support.flight_rules import positions
 from support.flights import Flight, all_done, task, uav
+from support.ordeal import JournalInMemory
 
 HIGH = {"separation": 3, "transit_height": 12}
 END = [70, 40, 3]
@@ -184,3 +185,19 @@ def test_a_load_that_only_part_of_a_team_has_gripped_stays_where_it_lies():
     flight = Flight([uav("a", 0), uav("b", 9)], [load], flight=HIGH, payload=winch)
     assert flight.until("load_set_down").text == "[-20.0, 30.0, 3.0]"
     assert all_done(flight.land())
+
+
+def test_a_restarted_node_does_not_hover_for_word_from_a_claimant_that_it_never_hears():
+    agents = [uav("a", 0, equipment=["a"]), uav("b", -9)]
+    flight = Flight(agents, [task("own", 40, 40, equipment=["a"], duration=20), parcel()])
+    journal = JournalInMemory()
+    flight.start_node("a", journal)
+    flight.until("took_off", uav="a")
+    flight.wait(2)
+    assert flight.snapshot("b").path == ("parcel",)
+    flight.destroy("b")
+    flight.start_node("a", journal)
+    flight.wait(2)
+    flight["a"].order(Order.RESUME, "a")
+    flight.until("landed", uav="a")
+    assert "may have taken its load" in flight.run().tasks["parcel"].reason

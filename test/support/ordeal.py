@@ -8,7 +8,6 @@ from cbga_ros import InputError
 from cbga_ros.autopilot.px4.messages import Mode
 from cbga_ros.mission.model import AgentSpec
 from cbga_ros.swarm.journal import JournalState
-from cbga_ros.swarm.messages import Phase
 from cbga_ros.swarm.orders import Order
 from support.mishap_missions import ITEMS, draw_place
 from support.mishap_orders import standing_order
@@ -336,7 +335,7 @@ class Ordeal:
             craft = self.simulation.aircraft.get(name)
             if not (craft and craft.uav):
                 continue
-            if self._snapshot(craft).phase is not Phase.PREPARING:
+            if self._snapshot(craft).mission_time_s is not None:
                 absence.until_s = self.time_s
                 del self._joining[name]
             elif self.time_s > give_up_s:

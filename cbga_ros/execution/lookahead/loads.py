@@ -25,6 +25,7 @@ class LoadForecast:
         now_s: float,
     ) -> None:
         self._peers, self._fleet, self._workers = awareness.peers.by_id, fleet, workers
+        self._me = awareness.own.spec.id
         self.held: dict[str, Booking] = {}  # those that are in their teams' hands
         self.withheld: dict[str, str] = {}  # those that nobody may be given now, and why
         self.powerless: dict[str, frozenset[str]] = {}  # claimants too few to lift the load
@@ -55,10 +56,10 @@ class LoadForecast:
 
     def _sort_claimed(self, task: Task, load: Load, booking: Booking | None) -> None:
         team = booking.team if booking else ()
-        strangers = {uav for uav, _ in load.claims if uav not in team} & self._unheard
-        able = [
-            uav for uav in self._unheard if uav in self._fleet and task.admits(self._fleet[uav])
-        ]
+        # After a restart, it may know of a claim by a UAV that it has not heard since.
+        strangers = {uav for uav, _ in load.claims if uav not in (*team, self._me)} - self._heard
+        fleet = self._fleet
+        able = [u for u in self._unheard | strangers if u not in fleet or task.admits(fleet[u])]
         if strangers and len(able) >= task.least_team_size:
             cause = f"{min(strangers)}, which is out of contact, may have taken its load"
             self.withheld[task.id] = cause
