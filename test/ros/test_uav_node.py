@@ -76,10 +76,12 @@ def test_what_a_payload_and_the_displays_are_told(tmp_path, monkeypatch):
         assert max(each.twist.twist.linear.z for each in odometry()) > 0.5
         assert max(abs(each.twist.twist.angular.z) for each in odometry()) > 0.1
 
-        flight.await_that(lambda: diagnoses()[-1].status[0].message == "working", "a diagnosis")
-        diagnosis = diagnoses()[-1].status[0]
-        assert diagnosis.level == DiagnosticStatus.OK
-        assert {pair.key: pair.value for pair in diagnosis.values}["task"] == "watch"
+        def diagnosed():
+            status = diagnoses()[-1].status[0]
+            return status.message, {pair.key: pair.value for pair in status.values}.get("task")
+
+        flight.await_that(lambda: diagnosed() == ("working", "watch"), "a diagnosis")
+        assert diagnoses()[-1].status[0].level == DiagnosticStatus.OK
     assert f"-d {ROOT / 'config/swarm.rviz'}" in rviz.with_suffix(".arguments").read_text()
 
 

@@ -46,5 +46,5 @@ def test_a_mission_is_drawn_simulated_flown_and_replayed(served, folder, tmp_pat
             watching.set_pace(10)
             page.await_text("#flight-times", "1 of 1 tasks done")
             page.push("#see-replay")
-            page.await_text(".who output", "0 m")
+            page.await_text(".who", "on the ground")
             assert page.faults == []
