@@ -80,16 +80,3 @@ def test_an_order_for_all_undoes_any_but_a_land_for_one():
     orders = [GivenOrder(1, "land", "a"), GivenOrder(2, "return", "b"), GivenOrder(3, "resume", "")]
     assert [standing_order(orders, name, 2) for name in "abc"] == ["land", "return", "resume"]
     assert [standing_order(orders, name, 3) for name in "abc"] == ["land", "resume", "resume"]
-
-
-@pytest.mark.parametrize(("closes_s", "is_excused"), [(45, True), (90, False)])
-def test_so_does_a_death_at_the_very_place_for_as_long_as_the_air_must_stay_clear(
-    closes_s, is_excused
-):
-    tasks = [
-        task("own", 0, 20, 20, equipment=["x"], duration=60),
-        task("beside", 7, 20, 20, window=[35, closes_s]),
-    ]
-    ordeal, record = flown(PAIR, tasks, Ordeal.destroy, time_s=20)
-    assert record.tasks["beside"].done != is_excused
-    assert ("silent aircraft" in excuse(ordeal, record, "beside")) == is_excused

@@ -12,14 +12,13 @@ from dataclasses import replace
 import numpy as np
 from shapely import geometry, ops
 
-from cbga_ros.mission.airspace.failsafes import failsafes_of
 from cbga_ros.mission.energy import budget_of
 from cbga_ros.mission.feasibility import has_team, impossible_tasks
 from cbga_ros.mission.model import in_parts
 from cbga_ros.mission.motion.timing import timing_of
 from cbga_ros.results.keep_outs import closures
 from cbga_ros.results.measures import task_definitions
-from support.flight_rules import CLOCK_S, PX4_ACTIONS, over_ground, positions
+from support.flight_rules import CLOCK_S, PX4_ACTIONS, positions
 from support.setbacks import SLOW_M_S, Loss
 
 SILENCE_S = 9.0  # within which the manual says that a UAV in range is missed
@@ -27,8 +26,6 @@ TOUCHDOWN_S = 8.5  # from PX4's Land mode, which is not undone, to the event `la
 TAKE_OFF_S = 8.0  # at most, from arming to the event `took_off`
 WALL_ROOM_M = 1.5  # that the manual says a UAV needs beside a keep-out
 NEWS_S = 1.0  # for one hop
-FAILSAFE_S = 1.3  # for which an aircraft flies on after its node has died
-CLIMB_M_S, SINK_M_S, DRIFT_M = 1.0, 0.7, 6.5  # in PX4's failsafes: at their slowest, and sideways
 MOST_DUTIES = 4  # whose orders are all tried; leaving one out can only lose an excuse
 
 
@@ -74,8 +71,6 @@ class Hindsight:
             return "every attempt was made to fail"
         if excuse := self._load_excuse(task) or self._keep_out_excuse(task):
             return excuse
-        if any(self._may_have_been_at(setback, task) for setback in self.ordeal.setbacks):
-            return "a silent aircraft may have been at its place until its window closed"
         heard_s = self._heard_s(task)
         left = [agent for agent in self.agents if self._is_left(agent, task, heard_s[agent.id])]
         if not has_team(task, [agent for agent in left if task.admits(agent)]):
@@ -122,24 +117,6 @@ class Hindsight:
         margin_m = SILENCE_S * max(agent.speed_m_s for agent in self.agents)
         is_heard = any(math.dist(place, other) < self.rules.range_m - margin_m for other in others)
         return task.id in death.tasks and (not is_heard or math.dist(place, task.position) < 5)
-
-    def _may_have_been_at(self, death, task):
-        """Unheard, it may sink or climb where it stops, and to fly there would risk a collision."""
-        if death.loss is not Loss.VOICE or not 0 < death.from_s <= task.latest_s:
-            return False
-        place, before = (np.array(self._place(death.uav, death.from_s - s)) for s in (0, 1))
-        stop = place + (place - before) * FAILSAFE_S
-        failsafes = failsafes_of(self.record.mission)
-        climb_m = failsafes.levels_m.get(death.uav, 0) - place[2] if failsafes.returns else 0
-        height_m = over_ground(self.record.mission, [place])[0, 2]
-        gone_s = min(death.from_s + max(height_m / SINK_M_S, climb_m / CLIMB_M_S), death.until_s)
-        way = geometry.LineString([place[:2], stop[:2]])
-        gap_m = way.distance(geometry.Point(task.position[:2]))
-        # However a team's ring is turned, one of its members stands at least so much nearer.
-        size, separation_m = task.least_team_size, self.rules.separation_m
-        ring_m = separation_m / 2 / math.tan(math.pi / size) if size > 2 else 0.0
-        start_s = gone_s + timing_of(self.agents[0], self.rules).settling_s(task)
-        return start_s >= task.latest_s and gap_m - ring_m < separation_m + DRIFT_M
 
     def _keep_out_excuse(self, task):
         """It lies in one, or its UAVs stand in one, until the end or until its window closes."""
